@@ -1,0 +1,1 @@
+"""Instances, plans and curves, and the evaluator that every figure comes from."""

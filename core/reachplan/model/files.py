@@ -1,0 +1,218 @@
+"""Instances and results as JSON."""
+
+import json
+from pathlib import Path
+from typing import Any, get_args
+
+import numpy as np
+
+from reachplan.model.atomic import write_atomically
+from reachplan.model.curve import Curve, FalseBoundError
+from reachplan.model.errors import InputError
+from reachplan.model.instance import LARGEST_NUMBER, LARGEST_TOTAL, NO_SITE, Instance, NodeId
+from reachplan.model.result import Result, Status
+
+FORMAT = 1
+LARGEST_JSON_BYTES = 1_000_000_000
+
+Json = dict[str, Any]
+
+
+def read_instance(path: Path) -> Instance:
+    try:
+        return instance_from_json(_load(path))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+
+
+def read_result(path: Path, instance: Instance) -> Result:
+    try:
+        return result_from_json(_load(path), instance)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+
+
+def write_instance(path: Path, instance: Instance) -> None:
+    write_atomically(path, _dump(instance_to_json(instance)))
+
+
+def write_result(path: Path, result: Result) -> None:
+    write_atomically(path, _dump(result_to_json(result)))
+
+
+def instance_to_json(instance: Instance) -> Json:
+    ids = instance.node_ids
+    nodes = zip(ids, instance.demand.tolist(), instance.site_cost.tolist(), strict=True)
+    roads = np.column_stack(
+        [instance.road_u, instance.road_v, instance.road_length, instance.road_cost]
+    )
+    return {
+        "format": FORMAT,
+        "radius": instance.radius,
+        "budget": instance.budget,
+        "nodes": [
+            {"id": name, "demand": demand, "site_cost": None if cost == NO_SITE else cost}
+            for name, demand, cost in nodes
+        ],
+        "roads": [
+            {"u": ids[u], "v": ids[v], "length": length, "cost": cost}
+            for u, v, length, cost in roads.tolist()
+        ],
+    }
+
+
+def instance_from_json(document: object) -> Instance:
+    _check_format(document)
+    positions: dict[NodeId, int] = {}
+    demand, site_cost = [], []
+    for position, node in enumerate(_list(document, "nodes")):
+        where = f"nodes[{position}]"
+        name = _field(node, "id", where)
+        if type(name) not in (int, str):
+            raise InputError(f'"id" of {where} must be an integer or a string, not {_show(name)}.')
+        if positions.setdefault(name, position) != position:
+            raise InputError(f"{where} repeats the id {_show(name)}.")
+        demand.append(_number(node, "demand", where))
+        closed = _field(node, "site_cost", where) is None
+        site_cost.append(NO_SITE if closed else _number(node, "site_cost", where))
+    roads = []
+    for position, road in enumerate(_list(document, "roads")):
+        where = f"roads[{position}]"
+        u, v = (_node(positions, _field(road, end, where), where) for end in "uv")
+        roads.append((u, v, _number(road, "length", where), _number(road, "cost", where)))
+    road_u, road_v, length, cost = np.array(roads, np.int64).reshape(-1, 4).T
+    return Instance(
+        demand=np.array(demand, np.int64),
+        site_cost=np.array(site_cost, np.int64),
+        road_u=road_u,
+        road_v=road_v,
+        road_length=length,
+        road_cost=cost,
+        radius=_number(document, "radius", "the file"),
+        budget=_number(document, "budget", "the file"),
+        node_ids=tuple(positions),
+    )
+
+
+def result_to_json(result: Result) -> Json:
+    curve = result.curve.snapshot()
+    ids = curve.instance.node_ids
+    return {
+        "format": FORMAT,
+        "method": result.method,
+        "status": result.status,
+        "seconds": round(result.seconds, 3),
+        "notes": list(result.notes),
+        "plans": [
+            {
+                "cost": plan.cost,
+                "covered": plan.covered,
+                "sites": [ids[site] for site in plan.sites],
+                "roads": list(plan.roads),
+            }
+            for plan in curve.plans
+        ],
+        "bounds": [list(bound) for bound in curve.bounds],
+    }
+
+
+def result_from_json(document: Any, instance: Instance) -> Result:
+    """Read a result. Each plan is evaluated again, so one for another instance is refused."""
+    _check_format(document)
+    curve = Curve(instance)
+    positions = {name: position for position, name in enumerate(instance.node_ids)}
+    for position, stored in enumerate(_list(document, "plans")):
+        where = f"plans[{position}]"
+        sites = [_node(positions, name, where) for name in _list(stored, "sites", where)]
+        roads = [_whole(road, f"A road of {where}") for road in _list(stored, "roads", where)]
+        plan = curve.offer_plan(sites, roads)
+        if (plan.cost, plan.covered) != (stored.get("cost"), stored.get("covered")):
+            raise InputError(f"{where} has another cost or coverage on this instance.")
+    bounds = _list(document, "bounds")
+    if not all(isinstance(pair, list) and len(pair) == 2 for pair in bounds):
+        raise InputError("Each bound must be a pair of budget and people.")
+    pairs = [[_whole(number, "A bound", LARGEST_TOTAL) for number in pair] for pair in bounds]
+    try:
+        curve.offer_bounds(*np.array(pairs, np.int64).reshape(-1, 2).T)
+    except FalseBoundError as error:
+        raise InputError("A bound lies below one of the plans.") from error
+    status = _field(document, "status", "the file")
+    if status not in get_args(Status):
+        raise InputError(f"The status {_show(status)} is not known.")
+    seconds, notes = document.get("seconds"), document.get("notes")
+    return Result(
+        curve,
+        method=str(_field(document, "method", "the file")),
+        status=status,
+        seconds=seconds if type(seconds) in (int, float) else 0.0,
+        notes=tuple(map(str, notes)) if isinstance(notes, list) else (),
+    )
+
+
+def _load(path: Path) -> object:
+    try:
+        if path.stat().st_size > LARGEST_JSON_BYTES:
+            raise InputError(f"The file is over the limit of {LARGEST_JSON_BYTES:,} bytes.")
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"The file cannot be read: {error.strerror}.") from error
+    try:
+        return json.loads(content)  # from bytes, it detects UTF-16 and byte-order marks
+    except UnicodeDecodeError as error:
+        raise InputError("The file is not Unicode text. Save it as UTF-8.") from error
+    except RecursionError as error:
+        raise InputError("The JSON is nested too deeply.") from error
+    except ValueError as error:
+        raise InputError(f"The file is not valid JSON: {error}.") from error
+
+
+def _dump(document: Json) -> bytes:
+    return json.dumps(document, separators=(",", ":")).encode() + b"\n"
+
+
+def _check_format(document: object) -> None:
+    version = _number(document, "format", "the file")
+    if version != FORMAT:
+        raise InputError(f"The file has format {version}, and this Reachplan reads {FORMAT}.")
+
+
+def _field(record: object, name: str, where: str) -> Any:
+    if not isinstance(record, dict):
+        raise InputError(f"Expected a JSON object for {where}, not {_show(record)}.")
+    if name not in record:
+        raise InputError(f'"{name}" is missing from {where}.')
+    return record[name]
+
+
+def _list(record: object, name: str, where: str = "the file") -> list[Any]:
+    value = _field(record, name, where)
+    if not isinstance(value, list):
+        raise InputError(f'"{name}" of {where} must be a list, not {_show(value)}.')
+    return value
+
+
+def _number(record: object, name: str, where: str) -> int:
+    return _whole(_field(record, name, where), f'"{name}" of {where}')
+
+
+def _whole(value: object, what: str, largest: int = LARGEST_NUMBER) -> int:
+    if isinstance(value, float) and value.is_integer():  # as data frames write whole numbers
+        value = int(value)
+    if type(value) is not int or not 0 <= value <= largest:
+        raise InputError(
+            f"{what} must be a whole number from 0 to {largest:,}, not {_show(value)}."
+        )
+    return value
+
+
+def _node(positions: dict[NodeId, int], name: Any, where: str) -> int:
+    if type(name) not in (int, float, str) or name not in positions:
+        raise InputError(f"{where} names the node {_show(name)}, which does not exist.")
+    return positions[name]
+
+
+def _show(value: object) -> str:
+    if isinstance(value, list | dict):
+        return "a list" if isinstance(value, list) else "an object"
+    text = json.dumps(value)
+    return text if len(text) <= 40 else text[:37] + "..."

@@ -1,0 +1,95 @@
+"""Small awkward instances, and their exact curves by trying every plan in plain Python."""
+
+import itertools
+import random
+
+from reachplan.model.instance import NO_SITE, Instance
+
+
+def make_instance(nodes, roads, radius, budget):
+    """Nodes are (demand, site cost or None), and roads (u, v, length, cost)."""
+    columns = [[road[i] for road in roads] for i in range(4)]
+    site_cost = [NO_SITE if cost is None else cost for _, cost in nodes]
+    return Instance([demand for demand, _ in nodes], site_cost, *columns, radius, budget)
+
+
+def random_instance(seed, *, forest=False, most_choices=10):
+    """Cycles and bridges glued at cut points, with islands, parallel roads, loops and zeros."""
+    rng = random.Random(seed)
+    count, ends = 1, []
+    for _ in range(rng.randint(2, 5)):
+        if rng.random() < 0.15:
+            count += 1
+        anchor = count - 1 if rng.random() < 0.5 else rng.randrange(count)
+        ring = [anchor, *range(count, count + rng.choice([1, 1, 2, 3, 3, 4]))]
+        count += len(ring) - 1
+        ends += itertools.pairwise(ring)
+        if not forest:
+            ends += [(ring[-1], anchor)] * (rng.random() < 0.75)
+            ends += [(rng.choice(ring), rng.choice(ring))] * (rng.random() < 0.3)
+    site_count = min(rng.randint(1, 4), count)
+    sites = rng.sample(range(count), site_count)
+    weak = rng.sample(range(len(ends)), min(len(ends), rng.randint(2, most_choices - site_count)))
+    nodes = [
+        (rng.choice([0, 0, 1, 2, 3, 5, 9]), rng.randint(1, 7) if node in sites else None)
+        for node in range(count)
+    ]
+    if rng.random() < 0.35:
+        nodes[rng.randrange(count)] = (rng.randint(0, 3), 0)
+    roads = [
+        (u, v, rng.choice([0, 1, 1, 2, 2, 3, 4]), rng.randint(1, 4) if road in weak else 0)
+        for road, (u, v) in enumerate(ends)
+    ]
+    return make_instance(nodes, roads, rng.choice([0, 2, 3, 4, 5, 6, 8, 30]), rng.randint(3, 20))
+
+
+def coverage(instance, sites, roads):
+    """People covered, by Bellman and Ford's relaxation."""
+    distance = {
+        node: 0
+        for node, cost in enumerate(instance.site_cost.tolist())
+        if cost == 0 or node in sites
+    }
+    columns = (instance.road_u, instance.road_v, instance.road_length, instance.road_cost)
+    arcs = []
+    for road, (u, v, length, cost) in enumerate(zip(*(c.tolist() for c in columns), strict=True)):
+        if cost == 0 or road in roads:
+            arcs += [(u, v, length), (v, u, length)]
+    changed = True
+    while changed:
+        changed = False
+        for u, v, length in arcs:
+            if u in distance and distance[u] + length < distance.get(v, instance.radius + 1):
+                distance[v], changed = distance[u] + length, True
+    demand = instance.demand.tolist()
+    return sum(demand[node] for node in distance)
+
+
+def best_coverage(instance):
+    """The most people that can be covered, for each budget from 0 up."""
+    items = [("site", i, c) for i, c in enumerate(instance.site_cost.tolist()) if c > 0]
+    items += [("road", i, c) for i, c in enumerate(instance.road_cost.tolist()) if c > 0]
+    best = [0] * (instance.budget + 1)
+    for size in range(len(items) + 1):
+        for chosen in itertools.combinations(items, size):
+            cost = sum(price for _, _, price in chosen)
+            if cost <= instance.budget:
+                sites = {i for kind, i, _ in chosen if kind == "site"}
+                roads = {i for kind, i, _ in chosen if kind == "road"}
+                best[cost] = max(best[cost], coverage(instance, sites, roads))
+    return list(itertools.accumulate(best, max))
+
+
+def assert_truthful(curve, best):
+    """Every plan is what it claims to be, and no bound cuts off the optimum."""
+    for plan in curve.plans:
+        assert plan.covered == coverage(curve.instance, set(plan.sites), set(plan.roads))
+    for budget, optimum in enumerate(best):
+        assert curve.plan_at(budget).covered <= optimum <= curve.bound_at(budget), budget
+
+
+def assert_exact(curve, best):
+    assert_truthful(curve, best)
+    budgets = range(len(best))
+    assert curve.covered_at(budgets).tolist() == best
+    assert curve.bounds_at(budgets).tolist() == best
