@@ -1,0 +1,1 @@
+"""Fetching OpenStreetMap data through OSMnx."""

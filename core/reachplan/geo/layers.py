@@ -1,0 +1,183 @@
+"""What the readers return: plain data in WGS 84, each with a report of how it was read.
+
+Text is held in object arrays of `str`, with "" where it is missing. A missing number is NaN.
+Layers compare by identity, and nobody changes their arrays.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, Self
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+Bounds = tuple[float, float, float, float]  # west, south, east, north
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Texts = NDArray[np.object_]
+Shapes = NDArray[np.object_]  # shapely geometries
+
+COLUMN_ROLES = ("lon", "lat", "geometry", "name", "people", "cost", "kind", "depth")
+ROAD_TAGS = (
+    "name", "highway", "surface", "tracktype", "smoothness", "ford", "flood_prone", "bridge",
+    "tunnel",
+)  # fmt: skip
+FACILITY_KINDS = ("health", "schools")
+OSM_CREDIT = "© OpenStreetMap contributors, ODbL"
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What a user can say about a file. Whatever is left out is detected."""
+
+    # A role (COLUMN_ROLES, or ROAD_TAGS for roads) -> its column, or None for "there is none".
+    columns: Mapping[str, str | None] = field(default_factory=dict)
+    crs: str | None = None
+    sheet: str | None = None  # a sheet, a layer, a raster band or a file in a zip
+    encoding: str | None = None
+    decimal: str | None = None  # "." or ","
+    skip_bad_rows: bool = False  # leave them out with a warning, instead of refusing the file
+
+
+@dataclass(frozen=True)
+class Report:
+    """How a source was understood. Show the warnings to the user."""
+
+    source: str
+    format: str = ""
+    rows: int = 0
+    columns: Mapping[str, str] = field(default_factory=dict)  # role -> the column used
+    available_columns: tuple[str, ...] = ()
+    crs: str = "EPSG:4326"
+    sheet: str | None = None
+    available_sheets: tuple[str, ...] = ()
+    encoding: str | None = None
+    warnings: tuple[str, ...] = ()
+    credit: str = ""
+
+    def warn(self, *warnings: str) -> Self:
+        return replace(self, warnings=self.warnings + warnings)
+
+
+@dataclass(frozen=True, eq=False)
+class RoadLayer:
+    """Two-way roads, split at junctions. Line `i` runs from junction `u[i]` to `v[i]`."""
+
+    lines: Shapes
+    u: Integers
+    v: Integers
+    node_lon: Floats
+    node_lat: Floats
+    # Every one of ROAD_TAGS, in lower case but for the name. `ford`, `flood_prone`, `bridge` and
+    # `tunnel` are "yes" or "". A file's other columns follow, as text, under their own names.
+    tags: Mapping[str, Texts]
+    report: Report
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    @property
+    def bounds(self) -> Bounds:
+        return bounds_of(self.lines)
+
+
+@dataclass(frozen=True, eq=False)
+class _Features:
+    name: Texts
+    people: Floats  # need not be whole; all NaN if the source gives none
+    cost: Floats
+    kind: Texts
+    row: Integers  # as the user sees it in the file, from 1; 0 for raster cells and OSM
+    report: Report
+
+    def __len__(self) -> int:
+        return len(self.row)
+
+    def take(self, chosen: NDArray[Any]) -> Self:
+        """The features that a mask or a list of positions selects."""
+        arrays = (f.name for f in fields(self) if f.name != "report")
+        return replace(self, **{name: getattr(self, name)[chosen] for name in arrays})
+
+
+@dataclass(frozen=True, eq=False)
+class PointLayer(_Features):
+    """Villages, raster cells, buildings, facilities or candidate sites."""
+
+    lon: Floats
+    lat: Floats
+
+    @classmethod
+    def of(cls, lon: Any, lat: Any, report: Report, **columns: Any) -> Self:
+        """Points with any of `name`, `people`, `cost`, `kind` and `row`."""
+        lon, lat = np.asarray(lon, dtype=np.float64), np.asarray(lat, dtype=np.float64)
+        return cls(lon=lon, lat=lat, report=report, **_filled(len(lon), columns))
+
+    @property
+    def bounds(self) -> Bounds:
+        lon, lat = self.lon, self.lat
+        return float(lon.min()), float(lat.min()), float(lon.max()), float(lat.max())
+
+
+@dataclass(frozen=True, eq=False)
+class AreaLayer(_Features):
+    """Valid polygons or multipolygons: census areas, districts or flood zones."""
+
+    polygons: Shapes
+
+    @classmethod
+    def of(cls, polygons: Any, report: Report, **columns: Any) -> Self:
+        """Areas with any of `name`, `people`, `cost`, `kind` and `row`."""
+        shapes = np.fromiter(polygons, dtype=object)
+        return cls(polygons=shapes, report=report, **_filled(len(shapes), columns))
+
+    @property
+    def bounds(self) -> Bounds:
+        return bounds_of(self.polygons)
+
+
+@dataclass(frozen=True, eq=False)
+class DepthGrid:
+    """Water depths, north up, with cells of equal size in degrees. NaN is no data."""
+
+    depth: NDArray[np.float32]
+    bounds: Bounds  # the outer edges
+    report: Report
+
+    def at(self, lon: Floats, lat: Floats) -> Floats:
+        """The depth of the cell under each point, and NaN outside the grid."""
+        west, south, east, north = self.bounds
+        height, width = self.depth.shape
+        row = np.floor((north - lat) / (north - south) * height).astype(np.int64)
+        column = np.floor((lon - west) / (east - west) * width).astype(np.int64)
+        inside = (row >= 0) & (row < height) & (column >= 0) & (column < width)
+        depths = np.full(len(lon), np.nan)
+        depths[inside] = self.depth[row[inside], column[inside]]
+        return depths
+
+
+@dataclass(frozen=True, eq=False)
+class Extract:
+    """All that one OpenStreetMap file or download holds. Any layer but the roads may be empty."""
+
+    roads: RoadLayer
+    places: PointLayer  # kind: city, town, village, hamlet...; people: the population tag
+    buildings: PointLayer  # the centres of those that may be homes; no people
+    facilities: Mapping[str, PointLayer]  # by FACILITY_KINDS; kind: hospital, clinic, school...
+    districts: AreaLayer  # of every level; kind: the admin_level, such as "6"
+
+
+def bounds_of(shapes: Any) -> Bounds:
+    west, south, east, north = shapely.total_bounds(shapes)
+    return float(west), float(south), float(east), float(north)
+
+
+def _filled(count: int, columns: Mapping[str, Any]) -> dict[str, Any]:
+    blanks = {
+        "name": np.full(count, "", dtype=object),
+        "people": np.full(count, np.nan),
+        "cost": np.full(count, np.nan),
+        "kind": np.full(count, "", dtype=object),
+        "row": np.zeros(count, dtype=np.int64),
+    }
+    return blanks | {key: np.asarray(v, dtype=blanks[key].dtype) for key, v in columns.items()}

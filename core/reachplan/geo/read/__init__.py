@@ -1,0 +1,1 @@
+"""Turning files and in-memory data into layers."""
