@@ -1,0 +1,141 @@
+"""How do the people of one place reach a facility, or why do they not?"""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from reachplan.explain.memo import remembered
+from reachplan.explain.names import near_places, on_globe, site_labels
+from reachplan.explain.outcome import Outcome, site_at_node, total_money
+from reachplan.explain.words import counted, distance, travel
+from reachplan.geo.built import Built
+from reachplan.model.evaluate import Routes, shortest_routes
+from reachplan.model.kernel import FAR, Ints
+
+Reason = Literal["covered", "off_network", "weak_roads", "too_far", "no_connection"]
+
+
+@dataclass(frozen=True, eq=False)
+class Journey:
+    """For a point that is not covered, `route` is the one that is too long or too weak.
+
+    `distance` is in metres or minutes, `facility` is a site's position, and `weak_roads` are the
+    roads of the route that the plan does not upgrade.
+    """
+
+    reason: Reason
+    text: str
+    distance: float | None = None
+    facility: int | None = None
+    route: shapely.Geometry | None = None
+    weak_roads: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+
+    @property
+    def covered(self) -> bool:
+        return self.reason == "covered"
+
+
+def nearest_point(built: Built, lon: float, lat: float) -> int:
+    """The row of the demand point nearest to a place."""
+    _, rows = _demand_tree(built).query(on_globe(np.array([lon]), np.array([lat])))
+    return int(rows[0])
+
+
+def journey(outcome: Outcome, point: int) -> Journey:
+    built = outcome.built
+    demand, settings = built.demand, built.scenario.settings
+    (near,) = near_places(built, demand.lon[[point]], demand.lat[[point]])
+    who = f"{demand.name[point] or f'This place{near}'} ({counted(int(demand.people[point]))})"
+    if not demand.on_network[point]:
+        longest = distance(settings.max_walk_m)
+        text = f"{who} is off the network: no road lies within the longest walk, {longest}."
+        return Journey("off_network", text)
+
+    node, facilities = int(demand.node[point]), built.sites.node[outcome.open_sites]
+    reason: Reason
+    if outcome.covered[point]:
+        reason, routes = "covered", outcome.routes
+    else:
+        every_road = np.ones_like(outcome.usable)
+        reason, routes = "weak_roads", shortest_routes(built.today, facilities, every_road, FAR - 1)
+        if routes.distance[node] > built.instance.radius:
+            reason = "too_far"
+            as_planned = shortest_routes(built.today, facilities, outcome.usable, FAR - 1)
+            routes = as_planned if as_planned.facility[node] >= 0 else routes
+    if routes.facility[node] < 0:
+        text = f"{who} is not covered: no road leads to an open facility. {_remedy(outcome, node)}"
+        return Journey("no_connection", text)
+
+    site, length = int(site_at_node(built)[routes.facility[node]]), int(routes.distance[node])
+    path = _path(built, routes, node)
+    weak = path[~outcome.usable[path]]
+    away = f"{site_labels(built)[site]} is {travel(built, length)} away"
+    if reason == "covered":
+        upgraded = built.roads.km[np.intersect1d(path, outcome.upgraded)].sum()
+        text = f"{who} is covered{' today as well' * bool(outcome.covered_today[point])}: {away}"
+        text += f", over {distance(1000 * upgraded)} of upgraded road." if upgraded else "."
+    elif reason == "weak_roads":
+        text = (
+            f"{who} is not covered: {away}, but {distance(1000 * built.roads.km[weak].sum())} of "
+            "that route is weak road that this plan leaves as it is. Upgrading it would cost "
+            f"{settings.money(total_money(built.roads.cost[weak]))}."
+        )
+    else:
+        text = (
+            f"{who} is not covered: the nearest facility is too far. {away}"
+            f"{' over weak roads' * bool(len(weak))}, and the radius is {settings.radius}. "
+            f"{_remedy(outcome, node)}"
+        )
+    shown = length if built.length_unit == "m" else round(length / 60, 2)
+    return Journey(reason, text, shown, site, _line(built, point, path, site), weak)
+
+
+def _remedy(outcome: Outcome, node: int) -> str:
+    """Whether a candidate site could cover this node."""
+    built = outcome.built
+    candidates = np.flatnonzero(built.today.site_cost > 0)
+    for usable, condition in (
+        (outcome.usable, ""),
+        (np.ones_like(outcome.usable), ", if weak roads were upgraded too"),
+    ):
+        routes = shortest_routes(built.today, candidates, usable, built.instance.radius)
+        if routes.facility[node] >= 0:
+            site = site_at_node(built)[routes.facility[node]]
+            cost = built.scenario.settings.money(built.sites.cost[site])
+            return (
+                f"A new facility at {site_labels(built)[site]} ({cost}) would cover it{condition}."
+            )
+    return "No candidate site is within reach either, so no budget covers it. Add a site nearby."
+
+
+def _path(built: Built, routes: Routes, node: int) -> Ints:
+    """The roads and walks from this node to its facility."""
+    path = []
+    while (road := routes.last_road[node]) >= 0:
+        path.append(road)
+        node = built.roads.u[road] + built.roads.v[road] - node
+    return np.array(path, np.int64)
+
+
+def _line(built: Built, point: int, path: Ints, site: int) -> shapely.Geometry:
+    """From the point itself, since the far end of its walk is shared with its neighbours."""
+    roads, node = built.roads, built.demand.node[point]
+    parts = [[(built.demand.lon[point], built.demand.lat[point])]]
+    for road in path:
+        if roads.is_walk[road]:
+            joins = built.road_node[node]
+            parts.append([(built.node_lon[joins], built.node_lat[joins])])
+        else:
+            corners = shapely.get_coordinates(roads.geometry[road]).tolist()
+            parts.append(corners if roads.u[road] == node else corners[::-1])
+        node = roads.u[road] + roads.v[road] - node
+    parts.append([(built.sites.lon[site], built.sites.lat[site])])
+    return shapely.LineString(np.concatenate(parts))
+
+
+@remembered
+def _demand_tree(built: Built) -> KDTree:
+    return KDTree(on_globe(built.demand.lon, built.demand.lat), balanced_tree=False)

@@ -1,0 +1,56 @@
+"""What to call sites and roads, also those that have no name."""
+
+from collections import Counter
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from reachplan.explain.memo import remembered
+from reachplan.geo.built import Built
+from reachplan.geo.layers import Floats, Texts
+
+_EARTH_RADIUS_M = 6_371_000
+_NEAR_M = 10_000
+
+
+def on_globe(lon: Floats, lat: Floats) -> Floats:
+    """Points in space, in metres, so that nearness holds at any latitude and longitude."""
+    east, north = np.radians(lon), np.radians(lat)
+    axes = [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
+    return _EARTH_RADIUS_M * np.column_stack(axes)
+
+
+def near_places(built: Built, lon: Floats, lat: Floats) -> list[str]:
+    """For each point " near" and the closest named place, or "" where there is none."""
+    tree, names = _named_places(built)
+    _, nearest = tree.query(on_globe(lon, lat), distance_upper_bound=_NEAR_M)
+    return [f" near {names[place]}" if place < len(names) else "" for place in nearest]
+
+
+@remembered
+def site_labels(built: Built) -> Texts:
+    """A different label for each site: its name, with a number added where that repeats."""
+    sites = built.sites
+    nearby = near_places(built, sites.lon, sites.lat)
+    labels = [
+        name or f"{'Facility' if status == 'existing' else 'Site'}{near}"
+        for name, status, near in zip(sites.name, sites.status, nearby, strict=True)
+    ]
+    taken, seen = set(labels), Counter[str]()
+    for site, label in enumerate(labels):
+        seen[label] += 1
+        if seen[label] > 1:
+            while f"{label} ({seen[label]})" in taken:
+                seen[label] += 1
+            labels[site] = f"{label} ({seen[label]})"
+    return np.array(labels, dtype=object)
+
+
+@remembered
+def _named_places(built: Built) -> tuple[KDTree, Texts]:
+    """Settlements if any have names, else whatever else does."""
+    for layer in (built.scenario.extract.places, built.demand, built.sites):
+        named = layer.name != ""
+        if named.any():
+            break
+    return KDTree(on_globe(layer.lon[named], layer.lat[named])), layer.name[named]

@@ -1,0 +1,135 @@
+"""Why this road? Upgraded segments that join up are one project."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import shapely
+from scipy import sparse
+
+from reachplan.explain.memo import remembered
+from reachplan.explain.names import near_places
+from reachplan.explain.outcome import Outcome, total_money
+from reachplan.explain.words import counted
+from reachplan.geo.built import Built
+from reachplan.geo.layers import Texts
+from reachplan.model.evaluate import Routes, spread
+from reachplan.model.kernel import FAR, Floats, Ints
+
+_MOST_NAMES = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Project:
+    """`lost_without` people, at the demand rows `lost_points`, lose access if it is dropped."""
+
+    number: int
+    name: str
+    segments: Ints
+    km: float
+    cost: float
+    why_weak: str
+    required: bool
+    lost_without: int
+    lost_points: Ints
+    geometry: shapely.Geometry
+    text: str
+
+
+@remembered
+def road_projects(outcome: Outcome) -> list[Project]:
+    """The plan's projects, those that most people depend on first."""
+    built, groups = outcome.built, _joined(outcome)
+    losses = [_lost_points(outcome, segments) for segments in groups]
+    order = sorted(range(len(groups)), key=lambda i: -built.demand.people[losses[i]].sum())
+    return [_project(built, rank + 1, groups[i], losses[i]) for rank, i in enumerate(order)]
+
+
+def project_of(outcome: Outcome, road: int) -> Project | None:
+    return next((project for project in road_projects(outcome) if road in project.segments), None)
+
+
+def project_table(outcome: Outcome) -> pd.DataFrame:
+    """By project number. Two projects on one route share their people, so those do not add up."""
+    types = {"name": str, "km": float, "cost": float, "lost_without": int, "why_weak": str}
+    projects = road_projects(outcome)
+    return pd.DataFrame(
+        {
+            column: pd.array([getattr(project, column) for project in projects], dtype=kind)
+            for column, kind in (types | {"required": bool}).items()
+        },
+        index=pd.RangeIndex(1, len(projects) + 1, name="project"),
+    )
+
+
+def _joined(outcome: Outcome) -> list[Ints]:
+    roads, upgraded = outcome.built.roads, outcome.upgraded
+    if not len(upgraded):
+        return []
+    nodes, ends = np.unique([roads.u[upgraded], roads.v[upgraded]], return_inverse=True)
+    u, v = ends.reshape(2, -1)
+    graph = sparse.coo_array((np.ones(len(u)), (u, v)), (len(nodes), len(nodes)))
+    count, part = sparse.csgraph.connected_components(graph, directed=False)
+    return [upgraded[part[u] == group] for group in range(count)]
+
+
+def _lost_points(outcome: Outcome, segments: Ints) -> Ints:
+    """Only the catchments that hold the project can change, so only they are searched again."""
+    built, routes = outcome.built, outcome.routes
+    u, v = built.roads.u, built.roads.v
+    is_touched = np.zeros(built.instance.node_count + 1, bool)  # the last stands for "no facility"
+    is_touched[routes.facility[np.concatenate([u[segments], v[segments]])]] = True
+    is_touched[-1] = False
+    doubtful = is_touched[routes.facility]
+    distance = np.where(doubtful, FAR, routes.distance)
+    facilities = np.flatnonzero(is_touched)
+    distance[facilities] = 0
+    usable = outcome.usable.copy()
+    usable[segments] = False
+    border = np.flatnonzero(doubtful[u] != doubtful[v])
+    starts = np.concatenate([facilities, u[border], v[border]])
+    again = Routes(distance, routes.facility.copy(), routes.last_road.copy())
+    spread(built.instance.adjacency, usable, built.instance.radius, again, starts)
+    return np.flatnonzero((doubtful & (distance == FAR))[built.demand.node] & outcome.covered)
+
+
+def _project(built: Built, number: int, segments: Ints, lost_points: Ints) -> Project:
+    roads = built.roads
+    km, cost = roads.km[segments], total_money(roads.cost[segments])
+    name, why = _name(built, segments), "; ".join(_longest_first(roads.why_weak[segments], km))
+    lost = int(built.demand.people[lost_points].sum())
+    text = (
+        f"{name}: {km.sum():,.2f} km upgraded for {built.scenario.settings.money(cost)} ({why}). "
+        f"Without it, {counted(lost)} would lose access."
+    )
+    return Project(
+        number,
+        name,
+        segments,
+        km=round(float(km.sum()), 3),
+        cost=cost,
+        why_weak=why,
+        required=bool(roads.required[segments].any()),
+        lost_without=lost,
+        lost_points=lost_points,
+        geometry=shapely.multilinestrings(roads.geometry[segments]),
+        text=text,
+    )
+
+
+def _name(built: Built, segments: Ints) -> str:
+    roads = built.roads
+    if names := _longest_first(roads.name[segments], roads.km[segments]):
+        return " / ".join(names[:_MOST_NAMES]) + " / …" * (len(names) > _MOST_NAMES)
+    is_track = _longest_first(roads.road_class[segments], roads.km[segments])[:1] == ["track"]
+    middle = roads.u[segments[[len(segments) // 2]]]
+    (near,) = near_places(built, built.node_lon[middle], built.node_lat[middle])
+    return f"Unnamed {'track' if is_track else 'road'}{near}"
+
+
+def _longest_first(texts: Texts, km: Floats) -> list[str]:
+    metres = Counter[str]()
+    for text, length in zip(texts, km, strict=True):
+        metres[text] += round(1000 * length)
+    return [text for text, _ in metres.most_common() if text]

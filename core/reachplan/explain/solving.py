@@ -1,0 +1,49 @@
+"""What the questions that need solves of their own have in common."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from reachplan.model.curve import Curve
+from reachplan.model.instance import NO_SITE, Instance
+from reachplan.solve.engine import solve
+from reachplan.solve.monitor import Monitor
+from reachplan.solve.settings import Settings
+from reachplan.solve.warmup import compile_kernels
+
+
+class Allowance:
+    """One time limit, shared out among several solves."""
+
+    def __init__(self, settings: Settings, monitor: Monitor) -> None:
+        compile_kernels()
+        self._settings, self._monitor = settings, monitor
+        self.deadline = monitor.deadline(settings.time_limit)
+
+    def improve(self, curve: Curve, *, share: float, only_budget: int | None = None) -> None:
+        """Spend at most this share of the time that is left."""
+        if not self.deadline.passed and not curve.is_proven(only_budget):
+            seconds = self.deadline.remaining * share
+            settings = replace(self._settings, time_limit=seconds, only_budget=only_budget)
+            solve(curve.instance, settings, curve=curve, monitor=self._monitor)
+
+
+def restricted(instance: Instance, sites: Iterable[int], roads: Iterable[int]) -> Instance:
+    """The instance with only these for sale. Every road keeps its position."""
+    site_cost = np.where(instance.site_cost == 0, 0, NO_SITE)
+    road_cost = np.where(instance.road_cost == 0, 0, instance.budget + 1)
+    at, along = list(sites), list(roads)
+    site_cost[at], road_cost[along] = instance.site_cost[at], instance.road_cost[along]
+    return replace(instance, site_cost=site_cost, road_cost=road_cost)
+
+
+def offer_plans(source: Curve, to: Curve) -> None:
+    """Try one curve's plans on another with the same nodes and roads."""
+    for plan in source.plans:
+        to.offer_plan(plan.sites, plan.roads)
+
+
+def offer_bounds(source: Curve, to: Curve) -> None:
+    """Only for a source whose problem allows all that the other does."""
+    to.offer_bounds(*zip(*source.bounds, strict=True))

@@ -1,0 +1,138 @@
+"""What does a given coverage cost?"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from reachplan.explain.curves import people_covered
+from reachplan.explain.memo import remembered
+from reachplan.explain.solving import Allowance, offer_bounds, offer_plans
+from reachplan.explain.summary import rounded_prices
+from reachplan.explain.words import counted, percent
+from reachplan.geo.built import Built, exact
+from reachplan.geo.settings import checked_number
+from reachplan.model.curve import Curve
+from reachplan.model.evaluate import Evaluator, Plan
+from reachplan.model.instance import LARGEST_NUMBER
+from reachplan.model.kernel import Flags
+from reachplan.solve.monitor import Monitor
+from reachplan.solve.settings import Settings
+
+
+@dataclass(frozen=True)
+class Target:
+    """`cost` is of the cheapest plan found. Less than `least_budget` is proven not to do."""
+
+    people: int
+    plan: Plan | None
+    cost: float | None
+    least_budget: float | None  # None if no money can reach the target
+    text: str
+
+    @property
+    def reachable(self) -> bool:
+        return self.least_budget is not None
+
+    @property
+    def proven(self) -> bool:
+        return self.cost is not None and self.cost == self.least_budget
+
+
+def cost_of_target(built: Built, curve: Curve, share: float) -> Target:
+    """What the curve says about covering this share, from 0 to 1, of all people loaded."""
+    people, curve = _people_needed(built, share), curve.snapshot()
+    enough = np.flatnonzero(people_covered(built, curve.plans) >= people)
+    plan = curve.plans[enough[0]] if len(enough) else None
+    return _answer(built, share, plan, _least_budget(curve, _least_score(built, people)))
+
+
+def pursue_target(
+    built: Built, curve: Curve, share: float, settings: Settings, monitor: Monitor
+) -> Target:
+    """Solve for the target: past the scenario's budget if need be, and ignoring priorities."""
+    known = cost_of_target(built, curve, share)
+    if known.proven or not known.reachable:
+        return known
+    allowance, search = Allowance(settings, monitor), curve
+    if built.weighted:
+        search = Curve(built.unweighted)
+        offer_plans(curve, search)
+    instance = search.instance
+    everything = min(instance.site_cost.clip(0).sum() + instance.road_cost.sum(), LARGEST_NUMBER)
+    least = _least_budget(curve, _least_score(built, known.people))
+    while True:
+        plan = next((plan for plan in search.plans if plan.covered >= known.people), None)
+        least = max(least, _least_budget(search, known.people))
+        if allowance.deadline.passed or least > everything or (plan and plan.cost <= least):
+            return _answer(built, share, plan, least)
+        if plan is not None:
+            allowance.improve(search, share=1, only_budget=plan.cost - 1)
+            continue
+        if least <= search.instance.budget:
+            allowance.improve(search, share=1 / 8)
+        if search.plans[-1].covered < known.people and search.instance.budget < everything:
+            smaller, budget = search, min(2 * search.instance.budget + 1, everything)
+            search = Curve(replace(instance, budget=budget))
+            offer_plans(smaller, search)
+            offer_bounds(smaller, search)
+
+
+def _people_needed(built: Built, share: float) -> int:
+    checked_number("target, as a percentage,", round(100 * share, 9), 0, 100)
+    return math.ceil(exact(share) * built.people_loaded)
+
+
+def _least_budget(curve: Curve, score: int) -> int:
+    return 1 + max((budget for budget, most in curve.bounds if most < score), default=-1)
+
+
+def _least_score(built: Built, people: int) -> int:
+    """No plan covers this many people with a lower score: take those of least priority."""
+    if not built.weighted:
+        return people
+    nodes = np.flatnonzero(_coverable(built) & (built.node_people > 0))
+    heads, points = built.node_people[nodes], built.instance.demand[nodes]
+    order = np.argsort(points / heads)
+    curve = (np.append(0, np.cumsum(column[order])) for column in (heads, points))
+    return math.ceil(np.interp(people, *curve) * (1 - 1e-12))
+
+
+@remembered
+def _coverable(built: Built) -> Flags:
+    instance = built.unweighted
+    routes = Evaluator(instance).routes(
+        np.flatnonzero(instance.site_cost > 0), np.flatnonzero(instance.road_cost)
+    )
+    return routes.facility >= 0
+
+
+def _answer(built: Built, share: float, plan: Plan | None, least: int) -> Target:
+    people, settings = _people_needed(built, share), built.scenario.settings
+    goal = f"{100 * share:.6g}% ({counted(people)})"
+    most = int(built.node_people @ _coverable(built))
+    if people > most:
+        loaded, off = built.people_loaded, built.people_off_network
+        reasons = [f"{counted(off)} off the network"] * (off > 0)
+        if beyond := loaded - off - most:
+            reasons.append(f"{counted(beyond)} more than {settings.radius} from every site")
+        text = (
+            f"No budget covers {goal}. With every site open and every road upgraded, the most is "
+            f"{most:,} ({percent(most / loaded)}). That leaves {' and '.join(reasons)}."
+        )
+        return Target(people, None, None, None, text)
+    cost, floor = built.to_money(plan.cost) if plan else None, built.to_money(least)
+    proof = f"less than {settings.money(floor)} is proven not to be enough"
+    if cost is None and least > built.instance.budget:
+        text = f"Covering {goal} takes more than the budget of {settings.money(settings.budget)}"
+        text += f": {proof}"
+    elif cost is None:
+        text = f"No plan found so far covers {goal}, and {proof}"
+    elif cost == 0:
+        return Target(people, plan, cost, floor, f"{goal} are covered with no spending.")
+    elif cost == floor:
+        text = f"Covering {goal} costs {settings.money(cost)}, and no plan does it for less"
+    else:
+        text = f"The cheapest plan found that covers {goal} costs {settings.money(cost)}"
+        text += f", and {proof}"
+    return Target(people, plan, cost, floor, f"{text}, with prices {rounded_prices(built)}.")
