@@ -18,7 +18,7 @@ Integers = NDArray[np.int64]
 Texts = NDArray[np.object_]
 Shapes = NDArray[np.object_]  # shapely geometries
 
-COLUMN_ROLES = ("lon", "lat", "geometry", "name", "people", "cost", "kind", "depth")
+COLUMN_ROLES = ("lon", "lat", "geometry", "name", "people", "cost", "kind")
 ROAD_TAGS = (
     "name", "highway", "surface", "tracktype", "smoothness", "ford", "flood_prone", "bridge",
     "tunnel",
@@ -38,6 +38,8 @@ class ReadOptions:
     encoding: str | None = None
     decimal: str | None = None  # "." or ","
     skip_bad_rows: bool = False  # leave them out with a warning, instead of refusing the file
+    swap_coordinates: bool = False  # the file has latitude where longitude belongs
+    footpaths: bool = False  # also take an OpenStreetMap source's paths, footways and steps
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,11 @@ class RoadLayer:
     # `tunnel` are "yes" or "". A file's other columns follow, as text, under their own names.
     tags: Mapping[str, Texts]
     report: Report
+
+    @classmethod
+    def empty(cls, report: Report) -> Self:
+        objects, ids, degrees = np.empty(0, object), np.empty(0, np.int64), np.empty(0)
+        return cls(objects, ids, ids, degrees, degrees, dict.fromkeys(ROAD_TAGS, objects), report)
 
     def __len__(self) -> int:
         return len(self.lines)

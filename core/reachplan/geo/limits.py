@@ -12,6 +12,7 @@ RASTER_CELLS = 500_000_000  # in the window that is read
 DEPTH_CELLS = 100_000_000  # likewise; these are kept
 ROWS = 5_000_000
 COLUMNS = 2_000
+TABLE_CELLS = 50_000_000
 JUNCTIONS = 2_000_000
 NESTING = 64  # of brackets in JSON and WKT, and of XML elements
 PEOPLE = 10**10  # in one row or cell

@@ -1,0 +1,199 @@
+"""From a path, an upload or an archive to plain files that are safe to open.
+
+No name that comes from outside is used as a path: what is uploaded or unpacked gets a name of
+our own, in a temporary folder of its own.
+"""
+
+import bz2
+import gzip
+import shutil
+import tempfile
+import zipfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from io import BufferedIOBase
+from pathlib import Path, PurePosixPath
+from typing import IO, TYPE_CHECKING, TypeAlias
+
+from reachplan.geo import limits
+from reachplan.geo.read.formats import Format, detect_format
+from reachplan.geo.read.problems import explaining, listed, quoted
+from reachplan.model.errors import InputError
+
+if TYPE_CHECKING:
+    import networkx as nx
+    import pandas as pd
+
+_SIDECARS = (".shx", ".dbf", ".prj", ".cpg", ".tfw", ".gpkg-wal")
+# In the order of preference, when an archive holds several.
+_DATA = (
+    ".gpkg", ".shp", ".pbf", ".osm", ".graphml", ".geojson", ".tif", ".tiff", ".asc", ".xlsx",
+    ".xlsm", ".xls", ".csv", ".tsv", ".json", ".txt",
+)  # fmt: skip
+_OWN_SUFFIX = {Format.GEOPACKAGE: ".gpkg", Format.SHAPEFILE: ".shp"}
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A file's name and content, from a browser."""
+
+    name: str
+    content: bytes = field(repr=False)
+
+
+Source: TypeAlias = "str | Path | Upload | Sequence[Upload] | pd.DataFrame | nx.Graph"
+
+
+@dataclass(frozen=True)
+class DataFile:
+    name: str  # for messages
+    path: Path
+    format: Format
+    member: str = ""  # its name in an archive or among several uploads
+
+    def content(self) -> bytes:
+        limits.refuse_larger(limits.PARSED_BYTES, self.path.stat().st_size, self.name)
+        return self.path.read_bytes()
+
+
+@contextmanager
+def opened(source: Source) -> Iterator[list[DataFile]]:
+    """The data files in a source, the likeliest first. They last until the block ends."""
+    with tempfile.TemporaryDirectory(prefix="reachplan-", ignore_cleanup_errors=True) as folder:
+        stage = _Stage(Path(folder))
+        if isinstance(source, str | Path):
+            files = stage.add_path(Path(source))
+        else:
+            files = stage.add_uploads([source] if isinstance(source, Upload) else source)
+        yield files
+
+
+class _Stage:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._stems: dict[str, int] = {}
+        self._unpacked = 0
+
+    def add_path(self, path: Path) -> list[DataFile]:
+        try:
+            if not path.is_file():
+                cause = "is a folder, not a file" if path.is_dir() else "does not exist"
+                raise InputError(f"{path} {cause}.")
+            if path.suffix.lower() in _SIDECARS:
+                path = _beside(path, ".shp") or path
+            found = detect_format(path, path.name)
+            if found not in _OWN_SUFFIX:
+                return self._expand(path.name, path.resolve())
+            # GDAL picks a vector driver by the name too, so it only sees names of ours.
+            for suffix in _SIDECARS:
+                if sidecar := _beside(path, suffix):
+                    shutil.copyfile(sidecar, self._place("data" + suffix))
+            copy = shutil.copyfile(path, self._place("data" + _OWN_SUFFIX[found]))
+            return [DataFile(path.name, copy, found)]
+        except OSError as error:
+            raise InputError(f"{path} could not be read: {error.strerror or error}.") from error
+
+    def add_uploads(self, uploads: object) -> list[DataFile]:
+        if not isinstance(uploads, Sequence) or not all(isinstance(u, Upload) for u in uploads):
+            raise InputError(f"A {type(uploads).__name__} cannot be read as this input.")
+        if not uploads:
+            raise InputError("No file was given.")
+        placed = {}
+        for upload in uploads:
+            name = _portable(upload.name).name or "The upload"
+            limits.refuse_larger(limits.UPLOAD_BYTES, len(upload.content), name)
+            placed[name] = self._place(name)
+            try:
+                placed[name].write_bytes(upload.content)
+            except OSError as error:
+                raise InputError(f"{name} could not be stored: {error.strerror}.") from error
+        if len(placed) == 1 and _suffix(name) not in _SIDECARS:
+            return self._expand(name, placed[name])
+        return _data_among(placed, listed(placed), "")
+
+    def _expand(self, name: str, path: Path) -> list[DataFile]:
+        found = detect_format(path, name)
+        if found is Format.ZIP:
+            return self._unzip(name, path)
+        if found in (Format.GZIP, Format.BZIP2):
+            unpack = gzip.GzipFile if found is Format.GZIP else bz2.BZ2File
+            with explaining(name, f"a {found} file", path), unpack(path) as packed:
+                path = self._copy(packed, self._folder / "unpacked", name)
+        return [_data_file(name, path)]
+
+    def _unzip(self, name: str, path: Path) -> list[DataFile]:
+        placed = {}
+        with explaining(name, "a zip", path), zipfile.ZipFile(path) as archive:
+            check_archive(archive, name, limits.UNPACKED_BYTES)
+            for entry in archive.infolist():
+                inside = _portable(entry.filename)
+                hidden = inside.name.startswith((".", "~$")) or "__MACOSX" in inside.parts
+                if not hidden and not entry.is_dir() and _suffix(inside.name) in _DATA + _SIDECARS:
+                    with archive.open(entry) as packed:
+                        target = self._place(f"zip/{inside}")
+                        placed[str(inside)] = self._copy(packed, target, name)
+        return _data_among(placed, name, f" in {name}")
+
+    def _place(self, name: str) -> Path:
+        """A path of our own. Files that share a stem still do, as sidecars must."""
+        suffix = _suffix(name)
+        number = self._stems.setdefault(name.lower().removesuffix(suffix), len(self._stems))
+        return self._folder / f"file-{number}{suffix if suffix in _DATA + _SIDECARS else ''}"
+
+    def _copy(self, packed: IO[bytes] | BufferedIOBase, target: Path, name: str) -> Path:
+        with target.open("wb") as plain:
+            while chunk := packed.read(1 << 20):
+                self._unpacked += len(chunk)
+                limits.refuse_larger(limits.UNPACKED_BYTES, self._unpacked, name, "unpacks to")
+                plain.write(chunk)
+        return target
+
+
+def check_archive(archive: zipfile.ZipFile, name: str, most_bytes: int) -> None:
+    entries = archive.infolist()
+    remedy = "Pack only the data that is needed."
+    limits.refuse_above(limits.ARCHIVE_FILES, len(entries), "files", name, remedy)
+    limits.refuse_larger(most_bytes, sum(e.file_size for e in entries), name, "unpacks to")
+    for entry in entries:
+        inside = _portable(entry.filename)
+        if inside.is_absolute() or ".." in inside.parts or entry.filename[1:2] == ":":
+            raise InputError(f"{name} holds a path that leads outside it: {quoted(inside)}.")
+        if entry.flag_bits & 1:
+            raise InputError(f"{name} is protected by a password. Unpack it first.")
+
+
+def _data_among(placed: dict[str, Path], whole: str, where: str) -> list[DataFile]:
+    names = sorted(
+        (name for name in placed if _suffix(name) in _DATA),
+        key=lambda name: (_DATA.index(_suffix(name)), name),
+    )
+    if not names and any(_suffix(name) in (".dbf", ".shx", ".prj") for name in placed):
+        raise InputError(f"{whole}: the .shp file is missing. Give all parts of the shapefile.")
+    if not names:
+        raise InputError(f"{whole} holds no data file of a kind that Reachplan reads.")
+    # Notes and metadata often come along with the data.
+    names = [name for name in names if _suffix(name) not in (".txt", ".json")] or names
+    return [_data_file(name + where, placed[name], name) for name in names]
+
+
+def _data_file(name: str, path: Path, member: str = "") -> DataFile:
+    found = detect_format(path, name)
+    if found in (Format.ZIP, Format.GZIP, Format.BZIP2):
+        raise InputError(f"{name} is an archive within an archive. Unpack it first.")
+    if found in _OWN_SUFFIX and path.suffix != _OWN_SUFFIX[found]:
+        path = path.replace(path.with_name(path.name + _OWN_SUFFIX[found]))
+    return DataFile(name, path, found, member)
+
+
+def _beside(path: Path, suffix: str) -> Path | None:
+    spellings = (path.with_suffix(suffix), path.with_suffix(suffix.upper()))
+    return next((sidecar for sidecar in spellings if sidecar.is_file()), None)
+
+
+def _portable(name: str) -> PurePosixPath:
+    return PurePosixPath(name.replace("\\", "/"))
+
+
+def _suffix(name: str) -> str:
+    return PurePosixPath(name).suffix.lower()
