@@ -59,6 +59,10 @@ class SiteTable:
     def __len__(self) -> int:
         return len(self.node)
 
+    def label(self, site: int) -> str:
+        """The name of a site, or else where it is."""
+        return str(self.name[site]) or f"at {self.lat[site]:.5f}, {self.lon[site]:.5f}"
+
 
 @dataclass(frozen=True, eq=False)
 class DemandTable:

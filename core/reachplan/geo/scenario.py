@@ -1,6 +1,6 @@
 """A planning question in a planner's own terms: layers, settings and edits."""
 
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import shapely
@@ -8,7 +8,6 @@ import shapely
 from reachplan.geo.edits import Edit
 from reachplan.geo.layers import AreaLayer, DepthGrid, Extract, PointLayer, Report, RoadLayer
 from reachplan.geo.settings import ScenarioSettings
-from reachplan.model.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,10 +42,7 @@ class Scenario:
 
     def with_settings(self, **changes: Any) -> "Scenario":
         """Change fields of `ScenarioSettings`. The radius may be text, such as "30min"."""
-        unknown = changes.keys() - {setting.name for setting in fields(self.settings)}
-        if unknown:
-            raise InputError(f"There is no setting called {', '.join(sorted(unknown))}.")
-        settings = replace(self.settings, **changes)
+        settings = self.settings.changed(**changes)
         return self if settings == self.settings else replace(self, settings=settings)
 
     def with_edits(self, *edits: Edit) -> "Scenario":

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
 from numbers import Real
 from typing import Any, Literal, get_args
 
@@ -102,7 +102,7 @@ class ScenarioSettings:
     budget: float = 5_000_000
     site_cost: float = 250_000
     road_cost_per_km: float = 60_000
-    road_cost_by_class: Mapping[str, float] = field(default_factory=dict)  # per km
+    road_cost_by_class: Mapping[str, float] = field(default_factory=dict, hash=False)
     currency: str = ""
     cost_step: float | None = None  # None: a round number near a 5,000th of the budget
 
@@ -115,13 +115,13 @@ class ScenarioSettings:
     weak: WeakRule = field(default_factory=WeakRule)
 
     travel_mode: TravelMode = "drive"  # matters when the radius is in minutes
-    speeds_kmh: Mapping[str, float] = field(default_factory=SPEEDS.copy)
+    speeds_kmh: Mapping[str, float] = field(default_factory=SPEEDS.copy, hash=False)
     walk_kmh: float = 4.5
     count_walk: bool = True
     max_walk_m: float = 2000
-    split_m: float = 500
+    split_m: float = 250
 
-    priorities: Mapping[str, float] = field(default_factory=dict)  # district name -> weight
+    priorities: Mapping[str, float] = field(default_factory=dict, hash=False)  # by district
 
     def __post_init__(self) -> None:
         if not isinstance(self.radius, Radius):
@@ -155,6 +155,15 @@ class ScenarioSettings:
         }
         for name, table in tables.items():
             object.__setattr__(self, name, table)
+
+    def changed(self, **changes: Any) -> "ScenarioSettings":
+        if unknown := changes.keys() - {setting.name for setting in fields(self)}:
+            raise InputError(f"There is no setting called {', '.join(sorted(unknown))}.")
+        return replace(self, **changes)
+
+    @property
+    def in_minutes(self) -> bool:
+        return self.radius.unit == "min"
 
     def money(self, amount: float) -> str:
         """An amount as text, such as "1,250,000 KMF"."""

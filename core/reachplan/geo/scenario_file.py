@@ -1,0 +1,133 @@
+"""The scenario file: inputs, settings, edits, the instance built from them, and any result.
+
+The names of the stored classes and their fields are the format. A field may be added, with a
+default. Any other change needs a new `FORMAT`, and a way to read the earlier ones.
+"""
+
+import io
+import json
+import zipfile
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+import shapely
+
+from reachplan.geo import limits
+from reachplan.geo.build import keep
+from reachplan.geo.built import Built, DemandTable, RoadTable, SiteTable
+from reachplan.geo.consistency import check_consistency
+from reachplan.geo.edits import FloodZone, RoadEdit, SiteEdit
+from reachplan.geo.layers import AreaLayer, DepthGrid, Extract, PointLayer, Report, RoadLayer
+from reachplan.geo.packing import Packer, Unpacker, require
+from reachplan.geo.read.sources import Upload, check_archive
+from reachplan.geo.scenario import Scenario
+from reachplan.geo.settings import Radius, ScenarioSettings, WeakRule
+from reachplan.model.atomic import write_atomically
+from reachplan.model.errors import InputError
+from reachplan.model.files import result_from_json, result_to_json
+from reachplan.model.instance import Instance
+from reachplan.model.result import Result
+
+SUFFIX = ".reachplan"
+FORMAT = 1
+
+_DOCUMENT, _ARRAYS, _RESULT = "scenario.json", "arrays.bin", "result.json"
+_CLASSES = (
+    Built, RoadTable, SiteTable, DemandTable, Instance,
+    Scenario, ScenarioSettings, Radius, WeakRule, SiteEdit, RoadEdit, FloodZone,
+    Extract, RoadLayer, PointLayer, AreaLayer, DepthGrid, Report,
+)  # fmt: skip
+# What zipfile, json, numpy and shapely raise on bytes that are not as they were written.
+_DAMAGE = (
+    ArithmeticError, AttributeError, EOFError, LookupError, OSError, RuntimeError, TypeError,
+    ValueError, shapely.errors.ShapelyError, zipfile.BadZipFile, zlib.error,
+)  # fmt: skip
+
+
+@dataclass(frozen=True, eq=False)
+class Saved:
+    """What a scenario file holds. `built` is as it was saved, and is not worked out again."""
+
+    built: Built
+    result: Result | None
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.built.scenario
+
+
+def save_scenario(path: Path | str, built: Built, result: Result | None = None) -> None:
+    write_atomically(Path(path), scenario_bytes(built, result))
+
+
+def scenario_bytes(built: Built, result: Result | None = None) -> bytes:
+    packer = Packer()
+    document = {"format": FORMAT, "solved": result is not None, "built": packer.pack(built)}
+    members = {_DOCUMENT: json.dumps(document).encode(), _ARRAYS: packer.block.getvalue()}
+    if result is not None:
+        if result.curve.instance.fingerprint != built.instance.fingerprint:
+            raise InputError("The result is out of date. Solve again, or save without it.")
+        members[_RESULT] = json.dumps(result_to_json(result), separators=(",", ":")).encode()
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for name, member in members.items():
+            # A bare ZipInfo has a fixed date, so that equal scenarios give equal files.
+            archive.writestr(zipfile.ZipInfo(name), member, zipfile.ZIP_DEFLATED, compresslevel=3)
+    return content.getvalue()
+
+
+def open_scenario(source: Path | str | Upload) -> Saved:
+    if isinstance(source, Upload):
+        limits.refuse_larger(limits.UPLOAD_BYTES, len(source.content), source.name)
+        return _read(io.BytesIO(source.content), source.name)
+    try:
+        with Path(source).open("rb") as file:
+            return _read(file, str(source))
+    except OSError as error:
+        raise InputError(f"{source} could not be read: {error.strerror}.") from error
+
+
+def _read(file: IO[bytes], name: str) -> Saved:
+    try:
+        with zipfile.ZipFile(file) as archive:
+            check_archive(archive, name, limits.UNPACKED_BYTES)
+            if _DOCUMENT not in archive.namelist():
+                raise InputError(f"{name} is not a Reachplan scenario file.")
+            return _unpack(archive, name)
+    except _DAMAGE as error:
+        if isinstance(error, InputError) and str(error).startswith(name):
+            raise
+        cause = f"{error} is missing or unknown" if isinstance(error, KeyError) else str(error)
+        raise InputError(
+            f"{name} is damaged, or is not a Reachplan scenario file: {cause[:200].rstrip('.')}."
+        ) from error
+
+
+def _unpack(archive: zipfile.ZipFile, name: str) -> Saved:
+    def content(member: str, most_bytes: int) -> bytes:
+        entry = archive.getinfo(member)
+        limits.refuse_larger(most_bytes, entry.file_size, name, "unpacks to")
+        plain = entry.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+        require(plain, "it is compressed in another way")
+        with archive.open(entry) as packed:
+            return packed.read(entry.file_size + 1)  # never more than it declares
+
+    def parsed(member: str) -> Any:
+        return json.loads(content(member, limits.PARSED_BYTES))
+
+    document = parsed(_DOCUMENT)
+    if type(version := document["format"]) is int and version > FORMAT:
+        raise InputError(
+            f"{name} has format {version}, and this Reachplan reads up to {FORMAT}. "
+            "Update Reachplan to open it."
+        )
+    require(version == FORMAT, "it states no known format")
+    built = Unpacker(content(_ARRAYS, limits.UNPACKED_BYTES), _CLASSES).unpack(document["built"])
+    require(isinstance(built, Built), "it holds no scenario")
+    check_consistency(built)
+    result = None
+    if document["solved"]:
+        result = result_from_json(parsed(_RESULT), built.instance)
+    return Saved(keep(built), result)
