@@ -14,6 +14,7 @@ ROWS = 5_000_000
 COLUMNS = 2_000
 TABLE_CELLS = 50_000_000
 JUNCTIONS = 2_000_000
+DOWNLOAD_KM2 = 250_000
 NESTING = 64  # of brackets in JSON and WKT, and of XML elements
 PEOPLE = 10**10  # in one row or cell
 MONEY = 10**15
