@@ -7,11 +7,11 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from reachplan.explain.memo import remembered
 from reachplan.explain.names import near_places, on_globe, site_labels
 from reachplan.explain.outcome import Outcome, site_at_node, total_money
 from reachplan.explain.words import counted, distance, travel
 from reachplan.geo.built import Built
+from reachplan.geo.memo import remembered
 from reachplan.model.evaluate import Routes, shortest_routes
 from reachplan.model.kernel import FAR, Ints
 

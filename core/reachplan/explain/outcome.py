@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from reachplan.explain.memo import remembered
 from reachplan.geo.built import Built, exact
+from reachplan.geo.memo import remembered
 from reachplan.model.evaluate import Evaluator, Plan, Routes
 from reachplan.model.kernel import Flags, Floats, Ints
 

@@ -8,12 +8,12 @@ import pandas as pd
 import shapely
 from scipy import sparse
 
-from reachplan.explain.memo import remembered
 from reachplan.explain.names import near_places
 from reachplan.explain.outcome import Outcome, total_money
 from reachplan.explain.words import counted
 from reachplan.geo.built import Built
 from reachplan.geo.layers import Texts
+from reachplan.geo.memo import remembered
 from reachplan.model.evaluate import Routes, spread
 from reachplan.model.kernel import FAR, Floats, Ints
 

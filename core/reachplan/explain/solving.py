@@ -7,6 +7,7 @@ import numpy as np
 
 from reachplan.model.curve import Curve
 from reachplan.model.instance import NO_SITE, Instance
+from reachplan.solve.deadline import Deadline
 from reachplan.solve.engine import solve
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.settings import Settings
@@ -19,12 +20,16 @@ class Allowance:
     def __init__(self, settings: Settings, monitor: Monitor) -> None:
         compile_kernels()
         self._settings, self._monitor = settings, monitor
-        self.deadline = monitor.deadline(settings.time_limit)
+        self._deadline = Deadline(settings.time_limit)
+
+    @property
+    def spent(self) -> bool:
+        return self._deadline.passed or self._monitor.cancelled
 
     def improve(self, curve: Curve, *, share: float, only_budget: int | None = None) -> None:
         """Spend at most this share of the time that is left."""
-        if not self.deadline.passed and not curve.is_proven(only_budget):
-            seconds = self.deadline.remaining * share
+        if not self.spent and not curve.is_proven(only_budget):
+            seconds = self._deadline.remaining * share
             settings = replace(self._settings, time_limit=seconds, only_budget=only_budget)
             solve(curve.instance, settings, curve=curve, monitor=self._monitor)
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reachplan.explain.curves import people_covered
-from reachplan.explain.memo import remembered
 from reachplan.explain.solving import Allowance, offer_bounds, offer_plans
 from reachplan.explain.summary import rounded_prices
 from reachplan.explain.words import counted, percent
 from reachplan.geo.built import Built, exact
+from reachplan.geo.memo import remembered
 from reachplan.geo.settings import checked_number
 from reachplan.model.curve import Curve
 from reachplan.model.evaluate import Evaluator, Plan
@@ -64,7 +64,7 @@ def pursue_target(
     while True:
         plan = next((plan for plan in search.plans if plan.covered >= known.people), None)
         least = max(least, _least_budget(search, known.people))
-        if allowance.deadline.passed or least > everything or (plan and plan.cost <= least):
+        if allowance.spent or least > everything or (plan and plan.cost <= least):
             return _answer(built, share, plan, least)
         if plan is not None:
             allowance.improve(search, share=1, only_budget=plan.cost - 1)

@@ -1,0 +1,34 @@
+"""The command line's grammar."""
+
+from argparse import ArgumentParser
+from collections.abc import Sequence
+from importlib import import_module
+
+from reachplan import __version__
+
+COMMANDS = {
+    "app": "Open the dashboard in a browser.",
+    "plan": "Go from roads and people to a budget curve, a plan and a report.",
+    "inspect": "Show, as JSON, how a file of points, areas or population is understood.",
+    "solve": "Compute the budget curve of an instance file.",
+    "sweep": "Solve a grid of regions, radii and costs into one table. It can be resumed.",
+}
+_ON_GEODATA = ("plan", "inspect", "sweep")
+
+
+def make_parser(arguments: Sequence[str]) -> ArgumentParser:
+    """Only the command named in `arguments` gets its options, as some take long to import."""
+    parser = ArgumentParser(
+        prog="reachplan",
+        description="Choose facilities and road upgrades so that the most people live in reach.",
+        epilog="See reachplan COMMAND --help for the options of each.",
+    )
+    parser.add_argument("--version", action="version", version=f"reachplan {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, purpose in COMMANDS.items():
+        # With no abbreviations, a new option can never change what a script means.
+        command = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        if name in arguments[:1]:
+            module = import_module(f"{__name__}.{'geodata' if name in _ON_GEODATA else 'basic'}")
+            getattr(module, f"add_{name}")(command)
+    return parser

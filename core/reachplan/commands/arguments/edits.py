@@ -1,0 +1,55 @@
+"""Local knowledge as options."""
+
+from argparse import ArgumentParser, ArgumentTypeError
+from typing import Any
+
+from reachplan.commands.arguments.values import money, whole
+from reachplan.geo.edits import Edit, FloodZone, RoadEdit, SiteEdit
+from reachplan.model.errors import InputError
+
+ACTIONS: dict[str, tuple[Any, str]] = {
+    "add-site": (SiteEdit, "add"),
+    "require-site": (SiteEdit, "require"),
+    "forbid-site": (SiteEdit, "forbid"),
+    "allow-site": (SiteEdit, "allow"),
+    "site-cost": (SiteEdit, "cost"),
+    "weak-road": (RoadEdit, "weak"),
+    "sound-road": (RoadEdit, "sound"),
+    "require-road": (RoadEdit, "require"),
+    "forbid-road": (RoadEdit, "forbid"),
+    "allow-road": (RoadEdit, "allow"),
+    "road-cost": (RoadEdit, "cost"),
+}
+
+
+def add_edits(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("local knowledge").add_argument
+    add(
+        "--edit",
+        action="append",
+        nargs="+",
+        default=[],
+        metavar=("ACTION", "VALUE"),
+        help=f"ACTION LON LAT [cost=MONEY] [name=TEXT], where ACTION is {', '.join(ACTIONS)}; "
+        "or flood-zone and the LON LAT of each corner",
+    )
+    add("--undo", type=whole, default=0, metavar="N", help="drop a scenario's last N edits")
+
+
+def parse_edit(parts: list[str]) -> Edit:
+    action, *values = parts
+    try:
+        named = dict(value.split("=", 1) for value in values if "=" in value)
+        degrees = [float(value) for value in values if "=" not in value]
+        if action == "flood-zone" and len(degrees) % 2 == 0 and named.keys() <= {"name"}:
+            return FloodZone(tuple(zip(degrees[::2], degrees[1::2], strict=True)), **named)
+        if action not in ACTIONS:
+            raise InputError(f"The actions are {', '.join(ACTIONS)} and flood-zone.")
+        if len(degrees) != 2 or not named.keys() <= {"cost", "name"}:
+            raise InputError("Give a longitude and a latitude, then any of cost= and name=.")
+        kind, verb = ACTIONS[action]
+        cost = money(named["cost"]) if "cost" in named else None
+        edit: Edit = kind(verb, *degrees, cost=cost, name=named.get("name", ""))
+    except (ValueError, ArgumentTypeError) as error:
+        raise InputError(f"--edit {' '.join(parts)}: {error}") from error
+    return edit

@@ -1,0 +1,74 @@
+"""The options of `plan`, `sweep` and `inspect`."""
+
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from reachplan.commands.arguments.basic import add_solver
+from reachplan.commands.arguments.edits import add_edits
+from reachplan.commands.arguments.reading import add_reading
+from reachplan.commands.arguments.settings import add_settings
+from reachplan.commands.arguments.values import money, percentage
+
+FILE_ROLES = {
+    "demand": "people: a raster, points or census areas (default: OSM buildings or places)",
+    "facilities": "those that exist today (default: from OSM)",
+    "candidates": "sites where one could open (default: settlements, else junctions)",
+    "flood": "polygons or a depth raster (default: none)",
+    "districts": "polygons to report by (default: OSM boundaries)",
+}
+
+
+def add_inspect(parser: ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE")
+    add_reading(parser, several_files=False)
+
+
+def add_plan(parser: ArgumentParser) -> None:
+    parser.usage = (
+        "%(prog)s (--roads FILE | --place NAME | --example NAME | --scenario FILE) --out DIR "
+        "[options]"
+    )
+    add = parser.add_argument
+    add("--out", type=Path, metavar="DIR", help="the folder to write to")
+    add("--check", action="store_true", help="stop after the data check; needs no --out")
+    add("--save-scenario", type=Path, metavar="FILE", help="keep inputs, settings and result")
+    add("--name", help="the report's title (default: that of the roads)")
+    _add_scenario(parser, grid=False)
+    add = parser.add_argument_group(
+        "further questions, each with the time limit again"
+    ).add_argument
+    add("--target", type=percentage, metavar="PERCENT", help="what does this coverage cost?")
+    add("--phases", type=money, nargs="+", metavar="MONEY", help="split the plan by yearly budgets")
+    add("--variants", action="store_true", help="also solve for facilities only and roads only")
+
+
+def add_sweep(parser: ArgumentParser) -> None:
+    parser.usage = (
+        "%(prog)s [--roads FILE ...] [--place NAME ...] [--example NAME ...] [--scenario FILE ...]"
+        " --out TABLE.csv [options]"
+    )
+    parser.add_argument(
+        "--out", type=Path, required=True, metavar="TABLE.csv", help="rows that it has are kept"
+    )
+    _add_scenario(parser, grid=True)
+
+
+def _add_scenario(parser: ArgumentParser, *, grid: bool) -> None:
+    # A list in both cases, so that one piece of code reads the regions of either command.
+    some: dict[str, Any] = {"action": "extend", "nargs": "+" if grid else 1, "default": []}
+    add = parser.add_argument_group("regions" if grid else "region").add_argument
+    add("--roads", type=Path, metavar="FILE", help="OSM, GraphML or a file of lines", **some)
+    add("--place", metavar="NAME", help="download this place from OpenStreetMap", **some)
+    add("--example", metavar="NAME", help="nauru or zeeland-overview", **some)
+    add("--scenario", type=Path, metavar="FILE", help="a saved scenario", **some)
+    add("--area", type=Path, metavar="FILE", help="a polygon to clip --roads to, or else download")
+    add("--bbox", type=float, nargs=4, metavar=("W", "S", "E", "N"), help="likewise, in degrees")
+    add("--allow-large", action="store_true", help="download even a very large area")
+    add = parser.add_argument_group("files").add_argument
+    for role, purpose in FILE_ROLES.items():
+        add(f"--{role}", type=Path, metavar="FILE", help=purpose)
+    add_settings(parser, grid=grid)
+    add_reading(parser, several_files=True)
+    add_edits(parser)
+    add_solver(parser)

@@ -1,0 +1,33 @@
+"""Finding out before the work, not after it, that its results cannot be saved."""
+
+import tempfile
+from pathlib import Path
+
+from reachplan.model.errors import InputError
+
+
+def require_writable_file(path: Path, *inputs: Path) -> None:
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Name a file to write.")
+    if path.exists() and not path.is_file():
+        raise InputError(f"{path} is not an ordinary file. Name a file to write.")
+    if path.exists() and any(given.exists() and path.samefile(given) for given in inputs):
+        raise InputError(f"{path} is also an input, and would be lost. Name another file to write.")
+    _try_writing(path, path.parent)
+
+
+def require_writable_folder(path: Path) -> None:
+    _try_writing(path, path)
+
+
+def _try_writing(path: Path, folder: Path) -> None:
+    """Try the nearest folder that exists, so that a run that fails later leaves nothing."""
+    try:
+        folder = folder.absolute()
+        nearest = next((place for place in (folder, *folder.parents) if place.exists()), folder)
+        if not nearest.is_dir():
+            raise InputError(f"{path} cannot be written: {nearest} is not a folder.")
+        with tempfile.TemporaryFile(dir=nearest):
+            pass
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}.") from error

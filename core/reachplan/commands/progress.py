@@ -1,0 +1,61 @@
+"""Progress on standard error: a live bar on a terminal, and a line now and then in a log."""
+
+import math
+import re
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+from tqdm import tqdm
+
+_BAR = "{percentage:3.0f}%|{bar:20}| {elapsed} {desc}"
+_REDRAW_SECONDS = 0.2
+_LOG_SECONDS = 5.0
+
+Reading = Callable[[], tuple[float, str]]
+
+
+def printable(text: str) -> str:
+    """Without the control characters by which a name from a file could steer a terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", " ", text)
+
+
+def tell(message: str) -> None:
+    with suppress(BrokenPipeError):  # nobody is reading, which is no reason to lose the work
+        tqdm.write(printable(message), file=sys.stderr)
+
+
+@contextmanager
+def progress_bar(read: Reading) -> Iterator[None]:
+    """Show what `read` gives, a fraction done and a text, until the block ends."""
+    ended = threading.Event()
+    drawer = threading.Thread(target=_draw, args=(read, ended), name="progress", daemon=True)
+    drawer.start()
+    try:
+        yield
+    finally:
+        ended.set()
+        drawer.join()
+
+
+def _draw(read: Reading, ended: threading.Event) -> None:
+    live = sys.stderr.isatty() or "ipykernel" in sys.modules
+    started, logged = time.monotonic(), -math.inf
+    with tqdm(total=1.0, bar_format=_BAR, leave=False, dynamic_ncols=True, disable=not live) as bar:
+        while True:
+            fraction, text = read()
+            fraction, elapsed = min(max(fraction, 0.0), 1.0), time.monotonic() - started
+            if live:
+                bar.n = fraction
+                bar.set_description_str(text)
+            elif elapsed - logged >= _LOG_SECONDS:
+                logged = elapsed
+                tell(
+                    tqdm.format_meter(
+                        fraction, 1.0, elapsed, prefix=text, ascii=True, bar_format=_BAR
+                    )
+                )
+            if ended.wait(_REDRAW_SECONDS):
+                return

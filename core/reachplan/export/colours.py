@@ -1,0 +1,11 @@
+"""Colours, after Okabe and Ito's set for colour-blind readers."""
+
+BLUE = "#0072b2"
+SKY = "#56b4e9"
+ORANGE = "#e69f00"
+VERMILION = "#d55e00"
+GREEN = "#009e73"
+PINK = "#cc79a7"
+INK = "#1f2933"
+GREY = "#8994a0"
+PALE = "#b9c1ca"

@@ -1,0 +1,46 @@
+"""The plan as a GeoPackage, with a layer for each kind of feature."""
+
+import tempfile
+from pathlib import Path
+
+import pyogrio
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from reachplan.export.tables import Tables
+from reachplan.model.atomic import SaveError
+
+_VERSION = {"VERSION": "1.2"}  # older GIS programs warn of a later one
+
+
+def geopackage_bytes(tables: Tables) -> bytes:
+    layers = {
+        "facilities": (tables.facility_layer(), "Point"),
+        "upgraded_roads": (tables.road_layer(), "LineString"),
+        "road_projects": (tables.project_layer(), "MultiLineString"),
+        "districts": (tables.district_layer(), "MultiPolygon"),
+        "demand": (tables.demand_layer(), "Point"),
+        "curve": (tables.curve, None),
+        "summary": (tables.totals.astype({"cost_per_person": float}), None),
+    }
+    try:
+        with tempfile.TemporaryDirectory(prefix="reachplan-") as folder:
+            path = Path(folder) / "plan.gpkg"  # several layers cannot be written to memory
+            for name, (layer, shape) in layers.items():
+                pyogrio.write_dataframe(
+                    layer,
+                    path,
+                    layer=name,
+                    geometry_type=shape,
+                    promote_to_multi=shape == "MultiPolygon",
+                    dataset_options=_VERSION,
+                    use_arrow=True,
+                )
+                # The last rows are written on closing, where a failure is not reported.
+                if pyogrio.read_info(path, layer=name)["features"] != len(layer):
+                    raise DataLayerError(f"the layer {name} is not whole")
+            return path.read_bytes()
+    except (OSError, DataLayerError, DataSourceError) as error:
+        raise SaveError(
+            f"The GeoPackage could not be made: {str(error)[-200:]}. The disk that holds temporary "
+            "files may be full. No earlier file was changed."
+        ) from error

@@ -1,0 +1,61 @@
+"""Every file of a plan, in memory or in a folder."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from typing import NamedTuple
+
+from reachplan.export.geojson import geojson_bytes
+from reachplan.export.geopackage import geopackage_bytes
+from reachplan.export.report import report_bytes
+from reachplan.export.spreadsheets import csv_bytes, excel_bytes
+from reachplan.export.tables import Tables
+from reachplan.model.atomic import replacing
+
+
+class File(NamedTuple):
+    label: str
+    mime: str
+    make: Callable[[Tables], bytes]
+
+
+def _csv(label: str, table: str) -> File:
+    return File(f"{label} (CSV)", "text/csv", lambda tables: csv_bytes(getattr(tables, table)))
+
+
+FILES = {
+    "plan.geojson": File("GeoJSON", "application/geo+json", geojson_bytes),
+    "plan.gpkg": File("GeoPackage", "application/geopackage+sqlite3", geopackage_bytes),
+    "plan.xlsx": File(
+        "Excel", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", excel_bytes
+    ),
+    "report.html": File("Report", "text/html", report_bytes),
+    "summary.csv": _csv("Summary", "totals"),
+    "curve.csv": _csv("Curve", "curve"),
+    "facilities.csv": _csv("Facilities", "facilities"),
+    "road_projects.csv": _csv("Road projects", "projects"),
+    "districts.csv": _csv("Districts", "districts"),
+    "demand.csv": _csv("Demand points", "demand"),
+}
+
+
+class Handover(Tables):
+    """The files of one plan. Phases and variants, if given, are shown in them too."""
+
+    def content(self, name: str) -> bytes:
+        return FILES[name].make(self)
+
+    def files(self, folder: Path) -> Iterator[tuple[Path, bytes]]:
+        """Each file in turn, for `write_together`."""
+        return ((folder / name, self.content(name)) for name in FILES)
+
+
+def write_together(files: Iterable[tuple[Path, bytes]]) -> None:
+    """No file takes its place until all are on the disk, so a folder never mixes two runs."""
+    with ExitStack() as drafts:
+        for path, content in files:
+            with drafts.enter_context(replacing(path)).open("wb") as draft:
+                draft.write(content)
+                draft.flush()
+                os.fsync(draft.fileno())

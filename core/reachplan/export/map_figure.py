@@ -1,0 +1,127 @@
+"""The plan's map as shapes for a drawing that needs no tiles and no scripts."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from reachplan.explain.words import distance
+from reachplan.export.tables import Tables
+from reachplan.geo.layers import Floats, Shapes
+
+WIDTH, MARGIN = 1000, 36
+
+_HEIGHTS = (420, 900)
+_METRES_PER_DEGREE = 111_195
+_FEW_POINTS = 1_500  # up to here, each has its own dot, sized by its people
+_CELL = 2.5
+_MOST_NUMBERED = 60
+
+
+@dataclass(frozen=True)
+class MapFigure:
+    """In drawing units, north up. Lines are SVG path data, and dots (width, path data)."""
+
+    height: int
+    lines: dict[str, str]
+    people: dict[str, list[tuple[float, str]]]
+    existing: list[tuple[float, float]]
+    new: list[tuple[float, float, str]]
+    scale_width: float
+    scale_label: str
+
+
+class _Frame:
+    """Fits longitudes and latitudes to the drawing, at the scale of the middle latitude."""
+
+    def __init__(self, lon: Floats, lat: Floats) -> None:
+        self._meridian = lon[0]
+        self._squeeze = max(math.cos(math.radians((lat.min() + lat.max()) / 2)), 0.01)
+        flat = self._flat(np.column_stack([lon, lat]))
+        low, high = flat.min(axis=0), flat.max(axis=0)
+        spans = np.maximum(high - low, 0.002)
+        self.scale = float(((np.array([WIDTH, _HEIGHTS[1]]) - 2 * MARGIN) / spans).min())
+        self.height = max(round(spans[1] * self.scale) + 2 * MARGIN, _HEIGHTS[0])
+        self._shift = np.array([WIDTH, self.height]) / 2 - (low + high) / 2 * self.scale
+
+    def place(self, corners: Floats) -> Floats:
+        return np.round(self._flat(corners) * self.scale + self._shift, 1)
+
+    def path(self, lines: Shapes) -> str:
+        drawn = shapely.simplify(shapely.transform(lines, self.place), 0.3, preserve_topology=False)
+        joined = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(drawn)) or [])
+        corners, line = shapely.get_coordinates(joined, return_index=True)
+        moves = np.where(np.diff(line, prepend=-1), "M", " ").tolist()
+        return "".join(f"{m}{x:g},{y:g}" for m, (x, y) in zip(moves, corners.tolist(), strict=True))
+
+    def _flat(self, corners: Floats) -> Floats:
+        east = (corners[:, 0] - self._meridian + 180) % 360 - 180  # whole across the date line
+        return np.column_stack([east * self._squeeze, -corners[:, 1]])
+
+
+def map_figure(tables: Tables) -> MapFigure:
+    built, outcome, facilities = tables.built, tables.outcome, tables.facilities
+    roads, demand = built.roads, built.demand
+    corners = shapely.get_coordinates(roads.geometry[~roads.is_walk])
+    frame = _Frame(
+        np.concatenate([built.node_lon, corners[:, 0], demand.lon[demand.on_network]]),
+        np.concatenate([built.node_lat, corners[:, 1], demand.lat[demand.on_network]]),
+    )
+    areas = np.zeros(0, object) if built.districts is None else built.districts.polygons
+    lines = {
+        "borders": shapely.get_rings(shapely.get_parts(areas)),
+        "sound": roads.geometry[~roads.is_walk & ~roads.weak],
+        "weak": np.append(
+            roads.geometry[roads.weak & ~outcome.usable], built.closed_roads.geometry
+        ),
+        "upgraded": roads.geometry[outcome.upgraded],
+    }
+    sites = frame.place(facilities[["lon", "lat"]].to_numpy(float)).tolist()
+    new = len(outcome.new_sites)  # they come first in the table
+    metres = _round_down(WIDTH / 5 / frame.scale * _METRES_PER_DEGREE)
+    return MapFigure(
+        frame.height,
+        lines={name: frame.path(shapes) for name, shapes in lines.items()},
+        people=_dots(tables, frame),
+        existing=[(x, y) for x, y in sites[new:]],
+        new=[(x, y, f"{i + 1}" * (new <= _MOST_NUMBERED)) for i, (x, y) in enumerate(sites[:new])],
+        scale_width=round(metres / _METRES_PER_DEGREE * frame.scale, 1),
+        scale_label=distance(metres).replace(".0 ", " "),
+    )
+
+
+def _dots(tables: Tables, frame: _Frame) -> dict[str, list[tuple[float, str]]]:
+    """Many points are gathered into cells, each coloured as most of its people are."""
+    demand, outcome = tables.built.demand, tables.outcome
+    if not len(demand):
+        return {}
+    states = ["off", "uncovered", "gained", "today"]
+    state = demand.on_network.astype(int) + outcome.covered + outcome.covered_today
+    places, people = frame.place(np.column_stack([demand.lon, demand.lat])), demand.people
+    widths = 4.0, 22.0
+    if len(demand) > _FEW_POINTS:
+        spacing = _CELL * max(1.0, math.sqrt(4 * _FEW_POINTS / len(demand)))
+        cells, cell = np.unique(np.round(places / spacing) @ [1, 1j], return_inverse=True)
+        by_state = np.bincount(4 * cell + state, people, 4 * len(cells)).reshape(-1, 4)
+        places = np.column_stack([cells.real, cells.imag]) * spacing
+        state, people = by_state.argmax(axis=1), by_state.sum(axis=1)
+        widths = 0.55 * spacing, 2.4 * spacing
+    size = np.sqrt(np.minimum(people / max(np.quantile(people, 0.98), 1), 1))
+    width = np.round(widths[0] + np.round(5 * size) / 5 * (widths[1] - widths[0]), 1)
+
+    def path(chosen: Floats) -> str:
+        return "".join(f"M{x:g},{y:g}h0" for x, y in chosen.round(1).tolist())
+
+    return {
+        name: [
+            (each, path(places[(state == code) & (width == each)]))
+            for each in np.unique(width[state == code]).tolist()
+        ]
+        for code, name in enumerate(states)
+    }
+
+
+def _round_down(length: float) -> float:
+    power = 10.0 ** math.floor(math.log10(length))
+    return max(step * power for step in (1, 2, 5) if step * power <= length)

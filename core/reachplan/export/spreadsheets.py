@@ -1,0 +1,121 @@
+"""Tables as CSV and Excel, in which text can never turn into a formula."""
+
+import io
+import re
+import zipfile
+from typing import Any
+from xml.sax.saxutils import escape
+
+import pandas as pd
+import xlsxwriter
+from xlsxwriter.utility import xl_range
+
+from reachplan.export.tables import Tables, encoded
+
+ROWS_PER_SHEET = 1_000_000  # Excel holds 1,048,576
+
+_LONGEST_TEXT = 32_767
+_FORMULA_START = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")  # noqa: RUF001
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+_SHARES = ("share", "share_today", "share_of_budgets", "gap")
+
+
+def csv_bytes(table: pd.DataFrame) -> bytes:
+    """UTF-8, with the byte-order mark that Excel needs wherever the text is more than ASCII."""
+    rows = zip(*(encoded(table[name], _csv_field, "") for name in table), strict=True)
+    text = "\r\n".join([",".join(table.columns), *map(",".join, rows), ""])
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig", errors="replace")
+
+
+def excel_bytes(tables: Tables) -> bytes:
+    skeleton, long_sheets = io.BytesIO(), {}
+    with xlsxwriter.Workbook(skeleton, {"in_memory": True}) as workbook:
+        for title, table in tables.sheets.items():
+            _fill(workbook, _add_sheet(workbook, title, table), table)
+        for page, first in enumerate(range(0, max(len(tables.demand), 1), ROWS_PER_SHEET), 1):
+            rows = tables.demand.iloc[first : first + ROWS_PER_SHEET]
+            _add_sheet(workbook, "Demand" if page == 1 else f"Demand {page}", rows)
+            long_sheets[f"xl/worksheets/sheet{len(workbook.worksheets())}.xml"] = rows
+        built = tables.built
+        said = [*built.scenario.illustrative, *built.assumptions, *built.warnings, *built.credits]
+        notes = pd.DataFrame({"note": said})
+        _fill(workbook, _add_sheet(workbook, "Assumptions", notes), notes)
+
+    # Cell by cell, the demand of a whole country takes ten times as long as all other files.
+    whole = io.BytesIO()
+    with (
+        zipfile.ZipFile(skeleton) as parts,
+        zipfile.ZipFile(whole, "w", zipfile.ZIP_DEFLATED, compresslevel=2) as archive,
+    ):
+        for name in parts.namelist():
+            part = parts.read(name)
+            archive.writestr(
+                name, _with_rows(part, long_sheets[name]) if name in long_sheets else part
+            )
+    return whole.getvalue()
+
+
+def _csv_field(value: object) -> str:
+    if isinstance(value, str):
+        text = "'" * bool(_FORMULA_START.match(value)) + value
+        # Semicolons and tabs part the fields in some countries' Excel.
+        return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) else text
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
+def _add_sheet(workbook: Any, title: str, table: pd.DataFrame) -> Any:
+    sheet = workbook.add_worksheet(title)
+    sheet.write_row(0, 0, table.columns, workbook.add_format({"bold": True, "bottom": 1}))
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
+    for column, name in enumerate(table):
+        texts = [value for value in table[name].head(200).tolist() if isinstance(value, str)]
+        widest = max(len(name) + 3, 14, *map(len, texts))
+        sheet.set_column(column, column, min(widest + 1, 150 if table.shape[1] == 1 else 45))
+    return sheet
+
+
+def _fill(workbook: Any, sheet: Any, table: pd.DataFrame) -> None:
+    for column, name in enumerate(table):
+        style = workbook.add_format({"num_format": _number_format(table[name])})
+        for row, value in enumerate(table[name].tolist(), 1):
+            if isinstance(value, str):
+                _write_text(sheet, row, column, value[:_LONGEST_TEXT])
+            elif pd.notna(value):
+                sheet.write(row, column, value, style)
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str) -> None:
+    if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for markup
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:])
+    else:
+        sheet.write_string(row, column, text)
+
+
+def _number_format(column: pd.Series) -> str:
+    if column.name in _SHARES:
+        return "0.00%"
+    if column.name in ("lon", "lat") or column.dtype.kind not in "if":
+        return "General"
+    return "#,##0.00" if (column.dropna() % 1).any() else "#,##0"
+
+
+def _with_rows(sheet: bytes, table: pd.DataFrame) -> bytes:
+    """Add a table's rows to a worksheet that holds its header."""
+    cells = zip(*(encoded(table[name], _cell, "<c/>") for name in table), strict=True)
+    rows = "".join(
+        [f'<row r="{number}">{"".join(row)}</row>' for number, row in enumerate(cells, 2)]
+    )
+    size = f'<dimension ref="{xl_range(0, 0, len(table), table.shape[1] - 1)}"/>'
+    head, end, tail = re.sub("<dimension [^>]*>", size, sheet.decode()).partition("</sheetData>")
+    return "".join([head, rows, end, tail]).encode()
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, str):
+        text = _NOT_IN_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", value[:_LONGEST_TEXT])
+        kept = ' xml:space="preserve"' * (text != text.strip())
+        return f'<c t="inlineStr"><is><t{kept}>{escape(text)}</t></is></c>'
+    if isinstance(value, bool):
+        return f'<c t="b"><v>{value:d}</v></c>'
+    return f"<c><v>{value}</v></c>"

@@ -1,0 +1,176 @@
+"""The tables that every format is written from."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from reachplan.explain.choices import project_ranges, site_ranges
+from reachplan.explain.curves import curve_table
+from reachplan.explain.districts import district_table
+from reachplan.explain.facilities import facility_table
+from reachplan.explain.names import site_labels
+from reachplan.explain.phases import Phase, phase_table
+from reachplan.explain.projects import project_table, road_projects
+from reachplan.explain.summary import Summary
+from reachplan.geo.layers import Texts
+from reachplan.model.curve import Curve
+from reachplan.model.kernel import Ints
+
+DECIMALS = 7  # of a degree: about a centimetre
+
+_RANGE_COLUMNS = ["chosen_from", "always_from", "share_of_budgets"]
+
+
+class Tables:
+    """One plan's tables, each made when first asked for. Text that is absent is null."""
+
+    def __init__(
+        self,
+        summary: Summary,
+        phases: Sequence[Phase] = (),
+        variants: Mapping[str, Curve] | None = None,
+    ) -> None:
+        self.summary, self.phases, self.variants = summary, tuple(phases), dict(variants or {})
+        self.outcome, self.built = summary.outcome, summary.built
+
+    @cached_property
+    def totals(self) -> pd.DataFrame:
+        summary, scenario = self.summary, self.built.scenario
+        about = {"guarantee": summary.guarantee, "credits": "; ".join(self.built.credits)}
+        return pd.DataFrame([{"scenario": scenario.name} | summary.figures() | about])
+
+    @cached_property
+    def curve(self) -> pd.DataFrame:
+        return curve_table(self.built, self.summary.curve)
+
+    @cached_property
+    def facilities(self) -> pd.DataFrame:
+        table = facility_table(self.outcome).round({"lon": DECIMALS, "lat": DECIMALS})
+        table.insert(1, "name", _or_null(self.built.sites.name[table.index]))
+        table = table.join(site_ranges(self.summary)[_RANGE_COLUMNS].astype(float))
+        return self._with_phase(table, table.index, lambda phase: phase.sites)
+
+    @cached_property
+    def projects(self) -> pd.DataFrame:
+        ranges = project_ranges(self.summary)[_RANGE_COLUMNS].astype(float)
+        return project_table(self.outcome).join(ranges).reset_index()
+
+    @cached_property
+    def districts(self) -> pd.DataFrame:
+        return district_table(self.outcome)
+
+    @cached_property
+    def demand(self) -> pd.DataFrame:
+        """Each point's assignment. `facility` matches that column of the facilities."""
+        built, outcome, demand = self.built, self.outcome, self.built.demand
+        districts = np.zeros(0, object) if built.districts is None else built.districts.name
+        states = np.array(["off_network", "uncovered", "covered"], object)
+        unit = np.array([built.scenario.settings.radius.unit], object)
+        return pd.DataFrame(
+            {
+                "name": _or_null(demand.name),
+                "people": demand.people,
+                "covered": outcome.covered,
+                "status": _looked_up(states, demand.on_network.astype(np.int64) + outcome.covered),
+                "covered_today": outcome.covered_today,
+                "facility": _looked_up(site_labels(built), outcome.facility),
+                "distance": outcome.distance,
+                "distance_unit": _looked_up(unit, outcome.covered - 1),
+                "district": _looked_up(districts, demand.district),
+                "lon": demand.lon.round(DECIMALS),
+                "lat": demand.lat.round(DECIMALS),
+            }
+        )
+
+    @cached_property
+    def sheets(self) -> dict[str, pd.DataFrame]:
+        """All tables but that of the demand points, by title."""
+        return {
+            "Summary": self.totals,
+            "Curve": self.curve,
+            "Facilities": self.facilities,
+            "Road projects": self.projects,
+            "Districts": self.districts,
+            **({"Phases": phase_table(self.phases)} if self.phases else {}),
+            **{name: curve_table(self.built, curve) for name, curve in self.variants.items()},
+        }
+
+    def facility_layer(self) -> gpd.GeoDataFrame:
+        table = self.facilities.reset_index(drop=True)
+        existing = table["status"] == "existing"
+        table.insert(0, "kind", np.where(existing, "existing_facility", "new_facility"))
+        # So that `people` adds up to those loaded where all kinds of feature share one layer.
+        return _as_points(table.rename(columns={"people": "people_served"}))
+
+    def road_layer(self) -> gpd.GeoDataFrame:
+        """Each upgraded segment, with the project that it belongs to."""
+        roads, at = self.built.roads, self.outcome.upgraded
+        projects, number = road_projects(self.outcome), np.zeros(len(roads), np.int64)
+        for project in projects:
+            number[project.segments] = project.number
+        names = np.array([project.name for project in projects], object)
+        table = pd.DataFrame(
+            {
+                "kind": "upgraded_road",
+                "name": _or_null(roads.name[at]),
+                "cost": roads.cost[at],
+                "km": roads.km[at].round(6),
+                "road_class": _or_null(roads.road_class[at]),
+                "why_weak": _or_null(roads.why_weak[at]),
+                "project": number[at],
+                "project_name": _looked_up(names, number[at] - 1),
+            }
+        )
+        lines = shapely.transform(roads.geometry[at], lambda corners: corners.round(DECIMALS))
+        table = self._with_phase(table, at, lambda phase: phase.roads)
+        return gpd.GeoDataFrame(table, geometry=gpd.GeoSeries(lines), crs=4326)
+
+    def project_layer(self) -> gpd.GeoDataFrame:
+        lines = gpd.GeoSeries([project.geometry for project in road_projects(self.outcome)])
+        return gpd.GeoDataFrame(self.projects, geometry=lines, crs=4326)
+
+    def demand_layer(self) -> gpd.GeoDataFrame:
+        return _as_points(self.demand)
+
+    def district_layer(self) -> gpd.GeoDataFrame:
+        """The row of those outside any district has no shape."""
+        areas = self.built.districts
+        shapes = [
+            None if areas is None or at < 0 else areas.polygons[at] for at in self.districts.index
+        ]
+        table = self.districts.reset_index(drop=True)
+        return gpd.GeoDataFrame(table, geometry=gpd.GeoSeries(shapes), crs=4326)
+
+    def _with_phase(
+        self, table: pd.DataFrame, positions: Ints, built_in: Callable[[Phase], Ints]
+    ) -> pd.DataFrame:
+        if not self.phases:
+            return table
+        numbers = {at: phase.number for phase in self.phases for at in built_in(phase).tolist()}
+        return table.assign(phase=pd.array([numbers.get(at) for at in positions], "Int64"))
+
+
+def encoded(column: pd.Series, encode: Callable[[Any], str], null: str) -> list[str]:
+    """Each value as text. Those that repeat, as most do, are encoded once."""
+    codes, values = pd.factorize(column)
+    texts: list[str] = np.array([*map(encode, values.tolist()), null], object)[codes].tolist()
+    return texts
+
+
+def _or_null(texts: Texts) -> Any:
+    return pd.array(np.where(texts == "", np.array(None), texts), "str")
+
+
+def _looked_up(texts: Texts, positions: Ints) -> Any:
+    """A position of -1 gives null."""
+    return _or_null(texts).take(positions, allow_fill=True)
+
+
+def _as_points(table: pd.DataFrame) -> gpd.GeoDataFrame:
+    points = gpd.points_from_xy(table["lon"], table["lat"], crs=4326)
+    return gpd.GeoDataFrame(table.drop(columns=["lon", "lat"]), geometry=points)
