@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from reachplan.model.evaluate import Evaluator, Plan
 from reachplan.model.instance import Instance
 from reachplan.model.kernel import Floats, Ints
+from reachplan.model.steps import Steps, tightest
 
 _COST, _COVERED = attrgetter("cost"), attrgetter("covered")
 
@@ -20,17 +21,10 @@ class FalseBoundError(ArithmeticError):
     """A bound lies below an evaluated plan, so whatever proved it is at fault."""
 
 
-class _Steps(NamedTuple):
-    """A rising staircase."""
-
-    budgets: Ints
-    people: Ints
-
-
 class _State(NamedTuple):
     plans: tuple[Plan, ...]
-    found: _Steps  # each step starts at its budget
-    proven: _Steps  # each step ends at its budget
+    found: Steps  # each step starts at its budget
+    proven: Steps  # each step ends at its budget
 
 
 class Curve:
@@ -48,12 +42,12 @@ class Curve:
         roads = np.flatnonzero((instance.road_cost > 0) & (instance.road_cost <= instance.budget))
         prices = np.concatenate([instance.site_cost[sites], instance.road_cost[roads]])
         today = evaluator.covered_today
-        self._evident = _staircase(
+        self._evident = tightest(
             np.array([prices.min(initial=instance.budget + 1) - 1, instance.budget]),
             np.array([today, evaluator.plan(sites, roads).covered]),
         )
         self._state = _State(
-            (Plan(0, today),), _Steps(np.array([0]), np.array([today])), self._evident
+            (Plan(0, today),), Steps(np.array([0]), np.array([today])), self._evident
         )
 
     @property
@@ -119,7 +113,7 @@ class Curve:
                 proven = self._evident
             first = bisect_left(plans, plan.cost, key=_COST)
             last = bisect_right(plans, plan.covered, key=_COVERED)
-            found = _Steps(
+            found = Steps(
                 np.concatenate([found.budgets[:first], [plan.cost], found.budgets[last:]]),
                 np.concatenate([found.people[:first], [plan.covered], found.people[last:]]),
             )
@@ -144,7 +138,7 @@ class Curve:
                 raise FalseBoundError("A bound was offered that lies below a known plan.")
             if (most < self.bounds_at(up_to)).any():
                 known = self._state.proven
-                proven = _staircase(np.append(known.budgets, up_to), np.append(known.people, most))
+                proven = tightest(np.append(known.budgets, up_to), np.append(known.people, most))
                 self._state = self._state._replace(proven=proven)
                 self.revision += 1
 
@@ -160,11 +154,3 @@ class Curve:
 
     def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update(state, _lock=threading.Lock())
-
-
-def _staircase(budgets: Ints, people: Ints) -> _Steps:
-    """Drop each bound that one at an equal or higher budget implies."""
-    order = np.lexsort((people, -budgets))
-    least = np.minimum.accumulate(people[order])
-    kept = order[np.append(True, least[1:] < least[:-1])][::-1]
-    return _Steps(budgets[kept], people[kept])

@@ -1,8 +1,6 @@
-"""The line between a run and whoever waits for it: deadline, cancel and progress."""
+"""The line between a run and whoever waits for it: cancel and progress."""
 
-import math
 import threading
-import time
 from dataclasses import dataclass
 
 
@@ -14,26 +12,6 @@ class PieceProgress:
     junctions: int
     means: str
     done: bool
-
-
-class Deadline:
-    """A moment to stop at, which a cancel brings forward to now."""
-
-    def __init__(self, seconds: float = math.inf, cancel: threading.Event | None = None) -> None:
-        self._end = time.monotonic() + seconds
-        self._cancel = cancel or threading.Event()
-
-    @property
-    def remaining(self) -> float:
-        return 0.0 if self._cancel.is_set() else max(self._end - time.monotonic(), 0.0)
-
-    @property
-    def passed(self) -> bool:
-        return self.remaining == 0
-
-    def within(self, seconds: float) -> "Deadline":
-        """The earlier of this deadline and `seconds` from now."""
-        return Deadline(min(seconds, self.remaining), self._cancel)
 
 
 class Monitor:
@@ -51,9 +29,6 @@ class Monitor:
     @property
     def cancelled(self) -> bool:
         return self._cancel.is_set()
-
-    def deadline(self, seconds: float) -> Deadline:
-        return Deadline(seconds, self._cancel)
 
     @property
     def pieces(self) -> list[PieceProgress]:

@@ -1,0 +1,1 @@
+"""The default method: each part by its cheapest means, the widest gap first."""

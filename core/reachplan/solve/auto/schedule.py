@@ -1,0 +1,157 @@
+"""Hand the lanes to the workers in turns, and keep the curve up with what they find."""
+
+import time
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from reachplan.model.curve import Curve
+from reachplan.solve.auto.board import Board, Share
+from reachplan.solve.auto.lane import Lane
+from reachplan.solve.deadline import Deadline
+from reachplan.solve.monitor import PieceProgress
+from reachplan.solve.reduce.parts import reduce
+from reachplan.solve.run import Run
+
+_LONGEST_TURN = 1.0
+_LAST_PLANS_SECONDS = 0.5
+_LANDING_SECONDS = 0.9
+_MOST_FAULTS = 3
+
+# What a run leaves for the next one on the same curve, and the budget that its lanes were after.
+_BOARDS: WeakKeyDictionary[Curve, tuple[Board, int | None]] = WeakKeyDictionary()
+
+
+class Schedule:
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        board, only_budget = _BOARDS.pop(run.curve, (None, None))
+        if board is None:
+            run.monitor.stage = "Simplifying the network"
+            board = Board(reduce(run.curve.instance, run.deadline.halt), run.deadline)
+        self.board = board
+        self._seed = run.curve.revision * 1000
+        self._running: dict[Future[Lane], tuple[Share, Lane]] = {}
+        self._faults = 0
+        for share in board.shares:
+            if only_budget != run.settings.only_budget or not share.lanes:
+                self._restart(share)
+            self._report(share)
+
+    def work(self, *, only_first_bounds: bool = False) -> None:
+        run, began = self._run, time.monotonic()
+        next_summary, stale, rough = 0.0, True, True
+        while not run.deadline.passed:
+            was_rough, rough = rough, self._any_rough()
+            if only_first_bounds and not rough:
+                break
+            run.monitor.stage = "Drawing a first curve" if rough else "Improving plans and proofs"
+            if was_rough and not rough:
+                next_summary = 0.0
+            else:
+                self._start_turns(min((time.monotonic() - began) / 8 + 0.02, _LONGEST_TURN), rough)
+                if not self._running:
+                    break
+            if stale and time.monotonic() >= next_summary:
+                started = time.monotonic()
+                self._summarise(run.deadline.within((started - began) / 50 + 0.02))
+                next_summary, stale = started + 10 * (time.monotonic() - started), False
+                if run.is_proven:
+                    break
+            stale |= self._collect(0.05)
+        self._land()
+
+    def _any_rough(self) -> bool:
+        running = {lane for _, lane in self._running.values()}
+        return any(
+            not lane.has_first_bounds or (lane in running and lane.seconds == 0)
+            for share in self.board.shares
+            for lane in share.lanes
+        )
+
+    def _start_turns(self, seconds: float, rough: bool) -> None:
+        run = self._run
+        while len(self._running) < run.settings.workers:
+            running = {lane for _, lane in self._running.values()}
+            idle = [(s, lane) for s in self.board.shares for lane in s.lanes if lane not in running]
+            if not idle:
+                return
+            share, lane = max(idle, key=lambda pair: _promise(*pair))
+            share.brief(lane)
+            if len(share.lanes) < run.settings.workers and lane.can_split and lane.seconds > 0.05:
+                self._seed += 1
+                other = lane.split(self._seed)
+                share.lanes |= {lane: lane.bound, other: other.bound}
+            self._running[run.pool.submit(lane.work, seconds, run.deadline)] = (share, lane)
+
+    def _collect(self, seconds: float) -> bool:
+        finished = wait(self._running, seconds, FIRST_COMPLETED).done
+        for future in finished:
+            share, sent = self._running.pop(future)
+            last_bound = share.lanes.pop(sent)
+            try:
+                lane = future.result()
+            except Exception as error:
+                self._recover(share, last_bound, error)
+                continue
+            share.absorb(lane)
+            for note in lane.solver.notes:
+                self._run.monitor.note(note)
+            self._report(share)
+        return bool(finished)
+
+    def _recover(self, share: Share, last_bound: np.ndarray, error: Exception) -> None:
+        self._faults += 1
+        again = self._faults <= _MOST_FAULTS
+        outcome = "Its work was started again." if again else "Its work was left as it stood."
+        self._run.monitor.note(f"A worker failed ({type(error).__name__}: {error}). {outcome}")
+        if again:
+            share.lanes[self._new_lane(share)] = last_bound
+        else:
+            share.settled = np.maximum(share.settled, last_bound)
+
+    def _restart(self, share: Share) -> None:
+        share.lanes, share.target = {}, np.zeros_like(share.target)
+        if not share.is_exact:
+            share.settled = np.full_like(share.settled, -1)
+            share.lanes[self._new_lane(share)] = share.bound
+
+    def _new_lane(self, share: Share) -> Lane:
+        self._seed += 1
+        return Lane(
+            share.layout, len(share.bound), self.board.step, self._run.settings.solver, self._seed
+        )
+
+    def _summarise(self, deadline: Deadline, least: int = 1) -> None:
+        run = self._run
+        self.board.sum_up(run.curve, run.settings.only_budget)
+        self.board.publish(run.curve, run.shown_budgets, deadline, least)
+
+    def _land(self) -> None:
+        """Gather the turns under way, and publish what there is time for."""
+        run, landing = self._run, Deadline(_LANDING_SECONDS)
+        while self._running and not (landing.passed and run.deadline.passed):
+            self._collect(0.05)
+        left_behind = bool(self._running)
+        self._summarise(Deadline(_LAST_PLANS_SECONDS))
+        if run.settings.only_budget is None:
+            self.board.publish(run.curve, run.shown_budgets, run.deadline)
+        if not (left_behind or run.curve.is_proven()):
+            for share in self.board.shares:
+                for lane in share.lanes:
+                    lane.rest()
+            _BOARDS[run.curve] = (self.board, run.settings.only_budget)
+
+    def _report(self, share: Share) -> None:
+        junctions = share.part.instance.node_count
+        self._run.monitor.report(PieceProgress(share.name, junctions, share.means, not share.lanes))
+
+
+def _promise(share: Share, lane: Lane) -> tuple[bool, float]:
+    """First bounds come first. After that, the most gap for the time that a lane has had."""
+    if not lane.has_first_bounds:
+        return True, -lane.seconds
+    beyond = np.minimum(lane.bound, share.bound) - np.maximum(share.target, share.ledger.people)
+    gap = float(np.maximum(beyond, 0).sum())
+    return gap == 0, gap / (lane.seconds + 0.05)

@@ -1,0 +1,1 @@
+"""Length-bounded directed cuts: the source of every strong bound."""

@@ -1,0 +1,91 @@
+"""The directed cut model: a column for each item and each demand, and cuts added as needed."""
+
+import numpy as np
+from scipy import sparse
+
+from reachplan.model.kernel import Floats, Ints
+from reachplan.solve.cuts.ascent import ascend
+from reachplan.solve.cuts.ball import Cuts
+from reachplan.solve.cuts.separation import separate
+from reachplan.solve.mip.formulation import Formulation
+from reachplan.solve.mip.linear import binary_model, matrix
+from reachplan.solve.network import FREE, Layout, Network, reach_further
+from reachplan.solve.search.branches import essential_items
+
+_LEAST_VIOLATION = 1e-3
+_ROOM_FOR_SEEDS = 3_000_000
+
+
+class CutFormulation(Formulation):
+    def __init__(self, layout: Layout) -> None:
+        self._network = network = layout.network
+        self._items = items = len(network.cost)
+        people = network.demand.people
+        self.purchase, self.covered_anyway = layout.purchase, layout.covered_today
+        self.cover_column = np.full(layout.instance.node_count, -1)
+        self.cover_column[layout.demand_origin] = items + np.arange(len(people))
+        gain = np.append(np.zeros(items), people)
+        cost = np.append(network.cost, np.zeros(len(people)))
+        at_node = np.full(len(network.today), -1)
+        on_the_spot = np.flatnonzero(network.demand.limit == layout.instance.radius)
+        at_node[network.demand.node[on_the_spot]] = items + on_the_spot
+        self._one_way_rows = _one_way_rows(network, layout.purchase, at_node, len(gain))
+        self.model = binary_model(gain, cost, layout.instance.budget).with_rows(
+            _one_way_in_rows(network, at_node, len(gain))
+        )
+
+    def point(self, purchases: Ints) -> Floats:
+        network = self._network
+        owned = np.zeros(self._items, bool)
+        owned[essential_items(network, np.isin(self.purchase, purchases))] = True
+        distance = network.today.copy()
+        reach_further(network, owned, distance)
+        return np.append(owned, distance[network.demand.node] <= network.demand.limit).astype(float)
+
+    def violated(self, point: Floats, halt: Ints) -> sparse.csr_array | None:
+        bought, claimed = point[: self._items], point[self._items : len(self.model.gain)]
+        cuts = separate(self._network, bought, claimed, _LEAST_VIOLATION, halt)
+        return self._rows(cuts) if cuts.count[0] else None
+
+    def likely_rows(self, price: float, halt: Ints) -> sparse.csr_array:
+        ascent = ascend(self._network, price * self._network.cost, _ROOM_FOR_SEEDS, halt)
+        return sparse.vstack([self._rows(ascent.cuts), self._one_way_rows], format="csr")
+
+    def _rows(self, cuts: Cuts) -> sparse.csr_array:
+        count = int(cuts.count[0])
+        first = cuts.first[: count + 1]
+        members = cuts.items[: first[-1]]
+        columns = np.insert(members, first[:-1], self._items + cuts.demand[:count])
+        values = np.where(columns < self._items, -1.0, 1.0)
+        shape = (count, len(self.model.gain))
+        return sparse.csr_array((values, columns, first + np.arange(count + 1)), shape)
+
+
+def _one_way_in_rows(network: Network, at_node: Ints, columns: int) -> sparse.csr_array:
+    """Routes form a forest: a node has at most one way in, and is covered if it has one."""
+    head = np.repeat(np.arange(len(at_node)), np.diff(network.into.first))
+    node = np.append(head, np.arange(len(at_node)))
+    item = np.append(network.into.item, network.site_item)
+    counted = (item != FREE) & (at_node[node] >= 0)
+    nodes, row = np.unique(node[counted], return_inverse=True)
+    return matrix(
+        (len(nodes), columns),
+        (row, item[counted], 1),
+        (np.arange(len(nodes)), at_node[nodes], -1),
+    )
+
+
+def _one_way_rows(
+    network: Network, purchase: Ints, at_node: Ints, columns: int
+) -> sparse.csr_array:
+    """A road is used in one direction at most, and only if both its ends are covered."""
+    weak = network.into.item != FREE
+    order = np.argsort(purchase[network.into.item[weak]], kind="stable")
+    item, tail = network.into.item[weak][order], network.into.other[weak][order]
+    pair = np.flatnonzero(purchase[item[:-1]] == purchase[item[1:]])
+    end, pair = at_node[np.append(tail[pair], tail[pair + 1])], np.tile(pair, 2)
+    end, pair = end[end >= 0], pair[end >= 0]
+    row = np.arange(len(end))
+    return matrix(
+        (len(end), columns), (row, item[pair], 1), (row, item[pair + 1], 1), (row, end, -1)
+    )

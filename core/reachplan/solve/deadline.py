@@ -1,0 +1,65 @@
+"""When to stop, in a form that Python code and compiled loops can both read."""
+
+import math
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from reachplan.model.kernel import Ints
+
+_WATCH_SECONDS = 0.02
+
+
+class OutOfTimeError(Exception):
+    """The deadline came before a step had anything to show."""
+
+
+class Deadline:
+    """A moment to stop at. `halt[0]` turns 1 when the whole run is over, for kernels to see."""
+
+    def __init__(self, seconds: float = math.inf, halt: Ints | None = None) -> None:
+        self._end = time.monotonic() + seconds
+        self.halt = np.zeros(1, np.int64) if halt is None else halt
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self.halt[0] else max(self._end - time.monotonic(), 0.0)
+
+    @property
+    def passed(self) -> bool:
+        return self.remaining == 0
+
+    def check(self) -> None:
+        if self.passed:
+            raise OutOfTimeError
+
+    def within(self, seconds: float) -> "Deadline":
+        """The earlier of this deadline and `seconds` from now."""
+        return Deadline(min(seconds, self.remaining), self.halt)
+
+    def __reduce__(self) -> tuple[type["Deadline"], tuple[float]]:
+        # Another machine has another clock.
+        return Deadline, (self.remaining,)
+
+
+@contextmanager
+def watched(seconds: float, cancelled: Callable[[], bool]) -> Iterator[Deadline]:
+    """A deadline that halts kernels at its time, at a cancel, or when the block is left."""
+    deadline, left = Deadline(seconds), threading.Event()
+    deadline.halt[0] = cancelled()
+
+    def watch() -> None:
+        while not (left.wait(_WATCH_SECONDS) or deadline.passed or cancelled()):
+            pass
+        deadline.halt[0] = 1
+
+    watcher = threading.Thread(target=watch, name="reachplan-deadline", daemon=True)
+    watcher.start()
+    try:
+        yield deadline
+    finally:
+        left.set()
+        watcher.join()

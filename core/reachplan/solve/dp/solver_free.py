@@ -1,0 +1,57 @@
+"""The dynamic program where it needs no solver: on trees, and on blocks with few spanning trees.
+
+A plan's routes form a forest. So a block's table is the best of those of its spanning trees.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping
+
+from reachplan.model.instance import Instance
+from reachplan.solve.dp.pieces import Forest, Link, Piece, block_forest, spanning_trees
+from reachplan.solve.dp.tables import EMPTY, Recursion, Table
+
+Trees = list[list[Link]]
+
+
+def solver_free_pieces(instance: Instance, most_trees: int) -> tuple[Forest, list[Trees]] | None:
+    """The forest with each piece's spanning trees, unless a piece has over `most_trees`."""
+    forest = block_forest(instance)
+    if max((len(piece.nodes) for piece in forest.pieces), default=0) > most_trees:
+        return None
+    all_trees = []
+    for piece in forest.pieces:
+        if (trees := spanning_trees(instance, piece, most_trees)) is None:
+            return None
+        all_trees.append(trees)
+    return forest, all_trees
+
+
+def whole_table(recursion: Recursion, forest: Forest, all_trees: list[Trees]) -> Table:
+    """The best plans at every budget."""
+    below: dict[int, Table] = defaultdict(lambda: EMPTY)
+    for piece, trees in zip(forest.pieces, all_trees, strict=True):
+        table = piece_table(
+            recursion, piece, trees, {node: below.pop(node, EMPTY) for node in piece.nodes}
+        )
+        below[piece.top] = recursion.joined(below[piece.top], table)
+    whole = EMPTY
+    for root in forest.roots:
+        part = recursion.joined(recursion.at_node(root), below[root])
+        whole = recursion.joined(whole, recursion.closed(part))
+    return whole
+
+
+def piece_table(
+    recursion: Recursion, piece: Piece, trees: Trees, below: Mapping[int, Table]
+) -> Table:
+    """The table at a piece's top, given what hangs below each of its nodes."""
+    recursion.deadline.check()
+    own = {node: recursion.joined(recursion.at_node(node), below[node]) for node in piece.nodes}
+    tables = []
+    for links in trees:
+        gathered = own | {piece.top: EMPTY}
+        for child, parent, roads in links:
+            arrived = recursion.across(gathered[child], roads, parent)
+            gathered[parent] = recursion.joined(gathered[parent], arrived)
+        tables.append(gathered[piece.top])
+    return tables[0] if len(tables) == 1 else recursion.best_of(tables)

@@ -1,0 +1,154 @@
+"""Models in PuLP, solved by CBC in a child process that we can end.
+
+Every call that depends on PuLP's version is in this module.
+"""
+
+import math
+import re
+import subprocess
+import tempfile
+import threading
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pulp
+
+from reachplan.model.kernel import Floats
+from reachplan.solve.deadline import Deadline, OutOfTimeError
+from reachplan.solve.mip.linear import LinearModel, Outcome, SolverError
+
+_GRACE_SECONDS = 0.4
+_POLL_SECONDS = 0.02
+_LOWER_BOUND = re.compile(r"^Lower bound:\s+(-?\d+\.\d+)\s*$", re.MULTILINE)
+
+
+def cbc_command() -> list[str]:
+    return [str(pulp.PULP_CBC_CMD.pulp_cbc_path)]
+
+
+def solve_with_cbc(model: LinearModel, start: Floats | None, deadline: Deadline) -> Outcome:
+    try:
+        problem, variables = _in_pulp(model, deadline)
+        with tempfile.TemporaryDirectory(prefix="reachplan-") as name:
+            return _solve_in(Path(name), problem, variables, model, start, deadline)
+    except OutOfTimeError:
+        return Outcome(math.inf, None)
+    except OSError as error:
+        raise SolverError(f"it could not be run: {error.strerror or error}") from error
+
+
+def _solve_in(
+    folder: Path,
+    problem: pulp.LpProblem,
+    variables: list[Any],
+    model: LinearModel,
+    start: Floats | None,
+    deadline: Deadline,
+) -> Outcome:
+    files = pulp.COIN_CMD(msg=False)
+    names = {variable.name: variable.name for variable in variables}
+    problem.writeMPS(str(folder / "model.mps"))
+    options = ["model.mps"]
+    if start is not None:
+        for variable, value in zip(variables, start.tolist(), strict=True):
+            variable.varValue = value
+        files.writesol(str(folder / "start.sol"), problem, variables, names, {})
+        options += ["-mips", "start.sol"]
+    deadline.check()
+    seconds = min(max(deadline.remaining - _GRACE_SECONDS, deadline.remaining / 2), 1e7)
+    options += ["-sec", f"{seconds:.3f}", "-timeMode", "elapsed", "-ratio", "0", "-allow", "0"]
+    # Its preprocessing calls a model infeasible when the time runs out there.
+    options += ["-preprocess", "off", "-solve", "-solution", "best.sol"]
+    log = _run(folder, options, deadline)
+    try:
+        _, values, *_, found = files.readsol_MPS(
+            str(folder / "best.sol"), problem, variables, names, {}
+        )
+    except (OSError, ValueError, IndexError) as error:
+        raise SolverError("it left no readable solution") from error
+    point = np.array([values[variable.name] for variable in variables], float)
+    if found == pulp.LpSolutionOptimal:
+        return Outcome(float(model.gain @ point.round()), point)
+    if found == pulp.LpSolutionInfeasible:
+        # An LP that the clock stops short is reported as infeasible too.
+        return Outcome(-math.inf if deadline.remaining > _GRACE_SECONDS else math.inf, None)
+    stated = _LOWER_BOUND.search(log)
+    bound = 0.001 - float(stated[1]) if stated else math.inf  # the log rounds to three decimals
+    whole = found == pulp.LpSolutionIntegerFeasible and model.admits(point)
+    return Outcome(bound, point if whole else None)
+
+
+def _run(folder: Path, options: list[str], deadline: Deadline) -> str:
+    """Run CBC in `folder`, so that no path with a space is passed, and return its log."""
+    with (folder / "log").open("wb") as log:
+        process = subprocess.Popen(
+            [*cbc_command(), *options],
+            cwd=folder,
+            stdin=subprocess.DEVNULL,
+            stdout=log,
+            stderr=subprocess.STDOUT,
+        )
+    # A plain wait returns at once when the child ends, which one with a time-out does not.
+    waiter = threading.Thread(target=process.wait, name="reachplan-cbc", daemon=True)
+    try:
+        waiter.start()
+        while waiter.is_alive():
+            deadline.check()
+            waiter.join(_POLL_SECONDS)
+    finally:
+        process.kill()
+        process.wait()
+    if process.returncode:
+        deadline.check()
+        raise SolverError(f"it crashed with exit status {process.returncode}")
+    return (folder / "log").read_text(errors="replace")
+
+
+class _Watched(list[Any]):
+    """A list that stops whoever loops over it at the deadline: PuLP, while it writes a model."""
+
+    deadline: Deadline
+
+    def __iter__(self) -> Iterator[Any]:
+        for position, element in enumerate(super().__iter__()):
+            if position % 1000 == 0:
+                self.deadline.check()
+            yield element
+
+
+def _in_pulp(model: LinearModel, deadline: Deadline) -> tuple[pulp.LpProblem, list[Any]]:
+    # Always minimise: when maximising, CBC can return a warm start as optimal.
+    problem = pulp.LpProblem("reachplan", pulp.LpMinimize)
+    variables = _Watched()
+    variables.deadline = deadline
+    columns = zip(
+        model.lower.tolist(), model.upper.tolist(), model.is_integer.tolist(), strict=True
+    )
+    for column, (lower, upper, integer) in enumerate(columns):
+        deadline.check()
+        kind = pulp.LpInteger if integer else pulp.LpContinuous
+        variables.append(problem.add_variable(f"x{column:07}", lower, upper, kind))
+    problem.setObjective(
+        pulp.LpAffineExpression(zip(variables, (-model.gain).tolist(), strict=True))
+    )
+    first, values = model.rows.indptr.tolist(), model.rows.data.tolist()
+    members = [variables[column] for column in model.rows.indices.tolist()]
+    limits = zip(model.row_lower.tolist(), model.row_upper.tolist(), strict=True)
+    for row, (lower, upper) in enumerate(limits):
+        deadline.check()
+        terms = list(
+            zip(
+                members[first[row] : first[row + 1]],
+                values[first[row] : first[row + 1]],
+                strict=True,
+            )
+        )
+        sides = [(pulp.LpConstraintGE, lower), (pulp.LpConstraintLE, upper)]
+        for sense, limit in [(pulp.LpConstraintEQ, upper)] if lower == upper else sides:
+            if math.isfinite(limit):
+                constraint = pulp.LpConstraint(pulp.LpAffineExpression(terms), sense, rhs=limit)
+                problem.addConstraint(constraint, f"{'ELG'[[0, -1, 1].index(sense)]}{row:07}")
+    problem.variables = lambda: variables
+    return problem, variables

@@ -1,0 +1,95 @@
+"""Close the gap at one budget: the LP first, then a MILP solver, adding cuts until they meet."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Protocol
+
+import numpy as np
+from scipy import sparse
+
+from reachplan.model.kernel import Flags, Floats
+from reachplan.solve.deadline import Deadline
+from reachplan.solve.mip.linear import BUDGET_ROW, LinearModel, whole_bound
+from reachplan.solve.mip.relaxation import WHOLE, Relaxation, Relaxed
+from reachplan.solve.mip.solver import MilpSolver
+
+
+class Goal(Protocol):
+    """One question put to a model. People are counted as the model's gain counts them."""
+
+    budget: int
+
+    def best(self) -> int:
+        """The most that a known solution gains, or -1."""
+
+    def start(self) -> Floats | None:
+        """That solution as a point, if it can be had."""
+
+    def offer_point(self, point: Floats) -> None:
+        """Make what can be made of a point, which may be fractional or claim too much."""
+
+    def offer_line(self, relaxed: Relaxed) -> None: ...
+
+    def offer_bound(self, people: int) -> None: ...
+
+
+def relax(relaxation: Relaxation, goal: Goal, deadline: Deadline) -> Relaxed | None:
+    """Tighten the LP. Return its last solution if that leaves the goal open."""
+    for relaxed in until_stalled(relaxation.rounds(goal.budget, deadline), goal.budget):
+        goal.offer_line(relaxed)
+        if relaxed.point is None or relaxed.bounds(goal.budget) <= goal.best():
+            return None
+    goal.offer_point(relaxed.point)
+    return relaxed if relaxed.bounds(goal.budget) > goal.best() else None
+
+
+def prove(relaxation: Relaxation, solver: MilpSolver, goal: Goal, deadline: Deadline) -> None:
+    overspent: list[sparse.csr_array] = []
+    while not deadline.passed and (relaxed := relax(relaxation, goal, deadline)):
+        model = _fix_hopeless(relaxation.model, relaxed, goal)
+        for row in overspent:
+            model = model.with_rows(row, row.nnz - 1)
+        outcome = solver.solve(model, goal.start(), deadline)
+        if outcome.point is not None:
+            goal.offer_point(outcome.point)
+        # The columns that were fixed rule out nothing better than the best known.
+        bound = max(int(whole_bound(outcome.bound)), goal.best())
+        goal.offer_bound(bound)
+        if outcome.point is None or bound == goal.best():
+            return
+        point = outcome.point.round()
+        cuts = relaxation.formulation.violated(point, deadline.halt)
+        costs = model.rows[[BUDGET_ROW]].multiply(point).tocsr()
+        if costs.sum() > goal.budget:  # with huge prices, a solver's tolerance can hide this
+            costs.eliminate_zeros()
+            overspent.append(costs.sign())
+        elif cuts is None or not relaxation.add(cuts):
+            return
+
+
+def until_stalled(
+    rounds: Iterator[Relaxed], budget: int, enough: float = 0.01
+) -> Iterator[Relaxed]:
+    """Stop cutting a fractional point once several rounds together gain less than `enough`."""
+    values: list[float] = []
+    for relaxed in rounds:
+        yield relaxed
+        values.append(relaxed.value(budget))
+        stalled = len(values) > 4 and values[-5] - values[-1] < enough
+        if stalled and relaxed.point is not None and is_fractional(relaxed.point).any():
+            return
+
+
+def is_fractional(point: Floats) -> Flags:
+    return np.abs(point - point.round()) > WHOLE
+
+
+def _fix_hopeless(model: LinearModel, relaxed: Relaxed, goal: Goal) -> LinearModel:
+    """Fix the columns that cannot move without falling below the best known."""
+    hopeless = whole_bound(relaxed.value(goal.budget) - np.abs(relaxed.reduced)) < goal.best()
+    hopeless &= model.is_integer
+    return replace(
+        model,
+        lower=np.where(hopeless & (relaxed.reduced > 0), model.upper, model.lower),
+        upper=np.where(hopeless & (relaxed.reduced < 0), model.lower, model.upper),
+    )

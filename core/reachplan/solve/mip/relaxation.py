@@ -1,0 +1,199 @@
+"""A linear relaxation that stays loaded in HiGHS, and takes on cuts as it needs them."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from reachplan.model.kernel import Floats, Ints
+from reachplan.solve.deadline import Deadline
+from reachplan.solve.mip.formulation import Formulation
+from reachplan.solve.mip.highs import INFEASIBLE, Status, load
+from reachplan.solve.mip.linear import BUDGET_ROW, LinearModel, whole_bound
+from reachplan.solve.mip.pool import Pool
+
+WHOLE = 1e-6
+_RUN_SECONDS = 0.8  # HiGHS looks at the clock but not at a cancel
+_IDLE_SOLVES = 8
+_MOST_POOLED = 3_000_000
+
+
+class Relaxed(NamedTuple):
+    """At any budget `b`, no solution gains more than `intercept + price * b`.
+
+    Moving a column off the bound that its `reduced` gain favours loses at least that gain.
+    `point` is None if the LP was not solved to the end.
+    """
+
+    intercept: float
+    price: float
+    reduced: Floats
+    point: Floats | None
+
+    def value(self, budget: float) -> float:
+        return self.intercept + self.price * budget
+
+    def bounds(self, budgets: ArrayLike) -> Ints:
+        return whole_bound(self.intercept + self.price * np.asarray(budgets))
+
+
+class Relaxation:
+    """`model` may add columns and rows to the formulation's. Its limits can be changed freely."""
+
+    def __init__(self, formulation: Formulation, model: LinearModel) -> None:
+        self.formulation, self._base = formulation, model
+        self._transposed = model.rows.T.tocsr()
+        self._lower, self._upper = model.lower.copy(), model.upper.copy()
+        self._row_lower, self._row_upper = model.row_lower.copy(), model.row_upper.copy()
+        self._pool = Pool(len(model.gain))
+        self._held, self._idle = np.zeros(0, np.int64), np.zeros(0, np.int64)
+        self._seeded: set[int] = set()
+        self._highs: Any = None
+        costs = model.rows[[BUDGET_ROW]].data
+        self._money = float(costs.max(initial=1))
+        # Overspending is possible at a ruinous price, so that every budget yields a line.
+        self._ruin = (
+            2 * (np.abs(model.gain).sum() + 1) / max(costs.min(initial=1), self._money / 1e4)
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_highs": None}
+
+    def unload(self) -> None:
+        """Free the solver's memory. The cuts are kept."""
+        self._highs = None
+
+    @property
+    def model(self) -> LinearModel:
+        """The model with the present limits, and the cuts that the LP holds."""
+        return replace(
+            self._base,
+            lower=self._lower.copy(),
+            upper=self._upper.copy(),
+            row_lower=self._row_lower,
+            row_upper=self._row_upper,
+        ).with_rows(self._pool.rows(self._held))
+
+    def limit_columns(self, lower: Floats, upper: Floats) -> None:
+        changed = np.flatnonzero((lower != self._lower) | (upper != self._upper)).astype(np.int32)
+        self._lower[changed], self._upper[changed] = lower[changed], upper[changed]
+        if self._highs and len(changed):
+            self._highs.changeColsBounds(
+                len(changed), changed, self._lower[changed], self._upper[changed]
+            )
+
+    def limit_row(self, row: int, lower: float, upper: float) -> None:
+        self._row_lower[row], self._row_upper[row] = lower, upper
+        if self._highs:
+            self._highs.changeRowBounds(row, lower, upper)
+
+    def seed(self, price: float, halt: Ints) -> None:
+        """Gather the cuts that suit this price, once for each octave of prices."""
+        octave = round(math.log2(max(price, 1e-12)))
+        if (
+            octave not in self._seeded
+            and (rows := self.formulation.likely_rows(price, halt)) is not None
+        ):
+            numbers = self._pool.add(rows)
+            if not self._seeded:
+                self._hold(numbers[np.diff(self._pool.take(numbers)[0]) != 3])
+        self._seeded.add(octave)
+
+    def add(self, rows: sparse.csr_array) -> bool:
+        """Hold these cuts, and say whether any is new to the LP."""
+        return self._hold(self._pool.add(rows))
+
+    def rounds(self, budget: int, deadline: Deadline) -> Iterator[Relaxed]:
+        """Solve, add the cuts that are violated, and solve again, for as long as there are any."""
+        self.limit_row(BUDGET_ROW, -math.inf, budget)
+        self._drop_idle()
+        while True:
+            relaxed = self._solve(deadline)
+            yield relaxed
+            if relaxed.point is None or deadline.passed:
+                return
+            if self._hold(self._pool.violated(relaxed.point, 200 + len(self._held) // 3)):
+                continue
+            rows = self.formulation.violated(relaxed.point, deadline.halt)
+            if rows is None or not self.add(rows):
+                return
+
+    def _solve(self, deadline: Deadline) -> Relaxed:
+        highs = self._highs or self._load()
+        while True:
+            highs.setOptionValue(
+                "time_limit", highs.getRunTime() + min(deadline.remaining, _RUN_SECONDS)
+            )
+            highs.run()
+            status = highs.getModelStatus()
+            if status != Status.kTimeLimit or deadline.passed:
+                break
+        columns, fixed_rows = len(self._lower), len(self._row_lower)
+        if status in INFEASIBLE:
+            return Relaxed(-math.inf, 0.0, np.zeros(columns), None)
+        solution = highs.getSolution()
+        duals = -np.array(solution.row_dual)
+        if len(duals) != fixed_rows + len(self._held) or not np.isfinite(duals).all():
+            duals = np.zeros(fixed_rows + len(self._held))
+        if status not in (Status.kOptimal, Status.kTimeLimit):
+            self.unload()
+        self._idle = np.where(duals[fixed_rows:] > 0, 0, self._idle + 1)
+        point = np.array(solution.col_value)[:columns] if status == Status.kOptimal else None
+        return Relaxed(*self._line(duals[:fixed_rows], duals[fixed_rows:]), point)
+
+    def _line(self, duals: Floats, cut_duals: Floats) -> tuple[float, float, Floats]:
+        """Weak duality, worked out here: it holds for any multipliers, right or wrong."""
+        limits = np.where(duals > 0, self._row_upper, self._row_lower)
+        unlimited = np.isinf(limits)
+        duals[unlimited] = limits[unlimited] = limits[BUDGET_ROW] = 0
+        reduced = self._base.gain - self._transposed @ duals
+        self._pool.charge(self._held, cut_duals, reduced)
+        best = np.where(reduced > 0, self._upper, self._lower) * reduced
+        rounding = 1e-14 * (np.abs(best).sum() + duals[BUDGET_ROW] * self._row_upper[BUDGET_ROW])
+        return float(duals @ limits + best.sum() + rounding), float(duals[BUDGET_ROW]), reduced
+
+    def _load(self) -> Any:
+        self._highs = highs = load(self.model, integer=False)
+        highs.setOptionValue("presolve", "off")
+        highs.addCol(self._ruin, 0, math.inf, 1, np.array([BUDGET_ROW], np.int32), np.array([-1.0]))
+        return highs
+
+    def _hold(self, numbers: Ints) -> bool:
+        numbers = numbers[~np.isin(numbers, self._held, kind="table")]
+        count = len(numbers)
+        if count and self._highs:
+            first, index, value = self._pool.take(numbers)
+            self._highs.addRows(
+                count,
+                np.full(count, -math.inf),
+                np.zeros(count),
+                len(index),
+                first.astype(np.int32),
+                index.astype(np.int32),
+                value,
+            )
+        self._held = np.append(self._held, numbers)
+        self._idle = np.append(self._idle, np.zeros(count, np.int64))
+        return count > 0
+
+    def _drop_idle(self) -> None:
+        idle = self._idle > _IDLE_SOLVES
+        if self._highs and idle.sum() > 20 + len(idle) // 8:
+            # A row that is tight may hold the basis together, even with no dual.
+            idle &= np.array(self._highs.getSolution().row_value)[len(self._row_lower) :] < -WHOLE
+            self._idle[self._idle > _IDLE_SOLVES] = 0
+            rows = (len(self._row_lower) + np.flatnonzero(idle)).astype(np.int32)
+            self._highs.deleteRows(len(rows), rows)
+            self._held, self._idle = self._held[~idle], self._idle[~idle]
+        if self._pool.coefficients > _MOST_POOLED:
+            self._forget_unheld()
+
+    def _forget_unheld(self) -> None:
+        held = self._pool.rows(self._held)
+        if 2 * held.nnz < self._pool.coefficients:
+            self._pool = Pool(len(self._lower))
+            self._held = self._pool.add(held)

@@ -1,0 +1,73 @@
+"""One face for both MILP solvers, which checks what they say and outlives a faulty CBC."""
+
+import math
+import time
+
+import numpy as np
+
+from reachplan.model.kernel import Floats
+from reachplan.solve.deadline import Deadline
+from reachplan.solve.mip.cbc import solve_with_cbc
+from reachplan.solve.mip.highs import solve_with_highs
+from reachplan.solve.mip.linear import LinearModel, Outcome, SolverError, binary_model
+
+_TRIAL_SECONDS = 4.0
+_SUSPICIOUS_SECONDS = 1.0
+_NO_ANSWER = Outcome(math.inf, None)
+
+
+class MilpSolver:
+    """`notes` tells the user of any fault. After one in CBC, HiGHS takes over."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.notes: set[str] = set()
+        self._tried = False
+
+    @property
+    def label(self) -> str:
+        return "CBC" if self.name == "cbc" else "HiGHS"
+
+    def solve(self, model: LinearModel, start: Floats | None, deadline: Deadline) -> Outcome:
+        if deadline.passed:
+            return _NO_ANSWER
+        if start is not None and not model.admits(start):
+            start = None
+        name = self.name
+        try:
+            if name == "highs":
+                return _checked(solve_with_highs(model, start, deadline), model, start)
+            if not self._tried and not self._try_cbc(deadline):
+                return _NO_ANSWER
+            return _checked(solve_with_cbc(model, start, deadline), model, start)
+        except SolverError as error:
+            if name == "highs":
+                self.notes.add(f"The solver HiGHS failed: {error}. Plans and bounds still hold.")
+                return _NO_ANSWER
+            self.notes.add(f"The solver CBC failed: {error}. HiGHS took over its work.")
+            self.name = "highs"
+            return self.solve(model, start, deadline)
+
+    def _try_cbc(self, deadline: Deadline) -> bool:
+        """Ask a question whose answer we know, before taking its word on any other."""
+        model = binary_model(np.array([6.0, 5.0, 4.0]), np.array([5.0, 4.0, 3.0]), 7)
+        trial = Deadline(_TRIAL_SECONDS, deadline.halt)
+        began = time.monotonic()
+        answer = solve_with_cbc(model, None, trial)
+        if answer.bound == math.inf:
+            if trial.halt[0] and time.monotonic() - began < _SUSPICIOUS_SECONDS:
+                return False
+            raise SolverError("it gave no answer to a tiny problem")
+        if _checked(answer, model, None).bound != 9:
+            raise SolverError("it gave a wrong answer to a tiny problem")
+        self._tried = True
+        return True
+
+
+def _checked(outcome: Outcome, model: LinearModel, start: Floats | None) -> Outcome:
+    if outcome.point is not None and not model.admits(outcome.point):
+        raise SolverError("its solution breaks the rules of the problem")
+    for point in (start, outcome.point):
+        if point is not None and not outcome.bound >= model.gain @ point.round() - 0.5:
+            raise SolverError("its bound lies below a known solution")
+    return outcome

@@ -1,0 +1,1 @@
+"""Exact reductions: a smaller problem with the same curve."""

@@ -1,0 +1,34 @@
+"""What every method is handed."""
+
+from concurrent.futures import Executor
+from dataclasses import dataclass
+
+import numpy as np
+
+from reachplan.model.curve import Curve
+from reachplan.model.kernel import Ints
+from reachplan.solve.deadline import Deadline
+from reachplan.solve.monitor import Monitor
+from reachplan.solve.settings import Settings
+
+
+@dataclass(frozen=True)
+class Run:
+    curve: Curve
+    settings: Settings
+    monitor: Monitor
+    deadline: Deadline
+    pool: Executor
+
+    @property
+    def is_proven(self) -> bool:
+        return self.curve.is_proven(self.settings.only_budget)
+
+    @property
+    def shown_budgets(self) -> Ints:
+        """The budgets that matter first: the user's own, then 101 evenly spaced, coarse to fine."""
+        if self.settings.only_budget is not None:
+            return np.array([self.settings.only_budget])
+        percent = np.arange(101)
+        order = np.argsort(-(percent & -percent), kind="stable")
+        return self.curve.instance.budget * (100 - np.append(0, order[:-1])) // 100
