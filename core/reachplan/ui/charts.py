@@ -1,0 +1,157 @@
+"""Plotly charts of coverage against budget."""
+
+from collections.abc import Callable, Mapping
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from reachplan.explain.curves import curve_steps
+from reachplan.explain.summary import Summary
+from reachplan.geo.built import Built
+from reachplan.ui import theme
+from reachplan.ui.faults import guarded
+from reachplan.ui.tables import in_money
+from reachplan.ui.text import chart_text
+
+_MOST_DOTS = 60
+_CONFIG = {"displayModeBar": False, "doubleClick": False, "showTips": False}
+
+
+def show_chart(
+    figure: go.Figure, key: str, on_click: Callable[[Any], None] | None = None, height: int = 260
+) -> None:
+    """A click on a point hands its `customdata` to `on_click`."""
+
+    def read() -> None:
+        points = st.session_state[key]["selection"]["points"]
+        data = next((point["customdata"] for point in points if "customdata" in point), None)
+        if on_click and data is not None:
+            on_click(data[0] if isinstance(data, list) else data)
+
+    options: dict[str, Any] = {"on_select": guarded(read), "selection_mode": "points"}
+    st.plotly_chart(figure, key=key, height=height, config=_CONFIG, **(options if on_click else {}))
+
+
+def blank_figure() -> go.Figure:
+    layout = {
+        "margin": {"l": 0, "r": 8, "t": 4, "b": 0},
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 12}},
+        "xaxis": {"fixedrange": True},
+        "yaxis": {"fixedrange": True},
+        "dragmode": False,
+    }
+    return go.Figure(layout=layout)
+
+
+def curve_figure(summary: Summary) -> go.Figure:
+    """The best plans, the band up to the proven bound, and the budget on show."""
+    built, steps = summary.built, curve_steps(summary.built, summary.curve)
+    figure, budget = _axes(built, built.weighted), steps["budget"].to_numpy()
+    found, bound = steps["found"].to_numpy(), steps["bound"].to_numpy()
+    line = {"x": budget, "mode": "lines", "hoverinfo": "skip"}
+    figure.add_scatter(
+        y=found, name="Best plan found", line={"shape": "hv", "color": theme.BLUE}, **line
+    )
+    figure.add_scatter(
+        y=bound,
+        name="Not yet ruled out" if (bound > found).any() else "Proven: no plan lies above",
+        line={"shape": "hv", "color": theme.SKY, "width": 0.75},
+        fill="tonexty",
+        fillcolor="rgba(86, 180, 233, 0.3)",
+        **line,
+    )
+    stops, is_plan = _stops(budget, found)
+    step = np.searchsorted(budget, stops, side="right") - 1
+    dots = {"color": theme.BLUE, "size": 6, "opacity": is_plan.astype(float).tolist()}
+    figure.add_scatter(
+        x=stops.tolist(),
+        y=found[step].tolist(),
+        customdata=np.column_stack([stops, bound[step]]).tolist(),
+        mode="markers",
+        marker=dots,
+        showlegend=False,
+        hovertemplate="%{y:,.0f} covered (at most %{customdata[1]:,.0f})<extra></extra>",
+    )
+    here = found[np.searchsorted(budget, summary.budget, side="right") - 1]
+    figure.add_scatter(
+        x=[summary.budget],
+        y=[here],
+        mode="markers",
+        marker={"color": theme.GREEN, "size": 13, "line": {"color": "white", "width": 2}},
+        name="On the map",
+        hoverinfo="skip",
+    )
+    return figure.update_layout(hovermode="x", hoverdistance=-1, legend_traceorder="normal")
+
+
+def overlay_figure(built: Built, curves: Mapping[str, Any], weighted: bool) -> go.Figure:
+    """Several curves, told apart by dash as well as colour. Each has `budget` and `found`."""
+    figure = _axes(built, weighted)
+    looks = zip(curves.items(), cycle(theme.SERIES), cycle(theme.DASHES))
+    for (name, steps), colour, dash in looks:
+        figure.add_scatter(
+            x=np.asarray(steps["budget"]),
+            y=np.asarray(steps["found"]),
+            name=chart_text(name),
+            mode="lines",
+            line={"shape": "hv", "color": colour, "dash": dash, "width": 2.25},
+        )
+    return figure.update_layout(hovermode="x unified", showlegend=True)
+
+
+def ranges_figure(built: Built, table: pd.DataFrame) -> go.Figure:
+    """A row for each choice, with a bar over the budgets that make it."""
+    figure = _axes(built, False)
+    for in_plan, label, colour in (
+        (True, "In this plan", theme.GREEN),
+        (False, "Not in it", theme.GREY),
+    ):
+        spans = [
+            (row, first, last - first + built.cost_step)
+            for row, choice in enumerate(table.itertuples())
+            if choice.in_plan == in_plan
+            for first, last in choice.ranges
+        ]
+        if spans:
+            rows, firsts, lengths = zip(*spans, strict=True)
+            figure.add_bar(
+                y=rows,
+                base=firsts,
+                x=lengths,
+                orientation="h",
+                name=label,
+                marker={"color": colour, "line": {"width": 0}},
+                hoverinfo="none",
+            )
+    names = [chart_text(name if len(name) < 28 else f"{name[:26]}…") for name in table["name"]]
+    figure.update_yaxes(
+        title=None, tickvals=list(range(len(names))), ticktext=names, showgrid=False
+    )
+    figure.update_yaxes(range=[len(names) - 0.5, -0.5])
+    return figure.update_layout(barmode="overlay", bargap=0.35, showlegend=True)
+
+
+def mark_budget(figure: go.Figure, budget: float) -> go.Figure:
+    return figure.add_vline(budget, line={"color": theme.INK, "width": 1, "dash": "dot"})
+
+
+def _axes(built: Built, weighted: bool) -> go.Figure:
+    figure, look = blank_figure(), {"tickformat": ",", "title_standoff": 6, "title_font_size": 12}
+    figure.update_xaxes(title_text=chart_text(in_money(built, "Budget")), nticks=6, **look)
+    covered = "People, weighted by priority" if weighted else "People covered"
+    return figure.update_yaxes(title_text=covered, hoverformat=",.0f", **look)
+
+
+def _stops(budget: Any, found: Any) -> tuple[Any, Any]:
+    """Where a click can land: on each plan if they are few, and on even steps between them."""
+    even = np.round(np.linspace(budget[0], budget[-1], 101), 6)
+    plans = budget[np.diff(found, prepend=-1) > 0]
+    if len(plans) > _MOST_DOTS:
+        plans = plans[:1]
+    clear = np.abs(even[:, None] - plans).min(axis=1) > (budget[-1] - budget[0]) / 60
+    stops = np.unique(np.concatenate([plans, even[clear], budget[-1:]]))
+    return stops, np.isin(stops, plans)

@@ -1,0 +1,116 @@
+"""Widgets that show a value from the workspace and hand back changes.
+
+A widget holds nothing of its own. So settings survive page changes, and a change that is refused
+or undone leaves the widget showing what is in force.
+"""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from reachplan.model.errors import InputError
+from reachplan.ui.faults import guarded
+from reachplan.ui.workspace import Workspace
+
+Apply = Callable[[Any], object]
+
+_NUMBER = re.compile(r"-?(\d+|[1-9]\d{0,2}(,\d{3})+|(?=\.\d))(\.\d*)?")
+
+
+def bound(
+    widget: Callable[..., Any], label: str, key: str, value: Any, apply: Apply, **options: Any
+) -> None:
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    widget(label, key=key, on_change=guarded(lambda: apply(st.session_state[key])), **options)
+
+
+def number(
+    label: str, key: str, value: float | None, apply: Apply, *, blank: str = "", **options: Any
+) -> None:
+    """A number with thousands separators. `blank` says what leaving it empty means, if allowed."""
+
+    def read(text: str) -> None:
+        apply(None if blank and not text.strip() else parse_number(text))
+
+    shown = "" if value is None else show_number(value)
+    bound(st.text_input, label, key, shown, read, placeholder=blank, **options)
+
+
+def choice(
+    label: str, key: str, value: Any, names: Mapping[Any, str], apply: Apply, **options: Any
+) -> None:
+    options |= {"options": list(names), "format_func": names.__getitem__}
+    bound(st.selectbox, label, key, value, apply, **options)
+
+
+def words(label: str, key: str, value: Sequence[str], known: Iterable[str], apply: Apply) -> None:
+    offered = sorted({*value, *known} - {""})
+    bound(st.multiselect, label, key, list(value), apply, options=offered, accept_new_options=True)
+
+
+def remembered(
+    workspace: Workspace,
+    widget: Callable[..., Any],
+    label: str,
+    key: str,
+    default: Any,
+    **options: Any,
+) -> Any:
+    """A widget whose value is no setting of the scenario, but should outlast the page."""
+    value = workspace.choices.get(key, default)
+    bound(widget, label, key, value, lambda new: workspace.choices.update({key: new}), **options)
+    return value
+
+
+def section(workspace: Workspace, key: str, names: Sequence[str]) -> str:
+    """A row of tabs, of which only the chosen one is worked out."""
+    options = {"options": names, "required": True, "label_visibility": "collapsed"}
+    return str(remembered(workspace, st.segmented_control, "Section", key, names[0], **options))
+
+
+def table(
+    key: str,
+    frame: pd.DataFrame,
+    editable: Mapping[str, Any],
+    apply: Callable[[list[tuple[int, str, Any]]], object],
+    **options: Any,
+) -> None:
+    """A table that hands back its changes as (row, column, value)."""
+    # A new key after each change lets the table start again from what is in force.
+    turn = st.session_state.get(f"{key}_turn", 0)
+
+    def read() -> None:
+        rows = st.session_state[f"{key}_{turn}"]["edited_rows"]
+        st.session_state[f"{key}_turn"] = turn + 1
+        apply([(int(row), *cell) for row, cells in rows.items() for cell in cells.items()])
+
+    st.data_editor(
+        frame,
+        key=f"{key}_{turn}",
+        on_change=guarded(read),
+        hide_index=True,
+        disabled=[column for column in frame if column not in editable],
+        column_config=number_columns(frame) | dict(editable),
+        placeholder="",
+        **options,
+    )
+
+
+def number_columns(frame: pd.DataFrame) -> dict[str, Any]:
+    separated = st.column_config.NumberColumn(format="localized")
+    return dict.fromkeys(frame.select_dtypes("number").columns, separated)
+
+
+def parse_number(text: str) -> float:
+    compact = re.sub(r"[\s_']", "", text)
+    if not _NUMBER.fullmatch(compact):
+        raise InputError(f'"{text}" is not understood as a number. Write it like 250,000 or 4.5.')
+    return float(compact.replace(",", ""))
+
+
+def show_number(value: float) -> str:
+    return f"{value:,.6f}".rstrip("0").rstrip(".")

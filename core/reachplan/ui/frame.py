@@ -1,0 +1,77 @@
+"""What surrounds every page: navigation, style, and a net for faults."""
+
+from collections.abc import Callable
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from reachplan.resources import APP_ROOT
+from reachplan.ui import faults, theme
+from reachplan.ui.session import cookie_script, current_workspace
+from reachplan.ui.text import plain
+from reachplan.ui.workspace import Workspace
+
+PAGES = {
+    "network": "Network",
+    "scenario": "Scenario",
+    "knowledge": "Local knowledge",
+    "plan": "Plan",
+    "questions": "Questions",
+    "compare": "Compare",
+    "export": "Export",
+}
+
+
+def show_app() -> None:
+    page = _navigation()
+    st.session_state.navigated = True
+    page.run()
+
+
+def show_page(view: Callable[[Workspace], None]) -> None:
+    # On a fresh server, Streamlit runs a page that is opened by its address without app.py.
+    if not st.session_state.pop("navigated", False):
+        _navigation()
+    with faults.shown_here():
+        workspace = current_workspace()
+        with st.container(key="hidden"):
+            st.html(cookie_script(), unsafe_allow_javascript=True)
+        faults.show_callback_fault()
+        view(workspace)
+
+
+def panel_and_map(panel_share: float = 0.4) -> tuple[DeltaGenerator, DeltaGenerator]:
+    left, right = st.columns([panel_share, 1 - panel_share], gap="medium")
+    return left, right.container(key="map")
+
+
+def heading(workspace: Workspace, title: str, advice: str) -> None:
+    st.title(f"{title} :gray[· {plain(workspace.scenario.name)}]", anchor=False)
+    if advice:
+        st.caption(advice)
+
+
+def link(page: str, label: str) -> None:
+    st.page_link(_page(page), label=label, icon=":material/arrow_forward:", icon_position="right")
+
+
+def go_to(page: str) -> None:
+    st.switch_page(_page(page))
+
+
+def _navigation() -> st.Page:
+    st.set_page_config(layout="wide", page_icon=":material/add_location_alt:")
+    st.logo(theme.LOGO, size="large")
+    st.html(theme.STYLE)
+    start = st.Page(_start, title="Start", default=True)
+    return st.navigation([start, *map(_page, PAGES)], position="top")
+
+
+def _page(name: str) -> st.Page:
+    return st.Page(APP_ROOT / "pages" / f"{name}.py", title=PAGES[name])
+
+
+def _start() -> None:
+    from reachplan.ui.views import start
+
+    show_page(start.show)

@@ -1,0 +1,87 @@
+"""Starts the dashboard's server."""
+
+import os
+import socket
+import threading
+import time
+import webbrowser
+from pathlib import Path
+
+from reachplan.model.errors import InputError
+from reachplan.resources import APP_SCRIPT
+from reachplan.ui import server
+
+USUAL_PORTS = range(8501, 8601)
+_EVERY_INTERFACE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+
+
+def run_app(
+    *,
+    port: int | None = None,
+    host: str = "127.0.0.1",
+    scenario: str | Path | None = None,
+    open_browser: bool = True,
+    base_url_path: str | None = None,
+) -> int:
+    """Serve the app until interrupted. Without a port, take the first free one from 8501."""
+    port = _free_port(host, USUAL_PORTS if port is None else [port])
+    if scenario is not None:
+        from reachplan.ui.opening import first_case
+
+        os.environ[server.SCENARIO_VARIABLE] = str(Path(scenario).resolve())
+        first_case()  # a bad file is refused here, and not in the browser
+    queue = server.run_queue()
+    prefix = (base_url_path or "").strip("/")
+
+    from streamlit import net_util
+    from streamlit.web import cli
+
+    # Streamlit asks a public service for this machine's address when a request comes from
+    # another origin, and has no option against that.
+    vars(net_util).update(get_external_ip=lambda: None, get_internal_ip=lambda: None)
+    options = {
+        "server.address": host,
+        "server.port": port,
+        "server.baseUrlPath": prefix,
+        "server.headless": True,
+        "browser.gatherUsageStats": False,
+        "logger.hideWelcomeMessage": True,
+        "global.developmentMode": False,
+    }
+    flags = [f"--{name}={value}" for name, value in options.items()]
+    local = (_EVERY_INTERFACE.get(host, host), port)
+    threading.Thread(target=_announce, args=(local, prefix, open_browser), daemon=True).start()
+    try:
+        cli.main(["run", str(APP_SCRIPT), *flags], prog_name="streamlit", standalone_mode=False)
+    finally:
+        queue.close()
+    return 0
+
+
+def _free_port(host: str, ports: range | list[int]) -> int:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    cause = ""
+    for port in ports:
+        try:
+            with socket.create_server((host, port), family=family) as probe:
+                return int(probe.getsockname()[1])
+        except (OSError, OverflowError) as error:
+            cause = (
+                os.strerror(code) if (code := getattr(error, "errno", 0) or 0) > 0 else str(error)
+            )
+    raise InputError(f"Cannot listen on {host}, port {ports[0]}: {cause}. Try another with --port.")
+
+
+def _announce(address: tuple[str, int], prefix: str, open_browser: bool) -> None:
+    while True:
+        try:
+            socket.create_connection(address, timeout=1).close()
+            break
+        except OSError:
+            time.sleep(0.1)
+    host, port = address
+    url = f"http://{f'[{host}]' if ':' in host else host}:{port}/{prefix}"
+    print(f"Reachplan is at {url} (Ctrl-C stops it)", flush=True)
+    server.is_compiling()
+    if open_browser:
+        webbrowser.open(url)

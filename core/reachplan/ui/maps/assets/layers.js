@@ -1,0 +1,135 @@
+// Turns the packed layers of layers.py into Leaflet layers, and finds what lies under the pointer.
+"use strict";
+
+(function () {
+  const STEPS_A_DEGREE = 100000;
+  const SLACK = 4; // pixels by which a click may miss
+
+  function inflate(packed) {
+    const text = atob(packed), bytes = new Uint8Array(text.length);
+    for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+    return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate")));
+  }
+
+  const unpack = (packed) => inflate(packed).json();
+
+  function runningSums(steps, unit) {
+    let sum = 0;
+    return Float64Array.from(steps, (step) => (sum += step) / unit);
+  }
+
+  // x and y run from 0 to 1 across the Web Mercator world.
+  async function unpackShapes(packed) {
+    const shapes = await unpack(packed);
+    shapes.lon = runningSums(shapes.lon, STEPS_A_DEGREE);
+    shapes.lat = runningSums(shapes.lat, STEPS_A_DEGREE);
+    shapes.x = shapes.lon.map((lon) => lon / 360 + 0.5);
+    shapes.y = shapes.lat.map((lat) => 0.5 - Math.asinh(Math.tan((lat * Math.PI) / 180)) / (2 * Math.PI));
+    if (shapes.sizes) shapes.feature = runningSums(shapes.feature, 1);
+    return shapes;
+  }
+
+  function eachPath({ shapes, classes }, visit) {
+    let first = 0;
+    shapes.sizes.forEach((size, path) => {
+      const feature = shapes.feature[path];
+      if (classes[feature] >= 0) visit(feature, first, first + size);
+      first += size;
+    });
+  }
+
+  // One Leaflet path a style: thousands of separate ones take seconds.
+  function drawPaths(layer, options) {
+    const { shapes, classes, styles } = layer;
+    const paths = styles.map(() => []);
+    eachPath(layer, (feature, first, end) => {
+      const corners = [];
+      for (let i = first; i < end; i++) corners.push(L.latLng(shapes.lat[i], shapes.lon[i]));
+      if (corners.length) paths[classes[feature]].push(corners);
+    });
+    return styles.flatMap((style, i) => {
+      if (!paths[i].length) return [];
+      const look = { ...options, color: style.colour, weight: style.size, opacity: style.opacity };
+      if (style.dashed) look.dashArray = `${style.size} ${2 * style.size}`;
+      if (layer.kind === "areas") {
+        const fill = { fillColor: style.colour, fillOpacity: style.opacity, color: "#66737f" };
+        return [L.polygon(paths[i], { ...look, ...fill, opacity: 0.7 })];
+      }
+      const casing = { ...options, color: "white", weight: style.size + 2.5, opacity: 0.9 };
+      const cased = style.size >= 4 && style.opacity === 1;
+      return [...(cased ? [L.polyline(paths[i], casing)] : []), L.polyline(paths[i], look)];
+    });
+  }
+
+  function findLine(layer, at, scale) {
+    const { x, y } = layer.shapes;
+    let found = -1, least = (SLACK + 2) / scale;
+    eachPath(layer, (feature, first, end) => {
+      for (let i = first + 1; i < end; i++) {
+        if (Math.min(x[i - 1], x[i]) > at.x + least || Math.max(x[i - 1], x[i]) < at.x - least) continue;
+        const ends = [L.point(x[i - 1], y[i - 1]), L.point(x[i], y[i])];
+        const distance = L.LineUtil.pointToSegmentDistance(at, ...ends);
+        if (distance < least) [found, least] = [feature, distance];
+      }
+    });
+    return found;
+  }
+
+  function findArea(layer, at) {
+    const { x, y } = layer.shapes;
+    const inside = new Set();
+    eachPath(layer, (feature, first, end) => {
+      for (let i = first + 1; i < end; i++) {
+        if (y[i] > at.y === y[i - 1] > at.y) continue;
+        const crossing = x[i] + ((at.y - y[i]) / (y[i - 1] - y[i])) * (x[i - 1] - x[i]);
+        if (at.x < crossing && !inside.delete(feature)) inside.add(feature);
+      }
+    });
+    return inside.size ? [...inside].pop() : -1;
+  }
+
+  // Each layer has a canvas of its own, so that a new plan leaves the roads as they are.
+  class Layer {
+    constructor(map, name) {
+      Object.assign(this, { map, name, packed: {}, group: L.layerGroup().addTo(map) });
+      this.pane = map.getPane(name) || map.createPane(name);
+      this.renderer = L.canvas({ pane: name, padding: 0.15 });
+    }
+
+    async update(packed, order) {
+      const before = this.packed;
+      this.pane.style.zIndex = 401 + order;
+      this.clickable = packed.clickable;
+      if (["shapes", "classes", "styles"].every((part) => packed[part] === before[part])) return;
+      const shapes = packed.shapes === before.shapes ? this.shapes : await unpackShapes(packed.shapes);
+      const classes = new Int8Array(await inflate(packed.classes).arrayBuffer());
+      const styles = await unpack(packed.styles);
+      Object.assign(this, { packed, kind: packed.kind, shapes, classes, styles });
+      const options = { renderer: this.renderer, interactive: false };
+      this.points = shapes.sizes ? null : new reachplan.Points({ shapes, classes, styles }, options);
+      this.group.clearLayers();
+      for (const path of this.points ? [this.points] : drawPaths(this, options)) this.group.addLayer(path);
+    }
+
+    remove() {
+      this.group.remove();
+      this.renderer.remove();
+    }
+
+    find(event) {
+      if (!this.shapes) return -1;
+      if (this.points) return this.points.find(event.layerPoint, SLACK);
+      const scale = this.map.options.crs.scale(this.map.getZoom());
+      const at = this.map.project(event.latlng).divideBy(scale);
+      return this.kind === "lines" ? findLine(this, at, scale) : findArea(this, at);
+    }
+
+    tip(feature) {
+      const name = this.shapes.tips[feature], label = this.styles[this.classes[feature]].label;
+      const people = this.shapes.people && `${this.shapes.people[feature].toLocaleString("en")} people`;
+      return [name, people, label].filter(Boolean);
+    }
+  }
+
+  Object.assign(window.reachplan, { Layer, unpack });
+})();

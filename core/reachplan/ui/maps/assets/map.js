@@ -1,0 +1,194 @@
+// The map's controls, and its line to the app. Text is only ever set as textContent.
+"use strict";
+
+(function () {
+  const layers = new Map();
+  let view = { layers: [] }, shown = Promise.resolve(), corners = [];
+  let legend, card, tip, sketch, cardBounds;
+
+  function add(parent, tag, text, className) {
+    const element = L.DomUtil.create(tag, className, parent);
+    element.textContent = text;
+    return element;
+  }
+
+  function panel(map, position, className, tag = "div") {
+    const element = L.DomUtil.create(tag, className);
+    L.DomEvent.disableClickPropagation(element).disableScrollPropagation(element);
+    Object.assign(L.control({ position }), { onAdd: () => element }).addTo(map);
+    return element;
+  }
+
+  const toBounds = ([west, south, east, north]) => L.latLngBounds([south, west], [north, east]);
+
+  // The time makes a second click on the same spot count as a change.
+  const tell = (event) => window.Streamlit.setComponentValue({ ...event, time: Date.now() });
+
+  // The view is kept by region for the browser tab, so it outlasts page changes and reloads.
+  function keepView(map, region) {
+    const key = `reachplan-view ${region}`;
+    let automatic = false;
+    const fit = () => {
+      automatic = true;
+      sessionStorage.removeItem(key);
+      map.fitBounds(toBounds(region), { padding: [24, 24], animate: false });
+      automatic = false;
+    };
+    const restore = () => {
+      const kept = JSON.parse(sessionStorage.getItem(key));
+      if (kept) map.setView(kept.centre, kept.zoom, { animate: false });
+      else fit();
+    };
+    restore();
+    map.on("moveend", () => {
+      if (automatic) return;
+      sessionStorage.setItem(key, JSON.stringify({ centre: map.getCenter(), zoom: map.getZoom() }));
+    });
+    new ResizeObserver(() => {
+      automatic = true;
+      map.invalidateSize({ pan: false });
+      automatic = false;
+      restore();
+    }).observe(map.getContainer());
+    const button = add(panel(map, "topleft", "leaflet-bar"), "a", "⛶");
+    Object.assign(button, { title: "Show the whole region", role: "button", href: "#" });
+    L.DomEvent.on(button, "click", L.DomEvent.preventDefault).on(button, "click", fit);
+  }
+
+  function featureAt(event) {
+    for (const { name } of [...view.layers].reverse()) {
+      const layer = layers.get(name);
+      if (!layer?.shapes || !(layer.clickable || layer.shapes.tips.length)) continue;
+      const feature = layer.find(event);
+      if (feature >= 0) return { layer, feature };
+    }
+    return null;
+  }
+
+  function hover(map, event) {
+    const hit = view.drawing ? null : featureAt(event);
+    map.getContainer().classList.toggle("pointing", Boolean(hit?.layer.clickable));
+    if (corners.length) drawSketch(event.latlng);
+    const lines = hit ? hit.layer.tip(hit.feature) : [];
+    if (!lines.length) return tip.remove();
+    const content = document.createElement("div");
+    lines.forEach((line, i) => add(content, "div", line, i ? "" : "title"));
+    tip.setContent(content).setLatLng(event.latlng).addTo(map);
+  }
+
+  function click(map, event) {
+    if (view.drawing) return addCorner(map, event);
+    if (!view.clicks) return;
+    const hit = featureAt(event), named = hit?.layer.clickable;
+    const { lng, lat } = event.latlng.wrap();
+    tell({ lon: lng, lat, layer: named ? hit.layer.name : null, feature: named ? hit.feature : -1 });
+  }
+
+  // A second click on any corner closes the shape. Two corners make a box.
+  function addCorner(map, event) {
+    const near = (corner) => map.latLngToContainerPoint(corner).distanceTo(event.containerPoint) < 9;
+    if (!corners.some(near)) corners.push(event.latlng);
+    else if (corners.length > 1) {
+      let ring = corners.map((corner) => [corner.wrap().lng, corner.lat]);
+      const [first, second] = ring;
+      if (ring.length === 2) ring = [first, [first[0], second[1]], second, [second[0], first[1]]];
+      tell({ corners: ring });
+      corners = [];
+    }
+    drawSketch();
+  }
+
+  function drawSketch(pointer) {
+    const look = { color: "#1f2933", weight: 2, interactive: false, pane: "markerPane" };
+    sketch.clearLayers();
+    if (!corners.length) return;
+    sketch.addLayer(L.polygon(pointer ? [...corners, pointer] : corners, { ...look, dashArray: "4" }));
+    for (const corner of corners) {
+      sketch.addLayer(L.circleMarker(corner, { ...look, radius: 5, fillColor: "white", fillOpacity: 1 }));
+    }
+  }
+
+  function drawLegend() {
+    legend.replaceChildren();
+    add(legend, "summary", "Legend");
+    const listed = new Set([""]);
+    for (const { name } of [...view.layers].reverse()) {
+      const { kind, styles, classes } = layers.get(name);
+      styles.forEach((style, i) => {
+        if (listed.has(style.label) || !classes.includes(i)) return;
+        listed.add(style.label);
+        const row = add(legend, "div", "");
+        const swatch = Object.assign(add(row, "canvas", ""), { width: 40, height: 32 });
+        const context = swatch.getContext("2d");
+        context.scale(2, 2);
+        Object.assign(context, { fillStyle: style.colour, globalAlpha: style.opacity });
+        if (kind === "areas") context.fillRect(2, 2, 16, 12);
+        else if (kind === "lines") {
+          const width = Math.max(style.size, 1.5);
+          for (const x of [1, 8, 15]) context.fillRect(x, 8 - width / 2, style.dashed ? 4 : 7, width);
+        } else reachplan.paintMarker(context, style, 10, 8, kind === "people" ? 5 : Math.min(style.size, 7));
+        add(row, "span", style.label);
+      });
+    }
+    legend.hidden = listed.size === 1;
+  }
+
+  function drawCard(map, content) {
+    card.replaceChildren();
+    card.hidden = !content;
+    if (content) {
+      add(card, "div", content.title, "title");
+      for (const line of content.lines) add(card, "div", line);
+    }
+    const bounds = JSON.stringify(content?.bounds ?? null);
+    if (content?.bounds && cardBounds !== undefined && bounds !== cardBounds) {
+      map.fitBounds(toBounds(content.bounds), { padding: [70, 70], maxZoom: 15, animate: false });
+    }
+    cardBounds = bounds;
+  }
+
+  async function draw(map, next) {
+    for (const [name, layer] of layers) {
+      if (next.layers.some((packed) => packed.name === name)) continue;
+      layer.remove();
+      layers.delete(name);
+    }
+    for (const [order, packed] of next.layers.entries()) {
+      if (!layers.has(packed.name)) layers.set(packed.name, new reachplan.Layer(map, packed.name));
+      await layers.get(packed.name).update(packed, order);
+    }
+    view = next;
+    drawLegend();
+    drawCard(map, await reachplan.unpack(view.card));
+    map.getContainer().classList.toggle("drawing", view.drawing);
+    map.doubleClickZoom[view.drawing ? "disable" : "enable"]();
+    if (!view.drawing) corners = [];
+    drawSketch();
+    // Counts finished drawings, for whoever waits for one or times it.
+    const { dataset } = map.getContainer();
+    requestAnimationFrame(() => setTimeout(() => (dataset.drawn = Number(dataset.drawn || 0) + 1)));
+  }
+
+  function start(map, region) {
+    map.attributionControl.setPrefix("Leaflet");
+    L.control.scale({ imperial: false, position: "bottomright" }).addTo(map);
+    keepView(map, region);
+    legend = Object.assign(panel(map, "bottomleft", "panel legend", "details"), { open: true, hidden: true });
+    card = Object.assign(panel(map, "topright", "panel card"), { hidden: true });
+    tip = L.tooltip({ direction: "top", offset: [0, -8] });
+    sketch = L.layerGroup().addTo(map);
+    map.on("mousemove", L.Util.throttle((event) => hover(map, event), 40));
+    map.on("mouseout", () => setTimeout(() => tip.remove(), 60));
+    map.on("click", (event) => click(map, event));
+    map.on("keydown", (event) => {
+      if (event.originalEvent.key === "Escape") corners = [];
+      drawSketch();
+    });
+  }
+
+  function show(map, next) {
+    shown = shown.then(() => draw(map, next)).catch(console.error);
+  }
+
+  Object.assign(window.reachplan, { start, show, layers });
+})();

@@ -1,0 +1,170 @@
+// Many points as one Leaflet path, painted straight onto the canvas.
+"use strict";
+window.reachplan = window.reachplan || {};
+
+(function () {
+  const MOST_CIRCLES = 1500; // with more people points in view, they are drawn as a density
+  const MOST_LABELS = 14;
+
+  function paintMarker(context, style, x, y, radius) {
+    const r = radius;
+    context.beginPath();
+    if (style.shape === "square") context.rect(x - r, y - r, 2 * r, 2 * r);
+    else if (style.shape === "diamond") {
+      for (const [dx, dy] of [[0, -r], [r, 0], [0, r], [-r, 0]]) context.lineTo(x + dx, y + dy);
+      context.closePath();
+    } else context.arc(x, y, r, 0, 2 * Math.PI);
+    const hollow = style.shape === "ring" || style.shape === "ban";
+    context.globalAlpha = hollow ? 0.5 : style.opacity;
+    context.fillStyle = hollow ? "white" : style.colour;
+    context.fill();
+    context.globalAlpha = 1;
+    if (style.shape === "ban") {
+      context.moveTo(x - 0.7 * r, y + 0.7 * r);
+      context.lineTo(x + 0.7 * r, y - 0.7 * r);
+    }
+    context.strokeStyle = hollow ? style.colour : "white";
+    context.lineWidth = r > 6 ? 2 : r > 3 || hollow ? 1.25 : 0.5;
+    context.stroke();
+    if (style.shape === "cross") {
+      context.fillStyle = "white";
+      context.fillRect(x - 0.55 * r, y - 0.16 * r, 1.1 * r, 0.32 * r);
+      context.fillRect(x - 0.16 * r, y - 0.55 * r, 0.32 * r, 1.1 * r);
+    }
+  }
+
+  const Points = L.Path.extend({
+    initialize(layer, options) {
+      L.setOptions(this, options);
+      this.layer = layer;
+      this.radii = new Float32Array(layer.classes.length); // as last painted; 0 if not in view
+    },
+    _project() {
+      this._scale = this._map.options.crs.scale(this._map.getZoom());
+      this._origin = this._map.getPixelOrigin();
+      this._pxBounds = L.bounds([-1e9, -1e9], [1e9, 1e9]);
+    },
+    _update() {
+      this._updatePath();
+    },
+    _updatePath() {
+      const renderer = this._renderer;
+      if (!renderer._drawing) return;
+      const { shapes, classes } = this.layer;
+      const { min, max } = renderer._bounds;
+      const seen = [];
+      this.radii.fill(0);
+      for (let i = 0; i < classes.length; i++) {
+        const x = this.x(i), y = this.y(i);
+        if (classes[i] >= 0 && x >= min.x && x < max.x && y >= min.y && y < max.y) seen.push(i);
+      }
+      renderer._ctx.save();
+      if (!shapes.people) this.paintMarkers(renderer._ctx, seen);
+      else if (seen.length > MOST_CIRCLES) this.paintDensity(renderer._ctx, seen, min, max);
+      else this.paintCircles(renderer._ctx, seen);
+      renderer._ctx.restore();
+    },
+    x(i) {
+      return this.layer.shapes.x[i] * this._scale - this._origin.x;
+    },
+    y(i) {
+      return this.layer.shapes.y[i] * this._scale - this._origin.y;
+    },
+
+    paintMarkers(context, seen) {
+      const { classes, styles } = this.layer;
+      const counts = styles.map(() => 0);
+      for (const i of seen) counts[classes[i]]++;
+      for (const i of seen.sort((a, b) => classes[a] - classes[b])) {
+        const crowding = Math.min(Math.max(Math.sqrt(60 / counts[classes[i]]), 0.45), 1);
+        this.radii[i] = styles[classes[i]].size * crowding;
+        paintMarker(context, styles[classes[i]], this.x(i), this.y(i), this.radii[i]);
+      }
+    },
+
+    paintCircles(context, seen) {
+      const { shapes, classes, styles } = this.layer;
+      seen.sort((a, b) => shapes.people[b] - shapes.people[a]);
+      const most = Math.max(shapes.people[seen[0]], 1);
+      const largest = Math.min(Math.max(170 / Math.sqrt(seen.length), 5), 20);
+      for (const i of seen) {
+        this.radii[i] = Math.max(largest * Math.sqrt(shapes.people[i] / most), 3);
+        paintMarker(context, styles[classes[i]], this.x(i), this.y(i), this.radii[i]);
+      }
+      this.paintNames(context, seen);
+    },
+
+    // The largest places are named, so that the map reads without tiles.
+    paintNames(context, largestFirst) {
+      const taken = [];
+      context.font = "12px system-ui, sans-serif";
+      context.textAlign = "center";
+      context.lineJoin = "round";
+      context.lineWidth = 3;
+      context.strokeStyle = "rgba(255, 255, 255, 0.9)";
+      context.fillStyle = "#1f2933";
+      for (const i of largestFirst) {
+        const name = (this.layer.shapes.tips[i] || "").slice(0, 30);
+        if (!name || taken.length === MOST_LABELS) continue;
+        const x = this.x(i), y = this.y(i) - Math.max(this.radii[i], 10) - 4;
+        const half = context.measureText(name).width / 2 + 6;
+        const box = L.bounds([x - half, y - 14], [x + half, y + 6]);
+        if (taken.some((other) => other.intersects(box))) continue;
+        taken.push(box);
+        context.strokeText(name, x, y);
+        context.fillText(name, x, y);
+      }
+    },
+
+    // Each square takes the colour of most of its people, and is stronger the more they are.
+    paintDensity(context, seen, min, max) {
+      const { shapes, classes, styles } = this.layer;
+      const side = seen.length > 20000 ? 2 : seen.length > 5000 ? 3 : 4;
+      const width = Math.ceil((max.x - min.x) / side), height = Math.ceil((max.y - min.y) / side);
+      const sums = new Float32Array(width * height * styles.length);
+      const squares = new Set();
+      for (const i of seen) {
+        const row = Math.floor((this.y(i) - min.y) / side);
+        const square = row * width + Math.floor((this.x(i) - min.x) / side);
+        sums[square * styles.length + classes[i]] += shapes.people[i];
+        squares.add(square);
+        this.radii[i] = side / 2;
+      }
+      const totals = Float32Array.from(squares, (square) => {
+        let total = 0;
+        for (let c = 0; c < styles.length; c++) total += sums[square * styles.length + c];
+        return total;
+      });
+      const dense = totals.slice().sort()[Math.floor(totals.length * 0.95)] || 1;
+      const colours = styles.map((s) => [1, 3, 5].map((k) => parseInt(s.colour.substr(k, 2), 16)));
+      const image = new ImageData(width, height);
+      let position = 0;
+      for (const square of squares) {
+        const first = square * styles.length;
+        let leading = 0;
+        for (let c = 1; c < styles.length; c++) if (sums[first + c] > sums[first + leading]) leading = c;
+        image.data.set(colours[leading], 4 * square);
+        const strength = Math.min(0.18 + 0.82 * Math.sqrt(totals[position++] / dense), 1);
+        image.data[4 * square + 3] = 255 * strength;
+      }
+      const picture = Object.assign(document.createElement("canvas"), { width, height });
+      picture.getContext("2d").putImageData(image, 0, 0);
+      context.imageSmoothingEnabled = false;
+      context.drawImage(picture, min.x, min.y, width * side, height * side);
+    },
+
+    // The nearest point that is painted within `slack` pixels of a layer point, or -1.
+    find(point, slack) {
+      let found = -1, least = Infinity;
+      for (let i = 0; i < this.radii.length; i++) {
+        const reach = this.radii[i] + slack, dx = this.x(i) - point.x;
+        if (!this.radii[i] || Math.abs(dx) > reach) continue;
+        const distance = Math.hypot(dx, this.y(i) - point.y);
+        if (distance <= reach && distance < least) [found, least] = [i, distance];
+      }
+      return found;
+    },
+  });
+
+  Object.assign(window.reachplan, { Points, paintMarker });
+})();

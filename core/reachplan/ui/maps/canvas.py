@@ -1,0 +1,122 @@
+"""Puts a Folium map on the page, and hears its clicks."""
+
+import functools
+import json
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+import folium
+import shapely
+import streamlit as st
+from branca.element import MacroElement
+from jinja2 import Template
+from streamlit.components.v1 import declare_component
+from streamlit_folium import st_folium
+
+from reachplan.geo.layers import Bounds
+from reachplan.ui.maps.layers import Layer, pack
+
+_KEY = "map_event"
+_ASSETS = Path(__file__).parent / "assets"
+_SCRIPTS = ("vendor/leaflet/leaflet.js", "points.js", "layers.js", "map.js")
+_SHEETS = ("vendor/leaflet/leaflet.css", "map.css")
+_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
+
+
+@dataclass(frozen=True)
+class Click:
+    """A click, and the feature of a clickable layer that lay under it, if any."""
+
+    lon: float
+    lat: float
+    layer: str | None
+    feature: int
+
+
+@dataclass(frozen=True)
+class Card:
+    """Plain text in the map's corner. The map moves to `bounds` when they change."""
+
+    title: str
+    lines: Sequence[str] = ()
+    bounds: Bounds | None = None
+
+
+DRAWING_HINT = Card(
+    "Click each corner",
+    ["Click the last corner again to finish. Two corners make a box. Escape starts over."],
+)
+
+
+class _Call(MacroElement):  # type: ignore[misc]
+    """Calls a function of `assets/map.js` on the map."""
+
+    _template = Template("{% macro script(this, kwargs) %}{{ this.code }}{% endmacro %}")
+
+    def __init__(self, function: str, argument: object) -> None:
+        super().__init__()
+        self.code = f"reachplan.{function}(map_div, {json.dumps(argument)});"
+
+    def render(self, **kwargs: Any) -> None:
+        """Nothing: streamlit-folium takes the script, and Folium would only compile it again."""
+
+
+def show_map(
+    bounds: Bounds,
+    layers: Sequence[Layer],
+    *,
+    card: Card | None = None,
+    on_click: Callable[[Click], None] | None = None,
+    on_draw: Callable[[Any], None] | None = None,
+) -> None:
+    """Draw the layers, the first at the bottom. With `on_draw`, clicks draw a polygon.
+
+    The Folium map holds only what never changes for a region, so that it is not loaded again.
+    """
+    plan = folium.FeatureGroup()
+    view = {
+        "layers": [layer.describe() for layer in layers],
+        "card": pack(card and vars(card)),
+        "clicks": on_click is not None,
+        "drawing": on_draw is not None,
+    }
+    plan.add_child(_Call("show", view))
+
+    def hear() -> None:
+        event = st.session_state.get(_KEY) or {}
+        if on_draw and "corners" in event:
+            on_draw(shapely.make_valid(shapely.Polygon(event["corners"]), method="structure"))
+        elif on_click and "lon" in event:
+            on_click(Click(event["lon"], event["lat"], event["layer"], event["feature"]))
+
+    st_folium(
+        _base_map(bounds),
+        key=_KEY,
+        height=560,  # until the app's style fits it to the window
+        use_container_width=True,
+        feature_group_to_add=plan,
+        returned_objects=[],  # so that panning reruns nothing; map.js reports clicks itself
+        on_change=hear,
+    )
+
+
+def _base_map(bounds: Bounds) -> folium.Map:
+    base = folium.Map(tiles=None, control_scale=False, zoom_snap=0.25, max_zoom=19, min_zoom=1)
+    # A component's folder is served beside the map's own frame, under any URL prefix.
+    folder = f"../{declare_component('assets', path=_ASSETS).name}"
+    base.default_js = [(name, f"{folder}/{name}?{_version(name)}") for name in _SCRIPTS]
+    base.default_css = [(name, f"{folder}/{name}?{_version(name)}") for name in _SHEETS]
+    if tiles := os.environ.get("REACHPLAN_TILE_URL", _TILES):
+        credit = os.environ.get("REACHPLAN_TILE_CREDIT", "© OpenStreetMap contributors")
+        folium.TileLayer(tiles, attr=credit, max_zoom=19).add_to(base)
+    base.add_child(_Call("start", [round(edge, 4) for edge in bounds]))
+    return base
+
+
+@functools.cache
+def _version(name: str) -> str:
+    return sha256((_ASSETS / name).read_bytes()).hexdigest()[:8]

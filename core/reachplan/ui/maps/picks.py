@@ -1,0 +1,87 @@
+"""Why this site, why this road, why not this village: the answer to a click, as map layers."""
+
+from typing import Any
+
+import shapely
+
+from reachplan.explain.facilities import catchment
+from reachplan.explain.journeys import journey
+from reachplan.explain.outcome import Outcome
+from reachplan.explain.projects import project_of
+from reachplan.geo.layers import bounds_of
+from reachplan.model.kernel import Ints
+from reachplan.ui import theme
+from reachplan.ui.maps import layers, standard
+from reachplan.ui.maps.canvas import Card, Click, show_map
+from reachplan.ui.maps.layers import Layer, Style
+from reachplan.ui.workspace import Pick, Solution
+
+_HINT = Card("", ["Click a facility, an upgraded road or a village to ask why."])
+
+
+def show_plan_map(solution: Solution, outcome: Outcome) -> None:
+    def pick(click: Click) -> None:
+        if click.layer == "upgrades":
+            solution.pick = Pick("road", int(outcome.upgraded[click.feature]))
+        elif click.layer is not None:
+            solution.pick = Pick("site" if click.layer == "sites" else "point", click.feature)
+        else:
+            solution.pick = None
+
+    *below, upgrades, facilities = standard.plan(outcome, clickable=True)
+    card, marks = _explain(outcome, solution.pick) if solution.pick else (_HINT, [])
+    shown = [*below, *marks, upgrades, facilities]
+    show_map(standard.region(outcome.built), shown, card=card, on_click=pick)
+
+
+def halo(name: str, geometries: Any) -> Layer:
+    """A broad pale line under what is chosen."""
+    return Layer(name, layers.lines(geometries), [Style("", theme.INK, 13, opacity=0.3)])
+
+
+def ring(lon: float, lat: float) -> Layer:
+    return Layer("ring", layers.markers([lon], [lat]), [Style("", theme.INK, 15, "ring")])
+
+
+def _explain(outcome: Outcome, pick: Pick) -> tuple[Card, list[Layer]]:
+    built, at = outcome.built, pick.position
+    if pick.kind == "point":
+        return _journey(outcome, at)
+    if pick.kind == "site" and at in outcome.open_sites:
+        served, lon, lat = catchment(outcome, at), built.sites.lon[at], built.sites.lat[at]
+        outline = [served.outline] if served.outline else []
+        marks = [
+            Layer(
+                "catchment", layers.areas(outline), [Style("Catchment", theme.GREEN, opacity=0.15)]
+            ),
+            _route("route", built.roads.geometry[served.roads], "Roads in reach", theme.INK, 1.5),
+            ring(lon, lat),
+        ]
+        bounds = bounds_of([*outline, shapely.Point(lon, lat)]) if pick.from_table else None
+        return Card("Why this facility", [served.text], bounds), marks
+    if pick.kind == "road" and (project := project_of(outcome, at)):
+        marks = [_losers(outcome, project.lost_points), halo("halo", [project.geometry])]
+        bounds = bounds_of([project.geometry]) if pick.from_table else None
+        return Card(f"Road project {project.number}", [project.text], bounds), marks
+    return Card("", ["The plan for this budget does not build what you picked."]), []
+
+
+def _journey(outcome: Outcome, point: int) -> tuple[Card, list[Layer]]:
+    built, trip = outcome.built, journey(outcome, point)
+    weak = built.roads.geometry[trip.weak_roads]
+    marks = [
+        _route("route", [trip.route] if trip.route else [], "Route", theme.INK, 3),
+        _route("weak_part", weak, "Weak part of the route", theme.VERMILION, 4.5),
+        ring(built.demand.lon[point], built.demand.lat[point]),
+    ]
+    return Card("Route to a facility" if trip.covered else "Why not covered", [trip.text]), marks
+
+
+def _route(name: str, geometries: Any, label: str, colour: str, width: float) -> Layer:
+    return Layer(name, layers.lines(geometries), [Style(label, colour, width)])
+
+
+def _losers(outcome: Outcome, points: Ints) -> Layer:
+    demand = outcome.built.demand
+    shapes = layers.markers(demand.lon[points], demand.lat[points])
+    return Layer("losers", shapes, [Style("Lose access without it", theme.INK, 4, "diamond")])

@@ -1,0 +1,160 @@
+"""The layers that several pages share, so that one thing looks the same on every map."""
+
+import numpy as np
+
+from reachplan.explain.names import site_labels
+from reachplan.explain.outcome import Outcome
+from reachplan.geo.built import Built, DemandTable, RoadTable
+from reachplan.geo.edits import FloodZone
+from reachplan.geo.layers import AreaLayer, Bounds, RoadLayer
+from reachplan.geo.memo import remembered
+from reachplan.model.kernel import Ints
+from reachplan.ui import theme
+from reachplan.ui.maps import layers
+from reachplan.ui.maps.layers import HIDDEN, Layer, Shapes, Style
+
+NEW_FACILITY = Style("New facility", theme.GREEN, 10, "cross")
+UPGRADED_ROAD = Style("Upgraded road", theme.GREEN, 4.5)
+EXISTING = Style("Existing facility", theme.INK, 6, "square")
+_PEOPLE = (
+    Style("Covered today", theme.SKY, opacity=0.8),
+    Style("Newly covered", theme.BLUE, opacity=0.85),
+    Style("Uncovered", theme.ORANGE, opacity=0.85),
+    Style("Off the network", "#7a4a68", shape="ring"),
+)
+_MAIN_CLASSES = ["motorway", "trunk", "primary", "secondary"]
+_FEW_ROADS = 3000
+
+
+def region(built: Built) -> Bounds:
+    return _bounds(built.scenario.roads)
+
+
+def roads(built: Built, *, clickable: bool = False) -> Layer:
+    layer = built.scenario.roads
+    styles = [Style("", theme.PALE, 1), Style("Road", theme.GREY, 1.5)]
+    return Layer("roads", road_shapes(layer), styles, _is_main(layer), clickable)
+
+
+def weak_roads(built: Built, *, faint: bool = False) -> Layer:
+    """Weak roads, with those whose upgrade is required or forbidden told apart."""
+    shapes, classes = _weak(built)
+    width = 2.5 if shapes.count < _FEW_ROADS / 10 else 1.5 if shapes.count < _FEW_ROADS else 1
+    styles = [
+        Style(
+            "Weak road",
+            theme.VERMILION,
+            min(width, 1.5) if faint else width,
+            opacity=0.55 if faint else 1,
+        ),
+        Style("Upgrade required", theme.GREEN, 4.5),
+        Style("Upgrade forbidden", theme.INK, 3, dashed=True),
+    ]
+    return Layer("weak", shapes, styles, np.where(faint & (classes == 1), HIDDEN, classes))
+
+
+def people(outcome: Outcome, *, clickable: bool = False) -> Layer:
+    demand = outcome.built.demand
+    classes = np.select([outcome.covered_today, outcome.covered, demand.on_network], [0, 1, 2], 3)
+    return Layer("people", people_shapes(demand), _PEOPLE, classes, clickable)
+
+
+def sites(built: Built, *, clickable: bool = False) -> Layer:
+    """Facilities and candidates, before any plan."""
+    styles = {
+        "candidate": Style("Candidate site", theme.INK, 4, "ring"),
+        "forbidden": Style("Forbidden or closed", theme.VERMILION, 6, "ban"),
+        "existing": EXISTING,
+        "required": Style("Required site", theme.GREEN, 10, "cross"),
+    }
+    classes = np.select([built.sites.status == status for status in styles], range(len(styles)))
+    return Layer("sites", site_shapes(built), list(styles.values()), classes, clickable)
+
+
+def facilities(outcome: Outcome, *, clickable: bool = False) -> Layer:
+    """Those that are open under a plan."""
+    classes = np.full(len(outcome.built.sites), HIDDEN)
+    classes[outcome.open_sites], classes[outcome.new_sites] = 0, 1
+    return Layer("sites", site_shapes(outcome.built), [EXISTING, NEW_FACILITY], classes, clickable)
+
+
+def upgrades(outcome: Outcome, *, clickable: bool = False) -> Layer:
+    table, at = outcome.built.roads, outcome.upgraded
+    shapes = layers.lines(table.geometry[at], table.name[at])
+    return Layer("upgrades", shapes, [UPGRADED_ROAD], clickable=clickable)
+
+
+def plan(outcome: Outcome, *, clickable: bool = False) -> list[Layer]:
+    built = outcome.built
+    return [
+        roads(built),
+        weak_roads(built, faint=True),
+        people(outcome, clickable=clickable),
+        upgrades(outcome, clickable=clickable),
+        facilities(outcome, clickable=clickable),
+    ]
+
+
+def scenario(built: Built, *, clickable: bool = False) -> list[Layer]:
+    """Things as they are, with all that a plan could change."""
+    return [
+        *floods(built),
+        roads(built, clickable=clickable),
+        people(Outcome(built)),
+        weak_roads(built),
+        sites(built, clickable=clickable),
+    ]
+
+
+def floods(built: Built) -> list[Layer]:
+    flood, style = built.scenario.flood, [Style("Flood zone", theme.SKY, opacity=0.3)]
+    drawn = [edit.polygon for edit in built.scenario.edits if isinstance(edit, FloodZone)]
+    given = [Layer("flood", area_shapes(flood), style)] if isinstance(flood, AreaLayer) else []
+    # Each drawn zone is a class of its own, so that where two overlap there is no hole.
+    classes = np.arange(len(drawn)) % 100
+    return [*given, Layer("zones", layers.areas(drawn), style * min(len(drawn), 100), classes)]
+
+
+@remembered
+def road_shapes(layer: RoadLayer) -> Shapes:
+    return layers.lines(layer.lines)
+
+
+@remembered
+def area_shapes(layer: AreaLayer) -> Shapes:
+    return layers.areas(layer.polygons, layer.name)
+
+
+@remembered
+def people_shapes(demand: DemandTable) -> Shapes:
+    return layers.people(demand.lon, demand.lat, demand.people, demand.name)
+
+
+@remembered
+def site_shapes(built: Built) -> Shapes:
+    return layers.markers(built.sites.lon, built.sites.lat, site_labels(built))
+
+
+@remembered
+def _bounds(layer: RoadLayer) -> Bounds:
+    return layer.bounds
+
+
+@remembered
+def _is_main(layer: RoadLayer) -> Ints:
+    return (np.isin(layer.tags["highway"], _MAIN_CLASSES) | (len(layer) < 300)).astype(np.int64)
+
+
+@remembered
+def _weak(built: Built) -> tuple[Shapes, Ints]:
+    table, closed = built.roads, built.closed_roads
+    geometry = np.concatenate([table.geometry[table.weak], closed.geometry])
+    tips = _road_tips(table, np.flatnonzero(table.weak)) + _road_tips(
+        closed, np.arange(len(closed))
+    )
+    return layers.lines(geometry, tips), np.append(table.required[table.weak], [2] * len(closed))
+
+
+def _road_tips(table: RoadTable, at: Ints) -> list[str]:
+    pairs = zip(table.name[at], table.why_weak[at], strict=True)
+    return [f"{name or 'Unnamed road'} ({why})" for name, why in pairs]

@@ -1,0 +1,61 @@
+"""What all sessions of one server share: its queue of runs and its compiled kernels."""
+
+import atexit
+import functools
+import logging
+import os
+import threading
+
+from reachplan.model.errors import InputError
+from reachplan.runs import RunQueue
+
+SCENARIO_VARIABLE = "REACHPLAN_SCENARIO"
+
+_log = logging.getLogger(__name__)
+_lock = threading.Lock()
+
+
+def run_queue() -> RunQueue:
+    with _lock:
+        return _run_queue()
+
+
+def is_compiling() -> bool:
+    """Start to compile the kernels if that has not begun, and tell whether it is going on."""
+    with _lock:
+        return _compiler().is_alive()
+
+
+def whole_number_setting(variable: str, default: int) -> int:
+    text = os.environ.get(variable, "").strip()
+    if text and not (text.isdecimal() and int(text) > 0):
+        raise InputError(f"{variable} must be a whole number above 0, not {text!r}.")
+    return int(text) if text else default
+
+
+@functools.cache
+def _run_queue() -> RunQueue:
+    queue = RunQueue(
+        whole_number_setting("REACHPLAN_RUNS_AT_ONCE", 0) or None,
+        most_waiting=whole_number_setting("REACHPLAN_RUNS_WAITING", 20),
+        patience=whole_number_setting("REACHPLAN_ABANDON_SECONDS", 60),
+    )
+    atexit.register(queue.close)
+    return queue
+
+
+@functools.cache
+def _compiler() -> threading.Thread:
+    thread = threading.Thread(target=_compile, name="reachplan-compile", daemon=True)
+    thread.start()
+    return thread
+
+
+def _compile() -> None:
+    try:
+        from reachplan.solve.warmup import compile_kernels
+
+        compile_kernels()
+    except Exception:
+        # The first solve tries again, and tells its user.
+        _log.exception("The kernels could not be compiled")

@@ -1,0 +1,157 @@
+"""Starting runs for a workspace, and showing how they go."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+import pandas as pd
+import streamlit as st
+
+from reachplan.explain.words import counted
+from reachplan.model.curve import Curve
+from reachplan.runs import Run
+from reachplan.solve.monitor import Monitor
+from reachplan.solve.settings import BLOCK_MODELS, METHODS, SOLVERS, Settings
+from reachplan.ui import fields, server
+from reachplan.ui.faults import guarded
+from reachplan.ui.session import is_watched
+from reachplan.ui.tables import show_table
+from reachplan.ui.text import plain
+from reachplan.ui.workspace import Solution, Workspace
+
+Work = Callable[[Settings, Monitor], None]
+
+SOLVE = "Find the best plan"
+LONGEST_RUN_SECONDS = 3600
+_REDRAW_SECONDS = 2.0
+
+
+def start_run(workspace: Workspace, title: str, work: Work) -> None:
+    settings = workspace.search
+
+    def carry_out(monitor: Monitor, workers: int) -> None:
+        work(replace(settings, workers=workers), monitor)
+
+    with workspace.lock:
+        # A browser has one run at a time. What the earlier one found stays in its curve.
+        if workspace.run:
+            server.run_queue().cancel(workspace.run)
+        run = Run(title, settings.time_limit, carry_out, lambda: is_watched(workspace))
+        workspace.run = server.run_queue().submit(run)
+
+
+def start_solve(workspace: Workspace, *, prove: bool = False) -> None:
+    """Solve the scenario, going on from its curve if that is up to date."""
+    case = workspace.case
+    solution = case.solution
+    if solution is None or case.is_out_of_date:
+        solution = Solution(case.built, Curve(case.built.instance))
+    only_budget = solution.budget if prove else None
+
+    def work(settings: Settings, monitor: Monitor) -> None:
+        from reachplan.solve.engine import solve
+
+        curve, settings = solution.curve, replace(settings, only_budget=only_budget)
+        solution.last = solve(curve.instance, settings, curve=curve, monitor=monitor)
+
+    start_run(workspace, "Proving this budget" if prove else "Searching", work)
+    case.solution = solution
+
+
+def solve_button(workspace: Workspace, label: str = SOLVE) -> None:
+    st.button(label, type="primary", on_click=guarded(start_solve, workspace))
+
+
+def run_button(workspace: Workspace, label: str, title: str, work: Work) -> None:
+    start = guarded(start_run, workspace, title, work)
+    st.button(label, type="primary", disabled=workspace.is_busy, on_click=start)
+
+
+def show_run(workspace: Workspace, *, live: bool = False) -> None:
+    """Progress and Cancel, or how the last run ended. With `live` the page follows the curve."""
+    run = workspace.run
+    with st.container(key="run"):
+        if run and run.active:
+            _progress(workspace, run, _revision(workspace) if live else None, time.monotonic())
+        elif server.is_compiling():
+            _compiling()
+        if run and not run.active:
+            _ending(run)
+
+
+def show_pieces(run: Run) -> None:
+    pieces = sorted(run.monitor.pieces, key=lambda piece: -piece.junctions)
+    if not pieces:
+        st.caption("The search has not divided the network into pieces.")
+        return
+    done = sum(piece.done for piece in pieces)
+    st.caption(f"{done:,} of {counted(len(pieces), 'piece', 'pieces')} settled.")
+    table = pd.DataFrame(map(vars, pieces))
+    table["done"] = table["done"].map({True: "done", False: "working" if run.active else "open"})
+    show_table(table, {"name": "Piece", "junctions": "Junctions", "means": "By", "done": "State"})
+
+
+def advanced_settings(workspace: Workspace) -> None:
+    def setter(name: str) -> fields.Apply:
+        def apply(value: object) -> None:
+            workspace.search = replace(workspace.search, **{name: value})  # type: ignore[arg-type]
+
+        return apply
+
+    search = workspace.search
+    with st.popover("Advanced", icon=":material/tune:", type="tertiary"):
+        limits = {"min_value": 1, "max_value": LONGEST_RUN_SECONDS, "step": 10}
+        seconds, label = int(search.time_limit), "Time limit (seconds)"
+        fields.bound(st.number_input, label, "time_limit", seconds, setter("time_limit"), **limits)
+        for name, label, choices in (
+            ("method", "Method", METHODS),
+            ("solver", "Solver", SOLVERS),
+            ("block_model", "Model inside a block (block-dp)", BLOCK_MODELS),
+        ):
+            names = {choice: choice for choice in choices}
+            fields.choice(label, name, getattr(search, name), names, setter(name))
+
+
+@st.fragment(run_every=0.7)
+def _progress(workspace: Workspace, run: Run, revision: object, drawn_at: float) -> None:
+    is_due = revision is not None and time.monotonic() - drawn_at > _REDRAW_SECONDS
+    if not run.active or (is_due and revision != _revision(workspace)):
+        st.rerun()
+    queue, part = server.run_queue(), 0.0
+    if run.monitor.cancelled:
+        text = "Stopping…"
+    elif place := queue.place_of(run):
+        text = f"Waiting for a free core: you are number {place} in the queue."
+    elif server.is_compiling():
+        text = "Preparing the solver. This happens once, and takes up to a minute."
+    else:
+        part = min(run.elapsed / max(run.seconds, 1), 1.0)
+        text = (
+            f"{run.title}, {part * run.seconds:.0f} s of {run.seconds:.0f} s · {run.monitor.stage}"
+        )
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.progress(part, plain(text))
+        st.button("Cancel", on_click=queue.cancel, args=(run,))
+
+
+@st.fragment(run_every=2)
+def _compiling() -> None:
+    if not server.is_compiling():
+        st.rerun()
+    st.caption(":material/hourglass_top: Preparing the solver, once. You can go on meanwhile.")
+
+
+def _ending(run: Run) -> None:
+    if run.failure:
+        st.error(plain(f"{run.failure} What was found until then is kept."))
+    elif run.abandoned:
+        st.info("The search was stopped because no tab was open. What it had found is kept.")
+    elif run.monitor.cancelled:
+        st.caption("Cancelled. What was found until then is kept.")
+    for note in run.monitor.notes:
+        st.warning(plain(note))
+
+
+def _revision(workspace: Workspace) -> object:
+    solution, run = workspace.case.solution, workspace.run
+    return solution and solution.curve.revision, run and run.monitor.pieces

@@ -1,0 +1,66 @@
+"""Tables with a planner's headings, thousands separators and units."""
+
+import html
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from reachplan.geo.built import Built
+from reachplan.ui.faults import guarded
+from reachplan.ui.fields import number_columns
+
+_MOST_ROWS_SHOWN = 12
+_ROW_PIXELS = 30
+
+
+def in_money(built: Built, heading: str) -> str:
+    currency = built.scenario.settings.currency
+    return f"{heading} ({currency})" if currency else heading
+
+
+def show_table(
+    frame: pd.DataFrame,
+    headings: Mapping[str, str],
+    *,
+    key: str | None = None,
+    picked: Hashable | None = None,
+    on_pick: Callable[[Any], None] | None = None,
+) -> None:
+    """Show these columns. A click on a row hands its index to `on_pick`."""
+    shown = frame[list(headings)].rename(columns=headings)
+    config = number_columns(shown)
+    for column, heading in headings.items():
+        if column.startswith("share") or column == "gap":
+            shown[heading] = 100 * shown[heading]
+            config[heading] = st.column_config.NumberColumn(format="%.1f%%")
+    options: dict[str, Any] = {}
+    if key and on_pick:
+        row = frame.index.get_indexer([picked])[0] if picked is not None else -1
+        cells = [(int(row), shown.columns[0])] if row >= 0 else []
+        st.session_state[key] = {"selection": {"cells": cells}}
+
+        def read() -> None:
+            for row, _ in st.session_state[key]["selection"]["cells"]:
+                on_pick(frame.index[row])
+
+        options = {"key": key, "on_select": guarded(read), "selection_mode": "single-cell"}
+    st.dataframe(
+        shown,
+        hide_index=True,
+        column_config=config,
+        row_height=_ROW_PIXELS,
+        height=_ROW_PIXELS * (_MOST_ROWS_SHOWN + 1) if len(shown) > _MOST_ROWS_SHOWN else "content",
+        placeholder="",
+        **options,
+    )
+
+
+def show_facts(facts: list[tuple[str, str]]) -> None:
+    """Labels and their values, in two columns."""
+    rows = "".join(
+        f"<tr><td>{html.escape(label)}</td><td>{html.escape(value)}</td></tr>"
+        for label, value in facts
+    )
+    st.html(f'<table class="facts">{rows}</table>')

@@ -1,0 +1,20 @@
+"""Users' words, made to stay words in Markdown and in charts."""
+
+import html
+import re
+
+_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+# Streamlit finds links, emoji and icons after it has removed backslashes.
+_LIVE = re.compile(r"(:(?=\S)|@(?=\w)|\bwww(?=\.))", re.IGNORECASE)
+_WORD_JOINER = "\u2060"
+
+
+def plain(text: str) -> str:
+    """Markdown that shows this text as it is."""
+    text = _LIVE.sub(rf"\1{_WORD_JOINER}", text.strip())
+    return re.sub(r"\s*\n\s*", "  \n", _PUNCTUATION.sub(r"\\\g<0>", text))
+
+
+def chart_text(text: str) -> str:
+    """Plotly markup that shows this text as it is."""
+    return html.escape(text, quote=False).replace("%{", f"%{_WORD_JOINER}{{")

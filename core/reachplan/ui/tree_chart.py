@@ -1,0 +1,93 @@
+"""The block-cut tree as a chart."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import count
+
+import numpy as np
+import plotly.graph_objects as go
+
+from reachplan.explain.words import counted
+from reachplan.ui import charts, theme
+from reachplan.ui.decomposition import Branch, Decomposition
+
+
+def block_colour(rank: int, branch: Branch) -> str:
+    return theme.SERIES[rank % len(theme.SERIES)] if branch.junctions > 2 else theme.PALE
+
+
+def tree_figure(parts: Decomposition) -> go.Figure:
+    """Blocks as circles by size, cut points as diamonds, and folded small blocks as squares."""
+    drawing = _TreeDrawing(parts)
+    figure = charts.blank_figure()
+    for dash, links in drawing.links.items():
+        line = {"color": theme.PALE, "width": 1.25, "dash": dash}
+        x, y = zip(*links, strict=True)
+        figure.add_scatter(x=x, y=y, mode="lines", line=line, hoverinfo="skip", showlegend=False)
+    for name, symbol in (
+        ("Block", "circle"),
+        ("Cut point", "diamond"),
+        ("Small blocks, folded", "square"),
+    ):
+        if dots := drawing.dots[symbol]:
+            x, y, size, colour, text, junction = zip(*dots, strict=True)
+            figure.add_scatter(
+                x=x,
+                y=y,
+                name=name,
+                mode="markers",
+                marker={"symbol": symbol, "size": size, "color": colour, "opacity": 1},
+                unselected={"marker": {"opacity": 1}},
+                customdata=junction,
+                hovertext=text,
+                hoverinfo="text",
+            )
+    figure.update_xaxes(visible=False).update_yaxes(visible=False, autorange="reversed")
+    return figure.update_layout(legend_itemsizing="constant")
+
+
+class _TreeDrawing:
+    """Depth runs down the page, and each leaf has a column of its own."""
+
+    def __init__(self, parts: Decomposition) -> None:
+        self.links: dict[str, list[tuple[float | None, float | None]]] = defaultdict(list)
+        self.dots: dict[str, list[tuple[float, float, float, str, str, int]]] = defaultdict(list)
+        self._ranks = {branch: rank for rank, branch in enumerate(parts.branches)}
+        self._largest = max((branch.junctions for branch in parts.branches), default=1)
+        self._columns: Iterator[int] = count()
+        for root in parts.roots:
+            self._place(root, 0)
+            next(self._columns)
+
+    def _place(self, branch: Branch, depth: int) -> float:
+        groups: dict[int, list[Branch]] = defaultdict(list)
+        for child in branch.children:
+            groups[child.cut_point or 0].append(child)
+        below = [
+            self._place_cut(junction, children, depth + 1) for junction, children in groups.items()
+        ]
+        if branch.folded_blocks:
+            text = f"{counted(branch.folded_blocks, 'small block', 'small blocks')}, {counted(branch.folded_people)}"
+            at: float = next(self._columns)
+            self.dots["square"].append(
+                (at, depth + 1, 5 + np.log2(branch.folded_blocks), theme.PALE, text, -1)
+            )
+            below.append((at, "solid"))
+        x = (below[0][0] + below[-1][0]) / 2 if below else next(self._columns)
+        for at, dash in below:
+            self.links[dash] += [(x, depth), (at, depth + 1), (None, None)]
+        rank = self._ranks[branch]
+        text = f"Block {rank + 1}: {branch.junctions:,} junctions, {counted(branch.people)}"
+        size = 7 + 33 * np.sqrt((branch.junctions - 2) / self._largest)
+        self.dots["circle"].append((x, depth, size, block_colour(rank, branch), text, -1))
+        return x
+
+    def _place_cut(self, junction: int, children: list[Branch], depth: int) -> tuple[float, str]:
+        columns = [self._place(child, depth + 1) for child in children]
+        x = (columns[0] + columns[-1]) / 2
+        for at in columns:
+            self.links["solid"] += [(x, depth), (at, depth + 1), (None, None)]
+        self.dots["diamond"].append(
+            (x, depth, 8, theme.INK, "Cut point: click to see it", junction)
+        )
+        return x, "solid" if children[0].is_direct else "dot"

@@ -1,0 +1,232 @@
+"""The Compare page: named scenarios side by side, and a sweep of the radius."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+import shapely
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from reachplan.explain.compare import changed_inputs, comparison_table, differences
+from reachplan.explain.curves import curve_table
+from reachplan.explain.summary import Summary
+from reachplan.explain.variants import sweep_radius
+from reachplan.geo.settings import Radius
+from reachplan.model.errors import InputError
+from reachplan.solve.monitor import Monitor
+from reachplan.solve.settings import Settings
+from reachplan.ui import charts, fields, frame, solving, theme
+from reachplan.ui.faults import guarded, shown_here
+from reachplan.ui.maps import layers, standard
+from reachplan.ui.maps.canvas import Card, show_map
+from reachplan.ui.maps.layers import Layer, Style
+from reachplan.ui.opening import open_case
+from reachplan.ui.tables import show_table
+from reachplan.ui.text import plain
+from reachplan.ui.views import result
+from reachplan.ui.workspace import Case, Workspace
+
+MOST_KEPT = 12
+_PRESENT = "Present scenario"
+_HEADINGS = {
+    "covered": "Covered",
+    "share": "Share",
+    "cost": "Cost",
+    "new_facilities": "Sites",
+    "road_km": "Road km",
+    "gap": "Gap to the bound",
+}
+
+
+def show(workspace: Workspace) -> None:
+    panel, wide = frame.panel_and_map()
+    with panel:
+        frame.heading(workspace, "Compare", "")
+        solving.show_run(workspace)
+        sections = {"Scenarios": _scenarios, "Other radii": _radii}
+        chosen = fields.section(workspace, "compare_section", list(sections))
+        with st.container(), shown_here():
+            sections[chosen](workspace, wide)
+        frame.link("export", "Next: hand the plan over")
+
+
+def _scenarios(workspace: Workspace, wide: DeltaGenerator) -> None:
+    st.markdown("Keep this scenario under a name. Then change it, solve again, and see both here.")
+    with st.form("keep", border=False, clear_on_submit=True):
+        name, button = st.columns([3, 1], vertical_alignment="bottom")
+        name.text_input("Name", key="kept_name", placeholder=_free_name(workspace), max_chars=40)
+        button.form_submit_button("Keep", on_click=guarded(_keep, workspace), width="stretch")
+    cases = dict(workspace.kept)
+    if not any(_is_same(case, workspace.case) for case in cases.values()):
+        cases[_PRESENT] = workspace.case
+    _list(workspace, cases)
+    if workspace.case.solution is None or workspace.case.is_out_of_date:
+        solving.solve_button(workspace, "Solve the present scenario")
+    summaries = {
+        name: case.solution.summary()
+        for name, case in cases.items()
+        if case.solution and not case.is_out_of_date
+    }
+    shows_map = (
+        len(summaries) > 1
+        and fields.section(workspace, "compare_as", ["Curves and table", "Map of what differs"])
+        != "Curves and table"
+    )
+    if shows_map:
+        _difference(workspace, summaries, wide)
+        return
+    with wide:
+        if summaries:
+            _side_by_side(
+                summaries, {"scenario": "Scenario", "radius": "Radius", "budget": "Budget"}
+            )
+        else:
+            result.show_today_map(workspace)
+
+
+def _keep(workspace: Workspace) -> None:
+    name = st.session_state.kept_name.strip() or _free_name(workspace)
+    if name in (*workspace.kept, _PRESENT):
+        raise InputError(f'The name "{name}" is taken. Choose another, or remove that scenario.')
+    if len(workspace.kept) >= MOST_KEPT:
+        raise InputError(f"Up to {MOST_KEPT} scenarios can be kept. Remove one first.")
+    workspace.kept[name] = workspace.case.copy()
+
+
+def _free_name(workspace: Workspace) -> str:
+    names = (f"Scenario {number}" for number in range(1, MOST_KEPT + 2))
+    return next(name for name in names if name not in workspace.kept)
+
+
+def _is_same(first: Case, second: Case) -> bool:
+    states = [
+        case.solution and (case.solution.curve.revision, case.solution.money)
+        for case in (first, second)
+    ]
+    return first.built is second.built and states[0] == states[1]
+
+
+def _list(workspace: Workspace, cases: Mapping[str, Case]) -> None:
+    first = next(iter(cases.values())).built.scenario
+    for number, (name, case) in enumerate(cases.items()):
+        scenario = case.built.scenario
+        state = (
+            ":orange-badge[out of date]"
+            if case.is_out_of_date
+            else ""
+            if case.solution
+            else ":gray-badge[not solved]"
+        )
+        changes = changed_inputs(first, scenario) if scenario.roads is first.roads else []
+        about = f"{scenario.name}, {scenario.settings.radius}, {scenario.settings.money(scenario.settings.budget)}"
+        with st.container(border=True, gap=None):
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                st.markdown(f"**{plain(name)}** {state}", width="stretch")
+                if name in workspace.kept:
+                    reopen = guarded(_reopen, workspace, case)
+                    st.button("Open", key=f"open_{number}", type="tertiary", on_click=reopen)
+                    remove = guarded(workspace.kept.pop, name, None)
+                    st.button("Remove", key=f"remove_{number}", type="tertiary", on_click=remove)
+            st.caption(plain("; ".join(changes[:4]) + "; …" * (len(changes) > 4) or about))
+
+
+def _reopen(workspace: Workspace, case: Case) -> None:
+    open_case(workspace, case.copy())
+
+
+def _side_by_side(summaries: Mapping[str, Summary], headings: dict[str, str]) -> None:
+    """In real people, as scenarios with other priorities have no common score."""
+    curves = {}
+    for name, summary in summaries.items():
+        table = curve_table(summary.built, summary.curve)
+        budgets, covered = table["cost"].tolist(), table["covered"].tolist()
+        curves[name] = {
+            "budget": [*budgets, summary.built.scenario.settings.budget],
+            "found": [*covered, covered[-1]],
+        }
+    builts = [summary.built for summary in summaries.values()]
+    figure = charts.overlay_figure(builts[0], curves, weighted=False)
+    if len({built.scenario.settings.currency for built in builts}) > 1:
+        figure.update_xaxes(title_text="Budget, each in its own currency")
+    charts.show_chart(figure, "overlay", height=400)
+    show_table(comparison_table(summaries), headings | _HEADINGS)
+
+
+def _difference(
+    workspace: Workspace, summaries: Mapping[str, Summary], wide: DeltaGenerator
+) -> None:
+    names, pair = list(summaries), []
+    for cell, label, default in zip(
+        st.columns(2), ("First", "Second"), (names[0], names[-1]), strict=True
+    ):
+        if workspace.choices.get(label) not in names:
+            workspace.choices.pop(label, None)
+        with cell:
+            pair.append(
+                fields.remembered(workspace, st.selectbox, label, label, default, options=names)
+            )
+    first, second = (summaries[name] for name in pair)
+    table = differences(first.outcome, second.outcome)
+    looks = list(zip(pair, (theme.BLUE, theme.ORANGE), strict=True))
+    people, roads, sites = (table[table["kind"] == kind] for kind in ("demand", "road", "facility"))
+    shown = [
+        standard.roads(first.built),
+        Layer(
+            "people",
+            layers.people(
+                *shapely.get_coordinates(people.geometry).T, people["people"], people["name"]
+            ),
+            [Style(f"Covered only in {name}", colour, opacity=0.6) for name, colour in looks],
+            people["only_in"] == "second",
+        ),
+        Layer(
+            "upgrades",
+            layers.lines(roads.geometry, roads["name"]),
+            [Style(f"Upgraded only in {name}", colour, 4.5) for name, colour in looks],
+            roads["only_in"] == "second",
+        ),
+        Layer(
+            "sites",
+            layers.markers(*shapely.get_coordinates(sites.geometry).T, sites["name"]),
+            [
+                replace(standard.NEW_FACILITY, label=f"Open only in {name}", colour=colour)
+                for name, colour in looks
+            ],
+            sites["only_in"] == "second",
+        ),
+    ]
+    with wide:
+        card = (
+            Card("", ["The two plans build the same, and cover the same people."])
+            if table.empty
+            else None
+        )
+        show_map(standard.region(first.built), shown, card=card)
+
+
+def _radii(workspace: Workspace, wide: DeltaGenerator) -> None:
+    case, built = workspace.case, workspace.built
+    radius = built.scenario.settings.radius
+    usual = "; ".join(
+        str(Radius(round(radius.value * part, 1), radius.unit)) for part in (0.5, 1, 1.5)
+    )
+    st.markdown("How much hangs on the radius? Solve the scenario at several.")
+    text = fields.remembered(
+        workspace, st.text_input, "Radii, with ; between them", "radii", "", placeholder=usual
+    )
+    radii = [
+        Radius.parse(part) for part in re.split(r";|,\s|(?<=[a-z]),", text or usual) if part.strip()
+    ]
+
+    def work(settings: Settings, monitor: Monitor) -> None:
+        case.sweep = (built, sweep_radius(built, radii, settings, monitor))
+
+    solving.run_button(workspace, "Solve each radius", "Solving each radius", work)
+    if case.sweep and case.sweep[0] is not built:
+        st.warning("**These results are out of date.** The scenario has changed since.")
+    with wide:
+        if case.sweep:
+            _side_by_side(case.sweep[1], {"radius": "Radius"})
+        else:
+            result.show_today_map(workspace)

@@ -1,0 +1,136 @@
+"""Local knowledge by table: a row for each site, and for each road."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from reachplan.explain.names import site_labels
+from reachplan.geo.built import Built
+from reachplan.geo.edits import Edit, RoadEdit, SiteEdit, road_anchor
+from reachplan.geo.memo import remembered
+from reachplan.model.errors import InputError
+from reachplan.ui import fields
+from reachplan.ui.faults import guarded
+from reachplan.ui.workspace import Workspace
+
+SITE_STATES = {
+    "existing": "Existing",
+    "candidate": "Candidate",
+    "required": "Required",
+    "forbidden": "Forbidden",
+}
+_SITE_ACTIONS = {"Candidate": "allow", "Required": "require", "Forbidden": "forbid"}
+_ROAD_CHOICES = {"Weak": "allow", "Upgrade required": "require", "Upgrade forbidden": "forbid"}
+_MOST_ROWS = 2000
+_LOOK: dict[str, Any] = {"height": 280, "row_height": 30}
+
+
+def sites(workspace: Workspace) -> None:
+    built = workspace.built
+    states = [SITE_STATES[status] for status in built.sites.status]
+    table = _filtered(
+        workspace,
+        "site",
+        pd.DataFrame({"Site": site_labels(built), "State": states, "Cost": built.sites.cost}),
+    )
+
+    def edits(site: int, column: str, value: Any) -> list[Edit]:
+        if column == "Cost":
+            return [site_edit(built, site, "cost", value)]
+        if states[site] == "Forbidden" and value == "Existing":
+            return [site_edit(built, site, "allow")]
+        if value == "Existing" or (states[site] == "Existing" and value != "Forbidden"):
+            raise InputError(
+                "An existing facility can only be closed, by forbidding it. Which facilities exist is set on the Scenario page."
+            )
+        return [site_edit(built, site, _SITE_ACTIONS[value])]
+
+    _editor(workspace, "sites_table", table, list(SITE_STATES.values()), edits)
+    with st.expander("Add a site by its coordinates"), st.form("site_by_coordinates", border=False):
+        for cell, label in zip(st.columns(3), ("Name", "Latitude", "Longitude"), strict=True):
+            cell.text_input(label, key=f"added_{label}")
+        st.form_submit_button("Add", on_click=guarded(_add_site, workspace))
+
+
+def roads(workspace: Workspace) -> None:
+    states = road_states(workspace.built)
+    table = states[["Road", "State", "Cost", "km", "Class", "Why weak"]]
+    table = _filtered(
+        workspace, "road", table.sort_values("Road", key=lambda names: names == "", kind="stable")
+    )
+
+    def edits(road: int, column: str, value: Any) -> list[Edit]:
+        actions: list[Any] = ["cost"]
+        if column == "State":
+            was_sound = states.at[road, "State"] == "Sound"
+            actions = ["sound"] if value == "Sound" else ["weak"] * was_sound
+            if value in _ROAD_CHOICES and not (was_sound and value == "Weak"):
+                actions.append(_ROAD_CHOICES[value])
+        lon, lat = road_anchor(workspace.scenario.roads.lines[road])
+        cost = value if column == "Cost" else None
+        return [RoadEdit(action, lon, lat, cost, states.at[road, "Road"]) for action in actions]
+
+    _editor(workspace, "roads_table", table, ["Sound", *_ROAD_CHOICES], edits)
+
+
+def site_edit(built: Built, site: int, action: Any, cost: float | None = None) -> SiteEdit:
+    sites = built.sites
+    return SiteEdit(action, float(sites.lon[site]), float(sites.lat[site]), cost, sites.name[site])
+
+
+@remembered
+def road_states(built: Built) -> pd.DataFrame:
+    """A row for each road of the layer, from junction to junction."""
+    tags, count = built.scenario.roads.tags, len(built.scenario.roads)
+    km, cost = np.zeros(count), np.zeros(count)
+    state, why = np.full(count, "Sound", object), np.full(count, "", object)
+    for table, weak_state in ((built.roads, "Weak"), (built.closed_roads, "Upgrade forbidden")):
+        real = ~table.is_walk
+        np.add.at(km, table.source[real], table.km[real])
+        np.add.at(cost, table.source[real], table.cost[real])
+        state[table.source[table.weak]] = weak_state
+        why[table.source[table.weak]] = table.why_weak[table.weak]
+    state[built.roads.source[built.roads.required]] = "Upgrade required"
+    columns = {"Road": tags["name"], "Class": tags["highway"], "km": km.round(3), "State": state}
+    return pd.DataFrame(
+        columns | {"Why weak": why, "Cost": np.where(state == "Sound", np.nan, cost.round(6))}
+    )
+
+
+def _filtered(workspace: Workspace, thing: str, table: pd.DataFrame) -> pd.DataFrame:
+    advice = f"Find a {thing} by name or state"
+    look = {"placeholder": advice, "label_visibility": "collapsed", "icon": ":material/search:"}
+    if wanted := fields.remembered(
+        workspace, st.text_input, advice, f"find_{thing}", "", **look
+    ).strip():
+        texts = table.iloc[:, 0] + " " + table["State"]
+        table = table[texts.str.contains(wanted, case=False, regex=False)]
+    st.caption(
+        "Double-click a state or a cost to change it."
+        + f" These are the first {_MOST_ROWS:,} of {len(table):,}." * (len(table) > _MOST_ROWS)
+    )
+    return table.head(_MOST_ROWS)
+
+
+def _editor(
+    workspace: Workspace, key: str, table: pd.DataFrame, states: list[str], edits: Any
+) -> None:
+    def apply(changes: list[tuple[int, str, Any]]) -> None:
+        made = [edit for row, *cell in changes for edit in edits(int(table.index[row]), *cell)]
+        workspace.change(lambda scenario: scenario.with_edits(*made))
+
+    editable = {
+        "State": st.column_config.SelectboxColumn(options=states, required=True),
+        "Cost": st.column_config.NumberColumn(format="localized", min_value=0),
+    }
+    fields.table(key, table.reset_index(drop=True), editable, apply, **_LOOK)
+
+
+def _add_site(workspace: Workspace) -> None:
+    lon, lat = (
+        fields.parse_number(st.session_state[f"added_{axis}"]) for axis in ("Longitude", "Latitude")
+    )
+    edit = SiteEdit("add", lon, lat, name=st.session_state["added_Name"].strip())
+    workspace.change(lambda scenario: scenario.with_edits(edit))

@@ -1,0 +1,90 @@
+"""The Export page: the plan as a report, for a GIS and as tables, and the scenario as a file."""
+
+import re
+from typing import Any
+
+import streamlit as st
+
+from reachplan.explain.summary import Summary
+from reachplan.export.handover import FILES, Handover
+from reachplan.geo.scenario_file import SUFFIX, scenario_bytes
+from reachplan.ui import frame, solving
+from reachplan.ui.tables import show_facts
+from reachplan.ui.text import plain
+from reachplan.ui.views import result
+from reachplan.ui.workspace import Solution, Workspace
+
+_GROUPS = {
+    "For the meeting": (
+        "One page to print, with the map, curve, tables, assumptions and credits.",
+        {"report.html": "Report"},
+    ),
+    "For a GIS": (
+        "Facilities, upgraded roads and each demand point's assignment, in WGS 84.",
+        {"plan.geojson": "GeoJSON", "plan.gpkg": "GeoPackage"},
+    ),
+    "For a spreadsheet": (
+        "All tables in one workbook, or one at a time as CSV.",
+        {"plan.xlsx": "Excel workbook"},
+    ),
+}
+
+
+def show(workspace: Workspace) -> None:
+    files, figures = st.columns([0.56, 0.44], gap="large")
+    solution = workspace.case.solution
+    with files:
+        frame.heading(workspace, "Export", "Choose a budget, then take its plan with you.")
+        solving.show_run(workspace)
+        if solution is None:
+            result.invite_to_solve(workspace)
+        else:
+            result.warn_if_out_of_date(workspace, solution)
+            _downloads(solution, summary := solution.summary())
+        st.subheader("To go on later")
+        st.caption(
+            "One file holds the inputs, settings, edits and result. Open it on the Start page."
+        )
+        save_button(workspace)
+    if solution is not None:
+        with figures, st.container(border=True):
+            result.budget_slider(solution)
+            show_facts(summary.lines())
+            st.caption(f":material/verified: {plain(summary.guarantee)}")
+
+
+def download_button(
+    solution: Solution, summary: Summary, name: str, label: str, **options: Any
+) -> None:
+    """The file is made on the click, for the plan that was on show."""
+    handover = Handover(summary, solution.phases_of(summary), solution.answers.get("variants"))
+    options = {"icon": ":material/download:", "on_click": "ignore", "key": name} | options
+    st.download_button(label, lambda: handover.content(name), name, FILES[name].mime, **options)
+
+
+def save_button(workspace: Workspace) -> None:
+    case, built = workspace.case, workspace.built
+    solution = None if case.is_out_of_date else case.solution
+    stem = re.sub(r"[^\w-]+", "-", built.scenario.name).strip("-")[:60] or "scenario"
+    st.download_button(
+        "Save the scenario",
+        lambda: scenario_bytes(built, solution.result() if solution else None),
+        stem + SUFFIX,
+        "application/octet-stream",
+        icon=":material/save:",
+        on_click="ignore",
+    )
+
+
+def _downloads(solution: Solution, summary: Summary) -> None:
+    for title, (advice, labels) in _GROUPS.items():
+        st.subheader(title)
+        st.caption(advice)
+        with st.container(horizontal=True):
+            for name, label in labels.items():
+                kind = "primary" if name == "report.html" else "secondary"
+                download_button(solution, summary, name, label, type=kind)
+    with st.container(horizontal=True):
+        for name in FILES:
+            if name.endswith(".csv"):
+                download_button(solution, summary, name, plain(name), type="tertiary")

@@ -1,0 +1,204 @@
+"""The Local knowledge page: edits by a click on the map, and the list of those made."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+import streamlit as st
+
+from reachplan.explain.names import site_labels
+from reachplan.geo.built import Built
+from reachplan.geo.edits import Edit, FloodZone, RoadEdit, SiteEdit, road_anchor
+from reachplan.geo.scenario import Scenario
+from reachplan.ui import fields, frame, solving
+from reachplan.ui.faults import guarded
+from reachplan.ui.maps import standard
+from reachplan.ui.maps.canvas import DRAWING_HINT, Card, Click, show_map
+from reachplan.ui.maps.layers import Layer
+from reachplan.ui.maps.picks import halo, ring
+from reachplan.ui.text import plain
+from reachplan.ui.views import edit_tables
+from reachplan.ui.views.controls import solve_and_go
+from reachplan.ui.workspace import Workspace
+
+_CLICK, _FLOOD, _SITES, _ROADS = "Click the map", "Draw a flood zone", "Sites table", "Roads table"
+_HINT = Card("", ["Click a site or a road to change it, or any place to add a site."])
+_MOST_EDITS_LISTED = 30
+
+
+class Spot(NamedTuple):
+    """A clicked place. It is kept by coordinates, as edits change the positions of sites."""
+
+    lon: float
+    lat: float
+    road: int | None = None  # in the road layer
+
+
+def show(workspace: Workspace) -> None:
+    panel, map_area = frame.panel_and_map(0.44)
+    built, spot = workspace.built, workspace.choices.get("spot")
+    with panel:
+        advice = "Correct what the data gets wrong, and fix what is already decided."
+        frame.heading(workspace, "Local knowledge", advice)
+        solving.show_run(workspace)
+        mode = fields.section(workspace, "knowledge_section", [_CLICK, _FLOOD, _SITES, _ROADS])
+        with st.container(border=mode in (_CLICK, _FLOOD)):
+            if mode == _CLICK:
+                _spot(workspace, spot)
+            elif mode == _FLOOD:
+                st.markdown("Outline land that floods. The roads inside it become weak.")
+            elif mode == _SITES:
+                edit_tables.sites(workspace)
+            else:
+                edit_tables.roads(workspace)
+        _edits(workspace)
+        solve_and_go(workspace)
+
+    def click(at: Click) -> None:
+        place = Spot(at.lon, at.lat, at.feature if at.layer == "roads" else None)
+        if at.layer == "sites":
+            place = Spot(float(built.sites.lon[at.feature]), float(built.sites.lat[at.feature]))
+        workspace.choices.update(spot=place, knowledge_section=_CLICK)
+
+    def flood(area: Any) -> None:
+        outlines = [part.exterior.coords[:-1] for part in shapely.get_parts(area)]
+        add_edits(workspace, *(FloodZone(tuple(outline)) for outline in outlines))
+
+    with map_area:
+        shown = standard.scenario(built, clickable=True) + _marks(
+            built, spot if mode == _CLICK else None
+        )
+        if mode == _FLOOD:
+            show_map(standard.region(built), shown, card=DRAWING_HINT, on_draw=guarded(flood))
+        else:
+            show_map(standard.region(built), shown, card=None if spot else _HINT, on_click=click)
+
+
+def add_edits(workspace: Workspace, *edits: Edit) -> None:
+    workspace.change(lambda scenario: scenario.with_edits(*edits))
+
+
+def _marks(built: Built, spot: Spot | None) -> list[Layer]:
+    if spot is None:
+        return []
+    if spot.road is None:
+        return [ring(spot.lon, spot.lat)]
+    return [halo("halo", built.scenario.roads.lines[spot.road : spot.road + 1])]
+
+
+def _spot(workspace: Workspace, spot: Spot | None) -> None:
+    if spot is None:
+        st.markdown("Nothing is chosen yet. Click a site, a road or an empty place on the map.")
+        return
+    sites = workspace.built.sites
+    here = np.flatnonzero((sites.lon == spot.lon) & (sites.lat == spot.lat))
+    if spot.road is not None and spot.road < len(workspace.scenario.roads) and not len(here):
+        _road(workspace, spot.road)
+        with st.expander("Or add a candidate site here"):
+            _new_site(workspace, spot)
+        return
+    for site in here.tolist():
+        _site(workspace, site)
+    if not len(here):
+        st.markdown(f"**An empty place** at {spot.lat:.5f}, {spot.lon:.5f}")
+        _new_site(workspace, spot)
+
+
+def _site(workspace: Workspace, site: int) -> None:
+    built = workspace.built
+    status = built.sites.status[site]
+
+    def edit(action: Any, cost: float | None = None) -> None:
+        add_edits(workspace, edit_tables.site_edit(built, site, action, cost))
+
+    st.markdown(
+        f"**{plain(site_labels(built)[site])}** · {edit_tables.SITE_STATES[status].lower()}"
+    )
+    actions = {
+        "existing": {"Close this facility": "forbid"},
+        "candidate": {"Require": "require", "Forbid": "forbid"},
+        "required": {"Leave it to the search": "allow", "Forbid": "forbid"},
+        "forbidden": {"Allow again": "allow"},
+    }[status]
+    _buttons(f"site_{site}", actions, edit)
+    if status in ("candidate", "required"):
+        cost = float(built.sites.cost[site])
+        fields.number("Cost of this site", f"site_cost_{site}", cost, lambda new: edit("cost", new))
+
+
+def _road(workspace: Workspace, road: int) -> None:
+    state = edit_tables.road_states(workspace.built).loc[road]
+    lon, lat = road_anchor(workspace.scenario.roads.lines[road])
+
+    def edit(action: Any, cost: float | None = None) -> None:
+        add_edits(workspace, RoadEdit(action, lon, lat, cost, state["Road"]))
+
+    facts = filter(
+        None, [state["Class"], f"{state['km']:,.2f} km", state["State"].lower(), state["Why weak"]]
+    )
+    st.markdown(f"**{plain(state['Road'] or 'Unnamed road')}** · {plain(' · '.join(facts))}")
+    actions = {
+        "Sound": {"Mark weak": "weak"},
+        "Weak": {"Mark sound": "sound", "Require upgrade": "require", "Forbid upgrade": "forbid"},
+        "Upgrade required": {"Mark sound": "sound", "Leave it to the search": "allow"},
+        "Upgrade forbidden": {"Mark sound": "sound", "Allow upgrade": "allow"},
+    }[state["State"]]
+    _buttons("road", actions, edit)
+    if state["State"] in ("Weak", "Upgrade required"):
+        cost = float(state["Cost"])
+        fields.number("Cost of this upgrade", "road_cost", cost, lambda new: edit("cost", new))
+
+
+def _buttons(key: str, actions: dict[str, str], edit: Any) -> None:
+    with st.container(horizontal=True):
+        for label, action in actions.items():
+            st.button(label, key=f"{key}_{action}", on_click=guarded(edit, action))
+
+
+def _new_site(workspace: Workspace, spot: Spot) -> None:
+    def add() -> None:
+        name, cost = st.session_state.new_site_name.strip(), st.session_state.new_site_cost.strip()
+        price = fields.parse_number(cost) if cost else None
+        add_edits(workspace, SiteEdit("add", spot.lon, spot.lat, price, name))
+
+    with st.form("new_site", border=False, clear_on_submit=True):
+        name, cost = st.columns(2)
+        name.text_input("Name", key="new_site_name")
+        usual = fields.show_number(workspace.scenario.settings.site_cost)
+        cost.text_input("Cost", key="new_site_cost", placeholder=usual)
+        st.form_submit_button("Add a candidate site", on_click=guarded(add))
+
+
+def _edits(workspace: Workspace) -> None:
+    built, edits = workspace.built, workspace.scenario.edits
+
+    def remove(edit: Edit) -> None:
+        workspace.change(
+            lambda now: replace(now, edits=tuple(e for e in now.edits if e is not edit))
+        )
+
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader(f"Your edits ({len(edits):,})", width="stretch")
+        undo = guarded(workspace.change, Scenario.undo)
+        st.button("Undo", icon=":material/undo:", disabled=not edits, on_click=undo)
+    with st.container(gap="xxsmall"):
+        for number, edit in list(enumerate(edits, 1))[: -_MOST_EDITS_LISTED - 1 : -1]:
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                st.markdown(plain(f"{number}. {edit}"), width="stretch")
+                st.button(
+                    "Remove",
+                    key=f"remove_{number}",
+                    type="tertiary",
+                    on_click=guarded(remove, edit),
+                )
+    with st.container(key="notice"):
+        if built.committed:
+            money = built.scenario.settings.money
+            budget = built.scenario.settings.budget
+            st.caption(
+                plain(f"What you require takes {money(built.committed)} of {money(budget)}.")
+            )
+        for warning in built.warnings:
+            if any(str(edit) in warning for edit in edits):
+                st.warning(plain(warning))

@@ -1,0 +1,122 @@
+"""The Plan page: solve, pick a budget on the curve, and see what it buys."""
+
+import streamlit as st
+
+from reachplan.explain.facilities import facility_table
+from reachplan.explain.outcome import Outcome
+from reachplan.explain.projects import project_of, project_table, road_projects
+from reachplan.explain.summary import Summary
+from reachplan.explain.words import counted, percent, rough_money
+from reachplan.ui import charts, fields, frame, solving
+from reachplan.ui.faults import guarded
+from reachplan.ui.maps.picks import show_plan_map
+from reachplan.ui.tables import in_money, show_table
+from reachplan.ui.text import plain
+from reachplan.ui.views import result
+from reachplan.ui.views.export import download_button
+from reachplan.ui.workspace import Pick, Solution, Workspace
+
+
+def show(workspace: Workspace) -> None:
+    panel, map_area = frame.panel_and_map(0.44)
+    solution = workspace.case.solution
+    with panel:
+        frame.heading(workspace, "Plan", "")
+        solving.show_run(workspace, live=True)
+        if solution is None:
+            result.invite_to_solve(workspace)
+            frame.link("scenario", "Or first set the radius, costs and budget")
+    if solution is None:
+        with map_area:
+            result.show_today_map(workspace)
+        return
+    summary = solution.summary()
+    with map_area:
+        show_plan_map(solution, summary.outcome)
+    with panel:
+        with st.container(key="notice"):
+            result.warn_if_out_of_date(workspace, solution)
+        _figures(summary)
+        choose = guarded(result.choose_budget, solution)
+        charts.show_chart(charts.curve_figure(summary), "curve", choose, height=235)
+        result.budget_slider(solution)
+        _actions(workspace, solution, summary)
+        result.show_head_count(summary.outcome.totals)
+        _lists(workspace, solution, summary.outcome)
+        result.show_illustrative(summary.built.scenario.illustrative)
+        frame.link("questions", "Next: answer the meeting's questions")
+
+
+def _figures(summary: Summary) -> None:
+    outcome, built = summary.outcome, summary.built
+    totals, money, per_person = (
+        outcome.totals,
+        built.scenario.settings.money,
+        outcome.cost_per_person,
+    )
+    covered, cost, each = st.columns([1.15, 1.1, 0.9], gap="small")
+    covered.metric("People covered", f"{totals.covered:,}", f"{totals.gained:+,} on today")
+    cost.metric("Cost", plain(money(outcome.cost)))
+    each.metric("Per person gained", plain(rough_money(built, per_person)) if per_person else "–")
+    facilities = counted(len(outcome.new_sites), "new facility", "new facilities")
+    st.markdown(
+        f"**{facilities}** for {plain(money(outcome.site_cost))} and **{outcome.road_km:,.1f} km of "
+        f"road** for {plain(money(outcome.road_cost))} take coverage within "
+        f"{built.scenario.settings.radius} from {percent(totals.share_today)} to "
+        f"**{percent(totals.share)}**."
+    )
+    st.caption(f":material/verified: {plain(summary.guarantee)}")
+
+
+def _actions(workspace: Workspace, solution: Solution, summary: Summary) -> None:
+    is_idle = not workspace.is_busy and not workspace.case.is_out_of_date
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        download_button(solution, summary, "plan.geojson", "GeoJSON", type="primary")
+        st.button(
+            "Prove this budget",
+            help="Spend more time on this one budget.",
+            disabled=summary.proven or not is_idle,
+            on_click=guarded(solving.start_solve, workspace, prove=True),
+        )
+        st.button(
+            "Keep improving",
+            help="Go on with the whole curve, from what has been found.",
+            disabled=summary.curve.is_proven() or not is_idle,
+            on_click=guarded(solving.start_solve, workspace),
+        )
+        solving.advanced_settings(workspace)
+
+
+def _lists(workspace: Workspace, solution: Solution, outcome: Outcome) -> None:
+    chosen = fields.section(workspace, "plan_list", ["Facilities", "Road projects", "Search"])
+    pick, cost = solution.pick, in_money(outcome.built, "Cost")
+
+    def pick_site(site: int) -> None:
+        solution.pick = Pick("site", int(site), from_table=True)
+
+    def pick_project(number: int) -> None:
+        segment = road_projects(outcome)[number - 1].segments[0]
+        solution.pick = Pick("road", int(segment), from_table=True)
+
+    if chosen == "Search":
+        if workspace.run:
+            solving.show_pieces(workspace.run)
+        st.caption(
+            f"Over the whole curve, the mean gap to the bound is {solution.curve.mean_gap():.2%}."
+        )
+    elif chosen == "Facilities" and len(outcome.open_sites):
+        headings = {"facility": "Facility", "status": "Status", "cost": cost}
+        headings |= {"people": "People served", "gained": "Newly covered"}
+        site = pick.position if pick and pick.kind == "site" else None
+        show_table(
+            facility_table(outcome), headings, key="facilities", picked=site, on_pick=pick_site
+        )
+    elif chosen == "Road projects" and len(outcome.upgraded):
+        headings = {"name": "Road", "km": "km", "cost": cost, "lost_without": "People who need it"}
+        project = project_of(outcome, pick.position) if pick and pick.kind == "road" else None
+        number = project.number if project else None
+        show_table(
+            project_table(outcome), headings, key="projects", picked=number, on_pick=pick_project
+        )
+    else:
+        st.caption(f"This plan has no {chosen.lower()}.")

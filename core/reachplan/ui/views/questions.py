@@ -1,0 +1,208 @@
+"""The Questions page: what is asked in a budget meeting."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from reachplan.explain.choices import project_ranges, site_ranges
+from reachplan.explain.curves import curve_steps
+from reachplan.explain.outcome import Outcome
+from reachplan.explain.phases import Phase, cumulative, phase_table, split_into_phases
+from reachplan.explain.summary import Summary
+from reachplan.explain.target import Target, cost_of_target, pursue_target
+from reachplan.explain.variants import solve_variants, variants_verdict
+from reachplan.explain.words import counted
+from reachplan.solve.monitor import Monitor
+from reachplan.solve.settings import Settings
+from reachplan.ui import charts, fields, frame, solving, theme
+from reachplan.ui.faults import shown_here
+from reachplan.ui.maps import layers, standard
+from reachplan.ui.maps.canvas import Card, show_map
+from reachplan.ui.maps.layers import HIDDEN, Layer, Style
+from reachplan.ui.tables import in_money, show_facts, show_table
+from reachplan.ui.text import plain
+from reachplan.ui.views import districts, result
+from reachplan.ui.workspace import Solution, Workspace
+
+_MOST_BARS = 40
+
+
+def show(workspace: Workspace) -> None:
+    panel, wide = frame.panel_and_map(0.44)
+    solution = workspace.case.solution
+    questions = {
+        "Target": ("What does a given coverage cost?", _target),
+        "Roads": ("Are roads worth it?", _roads),
+        "Safe choices": ("Which choices are safe?", _safe_choices),
+        "Phases": ("In what order do we build?", _phases),
+        "Districts": ("Who is left out?", districts.show),
+    }
+    with panel:
+        frame.heading(workspace, "Questions", "" if solution else "These need a plan first.")
+        solving.show_run(workspace)
+        if solution is None:
+            result.invite_to_solve(workspace)
+        else:
+            with st.container(key="notice"):
+                result.warn_if_out_of_date(workspace, solution)
+            title, answer = questions[fields.section(workspace, "question", list(questions))]
+            st.subheader(title)
+            with st.container(), shown_here():
+                answer(workspace, solution, wide)
+            frame.link("compare", "Next: compare with another scenario")
+    if solution is None:
+        with wide:
+            result.show_today_map(workspace)
+
+
+def _target(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None:
+    built, limits = (
+        solution.built,
+        {"min_value": 0.0, "max_value": 100.0, "step": 5.0, "format": "%g"},
+    )
+    percent = fields.remembered(
+        workspace, st.number_input, "Share of all people (%)", "target", 80.0, **limits
+    )
+    share = percent / 100
+    target = cost_of_target(built, solution.curve, share)
+    pursued: Target | None = solution.answers.get(f"target {percent}")
+    if pursued and not target.proven and (pursued.cost or np.inf) <= (target.cost or np.inf):
+        target = pursued
+
+    def work(settings: Settings, monitor: Monitor) -> None:
+        found = pursue_target(built, solution.curve, share, settings, monitor)
+        solution.answers[f"target {percent}"] = found
+
+    st.markdown(plain(target.text))
+    outcome = Outcome(built, target.plan)
+    if target.plan is not None:
+        money = built.scenario.settings.money
+        show_facts(
+            [
+                ("People covered", f"{outcome.totals.covered:,}"),
+                ("New facilities", f"{len(outcome.new_sites):,} for {money(outcome.site_cost)}"),
+                ("Road upgrades", f"{outcome.road_km:,.1f} km for {money(outcome.road_cost)}"),
+            ]
+        )
+    if target.reachable and not target.proven:
+        label = "Look for a cheaper plan" if target.plan else "Find what it takes"
+        solving.run_button(workspace, label, "Pricing the target", work)
+    card = Card("", ["The cheapest plan found for the target" if target.plan else "Coverage today"])
+    with wide:
+        show_map(standard.region(built), standard.plan(outcome), card=card)
+
+
+def _roads(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None:
+    built, variants = solution.built, solution.answers.get("variants")
+
+    def work(settings: Settings, monitor: Monitor) -> None:
+        solution.answers["variants"] = solve_variants(built, solution.curve, settings, monitor)
+
+    result.budget_slider(solution)
+    if variants:
+        st.markdown(plain(variants_verdict(solution.summary(), variants)))
+    else:
+        st.markdown(
+            "Solve twice more, with facilities only and with roads only, to see what each adds."
+        )
+    if not variants or not all(curve.is_proven() for curve in variants.values()):
+        label = "Compare again" if variants else "Compare the three"
+        solving.run_button(workspace, label, "Solving each kind alone", work)
+    curves = {"Facilities and roads": solution.curve, **(variants or {})}
+    steps = {name: curve_steps(built, curve) for name, curve in curves.items()}
+    figure = charts.overlay_figure(built, steps, built.weighted)
+    with wide:
+        charts.show_chart(charts.mark_budget(figure, solution.money), "variants", height=560)
+
+
+def _safe_choices(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None:
+    summary = solution.summary()
+    st.markdown(
+        "A choice is safe if the best plan makes it at many budgets: the longer its bar, the safer."
+    )
+    result.budget_slider(solution)
+    is_sites = fields.section(workspace, "ranges_of", ["Sites", "Road projects"]) == "Sites"
+    table = site_ranges(summary) if is_sites else project_ranges(summary)
+    if table.empty:
+        st.caption("No plan opens a site." if is_sites else "This plan upgrades no road.")
+        return
+    headings = {"name": "Site" if is_sites else "Road", "share_of_budgets": "Of budgets"}
+    headings |= {"always_from": in_money(summary.built, "Always from"), "budgets": "Chosen at"}
+    show_table(table, headings)
+    top = table.sort_values("share_of_budgets", ascending=False, kind="stable").head(_MOST_BARS)
+    figure = charts.mark_budget(charts.ranges_figure(summary.built, top), summary.budget)
+    with wide:
+        charts.show_chart(figure, "ranges", height=min(130 + 34 * len(top), 650))
+        if len(table) > _MOST_BARS:
+            st.caption(f"The {_MOST_BARS} safest of {len(table):,}.")
+
+
+def _phases(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None:
+    result.budget_slider(solution)
+    summary = solution.summary()
+    thirds = "; ".join(map(fields.show_number, _even_years(summary, 3)))
+    label = plain(in_money(summary.built, "Yearly budgets, with ; between them"))
+    text = fields.remembered(workspace, st.text_input, label, "years", "", placeholder=thirds)
+    years = [
+        fields.parse_number(year) for year in re.split(r";|,\s", text or thirds) if year.strip()
+    ]
+    cumulative(years)
+
+    def work(settings: Settings, monitor: Monitor) -> None:
+        solution.answers["phases"] = (summary, split_into_phases(summary, years, settings, monitor))
+
+    solving.run_button(workspace, "Split into phases", "Splitting into phases", work)
+    phases = solution.phases_of(summary)
+    if phases:
+        headings = {
+            "phase": "Year",
+            "cost": in_money(summary.built, "Cost"),
+            "new_facilities": "Sites",
+        }
+        headings |= {"road_km": "km", "covered": "Covered", "loss": "Fewer than the curve"}
+        table = phase_table(phases)
+        show_table(table, headings)
+        st.caption(_loss(table))
+    with wide:
+        shown = _phase_layers(phases) if phases else standard.plan(summary.outcome)
+        show_map(standard.region(summary.built), shown)
+
+
+def _even_years(summary: Summary, count: int) -> list[float]:
+    """The first year also pays for what is required."""
+    built = summary.built
+    totals = [
+        built.to_money(built.to_budget(summary.budget) * year // count)
+        for year in range(1, count + 1)
+    ]
+    return [float(amount) for amount in np.diff([0, *totals])]
+
+
+def _loss(table: pd.DataFrame) -> str:
+    order = "Each year builds on the one before, and unspent money carries over."
+    if (worst := int(table["loss"].max())) <= 0:
+        return f"{order} That loses nothing against the curve."
+    year = table["phase"][table["loss"].idxmax()]
+    return f"{order} At worst, in year {year}, that covers {counted(worst)} fewer than the curve does for the same money."
+
+
+def _phase_layers(phases: list[Phase]) -> list[Layer]:
+    last = phases[-1].outcome
+    built, colours = last.built, [theme.SERIES[(p.number - 1) % len(theme.SERIES)] for p in phases]
+    site_year, road_year = np.full(len(built.sites), HIDDEN), np.zeros(len(built.roads), int)
+    site_year[last.open_sites] = 0
+    for phase in phases:
+        site_year[phase.sites], road_year[phase.roads] = phase.number, phase.number - 1
+    looks: list[Any] = list(enumerate(colours, 1))
+    road_styles = [Style(f"Upgraded in year {year}", colour, 4.5) for year, colour in looks]
+    site_styles = [Style(f"Opens in year {year}", colour, 10, "cross") for year, colour in looks]
+    roads = layers.lines(built.roads.geometry[last.upgraded], built.roads.name[last.upgraded])
+    return [
+        standard.roads(built),
+        Layer("upgrades", roads, road_styles, road_year[last.upgraded]),
+        Layer("sites", standard.site_shapes(built), [standard.EXISTING, *site_styles], site_year),
+    ]

@@ -1,0 +1,82 @@
+"""What the pages that show a result have in common."""
+
+from typing import Any
+
+import streamlit as st
+
+from reachplan.explain.compare import changed_inputs
+from reachplan.explain.outcome import Outcome, Totals
+from reachplan.explain.words import percent
+from reachplan.ui import fields, solving
+from reachplan.ui.faults import guarded
+from reachplan.ui.maps import standard
+from reachplan.ui.maps.canvas import show_map
+from reachplan.ui.tables import in_money
+from reachplan.ui.text import plain
+from reachplan.ui.workspace import Solution, Workspace
+
+_MOST_CHANGES_NAMED = 3
+
+
+def show_today_map(workspace: Workspace) -> None:
+    show_map(standard.region(workspace.built), standard.scenario(workspace.built))
+
+
+def invite_to_solve(workspace: Workspace) -> None:
+    settings, totals = workspace.scenario.settings, Outcome(workspace.built).totals
+    st.markdown(
+        f"Today **{totals.covered:,}** of {totals.loaded:,} people ({percent(totals.share)}) live "
+        f"within **{settings.radius}** of a facility. One search finds the best plan for every "
+        f"budget up to **{plain(settings.money(settings.budget))}**."
+    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        solving.solve_button(workspace)
+        solving.advanced_settings(workspace)
+
+
+def warn_if_out_of_date(workspace: Workspace, solution: Solution) -> None:
+    if workspace.case.is_out_of_date:
+        changes = changed_inputs(solution.built.scenario, workspace.scenario)
+        named = "; ".join(changes[:_MOST_CHANGES_NAMED]) or "The inputs have changed"
+        more = len(changes) - _MOST_CHANGES_NAMED
+        st.warning(
+            f"**This result is out of date.** {plain(named)}{f', and {more} more' * (more > 0)}."
+        )
+        solving.solve_button(workspace, "Solve again")
+
+
+def choose_budget(solution: Solution, money: float) -> None:
+    built = solution.built
+    solution.chosen = None if money >= built.to_money(built.instance.budget) else float(money)
+
+
+def budget_slider(solution: Solution) -> None:
+    built = solution.built
+    least, most = built.committed, built.to_money(built.instance.budget)
+    if least == most:
+        return
+    # Whole numbers show without decimals.
+    kind: Any = int if least % 1 == built.cost_step % 1 == 0 else float
+    fields.bound(
+        st.slider,
+        plain(in_money(built, "Budget on the map")),
+        "budget_slider",
+        kind(min(solution.money, most)),
+        guarded(choose_budget, solution),
+        min_value=kind(least),
+        max_value=kind(most),
+        step=kind(built.cost_step),
+        format="localized",
+    )
+
+
+def show_head_count(totals: Totals) -> None:
+    st.caption(
+        f"{totals.loaded:,} people loaded = {totals.covered:,} covered + {totals.uncovered:,} "
+        f"uncovered + {totals.off_network:,} off the network"
+    )
+
+
+def show_illustrative(notes: tuple[str, ...]) -> None:
+    if notes:
+        st.caption(f":material/info: {plain(' '.join(notes))}")

@@ -1,0 +1,142 @@
+"""The Start page: the region in hand, and the ways to open another."""
+
+from typing import Any
+
+import streamlit as st
+
+from reachplan.explain.outcome import Outcome
+from reachplan.explain.words import percent
+from reachplan.geo.download.osm import PRESETS
+from reachplan.geo.examples import EXAMPLES
+from reachplan.geo.layers import bounds_of
+from reachplan.geo.read.inputs import read_area
+from reachplan.ui import fields, frame, solving, theme
+from reachplan.ui.faults import guarded, shown_here
+from reachplan.ui.maps import layers, standard
+from reachplan.ui.maps.canvas import DRAWING_HINT, Card, show_map
+from reachplan.ui.maps.layers import Layer, Style
+from reachplan.ui.opening import example_case, open_case, saved_case, use_file
+from reachplan.ui.text import plain
+from reachplan.ui.views import download, result
+from reachplan.ui.views.controls import solve_and_go
+from reachplan.ui.views.scenario import people_file
+from reachplan.ui.views.uploads import clear_upload, file_input, take_upload
+from reachplan.ui.workspace import Workspace
+
+_ROAD_FORMATS = (
+    "An OpenStreetMap extract (.osm.pbf, .osm, .osm.gz, .osm.bz2), OSMnx GraphML, or lines in a "
+    "GeoPackage, GeoJSON or shapefile. Give a shapefile as a zip, or choose all its parts at once."
+)
+
+
+def show(workspace: Workspace) -> None:
+    panel, map_area = frame.panel_and_map()
+    with panel:
+        _region(workspace)
+        st.subheader("Open another region")
+        names = ["Examples", "Your files", "Download", "Saved scenario"]
+        chosen = fields.section(workspace, "start_section", names)
+        with shown_here():
+            {names[0]: _examples, names[1]: _files, names[2]: _download, names[3]: _saved}[chosen](
+                workspace
+            )
+        if previous := workspace.previous:
+            back = guarded(open_case, workspace, previous)
+            label = plain(f"Back to {previous.built.scenario.name}")
+            st.button(label, type="tertiary", icon=":material/undo:", on_click=back)
+    with map_area:
+        _map(workspace, uses_area=chosen in names[1:3])
+
+
+def _region(workspace: Workspace) -> None:
+    scenario, totals = workspace.scenario, Outcome(workspace.built).totals
+    settings = scenario.settings
+    st.title(plain(scenario.name), anchor=False)
+    solving.show_run(workspace)
+    st.markdown(
+        f"Today **{percent(totals.share)}** of {totals.loaded:,} people live within "
+        f"**{settings.radius}** of a facility. With **{plain(settings.money(settings.budget))}**, "
+        "which facilities should open, and which weak roads should be upgraded?"
+    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        solve_and_go(workspace)
+        frame.link("scenario", "Set the radius, costs and budget")
+    result.show_illustrative(scenario.illustrative)
+
+
+def _examples(workspace: Workspace) -> None:
+    def offer(key: str, title: str, action: str) -> bool:
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            st.markdown(plain(title), width="stretch")
+            return st.button(action, key=key, width=100)
+
+    for name, title in EXAMPLES.items():
+        if offer(f"example_{name}", title, "Open"):
+            open_case(workspace, example_case(name))
+            st.rerun()
+    for name, place in PRESETS.items():
+        if offer(f"preset_{name}", f"{name}, live: every road, from OpenStreetMap", "Download"):
+            download.fetch(workspace, place, name=name, allow_large=True)
+
+
+def _files(workspace: Workspace) -> None:
+    file_input(workspace, "roads", "Roads", _ROAD_FORMATS)
+    if workspace.case.road_parts:
+        people_file(workspace)
+    else:
+        st.caption("An OpenStreetMap extract alone is enough. Other files can follow.")
+    with st.expander("Cut the roads to an area"):
+        _area(workspace)
+        if given := workspace.case.files.get("roads"):
+            again = guarded(use_file, workspace, "roads", given)
+            whole = workspace.choices.get("area") is None
+            st.button("Use the whole file" if whole else "Cut to this area", on_click=again)
+
+
+def _download(workspace: Workspace) -> None:
+    ways = ["Place name", "Bounding box", "Drawn area or polygon"]
+    options = {"options": ways, "horizontal": True, "label_visibility": "collapsed"}
+    way = fields.remembered(workspace, st.radio, "Download by", "download_by", ways[0], **options)
+    if way == ways[2]:
+        _area(workspace)
+    download.show(workspace, ("place", "box", "area")[ways.index(way)])
+
+
+def _saved(workspace: Workspace) -> None:
+    advice = "A file from “Save the scenario” on the Export page."
+    if parts := take_upload("Scenario file", "saved", advice):
+        clear_upload("saved")
+        with st.spinner("Opening"):
+            open_case(workspace, saved_case(parts[0]))
+        st.rerun()
+
+
+def _area(workspace: Workspace) -> None:
+    choices = workspace.choices
+    with st.container(horizontal=True, vertical_alignment="center"):
+        fields.remembered(workspace, st.toggle, "Draw on the map", "drawing_area", False)
+        if choices.get("area") is not None:
+            st.button("Clear the area", type="tertiary", on_click=choices.pop, args=("area", None))
+    advice = "Polygons in a GeoPackage, GeoJSON or shapefile."
+    if parts := take_upload("Or give a polygon file", "area_file", advice):
+        clear_upload("area_file")
+        choices["area"] = read_area(parts[0] if len(parts) == 1 else parts)
+        st.rerun()
+
+
+def _map(workspace: Workspace, *, uses_area: bool) -> None:
+    def set_area(area: Any) -> None:
+        workspace.choices.update(area=area, drawing_area=False)
+
+    built, area = workspace.built, workspace.choices.get("area") if uses_area else None
+    shown, card = standard.scenario(built), None
+    if area is not None:
+        shown.append(
+            Layer("area", layers.areas([area]), [Style("Area", theme.PINK, 2, opacity=0.2)])
+        )
+    if is_drawing := uses_area and workspace.choices.get("drawing_area", False):
+        card = DRAWING_HINT
+    elif area is not None:
+        card = Card("", ["The area is set."], bounds_of([area]))
+    on_draw = guarded(set_area) if is_drawing else None
+    show_map(standard.region(built), shown, card=card, on_draw=on_draw)

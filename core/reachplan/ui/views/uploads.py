@@ -1,0 +1,155 @@
+"""Taking a file, showing how it was read, and letting the planner correct that."""
+
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from reachplan.explain.words import counted
+from reachplan.geo.layers import ROAD_TAGS, Report
+from reachplan.geo.read.inspection import list_choices
+from reachplan.geo.read.sources import Upload
+from reachplan.model.errors import ReachplanError
+from reachplan.ui.faults import guarded
+from reachplan.ui.opening import drop_file, use_file
+from reachplan.ui.text import plain
+from reachplan.ui.workspace import GivenFile, Workspace
+
+_PLACE = ("lon", "lat", "geometry")
+_COLUMN_ROLES = {
+    "roads": ROAD_TAGS,
+    "demand": (*_PLACE, "name", "people"),
+    "facilities": (*_PLACE, "name"),
+    "candidates": (*_PLACE, "name", "cost"),
+    "flood": ("depth",),
+    "districts": ("name",),
+}
+_COLUMN_LABELS = {"lon": "Longitude or x", "lat": "Latitude or y", "highway": "Road class"}
+_SWITCHES = {
+    "swap_coordinates": "Longitude and latitude are swapped",
+    "skip_bad_rows": "Skip bad rows, and list them",
+    "footpaths": "Take OpenStreetMap's footpaths too",
+}
+_DETECT, _NONE = "\0detect", "\0none"
+
+
+def take_upload(label: str, key: str, advice: str) -> tuple[Upload, ...]:
+    """The files just given, if any. Call `st.rerun` once they are used, to clear the box."""
+    turn = st.session_state.get(f"{key}_turn", 0)
+    with st.container(key=f"upload_{key}"):
+        given = st.file_uploader(
+            label, key=f"{key}_{turn}", accept_multiple_files=True, help=advice
+        )
+    return tuple(Upload(file.name, file.getvalue()) for file in given)
+
+
+def clear_upload(key: str) -> None:
+    st.session_state[f"{key}_turn"] = st.session_state.get(f"{key}_turn", 0) + 1
+
+
+def file_input(workspace: Workspace, role: str, label: str, advice: str) -> None:
+    if parts := take_upload(label, f"{role}_file", advice):
+        with st.spinner(plain(f"Reading {parts[0].name}"), show_time=True):
+            use_file(workspace, role, GivenFile(parts))
+            clear_upload(f"{role}_file")
+        st.rerun()
+    given, report = workspace.case.files.get(role), workspace.scenario.reports.get(role)
+    if role == "roads" and given is None:
+        return
+    if given and given.problem:
+        st.error(plain(given.problem))
+        _corrections(workspace, role, given, _choices(given))
+        st.button("Dismiss", key=f"drop_{role}", on_click=guarded(drop_file, workspace, role))
+    elif report:
+        with st.container(border=True):
+            _reading(workspace, role, report)
+            if given:
+                _corrections(workspace, role, given, report)
+
+
+def _reading(workspace: Workspace, role: str, report: Report) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        rows = f" · {counted(report.rows, 'row', 'rows')}" if report.rows else ""
+        st.markdown(
+            f":green[:material/check_circle:] {plain(report.source)}{rows}", width="stretch"
+        )
+        if role != "roads":
+            remove = guarded(drop_file, workspace, role)
+            st.button("Remove", key=f"drop_{role}", type="tertiary", on_click=remove)
+    columns = [f"{_label(name).lower()} from “{column}”" for name, column in report.columns.items()]
+    facts = [report.format, report.sheet, report.crs, *columns]
+    st.caption(plain(" · ".join(filter(None, facts))))
+    for warning in report.warnings:
+        st.warning(plain(warning))
+
+
+def _corrections(workspace: Workspace, role: str, given: GivenFile, report: Report) -> None:
+    """One form, as two columns that are swapped must change together."""
+    options, key = given.options, f"{role}_{id(given)}"
+
+    def pick(label: str, names: dict[str, str], value: str | None) -> str:
+        at = list(names).index(value) if value in names else 0
+        return st.selectbox(label, list(names), at, names.__getitem__, key=f"{key}_{label}")
+
+    with (
+        st.expander("Change how it is read", expanded=bool(given.problem)),
+        st.form(f"{role}_reading", border=False),
+    ):
+        cells, columns = _cells(), {}
+        for name in _COLUMN_ROLES[role] if report.available_columns else ():
+            found = report.columns.get(name)
+            names = {_DETECT: f"{found} (detected)" if found else "Detect", _NONE: "No such column"}
+            names |= {column: column for column in report.available_columns}
+            with next(cells):
+                columns[name] = pick(
+                    _label(name), names, options.columns.get(name, _DETECT) or _NONE
+                )
+        chosen: dict[str, Any] = {}
+        if len(report.available_sheets) > 1:
+            with next(cells):
+                sheets = {"": "Detect"} | {sheet: sheet for sheet in report.available_sheets}
+                chosen["sheet"] = pick("Sheet or layer", sheets, options.sheet)
+        with next(cells):
+            marks = {"": "Detect", ".": "Point (1.5)", ",": "Comma (1,5)"}
+            chosen["decimal"] = pick("Decimal mark", marks, options.decimal)
+        for name, label, example in (
+            ("crs", "CRS", "EPSG:32738"),
+            ("encoding", "Encoding", "cp1252"),
+        ):
+            chosen[name] = next(cells).text_input(
+                label,
+                getattr(options, name) or "",
+                placeholder=f"Detect, or {example}",
+                key=f"{key}_{name}",
+            )
+        switches: dict[str, Any] = {
+            name: st.checkbox(label, getattr(options, name), key=f"{key}_{name}")
+            for name, label in _SWITCHES.items()
+            if name != "footpaths" or role == "roads"
+        }
+        if st.form_submit_button("Read again"):
+            options = replace(
+                options,
+                columns={k: None if v == _NONE else v for k, v in columns.items() if v != _DETECT},
+                **switches,
+                **{name: value or None for name, value in chosen.items()},
+            )
+            with st.spinner("Reading", show_time=True):
+                use_file(workspace, role, replace(given, options=options))
+            st.rerun()
+
+
+def _choices(given: GivenFile) -> Report:
+    try:
+        return list_choices(given.source, given.options)
+    except ReachplanError:
+        return Report(given.parts[0].name)
+
+
+def _cells() -> Any:
+    while True:
+        yield from st.columns(2)
+
+
+def _label(role: str) -> str:
+    return _COLUMN_LABELS.get(role, role.replace("_", " ").capitalize())

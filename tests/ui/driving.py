@@ -1,0 +1,226 @@
+"""A real server on loopback, and Chromium that can reach nothing else."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from tests.needs import missing
+from tests.osm_standin import OsmStandIn
+
+WINDOW = {"width": 1366, "height": 768}
+PATIENCE_MS = 120_000  # the first solve may have to compile the kernels
+
+
+@dataclass
+class Server:
+    url: str
+    process: subprocess.Popen
+    log: Path
+    temporary: Path  # its folder for temporary files
+    osm: OsmStandIn  # where its downloads go
+
+    def stop(self):
+        """Stop it as a user would, and return its exit status."""
+        if self.process.poll() is None:
+            self.process.send_signal(signal.CTRL_BREAK_EVENT if os.name == "nt" else signal.SIGINT)
+        try:
+            return self.process.wait(20)
+        except subprocess.TimeoutExpired:
+            self.process.kill()
+            raise
+
+
+@contextmanager
+def serving(*arguments, environment=None, prelude=""):
+    """Run `reachplan app` in an empty folder. `prelude` is Python to run in the server first."""
+    with (
+        tempfile.TemporaryDirectory(prefix="reachplan app ") as name,
+        OsmStandIn(Path(name, "cache")) as osm,
+    ):
+        folder = Path(name)
+        (temporary := folder / "temporary").mkdir()
+        variables = osm.environment | {"TMPDIR": str(temporary), "TEMP": str(temporary)}
+        script = f"{prelude}\nimport sys\nfrom reachplan.cli import main\nsys.exit(main())"
+        command = [sys.executable, "-c", script, "app", "--port", "0", "--no-browser", *arguments]
+        with (log := folder / "log").open("w") as output:
+            process = subprocess.Popen(
+                command,
+                cwd=folder,
+                env=os.environ | variables | (environment or {}),
+                stdin=subprocess.DEVNULL,
+                stdout=output,
+                stderr=output,
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+            )
+        server = Server("", process, log, temporary, osm)
+        try:
+            server.url = until(lambda: _address(server)).rstrip("/")
+            yield server
+        finally:
+            server.stop()
+
+
+def _address(server):
+    text = server.log.read_text()
+    assert server.process.poll() is None, text
+    found = re.search(r"Reachplan is at (\S+)", text)
+    return found and found[1]
+
+
+def until(condition, seconds=PATIENCE_MS / 1000):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.05)
+    return value
+
+
+@contextmanager
+def chromium():
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    try:
+        from playwright.sync_api import expect, sync_playwright
+    except ImportError:
+        program = None
+    if program is None:
+        missing("Chromium and playwright are needed")
+    expect.set_options(timeout=PATIENCE_MS)
+    # No name resolves, so not even the browser's own requests leave the machine.
+    offline = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server"]
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=program, args=offline)
+        try:
+            yield browser
+        finally:
+            browser.close()
+
+
+class Planner:
+    """One person at a browser of their own. Outside requests are blocked, and noted."""
+
+    def __init__(self, browser, url, address=""):
+        self.url, self.outside, self.errors = url, set(), []
+        self.context = browser.new_context(viewport=WINDOW, locale="en-GB")
+        self.context.set_default_timeout(PATIENCE_MS)
+        self.context.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), self._block)
+        self.page = self.context.new_page()
+        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.page.on("dialog", lambda dialog: (self.errors.append("a dialog"), dialog.dismiss()))
+        self.visit(address)
+
+    def _block(self, route):
+        self.outside.add(urlsplit(route.request.url).hostname)
+        route.abort()
+
+    def visit(self, address=""):
+        self.page.goto(f"{self.url}/{address}")
+        self.page.locator("h1").wait_for()
+        self.settle()
+
+    def settle(self):
+        """Wait until the script has been at rest for a moment."""
+        self.page.evaluate("window.restingSince = performance.now()")
+        self.page.wait_for_function(
+            """() => {
+                const app = document.querySelector('[data-testid="stApp"]');
+                if (app.dataset.testScriptState !== "notRunning") restingSince = performance.now();
+                return performance.now() - restingSince > 300;
+            }""",
+            polling=20,
+        )
+
+    def go(self, title):
+        self.page.get_by_test_id("stTopNavLink").filter(has_text=title).click()
+        if title != "Start":
+            self.page.locator("h1", has_text=f"{title} ·").wait_for()
+        self.settle()
+
+    def button(self, label):
+        return (
+            self.page.locator("button:visible")
+            .filter(has=self.page.get_by_text(label, exact=True))
+            .first
+        )
+
+    def press(self, label):
+        self.button(label).click()
+        self.settle()
+
+    def field(self, label):
+        return self.page.get_by_label(label, exact=True).and_(self.page.locator("input"))
+
+    def enter(self, label, text):
+        self.field(label).fill(text)
+        self.field(label).press("Enter")
+        self.settle()
+
+    def choose(self, label, option):
+        self.page.get_by_test_id("stSelectbox").filter(has_text=label).locator("input").click()
+        self.page.get_by_role("option", name=option, exact=True).click()
+        self.settle()
+
+    def upload(self, key, *paths):
+        self.page.locator(f".st-key-upload_{key} input").set_input_files(paths)
+
+    def download(self, label, folder):
+        with self.page.expect_download() as download:
+            self.button(label).click()
+        path = Path(folder) / download.value.suggested_filename
+        download.value.save_as(path)
+        return path
+
+    def sees(self, text):
+        found = self.page.get_by_text(text).locator("visible=true").first
+        found.wait_for()
+        return found
+
+    def metric(self, label):
+        metric = self.page.get_by_test_id("stMetric").filter(has_text=label)
+        return metric.get_by_test_id("stMetricValue")
+
+    def await_run(self):
+        self.settle()
+        self.button("Cancel").wait_for(state="detached")
+        self.settle()
+
+    def solve(self):
+        self.button("Find the best plan").click()
+        self.metric("People covered").wait_for()
+        self.await_run()
+
+    def limit_time(self, seconds):
+        self.press("Advanced")
+        self.enter("Time limit (seconds)", str(seconds))
+        self.page.keyboard.press("Escape")
+
+    @property
+    def map(self):
+        """The map's element, once it is drawn."""
+        element = self.page.frame_locator(".st-key-map iframe").locator("#map_div[data-drawn]")
+        element.wait_for()
+        return element
+
+    def pixel(self, lon, lat):
+        return self.map.evaluate(f"() => ({{...map.latLngToContainerPoint([{lat}, {lon}])}})")
+
+    def click_map(self, lon, lat):
+        self.map.click(position=self.pixel(lon, lat))
+        self.settle()
+
+    def click_curve(self, fraction):
+        """Click this far along the plot of the curve."""
+        box = self.page.locator(".st-key-curve .nsewdrag").bounding_box()
+        self.page.mouse.move(box["x"] + fraction * box["width"] - 1, box["y"] + box["height"] / 2)
+        self.page.mouse.click(box["x"] + fraction * box["width"], box["y"] + box["height"] / 2)
+
+    def close(self):
+        self.context.close()
