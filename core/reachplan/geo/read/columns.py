@@ -61,6 +61,7 @@ _HEADERS = {
     "bridge": (r"(is )?bridge",),
     "tunnel": (r"(is )?tunnel",),
 }
+WKT = re.compile(r"(MULTI)?(POINT|LINESTRING|POLYGON)[ ZM]*\(", re.IGNORECASE)
 _WORDS = {"lon": "longitude", "lat": "latitude", "highway": "road class"}
 
 
@@ -80,6 +81,12 @@ def candidates(role: str, headers: Sequence[str]) -> list[str]:
             # Of NAME_1 and NAME_2, the last is the area's own, and the others lie above it.
             return found[::-1] if r"adm \d" in pattern else found
     return []
+
+
+def other_names(headers: Sequence[str]) -> list[str]:
+    """Columns that name the same thing as the name column, for the rows where that is empty."""
+    pattern = r"name (en|english|fr|local)|(alt|official|facility) name( .*)?"
+    return [header for header in headers if re.fullmatch(pattern, plain(header))]
 
 
 def find(wanted: str, headers: Sequence[str]) -> str | None:

@@ -11,7 +11,7 @@ from reachplan.geo import limits
 from reachplan.geo.layers import AreaLayer, Bounds, Floats, PointLayer, ReadOptions, Report, Shapes
 from reachplan.geo.read import crs as coordinates
 from reachplan.geo.read import positions
-from reachplan.geo.read.columns import detect_columns
+from reachplan.geo.read.columns import WKT, detect_columns, other_names
 from reachplan.geo.read.numbers import has_plain_whole_numbers, parse_numbers
 from reachplan.geo.read.problems import RowProblems, quoted
 from reachplan.geo.read.table import Table
@@ -58,9 +58,13 @@ def read_features(
 
     crs, shapes, mark = positions.declared_crs(table, options), table.shapes, None
     if shapes is None or ("lon" in columns and "lat" in columns):
+        crs = positions.crs_of_columns(table, columns, crs, rows)
         shapes, mark = positions.shapes_in_columns(table, columns, crs, options.decimal, rows)
     if not len(shapes):
         raise InputError(f"{source} has no rows of data.")
+    lines = (shapely.get_dimensions(shapes) == LINE) & ~shapely.is_empty(shapes)
+    if list(dimensions) == [LINE] and (lines & ~rows.bad).any():  # exports mix in stops and squares
+        rows.leave_out(~lines, "it is not a line")
     shapes = _repaired(positions.in_degrees(table, shapes, crs, options, rows), rows)
     found = shapely.get_dimensions(shapes)
     needed = " or ".join(f"{_KINDS[dimension]}s" for dimension in dimensions)
@@ -73,6 +77,10 @@ def read_features(
     values: dict[str, Any] = {"row": table.rows}
     for role in set(roles) & set(columns) - set(_LIMITS):
         values[role] = as_texts(table.cells[columns[role]])
+    if "name" in values and options.columns.get("name") is None:
+        for header in other_names(list(table.cells)):
+            blank = values["name"] == ""
+            values["name"][blank] = as_texts(table.cells[header][blank])
     for role in _LIMITS:
         if role in columns:
             values[role] = _amounts(table, role, columns[role], options.decimal, mark, rows)
@@ -96,9 +104,14 @@ def with_columns(table: Table, options: ReadOptions, roles: Sequence[str]) -> Re
         chosen = {"geometry": None, **chosen}
     columns, notes = detect_columns(table.report.source, headers, roles, chosen)
     if "geometry" in columns and "lon" in columns and "lat" in columns:
-        is_wkt = any("(" in text for text in as_texts(table.cells[columns["geometry"]][:100]))
+        is_wkt = any(map(WKT.match, as_texts(table.cells[columns["geometry"]][:100])))
         for role in ("lon", "lat") if is_wkt else ("geometry",):
             del columns[role]
+    if "cost" in columns and "cost" not in chosen:
+        costs = parse_numbers(table.cells[columns["cost"]], ".")
+        if costs.unreadable.any() and np.isnan(costs.values).all():
+            header = quoted(columns.pop("cost"))
+            notes.append(f"{table.report.source}: {header} holds no numbers, so it is not a cost.")
     return replace(table.report, columns=columns, available_columns=tuple(headers)).warn(*notes)
 
 

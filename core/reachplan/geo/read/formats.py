@@ -60,6 +60,8 @@ def detect_format(path: Path, name: str) -> Format:
     if re.match(r'\{\s*("|\}|$)|\[\s*[\[{\]]', text):
         return Format.GEOJSON
     if re.match(r"ncols\s+\d+\s+nrows\s", text, re.IGNORECASE):
+        if not head.lstrip().lower().startswith(b"ncols"):
+            raise InputError(f"{name} is a grid with a byte-order mark. Save it as plain ASCII.")
         return Format.ASCII_GRID
     if text.startswith("%PDF") or len(re.findall(r"[\0-\x08\x0e-\x19]", text)) > len(text) / 50:
         raise InputError(f"{name} is not in a known format. {_READABLE}")

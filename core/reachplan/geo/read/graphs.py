@@ -22,6 +22,7 @@ from reachplan.model.errors import InputError
 
 # What differs between a road's two directions or its pieces, and says nothing of its state.
 _NOT_COLUMNS = {"geometry", "length", "reversed", "oneway", "osmid", "id", "key", *ROAD_TAGS}
+_STATE = [tag for tag in ROAD_TAGS if tag != "name"]
 Position = tuple[float, float]
 
 
@@ -34,7 +35,7 @@ class _Edge:
 
 
 def read_graphml(file: DataFile, options: ReadOptions, area: Any = None) -> RoadLayer:
-    content = file.content()
+    content = file.recoded_xml() or file.content()
     with explaining(file.name, "GraphML"):
         depth = 0
         for event, element in iterparse(io.BytesIO(content), events=("start", "end")):
@@ -100,7 +101,7 @@ def _two_way_edges(graph: Any, number: dict[Any, int], source: str) -> Iterator[
     for start, end, data in graph.edges(data=True):
         u, v = number[start], number[end]
         path = [places[u], *_bends(data.get("geometry"), places[u], source), places[v]]
-        kind = tuple(frozenset(str(data.get(key)).strip("[]").split(", ")) for key in ROAD_TAGS)
+        kind = tuple(frozenset(str(data.get(key)).strip("[]").split(", ")) for key in _STATE)
         opposite = (v, u, kind, *path[::-1])
         if graph.is_directed() and unmatched[opposite]:
             unmatched[opposite] -= 1

@@ -12,9 +12,9 @@ from reachplan.geo.read.features import LINE, POINT, POLYGON, read_features, wit
 from reachplan.geo.read.formats import OSM, RASTERS, Format
 from reachplan.geo.read.inputs import read_roads
 from reachplan.geo.read.sources import Source
+from reachplan.geo.read.table import Table
 
 _ANY_SHAPE = ("Point", "Polygon", "Line")
-_ROLES = ("name", "people", "cost", "kind")
 
 
 def inspect_file(source: Source, options: ReadOptions | None = None) -> dict[str, Any]:
@@ -31,7 +31,7 @@ def inspect_file(source: Source, options: ReadOptions | None = None) -> dict[str
                 return _summary(dataset.with_choice(cells.report), cells.people, raster.bounds)
         if dataset.format not in (*OSM, Format.GRAPHML):
             table = dataset.table("rows")
-            features = read_features(table, dataset.options, _ROLES, [POINT, LINE, POLYGON])
+            features = read_features(table, dataset.options, _roles(table), [POINT, LINE, POLYGON])
             people = features.values.get("people", [])
             return _summary(features.report, people, bounds_of(features.shapes))
     extract = read_roads(source, options)
@@ -51,8 +51,12 @@ def list_choices(source: Source, options: ReadOptions | None = None) -> Report:
         if dataset.format in (*OSM, *RASTERS, Format.GRAPHML):
             return dataset.with_choice(Report(dataset.data.name, dataset.data.format.value))
         table = dataset.table("rows")
+    return with_columns(table, ReadOptions(), _roles(table))
+
+
+def _roles(table: Table) -> tuple[str, ...]:
     lines = table.shapes is not None and (shapely.get_dimensions(table.shapes) == LINE).any()
-    return with_columns(table, ReadOptions(), ROAD_TAGS if lines else _ROLES)
+    return (*ROAD_TAGS, "people") if lines else ("name", "people", "cost", "kind")
 
 
 def _summary(report: Report, people: Any, bounds: Bounds) -> dict[str, Any]:

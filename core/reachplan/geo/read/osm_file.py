@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import osmium
 import shapely
-from osmium.filter import KeyFilter, TagFilter
+from osmium.filter import IdFilter, KeyFilter, TagFilter
 
 from reachplan.geo.layers import OSM_CREDIT, ROAD_TAGS, Extract, ReadOptions, Report, RoadLayer
 from reachplan.geo.read.formats import Format
@@ -25,28 +25,30 @@ Position = tuple[float, float]
 
 
 def read_osm(file: DataFile, options: ReadOptions, area: Any = None) -> Extract:
-    extract = _Reader(file, options, area)
     with explaining(file.name, f"an {file.format} file", file.path):
-        extract.scan()
-    return extract.features.extract(extract.roads(), extract.homes, area)
+        reader = _Reader(file, options, area)
+        reader.scan_roads()
+        reader.scan_features()
+        return reader.features.extract(reader.roads(), reader.homes, area)
 
 
 def read_osm_features(file: DataFile) -> Extract:
-    """For a file that need not hold roads, such as an export of clinics alone."""
-    extract = _Reader(file, ReadOptions(), None)
+    """All but the roads, which an export of clinics or of boundaries does not have."""
     with explaining(file.name, f"an {file.format} file", file.path):
-        extract.scan()
-    return extract.features.extract(RoadLayer.empty(extract.report), extract.homes)
+        reader = _Reader(file, ReadOptions(), None)
+        reader.scan_features()
+        return reader.features.extract(RoadLayer.empty(reader.report), reader.homes)
 
 
 class _Reader:
-    """Reads relations, nodes and ways in turn, so that their order in the file is no matter."""
+    """Reads nodes, ways and relations in turn, so that their order in the file is no matter."""
 
     def __init__(self, file: DataFile, options: ReadOptions, area: Any) -> None:
         self.report = Report(file.name, file.format.value, credit=OSM_CREDIT)
         self.features = OsmFeatures()
         self.homes = array("d")
         self._file = file
+        self._input = _osmium_input(file)
         self._area = area
         self._classes = frozenset(road_classes(footpaths=options.footpaths))
         self._locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
@@ -57,33 +59,33 @@ class _Reader:
         self._road_lines: list[Any] = []
         self._road_tags: list[list[str]] = []
         self._cut_roads = 0
-
-    def scan(self) -> None:
-        relations = [
-            (dict(relation.tags), [m.ref for m in relation.members if m.type == "w"])
-            for relation in self._objects(
-                osmium.osm.RELATION, KeyFilter(*_FEATURE_KEYS, "building")
-            )
-            if relation.tags.get("type") in ("multipolygon", "boundary")
-            and (is_feature(relation.tags) or _is_home(relation.tags))
-        ]
         keys = KeyFilter(*_FEATURE_KEYS, "building", "ford", "highway")
         for node in self._objects(osmium.osm.NODE, self._locations, keys):
             self._add_node(node)
-        self._scan_ways(relations)
 
-    def _scan_ways(self, relations: list[tuple[dict[str, str], list[int]]]) -> None:
-        members: dict[int, Any] = {ref: None for _, refs in relations for ref in refs}
+    def scan_roads(self) -> None:
         roads = TagFilter(*(("highway", value) for value in self._classes))
         for way in self._objects(osmium.osm.WAY, roads, self._locations):
             if way.tags.get("area") != "yes":
                 self._add_road(way)
+
+    def scan_features(self) -> None:
+        keys = KeyFilter(*_FEATURE_KEYS, "building")
+        relations = [
+            (dict(relation.tags), [m.ref for m in relation.members if m.type == "w"])
+            for relation in self._objects(osmium.osm.RELATION, keys)
+            if relation.tags.get("type") in ("multipolygon", "boundary")
+            and (is_feature(relation.tags) or _is_home(relation.tags))
+        ]
+        members: dict[int, Any] = {ref: None for _, refs in relations for ref in refs}
         for way in self._objects(osmium.osm.WAY, KeyFilter(*_FEATURE_KEYS), self._locations):
             if is_feature(way.tags):
                 line = self._line(way)
                 self.features.add(way.tags, _enclosed([line]) or line)
         self._scan_buildings()
-        for way in self._objects(osmium.osm.WAY, self._locations) if members else ():
+        # The filter by id is a bitmap, and cannot hold the negative ids that editors give.
+        only = [IdFilter(members)] if all(0 <= ref < 2**34 for ref in members) else []
+        for way in self._objects(osmium.osm.WAY, *only, self._locations) if members else ():
             if way.id in members:
                 members[way.id] = self._line(way)
         for tags, refs in relations:
@@ -110,8 +112,7 @@ class _Reader:
         self.homes.frombytes(shapely.get_coordinates(centres).tobytes())
 
     def _objects(self, entities: Any, *steps: Any) -> Iterator[Any]:
-        kind = "pbf" if self._file.format is Format.OSM_PBF else "osm"
-        with osmium.io.Reader(osmium.io.File(str(self._file.path), kind), entities) as reader:
+        with osmium.io.Reader(self._input, entities) as reader:
             yield from osmium.OsmFileIterator(reader, *steps)
 
     def _add_node(self, node: Any) -> None:
@@ -199,6 +200,15 @@ class _Reader:
             fords=np.array(self._fords, dtype=np.int64),
             area=self._area,
         )
+
+
+def _osmium_input(file: DataFile) -> Any:
+    if file.format is Format.OSM_PBF:
+        return osmium.io.File(str(file.path), "pbf")
+    recoded = file.recoded_xml()
+    return (
+        osmium.io.FileBuffer(recoded, "osm") if recoded else osmium.io.File(str(file.path), "osm")
+    )
 
 
 def _is_home(tags: Any) -> bool:

@@ -10,7 +10,7 @@ from pyproj import CRS
 
 from reachplan.geo.layers import Bounds, Floats, ReadOptions, Shapes, bounds_of
 from reachplan.geo.read import crs as coordinates
-from reachplan.geo.read.columns import find
+from reachplan.geo.read.columns import find, plain
 from reachplan.geo.read.formats import Format
 from reachplan.geo.read.numbers import parse_numbers
 from reachplan.geo.read.problems import Mask, RowProblems, listed, quoted
@@ -20,6 +20,7 @@ from reachplan.geo.read.text import refuse_deep_nesting
 from reachplan.model.errors import InputError
 
 _SWAPPED = "longitude and latitude look swapped"
+_SWAP_THEM = "If all rows are so, choose to swap the coordinates"
 
 
 def declared_crs(table: Table, options: ReadOptions) -> CRS | None:
@@ -35,6 +36,24 @@ def declared_crs(table: Table, options: ReadOptions) -> CRS | None:
     return None if definition is None else coordinates.parse_crs(definition, table.report.source)
 
 
+def crs_of_columns(
+    table: Table, columns: Mapping[str, str], crs: CRS | None, rows: RowProblems
+) -> CRS | None:
+    """A table with projected coordinates and their CRS often has degrees too, which we prefer."""
+    if crs is None or crs.is_geographic or not {"lon", "lat"} <= set(columns):
+        return crs
+    if not plain(columns["lat"]).startswith("lat"):
+        return crs
+    x, y = (parse_numbers(table.cells[columns[role]], angles=True) for role in ("lon", "lat"))
+    if (np.abs(x.values) > 180).any() or (np.abs(y.values) > 90).any():
+        return crs
+    rows.warnings.append(
+        f"{rows.source}: {quoted(columns['lon'])} and {quoted(columns['lat'])} hold degrees, so "
+        f"they were read as WGS 84 and not as {crs.name}."
+    )
+    return None
+
+
 def shapes_in_columns(
     table: Table, columns: Mapping[str, str], crs: CRS | None, mark: str | None, rows: RowProblems
 ) -> tuple[Shapes, str | None]:
@@ -43,7 +62,7 @@ def shapes_in_columns(
     if "geometry" in columns:
         texts = as_texts(table.cells[columns["geometry"]])
         refuse_deep_nesting("".join(texts).replace('"', ""), source)
-        with np.errstate(invalid="ignore"):
+        with np.errstate(all="ignore"):
             shapes = shapely.force_2d(_from_wkt(texts))
         unreadable = shapely.is_missing(shapes) & (texts != "")
         rows.reject(unreadable, lambda i: f"{quoted(texts[i])} is not a geometry in WKT")
@@ -104,7 +123,7 @@ def in_degrees(
             )
         rows.reject(
             (np.abs(y) > 90) & (np.abs(y) <= 180) & (np.abs(x) <= 90),
-            lambda i: f"latitude {y[i]:g} is impossible: {_SWAPPED}",
+            lambda i: f"latitude {y[i]:g} is impossible: {_SWAPPED}. {_SWAP_THEM}",
         )
     if crs is None and table.shapes is not None and table.report.format != Format.GEOJSON:
         rows.warnings.append(f"{source} has no CRS. It was taken as WGS 84 degrees.")
@@ -131,7 +150,7 @@ def check_against_roads(shapes: Shapes, near: Bounds, rows: RowProblems) -> None
             swapped,
             lambda i: (
                 f"{_SWAPPED}: {_pair(west[i], south[i])} is far from the roads, and "
-                f"{_pair(south[i], west[i])} is among them"
+                f"{_pair(south[i], west[i])} is among them. {_SWAP_THEM}"
             ),
         )
     if not rows.bad.all() and (outside | rows.bad).all():

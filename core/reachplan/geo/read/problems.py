@@ -62,13 +62,18 @@ class RowProblems:
             self._faults.append(self._describe(fresh, cause))
             self.bad |= fresh
 
+    def leave_out(self, where: Mask, cause: str) -> None:
+        """Skip rows that hold nothing of use, with a warning."""
+        self.warn(where, lambda _: f"{cause}, and was left out")
+        self.bad |= where
+
     def warn(self, where: Mask, cause: Callable[[int], str]) -> None:
         if (where & ~self.bad).any():
             self.warnings.append(self._describe(where & ~self.bad, cause))
 
     def settle(self, *, skip_bad_rows: bool) -> list[str]:
         """Refuse the file if a row is bad, unless those may be skipped. Returns the warnings."""
-        if self._faults and self.bad.all():
+        if self.bad.all():
             raise InputError("\n".join(self._faults))
         if self._faults and not skip_bad_rows:
             remedy = "Correct the file, or choose to skip bad rows."

@@ -128,6 +128,7 @@ def read_population(raster: Raster, near: Bounds | None, area: Any = None) -> Po
         while cells.shape[1] > MOST_POINTS:
             block *= 2
             cells = _merged(cells, block)
+    cells = _merged(cells, block)  # a square can lie in two strips
     if not cells.size:
         where = "" if near is None and area is None else " where it overlaps the roads"
         raise InputError(f"{name} holds no people{where}.")

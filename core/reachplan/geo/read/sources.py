@@ -6,6 +6,7 @@ our own, in a temporary folder of its own.
 
 import bz2
 import gzip
+import re
 import shutil
 import tempfile
 import zipfile
@@ -19,6 +20,7 @@ from typing import IO, TYPE_CHECKING, TypeAlias
 from reachplan.geo import limits
 from reachplan.geo.read.formats import Format, detect_format
 from reachplan.geo.read.problems import explaining, listed, quoted
+from reachplan.geo.read.text import decode, wide_encoding
 from reachplan.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -55,6 +57,17 @@ class DataFile:
     def content(self) -> bytes:
         limits.refuse_larger(limits.PARSED_BYTES, self.path.stat().st_size, self.name)
         return self.path.read_bytes()
+
+    def recoded_xml(self) -> bytes | None:
+        """The content as UTF-8, which XML parsers need. None if it is that already."""
+        with self.path.open("rb") as file:
+            head = file.read(2000)
+        declared = re.match(rb"<\?xml[^>]*encoding=[\"']([\w.-]+)", head)
+        encoding = wide_encoding(head) or (declared[1].decode() if declared else "utf-8")
+        if encoding.lower() == "utf-8":
+            return None
+        text, _, _ = decode(self.content(), self.name, encoding)
+        return re.sub(r"^\s*<\?xml[^>]*>", "", text).encode(errors="replace")
 
 
 @contextmanager

@@ -8,13 +8,13 @@ import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from itertools import chain, islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from reachplan.geo import limits
 from reachplan.geo.layers import ReadOptions, Report
-from reachplan.geo.read.columns import has_coordinates
+from reachplan.geo.read.columns import WKT, has_coordinates
 from reachplan.geo.read.problems import explaining, listed
 from reachplan.geo.read.sources import DataFile, check_archive
 from reachplan.geo.read.table import Table, choose_sheet, distinct_headers, refuse_large_table
@@ -22,12 +22,20 @@ from reachplan.geo.read.tags import as_text
 from reachplan.geo.read.text import decode
 from reachplan.model.errors import InputError
 
-Row = tuple[int, list[Any]]  # its number, and its cells up to the last that is filled
 _HEADER_WITHIN = 50  # filled rows
-_TOTAL = re.compile(r"(grand |sub ?)?(total\w*|totaal|sum|summe|gesamt)\b.{0,20}", re.IGNORECASE)
+_TOTAL = re.compile(r"(grand |sub ?)?(total[se]?|totaal|sum|summe|gesamt)\b", re.IGNORECASE)
+_UNIT = re.compile(
+    r"#[a-z][\w +]*|\(\D*\)|\[\D*\]|°\w?|[-$€£%]|deg\w*|dd|m|persons|people", re.IGNORECASE
+)
 
 csv.field_size_limit(max(csv.field_size_limit(), limits.PARSED_BYTES))  # outlines as WKT are long
 warnings.filterwarnings("ignore", module="openpyxl")  # about styles that it leaves out
+
+
+class Row(NamedTuple):
+    number: int
+    cells: list[Any]  # up to the last that is filled
+    width: int  # with the empty ones after that
 
 
 def read_csv(file: DataFile, options: ReadOptions) -> Table:
@@ -39,13 +47,13 @@ def read_csv(file: DataFile, options: ReadOptions) -> Table:
         records = csv.reader(io.StringIO(text[:200_000], newline=""), delimiter=delimiter)
         rows = list(islice(_filled(records, file.name), _HEADER_WITHIN))
         header = _header_with_coordinates(rows, options)
-        return header is not None, len(
-            rows[_widest(rows) if header is None else header][1]
-        ) if rows else 0
+        if header is None:
+            return False, len(rows[_widest(rows)].cells) if rows else 0
+        return True, len(rows[header].cells)
 
     report = Report(file.name, file.format.value, encoding=encoding, warnings=tuple(notes))
     with explaining(file.name, "CSV"):
-        delimiter = hint[1] if hint else max(",;\t|", key=merit)
+        delimiter = hint[1] if hint else max("\t;|,", key=merit)
         return _table(_filled(_records(text, delimiter, file.name), file.name), options, report)
 
 
@@ -128,7 +136,7 @@ def _filled(records: Iterable[Sequence[Any]], source: str) -> Iterator[Row]:
         while cells and cells[-1] == "":
             cells.pop()
         if cells:
-            yield number, cells
+            yield Row(number, cells, len(record))
 
 
 def _cell(value: Any) -> str | float:
@@ -138,16 +146,16 @@ def _cell(value: Any) -> str | float:
 def _header_with_coordinates(rows: Sequence[Row], options: ReadOptions) -> int | None:
     found = [
         position
-        for position, (_, cells) in enumerate(rows)
+        for position, (_, cells, _) in enumerate(rows)
         if has_coordinates([as_text(cell) for cell in cells[: limits.COLUMNS]], options.columns)
     ]
     # A title can speak of latitude and longitude too, but is narrower than the header.
-    return max(found, key=lambda position: len(rows[position][1]), default=None)
+    return max(found, key=lambda position: len(rows[position].cells), default=None)
 
 
 def _widest(rows: Sequence[Row]) -> int:
     """The first row that is about as full as any: the header, below a title."""
-    filled = [sum(cell != "" for cell in cells) for _, cells in rows]
+    filled = [sum(cell != "" for cell in row.cells) for row in rows]
     return next(position for position, count in enumerate(filled) if count > max(filled) * 0.6)
 
 
@@ -158,18 +166,19 @@ def _table(rows: Iterator[Row], options: ReadOptions, report: Report) -> Table:
         raise InputError(f"{source} is empty.")
     start = _header_with_coordinates(top, options)
     start = _widest(top) if start is None else start
-    header = top[start][1]
+    _, header, width = top[start]
     refuse_large_table(0, len(header), source)
     body = list(chain(top[start + 1 :], rows))
     refuse_large_table(len(body), len(header), source)
 
-    notes = {number for number, cells in body if cells == header}
-    for number, cells in reversed(body):
+    notes = {number for number, cells, _ in body if cells == header}
+    notes |= {number for number, cells, _ in body[:1] if _is_units(cells)}
+    for number, cells, _ in reversed(body):
         if not _is_footer(cells, len(header)):
             break
         notes.add(number)
     if notes:
-        body = [row for row in body if row[0] not in notes]
+        body = [row for row in body if row.number not in notes]
         report = report.warn(
             f"{source}: left out as a total, a note or a repeated header: "
             f"row {listed(sorted(notes))}."
@@ -177,22 +186,28 @@ def _table(rows: Iterator[Row], options: ReadOptions, report: Report) -> Table:
 
     grid = np.full((len(body), len(header)), "", dtype=object)
     faults = {}
-    for position, (_, cells) in enumerate(body):
+    for position, (_, cells, _) in enumerate(body):
         grid[position, : len(cells)] = cells[: len(header)]
         # In a CSV, one separator too many shifts every value after it.
-        if len(cells) > len(header) and report.encoding is not None:
+        if len(cells) > width and report.encoding is not None:
             faults[position] = (
-                f"it has {len(cells)} values, and the header {len(header)}. "
+                f"it has {len(cells)} values, and the header {width}. "
                 "Put quotes around a value that holds the separator"
             )
     headers = distinct_headers(map(as_text, header))
-    numbers = np.array([number for number, _ in body], dtype=np.int64)
+    numbers = np.array([row.number for row in body], dtype=np.int64)
     return Table(dict(zip(headers, grid.T, strict=True)), numbers, report, faults=faults)
 
 
 def _is_footer(cells: list[Any], width: int) -> bool:
-    filled = [as_text(cell) for cell in cells if cell != ""]
-    if _TOTAL.fullmatch(filled[0]):
-        # A filling station called Total has a position, and a sum has none.
-        return len(filled) <= max(2, width - 2)
-    return len(filled) == 1 and (":" in filled[0] or filled[0][:1] in "#*" or " " in filled[0][20:])
+    filled = [str(cell) for cell in cells if cell != ""]
+    if total := _TOTAL.match(filled[0]):
+        # "Total Clinic" has a position, and "Total for the province" has none.
+        return not filled[0][total.end() :].strip(" :") or len(filled) <= width - 2
+    remark = ":" in filled[0] or filled[0][0] in "#*" or " " in filled[0][20:]
+    return remark and len(filled) == 1 < width and not WKT.match(filled[0])
+
+
+def _is_units(cells: list[Any]) -> bool:
+    """A second header row, of units or of the hashtags of humanitarian data."""
+    return all(cell == "" or _UNIT.fullmatch(str(cell)) for cell in cells)

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 from typing import Any, Protocol
 
@@ -36,6 +37,8 @@ NOT_HOMES = frozenset({
 _FLAGS = ("ford", "flood_prone", "bridge", "tunnel")
 _NO = frozenset({"", "no", "n", "false", "f", "0", "non", "nee", "nein", "não", "nao"})
 _MISSING = frozenset({"nan", "none", "null", "<na>", "nat"})
+# These have no place in a name, and some cannot be written to a spreadsheet or a GeoPackage.
+_CONTROLS = re.compile(r"[\s\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]+")
 _PAVED = ("asphalt", "concrete", "paved", "paving_stones", "sett")
 # From best to worst. Where one road has several values, the worst counts.
 _RANKINGS = {
@@ -71,7 +74,9 @@ def population(tags: Tags) -> float:
 def as_text(value: Any) -> str:
     """A cell as the user would read it: 3.0 is "3", and every kind of null is ""."""
     if isinstance(value, str):
-        return value.strip().encode(errors="replace").decode()  # JSON allows lone surrogates
+        if not value.isprintable():
+            value = _CONTROLS.sub(" ", value)
+        return unicodedata.normalize("NFC", value.strip())
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
     text = str(value)

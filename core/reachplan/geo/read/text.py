@@ -40,7 +40,9 @@ def decode(content: bytes, source: str, chosen: str | None) -> tuple[str, str, l
     """The text, its encoding, and a warning if that had to be guessed."""
     encoding, warnings = chosen or wide_encoding(content), list[str]()
     if encoding is None:
-        encoding, warnings = guess_encoding(content, source)
+        content, warnings = _without_stray_bytes(content, source)
+        encoding, guessed = guess_encoding(content, source)
+        warnings += guessed
     try:
         return content.decode(encoding).lstrip("\ufeff").rstrip("\x1a\0"), encoding, warnings
     except UnicodeDecodeError as error:
@@ -53,9 +55,23 @@ def decode(content: bytes, source: str, chosen: str | None) -> tuple[str, str, l
         raise InputError(f"{source}: {quoted(encoding)} is not a known encoding.") from error
 
 
+def _without_stray_bytes(content: bytes, source: str) -> tuple[bytes, list[str]]:
+    """UTF-8 in which a few letters were pasted in a code page."""
+    if _fits(content, "utf-8"):
+        return content, []
+    text, stray = content.decode(errors="surrogateescape"), re.compile("[\udc80-\udcff]")
+    strays = len(stray.findall(text))
+    sound = len(text) - len(text.encode("ascii", errors="ignore")) - strays
+    if sound < 2 * strays and not content.startswith(codecs.BOM_UTF8):
+        return content, []
+    line = stray.split(text, maxsplit=1)[0].count("\n") + 1
+    text = stray.sub(lambda byte: bytes([ord(byte[0]) & 255]).decode("cp1252", "replace"), text)
+    return text.encode(), [f"{source}, line {line}: a letter is not UTF-8, and may look wrong."]
+
+
 def guess_encoding(content: bytes, source: str) -> tuple[str, list[str]]:
     """UTF-8 if that fits, or else the likeliest code page, with a warning."""
-    if content.startswith(codecs.BOM_UTF8) or _fits(content, "utf-8"):
+    if _fits(content, "utf-8"):
         return "utf-8", []
     start = re.search(rb"[\x80-\xff]", content)
     offset = max(0, start.start() - 100) if start else 0
@@ -79,7 +95,9 @@ def _oddness(text: str) -> float:
     """The share of non-ASCII characters that stand where no language would put them."""
     foreign = sum(not character.isascii() for character in text)
     odd = len(
-        re.findall(r"[^\w\x00-\x7f\xa0°’\u2018“”–—€£\u0300-\u036f\u0e31-\u0e4e]|[¹²³¼½¾ƒ]", text)
+        re.findall(
+            r"[^\w\x00-\x7f\xa0°’\u2018“”–—€£\u0300-\u036f\u0e31-\u0e4e]|[¹²³¼½¾ƒÐðÞþ]", text
+        )
     )
     for word in re.findall(r"[^\W\d_]+", text):
         plain = sum(letter.isascii() for letter in word)

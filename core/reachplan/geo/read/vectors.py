@@ -1,5 +1,6 @@
 """Tables from GeoPackages, shapefiles and data frames."""
 
+import re
 import sqlite3
 import warnings
 from contextlib import closing
@@ -12,11 +13,17 @@ import shapely
 
 from reachplan.geo.layers import ReadOptions, Report
 from reachplan.geo.read.formats import Format
-from reachplan.geo.read.problems import explaining
+from reachplan.geo.read.problems import explaining, listed
 from reachplan.geo.read.sources import DataFile
 from reachplan.geo.read.table import Table, choose_sheet, distinct_headers, refuse_large_table
 from reachplan.geo.read.text import guess_encoding
 from reachplan.model.errors import InputError
+
+_VIRTUAL = re.compile(r"\bvirtual\b.*\busing\b", re.IGNORECASE | re.DOTALL)
+_SPATIAL_INDEX = re.compile(
+    r"""CREATE VIRTUAL TABLE ("[^"]*"|'[^']*'|\[[^\]]*\]|\w+)\s+USING rtree\s*\([\w\s,"]*\)""",
+    re.IGNORECASE,
+)
 
 warnings.filterwarnings("ignore", module="pyogrio")  # what matters comes back as a row's fault
 
@@ -28,7 +35,7 @@ def read_vector(file: DataFile, options: ReadOptions, wanted: tuple[str, ...]) -
         if file.format is Format.SHAPEFILE:
             report = _checked_shapefile(file, options, report)
         else:
-            _check_geopackage(file)
+            report = _checked_geopackage(file, report)
             kinds = {name: kind or "" for name, kind in pyogrio.list_layers(file.path)}
             present = [want for want in wanted if any(want in kind for kind in kinds.values())]
             best = present[0] if present else "Unknown"
@@ -82,19 +89,24 @@ def _checked_shapefile(file: DataFile, options: ReadOptions, report: Report) -> 
     return replace(report, encoding=encoding).warn(*notes)
 
 
-def _check_geopackage(file: DataFile) -> None:
-    """SQLite lets a virtual table or a view stand for another file, or for endless work."""
+def _checked_geopackage(file: DataFile, report: Report) -> Report:
+    """A virtual table can stand for another file, and a view for endless work.
+
+    The first is refused, and views are dropped: the file is always our own copy.
+    """
     with closing(sqlite3.connect(file.path)) as database:
-        schema = database.execute("SELECT type, name, rootpage, sql FROM sqlite_master").fetchall()
-    if not any(name == "gpkg_contents" for _, name, _, _ in schema):
-        raise InputError(f"{file.name} is a database, but not a GeoPackage.")
-    for kind, name, page, sql in schema:
-        words = " ".join(str(sql).lower().replace('"', "").replace("'", "").split())
-        spatial_index = words.startswith(f"create virtual table {name.lower()} using rtree(")
-        if (kind == "view" and words.count("select") > 1) or (
-            kind == "table" and not page and not spatial_index
-        ):
-            raise InputError(
-                f"{file.name} holds a virtual table or a nested view, which is not allowed. "
-                "Export the layer to a new GeoPackage."
-            )
+        schema = database.execute("SELECT type, name, sql FROM sqlite_master").fetchall()
+        if ("table", "gpkg_contents") not in [entry[:2] for entry in schema]:
+            raise InputError(f"{file.name} is a database, but not a GeoPackage.")
+        for kind, name, sql in schema:
+            if _VIRTUAL.search(str(sql)) and not _SPATIAL_INDEX.fullmatch(str(sql)):
+                raise InputError(
+                    f"{file.name} holds a virtual table, which is not allowed. "
+                    "Export the layer to a new GeoPackage."
+                )
+            if kind == "view":
+                database.execute('DROP VIEW "{}"'.format(name.replace('"', '""')))
+        layers = {name for (name,) in database.execute("SELECT table_name FROM gpkg_contents")}
+    if views := [name for kind, name, _ in schema if kind == "view" and name in layers]:
+        return report.warn(f"{file.name}: views are not read ({listed(views)}). Export them first.")
+    return report
