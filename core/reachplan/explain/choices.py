@@ -10,6 +10,7 @@ from reachplan.explain.curves import purchases
 from reachplan.explain.names import site_labels
 from reachplan.explain.projects import road_projects
 from reachplan.explain.summary import Summary
+from reachplan.geo.settings import ScenarioSettings
 from reachplan.model.kernel import Flags
 
 _COLUMNS = [
@@ -21,7 +22,6 @@ _COLUMNS = [
     "budgets",
     "ranges",
 ]
-_MOST_RANGES_NAMED = 3
 
 
 def site_ranges(summary: Summary) -> pd.DataFrame:
@@ -62,11 +62,21 @@ def _table(summary: Summary, choices: Iterable[tuple[str, bool, Flags]]) -> pd.D
             )
             for first, end in runs.tolist()
         ]
-        spans = [f"{settings.money(first)} to {settings.money(last)}" for first, last in ranges]
-        if len(spans) > _MOST_RANGES_NAMED:
-            first, last = settings.money(ranges[0][0]), settings.money(ranges[-2][1])
-            spans = [f"on and off from {first} to {last}", spans[-1]]
         always_from = ranges[-1][0] if chosen[-1] else np.nan
         share = np.diff(runs).sum() / edges[-1]
-        rows.append([name, in_plan, ranges[0][0], always_from, share, "; ".join(spans), ranges])
+        rows.append(
+            [name, in_plan, ranges[0][0], always_from, share, _in_words(settings, ranges), ranges]
+        )
     return pd.DataFrame(rows, columns=_COLUMNS)
+
+
+def _in_words(settings: ScenarioSettings, ranges: list[tuple[float, float]]) -> str:
+    """The range of the largest budgets, and then in short what comes before it."""
+    spans = [
+        settings.money(first)
+        + (" and up" if last == settings.budget else f" to {settings.money(last)}")
+        for first, last in ranges
+    ]
+    if len(spans) > 2:
+        return f"{spans[-1]}; on and off from {settings.money(ranges[0][0])}"
+    return "; also ".join(reversed(spans))

@@ -52,11 +52,11 @@ def project_of(outcome: Outcome, road: int) -> Project | None:
 
 def project_table(outcome: Outcome) -> pd.DataFrame:
     """By project number. Two projects on one route share their people, so those do not add up."""
-    types = {"name": str, "km": float, "cost": float, "lost_without": int, "why_weak": str}
+    types = {"name": object, "km": float, "cost": float, "lost_without": int, "why_weak": object}
     projects = road_projects(outcome)
     return pd.DataFrame(
         {
-            column: pd.array([getattr(project, column) for project in projects], dtype=kind)
+            column: np.array([getattr(project, column) for project in projects], kind)
             for column, kind in (types | {"required": bool}).items()
         },
         index=pd.RangeIndex(1, len(projects) + 1, name="project"),

@@ -28,6 +28,10 @@ class Summary:
         return self.found == self.bound
 
     @property
+    def gap(self) -> float:
+        return (self.bound - self.found) / max(self.bound, 1)
+
+    @property
     def guarantee(self) -> str:
         """What the bound proves, and no more: it holds for rounded prices, and for priorities."""
         built, spare = self.built, self.bound - self.found
@@ -64,7 +68,7 @@ class Summary:
             "gained": totals.gained,
             "share": totals.share,
             "cost_per_person": outcome.cost_per_person,
-            "gap": (self.bound - self.found) / max(self.bound, 1),
+            "gap": self.gap,
         }
 
     def lines(self) -> list[tuple[str, str]]:

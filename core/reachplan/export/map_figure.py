@@ -5,18 +5,24 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
+from scipy import sparse
 
+from reachplan.explain.projects import road_projects
 from reachplan.explain.words import distance
 from reachplan.export.tables import Tables
 from reachplan.geo.layers import Floats, Shapes
+from reachplan.model.kernel import Flags
 
 WIDTH, MARGIN = 1000, 36
 
 _HEIGHTS = (420, 900)
 _METRES_PER_DEGREE = 111_195
 _FEW_POINTS = 1_500  # up to here, each has its own dot, sized by its people
-_CELL = 2.5
+_CELL = 5.0
 _MOST_NUMBERED = 60
+_MOST_MARKED = 15  # road projects
+_MOST_CLOSE_UPS = 3
+_LEAST_ZOOM = 1.5
 
 
 @dataclass(frozen=True)
@@ -28,6 +34,7 @@ class MapFigure:
     people: dict[str, list[tuple[float, str]]]
     existing: list[tuple[float, float]]
     new: list[tuple[float, float, str]]
+    projects: list[tuple[float, float, str]]
     scale_width: float
     scale_label: str
 
@@ -48,10 +55,17 @@ class _Frame:
     def place(self, corners: Floats) -> Floats:
         return np.round(self._flat(corners) * self.scale + self._shift, 1)
 
+    def shows(self, places: Floats) -> Flags:
+        return np.asarray(((places >= 0) & (places <= [WIDTH, self.height])).all(axis=1))
+
     def path(self, lines: Shapes) -> str:
-        drawn = shapely.simplify(shapely.transform(lines, self.place), 0.3, preserve_topology=False)
-        joined = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(drawn)) or [])
-        corners, line = shapely.get_coordinates(joined, return_index=True)
+        """Without the lines that are out of view, and the corners too close to tell apart."""
+        corners, line = shapely.get_coordinates(lines, return_index=True)
+        corners = self.place(corners)
+        first, last = np.diff(line, prepend=-1) > 0, np.diff(line, append=len(lines)) > 0
+        moved = np.diff(np.floor(corners), axis=0, prepend=np.inf).any(axis=1)
+        kept = (first | last | moved) & np.isin(line, line[self.shows(corners)])
+        corners, line = corners[kept], line[kept]
         moves = np.where(np.diff(line, prepend=-1), "M", " ").tolist()
         return "".join(f"{m}{x:g},{y:g}" for m, (x, y) in zip(moves, corners.tolist(), strict=True))
 
@@ -60,14 +74,32 @@ class _Frame:
         return np.column_stack([east * self._squeeze, -corners[:, 1]])
 
 
-def map_figure(tables: Tables) -> MapFigure:
-    built, outcome, facilities = tables.built, tables.outcome, tables.facilities
-    roads, demand = built.roads, built.demand
-    corners = shapely.get_coordinates(roads.geometry[~roads.is_walk])
-    frame = _Frame(
-        np.concatenate([built.node_lon, corners[:, 0], demand.lon[demand.on_network]]),
-        np.concatenate([built.node_lat, corners[:, 1], demand.lat[demand.on_network]]),
+def map_figures(tables: Tables) -> list[MapFigure]:
+    """The whole area, then close-ups of the islands or other parts that get the most money."""
+    built, outcome = tables.built, tables.outcome
+    roads, demand, count = built.roads, built.demand, built.instance.node_count
+    graph = sparse.coo_array((np.ones(len(roads)), (roads.u, roads.v)), (count, count))
+    _, part = sparse.csgraph.connected_components(graph, directed=False)
+    corners, road = shapely.get_coordinates(roads.geometry, return_index=True)
+    homes = np.column_stack([demand.lon, demand.lat])[demand.on_network]
+    places = np.concatenate([corners, homes, np.column_stack([built.node_lon, built.node_lat])])
+    parts = part[np.concatenate([roads.u[road], demand.node[demand.on_network], np.arange(count)])]
+    spent = np.bincount(
+        part[np.append(built.sites.node[outcome.new_sites], roads.u[outcome.upgraded])],
+        np.append(built.sites.cost[outcome.new_sites], roads.cost[outcome.upgraded]),
     )
+    whole = _Frame(*places.T)
+    dearest = np.argsort(-spent, kind="stable")[: min(np.count_nonzero(spent), _MOST_CLOSE_UPS)]
+    close = [_Frame(*places[parts == each].T) for each in dearest]
+    close = [frame for frame in close if frame.scale >= _LEAST_ZOOM * whole.scale]
+    return [_figure(tables, whole, mark_projects=not close)] + [
+        _figure(tables, frame, mark_projects=True) for frame in close
+    ]
+
+
+def _figure(tables: Tables, frame: _Frame, *, mark_projects: bool) -> MapFigure:
+    built, outcome, facilities = tables.built, tables.outcome, tables.facilities
+    roads = built.roads
     areas = np.zeros(0, object) if built.districts is None else built.districts.polygons
     lines = {
         "borders": shapely.get_rings(shapely.get_parts(areas)),
@@ -79,6 +111,9 @@ def map_figure(tables: Tables) -> MapFigure:
     }
     sites = frame.place(facilities[["lon", "lat"]].to_numpy(float)).tolist()
     new = len(outcome.new_sites)  # they come first in the table
+    marked = road_projects(outcome)[: _MOST_MARKED * mark_projects]
+    middles = roads.u[[project.segments[len(project.segments) // 2] for project in marked]]
+    projects = frame.place(np.column_stack([built.node_lon[middles], built.node_lat[middles]]))
     metres = _round_down(WIDTH / 5 / frame.scale * _METRES_PER_DEGREE)
     return MapFigure(
         frame.height,
@@ -86,6 +121,7 @@ def map_figure(tables: Tables) -> MapFigure:
         people=_dots(tables, frame),
         existing=[(x, y) for x, y in sites[new:]],
         new=[(x, y, f"{i + 1}" * (new <= _MOST_NUMBERED)) for i, (x, y) in enumerate(sites[:new])],
+        projects=[(x, y, f"R{i + 1}") for i, (x, y) in enumerate(projects.tolist())],
         scale_width=round(metres / _METRES_PER_DEGREE * frame.scale, 1),
         scale_label=distance(metres).replace(".0 ", " "),
     )
@@ -94,19 +130,19 @@ def map_figure(tables: Tables) -> MapFigure:
 def _dots(tables: Tables, frame: _Frame) -> dict[str, list[tuple[float, str]]]:
     """Many points are gathered into cells, each coloured as most of its people are."""
     demand, outcome = tables.built.demand, tables.outcome
-    if not len(demand):
-        return {}
     states = ["off", "uncovered", "gained", "today"]
-    state = demand.on_network.astype(int) + outcome.covered + outcome.covered_today
-    places, people = frame.place(np.column_stack([demand.lon, demand.lat])), demand.people
-    widths = 4.0, 22.0
-    if len(demand) > _FEW_POINTS:
-        spacing = _CELL * max(1.0, math.sqrt(4 * _FEW_POINTS / len(demand)))
-        cells, cell = np.unique(np.round(places / spacing) @ [1, 1j], return_inverse=True)
+    places = frame.place(np.column_stack([demand.lon, demand.lat]))
+    shown = frame.shows(places)
+    if not shown.any():
+        return {}
+    state = (demand.on_network.astype(int) + outcome.covered + outcome.covered_today)[shown]
+    places, people, widths = places[shown], demand.people[shown], (4.0, 22.0)
+    if len(people) > _FEW_POINTS:
+        cells, cell = np.unique(np.round(places / _CELL) @ [1, 1j], return_inverse=True)
         by_state = np.bincount(4 * cell + state, people, 4 * len(cells)).reshape(-1, 4)
-        places = np.column_stack([cells.real, cells.imag]) * spacing
+        places = np.column_stack([cells.real, cells.imag]) * _CELL
         state, people = by_state.argmax(axis=1), by_state.sum(axis=1)
-        widths = 0.55 * spacing, 2.4 * spacing
+        widths = 0.35 * _CELL, 1.6 * _CELL
     size = np.sqrt(np.minimum(people / max(np.quantile(people, 0.98), 1), 1))
     width = np.round(widths[0] + np.round(5 * size) / 5 * (widths[1] - widths[0]), 1)
 

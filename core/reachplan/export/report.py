@@ -44,7 +44,7 @@ def report_bytes(tables: Tables) -> bytes:
         summary=summary,
         outcome=tables.outcome,
         totals=tables.outcome.totals,
-        map=map_figure.map_figure(tables),
+        maps=map_figure.map_figures(tables),
         map_size=map_figure,
         chart=curve_figure.curve_figure(tables),
         plot=curve_figure,
@@ -53,7 +53,9 @@ def report_bytes(tables: Tables) -> bytes:
         targets=[cost_of_target(built, summary.curve, share) for share in _targets(tables)],
         verdict=variants_verdict(summary, tables.variants) if tables.variants else "",
         new=new.join(site_ranges(summary)["budgets"]).to_dict("records"),
-        existing=facilities.drop(new.index).to_dict("records"),
+        existing=facilities.drop(new.index)
+        .sort_values("people", ascending=False)
+        .to_dict("records"),
         projects=tables.projects.join(project_ranges(summary)["budgets"], on="project").to_dict(
             "records"
         ),

@@ -1,5 +1,6 @@
 """Tables as CSV and Excel, in which text can never turn into a formula."""
 
+import codecs
 import io
 import re
 import zipfile
@@ -10,7 +11,8 @@ import pandas as pd
 import xlsxwriter
 from xlsxwriter.utility import xl_range
 
-from reachplan.export.tables import Tables, encoded
+from reachplan.export.rows import counting, encoded, rows_of
+from reachplan.export.tables import Tables
 
 ROWS_PER_SHEET = 1_000_000  # Excel holds 1,048,576
 
@@ -22,9 +24,9 @@ _SHARES = ("share", "share_today", "share_of_budgets", "gap")
 
 def csv_bytes(table: pd.DataFrame) -> bytes:
     """UTF-8, with the byte-order mark that Excel needs wherever the text is more than ASCII."""
-    rows = zip(*(encoded(table[name], _csv_field, "") for name in table), strict=True)
-    text = "\r\n".join([",".join(table.columns), *map(",".join, rows), ""])
-    return text.encode("utf-8" if text.isascii() else "utf-8-sig", errors="replace")
+    pieces = [piece for name in table for piece in (",", encoded(table[name], _csv_field))]
+    text = ",".join(table.columns).encode() + b"\r\n" + rows_of([*pieces[1:], "\r\n"])
+    return text if text.isascii() else codecs.BOM_UTF8 + text
 
 
 def excel_bytes(tables: Tables) -> bytes:
@@ -102,13 +104,11 @@ def _number_format(column: pd.Series) -> str:
 
 def _with_rows(sheet: bytes, table: pd.DataFrame) -> bytes:
     """Add a table's rows to a worksheet that holds its header."""
-    cells = zip(*(encoded(table[name], _cell, "<c/>") for name in table), strict=True)
-    rows = "".join(
-        [f'<row r="{number}">{"".join(row)}</row>' for number, row in enumerate(cells, 2)]
-    )
+    cells = (encoded(table[name], _cell, "<c/>") for name in table)
+    rows = rows_of(['<row r="', counting(2, len(table)), '">', *cells, "</row>"])
     size = f'<dimension ref="{xl_range(0, 0, len(table), table.shape[1] - 1)}"/>'
-    head, end, tail = re.sub("<dimension [^>]*>", size, sheet.decode()).partition("</sheetData>")
-    return "".join([head, rows, end, tail]).encode()
+    head, end, tail = re.sub(b"<dimension [^>]*>", size.encode(), sheet).partition(b"</sheetData>")
+    return b"".join([head, rows, end, tail])
 
 
 def _cell(value: object) -> str:

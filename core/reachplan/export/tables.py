@@ -155,15 +155,8 @@ class Tables:
         return table.assign(phase=pd.array([numbers.get(at) for at in positions], "Int64"))
 
 
-def encoded(column: pd.Series, encode: Callable[[Any], str], null: str) -> list[str]:
-    """Each value as text. Those that repeat, as most do, are encoded once."""
-    codes, values = pd.factorize(column)
-    texts: list[str] = np.array([*map(encode, values.tolist()), null], object)[codes].tolist()
-    return texts
-
-
 def _or_null(texts: Texts) -> Any:
-    return pd.array(np.where(texts == "", np.array(None), texts), "str")
+    return pd.array(np.where(texts == "", np.array(None), texts), "string")
 
 
 def _looked_up(texts: Texts, positions: Ints) -> Any:

@@ -1,0 +1,77 @@
+"""What a study hands back."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import geopandas as gpd
+
+from reachplan.explain.summary import Summary
+from reachplan.export.handover import Handover, write_together
+
+
+class Plan:
+    """What one budget buys. Money is in the scenario's currency, and layers are in WGS 84.
+
+    People are real people whatever their priority: `loaded` = `covered` + `uncovered` +
+    `off_network`. `guarantee` says in words how much better any plan could be, and `gap` gives
+    that as (bound - found) / bound. Get a plan from `Study.plan`.
+    """
+
+    def __init__(self, summary: Summary) -> None:
+        totals, self._files = summary.outcome.totals, Handover(summary)
+        self.budget: float = summary.budget
+        self.cost: float = summary.outcome.cost
+        self.loaded: int = totals.loaded
+        self.covered: int = totals.covered
+        self.uncovered: int = totals.uncovered
+        self.off_network: int = totals.off_network
+        self.covered_today: int = totals.covered_today
+        self.gap: float = summary.gap
+        self.guarantee: str = summary.guarantee
+
+    @property
+    def facilities(self) -> gpd.GeoDataFrame:
+        """New and existing facilities, with their cost and the people that they serve."""
+        return self._files.facility_layer()
+
+    @property
+    def roads(self) -> gpd.GeoDataFrame:
+        """The upgraded segments, with their cost and the project that each belongs to."""
+        return self._files.road_layer()
+
+    @property
+    def projects(self) -> gpd.GeoDataFrame:
+        """Upgrades that join up, with the people who would lose access without each."""
+        return self._files.project_layer().copy()
+
+    @property
+    def demand(self) -> gpd.GeoDataFrame:
+        """Each demand point, with its facility and distance if it is covered."""
+        return self._files.demand_layer()
+
+    @property
+    def districts(self) -> gpd.GeoDataFrame:
+        """Coverage today and with the plan, by district."""
+        return self._files.district_layer()
+
+    def export(self, folder: str | os.PathLike[str]) -> None:
+        """Write the GeoJSON, GeoPackage, Excel and CSV files and the report into a folder."""
+        write_together(self._files.files(Path(folder)))
+
+    def __repr__(self) -> str:
+        return f"<Plan: covers {self.covered:,} of {self.loaded:,} people for {self.cost:,.15g}>"
+
+
+@dataclass(frozen=True)
+class Target:
+    """What a share of coverage costs, with `text` as the answer in words.
+
+    `cost` is of the cheapest plan found, and None if there is none. Less than `least_budget` is
+    proven not to be enough. That is None if no money can reach the target.
+    """
+
+    people: int
+    cost: float | None
+    least_budget: float | None
+    text: str

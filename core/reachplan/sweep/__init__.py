@@ -1,0 +1,1 @@
+"""Many regions, radii and costs, solved side by side into one table."""
