@@ -18,6 +18,7 @@ from data.example_files import (
     towns_of,
     write_example,
 )
+from reachplan.geo.layers import OSM_CREDIT
 from reachplan.geo.measure import METRES_PER_DEGREE
 
 # On the equator a degree is as long both ways, so distances can be taken in degrees.
@@ -37,7 +38,7 @@ ABOUT = {
     },
     "weak": {"classes": ["track", "path", "service"]},
     "credits": {
-        "roads": "© OpenStreetMap contributors, ODbL (January 2021), through the package aequilibrae",
+        "roads": f"{OSM_CREDIT} (January 2021), through the package aequilibrae",
         "demand": GEONAMES_CREDIT,
         "facilities": ILLUSTRATIVE_CREDIT,
         "candidates": GEONAMES_CREDIT,

@@ -34,6 +34,7 @@ ISLANDS = {
         "Driewegen = Borssele = Sloe = Goes = Kloetinge = Kapelle = Waarde = Rilland",
         "Sloe - Wolphaartsdijk - Wilhelminadorp = Goes - Driewegen",
         "Wilhelminadorp - Wemeldinge - Kapelle - Yerseke - Oostdijk - Rilland", "Oostdijk - Waarde",
+        "Wemeldinge - Yerseke",
     ],
     "Tholen": [
         "Oud-Vossemeer = Tholen = Poortvliet = Scherpenisse - Stavenisse - Oud-Vossemeer",
@@ -42,10 +43,10 @@ ISLANDS = {
     "Sint Philipsland": ["Sint Philipsland"],
     "Zeeuws-Vlaanderen": [
         "Sluis = Oostburg = Schoondijke = IJzendijke = Braakman = Terneuzen = Zaamslag = Hulst",
-        "Schoondijke = Breskens - Groede - Oostburg - Aardenburg - Eede - Sluis",
+        "Schoondijke = Breskens - Groede - Oostburg - Aardenburg - Eede - Sluis - Groede",
         "Breskens - Hoofdplaat - Braakman - Sluiskil - Axel - Zaamslag",
         "Terneuzen = Sluiskil = Sas van Gent - Westdorpe - Zuiddorpe - Axel",
-        "Zuiddorpe - Koewacht - Hulst - Nieuw-Namen - Zaamslag",
+        "Zuiddorpe - Koewacht - Hulst - Nieuw-Namen - Zaamslag", "IJzendijke - Sluiskil",
     ],
 }  # fmt: skip
 JUNCTIONS = {

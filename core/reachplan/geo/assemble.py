@@ -46,13 +46,20 @@ def make_scenario(
         raise InputError("An area clips a roads file. To download an area, give it as the place.")
     changes = {key: value for key, value in settings.items() if value is not None}
     ScenarioSettings().changed(**changes)  # refuse a bad setting before the slow reading
+    road_options = (options or {}).get("roads") or ReadOptions()
     if example is not None:
         scenario = load_example(example)
     elif place is not None:
-        scenario = _downloaded(place, demand is None, progress, allow_large)
+        scenario = _downloaded(
+            place,
+            buildings=demand is None or changes.get("demand_from") == "buildings",
+            footpaths=road_options.footpaths,
+            progress=progress,
+            allow_large=allow_large,
+        )
     elif scenario is None:
         if not isinstance(roads, Extract):
-            roads = inputs.read_roads(roads, (options or {}).get("roads"), area=area)
+            roads = inputs.read_roads(roads, road_options, area=area)
         scenario = Scenario(roads.roads.report.source, roads, area=area)
     if name is not None:
         scenario = replace(scenario, name=name)
@@ -101,19 +108,11 @@ def with_files(
     return replace(scenario, settings=settings, **layers) if layers else scenario
 
 
-def _downloaded(
-    place: str | Bounds | shapely.Geometry,
-    buildings: bool,
-    progress: Callable[[str], None] | None,
-    allow_large: bool,
-) -> Scenario:
-    from reachplan.geo.download.osm import PRESETS, download, find_place  # OSMnx loads slowly
+def _downloaded(place: str | Bounds | shapely.Geometry, **how: Any) -> Scenario:
+    from reachplan.geo.download.osm import download, find_place
 
+    extract = download(place, **how)
     if isinstance(place, str):
-        name, area = place, find_place(PRESETS.get(place, place))
-    else:
-        name = "Downloaded area"
-        area = place if isinstance(place, shapely.Geometry) else shapely.box(*place)
-    where = PRESETS.get(place, place) if isinstance(place, str) else place
-    extract = download(where, buildings=buildings, progress=progress, allow_large=allow_large)
-    return Scenario(name, extract, area=area)
+        return Scenario(place.strip(), extract, area=find_place(place))  # from the cache by now
+    area = place if isinstance(place, shapely.Geometry) else shapely.box(*place)
+    return Scenario("Downloaded area", extract, area=area)

@@ -128,7 +128,7 @@ def _site_table(layout: Layout, prices: Prices) -> SiteTable:
 
 
 def _refuse_required_off_network(unattached: SiteTable, settings: ScenarioSettings) -> None:
-    for site in np.flatnonzero(unattached.status == "required"):
+    for site in np.flatnonzero(unattached.status == "required").tolist():
         raise InputError(
             f"The required site {unattached.label(site)} is {unattached.walk_m[site]:,.0f} m from "
             f"a road, and the longest walk is {settings.max_walk_m:,g} m."
@@ -150,7 +150,7 @@ def _demand_table(layout: Layout, districts: AreaLayer | None) -> DemandTable:
 
 def _weights(districts: AreaLayer | None, settings: ScenarioSettings) -> tuple[Integers, int]:
     """The smallest whole weights by district, with that for no district last, and their scale."""
-    names = [] if districts is None else districts.name
+    names = [] if districts is None else districts.name.tolist()
     priorities = [*(settings.priorities.get(name, 1) for name in names), 1]
     weights = np.array([max(round(p * PRIORITY_STEPS), p > 0) for p in priorities], np.int64)
     weights //= np.gcd.reduce(weights)

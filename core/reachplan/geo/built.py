@@ -81,7 +81,7 @@ class DemandTable:
 
     @cached_property
     def on_network(self) -> Flags:
-        return self.node != OFF_NETWORK
+        return self.node > OFF_NETWORK
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,6 +14,7 @@ from reachplan.model.evaluate import Evaluator
 from reachplan.model.kernel import Flags
 
 NOTABLE_SHARE = 0.1
+AROUND_ROADS_M = 5000  # with no polygon, the area is the roads' extent and this margin
 _MOST_NAMED = 5
 
 
@@ -30,7 +31,7 @@ class DataCheck:
     median_walk_m: float  # over the people on the network
     walk_95_m: float
     longest_walk_m: float
-    points_outside: int  # of the area, or of the roads' extent widened by the longest walk
+    points_outside: int  # of the area
     people_outside: int
     existing_facilities: int
     candidate_sites: int
@@ -54,7 +55,7 @@ class DataCheck:
             return f"{count:,} ({count / self.people_loaded:.1%})"
 
         return [
-            ("People loaded", f"{self.people_loaded:,} at {self.demand_points:,} points"),
+            ("People loaded", f"{self.people_loaded:,} (points: {self.demand_points:,})"),
             ("Covered today", people(self.covered_today)),
             ("Uncovered today", people(self.uncovered_today)),
             ("Off the network", people(self.off_network)),
@@ -66,7 +67,7 @@ class DataCheck:
             ),
             (
                 "Points outside the area",
-                f"{self.points_outside:,} ({self.people_outside:,} people)",
+                f"{self.points_outside:,} (people: {self.people_outside:,})",
             ),
             ("Existing facilities", f"{self.existing_facilities:,}"),
             ("Candidate sites", f"{self.candidate_sites:,}"),
@@ -83,7 +84,7 @@ class DataCheck:
             ("Roads", f"{self.road_km:,.1f} km, of which {self.weak_km:,.1f} km weak"),
             (
                 "Disconnected parts",
-                f"{self.parts:,}, of which {self.fragments:,} stray fragments; "
+                f"{self.parts:,} (stray fragments: {self.fragments:,}); "
                 f"the largest has {self.largest_part_share:.0%} of the roads",
             ),
             ("Roads with no surface tag", f"{self.untagged_share:.0%}"),
@@ -144,10 +145,10 @@ def _outside(built: Built) -> Flags:
     if scenario.area is not None:
         return ~np.asarray(shapely.intersects_xy(scenario.area, demand.lon, demand.lat), bool)
     west, south, east, north = scenario.roads.bounds
-    margin = scenario.settings.max_walk_m / METRES_PER_DEGREE
+    margin = AROUND_ROADS_M / METRES_PER_DEGREE
     beside = np.maximum(west - demand.lon, demand.lon - east) * np.cos(np.radians(demand.lat))
     beyond = np.maximum(south - demand.lat, demand.lat - north)
-    return ~demand.on_network & (np.maximum(beside, beyond) > margin)
+    return np.asarray(~demand.on_network & (np.maximum(beside, beyond) > margin))
 
 
 def _findings(built: Built, outside: Flags) -> Iterator[str]:
@@ -158,12 +159,15 @@ def _findings(built: Built, outside: Flags) -> Iterator[str]:
         yield f"{share:.0%} of the people live {walk}. No plan can cover them."
     if outside.any():
         yield f"Demand points outside the area: {outside.sum():,}. They stay in the total."
-    existing = sites.status == "existing"
+    existing, roads = sites.status == "existing", built.roads
+    sound = ~roads.is_walk & ~roads.weak
+    on_sound_road = np.isin(built.road_node[sites.node], [roads.u[sound], roads.v[sound]])
     for table, chosen, finding in (
         (far, far.status == "existing", f"Facilities left out, being {walk}"),
         (far, far.status == "candidate", f"Candidate sites left out, being {walk}"),
         (sites, existing & sites.on_fragment, "Facilities on a stray fragment of road"),
         (sites, existing & sites.passed_fragment, "Facilities joined past a stray fragment"),
+        (sites, existing & ~on_sound_road, "Facilities that only weak roads lead to"),
     ):
         if chosen.any():
             yield f"{finding}: {_named(table, chosen)}."

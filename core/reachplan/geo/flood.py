@@ -10,7 +10,8 @@ from reachplan.geo.layers import AreaLayer, DepthGrid, Floats, Integers, RoadLay
 from reachplan.geo.measure import METRES_PER_DEGREE, Tape, tape_of
 from reachplan.geo.memo import remembered
 
-STRETCH_M = 20  # water is found to this precision
+STRETCH_M = 20  # the edge of a polygon is found to this precision
+SHORTEST_WET_M = 25
 SHORTEST_DRY_M = 100  # a shorter gap between two wet stretches counts as wet
 
 
@@ -28,13 +29,10 @@ def wet_stretches(
     """Where roads pass through the polygons, or through cells deeper than `depth_m`."""
     tape = tape_of(roads)
     if isinstance(water, DepthGrid):
-        west, south, east, north = water.bounds
-        rows, columns = water.depth.shape
-        cell = min((north - south) / rows, (east - west) / columns * np.cos(np.radians(south)))
         near = np.flatnonzero(shapely.intersects(shapely.box(*water.bounds), roads.lines))
-        begin, end = tape.stretches(near, np.clip(cell * METRES_PER_DEGREE / 4, 1, STRETCH_M))
+        begin, end, depth = _depths(tape, near, water)
         # In the raster's own precision, so that a depth equal to the threshold stays dry.
-        wet = water.at(*tape.position((begin + end) / 2)) > float(np.float32(depth_m))
+        wet = depth > float(np.float32(depth_m))
     else:
         polygons = [water.polygon] if isinstance(water, FloodZone) else water.polygons
         begin, end = tape.stretches(_entering(polygons, roads.lines), STRETCH_M)
@@ -42,7 +40,7 @@ def wet_stretches(
         hair = (end - begin) / 1000
         wet = np.zeros(len(begin), bool)
         wet[_entering(polygons, tape.lines(begin + hair, end - hair))] = True
-    return joined(tape, Stretches(begin[wet], end[wet]))
+    return joined(tape, _widened(tape, joined(tape, Stretches(begin[wet], end[wet]))))
 
 
 def joined(tape: Tape, stretches: Stretches) -> Stretches:
@@ -53,6 +51,33 @@ def joined(tape: Tape, stretches: Stretches) -> Stretches:
     begin, end = stretches.begin[order], np.maximum.accumulate(stretches.end[order])
     apart = (begin[1:] - end[:-1] >= SHORTEST_DRY_M) | (np.diff(tape.road_at(begin)) > 0)
     return Stretches(begin[np.append(True, apart)], end[np.append(apart, True)])
+
+
+def _depths(tape: Tape, roads: Integers, water: DepthGrid) -> tuple[Floats, Floats, Floats]:
+    """The stretches of road in each cell, even across its corner, and the depth there."""
+    west, south, east, north = water.bounds
+    rows, columns = water.depth.shape
+    cell = np.array([[(east - west) / columns], [(north - south) / rows]])
+    narrowing = np.cos(np.radians(max(abs(south), abs(north))))
+    cell_m = min(cell[0, 0] * narrowing, cell[1, 0]) * METRES_PER_DEGREE
+    begin, end = tape.stretches(roads, np.clip(0.9 * cell_m, 1, STRETCH_M))
+    # Being shorter than a cell, a stretch crosses at most one grid line each way.
+    here, there = ((np.array(tape.position(m)) - [[west], [south]]) / cell for m in (begin, end))
+    to_line = np.floor(np.maximum(here, there)) - here
+    crossing = np.divide(to_line, there - here, out=np.zeros_like(here), where=there != here)
+    shares = np.vstack([np.zeros(len(begin)), np.sort(crossing.clip(0, 1), 0), np.ones(len(begin))])
+    marks = begin + shares * (end - begin)
+    real = np.diff(marks, axis=0) > 1e-3
+    begin, end = marks[:-1][real], marks[1:][real]
+    return begin, end, water.at(*tape.position((begin + end) / 2))
+
+
+def _widened(tape: Tape, stretches: Stretches) -> Stretches:
+    """Long enough to be a segment, with a split at each end."""
+    begin, end = stretches
+    road = tape.road_at(begin)
+    end = np.minimum(np.maximum(end, begin + SHORTEST_WET_M), tape.end[road])
+    return Stretches(np.maximum(np.minimum(begin, end - SHORTEST_WET_M), tape.start[road]), end)
 
 
 def _entering(polygons: object, lines: object) -> Integers:

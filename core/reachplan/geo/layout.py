@@ -29,6 +29,8 @@ from reachplan.geo.walks import MOST_EXACT_POINTS, Walks, join_on_foot
 from reachplan.geo.weak import Condition, condition_of
 from reachplan.model.errors import InputError
 
+DRIVEWAY_M = 100
+
 
 @dataclass(frozen=True, eq=False)
 class Layout:
@@ -80,6 +82,8 @@ def _lay_out(
     attachment = attach(roads, people.points, settings.max_walk_m)
     _refuse_nobody(people.points, attachment, roads, settings)
     sites, condition = sites_of(scenario), condition_of(scenario)
+    attachment = _off_driveways(roads, condition, attachment)
+    sites = replace(sites, attachment=_off_driveways(roads, condition, sites.attachment))
     segments = split(roads, _splits(roads, attachment, sites, condition, settings.split_m))
     table = _segment_table(roads, segments, condition)
 
@@ -124,6 +128,19 @@ def _refuse_nobody(
         )
 
 
+def _off_driveways(roads: RoadLayer, condition: Condition, joins: Attachment) -> Attachment:
+    """Who is on a weak road, a few steps from where it leaves a sound one, joins at that end."""
+    tape, weak = tape_of(roads), condition.why_weak != ""
+    on_sound_road = np.zeros(len(roads.node_lon), bool)
+    on_sound_road[roads.u[~weak]] = on_sound_road[roads.v[~weak]] = True
+    road = tape.road_at(joins.mark)
+    at_start = joins.mark - tape.start[road] <= tape.length[road] / 2
+    end = np.where(at_start, tape.start[road], tape.end[road])
+    junction = np.where(at_start, roads.u[road], roads.v[road])
+    moves = weak[road] & on_sound_road[junction] & (np.abs(joins.mark - end) <= DRIVEWAY_M)
+    return joins._replace(mark=np.where(moves, end, joins.mark))
+
+
 def _splits(
     roads: RoadLayer, people: Attachment, sites: Sites, condition: Condition, spacing_m: float
 ) -> Floats:
@@ -137,7 +154,7 @@ def _splits(
 def _segment_table(roads: RoadLayer, segments: Segments, condition: Condition) -> RoadTable:
     road, wet = segments.road, condition.wet
     why_weak = condition.why_weak[road]
-    # A split may lie a little off the water's edge. No wet stretch is lost for being short.
+    # A split may lie a little off the water's edge, and a whole road may be very short.
     slack = np.minimum(SHORTEST_M, (wet.end - wet.begin) / 2)
     first, last = segments.at(wet.begin + slack), segments.at(wet.end - slack)
     opened = np.bincount(first, minlength=len(road) + 1) - np.bincount(

@@ -1,5 +1,7 @@
 """Distances on the ellipsoid, and places along roads."""
 
+from typing import Any
+
 import numpy as np
 import pyproj
 import shapely
@@ -15,15 +17,19 @@ _TO_SPACE = pyproj.Transformer.from_pipeline("+proj=cart +ellps=WGS84")
 
 
 def metres_between(lon: Floats, lat: Floats, other_lon: Floats, other_lat: Floats) -> Floats:
-    # Lists, because pyproj takes an array of one element for a scalar.
-    ends = [part.tolist() if len(part) == 1 else part for part in (lon, lat, other_lon, other_lat)]
-    return np.asarray(_ELLIPSOID.inv(*ends)[2], dtype=np.float64)
+    there = _listed(other_lon), _listed(other_lat)
+    return np.asarray(_ELLIPSOID.inv(_listed(lon), _listed(lat), *there)[2], dtype=np.float64)
 
 
 def in_space(lon: Floats, lat: Floats) -> Floats:
     """Earth-centred x, y and z in metres. Near distances in them are true in any region."""
-    parts = [part.tolist() if len(part) == 1 else part for part in (lon, lat, np.zeros(len(lon)))]
-    return np.column_stack(_TO_SPACE.transform(*parts))
+    height = _listed(np.zeros(len(lon)))
+    return np.column_stack(_TO_SPACE.transform(_listed(lon), _listed(lat), height))
+
+
+def _listed(values: Floats) -> Any:
+    """pyproj takes an array of one element for a scalar, but not a list."""
+    return values.tolist() if len(values) == 1 else values
 
 
 def counting(counts: Integers) -> tuple[Integers, Integers]:

@@ -19,6 +19,7 @@ OTHER_PLACE_PEOPLE = 10
 # Districts of a town: their people are in the town's figure.
 PARTS_OF_TOWNS = ("suburb", "quarter", "neighbourhood", "borough")
 LEAST_BUILDING_SHARE = 0.1  # of the places' tagged people, or the buildings are hardly mapped
+FEW_BUILDINGS_SHARE = 0.25  # of the places' tagged or typical people, or we warn
 
 CENSUS_POINTS = 40_000
 FINEST_CENSUS_GRID_M = 100
@@ -66,9 +67,10 @@ def _from_file(_extract: Extract, layer: PointLayer | AreaLayer, each: float) ->
 @remembered
 def _from_extract(extract: Extract, source: str, per_building: float, each: float) -> People:
     roads, places, buildings = extract.roads, extract.places, extract.buildings
+    housed = len(buildings) * per_building
+    tagged = np.nansum(places.people[~np.isin(places.kind, PARTS_OF_TOWNS)])
     if source == "auto":
-        housed = len(buildings) * per_building
-        mapped = housed > 0 and housed >= LEAST_BUILDING_SHARE * np.nansum(places.people)
+        mapped = housed > 0 and housed >= LEAST_BUILDING_SHARE * tagged
         source = "buildings" if mapped else "places" if len(places) else "junctions"
     if source == "junctions":
         people = np.full(len(roads.node_lon), each)
@@ -84,7 +86,13 @@ def _from_extract(extract: Extract, source: str, per_building: float, each: floa
         origin = (
             f"People are estimated from {len(homes):,} mapped buildings, {per_building:g} each."
         )
-        return People(_whole(homes), origin)
+        expected = _from_places(places).points.people.sum()
+        if short := bool(housed < FEW_BUILDINGS_SHARE * expected):
+            origin += (
+                f" That gives {housed:,.0f}, and the mapped places suggest {expected:,.0f}. "
+                "Many buildings may be missing, so add a demand file if you can."
+            )
+        return People(_whole(homes), origin, guessed=short)
     return _from_places(places)
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reachplan.geo.built import RoadTable
+from reachplan.geo.built import RoadTable, exact
 from reachplan.geo.columns import by_class
 from reachplan.geo.layers import Floats, Integers
 from reachplan.geo.settings import ScenarioSettings
@@ -46,8 +46,8 @@ def price(
     share = km / np.bincount(source, km)[source]
     money = np.where(lump, edited_cost[source] * share, km * per_km)
     dearest = max(money.max(initial=0), site_money.max(initial=0))
-    step = settings.cost_step or _automatic_step(
-        settings.budget, dearest, money[~lump], source[~lump], site_money
+    step = settings.cost_step or _fitted_to_sites(
+        _automatic_step(settings.budget, dearest, money[~lump], source[~lump], site_money), settings
     )
     if settings.budget > step * MOST_STEPS or dearest > step * DEAREST_STEPS:
         least = max(settings.budget / MOST_STEPS, dearest / DEAREST_STEPS)
@@ -71,6 +71,15 @@ def steps_for(money: Floats, step: float) -> Integers:
     return np.ceil(money / step * (1 - 1e-13)).astype(np.int64)
 
 
+def _fitted_to_sites(step: float, settings: ScenarioSettings) -> float:
+    """Where a round step would cost the budget its last site, a fraction of a site's price."""
+    budget, site = exact(settings.budget), exact(settings.site_cost)
+    steps = math.ceil(site / exact(step))
+    if steps < 1 / SITE_ROUNDING or budget // exact(step) // steps == budget // site:
+        return step
+    return float(site / min(exact(parts) for parts in _ROUND_STEPS if parts >= steps))
+
+
 def _automatic_step(
     budget: float, dearest: float, road_money: Floats, source: Integers, site_money: Floats
 ) -> float:
@@ -78,7 +87,7 @@ def _automatic_step(
     usual = min(_ROUND_STEPS, key=lambda step: abs(math.log(step * USUAL_STEPS) - math.log(scale)))
     finest = max(scale / MOST_AUTOMATIC_STEPS, dearest / DEAREST_STEPS)
     allowed = [step for step in _ROUND_STEPS if step >= finest]
-    unsplit = np.bincount(source, road_money)
+    unsplit = np.bincount(source, road_money).astype(np.float64)
 
     def added(money: Floats, step: float) -> float:
         return float(steps_for(money, step).sum() * step / money.sum() - 1) if money.any() else 0

@@ -20,9 +20,10 @@ Untagged = Literal["sound", "tracks", "minor", "weak"]
 SPEEDS = {
     "motorway": 90.0, "trunk": 70.0, "primary": 60.0, "secondary": 50.0, "tertiary": 40.0,
     "unclassified": 30.0, "residential": 25.0, "living_street": 10.0, "service": 15.0,
-    "track": 15.0, "other": 25.0,
+    "track": 15.0, "path": 5.0, "footway": 5.0, "pedestrian": 5.0, "cycleway": 5.0,
+    "bridleway": 5.0, "steps": 2.0, "other": 25.0,
 }  # fmt: skip
-SLOWEST_KMH, FASTEST_KMH, FASTEST_WALK_KMH = 1.0, 130.0, 10.0
+SLOWEST_KMH, FASTEST_KMH, FASTEST_WALK_KMH = 1, 130, 10
 LARGEST_RADIUS = {"m": 10_000_000, "min": 10_000}
 LONGEST_WALK_M = 100_000
 UNPAVED = (
@@ -52,13 +53,14 @@ class Radius:
     def parse(cls, text: str) -> "Radius":
         """Read "5km", "800 m", "2,5 km", "30min" or "1h"."""
         # A comma before three digits could be either mark, so it is not taken.
-        match = re.fullmatch(r"(\d+(?:\.\d*|,\d{1,2})?|\.\d+)\s*([a-z]+?)s?", text.strip().lower())
-        if not match or match[2] not in _UNITS:
+        match = re.fullmatch(r"(\d+(?:\.\d*|,\d{1,2})?|\.\d+)\s*([a-z]+)", text.strip().lower())
+        word = re.sub(r"(?<=...)s$", "", match[2]) if match else ""
+        if not match or word not in _UNITS:
             raise InputError(
                 f'The radius "{text}" is not understood. '
                 "Write a number and its unit, such as 5km, 800m or 30min."
             )
-        factor, unit = _UNITS[match[2]]
+        factor, unit = _UNITS[word]
         return cls(round(float(match[1].replace(",", ".")) * factor, 6), unit)
 
     def __str__(self) -> str:
@@ -173,7 +175,10 @@ class ScenarioSettings:
 def checked_number(label: str, value: Any, least: float, most: float) -> float:
     if isinstance(value, bool) or not isinstance(value, Real):
         raise InputError(f"The {label} must be a number, not {value!r}.")
-    number = float(value) if abs(value) < 1e300 else math.nan
+    try:
+        number = float(value)
+    except OverflowError:
+        number = math.inf
     if not least <= number <= most:
         raise InputError(f"The {label} must be from {least:,} to {most:,}, not {value}.")
     return number

@@ -14,7 +14,7 @@ from reachplan.geo.snap import Attachment, attach, stray_roads
 from reachplan.model.errors import InputError
 
 SAME_SPOT_M = 1.0
-MOST_VILLAGES = 20_000  # a longer list of points is households or cells, not settlements
+MOST_VILLAGES = 3000  # a longer list of points may be households, so it is not taken unasked
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,12 +107,12 @@ class _Editor:
 
 def _existing(scenario: Scenario) -> tuple[PointLayer, str]:
     if (given := scenario.facilities) is not None:
-        return given, f"Existing facilities are the {len(given):,} in {given.report.source}."
+        return given, f"Existing facilities: {len(given):,}, from {given.report.source}."
     kind = scenario.settings.facility_kind
     mapped = scenario.extract.facilities.get(kind)
     if mapped is None or not len(mapped):
         return _NOBODY, "No facility exists today."
-    return mapped, f"Existing facilities are the {len(mapped):,} in OpenStreetMap ({kind})."
+    return mapped, f"Existing facilities: {len(mapped):,}, from OpenStreetMap ({kind})."
 
 
 def _candidates(scenario: Scenario) -> tuple[PointLayer, str]:
@@ -121,23 +121,23 @@ def _candidates(scenario: Scenario) -> tuple[PointLayer, str]:
     if source == "none":
         return _NOBODY, "The only candidate sites are those added by hand."
     if source in ("auto", "file") and given is not None:
-        return given, f"Candidate sites are the {len(given):,} in {given.report.source}."
+        return given, f"Candidate sites: {len(given):,}, from {given.report.source}."
     if (
         source in ("auto", "settlements")
         and isinstance(villages, PointLayer)
-        and 0 < len(villages) <= MOST_VILLAGES
+        and (source != "auto" or len(villages) <= MOST_VILLAGES)
         and villages.row.all()
     ):
-        origin = f"Candidate sites are the {len(villages):,} places in {villages.report.source}."
+        origin = f"Candidate sites: {len(villages):,}, at the places in {villages.report.source}."
         return _unpriced(villages), origin
     if source in ("auto", "settlements", "osm") and len(places):
-        return places, f"Candidate sites are the {len(places):,} settlements in OpenStreetMap."
+        return places, f"Candidate sites: {len(places):,}, at the settlements in OpenStreetMap."
     if source not in ("auto", "junctions"):
         wanted = "file of candidate sites" if source == "file" else "settlements"
         raise InputError(f"This scenario has no {wanted}. Choose junctions, or add a file.")
     junctions = _spaced_junctions(scenario.roads, settings.junction_spacing_m)
     return junctions, (
-        f"Candidate sites are {len(junctions):,} junctions, "
+        f"Candidate sites: {len(junctions):,}, at junctions "
         f"at least {settings.junction_spacing_m:,g} m apart."
     )
 

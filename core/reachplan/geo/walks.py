@@ -48,7 +48,8 @@ def join_on_foot(
             lon[kept], lat[kept], segments.node_lon[node], segments.node_lat[node]
         )
         by_road = joins.metres[kept] + along * riding_share[segments.at(joins.mark[kept])]
-        return node, np.round(np.fmin(direct, by_road), 1) * settings.count_walk
+        metres = np.fmin(direct, by_road).round(1)
+        return node, metres if settings.count_walk else np.zeros(len(node))
 
     attached = sites.attachment.within_walk
     site_lon, site_lat = sites.lon[attached], sites.lat[attached]
