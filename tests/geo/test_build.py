@@ -15,7 +15,7 @@ from reachplan.geo.edits import RoadEdit, SiteEdit
 from reachplan.geo.walks import MOST_EXACT_POINTS
 from reachplan.model.errors import InputError
 from reachplan.model.evaluate import Evaluator
-from tests.geo.sketch import areas, covered, dirt, distances, lon_lat, points, road, sketch
+from tests.geo.sketch import covered, dirt, distances, lon_lat, points, road, sketch
 
 LONG_ROAD = [road((0, 0), (20_000, 0))]
 
@@ -180,20 +180,6 @@ def test_demand_far_from_every_road_is_refused():
         build(sketch(LONG_ROAD, {(0, 50_000): 5}))
     with pytest.raises(InputError, match=r"villages\.csv holds no people"):
         build(sketch(LONG_ROAD, {(0, 0): 0}))
-
-
-def test_priorities_steer_the_instance_and_real_people_stay_known():
-    districts = areas([(-100, -100, 100, 100), (900, -100, 1100, 100)], name=["West", "East"])
-    homes = {(0, 0): 10, (1000, 0): 7, (2000, 0): 3}
-    scenario = sketch(LONG_ROAD, homes, clinics=[(0, 0)], districts=districts)
-    assert not build(scenario).weighted
-    built = build(scenario.with_settings(priorities={"East": 2.5, "Atlantis": 3}))
-    assert built.demand.district.tolist() == [0, 1, -1]
-    weighted = built.instance.demand[built.demand.node] / built.demand_scale
-    assert weighted.tolist() == [10, 17.5, 3]
-    assert built.weighted
-    assert covered(built) == built.people_loaded == 20
-    assert any("Atlantis" in warning for warning in built.warnings)
 
 
 def test_a_change_of_cost_radius_or_budget_snaps_nothing_again(monkeypatch):

@@ -6,21 +6,17 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
-from reachplan.geo.built import OFF_NETWORK, Built, DemandTable, SiteTable, exact
+from reachplan.geo.built import NO_DISTRICT, OFF_NETWORK, Built, DemandTable, SiteTable, exact
 from reachplan.geo.columns import rows_of
 from reachplan.geo.describe import assumptions_of, credits_of, warnings_of
-from reachplan.geo.layers import AreaLayer, Extract, Floats, Integers
+from reachplan.geo.districts import districts_of, weights_of
+from reachplan.geo.layers import Floats, Integers
 from reachplan.geo.layout import Layout, layout_of
-from reachplan.geo.memo import remembered
-from reachplan.geo.people import districts_of
 from reachplan.geo.prices import Prices, price
-from reachplan.geo.read.osm_features import choose_districts
 from reachplan.geo.scenario import Scenario
 from reachplan.geo.settings import ScenarioSettings
 from reachplan.model.errors import InputError
 from reachplan.model.instance import NO_SITE, Instance
-
-PRIORITY_STEPS = 100  # weights count to a hundredth
 
 # By the id of the scenario, which its `Built` keeps alive.
 _in_use: WeakValueDictionary[int, Built] = WeakValueDictionary()
@@ -68,9 +64,8 @@ def _build(scenario: Scenario) -> Built:
     site_steps = np.where(site_table.status == "candidate", prices.sites, 0)
     may_open = attached & (site_table.status != "forbidden")
     site_cost[site_table.node[may_open]] = site_steps[may_open]
-    districts = scenario.districts or _mapped_districts(scenario.extract)
-    demand = _demand_table(layout, districts)
-    weight, scale = _weights(districts, settings)
+    districts, district = districts_of(scenario, layout.people.points)
+    demand, weight = _demand_table(layout, district), weights_of(districts, settings)
     node_demand, on = np.zeros(len(site_cost), np.int64), demand.on_network
     np.add.at(node_demand, demand.node[on], (demand.people * weight[demand.district])[on])
     radius = settings.radius.value * (60 if settings.in_minutes else 1)
@@ -99,8 +94,8 @@ def _build(scenario: Scenario) -> Built:
         cost_step=prices.step,
         committed=committed_money,
         rounding_share=prices.rounding_share,
-        demand_scale=scale,
-        assumptions=assumptions_of(scenario, layout, prices.step),
+        demand_scale=int(weight[NO_DISTRICT]),
+        assumptions=assumptions_of(scenario, layout, districts, prices.step),
         warnings=warnings_of(scenario, layout, districts),
         credits=credits_of(scenario),
     )
@@ -135,7 +130,7 @@ def _refuse_required_off_network(unattached: SiteTable, settings: ScenarioSettin
         )
 
 
-def _demand_table(layout: Layout, districts: AreaLayer | None) -> DemandTable:
+def _demand_table(layout: Layout, district: Integers) -> DemandTable:
     points = layout.people.points
     return DemandTable(
         lon=points.lon,
@@ -144,19 +139,5 @@ def _demand_table(layout: Layout, districts: AreaLayer | None) -> DemandTable:
         people=points.people.astype(np.int64),
         node=layout.people_node,
         walk_m=layout.people_walk_m,
-        district=districts_of(points, districts),
+        district=district,
     )
-
-
-def _weights(districts: AreaLayer | None, settings: ScenarioSettings) -> tuple[Integers, int]:
-    """The smallest whole weights by district, with that for no district last, and their scale."""
-    names = [] if districts is None else districts.name.tolist()
-    priorities = [*(settings.priorities.get(name, 1) for name in names), 1]
-    weights = np.array([max(round(p * PRIORITY_STEPS), p > 0) for p in priorities], np.int64)
-    weights //= np.gcd.reduce(weights)
-    return weights, int(weights[-1])
-
-
-@remembered
-def _mapped_districts(extract: Extract) -> AreaLayer | None:
-    return choose_districts(extract.districts, extract.roads.bounds) or None

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
+from reachplan.geo.districts import SHORE_M
 from reachplan.geo.layers import AreaLayer, DepthGrid
 from reachplan.geo.layout import Layout
 from reachplan.geo.scenario import Scenario
@@ -16,7 +17,9 @@ _UNTAGGED = {
 }
 
 
-def assumptions_of(scenario: Scenario, layout: Layout, cost_step: float) -> tuple[str, ...]:
+def assumptions_of(
+    scenario: Scenario, layout: Layout, districts: AreaLayer | None, cost_step: float
+) -> tuple[str, ...]:
     settings = scenario.settings
     sentences = [
         *_reach(settings, len(layout.people.points)),
@@ -25,6 +28,11 @@ def assumptions_of(scenario: Scenario, layout: Layout, cost_step: float) -> tupl
         *_weak_roads(scenario),
         _prices(settings, cost_step),
     ]
+    if districts is not None and districts is not scenario.districts:
+        sentences.append(
+            "Districts are OpenStreetMap's. "
+            f"A point within {SHORE_M} m outside them, as on a shore, counts with the nearest."
+        )
     if weights := {name: w for name, w in settings.priorities.items() if w != 1}:
         sentences.append(
             f"Priority weights steer the plan: {_listed(weights)}. Reports count real people."

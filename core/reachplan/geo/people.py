@@ -1,4 +1,4 @@
-"""Who lives where: demand as points with whole people, and their districts."""
+"""Who lives where: demand as points with whole people."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from reachplan.geo.built import NO_DISTRICT
-from reachplan.geo.layers import AreaLayer, Extract, Integers, PointLayer
+from reachplan.geo.layers import AreaLayer, Extract, PointLayer
 from reachplan.geo.measure import METRES_PER_DEGREE
 from reachplan.geo.memo import remembered
 from reachplan.geo.scenario import Scenario
@@ -43,13 +42,6 @@ def people_of(scenario: Scenario) -> People:
     return _from_extract(
         scenario.extract, source, settings.people_per_building, settings.people_per_point
     )
-
-
-def districts_of(points: PointLayer, districts: AreaLayer | None) -> Integers:
-    """The position of the district that holds each point. Of two, the first."""
-    if districts is None:
-        return np.full(len(points), NO_DISTRICT, np.int64)
-    return _locate(points, districts)
 
 
 @remembered
@@ -148,19 +140,3 @@ def _spread(areas: AreaLayer) -> PointLayer:
     lon, lat = np.concatenate(grids).T
     people = (areas.people / counts)[area]
     return PointLayer.of(lon, lat, areas.report, name=areas.name[area], people=people)
-
-
-@remembered
-def _locate(points: PointLayer, districts: AreaLayer) -> Integers:
-    found = np.full(len(points), NO_DISTRICT, np.int64)
-    by_lon = np.argsort(points.lon)
-    sorted_lon = points.lon[by_lon]
-    for position, polygon in enumerate(districts.polygons):
-        west, south, east, north = polygon.bounds
-        near = by_lon[
-            np.searchsorted(sorted_lon, west) : np.searchsorted(sorted_lon, east, "right")
-        ]
-        lat = points.lat[near]
-        near = near[(found[near] == NO_DISTRICT) & (lat >= south) & (lat <= north)]
-        found[near[shapely.intersects_xy(polygon, points.lon[near], points.lat[near])]] = position
-    return found
