@@ -142,6 +142,12 @@ class Curve:
                 self._state = self._state._replace(proven=proven)
                 self.revision += 1
 
+    def forget_bounds(self) -> None:
+        """Go back to the bounds that need no proof, once a proof has turned out false."""
+        with self._lock:
+            self._state = self._state._replace(proven=self._evident)
+            self.revision += 1
+
     def snapshot(self) -> "Curve":
         """A copy that stands still while a run goes on improving this curve."""
         copy = object.__new__(Curve)

@@ -68,6 +68,23 @@ class Evaluator:
         limit = instance.radius if limit is None else min(limit, FAR - 1)
         return shortest_routes(instance, facilities, self._usable(new_roads), limit)
 
+    def in_use(self, sites: Iterable[int], roads: Iterable[int]) -> tuple[Ints, Ints]:
+        """Of these purchases, those on the route of someone who is not covered today."""
+        instance = self.instance
+        new_sites, new_roads = self._purchases(sites, roads)
+        routes = self.routes(new_sites, new_roads)
+        gained = (instance.demand > 0) & (routes.facility >= 0) & (self._today > instance.radius)
+        travelled = np.zeros(instance.road_count, bool)
+        nodes = np.flatnonzero(gained)
+        while len(nodes):
+            last = routes.last_road[nodes]
+            onward = last >= 0
+            onward[onward] = ~travelled[last[onward]]
+            travelled[last[onward]] = True
+            ends = instance.road_u[last[onward]] + instance.road_v[last[onward]]
+            nodes = np.unique(ends - nodes[onward])
+        return np.intersect1d(new_sites, routes.facility[gained]), new_roads[travelled[new_roads]]
+
     def _purchases(self, sites: Iterable[int], roads: Iterable[int]) -> tuple[Ints, Ints]:
         instance = self.instance
         at, along = _positions(sites, instance.node_count), _positions(roads, instance.road_count)

@@ -33,11 +33,11 @@ def read_result(path: Path, instance: Instance) -> Result:
 
 
 def write_instance(path: Path, instance: Instance) -> None:
-    write_atomically(path, _dump(instance_to_json(instance)))
+    write_atomically(path, json_bytes(instance_to_json(instance)))
 
 
 def write_result(path: Path, result: Result) -> None:
-    write_atomically(path, _dump(result_to_json(result)))
+    write_atomically(path, json_bytes(result_to_json(result)))
 
 
 def instance_to_json(instance: Instance) -> Json:
@@ -166,7 +166,7 @@ def _load(path: Path) -> object:
         raise InputError(f"The file is not valid JSON: {error}.") from error
 
 
-def _dump(document: Json) -> bytes:
+def json_bytes(document: Json) -> bytes:
     return json.dumps(document, separators=(",", ":")).encode() + b"\n"
 
 

@@ -24,6 +24,14 @@ def kernel(function: Function) -> Function:
         return cast("Function", numba.njit(nogil=True)(function))
 
 
+def is_cached(compiled: Any) -> bool:
+    """Whether an up-to-date build of a kernel lies on disk. numba has no public way to ask."""
+    try:
+        return bool(compiled._cache._cache_file._load_index())
+    except (AttributeError, OSError):
+        return False
+
+
 class Heap(NamedTuple):
     """A binary min-heap of fixed capacity. Its size is a local of the loop that uses it."""
 

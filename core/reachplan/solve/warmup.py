@@ -1,6 +1,87 @@
-def compile_kernels() -> None:
-    pass
+"""Compile the kernels once, or load them from the cache on disk."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+
+import numpy as np
+
+from reachplan.model.curve import Curve
+from reachplan.model.instance import NO_SITE, Instance
+from reachplan.solve.auto.convolution import convolve, needed, share_of
+from reachplan.model.kernel import is_cached
+from reachplan.solve.cuts.ascent import ascend
+from reachplan.solve.cuts.model import CutFormulation
+from reachplan.solve.cuts.separation import separate
+from reachplan.solve.dp.labels import combine
+from reachplan.solve.search.knapsack import best_choices
+from reachplan.solve.deadline import Deadline
+from reachplan.solve.methods import METHODS
+from reachplan.solve.mip.relaxation import Relaxation
+from reachplan.solve.monitor import Monitor
+from reachplan.solve.network import lay_out
+from reachplan.solve.run import Run
+from reachplan.solve.search.ledger import Ledger
+from reachplan.solve.search.search import Search
+from reachplan.solve.settings import Settings
+
+_lock = threading.Lock()
+_compiled: Future[None] | None = None
+
+
+def compile_kernels(cancelled: Callable[[], bool] = lambda: False) -> None:
+    """Return once every kernel is ready. A cancel ends the wait, though not the compiling."""
+    global _compiled
+    with _lock:
+        if _compiled is None:
+            _compiled = Future()
+            threading.Thread(
+                target=_compile, args=(_compiled,), name="reachplan-compile", daemon=True
+            ).start()
+    while not wait([_compiled], 0.05).done:
+        if cancelled():
+            return
+    _compiled.result()
 
 
 def kernels_ready() -> bool:
-    return True
+    """Whether a solve can start within a moment: the kernels are loaded, or cached on disk."""
+    if _compiled is not None and _compiled.done():
+        return True
+    return all(is_cached(kernel) for kernel in (ascend, best_choices, combine, separate, needed))
+
+
+def _compile(outcome: Future[None]) -> None:
+    try:
+        _exercise()
+    except BaseException as error:
+        outcome.set_exception(error)
+    else:
+        outcome.set_result(None)
+
+
+def _exercise() -> None:
+    """Call every kernel with the types that a real run has."""
+    instance = Instance(
+        demand=np.array([1, 2, 3, 4]),
+        site_cost=np.array([2, NO_SITE, 3, NO_SITE]),
+        road_u=np.array([0, 1, 2, 2]),
+        road_v=np.array([1, 2, 0, 3]),
+        road_length=np.array([1, 1, 1, 1]),
+        road_cost=np.array([1, 2, 1, 1]),
+        radius=2,
+        budget=6,
+    )
+    deadline, layout = Deadline(), lay_out(instance)
+    with ThreadPoolExecutor(1) as pool:
+        METHODS["auto"](
+            Run(Curve(instance), Settings(workers=1, solver="highs"), Monitor(), deadline, pool)
+        )
+    formulation = CutFormulation(layout)
+    formulation.point(layout.purchase)
+    Search(layout, Ledger(7, 1), 0).take(np.ones(len(layout.purchase), bool))
+    relaxation = Relaxation(formulation, formulation.model)
+    relaxation.seed(1.0, deadline.halt)
+    list(relaxation.rounds(3, deadline))
+    cells = np.arange(3)
+    needed(convolve(cells, cells), cells, cells, share_of(cells, cells, 2))

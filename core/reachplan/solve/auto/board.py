@@ -114,11 +114,8 @@ class Board:
         for share, rest in zip(unsure, _all_but_one(self._exact_bound, uppers), strict=True):
             share.target = needed(found, asked, rest, len(share.target))
 
-    def publish(self, curve: Curve, first: Ints, deadline: Deadline, least: int = 0) -> None:
-        """Offer the curve the plans that it lacks: for the budgets `first`, then the most needed.
-
-        The first `least` plans are offered whatever the time.
-        """
+    def publish(self, curve: Curve, first: Ints, deadline: Deadline) -> None:
+        """Offer the curve the plans that it lacks: for the budgets `first`, then the rest."""
         found, today = self._found[-1], curve.evaluator.covered_today
         budgets = self.step * np.arange(self.cells)
         starts = np.searchsorted(found, found)  # where each cell's step begins
@@ -127,8 +124,8 @@ class Board:
         spread = rises[np.argsort(-(np.arange(len(rises)) & -np.arange(len(rises))), kind="stable")]
         cells = np.append(starts[np.minimum(first // self.step, self.cells - 1)], spread)
         cells = cells[today + found[cells] > curve.covered_at(budgets[cells])]
-        for rank, cell in enumerate(cells.tolist()):
-            if rank >= least and deadline.passed:
+        for cell in cells.tolist():
+            if deadline.passed:
                 return
             if today + found[cell] > curve.plan_at(cell * self.step).covered:
                 curve.offer_plan(*self._plan(cell))

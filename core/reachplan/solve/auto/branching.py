@@ -42,12 +42,12 @@ class Brancher:
         lower, upper = self.impose(leaf)
         budget, at = int(self._budgets[cell]), cell - leaf.first
         unrestricted = leaf.depth == 0
-        if unrestricted or self.solved == 1:
-            self.relaxation.seed(self._slope(leaves.cap, cell), deadline.halt)
+        self.relaxation.seed(self._slope(leaves.cap, cell), deadline.halt)
         gap = leaf.bound[at] - leaves.target[cell]
         for relaxed in until_stalled(self.relaxation.rounds(budget, deadline), budget, 0.05 * gap):
             np.minimum(leaf.bound, relaxed.bounds(self._budgets[leaf.cells]), out=leaf.bound)
             if unrestricted:
+                self.relaxation.seed(relaxed.price, deadline.halt)
                 np.minimum(leaves.cap, relaxed.bounds(self._budgets), out=leaves.cap)
             if leaf.bound[at] <= leaves.target[cell]:
                 break
@@ -56,7 +56,7 @@ class Brancher:
         if point is not None and leaf.bound[at] > leaves.target[cell]:
             self._round(point, relaxed.price)
             np.maximum(leaves.target, self._ledger.people, out=leaves.target)
-        gaps = leaf.bound - leaves.target[leaf.cells]
+        gaps = leaves.gaps(leaf)
         if deadline.passed or 2 * gaps[at] <= max(gaps.max(), 0):
             leaves.add(leaf)
         elif point is None or not is_fractional(point).any():

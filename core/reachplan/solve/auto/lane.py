@@ -11,14 +11,13 @@ from reachplan.solve.auto.branching import Brancher
 from reachplan.solve.auto.leaves import Leaf, Leaves
 from reachplan.solve.cuts.prices import PriceSweep
 from reachplan.solve.deadline import Deadline, OutOfTimeError
-from reachplan.solve.dp.solver_free import solver_free_pieces, whole_table
+from reachplan.solve.dp.solver_free import MOST_SPANNING_TREES, solver_free_pieces, whole_table
 from reachplan.solve.dp.tables import Recursion, TableTooLargeError
 from reachplan.solve.mip.solver import MilpSolver
 from reachplan.solve.network import Layout
 from reachplan.solve.search.ledger import Ledger
 from reachplan.solve.search.search import Search
 
-MOST_SPANNING_TREES = 12
 _MOST_LABELS = 30_000
 _SMALL_PART = 400  # nodes: the recursion ends sooner than a sweep of prices would
 
@@ -29,15 +28,25 @@ class Lane:
     A lane shares nothing that changes, and pickles, so it can run in a thread or on a cluster.
     """
 
-    def __init__(self, layout: Layout, cells: int, step: int, solver: str, seed: int) -> None:
+    def __init__(
+        self,
+        layout: Layout,
+        cells: int,
+        step: int,
+        solver: str,
+        seed: int,
+        covered_today: int,
+        *,
+        prices_only: bool = False,
+    ) -> None:
         self._layout, self._seed = layout, seed
-        self.ledger, self.leaves = Ledger(cells, step), Leaves(cells)
+        self.ledger, self.leaves = Ledger(cells, step), Leaves(cells, covered_today)
         self.solver = MilpSolver(solver)
         self.means, self.seconds = "waiting", 0.0
         self._search = Search(layout, self.ledger, seed)
         large = len(layout.network.cost) > 5000
         self._sweep = PriceSweep(layout.network, step * np.arange(cells), 1.4 if large else 2.0)
-        self._recursion_tried = False
+        self._recursion_tried = prices_only
         self._brancher: Brancher | None = None
         self.leaves.add(Leaf(0, self._sweep.bound.copy(), (0, len(layout.network.site_node))))
         self.bound: Ints = self.leaves.bound()

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from reachplan.model.kernel import Ints
+from reachplan.model.kernel import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,8 @@ class Leaf:
 class Leaves:
     """Leaves that may yet beat `target`, and the bound on all that were set aside."""
 
-    def __init__(self, cells: int) -> None:
+    def __init__(self, cells: int, covered_today: int) -> None:
+        self._covered_today = covered_today
         self.target = np.zeros(cells, np.int64)
         self.cap = np.full(cells, 2**62)  # a bound on every plan
         self.settled = np.full(cells, -1)
@@ -65,6 +66,11 @@ class Leaves:
                 return entry[-1], entry[1]
         return None
 
+    def gaps(self, leaf: Leaf) -> Floats:
+        """How far a leaf's bound lies above the target, as a share of all who would be covered."""
+        people = np.abs(leaf.bound) + (self._covered_today + 1)
+        return (leaf.bound - self.target[leaf.cells]) / people
+
     def settle(self, first: int, bound: Ints) -> None:
         settled = self.settled[first : first + len(bound)]
         np.maximum(settled, bound, out=settled)
@@ -81,7 +87,10 @@ class Leaves:
         """Give away about half of the work: the higher budgets, or every other leaf."""
         gap = np.maximum(self.bound() - self.target, 0).clip(max=1)
         middle = int(np.searchsorted(np.cumsum(gap), gap.sum() / 2)) + 1
-        leaves, other = [entry[-1] for entry in sorted(self._queue)], Leaves(len(gap))
+        leaves, other = (
+            [entry[-1] for entry in sorted(self._queue)],
+            Leaves(len(gap), self._covered_today),
+        )
         other.target, other.cap, self._queue = self.target.copy(), self.cap.copy(), []
         for rank, leaf in enumerate(leaves):
             if gap.sum() > 1:
@@ -97,7 +106,7 @@ class Leaves:
         if len(bound) == 0:
             return None
         np.minimum(bound, self.cap[cells], out=bound)
-        gap = bound - self.target[cells]
+        gap = self.gaps(leaf)
         widest = int(gap.argmax())
         if gap[0] <= 0 or gap[-1] <= 0:
             self.settle(leaf.first, np.where(gap > 0, -1, bound))

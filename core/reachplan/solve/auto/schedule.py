@@ -24,8 +24,8 @@ _BOARDS: WeakKeyDictionary[Curve, tuple[Board, int | None]] = WeakKeyDictionary(
 
 
 class Schedule:
-    def __init__(self, run: Run) -> None:
-        self._run = run
+    def __init__(self, run: Run, *, prices_only: bool = False) -> None:
+        self._run, self._prices_only = run, prices_only
         board, only_budget = _BOARDS.pop(run.curve, (None, None))
         if board is None:
             run.monitor.stage = "Simplifying the network"
@@ -39,23 +39,23 @@ class Schedule:
                 self._restart(share)
             self._report(share)
 
-    def work(self, *, only_first_bounds: bool = False) -> None:
+    def work(self) -> None:
         run, began = self._run, time.monotonic()
         next_summary, stale, rough = 0.0, True, True
         while not run.deadline.passed:
             was_rough, rough = rough, self._any_rough()
-            if only_first_bounds and not rough:
+            if self._prices_only and not rough:
                 break
             run.monitor.stage = "Drawing a first curve" if rough else "Improving plans and proofs"
             if was_rough and not rough:
                 next_summary = 0.0
             else:
-                self._start_turns(min((time.monotonic() - began) / 8 + 0.02, _LONGEST_TURN), rough)
+                self._start_turns(min((time.monotonic() - began) / 8 + 0.02, _LONGEST_TURN))
                 if not self._running:
                     break
             if stale and time.monotonic() >= next_summary:
                 started = time.monotonic()
-                self._summarise(run.deadline.within((started - began) / 50 + 0.02))
+                self._summarise(run.deadline, (started - began) / 50 + 0.1)
                 next_summary, stale = started + 10 * (time.monotonic() - started), False
                 if run.is_proven:
                     break
@@ -70,11 +70,13 @@ class Schedule:
             for lane in share.lanes
         )
 
-    def _start_turns(self, seconds: float, rough: bool) -> None:
+    def _start_turns(self, seconds: float) -> None:
         run = self._run
         while len(self._running) < run.settings.workers:
             running = {lane for _, lane in self._running.values()}
             idle = [(s, lane) for s in self.board.shares for lane in s.lanes if lane not in running]
+            if self._prices_only:
+                idle = [pair for pair in idle if not pair[1].has_first_bounds]
             if not idle:
                 return
             share, lane = max(idle, key=lambda pair: _promise(*pair))
@@ -120,13 +122,19 @@ class Schedule:
     def _new_lane(self, share: Share) -> Lane:
         self._seed += 1
         return Lane(
-            share.layout, len(share.bound), self.board.step, self._run.settings.solver, self._seed
+            share.layout,
+            len(share.bound),
+            self.board.step,
+            self._run.settings.solver,
+            self._seed,
+            self._run.curve.evaluator.covered_today,
+            prices_only=self._prices_only,
         )
 
-    def _summarise(self, deadline: Deadline, least: int = 1) -> None:
+    def _summarise(self, deadline: Deadline, seconds: float) -> None:
         run = self._run
         self.board.sum_up(run.curve, run.settings.only_budget)
-        self.board.publish(run.curve, run.shown_budgets, deadline, least)
+        self.board.publish(run.curve, run.shown_budgets, deadline.within(seconds))
 
     def _land(self) -> None:
         """Gather the turns under way, and publish what there is time for."""
@@ -134,10 +142,10 @@ class Schedule:
         while self._running and not (landing.passed and run.deadline.passed):
             self._collect(0.05)
         left_behind = bool(self._running)
-        self._summarise(Deadline(_LAST_PLANS_SECONDS))
+        self._summarise(Deadline(), _LAST_PLANS_SECONDS)
         if run.settings.only_budget is None:
             self.board.publish(run.curve, run.shown_budgets, run.deadline)
-        if not (left_behind or run.curve.is_proven()):
+        if not (left_behind or self._prices_only or run.curve.is_proven()):
             for share in self.board.shares:
                 for lane in share.lanes:
                     lane.rest()

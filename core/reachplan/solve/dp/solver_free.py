@@ -6,9 +6,18 @@ A plan's routes form a forest. So a block's table is the best of those of its sp
 from collections import defaultdict
 from collections.abc import Mapping
 
+import numpy as np
+
 from reachplan.model.instance import Instance
+from reachplan.solve.deadline import Deadline
 from reachplan.solve.dp.pieces import Forest, Link, Piece, block_forest, spanning_trees
 from reachplan.solve.dp.tables import EMPTY, Recursion, Table
+from reachplan.solve.reduce.parts import Part
+from reachplan.solve.run import Run
+
+MOST_SPANNING_TREES = 12
+MOST_LABELS = 2_000_000
+_LAST_PLANS_SECONDS = 0.5
 
 Trees = list[list[Link]]
 
@@ -55,3 +64,19 @@ def piece_table(
             gathered[parent] = recursion.joined(gathered[parent], arrived)
         tables.append(gathered[piece.top])
     return tables[0] if len(tables) == 1 else recursion.best_of(tables)
+
+
+def publish(run: Run, part: Part, recursion: Recursion, found: Table, ceiling: Table) -> None:
+    """Offer the curve the closed tables of a part that holds all that remains to be decided."""
+    curve = run.curve
+    nothing_bought = int(found.labels.people[0])
+    outside = curve.evaluator.covered_today - nothing_bought
+    ends = np.append(ceiling.labels.cost[1:] - 1, curve.instance.budget)
+    curve.offer_bounds(ends, ceiling.labels.people + outside)
+    shown = np.searchsorted(found.labels.cost, run.shown_budgets, side="right") - 1
+    every = range(len(found.trace) if run.settings.only_budget is None else 0)
+    last_moment = Deadline(_LAST_PLANS_SECONDS)
+    for row in dict.fromkeys([*shown.tolist(), *every]):
+        if run.deadline.passed and last_moment.passed:
+            return
+        curve.offer_plan(*part.original(recursion.purchases(int(found.trace[row]))))

@@ -5,6 +5,7 @@ Every call that depends on PuLP's version is in this module.
 
 import math
 import re
+import signal
 import subprocess
 import tempfile
 import threading
@@ -100,10 +101,13 @@ def _run(folder: Path, options: list[str], deadline: Deadline) -> str:
     finally:
         process.kill()
         process.wait()
+    text = (folder / "log").read_text(errors="replace")
+    if process.returncode == -signal.SIGINT or "ctrl-c" in text:
+        raise OutOfTimeError  # Ctrl-C in a terminal reaches CBC too, and is no fault of its own
     if process.returncode:
         deadline.check()
         raise SolverError(f"it crashed with exit status {process.returncode}")
-    return (folder / "log").read_text(errors="replace")
+    return text
 
 
 class _Watched(list[Any]):

@@ -18,6 +18,7 @@ from reachplan.solve.mip.pool import Pool
 
 WHOLE = 1e-6
 _RUN_SECONDS = 0.8  # HiGHS looks at the clock but not at a cancel
+_DEVEX = 1
 _IDLE_SOLVES = 8
 _MOST_POOLED = 3_000_000
 
@@ -53,6 +54,7 @@ class Relaxation:
         self._held, self._idle = np.zeros(0, np.int64), np.zeros(0, np.int64)
         self._seeded: set[int] = set()
         self._highs: Any = None
+        self._optimal = False  # whether HiGHS holds a solved basis for the rows as they are
         costs = model.rows[[BUDGET_ROW]].data
         self._money = float(costs.max(initial=1))
         # Overspending is possible at a ruinous price, so that every budget yields a line.
@@ -92,16 +94,16 @@ class Relaxation:
             self._highs.changeRowBounds(row, lower, upper)
 
     def seed(self, price: float, halt: Ints) -> None:
-        """Gather the cuts that suit this price, once for each octave of prices."""
-        octave = round(math.log2(max(price, 1e-12)))
+        """Gather the cuts that suit this price, unless a price close to it has had its turn."""
+        band = round(3 * math.log2(max(price, 1e-12)))
         if (
-            octave not in self._seeded
+            band not in self._seeded
             and (rows := self.formulation.likely_rows(price, halt)) is not None
         ):
             numbers = self._pool.add(rows)
             if not self._seeded:
                 self._hold(numbers[np.diff(self._pool.take(numbers)[0]) != 3])
-        self._seeded.add(octave)
+        self._seeded.add(band)
 
     def add(self, rows: sparse.csr_array) -> bool:
         """Hold these cuts, and say whether any is new to the LP."""
@@ -110,9 +112,9 @@ class Relaxation:
     def rounds(self, budget: int, deadline: Deadline) -> Iterator[Relaxed]:
         """Solve, add the cuts that are violated, and solve again, for as long as there are any."""
         self.limit_row(BUDGET_ROW, -math.inf, budget)
-        self._drop_idle()
         while True:
             relaxed = self._solve(deadline)
+            self._drop_idle()
             yield relaxed
             if relaxed.point is None or deadline.passed:
                 return
@@ -133,6 +135,7 @@ class Relaxation:
             if status != Status.kTimeLimit or deadline.passed:
                 break
         columns, fixed_rows = len(self._lower), len(self._row_lower)
+        self._optimal = status == Status.kOptimal
         if status in INFEASIBLE:
             return Relaxed(-math.inf, 0.0, np.zeros(columns), None)
         solution = highs.getSolution()
@@ -159,6 +162,8 @@ class Relaxation:
     def _load(self) -> Any:
         self._highs = highs = load(self.model, integer=False)
         highs.setOptionValue("presolve", "off")
+        # Steepest-edge weights cost more to restore after each change than they save.
+        highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
         highs.addCol(self._ruin, 0, math.inf, 1, np.array([BUDGET_ROW], np.int32), np.array([-1.0]))
         return highs
 
@@ -166,6 +171,7 @@ class Relaxation:
         numbers = numbers[~np.isin(numbers, self._held, kind="table")]
         count = len(numbers)
         if count and self._highs:
+            self._optimal = False
             first, index, value = self._pool.take(numbers)
             self._highs.addRows(
                 count,
@@ -182,9 +188,10 @@ class Relaxation:
 
     def _drop_idle(self) -> None:
         idle = self._idle > _IDLE_SOLVES
-        if self._highs and idle.sum() > 20 + len(idle) // 8:
-            # A row that is tight may hold the basis together, even with no dual.
-            idle &= np.array(self._highs.getSolution().row_value)[len(self._row_lower) :] < -WHOLE
+        if self._highs and self._optimal and idle.sum() > 20 + len(idle) // 8:
+            # A row outside the basis holds it together, even with no dual.
+            basic = self._highs.getBasicVariables()[1]
+            idle &= np.isin(len(self._row_lower) + np.arange(len(idle)), ~basic, kind="table")
             self._idle[self._idle > _IDLE_SOLVES] = 0
             rows = (len(self._row_lower) + np.flatnonzero(idle)).astype(np.int32)
             self._highs.deleteRows(len(rows), rows)

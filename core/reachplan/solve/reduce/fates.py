@@ -14,7 +14,9 @@ from reachplan.model.kernel import FAR, Ints, kernel, new_heap, pop, push
 from reachplan.solve.network import FREE, Network, lay_out
 
 _MOST_ROUTES_AT_A_NODE = 200
+_FEWEST_ROUTES = 4
 _MOST_ROUTES = 3_000_000
+_PATIENCE = 500_000  # routes tried, after which only nodes with the fewest are followed
 _NOTHING, _UNKNOWN = -1, -2
 
 
@@ -44,7 +46,9 @@ def merge_fates(instance: Instance, halt: Ints) -> Instance:
     purchase = np.unique(layout.purchase, return_inverse=True)[1].astype(np.int64)
     # Digests of 128 bits stand for the sets, so a collision is out of practical reach.
     salt = np.random.default_rng(0).integers(-(2**63), 2**63 - 1, (len(purchase), 2))
-    room = max(4, min(_MOST_ROUTES_AT_A_NODE, _MOST_ROUTES // max(len(network.today), 1)))
+    room = max(
+        _FEWEST_ROUTES, min(_MOST_ROUTES_AT_A_NODE, _MOST_ROUTES // max(len(network.today), 1))
+    )
     fates = _fates(network, purchase, salt, room, halt)
     if halt[0]:
         return instance
@@ -117,7 +121,8 @@ def _list_routes(
         node, bought, item = labels[label, 0], labels[label, 1], labels[label, 2]
         if distance >= routes.unknown[node]:
             continue
-        if bought != _UNKNOWN and routes.count[node] < room:
+        crowded = routes.count[node] >= (room if label_count < _PATIENCE else _FEWEST_ROUTES)
+        if bought != _UNKNOWN and not crowded:
             if item != FREE:
                 added = purchase[item]
                 sets.last[set_count], sets.rest[set_count] = added, bought

@@ -6,9 +6,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from reachplan.model.evaluate import Plan
 from reachplan.model.instance import LARGEST_NUMBER, NO_SITE, Instance
 from reachplan.model.kernel import Flags, Ints
-from reachplan.solve.purchases import sites_and_roads
+from reachplan.solve.purchases import as_purchases, sites_and_roads
 from reachplan.solve.reduce.fates import merge_fates
 from reachplan.solve.reduce.useful import find_useful, fold_dead_ends
 
@@ -17,7 +18,7 @@ from reachplan.solve.reduce.useful import find_useful, fold_dead_ends
 class Part:
     """A smaller instance, and the way back to the original.
 
-    Row `r` of `road_origin` marks the original roads that make up road `r`.
+    Row `r` of `road_origin` marks the original weak roads that make up road `r`.
     """
 
     instance: Instance
@@ -32,9 +33,21 @@ class Part:
         slots = np.repeat(first[roads] - np.cumsum(counts) + counts, counts)
         return self.node_origin[sites], self.road_origin.indices[slots + np.arange(len(slots))]
 
+    def within(self, plan: Plan) -> Ints:
+        """The purchases here that a plan of the original has made in full."""
+        upgraded = np.zeros(self.road_origin.shape[1], bool)
+        upgraded[list(plan.roads)] = True
+        lacking = self.road_origin @ ~upgraded
+        roads = np.flatnonzero((self.instance.road_cost > 0) & ~lacking)
+        sites = np.flatnonzero(
+            np.isin(self.node_origin, plan.sites) & (self.instance.site_cost > 0)
+        )
+        return as_purchases(self.instance, sites, roads)
+
 
 def unreduced(instance: Instance) -> Part:
-    roads = sparse.eye_array(instance.road_count, dtype=bool, format="csr")
+    roads = sparse.csr_array(sparse.diags_array(instance.road_cost > 0, dtype=bool))
+    roads.eliminate_zeros()
     return Part(instance, np.arange(instance.node_count), roads)
 
 
