@@ -66,7 +66,7 @@ def test_a_table_reads_the_same_however_it_was_saved(form):
         ("Новое село", "cp1251"),
         ("الخرطوم", "cp1256"),
         ("Łódź Gdańsk", "cp1250"),
-        ("Şişli Ağrı", "cp1254"),
+        ("Şişli Ağr\u0131", "cp1254"),
     ],
 )
 def test_a_guessed_code_page_comes_with_a_warning(name, code):

@@ -28,7 +28,7 @@ TOTAL_SECONDS = 900.0  # for a whole download, with its wait for others
 SILENCE_SECONDS = 130.0  # without a byte from the server
 QUERY_SECONDS = 120  # that the server may spend on one query
 CONNECT_SECONDS = 10.0
-BUSY_PAUSES = (2.0, 4.0, 8.0, 15.0, 20.0)
+BUSY_PAUSES: tuple[float, ...] = (2.0, 4.0, 8.0, 15.0, 20.0)
 BROKEN_PAUSES = (1.0,)
 
 Progress = Callable[[str], None]

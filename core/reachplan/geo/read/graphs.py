@@ -72,7 +72,8 @@ def roads_from_graph(
         for position, (edge, *values) in enumerate(zip(edges, *tags.values(), strict=True))
     ]
     vertices, first_edges = _chained(edges, ways, len(number))
-    lon, lat = coordinates.to_degrees(crs, *vertices.lon_lat.T, source)
+    x, y = vertices.lon_lat.T
+    lon, lat = coordinates.to_degrees(crs, x, y, source)
     if not ((np.abs(lon) <= 180) & (np.abs(lat) <= 90)).all():
         raise InputError(f"{source} has nodes that lie off the Earth. {coordinates.CHOOSE_CRS}")
     fords = [number[n] for n, ford in graph.nodes(data="ford") if as_text(ford) not in ("", "no")]

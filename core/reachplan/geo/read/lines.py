@@ -53,16 +53,16 @@ def _tags(features: Features) -> dict[str, Texts]:
 
 def _levels(tags: dict[str, Texts]) -> Integers:
     """0 on the ground, more on a bridge and less in a tunnel."""
-    level = (tags["bridge"] != "").astype(np.int64) - (tags["tunnel"] != "")
+    level: Integers = (tags["bridge"] != "").astype(np.int64) - (tags["tunnel"] != "")
     if column := find("layer", list(tags)):
         layer = np.nan_to_num(parse_numbers(tags[column], ".").values).clip(-5, 5).astype(np.int64)
         level = np.where((level != 0) & (layer != 0), layer, level)
     return level
 
 
-def _degrees(vertices: Vertices, group: Integers) -> Floats:
+def _degrees(vertices: Vertices, group: Integers) -> Integers:
     """For each vertex, how many line pieces leave all the vertices of its group."""
-    return np.bincount(group, np.where(vertices.is_end, 1.0, 2.0))[group]
+    return np.bincount(group, np.where(vertices.is_end, 1, 2)).astype(np.int64)[group]
 
 
 def _lift_crossings(vertices: Vertices, level: Integers) -> Vertices:

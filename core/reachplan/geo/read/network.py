@@ -33,7 +33,7 @@ class Vertices:
     @property
     def continues(self) -> Mask:
         """Whether the next vertex is on the same line."""
-        return np.diff(self.line, append=-1) == 0
+        return np.asarray(np.diff(self.line, append=-1) == 0)
 
     @property
     def is_end(self) -> Mask:

@@ -100,8 +100,9 @@ def choose_districts(districts: AreaLayer, near: Bounds | None = None) -> AreaLa
     count = {level: int((districts.kind == level).sum()) for level in levels}
     cover = {level: size[districts.kind == level].sum() for level in levels}
     dividing = [level for level in levels if count[level] > 1] or levels
+    widest = max(cover[level] for level in dividing)
     # The upper levels often include the sea, so a third of their area can be all of the land.
-    whole = [level for level in dividing if cover[level] >= max(map(cover.get, dividing)) / 3]
+    whole = [level for level in dividing if cover[level] >= widest / 3]
     best = min(whole, key=lambda level: abs(np.log(count[level] / 20)))
     chosen = districts.take(districts.kind == best)
     return replace(chosen, report=replace(chosen.report, rows=len(chosen)))

@@ -106,7 +106,7 @@ def in_degrees(
     xy, owner = shapely.get_coordinates(shapes, return_index=True)
     broken = np.isin(np.arange(len(shapes)), owner[~(np.abs(xy) < 1e9).all(axis=1)])
     rows.reject(broken, lambda _: "a coordinate is far too large, or not a number")
-    shapes = np.where(rows.bad, None, shapes)
+    shapes = _without(shapes, rows.bad)
     if options.swap_coordinates:
         shapes = shapely.transform(shapes, lambda xy: xy[:, ::-1])
     x, y = _farthest(shapes)
@@ -134,7 +134,7 @@ def in_degrees(
         (np.abs(lon) > 180.001) | (np.abs(lat) > 90),
         lambda i: f"{_pair(x[i], y[i])} is not a position on the Earth",
     )
-    return np.where(rows.bad, None, shapes)
+    return _without(shapes, rows.bad)
 
 
 def check_against_roads(shapes: Shapes, near: Bounds, rows: RowProblems) -> None:
@@ -155,6 +155,12 @@ def check_against_roads(shapes: Shapes, near: Bounds, rows: RowProblems) -> None
         )
     if not rows.bad.all() and (outside | rows.bad).all():
         raise coordinates.no_overlap(rows.source, bounds_of(shapes), near)
+
+
+def _without(shapes: Shapes, bad: Mask) -> Shapes:
+    kept = shapes.copy()
+    kept[bad] = None
+    return kept
 
 
 def _overlaps(area: Bounds, west: Floats, south: Floats, east: Floats, north: Floats) -> Mask:

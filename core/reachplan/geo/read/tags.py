@@ -19,7 +19,7 @@ ROAD_CLASSES = (
 FOOTPATHS = ("pedestrian", "cycleway", "bridleway", "footway", "path", "steps")
 PLACES = ("city", "town", "village", "hamlet", "suburb", "isolated_dwelling")
 # A kind of facility -> a key -> its values. Pharmacies and dentists give no general care.
-FACILITY_TAGS = {
+FACILITY_TAGS: dict[str, dict[str, tuple[str, ...]]] = {
     "health": {
         "amenity": ("hospital", "clinic", "doctors", "health_post", "health_centre"),
         "healthcare": ("hospital", "clinic", "doctor", "centre", "health_post"),

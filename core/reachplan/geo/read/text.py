@@ -22,6 +22,12 @@ _CODE_PAGES = (
     "cp1252", "cp1250", "cp1251", "cp1256", "cp1253", "cp1254", "cp1257", "cp1258", "cp1255",
     "mac_roman", "cp850", "cp874", "gb18030", "cp932", "cp949", "big5",
 )  # fmt: skip
+# Accented letters that occur together: West European, Czech and Slovak, South Slavic, Polish,
+# Hungarian, Romanian, Turkish, Baltic and Vietnamese.
+_ALPHABETS = (
+    "àáâãäåæçèéêëìíîïñòóôõöøùúûüÿœß", "áäčďéěíĺľňóôŕřšťúůýž", "čćđšž", "ąćęłńóśźż", "áéíóöőúüű",
+    "ăâîşţ", "âçğî\u0131öşûü", "āąäčēėęģīįķļņõöšūųüž", "àáâăđèéêíóôơùúư",
+)  # fmt: skip
 
 
 def wide_encoding(content: bytes) -> str | None:
@@ -95,10 +101,10 @@ def _oddness(text: str) -> float:
     """The share of non-ASCII characters that stand where no language would put them."""
     foreign = sum(not character.isascii() for character in text)
     odd = len(
-        re.findall(
-            r"[^\w\x00-\x7f\xa0°’\u2018“”–—€£\u0300-\u036f\u0e31-\u0e4e]|[¹²³¼½¾ƒÐðÞþ]", text
-        )
+        re.findall(r"[^\w\x00-\x7f\xa0°’\u2018“”–—€£\u0300-\u036f\u0e31-\u0e4e]|[¹²³¼½¾ƒ]", text)
     )
+    accented = re.findall("[\xdf-\u024f]", text.lower())
+    odd += min(sum(letter not in alphabet for letter in accented) for alphabet in _ALPHABETS)
     for word in re.findall(r"[^\W\d_]+", text):
         plain = sum(letter.isascii() for letter in word)
         latin = sum(letter < "\u0250" for letter in word)
