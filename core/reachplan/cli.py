@@ -22,7 +22,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             # Imported only now, so that each command loads no more than it needs.
             command = importlib.import_module(f"reachplan.commands.{options.command}")
             return int(command.run(options))
-    except ReachplanError as error:
+    except (ReachplanError, OSError) as error:
         print(f"reachplan: {error}", file=sys.stderr)
         return BAD_INPUT if isinstance(error, InputError) else FAILED
     except MemoryError:

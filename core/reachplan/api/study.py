@@ -12,6 +12,7 @@ import pandas as pd
 import shapely
 
 from reachplan.api.answers import Plan, Target
+from reachplan.commands.arguments.reading import ROLES
 from reachplan.commands.progress import tell
 from reachplan.commands.running import announce_compiling, solve_watched
 from reachplan.explain.curves import curve_table
@@ -28,6 +29,7 @@ from reachplan.geo.read.inputs import read_area
 from reachplan.geo.read.sources import Source
 from reachplan.geo.scenario_file import open_scenario, save_scenario
 from reachplan.model.curve import Curve
+from reachplan.model.errors import InputError
 from reachplan.model.result import Result
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.settings import Settings, default_workers
@@ -144,6 +146,8 @@ def plan(
     A `time_limit` of 0 solves nothing yet. Bad input raises `InputError`.
     """
     _settings(time_limit, workers)  # refuse these before the slow reading
+    if unknown := (reading or {}).keys() - {*ROLES}:
+        raise InputError(f"`reading` takes {', '.join(ROLES)}, not {', '.join(sorted(unknown))}.")
     if area is not None and not isinstance(area, shapely.Geometry):
         area = (
             checked_area(area)

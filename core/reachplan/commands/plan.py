@@ -1,6 +1,5 @@
 """`reachplan plan`: from geographic data to a folder of results."""
 
-import json
 from argparse import Namespace
 from collections.abc import Iterable
 from dataclasses import replace
@@ -8,7 +7,7 @@ from itertools import chain
 
 from reachplan.commands.interrupts import cancelling_on_interrupt
 from reachplan.commands.outputs import require_writable_file, require_writable_folder
-from reachplan.commands.progress import printable, tell
+from reachplan.commands.progress import answer, tell
 from reachplan.commands.regions import input_files, load_region, regions_of
 from reachplan.commands.running import (
     ENDINGS,
@@ -28,7 +27,7 @@ from reachplan.geo.check import check_data
 from reachplan.geo.scenario_file import save_scenario, scenario_bytes
 from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError
-from reachplan.model.files import instance_to_json, result_to_json
+from reachplan.model.files import instance_to_json, json_bytes, result_to_json
 from reachplan.model.result import Result
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.settings import Settings
@@ -49,7 +48,7 @@ def run(options: Namespace) -> int:
     earlier = saved.result if saved else None
     if earlier and is_out_of_date(built, earlier.curve):
         earlier = None
-    (print if options.check else tell)(printable(_data_check(built)))
+    (answer if options.check else tell)(_data_check(built))
     if options.check:
         if options.save_scenario:
             save_scenario(options.save_scenario, built, earlier)
@@ -64,16 +63,16 @@ def run(options: Namespace) -> int:
         handover, answers = _ask_further(built, curve, options, settings, monitor)
         for note in dict.fromkeys((*result.notes, *monitor.notes)):
             tell(note)
-        print(printable("\n".join([_findings(handover.summary, result), *answers])), flush=True)
+        answer("\n".join([_findings(handover.summary, result), *answers]))
         tell("Writing the files.")
         files = {
-            options.out / "instance.json": _json(instance_to_json(built.instance)),
-            options.out / "result.json": _json(result_to_json(result)),
+            options.out / "instance.json": json_bytes(instance_to_json(built.instance)),
+            options.out / "result.json": json_bytes(result_to_json(result)),
         }
         if options.save_scenario:
             files[options.save_scenario] = scenario_bytes(built, result)
         write_together(chain(files.items(), handover.files(options.out)))
-    print(f"The files are in {options.out}. Start with report.html.")
+    answer(f"The files are in {options.out}. Start with report.html.")
     return 0
 
 
@@ -140,10 +139,6 @@ def _findings(summary: Summary, result: Result) -> str:
             summary.guarantee,
         ]
     )
-
-
-def _json(document: object) -> bytes:
-    return json.dumps(document, separators=(",", ":")).encode() + b"\n"
 
 
 def _aligned(lines: Iterable[tuple[str, str]]) -> list[str]:

@@ -7,24 +7,32 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from typing import TextIO
 
 from tqdm import tqdm
 
 _BAR = "{percentage:3.0f}%|{bar:20}| {elapsed} {desc}"
+_CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")  # a name could steer a terminal by them
 _REDRAW_SECONDS = 0.2
 _LOG_SECONDS = 5.0
 
 Reading = Callable[[], tuple[float, str]]
 
 
-def printable(text: str) -> str:
-    """Without the control characters by which a name from a file could steer a terminal."""
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", " ", text)
-
-
 def tell(message: str) -> None:
-    with suppress(BrokenPipeError):  # nobody is reading, which is no reason to lose the work
-        tqdm.write(printable(message), file=sys.stderr)
+    """Say how things are going, on standard error."""
+    _write(message, sys.stderr)
+
+
+def answer(message: str) -> None:
+    """Give a finding, on standard output."""
+    _write(message, sys.stdout)
+
+
+def _write(message: str, stream: TextIO) -> None:
+    with suppress(OSError):  # a closed pipe or a full log is no reason to lose the work
+        tqdm.write(_CONTROLS.sub(" ", message), file=stream)
+        stream.flush()
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from reachplan.commands.interrupts import cancelling_on_interrupt
 from reachplan.commands.outputs import require_writable_file
-from reachplan.commands.progress import tell
+from reachplan.commands.progress import answer, tell
 from reachplan.commands.running import ENDINGS, announce_compiling, settings_from, solve_watched
 from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError
@@ -31,7 +31,7 @@ def run(options: Namespace) -> int:
         tell(note)
     curve, budget = result.curve, instance.budget
     mean_gap = "" if options.single else f" Mean gap {curve.mean_gap():.2%}."
-    print(
+    answer(
         f"{ENDINGS[result.status]} after {result.seconds:.1f} s. A budget of {budget:,} covers "
         f"{curve.plan_at(budget).covered:,}, and at most {curve.bound_at(budget):,}.{mean_gap}"
     )

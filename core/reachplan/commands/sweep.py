@@ -6,7 +6,7 @@ from typing import Any
 
 from reachplan.commands.arguments.settings import GRID
 from reachplan.commands.outputs import require_writable_file
-from reachplan.commands.progress import printable, progress_bar, tell
+from reachplan.commands.progress import answer, progress_bar, tell
 from reachplan.commands.regions import input_files, load_region, reading_of, regions_of
 from reachplan.commands.running import announce_compiling, settings_from
 from reachplan.geo.settings import Radius, ScenarioSettings
@@ -53,7 +53,7 @@ def run(options: Namespace) -> int:
             sweep.stop()
     counts = sweep.counts
     tally = f"{counts['solved']:,} solved and {counts['kept']:,} kept from before, of {total:,}"
-    print(printable(f"{tally}. The table is {options.out}." if options.out.exists() else tally))
+    answer(f"{tally}. The table is {options.out}." if options.out.exists() else f"{tally}.")
     if sweep.problems:
         kind = ReachplanError if counts["failed"] else InputError
         raise kind("\n".join(dict.fromkeys(sweep.problems)))

@@ -63,7 +63,9 @@ def _only_in(own: Outcome, other: Outcome) -> Iterator[tuple[str, dict[str, Any]
     yield "facility", {"name": site_labels(own.built)[at], "people": 0, "geometry": points}
 
     # The two may split a road at other points, so compare lines and not segments.
-    theirs = shapely.buffer(other.built.roads.geometry[other.upgraded], _SAME_PLACE_DEGREES, 1)
+    theirs = shapely.buffer(
+        other.built.roads.geometry[other.upgraded], _SAME_PLACE_DEGREES, quad_segs=1
+    )
     lines = roads.geometry[own.upgraded]
     for line, overlap in shapely.STRtree(theirs).query(lines).T:
         lines[line] = lines[line].difference(theirs[overlap])

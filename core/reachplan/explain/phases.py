@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -53,10 +54,7 @@ def split_into_phases(
     money = cumulative(yearly_budgets)
     budgets = [min(affordable(built, amount), built.instance.budget) for amount in money]
     whole = summary.outcome.plan or curve.plans[0]
-    splitter = _Splitter(curve, Allowance(settings, monitor), solves=2 * len(budgets))
-    # One order serves the early years best and the other the late ones.
-    orders = [splitter.growing(whole, budgets), splitter.shrinking(whole, budgets)]
-    plans = max(orders, key=lambda order: sum(plan.covered for plan in order))
+    plans = _best_order(curve, whole, budgets, Allowance(settings, monitor))
 
     phases, before = [], Outcome(built)
     for number, (amount, budget, plan) in enumerate(zip(money, budgets, plans, strict=True), 1):
@@ -97,33 +95,36 @@ def phase_table(phases: Sequence[Phase]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-class _Splitter:
-    """Finds nested parts of a plan. Each is also offered to the curve, which it may improve."""
+def _best_order(curve: Curve, whole: Plan, budgets: list[int], allowance: Allowance) -> list[Plan]:
+    """Nested parts of a plan that cover the most over the years, among a few ways of splitting.
 
-    def __init__(self, curve: Curve, allowance: Allowance, solves: int) -> None:
-        self._curve, self._allowance, self._solves_left = curve, allowance, solves
+    Shrinking the plan year by year serves the late years best, and growing one the early years.
+    So shrink, and then try growing towards each of the parts that this gave.
+    """
+    nothing = curve.plans[0]
 
-    def growing(self, whole: Plan, budgets: list[int]) -> list[Plan]:
-        plans = [self._curve.plans[0]]
-        for budget in budgets:
-            plans.append(self._best_between(plans[-1], whole, budget))
-        return plans[1:]
-
-    def shrinking(self, whole: Plan, budgets: list[int]) -> list[Plan]:
-        plans = [whole]
-        for budget in reversed(budgets):
-            plans.append(self._best_between(self._curve.plans[0], plans[-1], budget))
-        return plans[:0:-1]
-
-    def _best_between(self, least: Plan, most: Plan, budget: int) -> Plan:
-        share, self._solves_left = 1 / self._solves_left, self._solves_left - 1
+    @cache
+    def best_between(least: Plan, most: Plan, budget: int) -> Plan:
         if most.cost <= budget:
             return most
-        instance = restricted(self._curve.instance, most.sites, most.roads)
+        instance = restricted(curve.instance, most.sites, most.roads)
         left = budget - least.cost
         part = Curve(replace(instance.with_built(least.sites, least.roads), budget=left))
-        hint = self._curve.plan_at(budget)
+        hint = curve.plan_at(budget)
         part.offer_plan({*hint.sites} & {*most.sites}, {*hint.roads} & {*most.roads})
-        self._allowance.improve(part, share=share, only_budget=left)
+        allowance.improve(part, share=1 / (len(budgets) + 1), only_budget=left)
         added = part.plan_at(left)
-        return self._curve.offer_plan(least.sites + added.sites, least.roads + added.roads)
+        return curve.offer_plan(least.sites + added.sites, least.roads + added.roads)
+
+    shrunk = [whole]
+    for budget in reversed(budgets):
+        shrunk.insert(0, best_between(nothing, shrunk[0], budget))
+    orders = [shrunk[:-1]]
+    for years in range(len(budgets), 1, -1):
+        if allowance.spent:
+            break
+        grown = [nothing]
+        for budget in budgets[:years]:
+            grown.append(best_between(grown[-1], shrunk[years - 1], budget))
+        orders.append(grown[1:] + shrunk[years:-1])
+    return max(orders, key=lambda order: sum(plan.covered for plan in order))

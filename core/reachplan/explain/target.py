@@ -79,8 +79,7 @@ def pursue_target(
 
 
 def _people_needed(built: Built, share: float) -> int:
-    checked_number("target, as a percentage,", round(100 * share, 9), 0, 100)
-    return math.ceil(exact(share) * built.people_loaded)
+    return math.ceil(exact(checked_number("share to cover", share, 0, 1)) * built.people_loaded)
 
 
 def _least_budget(curve: Curve, score: int) -> int:

@@ -1,0 +1,111 @@
+import inspect
+import re
+from pathlib import Path
+
+import geopandas as gpd
+import osmnx
+import pandas as pd
+import pytest
+
+import reachplan
+from tests.geo.sketch import lon_lat
+from tests.osm_region import two_islands
+from tests.valley import BEST, SETTINGS, layers, place
+
+DOCS = Path(__file__).resolve().parents[2] / "docs"
+
+
+@pytest.fixture(scope="module")
+def study():
+    return reachplan.plan(**layers(), **SETTINGS, progress=False)
+
+
+def test_the_curve_is_a_data_frame(study):
+    assert study.status == "optimal"
+    assert study.curve.set_index("cost")["covered"].to_dict() == BEST
+    assert study.data_check["People loaded"].startswith("1,665")
+    assert (study.cost_of(0.8).cost, study.cost_of(1).least_budget) == (220, None)
+
+
+@pytest.mark.parametrize("budget", [0, 180])
+def test_a_plan_is_geodata_frames_that_agree_with_its_totals(study, budget):
+    plan = study.plan(budget)
+    assert (plan.cost, plan.covered, plan.gap) == (budget, BEST[budget], 0)
+    assert plan.loaded == plan.covered + plan.uncovered + plan.off_network
+    for layer in (plan.facilities, plan.roads, plan.projects, plan.demand, plan.districts):
+        assert isinstance(layer, gpd.GeoDataFrame)
+        assert layer.crs == "EPSG:4326"
+    assert plan.facilities["cost"].sum() + plan.roads["cost"].sum() == plan.cost
+    assert plan.demand.query("covered")["people"].sum() == plan.covered
+
+
+def test_changing_a_frame_does_not_change_the_plan(study):
+    plan = study.plan()
+    for name in ("facilities", "roads", "projects", "demand", "districts"):
+        before = getattr(plan, name).copy()
+        changed = getattr(plan, name)
+        changed.iloc[0, 1], changed["more"] = changed.iloc[-1, 1], 1
+        pd.testing.assert_frame_equal(getattr(plan, name), before)
+
+
+def test_an_osmnx_graph_goes_in_as_it_is_or_projected(tmp_path):
+    (tmp_path / "region.osm").write_bytes(two_islands().xml())
+    graph = osmnx.graph_from_xml(tmp_path / "region.osm", retain_all=True)
+    graph.remove_edges_from(
+        [edge[:3] for edge in list(graph.edges(keys=True, data="highway")) if not edge[3]]
+    )
+    people = pd.DataFrame({"lon": [3.50, 3.65], "lat": [51.5, 51.5], "population": [10, 30]})
+    sites = gpd.GeoDataFrame(geometry=gpd.points_from_xy(people["lon"], people["lat"]), crs=4326)
+    for roads in (graph, osmnx.project_graph(graph)):
+        curve = reachplan.plan(
+            roads, demand=people, candidates=sites.to_crs(28992), budget=2, site_cost=1
+        ).curve
+        assert curve[["cost", "covered"]].to_numpy().tolist() == [[0, 0], [1, 30], [2, 40]]
+
+
+def test_a_study_can_be_solved_later_and_kept(tmp_path, capsys):
+    edits = [reachplan.SiteEdit("forbid", *place("Mid"))]
+    study = reachplan.plan(**layers(), **SETTINGS, edits=edits, time_limit=0)
+    assert (study.status, study.plan().covered) == ("time_limit", 500)
+    study.improve(budget=150)
+    assert (study.plan(150).covered, study.plan(150).gap) == (1200, 0)
+    assert "%|" in capsys.readouterr().err
+    study.improve(progress=False)
+    assert (study.plan().covered, capsys.readouterr().err) == (1370, "")
+    study.save(path := tmp_path / "a study.reachplan")
+    for again in (reachplan.open_study(path), reachplan.plan(scenario=path, time_limit=0)):
+        pd.testing.assert_frame_equal(again.curve, study.curve)
+    assert len(reachplan.plan(scenario=path, radius="1km", time_limit=0).curve) == 1
+
+
+@pytest.mark.parametrize(
+    "area", [(*lon_lat(-500, -2000), *lon_lat(5000, 2000)), layers()["districts"][:1]]
+)
+def test_an_area_is_bounds_or_a_layer(area):
+    frames = {role: layers()[role] for role in ("roads", "demand")}
+    study = reachplan.plan(**frames, area=area, time_limit=0)
+    assert study.data_check["Disconnected parts"].startswith("1")
+
+
+@pytest.mark.parametrize(
+    "wrong",
+    [
+        {"radius": "far"},
+        {"budgt": 1},
+        {"workers": 0},
+        {"example": "nauru"},
+        {"demand": 7},
+        {"reading": {"people": reachplan.ReadOptions()}},
+    ],
+)
+def test_bad_input_raises_the_public_error(wrong):
+    with pytest.raises(reachplan.InputError):
+        reachplan.plan(**layers() | wrong)
+
+
+def test_every_public_name_is_documented():
+    manual = (DOCS / "api.md").read_text(encoding="utf-8")
+    for name in set(reachplan.__all__) - {"__version__"}:
+        assert inspect.getdoc(getattr(reachplan, name))
+        assert re.search(rf"`{name}\b", manual), name
+    assert not hasattr(reachplan, "make_scenario")

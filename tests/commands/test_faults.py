@@ -1,0 +1,103 @@
+"""Commands in a process of their own, stopped or starved as they may be in real use."""
+
+import os
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager
+
+import psutil
+import pytest
+
+from reachplan.geo.build import build
+from reachplan.geo.examples import load_example
+from reachplan.model.files import read_instance, read_result, write_instance
+from tests.export.reading import csv_rows, people_by_file
+
+CTRL_C = getattr(signal, "CTRL_BREAK_EVENT", signal.SIGINT)
+HARD = ["--example", "nauru", "--radius", "3km", "--road-cost-per-km", "20k", "--time-limit", "300"]
+on_posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
+
+
+@contextmanager
+def started(folder, *arguments, prelude=""):
+    """Afterwards no process and no temporary file may be left."""
+    (temporary := folder / "temporary").mkdir(exist_ok=True)
+    script = f"{prelude}\nimport sys\nfrom reachplan.cli import main\nsys.exit(main())"
+    with subprocess.Popen(
+        [sys.executable, "-c", script, *arguments],
+        cwd=folder,
+        env=os.environ | dict.fromkeys(("TMPDIR", "TEMP"), str(temporary)),
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+    ) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+    assert not list(temporary.iterdir())
+    assert not list(folder.rglob(".draft*"))
+
+
+def stop(process, number):
+    children = psutil.Process(process.pid).children(recursive=True)
+    process.send_signal(number)
+    _, rest = process.communicate(timeout=60)
+    assert "Traceback" not in rest
+    assert not [child for child in children if child.is_running()]
+    return rest
+
+
+def wait_for(process, words):
+    assert any(words in line for line in process.stderr)
+
+
+def test_ctrl_c_still_writes_the_result_so_far(tmp_path):
+    scenario = load_example("nauru").with_settings(radius="3km", road_cost_per_km=20_000)
+    write_instance(tmp_path / "i.json", instance := build(scenario).instance)
+    prelude = "from reachplan.commands import progress\nprogress._LOG_SECONDS = 1"
+    with started(tmp_path, "solve", "i.json", "--out", "r.json", prelude=prelude) as process:
+        wait_for(process, "| 00:02 ")
+        stop(process, CTRL_C)
+    result = read_result(tmp_path / "r.json", instance)
+    assert (process.returncode, result.status) == (0, "cancelled")
+    assert len(result.curve.plans) > 1
+
+
+@on_posix
+def test_a_request_to_terminate_still_writes_every_file(tmp_path):
+    with started(tmp_path, "plan", *HARD, "--out", "out", "--variants") as process:
+        wait_for(process, "%|")
+        stop(process, signal.SIGTERM)
+    out = tmp_path / "out"
+    result = read_result(out / "result.json", read_instance(out / "instance.json"))
+    assert (process.returncode, result.status) == (0, "cancelled")
+    assert len(set(people_by_file(out).values())) == 1
+
+
+def test_an_interrupted_sweep_keeps_its_finished_rows(tmp_path):
+    grid = [*HARD, "--budget", "0", "1.5M", "--out", "t.csv"]
+    prelude = "from reachplan.commands import progress\nprogress._LOG_SECONDS = 0"
+    with started(tmp_path, "sweep", *grid, prelude=prelude) as process:
+        wait_for(process, "1 of 2 done")
+        assert "same command again" in stop(process, CTRL_C)
+    assert process.returncode == 130
+    assert [row["budget"] for row in csv_rows(tmp_path / "t.csv")] == ["0"]
+
+
+@on_posix
+def test_running_out_of_room_gives_a_message_and_damages_no_file(reachplan, valley, tmp_path):
+    reachplan("plan", *valley, "--out", "out")
+    before = {path: path.read_bytes() for path in (tmp_path / "out").iterdir()}
+    # The system refuses to let a file grow, as on a full disk. Only the GeoPackage is this large.
+    limit = "import resource\nresource.setrlimit(resource.RLIMIT_FSIZE, (120_000, 120_000))"
+    with started(
+        tmp_path, "plan", *valley, "--budget", "100", "--out", "out", prelude=limit
+    ) as process:
+        _, message = process.communicate(timeout=120)
+    assert process.returncode == 1
+    assert "No earlier file was changed" in message
+    assert "Traceback" not in message
+    assert {path: path.read_bytes() for path in (tmp_path / "out").iterdir()} == before
