@@ -55,6 +55,12 @@ def test_only_the_window_around_the_roads_is_read(tmp_path, monkeypatch):
         read_demand(path)
 
 
+def test_a_raster_cut_for_the_study_keeps_the_people_far_from_any_road(tmp_path):
+    path = raster(tmp_path / "a #1!.tif", np.ones((30, 30)), (43.4, -11.8))
+    cells = read_demand(path, near=(43.5, -12, 43.6, -11.9))
+    assert (cells.people.sum(), cells.report.warnings) == (900, ())
+
+
 def test_merging_cells_keeps_the_people_and_their_centre(tmp_path, monkeypatch):
     path = raster(tmp_path / "a.tif", np.random.default_rng(1).random((37, 23)))
     fine = read_demand(path)

@@ -148,10 +148,10 @@ class _Reader:
         self._road_tags.append(tags)
         refuse_many_junctions(len(self._road_lines) // 2, self._file.name)
 
-    def _whole_line(self, way: Any) -> str | None:
+    def _whole_line(self, way: Any) -> bytes | None:
         """The way as WKB, if all of its nodes are there."""
         try:
-            return self._wkb.create_linestring(way.nodes, osmium.geom.ALL)
+            return bytes.fromhex(self._wkb.create_linestring(way.nodes, osmium.geom.ALL))
         except (osmium.InvalidLocationError, RuntimeError):
             return None
 

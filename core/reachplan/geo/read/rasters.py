@@ -114,6 +114,11 @@ def read_population(raster: Raster, near: Bounds | None, area: Any = None) -> Po
     """A point at the centre of each cell where people live."""
     name, dataset, report = raster.report.source, raster.dataset, raster.report
     window = raster.window(near if area is None else area.bounds, limits.RASTER_CELLS)
+    # A raster that is little larger was cut for this study, so its roadless parts count too.
+    if area is None and math.prod(dataset.shape) <= min(
+        4 * window.width * window.height, limits.RASTER_CELLS
+    ):
+        window = raster.window(None, limits.RASTER_CELLS)
     cells, block, undeclared = np.empty((3, 0)), 1, 0
     for top, values in raster.strips(window):
         row, column = np.nonzero(np.nan_to_num(values, copy=False))
@@ -140,7 +145,7 @@ def read_population(raster: Raster, near: Bounds | None, area: Any = None) -> Po
         report = report.warn(f"{name}: only the people inside the chosen area were loaded.")
     elif (window.height, window.width) != dataset.shape:
         report = report.warn(
-            f"{name} reaches beyond the roads. Only the people in the rectangle around them, "
+            f"{name} reaches far beyond the roads. Only the people in the rectangle around them, "
             f"with a margin of {coordinates.MARGIN_METRES / 1000:g} km, were loaded."
         )
     lon, lat = _centres(raster, cells)

@@ -109,7 +109,7 @@ class _Stage:
 
     def add_uploads(self, uploads: object) -> list[DataFile]:
         if not isinstance(uploads, Sequence) or not all(isinstance(u, Upload) for u in uploads):
-            raise InputError(f"A {type(uploads).__name__} cannot be read as this input.")
+            raise InputError(f"This input cannot be read from a {type(uploads).__name__} value.")
         if not uploads:
             raise InputError("No file was given.")
         placed = {}
