@@ -182,6 +182,11 @@ def test_bad_input_is_named_before_solving_and_writes_nothing(reachplan, valley,
     assert not list(Path().iterdir())
 
 
+def test_a_title_from_an_old_code_page_does_not_stop_the_files(reachplan, valley):
+    assert reachplan("plan", *valley, "--name", "Vall\udce9e", "--out", OUT).status == 0
+    assert csv_rows(OUT / "summary.csv")[0]["scenario"] == "Vall?e"
+
+
 def test_an_input_in_the_output_folder_is_not_overwritten(reachplan, valley):
     Path("facilities.csv").write_text(content := "name,lon,lat\nClinic,35,-45\n")
     ended = reachplan("plan", *valley, "--facilities", "facilities.csv", "--out", ".")

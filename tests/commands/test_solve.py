@@ -1,4 +1,5 @@
 import json
+import signal
 import subprocess
 import sys
 from dataclasses import replace
@@ -62,8 +63,9 @@ def test_no_time_at_all_still_gives_a_result(solve):
 
 
 def test_compiling_is_announced_and_can_be_interrupted(solve, monkeypatch):
-    def interrupted():
-        raise KeyboardInterrupt
+    def interrupted(cancelled):
+        signal.raise_signal(signal.SIGINT)
+        assert cancelled()
 
     monkeypatch.setattr(running, "kernels_ready", lambda: False)
     monkeypatch.setattr(running, "compile_kernels", interrupted)

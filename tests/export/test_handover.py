@@ -1,6 +1,8 @@
 import errno
 import json
 import os
+import zipfile
+from xml.etree import ElementTree
 
 import geopandas as gpd
 import openpyxl
@@ -176,6 +178,13 @@ def test_a_scenario_with_no_site_at_all_is_written(tmp_path):
     )
     folder = exported(tmp_path, summarise(built, Curve(built.instance)))
     assert set(people_by_file(folder).values()) == {(9, 0, 2, 7)}
+
+
+def test_every_cell_of_the_points_has_its_address(folder):
+    with zipfile.ZipFile(folder / "plan.xlsx") as workbook:
+        sheet = ElementTree.fromstring(workbook.read("xl/worksheets/sheet6.xml"))
+    addresses = [cell.get("r") for cell in sheet.findall(".//{*}c")]
+    assert addresses == [f"{column}{row}" for row in range(1, 10) for column in "ABCDEFGHIJK"]
 
 
 def test_more_points_than_a_sheet_holds_go_on_in_the_next(summary, tmp_path, monkeypatch):

@@ -56,10 +56,10 @@ def run(options: Namespace) -> int:
 
     if earlier:
         tell("Going on from the result in the scenario file.")
-    monitor, curve = Monitor(), earlier.curve if earlier else Curve(built.instance)
-    only_budget = built.instance.budget if options.single else None
-    result = solve_watched(curve, replace(settings, only_budget=only_budget), monitor)
+    monitor, only_budget = Monitor(), built.instance.budget if options.single else None
     with cancelling_on_interrupt(monitor.cancel):
+        curve = earlier.curve if earlier else Curve(built.instance)
+        result = solve_watched(curve, replace(settings, only_budget=only_budget), monitor)
         handover, answers = _ask_further(built, curve, options, settings, monitor)
         for note in dict.fromkeys((*result.notes, *monitor.notes)):
             tell(note)

@@ -42,11 +42,6 @@ def solve_watched(
     curve: Curve, settings: Settings, monitor: Monitor, *, progress: bool = True
 ) -> Result:
     """Improve the curve. Ctrl-C ends the run early, with what it has found."""
-    try:
-        compile_kernels()
-    except KeyboardInterrupt:
-        monitor.cancel()
-        return Result(curve, settings.method, "cancelled")
 
     def gap() -> str:
         only = settings.only_budget
@@ -54,16 +49,17 @@ def solve_watched(
             f"Mean gap {curve.mean_gap():.2%}" if only is None else f"Gap {curve.gap_at(only):.2%}"
         )
 
-    bar = watching(settings, monitor, gap) if progress else nullcontext()
-    with cancelling_on_interrupt(monitor.cancel), bar:
-        return solve(curve.instance, settings, curve=curve, monitor=monitor)
+    with cancelling_on_interrupt(monitor.cancel):
+        compile_kernels(lambda: monitor.cancelled)  # before the bar's clock starts
+        with watching(settings, monitor, gap) if progress else nullcontext():
+            return solve(curve.instance, settings, curve=curve, monitor=monitor)
 
 
 def watching(
     settings: Settings, monitor: Monitor, headline: Callable[[], str]
 ) -> AbstractContextManager[None]:
     """A bar that fills as the time limit nears."""
-    started = time.monotonic()
+    started, monitor.stage = time.monotonic(), "Starting"
 
     def read() -> tuple[float, str]:
         spent = (time.monotonic() - started) / max(settings.time_limit, 1e-9)

@@ -21,11 +21,11 @@ def run(options: Namespace) -> int:
     settings = settings_from(options, instance.budget if options.single else None)
     announce_compiling()
     monitor = Monitor()
-    try:
-        result = solve_watched(Curve(instance), settings, monitor)
-    except InputError as error:
-        raise InputError(f"{options.instance}: {error}") from error
     with cancelling_on_interrupt(monitor.cancel):
+        try:
+            result = solve_watched(Curve(instance), settings, monitor)
+        except InputError as error:
+            raise InputError(f"{options.instance}: {error}") from error
         write_result(options.out, result)
     for note in result.notes:
         tell(note)

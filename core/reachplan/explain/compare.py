@@ -82,7 +82,7 @@ def _only_in(own: Outcome, other: Outcome) -> Iterator[tuple[str, dict[str, Any]
 
 
 def _flat(settings: Any, prefix: str = "") -> dict[str, str]:
-    flat = {}
+    flat: dict[str, str] = {}
     for setting in fields(settings):
         name, value = prefix + setting.name.replace("_", " "), getattr(settings, setting.name)
         if isinstance(value, WeakRule):

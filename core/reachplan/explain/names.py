@@ -17,7 +17,7 @@ def on_globe(lon: Floats, lat: Floats) -> Floats:
     """Points in space, in metres, so that nearness holds at any latitude and longitude."""
     east, north = np.radians(lon), np.radians(lat)
     axes = [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
-    return _EARTH_RADIUS_M * np.column_stack(axes)
+    return np.column_stack([_EARTH_RADIUS_M * axis for axis in axes])
 
 
 def near_places(built: Built, lon: Floats, lat: Floats) -> list[str]:
@@ -37,7 +37,8 @@ def site_labels(built: Built) -> Texts:
         for name, status, near in zip(sites.name, sites.status, nearby, strict=True)
     ]
     taken, seen = set(labels), Counter[str]()
-    for site, label in enumerate(labels):
+    for site in np.argsort(sites.status == "existing", kind="stable"):  # choices keep their names
+        label = labels[site]
         seen[label] += 1
         if seen[label] > 1:
             while f"{label} ({seen[label]})" in taken:

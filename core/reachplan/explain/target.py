@@ -93,8 +93,8 @@ def _least_score(built: Built, people: int) -> int:
     nodes = np.flatnonzero(_coverable(built) & (built.node_people > 0))
     heads, points = built.node_people[nodes], built.instance.demand[nodes]
     order = np.argsort(points / heads)
-    curve = (np.append(0, np.cumsum(column[order])) for column in (heads, points))
-    return math.ceil(np.interp(people, *curve) * (1 - 1e-12))
+    counts, scores = (np.append(0, np.cumsum(column[order])) for column in (heads, points))
+    return math.ceil(float(np.interp(people, counts, scores)) * (1 - 1e-12))
 
 
 @remembered

@@ -35,8 +35,10 @@ def geopackage_bytes(tables: Tables) -> bytes:
                     dataset_options=_VERSION,
                     use_arrow=True,
                 )
-                # The last rows are written on closing, where a failure is not reported.
-                if pyogrio.read_info(path, layer=name)["features"] != len(layer):
+                # The index is written on closing, where a failure is not reported.
+                written = pyogrio.read_info(path, layer=name)
+                indexed = shape is None or written["capabilities"]["fast_spatial_filter"]
+                if written["features"] != len(layer) or not indexed:
                     raise DataLayerError(f"the layer {name} is not whole")
             return path.read_bytes()
     except (OSError, DataLayerError, DataSourceError) as error:

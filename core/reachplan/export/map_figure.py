@@ -53,7 +53,7 @@ class _Frame:
         self._shift = np.array([WIDTH, self.height]) / 2 - (low + high) / 2 * self.scale
 
     def place(self, corners: Floats) -> Floats:
-        return np.round(self._flat(corners) * self.scale + self._shift, 1)
+        return np.asarray(self._flat(corners) * self.scale + self._shift).round(1)
 
     def shows(self, places: Floats) -> Flags:
         return np.asarray(((places >= 0) & (places <= [WIDTH, self.height])).all(axis=1))

@@ -17,6 +17,11 @@ def encoded(column: pd.Series, encode: Callable[[Any], str], null: str = "") -> 
     return pa.array([null, *map(encode, values.tolist())], _TEXT).take(codes + 1)
 
 
+def encodable(value: Any) -> Any:
+    """Text without what UTF-8 cannot hold, as a file's name in an old code page may have."""
+    return value.encode(errors="replace").decode() if isinstance(value, str) else value
+
+
 def counting(first: int, count: int) -> pa.Array:
     return pa.array(np.arange(first, first + count)).cast(_TEXT)
 

@@ -9,9 +9,9 @@ from xml.sax.saxutils import escape
 
 import pandas as pd
 import xlsxwriter
-from xlsxwriter.utility import xl_range
+from xlsxwriter.utility import xl_col_to_name, xl_range
 
-from reachplan.export.rows import counting, encoded, rows_of
+from reachplan.export.rows import counting, encodable, encoded, rows_of
 from reachplan.export.tables import Tables
 
 ROWS_PER_SHEET = 1_000_000  # Excel holds 1,048,576
@@ -40,14 +40,14 @@ def excel_bytes(tables: Tables) -> bytes:
             long_sheets[f"xl/worksheets/sheet{len(workbook.worksheets())}.xml"] = rows
         built = tables.built
         said = [*built.scenario.illustrative, *built.assumptions, *built.warnings, *built.credits]
-        notes = pd.DataFrame({"note": said})
+        notes = pd.DataFrame({"note": [*map(encodable, said)]})
         _fill(workbook, _add_sheet(workbook, "Assumptions", notes), notes)
 
-    # Cell by cell, the demand of a whole country takes ten times as long as all other files.
+    # Cell by cell, the demand of a whole country takes several times as long as all other files.
     whole = io.BytesIO()
     with (
         zipfile.ZipFile(skeleton) as parts,
-        zipfile.ZipFile(whole, "w", zipfile.ZIP_DEFLATED, compresslevel=2) as archive,
+        zipfile.ZipFile(whole, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
     ):
         for name in parts.namelist():
             part = parts.read(name)
@@ -104,18 +104,23 @@ def _number_format(column: pd.Series) -> str:
 
 def _with_rows(sheet: bytes, table: pd.DataFrame) -> bytes:
     """Add a table's rows to a worksheet that holds its header."""
-    cells = (encoded(table[name], _cell, "<c/>") for name in table)
-    rows = rows_of(['<row r="', counting(2, len(table)), '">', *cells, "</row>"])
+    number = counting(2, len(table))
+    pieces = ['<row r="', number, '">']
+    for column, name in enumerate(table):
+        # A cell's address may be left out, but then some programs show an empty sheet.
+        pieces += [f'<c r="{xl_col_to_name(column)}', number, encoded(table[name], _cell, '"/>')]
+    rows = rows_of([*pieces, "</row>"])
     size = f'<dimension ref="{xl_range(0, 0, len(table), table.shape[1] - 1)}"/>'
     head, end, tail = re.sub(b"<dimension [^>]*>", size.encode(), sheet).partition(b"</sheetData>")
     return b"".join([head, rows, end, tail])
 
 
 def _cell(value: object) -> str:
+    """What follows a cell's address."""
     if isinstance(value, str):
         text = _NOT_IN_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", value[:_LONGEST_TEXT])
         kept = ' xml:space="preserve"' * (text != text.strip())
-        return f'<c t="inlineStr"><is><t{kept}>{escape(text)}</t></is></c>'
+        return f'" t="inlineStr"><is><t{kept}>{escape(text)}</t></is></c>'
     if isinstance(value, bool):
-        return f'<c t="b"><v>{value:d}</v></c>'
-    return f"<c><v>{value}</v></c>"
+        return f'" t="b"><v>{value:d}</v></c>'
+    return f'"><v>{value}</v></c>'

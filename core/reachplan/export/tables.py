@@ -17,6 +17,7 @@ from reachplan.explain.names import site_labels
 from reachplan.explain.phases import Phase, phase_table
 from reachplan.explain.projects import project_table, road_projects
 from reachplan.explain.summary import Summary
+from reachplan.export.rows import encodable
 from reachplan.geo.layers import Texts
 from reachplan.model.curve import Curve
 from reachplan.model.kernel import Ints
@@ -42,7 +43,8 @@ class Tables:
     def totals(self) -> pd.DataFrame:
         summary, scenario = self.summary, self.built.scenario
         about = {"guarantee": summary.guarantee, "credits": "; ".join(self.built.credits)}
-        return pd.DataFrame([{"scenario": scenario.name} | summary.figures() | about])
+        row = {"scenario": scenario.name} | summary.figures() | about
+        return pd.DataFrame([[*map(encodable, row.values())]], columns=list(row))
 
     @cached_property
     def curve(self) -> pd.DataFrame:

@@ -89,10 +89,14 @@ class Sweep:
         except Exception as error:  # whatever befell one worker, the rest go on
             self._fail("failed", job.cell, f"The solve was lost ({type(error).__name__}: {error}).")
         else:
-            run = {"status": result.status, "seconds": round(result.seconds, 2)}
-            run |= {"mean_gap": None if self._single else result.curve.mean_gap()}
+            run = {
+                "status": result.status,
+                "seconds": round(result.seconds, 2),
+                "mean_gap": None if self._single else result.curve.mean_gap(),
+                "message": " ".join(result.notes),
+            }
             figures = summarise(job.built, result.curve).figures()
-            self._table.put(figures | job.cell | run | {"message": " ".join(result.notes)})
+            self._table.put(figures | job.cell | run)
             self.counts["solved"] += 1
 
     def _fail(self, how: str, cell: dict[str, Any], message: str) -> None:

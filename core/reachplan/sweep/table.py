@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from reachplan.export.rows import encodable
 from reachplan.export.spreadsheets import csv_bytes
 from reachplan.model.atomic import write_atomically
 from reachplan.model.errors import InputError
@@ -72,7 +73,8 @@ def _parsed(content: bytes) -> tuple[list[str], list[Row]]:
 
 
 def _as_stored(values: Mapping[str, object]) -> Row:
-    _, (row,) = _parsed(csv_bytes(pd.DataFrame([values], columns=COLUMNS)))
+    fields = [encodable(values.get(column)) for column in COLUMNS]
+    _, (row,) = _parsed(csv_bytes(pd.DataFrame([fields], columns=COLUMNS)))
     return row
 
 

@@ -101,11 +101,11 @@ def changed_settings(options: Namespace, before: ScenarioSettings) -> dict[str, 
         values = {field.name: getattr(options, field.name, None) for field in fields(settings)}
         return {name: value for name, value in values.items() if value is not None}
 
-    changes = given(ScenarioSettings) | {"weak": replace(before.weak, **given(WeakRule))}
+    changes = given(ScenarioSettings)
     for name, value in changes.items():
         if isinstance(table := getattr(before, name), dict):
             changes[name] = table | dict(value)
-    return changes
+    return changes | {"weak": replace(before.weak, **given(WeakRule))}
 
 
 def _shown(value: object) -> str:
