@@ -82,7 +82,7 @@ def curve_figure(summary: Summary) -> go.Figure:
         y=[here],
         mode="markers",
         marker={"color": theme.GREEN, "size": 13, "line": {"color": "white", "width": 2}},
-        name="On the map",
+        name="Chosen budget",
         hoverinfo="skip",
     )
     return figure.update_layout(hovermode="x", hoverdistance=-1, legend_traceorder="normal")
@@ -132,6 +132,7 @@ def ranges_figure(built: Built, table: pd.DataFrame) -> go.Figure:
         title=None, tickvals=list(range(len(names))), ticktext=names, showgrid=False
     )
     figure.update_yaxes(range=[len(names) - 0.5, -0.5])
+    figure.update_xaxes(range=[built.committed, built.scenario.settings.budget + built.cost_step])
     return figure.update_layout(barmode="overlay", bargap=0.35, showlegend=True)
 
 

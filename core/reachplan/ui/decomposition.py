@@ -88,10 +88,11 @@ def _parents(blocks: Blocks) -> Ints:
 
 def _people(built: Built, blocks: Blocks, road_block: Ints, parent: Ints) -> Ints:
     """Those at a cut point count in the block toward the root."""
-    network, segments = built.network, built.segment_count
+    network, junction_block = built.network, blocks.node_block.copy()
+    junction_block[blocks.top[parent < 0]] = np.flatnonzero(parent < 0)
+    with_loops = np.where(road_block < 0, junction_block[built.scenario.roads.u], road_block)
     node_block = np.full(network.node_count, -1)
     for ends in (network.road_u, network.road_v):
-        node_block[ends] = road_block[built.roads.source[:segments]]
-    node_block[: len(blocks.node_block)] = blocks.node_block
-    node_block[blocks.top[parent < 0]] = np.flatnonzero(parent < 0)
+        node_block[ends] = with_loops[built.roads.source[: built.segment_count]]
+    node_block[: len(junction_block)] = junction_block
     return np.bincount(node_block + 1, network.demand, len(parent) + 1)[1:].astype(np.int64)

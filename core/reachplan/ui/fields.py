@@ -86,7 +86,7 @@ def table(
     def read() -> None:
         rows = st.session_state[f"{key}_{turn}"]["edited_rows"]
         st.session_state[f"{key}_turn"] = turn + 1
-        apply([(int(row), *cell) for row, cells in rows.items() for cell in cells.items()])
+        apply([(int(row), name, rows[row][name]) for row in rows for name in rows[row]])
 
     st.data_editor(
         frame,

@@ -60,7 +60,7 @@ def go_to(page: str) -> None:
 
 
 def _navigation() -> st.Page:
-    st.set_page_config(layout="wide", page_icon=":material/add_location_alt:")
+    st.set_page_config(layout="wide", page_icon=theme.ICON)
     st.logo(theme.LOGO, size="large")
     st.html(theme.STYLE)
     start = st.Page(_start, title="Start", default=True)

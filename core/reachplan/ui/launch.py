@@ -31,6 +31,7 @@ def run_app(
         os.environ[server.SCENARIO_VARIABLE] = str(Path(scenario).resolve())
         first_case()  # a bad file is refused here, and not in the browser
     queue = server.run_queue()
+    server.most_idle_workspaces()  # likewise a bad setting
     prefix = (base_url_path or "").strip("/")
 
     from streamlit import net_util

@@ -31,7 +31,7 @@ def example_case(name: str) -> Case:
 
 def saved_case(source: str | Upload) -> Case:
     saved = open_scenario(source)
-    solution = saved.result and Solution(saved.built, saved.result.curve, saved.result)
+    solution = Solution(saved.built, saved.result.curve, saved.result) if saved.result else None
     return Case(saved.built, solution)
 
 
@@ -70,7 +70,8 @@ def _use_roads(workspace: Workspace, given: GivenFile) -> None:
     area, files = workspace.choices.get("area"), workspace.case.files
     fresh = make_scenario(roads=given.source, area=area, options={"roads": given.options})
     if given.parts is not workspace.case.road_parts:
-        case = Case(build(fresh), road_parts=given.parts)
+        name = fresh.name.split(".")[0] or fresh.name
+        case = Case(build(replace(fresh, name=name)), road_parts=given.parts)
         if "roads" in files and files["roads"].problem:
             del files["roads"]
         open_case(workspace, case)

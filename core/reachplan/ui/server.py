@@ -26,7 +26,11 @@ def is_compiling() -> bool:
         return _compiler().is_alive()
 
 
-def whole_number_setting(variable: str, default: int) -> int:
+def most_idle_workspaces() -> int:
+    return _setting("REACHPLAN_IDLE_WORKSPACES", 20)
+
+
+def _setting(variable: str, default: int) -> int:
     text = os.environ.get(variable, "").strip()
     if text and not (text.isdecimal() and int(text) > 0):
         raise InputError(f"{variable} must be a whole number above 0, not {text!r}.")
@@ -36,9 +40,9 @@ def whole_number_setting(variable: str, default: int) -> int:
 @functools.cache
 def _run_queue() -> RunQueue:
     queue = RunQueue(
-        whole_number_setting("REACHPLAN_RUNS_AT_ONCE", 0) or None,
-        most_waiting=whole_number_setting("REACHPLAN_RUNS_WAITING", 20),
-        patience=whole_number_setting("REACHPLAN_ABANDON_SECONDS", 60),
+        _setting("REACHPLAN_RUNS_AT_ONCE", 0) or None,
+        most_waiting=_setting("REACHPLAN_RUNS_WAITING", 20),
+        patience=_setting("REACHPLAN_ABANDON_SECONDS", 60),
     )
     atexit.register(queue.close)
     return queue

@@ -9,12 +9,12 @@ import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from reachplan.ui import server
 from reachplan.ui.opening import first_case
 from reachplan.ui.workspace import Workspace
 
 COOKIE = "reachplan"
 IDLE_SECONDS = 12 * 3600
-MOST_IDLE = 20
 
 _workspaces: dict[str, Workspace] = {}
 _lock = threading.Lock()
@@ -59,7 +59,7 @@ def forget_idle(workspaces: dict[str, Workspace]) -> None:
             holds_work = bool(workspace.case.solution or workspace.kept or workspace.case.files)
             idle.append((holds_work or bool(workspace.scenario.edits), workspace.seen_at, token))
     for rank, (_, seen_at, token) in enumerate(sorted(idle, reverse=True)):
-        if rank >= MOST_IDLE or now - seen_at > IDLE_SECONDS:
+        if rank >= server.most_idle_workspaces() or now - seen_at > IDLE_SECONDS:
             del workspaces[token]
 
 

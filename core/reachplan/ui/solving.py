@@ -40,11 +40,11 @@ def start_run(workspace: Workspace, title: str, work: Work) -> None:
         workspace.run = server.run_queue().submit(run)
 
 
-def start_solve(workspace: Workspace, *, prove: bool = False) -> None:
+def start_solve(workspace: Workspace, *, prove: bool = False, afresh: bool = False) -> None:
     """Solve the scenario, going on from its curve if that is up to date."""
     case = workspace.case
     solution = case.solution
-    if solution is None or case.is_out_of_date:
+    if solution is None or case.is_out_of_date or afresh:
         solution = Solution(case.built, Curve(case.built.instance))
     only_budget = solution.budget if prove else None
 
@@ -110,6 +110,8 @@ def advanced_settings(workspace: Workspace) -> None:
         ):
             names = {choice: choice for choice in choices}
             fields.choice(label, name, getattr(search, name), names, setter(name))
+        if workspace.case.solution:
+            st.button("Solve from scratch", on_click=guarded(start_solve, workspace, afresh=True))
 
 
 @st.fragment(run_every=0.7)
@@ -143,7 +145,7 @@ def _compiling() -> None:
 
 def _ending(run: Run) -> None:
     if run.failure:
-        st.error(plain(f"{run.failure} What was found until then is kept."))
+        st.error(plain(f"{run.failure} Whatever was found until then is kept."))
     elif run.abandoned:
         st.info("The search was stopped because no tab was open. What it had found is kept.")
     elif run.monitor.cancelled:

@@ -35,6 +35,8 @@ def show_table(
         if column.startswith("share") or column == "gap":
             shown[heading] = 100 * shown[heading]
             config[heading] = st.column_config.NumberColumn(format="%.1f%%")
+        elif column.endswith("km"):
+            config[heading] = st.column_config.NumberColumn(format="%,.2f")
     options: dict[str, Any] = {}
     if key and on_pick:
         row = frame.index.get_indexer([picked])[0] if picked is not None else -1

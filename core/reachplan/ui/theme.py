@@ -7,10 +7,12 @@ __all__ = ["BLUE", "GREEN", "GREY", "INK", "ORANGE", "PALE", "PINK", "SKY", "VER
 SERIES = (BLUE, ORANGE, GREEN, PINK, SKY, VERMILION)
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 
+_MARK = f"""<circle cx="14" cy="14" r="13" fill="{SKY}" opacity=".35"/>
+<circle cx="14" cy="14" r="8" fill="{BLUE}"/>
+<path d="M10 14h8M14 10v8" stroke="white" stroke-width="2.4"/>"""
+ICON = f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 28 28">{_MARK}</svg>'
 LOGO = f"""<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 128 28" width="128" height="28">
-<circle cx="14" cy="14" r="13" fill="{SKY}" opacity=".35"/><circle cx="14" cy="14" r="8" fill="{BLUE}"/>
-<path d="M10 14h8M14 10v8" stroke="white" stroke-width="2.4"/>
-<text x="33" y="20" font-family="sans-serif" font-size="17" font-weight="600" fill="{INK}"
+{_MARK}<text x="33" y="20" font-family="sans-serif" font-size="17" font-weight="600" fill="{INK}"
 textLength="88">Reachplan</text></svg>"""
 
 STYLE = """<style>
@@ -28,5 +30,6 @@ div:has(> :is(.st-key-problem, .st-key-run, .st-key-notice):empty) { display: no
 .facts { width: 100%; border-collapse: collapse; font-size: 0.93rem; }
 .facts td { padding: 0.3rem 0; border-bottom: 1px solid #e6eaee; vertical-align: top; }
 .facts td + td { padding-left: 1rem; text-align: right; overflow-wrap: anywhere; }
+[data-testid="stFileUploaderDropzone"] { padding: 0.3rem 0.4rem; min-height: 0; }
 [data-stale="true"] { opacity: 1 !important; }
 </style>"""

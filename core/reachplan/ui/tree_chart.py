@@ -13,7 +13,11 @@ from reachplan.ui.decomposition import Branch, Decomposition
 
 
 def block_colour(rank: int, branch: Branch) -> str:
-    return theme.SERIES[rank % len(theme.SERIES)] if branch.junctions > 2 else theme.PALE
+    """Only the largest block has the first colour."""
+    first, *others = theme.SERIES
+    if branch.junctions <= 2:
+        return theme.PALE
+    return others[(rank - 1) % len(others)] if rank else first
 
 
 def tree_figure(parts: Decomposition) -> go.Figure:
@@ -30,7 +34,9 @@ def tree_figure(parts: Decomposition) -> go.Figure:
         ("Small blocks, folded", "square"),
     ):
         if dots := drawing.dots[symbol]:
-            x, y, size, colour, text, junction = zip(*dots, strict=True)
+            x, y, size, colour, text, junction = zip(
+                *sorted(dots, key=lambda dot: -dot[2]), strict=True
+            )
             figure.add_scatter(
                 x=x,
                 y=y,
@@ -67,7 +73,8 @@ class _TreeDrawing:
             self._place_cut(junction, children, depth + 1) for junction, children in groups.items()
         ]
         if branch.folded_blocks:
-            text = f"{counted(branch.folded_blocks, 'small block', 'small blocks')}, {counted(branch.folded_people)}"
+            blocks = counted(branch.folded_blocks, "small block", "small blocks")
+            text = f"{blocks}, {counted(branch.folded_people)}"
             at: float = next(self._columns)
             self.dots["square"].append(
                 (at, depth + 1, 5 + np.log2(branch.folded_blocks), theme.PALE, text, -1)

@@ -7,22 +7,24 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
 from reachplan.explain.phases import Phase
-from reachplan.explain.summary import Summary, summarise
+from reachplan.explain.summary import Summary, is_out_of_date, summarise
 from reachplan.geo.build import build
 from reachplan.geo.built import Built
 from reachplan.geo.layers import ReadOptions
 from reachplan.geo.read.sources import Upload
 from reachplan.geo.scenario import Scenario
 from reachplan.model.curve import Curve
-from reachplan.model.result import Result
+from reachplan.model.result import Result, Status
 from reachplan.runs import Run
 from reachplan.solve.settings import Settings
+
+PickKind = Literal["site", "road", "point"]
 
 
 class Pick(NamedTuple):
     """What the planner asked about: a site, a road segment or a demand point, by position."""
 
-    kind: Literal["site", "road", "point"]
+    kind: PickKind
     position: int
     from_table: bool = False  # then the map moves to it
 
@@ -49,6 +51,12 @@ class Solution:
         """The budget on show, in the instance's units."""
         return min(self.built.to_budget(self.money), self.curve.instance.budget)
 
+    def adopt(self, built: Built) -> None:
+        """Answer another scenario that poses the same problem, perhaps in other names or money."""
+        if built is not self.built:
+            self.built, self.pick = built, None
+            self.answers = {key: self.answers[key] for key in self.answers.keys() & {"variants"}}
+
     def summary(self) -> Summary:
         """The plan on show. What has been worked out about it is kept while it stays the best."""
         known, fresh = self._summary, summarise(self.built, self.curve, self.money)
@@ -68,7 +76,7 @@ class Solution:
     def result(self) -> Result:
         """What is known now, standing still."""
         curve, last = self.curve.snapshot(), self.last or Result(self.curve, "auto", "time_limit")
-        unproven = "cancelled" if last.status == "cancelled" else "time_limit"
+        unproven: Status = "cancelled" if last.status == "cancelled" else "time_limit"
         return replace(last, curve=curve, status="optimal" if curve.is_proven() else unproven)
 
 
@@ -137,8 +145,8 @@ class Workspace:
             case = self.case
             case.built = built = build(how(case.built.scenario))
             solution = case.solution
-            if solution and solution.curve.instance.fingerprint == built.instance.fingerprint:
-                solution.built = built
+            if solution and not is_out_of_date(built, solution.curve):
+                solution.adopt(built)
 
     def set(self, **settings: Any) -> None:
         self.change(lambda scenario: scenario.with_settings(**settings))

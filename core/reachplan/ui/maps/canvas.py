@@ -52,17 +52,18 @@ DRAWING_HINT = Card(
 )
 
 
-class _Call(MacroElement):  # type: ignore[misc]
+class _Call(MacroElement):
     """Calls a function of `assets/map.js` on the map."""
 
     _template = Template("{% macro script(this, kwargs) %}{{ this.code }}{% endmacro %}")
 
     def __init__(self, function: str, argument: object) -> None:
-        super().__init__()
+        super().__init__()  # type: ignore[no-untyped-call]
         self.code = f"reachplan.{function}(map_div, {json.dumps(argument)});"
 
-    def render(self, **kwargs: Any) -> None:
+    def render(self, **kwargs: Any) -> str:
         """Nothing: streamlit-folium takes the script, and Folium would only compile it again."""
+        return ""
 
 
 def show_map(

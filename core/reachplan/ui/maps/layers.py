@@ -15,8 +15,11 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
+from reachplan.geo.layers import Floats
+
 STEPS_A_DEGREE = 100_000  # about a metre
 HIDDEN = -1
+_FEWEST_CELLS = 100
 _MOST_VERTICES = 300_000
 
 
@@ -74,13 +77,16 @@ def markers(lon: ArrayLike, lat: ArrayLike, tips: Iterable[str] = ()) -> Shapes:
 def people(lon: ArrayLike, lat: ArrayLike, counts: ArrayLike, names: Iterable[str]) -> Shapes:
     """Circles by size where there are few, and a density picture where there are many."""
     content = _steps(lon, lat) | _tips(names) | {"people": np.asarray(counts).tolist()}
+    content["cell"] = _raster_cell(np.asarray(lon, dtype=float), np.asarray(lat, dtype=float))
     return Shapes("people", np.size(lon), pack(content))
 
 
-def lines(geometries: Iterable[Any], tips: Iterable[str] = ()) -> Shapes:
+def lines(geometries: Iterable[Any], tips: Iterable[str] = (), ids: ArrayLike = ()) -> Shapes:
+    """A click reports a line's id, if given, and else its position."""
     shapes = _simplified(geometries)
     parts, feature = shapely.get_parts(shapes, return_index=True)
-    return Shapes("lines", len(shapes), pack(_paths(parts, feature) | _tips(tips)))
+    content = _paths(parts, feature) | _tips(tips) | {"ids": np.asarray(ids).tolist()}
+    return Shapes("lines", len(shapes), pack(content))
 
 
 def areas(geometries: Iterable[Any], tips: Iterable[str] = ()) -> Shapes:
@@ -88,6 +94,15 @@ def areas(geometries: Iterable[Any], tips: Iterable[str] = ()) -> Shapes:
     parts, feature = shapely.get_parts(shapes, return_index=True)
     rings, part = shapely.get_rings(parts, return_index=True)
     return Shapes("areas", len(shapes), pack(_paths(rings, feature[part]) | _tips(tips)))
+
+
+def _raster_cell(lon: Floats, lat: Floats) -> float:
+    """The side in degrees of the square cells that the points stand for, or 0 if they do not."""
+    east, south = np.diff(lon), -np.diff(lat)
+    if len(lon) < _FEWEST_CELLS or not (south > 0).any():
+        return 0.0
+    side = float(south[south > 0].min())
+    return side if np.isclose(east, side, rtol=1e-3, atol=0).mean() > 0.5 else 0.0
 
 
 def _simplified(geometries: Iterable[Any]) -> Any:

@@ -14,19 +14,15 @@ from reachplan.ui import theme
 from reachplan.ui.maps import layers, standard
 from reachplan.ui.maps.canvas import Card, Click, show_map
 from reachplan.ui.maps.layers import Layer, Style
-from reachplan.ui.workspace import Pick, Solution
+from reachplan.ui.workspace import Pick, PickKind, Solution
 
+_KINDS: dict[str, PickKind] = {"sites": "site", "upgrades": "road", "people": "point"}
 _HINT = Card("", ["Click a facility, an upgraded road or a village to ask why."])
 
 
 def show_plan_map(solution: Solution, outcome: Outcome) -> None:
     def pick(click: Click) -> None:
-        if click.layer == "upgrades":
-            solution.pick = Pick("road", int(outcome.upgraded[click.feature]))
-        elif click.layer is not None:
-            solution.pick = Pick("site" if click.layer == "sites" else "point", click.feature)
-        else:
-            solution.pick = None
+        solution.pick = Pick(_KINDS[click.layer], click.feature) if click.layer else None
 
     *below, upgrades, facilities = standard.plan(outcome, clickable=True)
     card, marks = _explain(outcome, solution.pick) if solution.pick else (_HINT, [])
@@ -52,7 +48,9 @@ def _explain(outcome: Outcome, pick: Pick) -> tuple[Card, list[Layer]]:
         outline = [served.outline] if served.outline else []
         marks = [
             Layer(
-                "catchment", layers.areas(outline), [Style("Catchment", theme.GREEN, opacity=0.15)]
+                "catchment",
+                layers.areas(outline),
+                [Style("Catchment", theme.GREEN, 2.5, opacity=0.15)],
             ),
             _route("route", built.roads.geometry[served.roads], "Roads in reach", theme.INK, 1.5),
             ring(lon, lat),
@@ -71,7 +69,7 @@ def _journey(outcome: Outcome, point: int) -> tuple[Card, list[Layer]]:
     weak = built.roads.geometry[trip.weak_roads]
     marks = [
         _route("route", [trip.route] if trip.route else [], "Route", theme.INK, 3),
-        _route("weak_part", weak, "Weak part of the route", theme.VERMILION, 4.5),
+        _route("weak_part", weak, "Weak part of the route", standard.WEAK, 4.5),
         ring(built.demand.lon[point], built.demand.lat[point]),
     ]
     return Card("Route to a facility" if trip.covered else "Why not covered", [trip.text]), marks

@@ -13,6 +13,7 @@ from reachplan.ui import theme
 from reachplan.ui.maps import layers
 from reachplan.ui.maps.layers import HIDDEN, Layer, Shapes, Style
 
+WEAK = "#b8508f"  # the theme's pink, dark enough for a thin line
 NEW_FACILITY = Style("New facility", theme.GREEN, 10, "cross")
 UPGRADED_ROAD = Style("Upgraded road", theme.GREEN, 4.5)
 EXISTING = Style("Existing facility", theme.INK, 6, "square")
@@ -20,7 +21,7 @@ _PEOPLE = (
     Style("Covered today", theme.SKY, opacity=0.8),
     Style("Newly covered", theme.BLUE, opacity=0.85),
     Style("Uncovered", theme.ORANGE, opacity=0.85),
-    Style("Off the network", "#7a4a68", shape="ring"),
+    Style("Off the network", theme.GREY, opacity=0.85),
 )
 _MAIN_CLASSES = ["motorway", "trunk", "primary", "secondary"]
 _FEW_ROADS = 3000
@@ -43,7 +44,7 @@ def weak_roads(built: Built, *, faint: bool = False) -> Layer:
     styles = [
         Style(
             "Weak road",
-            theme.VERMILION,
+            WEAK,
             min(width, 1.5) if faint else width,
             opacity=0.55 if faint else 1,
         ),
@@ -80,7 +81,7 @@ def facilities(outcome: Outcome, *, clickable: bool = False) -> Layer:
 
 def upgrades(outcome: Outcome, *, clickable: bool = False) -> Layer:
     table, at = outcome.built.roads, outcome.upgraded
-    shapes = layers.lines(table.geometry[at], table.name[at])
+    shapes = layers.lines(table.geometry[at], table.name[at], ids=at)
     return Layer("upgrades", shapes, [UPGRADED_ROAD], clickable=clickable)
 
 

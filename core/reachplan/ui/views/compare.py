@@ -1,14 +1,14 @@
 """The Compare page: named scenarios side by side, and a sweep of the radius."""
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import replace
 
-import shapely
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from reachplan.explain.compare import changed_inputs, comparison_table, differences
+from reachplan.explain.compare import changed_inputs, comparison_table
 from reachplan.explain.curves import curve_table
 from reachplan.explain.summary import Summary
 from reachplan.explain.variants import sweep_radius
@@ -16,15 +16,13 @@ from reachplan.geo.settings import Radius
 from reachplan.model.errors import InputError
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.settings import Settings
-from reachplan.ui import charts, fields, frame, solving, theme
+from reachplan.ui import charts, fields, frame, solving
 from reachplan.ui.faults import guarded, shown_here
-from reachplan.ui.maps import layers, standard
-from reachplan.ui.maps.canvas import Card, show_map
-from reachplan.ui.maps.layers import Layer, Style
 from reachplan.ui.opening import open_case
 from reachplan.ui.tables import show_table
 from reachplan.ui.text import plain
 from reachplan.ui.views import result
+from reachplan.ui.views.difference import show_difference
 from reachplan.ui.workspace import Case, Workspace
 
 MOST_KEPT = 12
@@ -63,18 +61,14 @@ def _scenarios(workspace: Workspace, wide: DeltaGenerator) -> None:
     _list(workspace, cases)
     if workspace.case.solution is None or workspace.case.is_out_of_date:
         solving.solve_button(workspace, "Solve the present scenario")
-    summaries = {
-        name: case.solution.summary()
-        for name, case in cases.items()
-        if case.solution and not case.is_out_of_date
-    }
+    summaries = _summaries(workspace, cases)
     shows_map = (
         len(summaries) > 1
         and fields.section(workspace, "compare_as", ["Curves and table", "Map of what differs"])
         != "Curves and table"
     )
     if shows_map:
-        _difference(workspace, summaries, wide)
+        show_difference(workspace, summaries, wide)
         return
     with wide:
         if summaries:
@@ -100,11 +94,22 @@ def _free_name(workspace: Workspace) -> str:
 
 
 def _is_same(first: Case, second: Case) -> bool:
-    states = [
-        case.solution and (case.solution.curve.revision, case.solution.money)
-        for case in (first, second)
-    ]
-    return first.built is second.built and states[0] == states[1]
+    revisions = [case.solution and case.solution.curve.revision for case in (first, second)]
+    return first.built is second.built and revisions[0] == revisions[1]
+
+
+def _summaries(workspace: Workspace, cases: Mapping[str, Case]) -> dict[str, Summary]:
+    """The plan of each solved case, at one budget as far as its curve has it."""
+    solved = {name: c.solution for name, c in cases.items() if c.solution and not c.is_out_of_date}
+    money = workspace.choices.get("compare_at", math.inf) if len(solved) > 1 else math.inf
+    if len(solved) > 1:
+
+        def choose(amount: float | None) -> None:
+            workspace.choices["compare_at"] = math.inf if amount is None else amount
+
+        shown = None if money == math.inf else money
+        fields.number("At a budget of", "compare_at", shown, choose, blank="Each one's full budget")
+    return {name: replace(solution, chosen=money).summary() for name, solution in solved.items()}
 
 
 def _list(workspace: Workspace, cases: Mapping[str, Case]) -> None:
@@ -119,7 +124,8 @@ def _list(workspace: Workspace, cases: Mapping[str, Case]) -> None:
             else ":gray-badge[not solved]"
         )
         changes = changed_inputs(first, scenario) if scenario.roads is first.roads else []
-        about = f"{scenario.name}, {scenario.settings.radius}, {scenario.settings.money(scenario.settings.budget)}"
+        settings = scenario.settings
+        about = f"{scenario.name}, {settings.radius}, {settings.money(settings.budget)}"
         with st.container(border=True, gap=None):
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 st.markdown(f"**{plain(name)}** {state}", width="stretch")
@@ -151,58 +157,6 @@ def _side_by_side(summaries: Mapping[str, Summary], headings: dict[str, str]) ->
         figure.update_xaxes(title_text="Budget, each in its own currency")
     charts.show_chart(figure, "overlay", height=400)
     show_table(comparison_table(summaries), headings | _HEADINGS)
-
-
-def _difference(
-    workspace: Workspace, summaries: Mapping[str, Summary], wide: DeltaGenerator
-) -> None:
-    names, pair = list(summaries), []
-    for cell, label, default in zip(
-        st.columns(2), ("First", "Second"), (names[0], names[-1]), strict=True
-    ):
-        if workspace.choices.get(label) not in names:
-            workspace.choices.pop(label, None)
-        with cell:
-            pair.append(
-                fields.remembered(workspace, st.selectbox, label, label, default, options=names)
-            )
-    first, second = (summaries[name] for name in pair)
-    table = differences(first.outcome, second.outcome)
-    looks = list(zip(pair, (theme.BLUE, theme.ORANGE), strict=True))
-    people, roads, sites = (table[table["kind"] == kind] for kind in ("demand", "road", "facility"))
-    shown = [
-        standard.roads(first.built),
-        Layer(
-            "people",
-            layers.people(
-                *shapely.get_coordinates(people.geometry).T, people["people"], people["name"]
-            ),
-            [Style(f"Covered only in {name}", colour, opacity=0.6) for name, colour in looks],
-            people["only_in"] == "second",
-        ),
-        Layer(
-            "upgrades",
-            layers.lines(roads.geometry, roads["name"]),
-            [Style(f"Upgraded only in {name}", colour, 4.5) for name, colour in looks],
-            roads["only_in"] == "second",
-        ),
-        Layer(
-            "sites",
-            layers.markers(*shapely.get_coordinates(sites.geometry).T, sites["name"]),
-            [
-                replace(standard.NEW_FACILITY, label=f"Open only in {name}", colour=colour)
-                for name, colour in looks
-            ],
-            sites["only_in"] == "second",
-        ),
-    ]
-    with wide:
-        card = (
-            Card("", ["The two plans build the same, and cover the same people."])
-            if table.empty
-            else None
-        )
-        show_map(standard.region(first.built), shown, card=card)
 
 
 def _radii(workspace: Workspace, wide: DeltaGenerator) -> None:

@@ -18,7 +18,7 @@ from reachplan.ui.workspace import Solution, Workspace
 _SHADES = ("#f4e9d8", "#c6dbef", "#8dbddd", "#4a97c9", "#14599f")
 _STYLES = [
     *(
-        Style(f"{20 * i} to {20 * i + 20}% covered", shade, opacity=0.75)
+        Style(f"{20 * i} to {20 * i + 20}% covered", shade, opacity=0.6)
         for i, shade in enumerate(_SHADES)
     ),
     Style("Nobody lives here", "#ffffff", opacity=0.4),
@@ -52,6 +52,7 @@ def show(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None
     share = table["share_today" if is_today else "share"].to_numpy()[: len(built.districts)]
     classes = np.where(np.isnan(share), len(_SHADES), np.minimum(share * 5, 4))
     shown = [Layer("districts", standard.area_shapes(built.districts), _STYLES, classes, True)]
+    shown.append(standard.roads(built))
     shown += [] if is_today else [standard.upgrades(outcome), standard.facilities(outcome)]
     chosen = workspace.choices.get("district")
     with wide:

@@ -7,7 +7,7 @@ import streamlit as st
 from reachplan.geo.assemble import make_scenario
 from reachplan.geo.build import build
 from reachplan.geo.download.osm import LargeAreaError
-from reachplan.geo.layers import Bounds
+from reachplan.geo.layers import Bounds, ReadOptions
 from reachplan.model.errors import InputError
 from reachplan.ui import fields
 from reachplan.ui.opening import open_case
@@ -22,39 +22,47 @@ def show(workspace: Workspace, way: str) -> None:
             where = st.text_input("Place", placeholder="Zeeland, Netherlands").strip()
         elif way == "box":
             where = st.text_input("West, south, east, north", placeholder="3.4, 51.4, 3.7, 51.6")
+        footpaths = st.checkbox("With footpaths, for people who walk")
         is_asked = st.form_submit_button("Download", disabled=where is None)
     if is_asked and not where:
         raise InputError(f"Say which {way} to download.")
     if is_asked:
-        fetch(workspace, _box(where) if way == "box" else where)
-    elif pending := st.session_state.get("large_area"):
-        _warn(workspace, *pending)
+        options = {"roads": ReadOptions(footpaths=footpaths)}
+        fetch(workspace, place=_box(where) if way == "box" else where, options=options)
+    confirm_large_area(workspace)
 
 
-def fetch(
-    workspace: Workspace, where: Any, *, name: str | None = None, allow_large: bool = False
-) -> None:
+def fetch(workspace: Workspace, **request: Any) -> None:
+    """`request` holds arguments of `make_scenario`."""
     st.session_state.large_area = None
-    progress = st.empty()
+    box = st.empty()
+    with box.container(horizontal=True, vertical_alignment="center", wrap=False):
+        progress = st.container(width="stretch").empty()
+        st.button("Stop")  # any click ends this run of the script, at its next word of progress
 
     def tell(step: str) -> None:
         progress.info(plain(step))
 
     try:
         with st.spinner("Downloading", show_time=True):
-            scenario = make_scenario(place=where, name=name, progress=tell, allow_large=allow_large)
+            scenario = make_scenario(progress=tell, **request)
             open_case(workspace, Case(build(scenario)))
     except LargeAreaError as warning:
-        st.session_state.large_area = (where, str(warning))
+        st.session_state.large_area = (request, str(warning))
     finally:
-        progress.empty()
+        box.empty()
     st.rerun()
 
 
-def _warn(workspace: Workspace, where: Any, warning: str) -> None:
-    st.warning(plain(warning))
-    if st.button("Download anyway"):
-        fetch(workspace, where, allow_large=True)
+def confirm_large_area(workspace: Workspace) -> None:
+    if pending := st.session_state.get("large_area"):
+        request, warning = pending
+        st.warning(plain(warning))
+        with st.container(horizontal=True):
+            is_confirmed = st.button("Download anyway")
+            st.button("Never mind", on_click=st.session_state.pop, args=("large_area",))
+        if is_confirmed:
+            fetch(workspace, **request, allow_large=True)
 
 
 def _box(text: str) -> Bounds:

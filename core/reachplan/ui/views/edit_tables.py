@@ -43,7 +43,8 @@ def sites(workspace: Workspace) -> None:
             return [site_edit(built, site, "allow")]
         if value == "Existing" or (states[site] == "Existing" and value != "Forbidden"):
             raise InputError(
-                "An existing facility can only be closed, by forbidding it. Which facilities exist is set on the Scenario page."
+                "An existing facility can only be closed, by forbidding it. "
+                "Which facilities exist is set on the Scenario page."
             )
         return [site_edit(built, site, _SITE_ACTIONS[value])]
 

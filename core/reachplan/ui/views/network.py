@@ -81,8 +81,8 @@ def _map(built: Built, parts: Decomposition, chosen: tuple[int, bool], choose: A
         cuts, [branch.cut_point for branch in parts.branches if branch.cut_point is not None]
     )
     cut_styles = [
-        Style("Cut point", theme.INK, 2.5, opacity=0.6),
-        Style("Cut point in the tree", theme.INK, 7, "diamond"),
+        Style("Cut point", theme.INK, 2.75, opacity=0.55),
+        Style("Cut point in the tree", theme.INK, 6.5, "diamond"),
     ]
     if len(cuts) <= _FEW_CUT_POINTS:
         cut_styles = [Style("Cut point", theme.INK, 7, "diamond")] * 2

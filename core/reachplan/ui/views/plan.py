@@ -60,8 +60,8 @@ def _figures(summary: Summary) -> None:
     each.metric("Per person gained", plain(rough_money(built, per_person)) if per_person else "–")
     facilities = counted(len(outcome.new_sites), "new facility", "new facilities")
     st.markdown(
-        f"**{facilities}** for {plain(money(outcome.site_cost))} and **{outcome.road_km:,.1f} km of "
-        f"road** for {plain(money(outcome.road_cost))} take coverage within "
+        f"**{facilities}** for {plain(money(outcome.site_cost))} and **{outcome.road_km:,.1f} km "
+        f"of road** for {plain(money(outcome.road_cost))} take coverage within "
         f"{built.scenario.settings.radius} from {percent(totals.share_today)} to "
         f"**{percent(totals.share)}**."
     )

@@ -1,34 +1,27 @@
 """The Questions page: what is asked in a budget meeting."""
 
-import re
-from typing import Any
-
 import numpy as np
-import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from reachplan.explain.choices import project_ranges, site_ranges
 from reachplan.explain.curves import curve_steps
 from reachplan.explain.outcome import Outcome
-from reachplan.explain.phases import Phase, cumulative, phase_table, split_into_phases
-from reachplan.explain.summary import Summary
 from reachplan.explain.target import Target, cost_of_target, pursue_target
 from reachplan.explain.variants import solve_variants, variants_verdict
-from reachplan.explain.words import counted
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.settings import Settings
-from reachplan.ui import charts, fields, frame, solving, theme
+from reachplan.ui import charts, fields, frame, solving
 from reachplan.ui.faults import shown_here
-from reachplan.ui.maps import layers, standard
+from reachplan.ui.maps import standard
 from reachplan.ui.maps.canvas import Card, show_map
-from reachplan.ui.maps.layers import HIDDEN, Layer, Style
 from reachplan.ui.tables import in_money, show_facts, show_table
 from reachplan.ui.text import plain
-from reachplan.ui.views import districts, result
+from reachplan.ui.views import districts, phases, result
 from reachplan.ui.workspace import Solution, Workspace
 
 _MOST_BARS = 40
+_ROUGH_GAP = 0.05
 
 
 def show(workspace: Workspace) -> None:
@@ -38,7 +31,7 @@ def show(workspace: Workspace) -> None:
         "Target": ("What does a given coverage cost?", _target),
         "Roads": ("Are roads worth it?", _roads),
         "Safe choices": ("Which choices are safe?", _safe_choices),
-        "Phases": ("In what order do we build?", _phases),
+        "Phases": ("In what order do we build?", phases.show),
         "Districts": ("Who is left out?", districts.show),
     }
     with panel:
@@ -125,6 +118,8 @@ def _safe_choices(workspace: Workspace, solution: Solution, wide: DeltaGenerator
         "A choice is safe if the best plan makes it at many budgets: the longer its bar, the safer."
     )
     result.budget_slider(solution)
+    if summary.curve.mean_gap() > _ROUGH_GAP:
+        st.warning("The curve is still rough, so these may change. Keep improving it under Plan.")
     is_sites = fields.section(workspace, "ranges_of", ["Sites", "Road projects"]) == "Sites"
     table = site_ranges(summary) if is_sites else project_ranges(summary)
     if table.empty:
@@ -139,70 +134,3 @@ def _safe_choices(workspace: Workspace, solution: Solution, wide: DeltaGenerator
         charts.show_chart(figure, "ranges", height=min(130 + 34 * len(top), 650))
         if len(table) > _MOST_BARS:
             st.caption(f"The {_MOST_BARS} safest of {len(table):,}.")
-
-
-def _phases(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None:
-    result.budget_slider(solution)
-    summary = solution.summary()
-    thirds = "; ".join(map(fields.show_number, _even_years(summary, 3)))
-    label = plain(in_money(summary.built, "Yearly budgets, with ; between them"))
-    text = fields.remembered(workspace, st.text_input, label, "years", "", placeholder=thirds)
-    years = [
-        fields.parse_number(year) for year in re.split(r";|,\s", text or thirds) if year.strip()
-    ]
-    cumulative(years)
-
-    def work(settings: Settings, monitor: Monitor) -> None:
-        solution.answers["phases"] = (summary, split_into_phases(summary, years, settings, monitor))
-
-    solving.run_button(workspace, "Split into phases", "Splitting into phases", work)
-    phases = solution.phases_of(summary)
-    if phases:
-        headings = {
-            "phase": "Year",
-            "cost": in_money(summary.built, "Cost"),
-            "new_facilities": "Sites",
-        }
-        headings |= {"road_km": "km", "covered": "Covered", "loss": "Fewer than the curve"}
-        table = phase_table(phases)
-        show_table(table, headings)
-        st.caption(_loss(table))
-    with wide:
-        shown = _phase_layers(phases) if phases else standard.plan(summary.outcome)
-        show_map(standard.region(summary.built), shown)
-
-
-def _even_years(summary: Summary, count: int) -> list[float]:
-    """The first year also pays for what is required."""
-    built = summary.built
-    totals = [
-        built.to_money(built.to_budget(summary.budget) * year // count)
-        for year in range(1, count + 1)
-    ]
-    return [float(amount) for amount in np.diff([0, *totals])]
-
-
-def _loss(table: pd.DataFrame) -> str:
-    order = "Each year builds on the one before, and unspent money carries over."
-    if (worst := int(table["loss"].max())) <= 0:
-        return f"{order} That loses nothing against the curve."
-    year = table["phase"][table["loss"].idxmax()]
-    return f"{order} At worst, in year {year}, that covers {counted(worst)} fewer than the curve does for the same money."
-
-
-def _phase_layers(phases: list[Phase]) -> list[Layer]:
-    last = phases[-1].outcome
-    built, colours = last.built, [theme.SERIES[(p.number - 1) % len(theme.SERIES)] for p in phases]
-    site_year, road_year = np.full(len(built.sites), HIDDEN), np.zeros(len(built.roads), int)
-    site_year[last.open_sites] = 0
-    for phase in phases:
-        site_year[phase.sites], road_year[phase.roads] = phase.number, phase.number - 1
-    looks: list[Any] = list(enumerate(colours, 1))
-    road_styles = [Style(f"Upgraded in year {year}", colour, 4.5) for year, colour in looks]
-    site_styles = [Style(f"Opens in year {year}", colour, 10, "cross") for year, colour in looks]
-    roads = layers.lines(built.roads.geometry[last.upgraded], built.roads.name[last.upgraded])
-    return [
-        standard.roads(built),
-        Layer("upgrades", roads, road_styles, road_year[last.upgraded]),
-        Layer("sites", standard.site_shapes(built), [standard.EXISTING, *site_styles], site_year),
-    ]

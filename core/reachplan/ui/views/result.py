@@ -59,7 +59,7 @@ def budget_slider(solution: Solution) -> None:
     kind: Any = int if least % 1 == built.cost_step % 1 == 0 else float
     fields.bound(
         st.slider,
-        plain(in_money(built, "Budget on the map")),
+        plain(in_money(built, "Chosen budget")),
         "budget_slider",
         kind(min(solution.money, most)),
         guarded(choose_budget, solution),
@@ -79,4 +79,5 @@ def show_head_count(totals: Totals) -> None:
 
 def show_illustrative(notes: tuple[str, ...]) -> None:
     if notes:
-        st.caption(f":material/info: {plain(' '.join(notes))}")
+        with st.expander("This is an example: some figures are illustrative", type="compact"):
+            st.caption(plain(" ".join(notes)))

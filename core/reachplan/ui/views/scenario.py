@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from reachplan.explain.outcome import Outcome
-from reachplan.explain.words import percent
+from reachplan.explain.words import counted, percent
 from reachplan.geo.check import check_data
 from reachplan.geo.settings import Radius
 from reachplan.ui import fields, frame, solving
@@ -52,7 +52,7 @@ def people_file(workspace: Workspace) -> None:
     advice = (
         f"A population raster (GeoTIFF), census polygons, or {_POINTS[0].lower()}{_POINTS[1:]}."
     )
-    file_input(workspace, "demand", "People", advice)
+    file_input(workspace, "demand", "People: a raster, points or census polygons", advice)
 
 
 def _today(workspace: Workspace) -> None:
@@ -65,7 +65,8 @@ def _today(workspace: Workspace) -> None:
     result.show_head_count(totals)
     with st.container(key="notice"):
         if count := len(check.warnings):
-            st.caption(f":orange[:material/warning:] The data check has {count} to look at.")
+            warnings = counted(count, "warning", "warnings")
+            st.caption(f":orange[:material/warning:] See {warnings} under Data check.")
 
 
 def _budget(workspace: Workspace) -> None:

@@ -17,7 +17,7 @@ from reachplan.ui.maps.canvas import DRAWING_HINT, Card, show_map
 from reachplan.ui.maps.layers import Layer, Style
 from reachplan.ui.opening import example_case, open_case, saved_case, use_file
 from reachplan.ui.text import plain
-from reachplan.ui.views import download, result
+from reachplan.ui.views import download
 from reachplan.ui.views.controls import solve_and_go
 from reachplan.ui.views.scenario import people_file
 from reachplan.ui.views.uploads import clear_upload, file_input, take_upload
@@ -44,6 +44,8 @@ def show(workspace: Workspace) -> None:
             back = guarded(open_case, workspace, previous)
             label = plain(f"Back to {previous.built.scenario.name}")
             st.button(label, type="tertiary", icon=":material/undo:", on_click=back)
+        if notes := workspace.scenario.illustrative:
+            st.caption(f"**About this example.** {plain(' '.join(notes))}")
     with map_area:
         _map(workspace, uses_area=chosen in names[1:3])
 
@@ -61,7 +63,6 @@ def _region(workspace: Workspace) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         solve_and_go(workspace)
         frame.link("scenario", "Set the radius, costs and budget")
-    result.show_illustrative(scenario.illustrative)
 
 
 def _examples(workspace: Workspace) -> None:
@@ -76,16 +77,21 @@ def _examples(workspace: Workspace) -> None:
             st.rerun()
     for name, place in PRESETS.items():
         if offer(f"preset_{name}", f"{name}, live: every road, from OpenStreetMap", "Download"):
-            download.fetch(workspace, place, name=name, allow_large=True)
+            download.fetch(workspace, place=place, name=name)
+    download.confirm_large_area(workspace)
 
 
 def _files(workspace: Workspace) -> None:
-    file_input(workspace, "roads", "Roads", _ROAD_FORMATS)
+    file_input(
+        workspace, "roads", "Roads: an OpenStreetMap extract, GraphML or lines", _ROAD_FORMATS
+    )
     if workspace.case.road_parts:
         people_file(workspace)
     else:
         st.caption("An OpenStreetMap extract alone is enough. Other files can follow.")
-    with st.expander("Cut the roads to an area"):
+    with st.expander(
+        "Cut the roads to an area", expanded=workspace.choices.get("area") is not None
+    ):
         _area(workspace)
         if given := workspace.case.files.get("roads"):
             again = guarded(use_file, workspace, "roads", given)
@@ -105,9 +111,9 @@ def _download(workspace: Workspace) -> None:
 def _saved(workspace: Workspace) -> None:
     advice = "A file from “Save the scenario” on the Export page."
     if parts := take_upload("Scenario file", "saved", advice):
-        clear_upload("saved")
         with st.spinner("Opening"):
-            open_case(workspace, saved_case(parts[0]))
+            open_case(workspace, saved_case(parts[-1]))
+        clear_upload("saved")
         st.rerun()
 
 

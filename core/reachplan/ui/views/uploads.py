@@ -1,9 +1,12 @@
 """Taking a file, showing how it was read, and letting the planner correct that."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from reachplan.explain.words import counted
 from reachplan.geo.layers import ROAD_TAGS, Report
@@ -34,7 +37,7 @@ _DETECT, _NONE = "\0detect", "\0none"
 
 
 def take_upload(label: str, key: str, advice: str) -> tuple[Upload, ...]:
-    """The files just given, if any. Call `st.rerun` once they are used, to clear the box."""
+    """The files just given, if any. Call `clear_upload` once they are used."""
     turn = st.session_state.get(f"{key}_turn", 0)
     with st.container(key=f"upload_{key}"):
         given = st.file_uploader(
@@ -44,7 +47,12 @@ def take_upload(label: str, key: str, advice: str) -> tuple[Upload, ...]:
 
 
 def clear_upload(key: str) -> None:
-    st.session_state[f"{key}_turn"] = st.session_state.get(f"{key}_turn", 0) + 1
+    """Empty the box. Streamlit would hold its files for as long as the tab is open."""
+    turn, context = st.session_state.get(f"{key}_turn", 0), get_script_run_ctx()
+    files = st.session_state[f"{key}_{turn}"]
+    st.session_state[f"{key}_turn"] = turn + 1
+    for file in files if context else ():
+        context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)  # type: ignore[union-attr]
 
 
 def file_input(workspace: Workspace, role: str, label: str, advice: str) -> None:
@@ -61,7 +69,7 @@ def file_input(workspace: Workspace, role: str, label: str, advice: str) -> None
         _corrections(workspace, role, given, _choices(given))
         st.button("Dismiss", key=f"drop_{role}", on_click=guarded(drop_file, workspace, role))
     elif report:
-        with st.container(border=True):
+        with st.container(gap="xxsmall"):
             _reading(workspace, role, report)
             if given:
                 _corrections(workspace, role, given, report)
@@ -69,15 +77,13 @@ def file_input(workspace: Workspace, role: str, label: str, advice: str) -> None
 
 def _reading(workspace: Workspace, role: str, report: Report) -> None:
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        rows = f" · {counted(report.rows, 'row', 'rows')}" if report.rows else ""
-        st.markdown(
-            f":green[:material/check_circle:] {plain(report.source)}{rows}", width="stretch"
-        )
+        st.markdown(f":green[:material/check_circle:] **{plain(report.source)}**", width="stretch")
         if role != "roads":
             remove = guarded(drop_file, workspace, role)
             st.button("Remove", key=f"drop_{role}", type="tertiary", on_click=remove)
     columns = [f"{_label(name).lower()} from “{column}”" for name, column in report.columns.items()]
-    facts = [report.format, report.sheet, report.crs, *columns]
+    rows = counted(report.rows, "row", "rows") if report.rows else ""
+    facts = [report.format, report.sheet, rows, report.crs, *columns]
     st.caption(plain(" · ".join(filter(None, facts))))
     for warning in report.warnings:
         st.warning(plain(warning))
@@ -92,7 +98,7 @@ def _corrections(workspace: Workspace, role: str, given: GivenFile, report: Repo
         return st.selectbox(label, list(names), at, names.__getitem__, key=f"{key}_{label}")
 
     with (
-        st.expander("Change how it is read", expanded=bool(given.problem)),
+        st.expander("Change how it is read", expanded=bool(given.problem), type="compact"),
         st.form(f"{role}_reading", border=False),
     ):
         cells, columns = _cells(), {}
@@ -128,11 +134,12 @@ def _corrections(workspace: Workspace, role: str, given: GivenFile, report: Repo
             if name != "footpaths" or role == "roads"
         }
         if st.form_submit_button("Read again"):
+            chosen = {name: value or None for name, value in chosen.items()}
             options = replace(
                 options,
                 columns={k: None if v == _NONE else v for k, v in columns.items() if v != _DETECT},
                 **switches,
-                **{name: value or None for name, value in chosen.items()},
+                **chosen,
             )
             with st.spinner("Reading", show_time=True):
                 use_file(workspace, role, replace(given, options=options))
@@ -146,7 +153,7 @@ def _choices(given: GivenFile) -> Report:
         return Report(given.parts[0].name)
 
 
-def _cells() -> Any:
+def _cells() -> Iterator[DeltaGenerator]:
     while True:
         yield from st.columns(2)
 

@@ -101,19 +101,27 @@
       this.pane.style.zIndex = 401 + order;
       this.clickable = packed.clickable;
       if (["shapes", "classes", "styles"].every((part) => packed[part] === before[part])) return;
-      const shapes = packed.shapes === before.shapes ? this.shapes : await unpackShapes(packed.shapes);
-      const classes = new Int8Array(await inflate(packed.classes).arrayBuffer());
-      const styles = await unpack(packed.styles);
+      const [shapes, classes, styles] = await Promise.all([
+        packed.shapes === before.shapes ? this.shapes : unpackShapes(packed.shapes),
+        inflate(packed.classes).arrayBuffer().then((bytes) => new Int8Array(bytes)),
+        unpack(packed.styles),
+      ]);
       Object.assign(this, { packed, kind: packed.kind, shapes, classes, styles });
       const options = { renderer: this.renderer, interactive: false };
       this.points = shapes.sizes ? null : new reachplan.Points({ shapes, classes, styles }, options);
       this.group.clearLayers();
       for (const path of this.points ? [this.points] : drawPaths(this, options)) this.group.addLayer(path);
+      if (shapes.people && shapes.tips.length) {
+        this.names ??= L.canvas({ pane: "shadowPane", padding: 0.15 }); // above every layer
+        const naming = { renderer: this.names, interactive: false, names: true };
+        this.group.addLayer(new reachplan.Points({ shapes, classes, styles }, naming));
+      }
     }
 
     remove() {
       this.group.remove();
       this.renderer.remove();
+      this.names?.remove();
     }
 
     find(event) {

@@ -2,6 +2,7 @@
 "use strict";
 
 (function () {
+  const CLEAR_OF_PANELS = { paddingTopLeft: [24, 36], paddingBottomRight: [24, 64] };
   const layers = new Map();
   let view = { layers: [] }, shown = Promise.resolve(), corners = [];
   let legend, card, tip, sketch, cardBounds;
@@ -12,8 +13,8 @@
     return element;
   }
 
-  function panel(map, position, className, tag = "div") {
-    const element = L.DomUtil.create(tag, className);
+  function panel(map, position, className) {
+    const element = L.DomUtil.create("div", className);
     L.DomEvent.disableClickPropagation(element).disableScrollPropagation(element);
     Object.assign(L.control({ position }), { onAdd: () => element }).addTo(map);
     return element;
@@ -31,7 +32,7 @@
     const fit = () => {
       automatic = true;
       sessionStorage.removeItem(key);
-      map.fitBounds(toBounds(region), { padding: [24, 24], animate: false });
+      map.fitBounds(toBounds(region), { ...CLEAR_OF_PANELS, animate: false });
       automatic = false;
     };
     const restore = () => {
@@ -50,15 +51,15 @@
       automatic = false;
       restore();
     }).observe(map.getContainer());
-    const button = add(panel(map, "topleft", "leaflet-bar"), "a", "⛶");
+    const button = add(panel(map, "topleft", "leaflet-bar"), "a", "", "fit");
     Object.assign(button, { title: "Show the whole region", role: "button", href: "#" });
     L.DomEvent.on(button, "click", L.DomEvent.preventDefault).on(button, "click", fit);
   }
 
-  function featureAt(event) {
+  function featureAt(event, isWanted) {
     for (const { name } of [...view.layers].reverse()) {
       const layer = layers.get(name);
-      if (!layer?.shapes || !(layer.clickable || layer.shapes.tips.length)) continue;
+      if (!layer?.shapes || !isWanted(layer)) continue;
       const feature = layer.find(event);
       if (feature >= 0) return { layer, feature };
     }
@@ -66,8 +67,9 @@
   }
 
   function hover(map, event) {
-    const hit = view.drawing ? null : featureAt(event);
-    map.getContainer().classList.toggle("pointing", Boolean(hit?.layer.clickable));
+    const hit = !view.drawing && featureAt(event, (layer) => layer.clickable || layer.shapes.tips.length);
+    const target = hit && (hit.layer.clickable || featureAt(event, (layer) => layer.clickable));
+    map.getContainer().classList.toggle("pointing", Boolean(target));
     if (corners.length) drawSketch(event.latlng);
     const lines = hit ? hit.layer.tip(hit.feature) : [];
     if (!lines.length) return tip.remove();
@@ -79,9 +81,10 @@
   function click(map, event) {
     if (view.drawing) return addCorner(map, event);
     if (!view.clicks) return;
-    const hit = featureAt(event), named = hit?.layer.clickable;
+    const hit = featureAt(event, (layer) => layer.clickable);
     const { lng, lat } = event.latlng.wrap();
-    tell({ lon: lng, lat, layer: named ? hit.layer.name : null, feature: named ? hit.feature : -1 });
+    const feature = hit ? (hit.layer.shapes.ids?.[hit.feature] ?? hit.feature) : -1;
+    tell({ lon: lng, lat, layer: hit?.layer.name ?? null, feature });
   }
 
   // A second click on any corner closes the shape. Two corners make a box.
@@ -110,7 +113,6 @@
 
   function drawLegend() {
     legend.replaceChildren();
-    add(legend, "summary", "Legend");
     const listed = new Set([""]);
     for (const { name } of [...view.layers].reverse()) {
       const { kind, styles, classes } = layers.get(name);
@@ -137,7 +139,8 @@
     card.replaceChildren();
     card.hidden = !content;
     if (content) {
-      add(card, "div", content.title, "title");
+      card.classList.toggle("hint", !content.title);
+      if (content.title) add(card, "div", content.title, "title");
       for (const line of content.lines) add(card, "div", line);
     }
     const bounds = JSON.stringify(content?.bounds ?? null);
@@ -153,13 +156,14 @@
       layer.remove();
       layers.delete(name);
     }
-    for (const [order, packed] of next.layers.entries()) {
+    const updates = next.layers.map((packed, order) => {
       if (!layers.has(packed.name)) layers.set(packed.name, new reachplan.Layer(map, packed.name));
-      await layers.get(packed.name).update(packed, order);
-    }
+      return layers.get(packed.name).update(packed, order);
+    });
+    const [content] = await Promise.all([reachplan.unpack(next.card), ...updates]);
     view = next;
     drawLegend();
-    drawCard(map, await reachplan.unpack(view.card));
+    drawCard(map, content);
     map.getContainer().classList.toggle("drawing", view.drawing);
     map.doubleClickZoom[view.drawing ? "disable" : "enable"]();
     if (!view.drawing) corners = [];
@@ -173,7 +177,7 @@
     map.attributionControl.setPrefix("Leaflet");
     L.control.scale({ imperial: false, position: "bottomright" }).addTo(map);
     keepView(map, region);
-    legend = Object.assign(panel(map, "bottomleft", "panel legend", "details"), { open: true, hidden: true });
+    legend = Object.assign(panel(map, "bottomleft", "panel legend"), { hidden: true });
     card = Object.assign(panel(map, "topright", "panel card"), { hidden: true });
     tip = L.tooltip({ direction: "top", offset: [0, -8] });
     sketch = L.layerGroup().addTo(map);

@@ -1,4 +1,5 @@
-// Many points as one Leaflet path, painted straight onto the canvas.
+// Many points as one Leaflet path, painted straight onto the canvas. With the option `names`,
+// only the names of places are painted.
 "use strict";
 window.reachplan = window.reachplan || {};
 
@@ -25,7 +26,7 @@ window.reachplan = window.reachplan || {};
     }
     context.strokeStyle = hollow ? style.colour : "white";
     context.lineWidth = r > 6 ? 2 : r > 3 || hollow ? 1.25 : 0.5;
-    context.stroke();
+    if (r > 2 || hollow) context.stroke();
     if (style.shape === "cross") {
       context.fillStyle = "white";
       context.fillRect(x - 0.55 * r, y - 0.16 * r, 1.1 * r, 0.32 * r);
@@ -60,8 +61,8 @@ window.reachplan = window.reachplan || {};
       }
       renderer._ctx.save();
       if (!shapes.people) this.paintMarkers(renderer._ctx, seen);
-      else if (seen.length > MOST_CIRCLES) this.paintDensity(renderer._ctx, seen, min, max);
-      else this.paintCircles(renderer._ctx, seen);
+      else if (seen.length <= (shapes.cell ? 0 : MOST_CIRCLES)) this.paintCircles(renderer._ctx, seen);
+      else if (!this.options.names) this.paintDensity(renderer._ctx, seen, min, max);
       renderer._ctx.restore();
     },
     x(i) {
@@ -73,10 +74,14 @@ window.reachplan = window.reachplan || {};
 
     paintMarkers(context, seen) {
       const { classes, styles } = this.layer;
-      const counts = styles.map(() => 0);
-      for (const i of seen) counts[classes[i]]++;
+      // Markers shrink as more of one kind fall in the same square of the screen.
+      const counts = styles.map(() => 0), squares = styles.map(() => new Set());
+      for (const i of seen) {
+        counts[classes[i]]++;
+        squares[classes[i]].add(`${this.x(i) >> 5} ${this.y(i) >> 5}`);
+      }
       for (const i of seen.sort((a, b) => classes[a] - classes[b])) {
-        const crowding = Math.min(Math.max(Math.sqrt(60 / counts[classes[i]]), 0.45), 1);
+        const crowding = Math.max((squares[classes[i]].size / counts[classes[i]]) ** 0.4, 0.35);
         this.radii[i] = styles[classes[i]].size * crowding;
         paintMarker(context, styles[classes[i]], this.x(i), this.y(i), this.radii[i]);
       }
@@ -89,14 +94,14 @@ window.reachplan = window.reachplan || {};
       const largest = Math.min(Math.max(170 / Math.sqrt(seen.length), 5), 20);
       for (const i of seen) {
         this.radii[i] = Math.max(largest * Math.sqrt(shapes.people[i] / most), 3);
-        paintMarker(context, styles[classes[i]], this.x(i), this.y(i), this.radii[i]);
       }
-      this.paintNames(context, seen);
+      if (this.options.names) return this.paintNames(context, seen);
+      for (const i of seen) paintMarker(context, styles[classes[i]], this.x(i), this.y(i), this.radii[i]);
     },
 
     // The largest places are named, so that the map reads without tiles.
     paintNames(context, largestFirst) {
-      const taken = [];
+      const taken = [], named = new Set([""]);
       context.font = "12px system-ui, sans-serif";
       context.textAlign = "center";
       context.lineJoin = "round";
@@ -104,13 +109,15 @@ window.reachplan = window.reachplan || {};
       context.strokeStyle = "rgba(255, 255, 255, 0.9)";
       context.fillStyle = "#1f2933";
       for (const i of largestFirst) {
-        const name = (this.layer.shapes.tips[i] || "").slice(0, 30);
-        if (!name || taken.length === MOST_LABELS) continue;
+        // "Baiti 7" and "Baiti 11" are parts of one place.
+        const name = (this.layer.shapes.tips[i] || "").replace(/ \d+$/, "").slice(0, 30);
+        if (named.has(name) || taken.length === MOST_LABELS) continue;
         const x = this.x(i), y = this.y(i) - Math.max(this.radii[i], 10) - 4;
         const half = context.measureText(name).width / 2 + 6;
         const box = L.bounds([x - half, y - 14], [x + half, y + 6]);
         if (taken.some((other) => other.intersects(box))) continue;
         taken.push(box);
+        named.add(name);
         context.strokeText(name, x, y);
         context.fillText(name, x, y);
       }
@@ -119,16 +126,16 @@ window.reachplan = window.reachplan || {};
     // Each square takes the colour of most of its people, and is stronger the more they are.
     paintDensity(context, seen, min, max) {
       const { shapes, classes, styles } = this.layer;
-      const side = seen.length > 20000 ? 2 : seen.length > 5000 ? 3 : 4;
-      const width = Math.ceil((max.x - min.x) / side), height = Math.ceil((max.y - min.y) / side);
+      const { size, corner } = this.squares(seen, min);
+      const width = Math.ceil((max.x - corner.x) / size.x), height = Math.ceil((max.y - corner.y) / size.y);
       const sums = new Float32Array(width * height * styles.length);
       const squares = new Set();
       for (const i of seen) {
-        const row = Math.floor((this.y(i) - min.y) / side);
-        const square = row * width + Math.floor((this.x(i) - min.x) / side);
+        const row = Math.floor((this.y(i) - corner.y) / size.y);
+        const square = row * width + Math.floor((this.x(i) - corner.x) / size.x);
         sums[square * styles.length + classes[i]] += shapes.people[i];
         squares.add(square);
-        this.radii[i] = side / 2;
+        this.radii[i] = size.x / 2;
       }
       const totals = Float32Array.from(squares, (square) => {
         let total = 0;
@@ -145,12 +152,25 @@ window.reachplan = window.reachplan || {};
         for (let c = 1; c < styles.length; c++) if (sums[first + c] > sums[first + leading]) leading = c;
         image.data.set(colours[leading], 4 * square);
         const strength = Math.min(0.18 + 0.82 * Math.sqrt(totals[position++] / dense), 1);
-        image.data[4 * square + 3] = 255 * strength;
+        image.data[4 * square + 3] = (size.x > 4 ? 170 : 240) * strength;
       }
       const picture = Object.assign(document.createElement("canvas"), { width, height });
       picture.getContext("2d").putImageData(image, 0, 0);
       context.imageSmoothingEnabled = false;
-      context.drawImage(picture, min.x, min.y, width * side, height * side);
+      context.drawImage(picture, corner.x, corner.y, width * size.x, height * size.y);
+    },
+
+    // Where the cells of a raster can be told apart, the squares are those cells.
+    squares(seen, min) {
+      const { cell, lat } = this.layer.shapes, middle = seen[seen.length >> 1];
+      const pixels = (cell / 360) * this._scale;
+      if (pixels < 2) {
+        const side = cell || seen.length > 20000 ? 2 : seen.length > 5000 ? 3 : 4;
+        return { size: L.point(side, side), corner: min };
+      }
+      const size = L.point(pixels, pixels / Math.cos((lat[middle] * Math.PI) / 180));
+      const edge = L.point(this.x(middle), this.y(middle)).subtract(size.divideBy(2));
+      return { size, corner: edge.subtract(edge.subtract(min).unscaleBy(size).ceil().scaleBy(size)) };
     },
 
     // The nearest point that is painted within `slack` pixels of a layer point, or -1.

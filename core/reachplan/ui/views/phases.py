@@ -1,0 +1,93 @@
+"""In what order do we build: a plan split by yearly budgets."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from reachplan.explain.phases import Phase, cumulative, phase_table, split_into_phases
+from reachplan.explain.summary import Summary
+from reachplan.explain.words import counted
+from reachplan.solve.monitor import Monitor
+from reachplan.solve.settings import Settings
+from reachplan.ui import fields, solving, theme
+from reachplan.ui.maps import layers, standard
+from reachplan.ui.maps.canvas import show_map
+from reachplan.ui.maps.layers import HIDDEN, Layer, Style
+from reachplan.ui.tables import in_money, show_table
+from reachplan.ui.text import plain
+from reachplan.ui.views import result
+from reachplan.ui.workspace import Solution, Workspace
+
+
+def show(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None:
+    result.budget_slider(solution)
+    summary = solution.summary()
+    thirds = "; ".join(map(fields.show_number, _even_years(summary, 3)))
+    label = plain(in_money(summary.built, "Yearly budgets, with ; between them"))
+    text = fields.remembered(workspace, st.text_input, label, "years", "", placeholder=thirds)
+    years = [
+        fields.parse_number(year) for year in re.split(r";|,\s", text or thirds) if year.strip()
+    ]
+    cumulative(years)
+
+    def work(settings: Settings, monitor: Monitor) -> None:
+        solution.answers["phases"] = (summary, split_into_phases(summary, years, settings, monitor))
+
+    solving.run_button(workspace, "Split into phases", "Splitting into phases", work)
+    phases = solution.phases_of(summary)
+    if phases:
+        headings = {
+            "phase": "Year",
+            "cost": in_money(summary.built, "Cost"),
+            "new_facilities": "Sites",
+        }
+        headings |= {"road_km": "km", "covered": "Covered", "loss": "Fewer than the curve"}
+        table = phase_table(phases)
+        show_table(table, headings)
+        st.caption(_loss(table))
+    with wide:
+        shown = _phase_layers(phases) if phases else standard.plan(summary.outcome)
+        show_map(standard.region(summary.built), shown)
+
+
+def _even_years(summary: Summary, count: int) -> list[float]:
+    """The first year also pays for what is required."""
+    built = summary.built
+    totals = [
+        built.to_money(built.to_budget(summary.budget) * year // count)
+        for year in range(1, count + 1)
+    ]
+    return [float(amount) for amount in np.diff([0, *totals])]
+
+
+def _loss(table: pd.DataFrame) -> str:
+    order = "Each year builds on the one before, and unspent money carries over."
+    if (worst := int(table["loss"].max())) <= 0:
+        return f"{order} That loses nothing against the curve."
+    year = table["phase"][table["loss"].idxmax()]
+    return (
+        f"{order} At worst, in year {year}, that covers {counted(worst)} fewer than the curve "
+        "does for the same money."
+    )
+
+
+def _phase_layers(phases: list[Phase]) -> list[Layer]:
+    last = phases[-1].outcome
+    built, colours = last.built, [theme.SERIES[(p.number - 1) % len(theme.SERIES)] for p in phases]
+    site_year, road_year = np.full(len(built.sites), HIDDEN), np.zeros(len(built.roads), int)
+    site_year[last.open_sites] = 0
+    for phase in phases:
+        site_year[phase.sites], road_year[phase.roads] = phase.number, phase.number - 1
+    looks: list[Any] = list(enumerate(colours, 1))
+    road_styles = [Style(f"Upgraded in year {year}", colour, 4.5) for year, colour in looks]
+    site_styles = [Style(f"Opens in year {year}", colour, 10, "cross") for year, colour in looks]
+    roads = layers.lines(built.roads.geometry[last.upgraded], built.roads.name[last.upgraded])
+    return [
+        standard.roads(built),
+        Layer("upgrades", roads, road_styles, road_year[last.upgraded]),
+        Layer("sites", standard.site_shapes(built), [standard.EXISTING, *site_styles], site_year),
+    ]
