@@ -11,10 +11,11 @@ import sys
 import tempfile
 import threading
 import time
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import psutil
 
@@ -93,25 +94,29 @@ def side_by_side(roads: Path, demand: Path, folder: Path) -> tuple[Path, Path]:
         profile = raster.profile | {"width": raster.width * COPIES, "compress": "deflate"}
         with rasterio.open(many_people, "w", **profile) as copies:
             copies.write(np.tile(raster.read(), COPIES))
+    # By way of OPL, a line of text for each object: far quicker than through objects.
+    one, many = folder / "one.opl", folder / "many.opl"
+    with osmium.SimpleWriter(osmium.io.File(str(one), "opl,add_metadata=false")) as writer:
+        osmium.apply(str(roads), writer)
+    with one.open(encoding="utf-8") as lines, many.open("w", encoding="utf-8") as text:
+        for line in lines:
+            text.writelines(_copies(line, width))
     with osmium.SimpleWriter(many_roads) as writer:
-        for item in osmium.FileProcessor(roads):
-            _write_copies(writer, item, width)
+        osmium.apply(str(many), writer)
     return many_roads, many_people
 
 
-def _write_copies(writer: Any, item: Any, width: float) -> None:
-    from osmium.osm import mutable
-
-    tags = dict(item.tags)
+def _copies(line: str, width: float) -> Iterator[str]:
+    """Each copy adds its own digit to every id."""
+    name, tags, parts, *y = line.rstrip("\n").split(" ")
     for copy in range(COPIES):
-        own = {"id": item.id * COPIES + copy, "tags": tags}
-        if item.is_node():
-            writer.add_node(mutable.Node(location=(item.lon + copy * width, item.lat), **own))
-        elif item.is_way():
-            writer.add_way(mutable.Way(nodes=[n.ref * COPIES + copy for n in item.nodes], **own))
+        if name.startswith("n"):
+            own = f"x{float(parts[1:]) + copy * width:.7f} {y[0]}"
+        elif name.startswith("w"):
+            own = f"{parts.replace(',', f'{copy},')}{copy}"
         else:
-            members = [(m.type, m.ref * COPIES + copy, m.role) for m in item.members]
-            writer.add_relation(mutable.Relation(members=members, **own))
+            own = parts.replace("@", f"{copy}@")
+        yield f"{name}{copy} {tags} {own}\n"
 
 
 def report(name: str, roads: Path, demand: Path | None = None) -> Measured:

@@ -17,7 +17,7 @@ def test_the_step_is_a_round_number_near_a_5000th_of_the_budget():
     assert built.sites.cost.tolist() == [250_000]
 
 
-@pytest.mark.parametrize("budget", [1e6, 5e6, 5e7])
+@pytest.mark.parametrize("budget", [1e6, 5e6, 5e7, 1e10])
 @pytest.mark.parametrize("per_km", [60_000, 37_300, 9_999])
 def test_splitting_adds_next_to_nothing_and_no_segment_is_underpriced(budget, per_km):
     built = build(sketch(TRACK, HOMES, budget=budget, road_cost_per_km=per_km))
@@ -54,7 +54,7 @@ def test_a_chosen_step_is_kept_and_one_too_fine_is_refused():
     scenario = sketch(TRACK, {(9990, 0): 1}, budget=1_070_000, cost_step=100_000)
     built = build(scenario)
     assert (built.instance.budget, built.sites.cost[0]) == (10, 300_000)
-    with pytest.raises(InputError, match=r"cost step is too fine .* at least 1.07"):
+    with pytest.raises(InputError, match=r"cost step is too fine .* at least 0.8494"):
         build(scenario.with_settings(cost_step=0.01))
 
 

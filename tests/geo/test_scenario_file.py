@@ -14,12 +14,14 @@ import shapely
 from reachplan.geo import limits, walks
 from reachplan.geo.build import build
 from reachplan.geo.check import check_data
+from reachplan.geo.edits import SiteEdit
 from reachplan.geo.examples import load_example
 from reachplan.geo.read.sources import Upload
 from reachplan.geo.scenario_file import open_scenario, save_scenario, scenario_bytes
 from reachplan.model.atomic import SaveError
 from reachplan.model.errors import InputError
 from tests.geo.sample_scenario import sample
+from tests.geo.sketch import lon_lat
 
 # Written by the first release from `sample()`. Never write it again.
 FORMAT_1 = Path(__file__).with_name("format-1.reachplan")
@@ -81,6 +83,15 @@ def test_the_stored_inputs_build_the_same_instance_again():
     rebuilt = build(saved.scenario.with_edits())
     assert rebuilt is not saved.built
     assert rebuilt.instance.fingerprint == built.instance.fingerprint
+
+
+def test_values_as_tables_and_widgets_give_them_are_saved_as_plain_ones():
+    scenario = sample()[0].scenario.with_settings(
+        count_walk=0, budget=np.int64(10**6), currency=None
+    )
+    edit = SiteEdit("add", *np.float32(lon_lat(50, 0)), name=12)
+    saved = opened(scenario_bytes(build(scenario.with_edits(edit)))).scenario
+    assert (saved.settings, saved.edits[-1]) == (scenario.settings, edit)
 
 
 def test_the_instance_stays_when_a_later_release_would_build_another(content, monkeypatch):
@@ -156,6 +167,12 @@ def test_a_file_that_unpacks_past_a_limit_is_refused(content, monkeypatch, limit
     members["scenario.json"] += b" " * 2_000_000
     with pytest.raises(InputError, match="unpacks to more than the limit of 2 MB"):
         opened(zipped(members))
+
+
+def test_what_could_not_be_opened_again_is_not_saved(monkeypatch):
+    monkeypatch.setattr(limits, "UNPACKED_BYTES", 1000)
+    with pytest.raises(InputError, match="more than the limit"):
+        scenario_bytes(*sample())
 
 
 def damaged_bytes(rng, content):

@@ -96,6 +96,7 @@ def test_a_depth_raster_floods_what_is_deeper_than_the_threshold(threshold, km):
     rule = WeakRule(flood_depth_m=threshold)
     built = build(sketch([road((-900, 0), (4000, 0))], {(0, 0): 1}, flood=grid, weak=rule))
     assert weak_km(built) == pytest.approx(km, abs=0.002)
+    assert ("The flood in depth.tif closes no road." in built.warnings) == (km == 0)
 
 
 def test_a_road_that_clips_the_corner_of_a_wet_cell_is_flooded():

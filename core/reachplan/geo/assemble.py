@@ -11,6 +11,7 @@ import shapely
 from reachplan.geo.examples import load_example
 from reachplan.geo.layers import Bounds, Extract, ReadOptions
 from reachplan.geo.read import inputs
+from reachplan.geo.read.crs import checked_area
 from reachplan.geo.read.sources import Source
 from reachplan.geo.scenario import Scenario
 from reachplan.geo.settings import ScenarioSettings
@@ -44,6 +45,7 @@ def make_scenario(
         raise InputError("Give exactly one of: a roads file, a place, an example or a scenario.")
     if area is not None and roads is None:
         raise InputError("An area clips a roads file. To download an area, give it as the place.")
+    area = None if area is None else checked_area(area)
     changes = {key: value for key, value in settings.items() if value is not None}
     ScenarioSettings().changed(**changes)  # refuse a bad setting before the slow reading
     road_options = (options or {}).get("roads") or ReadOptions()
@@ -62,7 +64,7 @@ def make_scenario(
             roads = inputs.read_roads(roads, road_options, area=area)
         scenario = Scenario(roads.roads.report.source, roads, area=area)
     if name is not None:
-        scenario = replace(scenario, name=name)
+        scenario = replace(scenario, name=str(name))
     scenario = with_files(
         scenario.with_settings(**changes),
         demand=demand,
@@ -114,5 +116,4 @@ def _downloaded(place: str | Bounds | shapely.Geometry, **how: Any) -> Scenario:
     extract = download(place, **how)
     if isinstance(place, str):
         return Scenario(place.strip(), extract, area=find_place(place))  # from the cache by now
-    area = place if isinstance(place, shapely.Geometry) else shapely.box(*place)
-    return Scenario("Downloaded area", extract, area=area)
+    return Scenario("Downloaded area", extract, area=checked_area(place))

@@ -16,7 +16,7 @@ from reachplan.geo.scenario import Scenario
 _STATUSES = {"existing", "candidate", "required", "forbidden"}
 _RANGES = {
     "lon": (-360, 360), "node_lon": (-360, 360), "lat": (-90, 90), "node_lat": (-90, 90),
-    "people": (0, PEOPLE), "cost": (0, 2 * MONEY), "km": (0, 1e9), "walk_m": (0, 1e9),
+    "people": (0, PEOPLE), "cost": (0, MONEY**2), "km": (0, 1e9), "walk_m": (0, 1e9),
 }  # fmt: skip
 _SHAPES = {"lines": (1,), "geometry": (1,), "polygons": (3, 6)}  # shapely's type ids
 

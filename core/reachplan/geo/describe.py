@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from reachplan.geo.districts import SHORE_M
+from reachplan.geo.flood import wet_stretches
 from reachplan.geo.layers import AreaLayer, DepthGrid
 from reachplan.geo.layout import Layout
 from reachplan.geo.scenario import Scenario
@@ -46,6 +47,9 @@ def warnings_of(scenario: Scenario, layout: Layout, districts: AreaLayer | None)
     found = [warning for report in scenario.reports.values() for warning in report.warnings]
     if layout.people.guessed:
         found.append(layout.people.origin)
+    flood, depth_m = scenario.flood, scenario.settings.weak.flood_depth_m
+    if flood is not None and not len(wet_stretches(scenario.roads, flood, depth_m).begin):
+        found.append(f"The flood in {flood.report.source} closes no road.")
     for edit in (*layout.sites.idle_edits, *layout.condition.idle_edits):
         found.append(f"This edit has nothing to act on at that place: {edit}.")
     known = set() if districts is None else set(districts.name)

@@ -6,7 +6,7 @@ from typing import Literal, get_args
 import shapely
 
 from reachplan.geo.limits import MONEY
-from reachplan.geo.settings import check_choice, store_number
+from reachplan.geo.settings import check_choice, store_as, store_number
 from reachplan.model.errors import InputError
 
 # "allow" lifts an earlier "require" or "forbid".
@@ -73,6 +73,7 @@ class FloodZone:
         except (TypeError, ValueError) as error:
             raise InputError("A flood zone needs pairs of longitude and latitude.") from error
         object.__setattr__(self, "outline", corners)
+        store_as(self, str, "name")
         if not all(abs(lon) <= 180 and abs(lat) <= 90 for lon, lat in corners):
             raise InputError("A corner of the flood zone is not a longitude and a latitude.")
         if len(set(corners)) < 3 or self.polygon.area == 0:
@@ -99,6 +100,7 @@ def road_anchor(line: shapely.Geometry) -> tuple[float, float]:
 
 def _check(edit: SiteEdit | RoadEdit, actions: tuple[str, ...]) -> None:
     check_choice("edit", edit.action, actions)
+    store_as(edit, str, "name")
     store_number(edit, "lon", "longitude", -180, 180)
     store_number(edit, "lat", "latitude", -90, 90)
     if edit.cost is not None or edit.action == "cost":

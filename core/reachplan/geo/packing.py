@@ -10,7 +10,7 @@ from dataclasses import Field, fields, is_dataclass
 from functools import cache
 from itertools import pairwise
 from types import UnionType
-from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
+from typing import IO, Any, Literal, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 import shapely
@@ -62,8 +62,8 @@ class Packer:
 class Unpacker:
     """Raises ValueError, or an error of the kind that it meets, on anything out of place."""
 
-    def __init__(self, block: bytes, classes: Iterable[type]) -> None:
-        self._block, self._position = block, 0
+    def __init__(self, block: IO[bytes], size: int, classes: Iterable[type]) -> None:
+        self._block, self.bytes_left = block, size
         self._classes = {kind.__name__: kind for kind in classes}
 
     def unpack(self, stored: Any) -> Any:
@@ -95,11 +95,11 @@ class Unpacker:
 
     def _numbers(self, dtype: np.dtype[Any], size: list[int]) -> NDArray[Any]:
         require(all(type(side) is int and side >= 0 for side in size), "a size is no size")
-        array = np.frombuffer(self._block, dtype, math.prod(size), self._position)
-        self._position += array.nbytes
-        return (
-            array.view(np.uint8) != 0 if dtype.kind == "b" else array.astype(dtype.name)
-        ).reshape(size)
+        wanted = math.prod(size) * dtype.itemsize
+        self.bytes_left -= wanted
+        require(self.bytes_left >= 0, "an array is cut short")
+        array = np.frombuffer(self._block.read(wanted), dtype).reshape(size)
+        return array.view(np.uint8) > 0 if dtype.kind == "b" else array.astype(dtype.name)
 
 
 def require(holds: object, fault: str) -> None:

@@ -12,9 +12,9 @@ from reachplan.geo.settings import ScenarioSettings
 from reachplan.model.errors import InputError
 
 USUAL_STEPS = 5_000  # in the budget
-MOST_AUTOMATIC_STEPS = 100_000
+MOST_AUTOMATIC_STEPS = 100_000  # in what can be spent
 MOST_STEPS = 1_000_000
-DEAREST_STEPS = 10**9  # in one price
+LARGEST_STEPS = 10**9  # in one price, or in the budget
 
 # The automatic step is made finer while rounding adds more than these shares.
 ROAD_ROUNDING = 0.05
@@ -45,12 +45,16 @@ def price(
     lump = ~np.isnan(edited_cost[source])
     share = km / np.bincount(source, km)[source]
     money = np.where(lump, edited_cost[source] * share, km * per_km)
-    dearest = max(money.max(initial=0), site_money.max(initial=0))
-    step = settings.cost_step or _fitted_to_sites(
-        _automatic_step(settings.budget, dearest, money[~lump], source[~lump], site_money), settings
-    )
-    if settings.budget > step * MOST_STEPS or dearest > step * DEAREST_STEPS:
-        least = max(settings.budget / MOST_STEPS, dearest / DEAREST_STEPS)
+    # The solver's work goes by what can be spent, which a vast budget does not add to.
+    spendable = min(settings.budget or math.inf, money.sum() + site_money.sum())
+    largest = max(settings.budget, money.max(initial=0), site_money.max(initial=0))
+    least = max(spendable / MOST_STEPS, largest / LARGEST_STEPS)
+    if settings.cost_step is None:
+        finest = max(spendable / MOST_AUTOMATIC_STEPS, least)
+        usual = (settings.budget or largest or USUAL_STEPS) / USUAL_STEPS
+        step = _round_step(usual, finest, money[~lump], source[~lump], site_money)
+        step = _fitted_to_sites(step, settings)
+    elif (step := settings.cost_step) < least:
         raise InputError(
             f"The cost step is too fine for these sums. Make it at least {settings.money(least)}."
         )
@@ -80,12 +84,10 @@ def _fitted_to_sites(step: float, settings: ScenarioSettings) -> float:
     return float(site / min(exact(parts) for parts in _ROUND_STEPS if parts >= steps))
 
 
-def _automatic_step(
-    budget: float, dearest: float, road_money: Floats, source: Integers, site_money: Floats
+def _round_step(
+    usual: float, finest: float, road_money: Floats, source: Integers, site_money: Floats
 ) -> float:
-    scale = budget or dearest or USUAL_STEPS
-    usual = min(_ROUND_STEPS, key=lambda step: abs(math.log(step * USUAL_STEPS) - math.log(scale)))
-    finest = max(scale / MOST_AUTOMATIC_STEPS, dearest / DEAREST_STEPS)
+    first = min(_ROUND_STEPS, key=lambda step: abs(math.log(max(usual, 1e-9) / step)))
     allowed = [step for step in _ROUND_STEPS if step >= finest]
     unsplit = np.bincount(source, road_money).astype(np.float64)
 
@@ -94,7 +96,7 @@ def _automatic_step(
 
     for step in allowed:
         if (
-            step <= usual
+            step <= first
             and added(site_money, step) <= SITE_ROUNDING
             and added(road_money, step) <= min(ROAD_ROUNDING, added(unsplit, step) + SPLIT_ROUNDING)
         ):

@@ -73,6 +73,7 @@ def scenario_bytes(built: Built, result: Result | None = None) -> bytes:
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as archive:
         for name, member in members.items():
+            _refuse_oversized(name, len(member), "The scenario")  # or it would not open again
             # A bare ZipInfo has a fixed date, so that equal scenarios give equal files.
             archive.writestr(zipfile.ZipInfo(name), member, zipfile.ZIP_DEFLATED, compresslevel=3)
     return content.getvalue()
@@ -106,16 +107,17 @@ def _read(file: IO[bytes], name: str) -> Saved:
 
 
 def _unpack(archive: zipfile.ZipFile, name: str) -> Saved:
-    def content(member: str, most_bytes: int) -> bytes:
+    def entry_of(member: str) -> zipfile.ZipInfo:
         entry = archive.getinfo(member)
-        limits.refuse_larger(most_bytes, entry.file_size, name, "unpacks to")
+        _refuse_oversized(member, entry.file_size, name)
         plain = entry.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
         require(plain, "it is compressed in another way")
-        with archive.open(entry) as packed:
-            return packed.read(entry.file_size + 1)  # never more than it declares
+        return entry
 
     def parsed(member: str) -> Any:
-        return json.loads(content(member, limits.PARSED_BYTES))
+        entry = entry_of(member)
+        with archive.open(entry) as packed:
+            return json.loads(packed.read(entry.file_size))  # never more than it declares
 
     document = parsed(_DOCUMENT)
     if type(version := document["format"]) is int and version > FORMAT:
@@ -124,10 +126,19 @@ def _unpack(archive: zipfile.ZipFile, name: str) -> Saved:
             "Update Reachplan to open it."
         )
     require(version == FORMAT, "it states no known format")
-    built = Unpacker(content(_ARRAYS, limits.UNPACKED_BYTES), _CLASSES).unpack(document["built"])
+    arrays = entry_of(_ARRAYS)
+    with archive.open(arrays) as block:
+        unpacker = Unpacker(block, arrays.file_size, _CLASSES)
+        built = unpacker.unpack(document["built"])
     require(isinstance(built, Built), "it holds no scenario")
+    require(not unpacker.bytes_left, "its arrays do not add up")  # the checksum comes at their end
     check_consistency(built)
     result = None
     if document["solved"]:
         result = result_from_json(parsed(_RESULT), built.instance)
     return Saved(keep(built), result)
+
+
+def _refuse_oversized(member: str, size: int, name: str) -> None:
+    most = limits.UNPACKED_BYTES if member == _ARRAYS else limits.PARSED_BYTES
+    limits.refuse_larger(most, size, name, "unpacks to")

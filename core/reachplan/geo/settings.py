@@ -90,6 +90,9 @@ class WeakRule:
             given = getattr(self, name)
             words = [given] if isinstance(given, str) else given
             object.__setattr__(self, name, tuple(str(word).strip().lower() for word in words))
+        store_as(self, bool, "fords", "flood_prone", "bridges_flood")
+        if self.column is not None:
+            store_as(self, str, "column")
         check_choice("choice for untagged roads", self.untagged, get_args(Untagged))
         store_number(self, "flood_depth_m", "flood depth in metres", 0, 10_000)
         if self.column_above is not None:
@@ -142,6 +145,8 @@ class ScenarioSettings:
             store_number(self, name, label, least, most)
         if self.cost_step is not None:
             store_number(self, "cost_step", "cost step", 1e-6, MONEY)
+        store_as(self, bool, "count_walk")
+        store_as(self, str, "currency")
         check_choice("source of demand", self.demand_from, get_args(DemandSource))
         check_choice("source of candidates", self.candidates_from, get_args(CandidateSource))
         check_choice("kind of facility", self.facility_kind, (*FACILITY_KINDS, "none"))
@@ -187,6 +192,12 @@ def checked_number(label: str, value: Any, least: float, most: float) -> float:
 def store_number(owner: object, name: str, label: str, least: float, most: float) -> None:
     """Check a field of a frozen dataclass, and keep it as a plain float."""
     object.__setattr__(owner, name, checked_number(label, getattr(owner, name), least, most))
+
+
+def store_as(owner: object, kind: type[bool] | type[str], *names: str) -> None:
+    """Keep fields of a frozen dataclass as plain values, whatever a table or a widget gave."""
+    for name in names:
+        object.__setattr__(owner, name, kind(getattr(owner, name) or ""))
 
 
 def check_choice(label: str, value: str, choices: tuple[str, ...]) -> None:
