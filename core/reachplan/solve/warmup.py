@@ -8,6 +8,7 @@ import numpy as np
 
 from reachplan.model.curve import Curve
 from reachplan.model.instance import NO_SITE, Instance
+from reachplan.solve.auto.afford import drop_unaffordable
 from reachplan.solve.auto.convolution import convolve, needed, share_of
 from reachplan.model.kernel import is_cached
 from reachplan.solve.cuts.ascent import ascend
@@ -83,5 +84,7 @@ def _exercise() -> None:
     relaxation = Relaxation(formulation, formulation.model)
     relaxation.seed(1.0, deadline.halt)
     list(relaxation.rounds(3, deadline))
+    columns = len(formulation.model.gain)
+    drop_unaffordable(layout.network, np.zeros(columns), np.ones(columns), 0, 1, 3)
     cells = np.arange(3)
     needed(convolve(cells, cells), cells, cells, share_of(cells, cells, 2))

@@ -8,11 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from reachplan.model.kernel import Floats, Ints
+from reachplan.model.kernel import Flags, Floats, Ints
+from reachplan.solve.auto.afford import drop_unaffordable
 from reachplan.solve.auto.leaves import Leaf, Leaves
 from reachplan.solve.cuts.model import CutFormulation
 from reachplan.solve.deadline import Deadline
-from reachplan.solve.mip.linear import matrix, whole_bound
+from reachplan.solve.mip.linear import BUDGET_ROW, binary_model, matrix, whole_bound
+from reachplan.solve.mip.narrowed import Narrowed
 from reachplan.solve.mip.prover import is_fractional, until_stalled
 from reachplan.solve.mip.relaxation import Relaxation, Relaxed
 from reachplan.solve.network import Layout
@@ -27,9 +29,13 @@ class Brancher:
         self._budgets = ledger.step * np.arange(len(ledger.people))
         formulation = CutFormulation(layout)
         model = formulation.model
-        self._columns, self._count_row = len(model.gain), model.rows.shape[0]
+        self._network, self._gain, self._columns = layout.network, model.gain, len(model.gain)
         count_sites = matrix((1, self._columns), (0, np.arange(self._sites), 1))
-        self.relaxation = Relaxation(formulation, model.with_rows(count_sites, self._sites, 0))
+        counted = binary_model(model.gain, model.rows[[BUDGET_ROW]].toarray(), 0).with_rows(
+            count_sites, self._sites, 0
+        )
+        self.relaxation = Relaxation(formulation, counted.with_rows(model.rows[BUDGET_ROW + 1 :]))
+        self._narrowed: Narrowed | None = None
         self._cheapest = np.append(0, np.cumsum(np.sort(self._cost[: self._sites])))
         self._price_of = np.append(self._cost, np.zeros(self._columns - len(self._cost)))
         # What a unit of change in each column has cost the bound, going down and going up.
@@ -39,16 +45,21 @@ class Brancher:
     def work_on(self, leaf: Leaf, cell: int, leaves: Leaves, deadline: Deadline) -> None:
         """Tighten a leaf at one cell, and hand back what remains of it."""
         self.solved += 1
-        lower, upper = self.impose(leaf)
+        lower, upper = self._limits(leaf)
+        if (lower > upper).any():
+            return
         budget, at = int(self._budgets[cell]), cell - leaf.first
-        unrestricted = leaf.depth == 0
+        relaxation = self._relaxation_for(upper > 0, leaves)
+        relaxation.limit_columns(lower, upper)
+        relaxation.limit_row(_COUNT_ROW, *leaf.sites)
         self.relaxation.seed(self._slope(leaves.cap, cell), deadline.halt)
         gap = leaf.bound[at] - leaves.target[cell]
-        for relaxed in until_stalled(self.relaxation.rounds(budget, deadline), budget, 0.05 * gap):
+        for relaxed in until_stalled(relaxation.rounds(budget, deadline), budget, 0.05 * gap):
             np.minimum(leaf.bound, relaxed.bounds(self._budgets[leaf.cells]), out=leaf.bound)
-            if unrestricted:
+            if leaf.depth == 0:
                 self.relaxation.seed(relaxed.price, deadline.halt)
-                np.minimum(leaves.cap, relaxed.bounds(self._budgets), out=leaves.cap)
+                cap = leaves.cap[: leaf.cells.stop]
+                np.minimum(cap, relaxed.bounds(self._budgets[: len(cap)]), out=cap)
             if leaf.bound[at] <= leaves.target[cell]:
                 break
         leaf = self._learn(leaf, relaxed)
@@ -56,7 +67,7 @@ class Brancher:
         if point is not None and leaf.bound[at] > leaves.target[cell]:
             self._round(point, relaxed.price)
             np.maximum(leaves.target, self._ledger.people, out=leaves.target)
-        gaps = leaves.gaps(leaf)
+        gaps = leaf.bound - leaves.target[leaf.cells]
         if deadline.passed or 2 * gaps[at] <= max(gaps.max(), 0):
             leaves.add(leaf)
         elif point is None or not is_fractional(point).any():
@@ -67,14 +78,24 @@ class Brancher:
         elif not self._branch_on_count(leaf, point, leaves):
             self._branch_on_column(leaf, cell, relaxed, point, lower, upper, leaves)
 
-    def impose(self, leaf: Leaf) -> tuple[Floats, Floats]:
-        """Limit the LP to a leaf's plans, and return the limits of its columns."""
+    def _limits(self, leaf: Leaf) -> tuple[Floats, Floats]:
         lower, upper = np.zeros(self._columns), np.ones(self._columns)
         if leaf.fixed is not None:
             lower, upper = np.unpackbits(leaf.fixed, axis=1, count=self._columns).astype(float)
-        self.relaxation.limit_columns(lower, upper)
-        self.relaxation.limit_row(self._count_row, *leaf.sites)
+        drop_unaffordable(
+            self._network, lower, upper, *leaf.sites, self._budgets[leaf.cells.stop - 1]
+        )
         return lower, upper
+
+    def _relaxation_for(self, free: Flags, leaves: Leaves) -> Relaxation | Narrowed:
+        narrowed, count = self._narrowed, int(free.sum())
+        if narrowed and not (free & ~narrowed.kept).any():
+            return narrowed
+        if not 0 < count < _NARROW * self._columns or self._columns < 300:
+            return self.relaxation
+        self._narrowed = Narrowed(self.relaxation, free, _COUNT_ROW + 1)
+        leaves.plunge(_PLUNGE)
+        return self._narrowed
 
     def _slope(self, bound: Ints, cell: int) -> float:
         reach = max(len(bound) // 50, 2)
@@ -158,11 +179,19 @@ class Brancher:
 
     def _choose(self, doubtful: Ints, share: Floats, price: float) -> int:
         """The column whose two branches promise to lower the bound most."""
-        size = price * self._price_of[doubtful] + self.relaxation.formulation.model.gain[doubtful]
+        size = price * self._price_of[doubtful] + self._gain[doubtful]
         guess = _GUESS * size
         trials = self._trials[:, doubtful]
         down, up = (self._losses[:, doubtful] + guess) / (trials + 1)
-        return int(doubtful[np.argmax((down * share + 1e-6) * (up * (1 - share) + 1e-6))])
+        score = (down * share + 1e-6) * (up * (1 - share) + 1e-6)
+        score[doubtful < self._sites] *= _SITE
+        return int(doubtful[score.argmax()])
 
 
-_GUESS = 0.2
+import os
+
+_COUNT_ROW = 1
+_GUESS = float(os.environ.get("GUESS", 0.2))
+_NARROW = float(os.environ.get("NARROW", 0.4))
+_PLUNGE = int(os.environ.get("PLUNGE", 30))
+_SITE = float(os.environ.get("SITE", 1))

@@ -19,6 +19,7 @@ from reachplan.solve.search.ledger import Ledger
 from reachplan.solve.search.search import Search
 
 _MOST_LABELS = 30_000
+_LARGE_PART = 1500  # items: fine prices cost far less than the LP does
 _SMALL_PART = 400  # nodes: the recursion ends sooner than a sweep of prices would
 
 
@@ -39,13 +40,13 @@ class Lane:
         *,
         prices_only: bool = False,
     ) -> None:
-        self._layout, self._seed = layout, seed
+        self._layout, self._prices_only = layout, prices_only
         self.ledger, self.leaves = Ledger(cells, step), Leaves(cells, covered_today)
         self.solver = MilpSolver(solver)
         self.means, self.seconds = "waiting", 0.0
         self._search = Search(layout, self.ledger, seed)
-        large = len(layout.network.cost) > 5000
-        self._sweep = PriceSweep(layout.network, step * np.arange(cells), 1.4 if large else 2.0)
+        large = prices_only or len(layout.network.cost) > _LARGE_PART
+        self._sweep = PriceSweep(layout.network, step * np.arange(cells), 1.19 if large else 2.0)
         self._recursion_tried = prices_only
         self._brancher: Brancher | None = None
         self.leaves.add(Leaf(0, self._sweep.bound.copy(), (0, len(layout.network.site_node))))
@@ -57,7 +58,7 @@ class Lane:
 
     @property
     def has_first_bounds(self) -> bool:
-        return self.done or self._sweep.done
+        return self.done or (self._sweep.done if self._prices_only else not self._sweep.is_rough)
 
     @property
     def can_split(self) -> bool:
@@ -66,8 +67,8 @@ class Lane:
     def work(self, seconds: float, deadline: Deadline) -> "Lane":
         """Go on for about `seconds`, and never past the deadline."""
         began, turn = time.monotonic(), deadline.within(seconds)
-        sweeping = not self._sweep.done
-        while not (self.done or turn.passed or (sweeping and self._sweep.done)):
+        had_bounds = self.has_first_bounds
+        while not (self.done or turn.passed or self.has_first_bounds > had_bounds):
             self._step(deadline)
         self.bound = self.leaves.bound()
         self.seconds += time.monotonic() - began

@@ -9,6 +9,13 @@ from numpy.typing import NDArray
 
 from reachplan.model.kernel import Floats, Ints
 
+import os
+
+_AT_ONCE = -(10**9)
+_WIDTH = float(os.environ.get("WIDTH", 1))
+_DEPTH = float(os.environ.get("DEPTH", 0.3))
+_GRAIN = float(os.environ.get("GRAIN", 0.5))
+
 
 @dataclass(frozen=True)
 class Leaf:
@@ -46,30 +53,31 @@ class Leaves:
         self.cap = np.full(cells, 2**62)  # a bound on every plan
         self.settled = np.full(cells, -1)
         self._queue: list[tuple[int, int, int, Leaf]] = []
-        self._added = 0
+        self._added = self._plunging = 0
 
     def __len__(self) -> int:
         return len(self._queue)
 
     def add(self, leaf: Leaf) -> None:
         if entry := self._entry(leaf):
-            heapq.heappush(self._queue, entry)
+            heapq.heappush(self._queue, (_AT_ONCE, 0, *entry[2:]) if self._plunging else entry)
 
     def pop(self) -> tuple[Leaf, int] | None:
         """A leaf with about the widest gap, and its cell. Like gaps go in order of budget,
         so that each LP starts near the one before."""
         while self._queue:
-            entry = self._entry(heapq.heappop(self._queue)[-1])
-            if entry and self._queue and entry[0] > self._queue[0][0]:
+            rank, *_, leaf = heapq.heappop(self._queue)
+            self._plunging = max(self._plunging - 1, 0) if rank == _AT_ONCE else 0
+            entry = self._entry(leaf)
+            if entry and not self._plunging and self._queue and entry[0] > self._queue[0][0]:
                 heapq.heappush(self._queue, entry)
             elif entry:
                 return entry[-1], entry[1]
         return None
 
-    def gaps(self, leaf: Leaf) -> Floats:
-        """How far a leaf's bound lies above the target, as a share of all who would be covered."""
-        people = np.abs(leaf.bound) + (self._covered_today + 1)
-        return (leaf.bound - self.target[leaf.cells]) / people
+    def plunge(self, turns: int) -> None:
+        """For so many turns, go on with the leaf that was added last."""
+        self._plunging = turns
 
     def settle(self, first: int, bound: Ints) -> None:
         settled = self.settled[first : first + len(bound)]
@@ -106,8 +114,9 @@ class Leaves:
         if len(bound) == 0:
             return None
         np.minimum(bound, self.cap[cells], out=bound)
-        gap = self.gaps(leaf)
+        gap = bound - self.target[cells]
         widest = int(gap.argmax())
+        share = (np.maximum(gap, 0) / (np.abs(bound) + (self._covered_today + 1))).sum()
         if gap[0] <= 0 or gap[-1] <= 0:
             self.settle(leaf.first, np.where(gap > 0, -1, bound))
             if gap[widest] <= 0:
@@ -117,4 +126,6 @@ class Leaves:
                 cells.start + int(still_open[0]), cells.start + int(still_open[-1]) + 1
             )
         self._added += 1
-        return -int(2 * math.log2(gap[widest])), cells.start + widest, -self._added, leaf
+        # Deep leaves are many, so each holds a small share of the gap.
+        worth = math.log2(share) - _DEPTH * leaf.depth
+        return -int(worth * _GRAIN), cells.start + widest, -self._added, leaf

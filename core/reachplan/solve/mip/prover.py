@@ -58,7 +58,7 @@ def prove(relaxation: Relaxation, solver: MilpSolver, goal: Goal, deadline: Dead
         if outcome.point is None or bound == goal.best():
             return
         point = outcome.point.round()
-        cuts = relaxation.formulation.violated(point, deadline.halt)
+        cuts = relaxation.cuts.violated(point, deadline.halt)
         costs = model.rows[[BUDGET_ROW]].multiply(point).tocsr()
         if costs.sum() > goal.budget:  # with huge prices, a solver's tolerance can hide this
             costs.eliminate_zeros()

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +11,6 @@ from scipy import sparse
 
 from reachplan.model.kernel import Floats, Ints
 from reachplan.solve.deadline import Deadline
-from reachplan.solve.mip.formulation import Formulation
 from reachplan.solve.mip.highs import INFEASIBLE, Status, load
 from reachplan.solve.mip.linear import BUDGET_ROW, LinearModel, whole_bound
 from reachplan.solve.mip.pool import Pool
@@ -42,11 +41,17 @@ class Relaxed(NamedTuple):
         return whole_bound(self.intercept + self.price * np.asarray(budgets))
 
 
-class Relaxation:
-    """`model` may add columns and rows to the formulation's. Its limits can be changed freely."""
+class CutSource(Protocol):
+    def violated(self, point: Floats, halt: Ints) -> sparse.csr_array | None: ...
 
-    def __init__(self, formulation: Formulation, model: LinearModel) -> None:
-        self.formulation, self._base = formulation, model
+    def likely_rows(self, price: float, halt: Ints) -> sparse.csr_array | None: ...
+
+
+class Relaxation:
+    """`model` may add columns and rows to those that `cuts` knows. Its limits can be changed freely."""
+
+    def __init__(self, cuts: CutSource, model: LinearModel) -> None:
+        self.cuts, self.base = cuts, model
         self._transposed = model.rows.T.tocsr()
         self._lower, self._upper = model.lower.copy(), model.upper.copy()
         self._row_lower, self._row_upper = model.row_lower.copy(), model.row_upper.copy()
@@ -73,12 +78,16 @@ class Relaxation:
     def model(self) -> LinearModel:
         """The model with the present limits, and the cuts that the LP holds."""
         return replace(
-            self._base,
+            self.base,
             lower=self._lower.copy(),
             upper=self._upper.copy(),
             row_lower=self._row_lower,
             row_upper=self._row_upper,
-        ).with_rows(self._pool.rows(self._held))
+        ).with_rows(self.held_cuts)
+
+    @property
+    def held_cuts(self) -> sparse.csr_array:
+        return self._pool.rows(self._held)
 
     def limit_columns(self, lower: Floats, upper: Floats) -> None:
         changed = np.flatnonzero((lower != self._lower) | (upper != self._upper)).astype(np.int32)
@@ -96,10 +105,7 @@ class Relaxation:
     def seed(self, price: float, halt: Ints) -> None:
         """Gather the cuts that suit this price, unless a price close to it has had its turn."""
         band = round(3 * math.log2(max(price, 1e-12)))
-        if (
-            band not in self._seeded
-            and (rows := self.formulation.likely_rows(price, halt)) is not None
-        ):
+        if band not in self._seeded and (rows := self.cuts.likely_rows(price, halt)) is not None:
             numbers = self._pool.add(rows)
             if not self._seeded:
                 self._hold(numbers[np.diff(self._pool.take(numbers)[0]) != 3])
@@ -108,6 +114,13 @@ class Relaxation:
     def add(self, rows: sparse.csr_array) -> bool:
         """Hold these cuts, and say whether any is new to the LP."""
         return self._hold(self._pool.add(rows))
+
+    def violated(self, point: Floats, halt: Ints) -> sparse.csr_array | None:
+        """Cuts that this point violates: known ones if there are any, else new ones."""
+        numbers = self._pool.violated(point, 200)
+        if len(numbers) == 0 and (rows := self.cuts.violated(point, halt)) is not None:
+            numbers = self._pool.add(rows)
+        return self._pool.rows(numbers) if len(numbers) else None
 
     def rounds(self, budget: int, deadline: Deadline) -> Iterator[Relaxed]:
         """Solve, add the cuts that are violated, and solve again, for as long as there are any."""
@@ -120,7 +133,7 @@ class Relaxation:
                 return
             if self._hold(self._pool.violated(relaxed.point, 200 + len(self._held) // 3)):
                 continue
-            rows = self.formulation.violated(relaxed.point, deadline.halt)
+            rows = self.cuts.violated(relaxed.point, deadline.halt)
             if rows is None or not self.add(rows):
                 return
 
@@ -153,7 +166,7 @@ class Relaxation:
         limits = np.where(duals > 0, self._row_upper, self._row_lower)
         unlimited = np.isinf(limits)
         duals[unlimited] = limits[unlimited] = limits[BUDGET_ROW] = 0
-        reduced = self._base.gain - self._transposed @ duals
+        reduced = self.base.gain - self._transposed @ duals
         self._pool.charge(self._held, cut_duals, reduced)
         best = np.where(reduced > 0, self._upper, self._lower) * reduced
         rounding = 1e-14 * (np.abs(best).sum() + duals[BUDGET_ROW] * self._row_upper[BUDGET_ROW])
@@ -200,7 +213,7 @@ class Relaxation:
             self._forget_unheld()
 
     def _forget_unheld(self) -> None:
-        held = self._pool.rows(self._held)
+        held = self.held_cuts
         if 2 * held.nnz < self._pool.coefficients:
             self._pool = Pool(len(self._lower))
             self._held = self._pool.add(held)

@@ -1,0 +1,57 @@
+"""A relaxation over only the columns that are still free to rise."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import sparse
+
+from reachplan.model.kernel import Flags, Floats, Ints
+from reachplan.solve.deadline import Deadline
+from reachplan.solve.mip.linear import LinearModel
+from reachplan.solve.mip.relaxation import Relaxation, Relaxed
+
+
+class Narrowed:
+    """Speaks in the wide relaxation's columns. HiGHS pays for every column on every solve,
+    fixed or not, and deep in a search most are fixed at 0. The first `rows` keep their place."""
+
+    def __init__(self, wide: Relaxation, kept: Flags, rows: int) -> None:
+        self._wide, self.kept, self._columns = wide, kept, np.flatnonzero(kept)
+        base = wide.base
+        matrix = base.rows[:, self._columns]
+        binding = (np.arange(matrix.shape[0]) < rows) | (np.diff(matrix.indptr) > 0)
+        columns = (values[kept] for values in (base.gain, base.lower, base.upper, base.is_integer))
+        model = LinearModel(
+            *columns, matrix[binding], base.row_lower[binding], base.row_upper[binding]
+        )
+        self._narrow = Relaxation(self, model)
+        self._narrow.add(self._narrow_rows(wide.held_cuts))
+
+    def limit_columns(self, lower: Floats, upper: Floats) -> None:
+        self._narrow.limit_columns(lower[self._columns], upper[self._columns])
+
+    def limit_row(self, row: int, lower: float, upper: float) -> None:
+        self._narrow.limit_row(row, lower, upper)
+
+    def rounds(self, budget: int, deadline: Deadline) -> Iterator[Relaxed]:
+        for relaxed in self._narrow.rounds(budget, deadline):
+            point = None if relaxed.point is None else self._widen(relaxed.point)
+            yield relaxed._replace(reduced=self._widen(relaxed.reduced), point=point)
+
+    def violated(self, point: Floats, halt: Ints) -> sparse.csr_array | None:
+        rows = self._wide.violated(self._widen(point), halt)
+        return None if rows is None else self._narrow_rows(rows)
+
+    def likely_rows(self, price: float, halt: Ints) -> None:
+        return None
+
+    def _widen(self, values: Floats) -> Floats:
+        wide = np.zeros(len(self.kept))
+        wide[self._columns] = values
+        return wide
+
+    def _narrow_rows(self, rows: sparse.csr_array) -> sparse.csr_array:
+        """Without the other columns, and without the cuts that then can never be violated."""
+        rows = rows[:, self._columns]
+        positives = np.append(0, np.cumsum(rows.data > 0))[rows.indptr]
+        return rows[np.diff(positives) > 0]
