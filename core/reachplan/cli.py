@@ -1,9 +1,11 @@
 """The `reachplan` program: runs one command and turns its faults into an exit status."""
 
+import gc
 import importlib
 import io
 import sys
 from collections.abc import Sequence
+from types import ModuleType
 
 from reachplan.commands.arguments import make_parser
 from reachplan.commands.interrupts import terminating_as_interrupt
@@ -19,9 +21,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with terminating_as_interrupt():
             options = make_parser(arguments).parse_args(arguments)
-            # Imported only now, so that each command loads no more than it needs.
-            command = importlib.import_module(f"reachplan.commands.{options.command}")
-            return int(command.run(options))
+            return int(_load(options.command).run(options))
     except (ReachplanError, OSError) as error:
         print(f"reachplan: {error}", file=sys.stderr)
         return BAD_INPUT if isinstance(error, InputError) else FAILED
@@ -31,3 +31,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("reachplan: Interrupted.", file=sys.stderr)
         return INTERRUPTED
+
+
+def _load(command: str) -> ModuleType:
+    """Import only what this command needs, and spare the collector from ever searching that."""
+    name = f"reachplan.commands.{command}"
+    if name not in sys.modules:
+        gc.disable()
+        try:
+            importlib.import_module(name)
+        finally:
+            gc.freeze()
+            gc.enable()
+    return sys.modules[name]
