@@ -175,6 +175,13 @@ def test_what_could_not_be_opened_again_is_not_saved(monkeypatch):
         scenario_bytes(*sample())
 
 
+def test_a_road_beyond_the_pole_is_refused():
+    built, _ = sample()
+    built.scenario.roads.lines[0] = shapely.LineString([(35, -45), (35, -180)])
+    with pytest.raises(InputError, match="off the map"):
+        opened(scenario_bytes(built))
+
+
 def damaged_bytes(rng, content):
     at = rng.randrange(len(content))
     if rng.random() < 0.2:

@@ -113,7 +113,9 @@ def _stored_fields(record: Any) -> list[Field[Any]]:
 
 def _shapes(kind: str, corners: NDArray[Any], *offsets: NDArray[Any]) -> Shapes:
     require(len(offsets) == _SHAPE_KINDS[kind], "a shape has the wrong parts")
-    require(corners.shape[1:] == (2,) and (np.abs(corners) <= 360).all(), "a shape is off the map")
+    require(
+        corners.shape[1:] == (2,) and (np.abs(corners) <= (360, 90)).all(), "a shape is off the map"
+    )
     for inner, outer in pairwise((corners, *offsets)):
         count = len(inner) - (inner is not corners)
         in_order = outer[0] == 0 and outer[-1] == count and (np.diff(outer) > 0).all()
