@@ -17,6 +17,12 @@ from reachplan.ui.faults import guarded
 from reachplan.ui.tables import in_money
 from reachplan.ui.text import chart_text
 
+Trace = dict[str, Any]
+
+_LEGEND = {
+    "orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 12},
+    "traceorder": "normal",
+}  # fmt: skip
 _MOST_DOTS = 60
 _CONFIG = {"displayModeBar": False, "doubleClick": False, "showTips": False}
 
@@ -36,76 +42,77 @@ def show_chart(
     st.plotly_chart(figure, key=key, height=height, config=_CONFIG, **(options if on_click else {}))
 
 
-def blank_figure() -> go.Figure:
-    layout = {
+def make_figure(traces: list[Trace], x: Trace, y: Trace, **layout: Any) -> go.Figure:
+    """All in one call: Plotly checks the whole figure again at each later change."""
+    layout |= {
         "margin": {"l": 0, "r": 8, "t": 4, "b": 0},
-        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 12}},
-        "xaxis": {"fixedrange": True},
-        "yaxis": {"fixedrange": True},
+        "legend": _LEGEND,
+        "xaxis": x | {"fixedrange": True},
+        "yaxis": y | {"fixedrange": True},
         "dragmode": False,
     }
-    return go.Figure(layout=layout)
+    return go.Figure(traces, layout)
 
 
 def curve_figure(summary: Summary) -> go.Figure:
     """The best plans, the band up to the proven bound, and the budget on show."""
     built, steps = summary.built, curve_steps(summary.built, summary.curve)
-    figure, budget = _axes(built, built.weighted), steps["budget"].to_numpy()
-    found, bound = steps["found"].to_numpy(), steps["bound"].to_numpy()
-    line = {"x": budget, "mode": "lines", "hoverinfo": "skip"}
-    figure.add_scatter(
-        y=found, name="Best plan found", line={"shape": "hv", "color": theme.BLUE}, **line
-    )
-    figure.add_scatter(
-        y=bound,
-        name="Not yet ruled out" if (bound > found).any() else "Proven: no plan lies above",
-        line={"shape": "hv", "color": theme.SKY, "width": 0.75},
-        fill="tonexty",
-        fillcolor="rgba(86, 180, 233, 0.3)",
-        **line,
-    )
+    budget, found, bound = (steps[name].to_numpy() for name in ("budget", "found", "bound"))
     stops, is_plan = _stops(budget, found)
     step = np.searchsorted(budget, stops, side="right") - 1
-    dots = {"color": theme.BLUE, "size": 6, "opacity": is_plan.astype(float).tolist()}
-    figure.add_scatter(
-        x=stops.tolist(),
-        y=found[step].tolist(),
-        customdata=np.column_stack([stops, bound[step]]).tolist(),
-        mode="markers",
-        marker=dots,
-        showlegend=False,
-        hovertemplate="%{y:,.0f} covered (at most %{customdata[1]:,.0f})<extra></extra>",
-    )
-    here = found[np.searchsorted(budget, summary.budget, side="right") - 1]
-    figure.add_scatter(
-        x=[summary.budget],
-        y=[here],
-        mode="markers",
-        marker={"color": theme.GREEN, "size": 13, "line": {"color": "white", "width": 2}},
-        name="Chosen budget",
-        hoverinfo="skip",
-    )
-    return figure.update_layout(hovermode="x", hoverdistance=-1, legend_traceorder="normal")
+    line = {"x": budget, "mode": "lines", "hoverinfo": "skip"}
+    plans = {"y": found, "name": "Best plan found", "line": {"shape": "hv", "color": theme.BLUE}}
+    band = {
+        "y": bound,
+        "name": "Not yet ruled out",
+        "showlegend": bool((bound > found).any()),
+        "line": {"shape": "hv", "color": theme.SKY, "width": 0.75},
+        "fill": "tonexty",
+        "fillcolor": "rgba(86, 180, 233, 0.3)",
+    }
+    # Plain lists, as a click cannot return the custom data of a packed array.
+    clickable = {
+        "x": stops.tolist(),
+        "y": found[step].tolist(),
+        "customdata": np.column_stack([stops, bound[step]]).tolist(),
+        "mode": "markers",
+        "marker": {"color": theme.BLUE, "size": 6, "opacity": is_plan.astype(float)},
+        "showlegend": False,
+        "hovertemplate": "%{y:,.0f} covered (at most %{customdata[1]:,.0f})<extra></extra>",
+    }
+    chosen = {
+        "x": [summary.budget],
+        "y": [found[np.searchsorted(budget, summary.budget, side="right") - 1]],
+        "mode": "markers",
+        "marker": {"color": theme.GREEN, "size": 13, "line": {"color": "white", "width": 2}},
+        "name": "Chosen budget (click to move it)",
+        "hoverinfo": "skip",
+    }
+    traces = [line | plans, line | band, clickable, chosen]
+    axes = _budget_axis(built), _people_axis(built.weighted)
+    return make_figure(traces, *axes, hovermode="x", hoverdistance=-1)
 
 
 def overlay_figure(built: Built, curves: Mapping[str, Any], weighted: bool) -> go.Figure:
     """Several curves, told apart by dash as well as colour. Each has `budget` and `found`."""
-    figure = _axes(built, weighted)
     looks = zip(curves.items(), cycle(theme.SERIES), cycle(theme.DASHES))
-    for (name, steps), colour, dash in looks:
-        figure.add_scatter(
-            x=np.asarray(steps["budget"]),
-            y=np.asarray(steps["found"]),
-            name=chart_text(name),
-            mode="lines",
-            line={"shape": "hv", "color": colour, "dash": dash, "width": 2.25},
-        )
-    return figure.update_layout(hovermode="x unified", showlegend=True)
+    traces = [
+        {
+            "x": np.asarray(steps["budget"]),
+            "y": np.asarray(steps["found"]),
+            "name": chart_text(name),
+            "mode": "lines",
+            "line": {"shape": "hv", "color": colour, "dash": dash, "width": 2.25},
+        }
+        for (name, steps), colour, dash in looks
+    ]
+    axes = _budget_axis(built), _people_axis(weighted)
+    return make_figure(traces, *axes, hovermode="x unified", showlegend=True)
 
 
 def ranges_figure(built: Built, table: pd.DataFrame) -> go.Figure:
     """A row for each choice, with a bar over the budgets that make it."""
-    figure = _axes(built, False)
+    traces = []
     for in_plan, label, colour in (
         (True, "In this plan", theme.GREEN),
         (False, "Not in it", theme.GREY),
@@ -117,34 +124,31 @@ def ranges_figure(built: Built, table: pd.DataFrame) -> go.Figure:
             for first, last in choice.ranges
         ]
         if spans:
-            rows, firsts, lengths = zip(*spans, strict=True)
-            figure.add_bar(
-                y=rows,
-                base=firsts,
-                x=lengths,
-                orientation="h",
-                name=label,
-                marker={"color": colour, "line": {"width": 0}},
-                hoverinfo="none",
-            )
+            bars: Trace = dict(zip(("y", "base", "x"), zip(*spans, strict=True), strict=True))
+            look = {"name": label, "marker": {"color": colour, "line": {"width": 0}}}
+            traces.append(bars | look | {"type": "bar", "orientation": "h", "hoverinfo": "none"})
     names = [chart_text(name if len(name) < 28 else f"{name[:26]}…") for name in table["name"]]
-    figure.update_yaxes(
-        title=None, tickvals=list(range(len(names))), ticktext=names, showgrid=False
-    )
-    figure.update_yaxes(range=[len(names) - 0.5, -0.5])
-    figure.update_xaxes(range=[built.committed, built.scenario.settings.budget + built.cost_step])
-    return figure.update_layout(barmode="overlay", bargap=0.35, showlegend=True)
+    budgets = [built.committed, built.scenario.settings.budget + built.cost_step]
+    rows = {"tickvals": [*range(len(names))], "ticktext": names, "range": [len(names) - 0.5, -0.5]}
+    axes = _budget_axis(built) | {"range": budgets}, rows | {"showgrid": False}
+    return make_figure(traces, *axes, barmode="overlay", bargap=0.35, showlegend=True)
 
 
 def mark_budget(figure: go.Figure, budget: float) -> go.Figure:
     return figure.add_vline(budget, line={"color": theme.INK, "width": 1, "dash": "dot"})
 
 
-def _axes(built: Built, weighted: bool) -> go.Figure:
-    figure, look = blank_figure(), {"tickformat": ",", "title_standoff": 6, "title_font_size": 12}
-    figure.update_xaxes(title_text=chart_text(in_money(built, "Budget")), nticks=6, **look)
-    covered = "People, weighted by priority" if weighted else "People covered"
-    return figure.update_yaxes(title_text=covered, hoverformat=",.0f", **look)
+def _budget_axis(built: Built) -> Trace:
+    return _axis(chart_text(in_money(built, "Budget"))) | {"nticks": 6}
+
+
+def _people_axis(weighted: bool) -> Trace:
+    title = "People, weighted by priority" if weighted else "People covered"
+    return _axis(title) | {"hoverformat": ",.0f"}
+
+
+def _axis(title: str) -> Trace:
+    return {"tickformat": ",", "title": {"text": title, "standoff": 8, "font": {"size": 12}}}
 
 
 def _stops(budget: Any, found: Any) -> tuple[Any, Any]:

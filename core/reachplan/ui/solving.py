@@ -67,15 +67,25 @@ def run_button(workspace: Workspace, label: str, title: str, work: Work) -> None
     st.button(label, type="primary", disabled=workspace.is_busy, on_click=start)
 
 
-def show_run(workspace: Workspace, *, live: bool = False) -> None:
-    """Progress and Cancel, or how the last run ended. With `live` the page follows the curve."""
+def show_run(
+    workspace: Workspace, *, live: bool = False, idle: Callable[[], None] | None = None
+) -> None:
+    """Progress and Cancel, or `idle` and how the last run ended.
+
+    With `live` the page is drawn again as the curve improves.
+    """
     run = workspace.run
     with st.container(key="run"):
         if run and run.active:
             _progress(workspace, run, _revision(workspace) if live else None, time.monotonic())
-        elif server.is_compiling():
+            return
+        if idle:
+            idle()
+        elif run and run.monitor.cancelled:
+            st.caption("Cancelled. What was found until then is kept.")
+        if server.is_compiling():
             _compiling()
-        if run and not run.active:
+        if run:
             _ending(run)
 
 
@@ -148,8 +158,6 @@ def _ending(run: Run) -> None:
         st.error(plain(f"{run.failure} Whatever was found until then is kept."))
     elif run.abandoned:
         st.info("The search was stopped because no tab was open. What it had found is kept.")
-    elif run.monitor.cancelled:
-        st.caption("Cancelled. What was found until then is kept.")
     for note in run.monitor.notes:
         st.warning(plain(note))
 

@@ -4,8 +4,8 @@ import html
 import re
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
-# Streamlit finds links, emoji and icons after it has removed backslashes.
-_LIVE = re.compile(r"(:(?=\S)|@(?=\w)|\bwww(?=\.))", re.IGNORECASE)
+# Streamlit finds links, emoji, icons and arrows after it has removed backslashes.
+_LIVE = re.compile(r"(?i)(:(?=//|[\w+/-]+:)|@(?=\w)|\bwww(?=\.)|(?<=\s)[-<>~](?=[-=>]+\s))")
 _WORD_JOINER = "\u2060"
 
 

@@ -11,6 +11,8 @@ from reachplan.explain.words import counted
 from reachplan.ui import charts, theme
 from reachplan.ui.decomposition import Branch, Decomposition
 
+_SYMBOLS = {"circle": "Block", "diamond": "Cut point", "square": "Small blocks, folded"}
+
 
 def block_colour(rank: int, branch: Branch) -> str:
     """Only the largest block has the first colour."""
@@ -23,33 +25,31 @@ def block_colour(rank: int, branch: Branch) -> str:
 def tree_figure(parts: Decomposition) -> go.Figure:
     """Blocks as circles by size, cut points as diamonds, and folded small blocks as squares."""
     drawing = _TreeDrawing(parts)
-    figure = charts.blank_figure()
+    traces: list[charts.Trace] = []
     for dash, links in drawing.links.items():
-        line = {"color": theme.PALE, "width": 1.25, "dash": dash}
         x, y = zip(*links, strict=True)
-        figure.add_scatter(x=x, y=y, mode="lines", line=line, hoverinfo="skip", showlegend=False)
-    for name, symbol in (
-        ("Block", "circle"),
-        ("Cut point", "diamond"),
-        ("Small blocks, folded", "square"),
-    ):
-        if dots := drawing.dots[symbol]:
-            x, y, size, colour, text, junction = zip(
-                *sorted(dots, key=lambda dot: -dot[2]), strict=True
+        look = {"line": {"color": theme.PALE, "width": 1.25, "dash": dash}, "showlegend": False}
+        traces.append({"x": x, "y": y, "mode": "lines", "hoverinfo": "skip"} | look)
+    for symbol, name in _SYMBOLS.items():
+        if dots := sorted(drawing.dots[symbol], key=lambda dot: -dot[2]):
+            x, y, size, colour, text, junction = zip(*dots, strict=True)
+            traces.append(
+                {
+                    "x": x,
+                    "y": y,
+                    "name": name,
+                    "mode": "markers",
+                    "marker": {"symbol": symbol, "size": size, "color": colour, "opacity": 1},
+                    "unselected": {"marker": {"opacity": 1}},
+                    "customdata": junction,
+                    "hovertext": text,
+                    "hoverinfo": "text",
+                }
             )
-            figure.add_scatter(
-                x=x,
-                y=y,
-                name=name,
-                mode="markers",
-                marker={"symbol": symbol, "size": size, "color": colour, "opacity": 1},
-                unselected={"marker": {"opacity": 1}},
-                customdata=junction,
-                hovertext=text,
-                hoverinfo="text",
-            )
-    figure.update_xaxes(visible=False).update_yaxes(visible=False, autorange="reversed")
-    return figure.update_layout(legend_itemsizing="constant")
+    downward = {"visible": False, "autorange": "reversed"}
+    return charts.make_figure(traces, {"visible": False}, downward).update_layout(
+        legend_itemsizing="constant"
+    )
 
 
 class _TreeDrawing:

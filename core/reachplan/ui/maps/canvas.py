@@ -107,10 +107,8 @@ def show_map(
 
 def _base_map(bounds: Bounds) -> folium.Map:
     base = folium.Map(tiles=None, control_scale=False, zoom_snap=0.25, max_zoom=19, min_zoom=1)
-    # A component's folder is served beside the map's own frame, under any URL prefix.
-    folder = f"../{declare_component('assets', path=_ASSETS).name}"
-    base.default_js = [(name, f"{folder}/{name}?{_version(name)}") for name in _SCRIPTS]
-    base.default_css = [(name, f"{folder}/{name}?{_version(name)}") for name in _SHEETS]
+    base.default_js = [(name, _address(name)) for name in _SCRIPTS]
+    base.default_css = [(name, _address(name)) for name in _SHEETS]
     if tiles := os.environ.get("REACHPLAN_TILE_URL", _TILES):
         credit = os.environ.get("REACHPLAN_TILE_CREDIT", "© OpenStreetMap contributors")
         folium.TileLayer(tiles, attr=credit, max_zoom=19).add_to(base)
@@ -119,5 +117,7 @@ def _base_map(bounds: Bounds) -> folium.Map:
 
 
 @functools.cache
-def _version(name: str) -> str:
-    return sha256((_ASSETS / name).read_bytes()).hexdigest()[:8]
+def _address(name: str) -> str:
+    """A component's folder is served beside the map's own frame, under any URL prefix."""
+    version = sha256((_ASSETS / name).read_bytes()).hexdigest()[:8]
+    return f"../{declare_component('assets', path=_ASSETS).name}/{name}?{version}"

@@ -6,7 +6,7 @@ from reachplan.explain.facilities import facility_table
 from reachplan.explain.outcome import Outcome
 from reachplan.explain.projects import project_of, project_table, road_projects
 from reachplan.explain.summary import Summary
-from reachplan.explain.words import counted, percent, rough_money
+from reachplan.explain.words import counted, distance, percent, rough_money
 from reachplan.ui import charts, fields, frame, solving
 from reachplan.ui.faults import guarded
 from reachplan.ui.maps.picks import show_plan_map
@@ -20,27 +20,30 @@ from reachplan.ui.workspace import Pick, Solution, Workspace
 def show(workspace: Workspace) -> None:
     panel, map_area = frame.panel_and_map(0.44)
     solution = workspace.case.solution
-    with panel:
-        frame.heading(workspace, "Plan", "")
-        solving.show_run(workspace, live=True)
-        if solution is None:
-            result.invite_to_solve(workspace)
-            frame.link("scenario", "Or first set the radius, costs and budget")
     if solution is None:
         with map_area:
             result.show_today_map(workspace)
+        with panel:
+            frame.heading(workspace, "Plan", "")
+            solving.show_run(workspace, live=True)
+            result.invite_to_solve(workspace)
+            frame.link("scenario", "Or first set the radius, costs and budget")
         return
+    with panel:
+        title = st.container(horizontal=True, vertical_alignment="center", wrap=False)
+        # First, so that a run that ends now is followed by its last plan.
+        solving.show_run(workspace, live=True, idle=lambda: _actions(workspace, solution))
     summary = solution.summary()
     with map_area:
         show_plan_map(solution, summary.outcome)
+    with title:
+        frame.heading(workspace, "Plan", "")
+        download_button(solution, summary, "plan.geojson", "GeoJSON", type="primary")
     with panel:
-        with st.container(key="notice"):
-            result.warn_if_out_of_date(workspace, solution)
         _figures(summary)
         choose = guarded(result.choose_budget, solution)
-        charts.show_chart(charts.curve_figure(summary), "curve", choose, height=235)
+        charts.show_chart(charts.curve_figure(summary), "curve", choose, height=250)
         result.budget_slider(solution)
-        _actions(workspace, solution, summary)
         result.show_head_count(summary.outcome.totals)
         _lists(workspace, solution, summary.outcome)
         result.show_illustrative(summary.built.scenario.illustrative)
@@ -49,42 +52,63 @@ def show(workspace: Workspace) -> None:
 
 def _figures(summary: Summary) -> None:
     outcome, built = summary.outcome, summary.built
-    totals, money, per_person = (
-        outcome.totals,
-        built.scenario.settings.money,
-        outcome.cost_per_person,
+    totals, per_person = outcome.totals, outcome.cost_per_person
+    covered, cost, each = st.columns([1, 1.25, 1], gap="small")
+    covered.metric(
+        "People covered",
+        f"{totals.covered:,}",
+        f"{totals.gained:+,} on today",
+        delta_color="normal" if totals.gained else "off",
     )
-    covered, cost, each = st.columns([1.15, 1.1, 0.9], gap="small")
-    covered.metric("People covered", f"{totals.covered:,}", f"{totals.gained:+,} on today")
-    cost.metric("Cost", plain(money(outcome.cost)))
+    cost.metric("Cost", plain(built.scenario.settings.money(outcome.cost)))
     each.metric("Per person gained", plain(rough_money(built, per_person)) if per_person else "–")
-    facilities = counted(len(outcome.new_sites), "new facility", "new facilities")
-    st.markdown(
-        f"**{facilities}** for {plain(money(outcome.site_cost))} and **{outcome.road_km:,.1f} km "
-        f"of road** for {plain(money(outcome.road_cost))} take coverage within "
-        f"{built.scenario.settings.radius} from {percent(totals.share_today)} to "
-        f"**{percent(totals.share)}**."
-    )
+    st.markdown(_what_it_buys(summary))
     st.caption(f":material/verified: {plain(summary.guarantee)}")
 
 
-def _actions(workspace: Workspace, solution: Solution, summary: Summary) -> None:
-    is_idle = not workspace.is_busy and not workspace.case.is_out_of_date
+def _what_it_buys(summary: Summary) -> str:
+    outcome, settings = summary.outcome, summary.built.scenario.settings
+    totals, purchases = outcome.totals, []
+    if count := len(outcome.new_sites):
+        facilities = counted(count, "new facility", "new facilities")
+        purchases.append(f"**{facilities}** for {plain(settings.money(outcome.site_cost))}")
+    if len(outcome.upgraded):
+        roads = f"{distance(1000 * outcome.road_km)} of road"
+        purchases.append(f"**{roads}** for {plain(settings.money(outcome.road_cost))}")
+    coverage = f"Coverage within {settings.radius}"
+    if not purchases:
+        nothing = (
+            "This budget buys nothing that helps" if summary.proven else "No plan is found yet"
+        )
+        return f"{nothing}. {coverage} stays at **{percent(totals.share)}**."
+    change = f"goes from {percent(totals.share_today)} to **{percent(totals.share)}**"
+    return f"It buys {' and '.join(purchases)}. {coverage} {change}."
+
+
+def _actions(workspace: Workspace, solution: Solution) -> None:
+    """These take the place of the progress bar, so that nothing below them moves."""
+    if workspace.case.is_out_of_date:
+        result.warn_if_out_of_date(workspace, solution)
+        return
+    curve = solution.curve
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        download_button(solution, summary, "plan.geojson", "GeoJSON", type="primary")
-        st.button(
-            "Prove this budget",
-            help="Spend more time on this one budget.",
-            disabled=summary.proven or not is_idle,
-            on_click=guarded(solving.start_solve, workspace, prove=True),
-        )
-        st.button(
-            "Keep improving",
-            help="Go on with the whole curve, from what has been found.",
-            disabled=summary.curve.is_proven() or not is_idle,
-            on_click=guarded(solving.start_solve, workspace),
-        )
+        if curve.is_proven():
+            st.caption("The search is complete: the plan for every budget is proven best.")
+        else:
+            st.button(
+                "Prove this budget",
+                help="Spend more time on the chosen budget alone.",
+                disabled=curve.is_proven(solution.budget),
+                on_click=guarded(solving.start_solve, workspace, prove=True),
+            )
+            st.button(
+                "Keep improving",
+                help="Go on with the whole curve, from what has been found.",
+                on_click=guarded(solving.start_solve, workspace),
+            )
         solving.advanced_settings(workspace)
+        if workspace.run and workspace.run.monitor.cancelled:
+            st.caption("Cancelled.", width="content")
 
 
 def _lists(workspace: Workspace, solution: Solution, outcome: Outcome) -> None:

@@ -42,7 +42,9 @@ def warn_if_out_of_date(workspace: Workspace, solution: Solution) -> None:
         st.warning(
             f"**This result is out of date.** {plain(named)}{f', and {more} more' * (more > 0)}."
         )
-        solving.solve_button(workspace, "Solve again")
+        with st.container(horizontal=True, vertical_alignment="center"):
+            solving.solve_button(workspace, "Solve again")
+            solving.advanced_settings(workspace)
 
 
 def choose_budget(solution: Solution, money: float) -> None:

@@ -179,7 +179,7 @@
     keepView(map, region);
     legend = Object.assign(panel(map, "bottomleft", "panel legend"), { hidden: true });
     card = Object.assign(panel(map, "topright", "panel card"), { hidden: true });
-    tip = L.tooltip({ direction: "top", offset: [0, -8] });
+    tip = L.tooltip({ direction: "top", offset: [0, -8], permanent: true });
     sketch = L.layerGroup().addTo(map);
     map.on("mousemove", L.Util.throttle((event) => hover(map, event), 40));
     map.on("mouseout", () => setTimeout(() => tip.remove(), 60));

@@ -1,0 +1,114 @@
+"""Time the dashboard in Chromium: drawing the map, and showing another budget's plan.
+
+    python -m benchmarks.browser [--seconds N] [comoros] [malta]
+
+It needs REACHPLAN_TEST_DATA and Chromium. Map tiles are blocked. Each time runs from the click
+until the map is painted, and includes the server's work.
+"""
+
+import argparse
+import os
+import statistics
+import sys
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from tests.ui import driving
+
+Planner = Any
+BUDGETS = (0.8, 0.6, 0.4, 0.9, 0.5)  # as shares of the full budget
+
+
+class Region(NamedTuple):
+    roads: str
+    demand: str | None
+    drawing_target: float
+    budget_target: float
+
+
+REGIONS = {
+    "comoros": Region("comoros/comores-latest.osm.pbf", "comoros/com_ppp_2020_UNadj.tif", 3, 1),
+    "malta": Region("malta/malta-latest.osm.pbf", None, 6, 2),
+}
+
+
+def open_page(planner: Planner, title: str) -> None:
+    """Each page has a map frame of its own, so its first drawing is a whole one."""
+    planner.map.evaluate("element => delete element.dataset.drawn")
+    planner.page.get_by_test_id("stTopNavLink").filter(has_text=title).click()
+    planner.page.locator("h1", has_text=f"{title} ·").wait_for()
+    await_drawing(planner, 0)
+
+
+def choose_budget(planner: Planner, share: float) -> None:
+    drawn = int(planner.map.get_attribute("data-drawn"))
+    planner.click_curve(share)
+    await_drawing(planner, drawn)
+
+
+def await_drawing(planner: Planner, drawn: int) -> None:
+    # Playwright's own waits poll too seldom for timing.
+    planner.page.wait_for_function(
+        """drawn => document.querySelector(".st-key-map iframe")?.contentDocument
+            ?.querySelector("#map_div")?.dataset.drawn > drawn""",
+        arg=drawn,
+        polling=20,
+    )
+
+
+def timed(planner: Planner, action: Callable[[], None]) -> float:
+    planner.settle()
+    started = time.perf_counter()
+    action()
+    return time.perf_counter() - started
+
+
+def measure(planner: Planner, region: Region, folder: Path, seconds: int) -> dict[str, list[float]]:
+    planner.press("Your files")
+    planner.upload("roads_file", folder / region.roads)
+    planner.sees("Back to Nauru")
+    if region.demand:
+        planner.upload("demand_file", folder / region.demand)
+        planner.sees("GeoTIFF")
+    planner.settle()
+    pages = ["Network", "Scenario", "Plan"]
+    drawing = [timed(planner, partial(open_page, planner, page)) for page in pages]
+    planner.limit_time(seconds)
+    planner.button("Find the best plan").click()
+    planner.sees("Searching")
+    solving = [timed(planner, partial(open_page, planner, page)) for page in pages[:2]]
+    planner.sees("Searching")  # else those times were not taken during a solve
+    planner.await_run()
+    drawing.append(timed(planner, partial(open_page, planner, "Plan")))
+    budgets = [timed(planner, partial(choose_budget, planner, share)) for share in BUDGETS]
+    return {"The map draws": drawing, "Another budget": budgets, "A page during a solve": solving}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description="Time the dashboard in Chromium.")
+    parser.add_argument("regions", nargs="*", help=f"of {', '.join(REGIONS)} (default: all)")
+    parser.add_argument("--seconds", type=int, default=20, help="the time limit of each solve")
+    options = parser.parse_args()
+    if not (data := os.environ.get("REACHPLAN_TEST_DATA")):
+        parser.error("REACHPLAN_TEST_DATA must name the folder of real regions")
+    missed = False
+    print("| Region | Step | Median | Slowest | Target |\n|---|---|---|---|---|")
+    for name in options.regions or REGIONS:
+        region = REGIONS[name]
+        with driving.serving() as server, driving.chromium() as browser:
+            planner = driving.Planner(browser, server.url)
+            planner.page.get_by_text("Preparing the solver").wait_for(state="detached")
+            times = measure(planner, region, Path(data).resolve() / "regions", options.seconds)
+        targets = (region.drawing_target, region.budget_target, None)
+        for (step, taken), target in zip(times.items(), targets, strict=True):
+            missed |= target is not None and max(taken) > target
+            figures = f"{statistics.median(taken):.2f} s | {max(taken):.2f} s"
+            print(f"| {name.title()} | {step} | {figures} | {f'{target} s' if target else ''} |")
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
