@@ -11,11 +11,12 @@ import pytest
 
 from reachplan.geo.build import build
 from reachplan.geo.examples import load_example
+from reachplan.geo.settings import WeakRule
 from reachplan.model.files import read_instance, read_result, write_instance
 from tests.export.reading import csv_rows, people_by_file
 
 CTRL_C = getattr(signal, "CTRL_BREAK_EVENT", signal.SIGINT)
-HARD = ["--example", "nauru", "--radius", "3km", "--road-cost-per-km", "20k", "--time-limit", "300"]
+HARD = ["--example", "nauru", "--radius", "3km", "--untagged", "weak", "--time-limit", "300"]
 on_posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
 
 
@@ -55,7 +56,7 @@ def wait_for(process, words):
 
 
 def test_ctrl_c_still_writes_the_result_so_far(tmp_path):
-    scenario = load_example("nauru").with_settings(radius="3km", road_cost_per_km=20_000)
+    scenario = load_example("nauru").with_settings(radius="3km", weak=WeakRule(untagged="weak"))
     write_instance(tmp_path / "i.json", instance := build(scenario).instance)
     prelude = "from reachplan.commands import progress\nprogress._LOG_SECONDS = 1"
     with started(tmp_path, "solve", "i.json", "--out", "r.json", prelude=prelude) as process:

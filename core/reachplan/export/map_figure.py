@@ -20,7 +20,8 @@ _METRES_PER_DEGREE = 111_195
 _FEW_POINTS = 1_500  # up to here, each has its own dot, sized by its people
 _CELL = 5.0
 _MOST_NUMBERED = 60
-_MOST_MARKED = 15  # road projects
+_MOST_MARKED = 25  # road projects
+_MARK_SPACING = 26
 _MOST_CLOSE_UPS = 3
 _LEAST_ZOOM = 1.5
 
@@ -92,12 +93,10 @@ def map_figures(tables: Tables) -> list[MapFigure]:
     dearest = np.argsort(-spent, kind="stable")[: min(np.count_nonzero(spent), _MOST_CLOSE_UPS)]
     close = [_Frame(*places[parts == each].T) for each in dearest]
     close = [frame for frame in close if frame.scale >= _LEAST_ZOOM * whole.scale]
-    return [_figure(tables, whole, mark_projects=not close)] + [
-        _figure(tables, frame, mark_projects=True) for frame in close
-    ]
+    return [_figure(tables, whole, close), *(_figure(tables, frame, []) for frame in close)]
 
 
-def _figure(tables: Tables, frame: _Frame, *, mark_projects: bool) -> MapFigure:
+def _figure(tables: Tables, frame: _Frame, close_ups: list[_Frame]) -> MapFigure:
     built, outcome, facilities = tables.built, tables.outcome, tables.facilities
     roads = built.roads
     areas = np.zeros(0, object) if built.districts is None else built.districts.polygons
@@ -111,9 +110,6 @@ def _figure(tables: Tables, frame: _Frame, *, mark_projects: bool) -> MapFigure:
     }
     sites = frame.place(facilities[["lon", "lat"]].to_numpy(float)).tolist()
     new = len(outcome.new_sites)  # they come first in the table
-    marked = road_projects(outcome)[: _MOST_MARKED * mark_projects]
-    middles = roads.u[[project.segments[len(project.segments) // 2] for project in marked]]
-    projects = frame.place(np.column_stack([built.node_lon[middles], built.node_lat[middles]]))
     metres = _round_down(WIDTH / 5 / frame.scale * _METRES_PER_DEGREE)
     return MapFigure(
         frame.height,
@@ -121,10 +117,29 @@ def _figure(tables: Tables, frame: _Frame, *, mark_projects: bool) -> MapFigure:
         people=_dots(tables, frame),
         existing=[(x, y) for x, y in sites[new:]],
         new=[(x, y, f"{i + 1}" * (new <= _MOST_NUMBERED)) for i, (x, y) in enumerate(sites[:new])],
-        projects=[(x, y, f"R{i + 1}") for i, (x, y) in enumerate(projects.tolist())],
+        projects=_project_marks(tables, frame, close_ups),
         scale_width=round(metres / _METRES_PER_DEGREE * frame.scale, 1),
         scale_label=distance(metres).replace(".0 ", " "),
     )
+
+
+def _project_marks(
+    tables: Tables, frame: _Frame, close_ups: list[_Frame]
+) -> list[tuple[float, float, str]]:
+    """The numbers of the main projects in view, but for those that a close-up has."""
+    built, projects = tables.built, road_projects(tables.outcome)
+    middles = built.roads.u[[each.segments[len(each.segments) // 2] for each in projects]]
+    corners = np.column_stack([built.node_lon[middles], built.node_lat[middles]])
+    places = frame.place(corners)
+    wanted = frame.shows(places)
+    for closer in close_ups:
+        wanted &= ~closer.shows(closer.place(corners))
+    marks: list[tuple[float, float, str]] = []
+    for at in np.flatnonzero(wanted)[:_MOST_MARKED]:
+        x, y = places[at].tolist()
+        if all(math.dist((x, y), mark[:2]) > _MARK_SPACING for mark in marks):
+            marks.append((x, y, f"R{projects[at].number}"))
+    return marks
 
 
 def _dots(tables: Tables, frame: _Frame) -> dict[str, list[tuple[float, str]]]:
@@ -136,7 +151,8 @@ def _dots(tables: Tables, frame: _Frame) -> dict[str, list[tuple[float, str]]]:
     if not shown.any():
         return {}
     state = (demand.on_network.astype(int) + outcome.covered + outcome.covered_today)[shown]
-    places, people, widths = places[shown], demand.people[shown], (4.0, 22.0)
+    places, people = places[shown], demand.people[shown]
+    widths = 4.0, min(260 / math.sqrt(len(people)), 22.0)
     if len(people) > _FEW_POINTS:
         cells, cell = np.unique(np.round(places / _CELL) @ [1, 1j], return_inverse=True)
         by_state = np.bincount(4 * cell + state, people, 4 * len(cells)).reshape(-1, 4)
