@@ -1,6 +1,7 @@
 """Commands in a process of their own, stopped or starved as they may be in real use."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -47,7 +48,7 @@ def stop(process, number):
     process.send_signal(number)
     _, rest = process.communicate(timeout=60)
     assert "Traceback" not in rest
-    assert not [child for child in children if child.is_running()]
+    assert not psutil.wait_procs(children, timeout=10)[1]
     return rest
 
 
@@ -58,13 +59,16 @@ def wait_for(process, words):
 def test_ctrl_c_still_writes_the_result_so_far(tmp_path):
     scenario = load_example("nauru").with_settings(radius="3km", weak=WeakRule(untagged="weak"))
     write_instance(tmp_path / "i.json", instance := build(scenario).instance)
-    prelude = "from reachplan.commands import progress\nprogress._LOG_SECONDS = 1"
+    prelude = "from reachplan.commands import progress\nprogress._LOG_SECONDS = 0"
     with started(tmp_path, "solve", "i.json", "--out", "r.json", prelude=prelude) as process:
-        wait_for(process, "| 00:02 ")
+        shown = (re.search(r"Mean gap ([\d.]+)%", line) for line in process.stderr)
+        gaps = (float(gap[1]) / 100 for gap in shown if gap)
+        first = next(gaps)
+        later = next(gap for gap in gaps if gap < first - 0.01)
         stop(process, CTRL_C)
     result = read_result(tmp_path / "r.json", instance)
     assert (process.returncode, result.status) == (0, "cancelled")
-    assert len(result.curve.plans) > 1
+    assert result.curve.mean_gap() <= later + 0.0001
 
 
 @on_posix
@@ -79,7 +83,7 @@ def test_a_request_to_terminate_still_writes_every_file(tmp_path):
 
 
 def test_an_interrupted_sweep_keeps_its_finished_rows(tmp_path):
-    grid = [*HARD, "--budget", "0", "1.5M", "--out", "t.csv"]
+    grid = [*HARD, "--budget", "0", "1.5M", "--out", "t.csv", "--workers", "2"]
     prelude = "from reachplan.commands import progress\nprogress._LOG_SECONDS = 0"
     with started(tmp_path, "sweep", *grid, prelude=prelude) as process:
         wait_for(process, "1 of 2 done")

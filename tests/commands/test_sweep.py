@@ -1,10 +1,12 @@
+import multiprocessing
 import socket
+import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 
-from reachplan.sweep import runner
+from reachplan.sweep import workers
 from tests.cluster import dask_cluster
 from tests.export.reading import csv_rows
 from tests.valley import BEST, place, write_valley
@@ -15,7 +17,9 @@ TABLE = Path("table.csv")
 @pytest.fixture
 def sweep(reachplan, valley):
     reachplan("plan", *valley, "--check", "--save-scenario", "valley.reachplan")
-    return lambda *more: reachplan("sweep", "--scenario", "valley.reachplan", "--out", TABLE, *more)
+    return lambda *more: reachplan(
+        "sweep", "--scenario", "valley.reachplan", "--out", TABLE, "--workers", 1, *more
+    )
 
 
 def columns(*names):
@@ -61,11 +65,26 @@ def test_a_lost_solve_is_reported_and_tried_again_next_time(sweep, monkeypatch):
         raise MemoryError
 
     with monkeypatch.context() as patch:
-        patch.setattr(runner, "solve", dies)
+        patch.setattr(workers, "solve_cell", dies)
         ended = sweep()
     assert (ended.status, columns("status")) == (1, [("error",)])
     assert "The solve was lost" in ended.err
     assert (sweep().status, columns("status")) == (0, [("optimal",)])
+
+
+def test_the_cells_of_a_local_worker_that_dies_are_solved_again(sweep):
+    def kill_one_after_the_first_row():
+        end = time.monotonic() + 120
+        while not TABLE.exists() and time.monotonic() < end:
+            time.sleep(0.002)
+        multiprocessing.active_children()[0].kill()
+
+    with ThreadPoolExecutor(1) as beside:
+        killed = beside.submit(kill_one_after_the_first_row)
+        assert sweep("--budget", *BEST, "--workers", 2).status == 0
+        killed.result()
+    assert columns("covered") == [(str(covered),) for covered in BEST.values()]
+    assert not multiprocessing.active_children()
 
 
 def test_regions_share_the_files_and_keep_names_as_text(reachplan, valley):
@@ -73,7 +92,7 @@ def test_regions_share_the_files_and_keep_names_as_text(reachplan, valley):
         Path(folder).mkdir()
         write_valley(Path(folder))
     options = ["sweep", "--roads", *(f"{folder}/roads.geojson" for folder in ("=a", "b é"))]
-    options += [*valley[2:], "--out", TABLE]
+    options += [*valley[2:], "--out", TABLE, "--workers", 1]
     reachplan(*options)
     assert [(name[:3], covered) for name, covered in columns("region", "covered")] == [
         ("'=a", "1570"),

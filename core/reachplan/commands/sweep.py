@@ -11,10 +11,10 @@ from reachplan.commands.regions import input_files, load_region, reading_of, reg
 from reachplan.commands.running import announce_compiling, settings_from
 from reachplan.geo.settings import Radius, ScenarioSettings
 from reachplan.model.errors import InputError, ReachplanError
-from reachplan.solve.executors import open_executor
-from reachplan.solve.warmup import compile_kernels
+from reachplan.solve.warmup import compile_kernels, kernels_ready
 from reachplan.sweep.runner import Sweep
 from reachplan.sweep.table import SweepTable
+from reachplan.sweep.workers import open_workers
 
 
 def run(options: Namespace) -> int:
@@ -24,10 +24,10 @@ def run(options: Namespace) -> int:
     require_writable_file(options.out, *input_files(options), *options.scenario)
     table, total = SweepTable(options.out), len(regions) * len(grid)
     announce_compiling()
-    if settings.scheduler is None:
-        compile_kernels()
-    with open_executor(settings.workers, settings.scheduler) as pool:
-        sweep = Sweep(table, pool, settings, options.single)
+    if settings.scheduler is None and not kernels_ready():
+        compile_kernels()  # once here, and not in every worker
+    with open_workers(min(settings.workers, total), settings.scheduler) as submit:
+        sweep = Sweep(table, submit, settings, options.single)
 
         def read() -> tuple[float, str]:
             done = sum(sweep.counts.copy().values())
@@ -45,8 +45,6 @@ def run(options: Namespace) -> int:
                         sweep.add(str(region.value), scenario.with_settings(**changes))
                 sweep.collect()
         except KeyboardInterrupt:
-            sweep.stop()
-            sweep.collect()
             tell(f"{read()[1]}. Run the same command again to go on.")
             raise
         finally:

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import Counter
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,28 +12,28 @@ from reachplan.geo.built import Built
 from reachplan.geo.scenario import Scenario
 from reachplan.model.errors import InputError
 from reachplan.model.result import Result
-from reachplan.solve.engine import solve
-from reachplan.solve.monitor import Monitor
 from reachplan.solve.settings import Settings
 from reachplan.sweep.table import CELL, SweepTable
+from reachplan.sweep.workers import Submit
 
 _AHEAD_ON_A_CLUSTER = 32  # cells handed out at a time, unless more workers are asked for
 _POLL_SECONDS = 0.1
+_MOST_TRIES = 3
 
 
 @dataclass(frozen=True)
 class _Job:
     cell: dict[str, Any]
     built: Built
-    monitor: Monitor
+    tries: int = 1
 
 
 class Sweep:
     """Each cell is one solve on one core. `counts` tallies solved, kept, refused and failed."""
 
-    def __init__(self, table: SweepTable, pool: Executor, settings: Settings, single: bool) -> None:
+    def __init__(self, table: SweepTable, submit: Submit, settings: Settings, single: bool) -> None:
         self.counts, self.problems = Counter[str](), list[str]()
-        self._table, self._pool, self._settings, self._single = table, pool, settings, single
+        self._table, self._submit, self._settings, self._single = table, submit, settings, single
         self._jobs: dict[Future[Result], _Job] = {}
 
     def add(self, region: str, scenario: Scenario) -> None:
@@ -52,12 +52,7 @@ class Sweep:
             return
         ahead = max(settings.workers, _AHEAD_ON_A_CLUSTER if settings.scheduler else 0)
         self.collect(leaving=ahead)
-        only_budget = built.instance.budget if self._single else None
-        own = replace(settings, workers=1, scheduler=None, only_budget=only_budget)
-        job = _Job(cell, built, Monitor())
-        # A monitor cannot travel, so a solve on a cluster runs on to its limit after a stop.
-        monitor = None if settings.scheduler else job.monitor
-        self._jobs[self._pool.submit(solve, built.instance, own, monitor=monitor)] = job
+        self._start(_Job(cell, built))
 
     def refuse_region(self, cells: int, message: str) -> None:
         self.counts["refused"] += cells
@@ -75,11 +70,15 @@ class Sweep:
 
     def stop(self) -> None:
         """Give up what is under way. It has no row, so a later run takes it up."""
-        for future, job in list(self._jobs.items()):
-            if not future.done():
-                job.monitor.cancel()
-                future.cancel()
-                del self._jobs[future]
+        for future in [future for future in self._jobs if not future.done()]:
+            future.cancel()
+            del self._jobs[future]
+
+    def _start(self, job: _Job) -> None:
+        instance = job.built.instance
+        only_budget = instance.budget if self._single else None
+        own = replace(self._settings, workers=1, scheduler=None, only_budget=only_budget)
+        self._jobs[self._submit(instance, own)] = job
 
     def _record(self, future: Future[Result], job: _Job) -> None:
         try:
@@ -87,7 +86,11 @@ class Sweep:
         except InputError as error:
             self._fail("refused", job.cell, str(error))
         except Exception as error:  # whatever befell one worker, the rest go on
-            self._fail("failed", job.cell, f"The solve was lost ({type(error).__name__}: {error}).")
+            if isinstance(error, BrokenExecutor) and job.tries < _MOST_TRIES:
+                self._start(replace(job, tries=job.tries + 1))
+            else:
+                cause = f"{type(error).__name__}: {error}"
+                self._fail("failed", job.cell, f"The solve was lost ({cause}).")
         else:
             run = {
                 "status": result.status,
