@@ -94,10 +94,12 @@ def chromium():
     if program is None:
         missing("Chromium and playwright are needed")
     expect.set_options(timeout=PATIENCE_MS)
-    # No name resolves, so not even the browser's own requests leave the machine.
+    # No other host resolves, so not even the browser's own requests leave the machine.
     offline = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server"]
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=program, args=offline)
+        browser = playwright.chromium.launch(
+            executable_path=program, args=[*offline, "--disable-gpu"]
+        )
         try:
             yield browser
         finally:
@@ -105,21 +107,20 @@ def chromium():
 
 
 class Planner:
-    """One person at a browser of their own. Outside requests are blocked, and noted."""
+    """One person at a browser of their own. `outside` holds the hosts that it was kept from."""
 
     def __init__(self, browser, url, address=""):
         self.url, self.outside, self.errors = url, set(), []
-        self.context = browser.new_context(viewport=WINDOW, locale="en-GB")
+        self.context = browser.new_context(viewport=WINDOW, locale="en-GB", reduced_motion="reduce")
         self.context.set_default_timeout(PATIENCE_MS)
-        self.context.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), self._block)
+        self.context.on("request", self._note)
         self.page = self.context.new_page()
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.on("dialog", lambda dialog: (self.errors.append("a dialog"), dialog.dismiss()))
         self.visit(address)
 
-    def _block(self, route):
-        self.outside.add(urlsplit(route.request.url).hostname)
-        route.abort()
+    def _note(self, request):
+        self.outside |= {urlsplit(request.url).hostname} - {None, "127.0.0.1"}
 
     def visit(self, address=""):
         self.page.goto(f"{self.url}/{address}")
@@ -221,6 +222,13 @@ class Planner:
         box = self.page.locator(".st-key-curve .nsewdrag").bounding_box()
         self.page.mouse.move(box["x"] + fraction * box["width"] - 1, box["y"] + box["height"] / 2)
         self.page.mouse.click(box["x"] + fraction * box["width"], box["y"] + box["height"] / 2)
+
+    def click_row(self, table, row):
+        canvas = self.page.locator(f'[class*="st-key-{table}"] canvas').first
+        canvas.scroll_into_view_if_needed()
+        self.settle()
+        box = canvas.bounding_box()
+        self.page.mouse.click(box["x"] + 40, box["y"] + 50 + 30 * row, delay=50)
 
     def close(self):
         self.context.close()

@@ -30,8 +30,12 @@ def show_app() -> None:
 
 def show_page(view: Callable[[Workspace], None]) -> None:
     # On a fresh server, Streamlit runs a page that is opened by its address without app.py.
+    # Its widgets would get other ids than in every later run, and lose the first input.
     if not st.session_state.pop("navigated", False):
         _navigation()
+        if not st.session_state.get("rerouted"):
+            st.session_state.rerouted = True
+            st.rerun()
     with faults.shown_here():
         workspace = current_workspace()
         with st.container(key="hidden"):

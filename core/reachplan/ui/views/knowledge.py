@@ -66,9 +66,8 @@ def show(workspace: Workspace) -> None:
         add_edits(workspace, *(FloodZone(tuple(outline)) for outline in outlines))
 
     with map_area:
-        shown = standard.scenario(built, clickable=True) + _marks(
-            built, spot if mode == _CLICK else None
-        )
+        *below, sites = standard.scenario(built, clickable=True)
+        shown = [*below, *_marks(built, spot if mode == _CLICK else None), sites]
         if mode == _FLOOD:
             show_map(standard.region(built), shown, card=DRAWING_HINT, on_draw=guarded(flood))
         else:

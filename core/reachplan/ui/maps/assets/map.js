@@ -162,6 +162,7 @@
     });
     const [content] = await Promise.all([reachplan.unpack(next.card), ...updates]);
     view = next;
+    tip.remove();
     drawLegend();
     drawCard(map, content);
     map.getContainer().classList.toggle("drawing", view.drawing);

@@ -1,0 +1,65 @@
+"""The parts of the dashboard that need no page."""
+
+import time
+import tomllib
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from reachplan.geo import limits
+from reachplan.model.errors import InputError
+from reachplan.resources import APP_ROOT
+from reachplan.ui import decomposition, session
+from reachplan.ui.fields import parse_number, show_number
+from reachplan.ui.opening import example_case
+from reachplan.ui.workspace import Workspace
+
+
+@pytest.mark.parametrize("example", ["nauru", "zeeland-overview"])
+def test_the_folded_tree_accounts_for_every_block_and_person(example):
+    built = example_case(example).built
+    roads, parts = built.scenario.roads, decomposition.decompose(built)
+    graph = nx.Graph(
+        (u, v) for u, v in zip(roads.u.tolist(), roads.v.tolist(), strict=True) if u != v
+    )
+    sizes = sorted(map(len, nx.biconnected_components(graph)), reverse=True)
+    cut_points, drawn = set(nx.articulation_points(graph)), parts.branches
+
+    assert set(np.flatnonzero(parts.blocks.is_cut_point)) == cut_points
+    assert parts.parts == nx.number_connected_components(graph)
+    assert [branch.junctions for branch in drawn[:10]] == sizes[:10]
+    assert len(drawn) <= decomposition.MOST_BLOCKS_DRAWN + decomposition.MOST_PARTS_DRAWN
+    assert sum(1 + branch.folded_blocks for branch in drawn) == len(sizes)
+    assert sum(branch.people + branch.folded_people for branch in drawn) == built.people_loaded
+    assert {child.cut_point for branch in drawn for child in branch.children} <= cut_points
+
+
+@pytest.mark.parametrize("number", [0, 0.25, 4.5, 1000, 1_250_000.75, 10**15])
+def test_a_number_reads_back_as_it_is_shown(number):
+    assert parse_number(show_number(number)) == number
+
+
+@pytest.mark.parametrize("text", ["2,5", "0,500", "1.000.000", "1e3", "nan", "inf", "-", "."])
+def test_an_ambiguous_number_is_refused(text):
+    with pytest.raises(InputError, match="not understood"):
+        parse_number(text)
+
+
+def test_idle_workspaces_are_forgotten_those_without_work_first(monkeypatch):
+    monkeypatch.setenv("REACHPLAN_IDLE_WORKSPACES", "2")
+    ages = {"open": 10**6, "expired": 10**6, "with work": 300, "older": 200, "newer": 100}
+    workspaces = {
+        name: Workspace(example_case("nauru"), seen_at=time.monotonic() - age)
+        for name, age in ages.items()
+    }
+    workspaces["open"].sessions.add("a tab")
+    workspaces["with work"].kept["a"] = example_case("nauru")
+    monkeypatch.setattr(session, "_is_open", lambda _: True)
+    session.forget_idle(workspaces)
+    assert set(workspaces) == {"open", "with work", "newer"}
+
+
+def test_the_upload_limit_is_the_readers():
+    config = tomllib.loads((APP_ROOT / ".streamlit" / "config.toml").read_text())
+    assert config["server"]["maxUploadSize"] * limits.MEGABYTE == limits.UPLOAD_BYTES
