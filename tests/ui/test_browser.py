@@ -33,6 +33,7 @@ def open_islands(planner, folder, region=None, villages=VILLAGES):
     (folder / "islands.osm").write_bytes((region or two_islands()).xml())
     (folder / "villages.csv").write_text(villages, encoding="utf-8")
     planner.press("Your files")
+    planner.sees("500MB per file")
     planner.upload("roads_file", folder / "islands.osm")
     planner.sees("of 300 people")
     planner.upload("demand_file", folder / "villages.csv")
@@ -95,13 +96,13 @@ def test_clicks_explain_the_plan_and_names_stay_text(planner, tmp_path):
     planner.go("Scenario")
     for label, text in {
         "Radius (km)": "6",
-        "Cost of upgrading 1 km": "1,000",
         "Budget": "260,000",
         "Currency": "<i>$",
     }.items():
         planner.enter(label, text)
     planner.sees("Prices by road class").click()
     planner.enter("Name", MARKDOWN)
+    edit_cell(planner, "road_cost_by_class", 1, 2, "1000")  # tracks
     assert page.locator("h1").inner_text().replace("\u2060", "") == f"Scenario · {MARKDOWN}"
     assert page.locator("h1 :is(a, strong, .katex)").count() == 0
     planner.solve()

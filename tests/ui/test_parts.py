@@ -1,17 +1,23 @@
 """The parts of the dashboard that need no page."""
 
+import base64
+import json
 import time
 import tomllib
+import zlib
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
 import pytest
 
 from reachplan.geo import limits
+from reachplan.geo.layers import DepthGrid, Report
 from reachplan.model.errors import InputError
 from reachplan.resources import APP_ROOT
 from reachplan.ui import decomposition, session
 from reachplan.ui.fields import parse_number, show_number
+from reachplan.ui.maps import layers, standard
 from reachplan.ui.opening import example_case
 from reachplan.ui.workspace import Workspace
 
@@ -63,3 +69,14 @@ def test_idle_workspaces_are_forgotten_those_without_work_first(monkeypatch):
 def test_the_upload_limit_is_the_readers():
     config = tomllib.loads((APP_ROOT / ".streamlit" / "config.toml").read_text())
     assert config["server"]["maxUploadSize"] * limits.MEGABYTE == limits.UPLOAD_BYTES
+
+
+def test_deep_water_is_drawn_where_it_lies():
+    depth = np.zeros((1000, 2000), np.float32)
+    depth[:400, 1200:], depth[600:] = 2, 0.1
+    grid = DepthGrid(depth, (3.0, 51.0, 5.0, 52.0), Report("depth.tif"))
+    built = example_case("zeeland-overview").built
+    flood, _ = standard.floods(replace(built, scenario=replace(built.scenario, flood=grid)))
+    outline = json.loads(zlib.decompress(base64.b64decode(flood.shapes.packed)))
+    lon, lat = (np.cumsum(outline[axis]) / layers.STEPS_A_DEGREE for axis in ("lon", "lat"))
+    assert (lon.min(), lat.min(), lon.max(), lat.max()) == pytest.approx((4.2, 51.6, 5, 52))

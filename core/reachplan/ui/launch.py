@@ -7,6 +7,9 @@ import time
 import webbrowser
 from pathlib import Path
 
+from streamlit import net_util
+from streamlit.web import cli
+
 from reachplan.model.errors import InputError
 from reachplan.resources import APP_SCRIPT
 from reachplan.ui import server
@@ -33,9 +36,6 @@ def run_app(
     queue = server.run_queue()
     server.most_idle_workspaces()  # likewise a bad setting
     prefix = (base_url_path or "").strip("/")
-
-    from streamlit import net_util
-    from streamlit.web import cli
 
     # Streamlit asks a public service for this machine's address when a request comes from
     # another origin, and has no option against that.

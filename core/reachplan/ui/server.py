@@ -5,6 +5,9 @@ import functools
 import logging
 import os
 import threading
+import time
+
+from streamlit import runtime
 
 from reachplan.model.errors import InputError
 from reachplan.runs import RunQueue
@@ -45,7 +48,15 @@ def _run_queue() -> RunQueue:
         patience=_setting("REACHPLAN_ABANDON_SECONDS", 60),
     )
     atexit.register(queue.close)
+    threading.Thread(target=_close_with_streamlit, args=(queue,), daemon=True).start()
     return queue
+
+
+def _close_with_streamlit(queue: RunQueue) -> None:
+    """Under `streamlit run`, Python would wait for a solve's workers before it got to `atexit`."""
+    while not (runtime.exists() and runtime.get_instance().state is runtime.RuntimeState.STOPPED):
+        time.sleep(0.5)
+    queue.close()
 
 
 @functools.cache

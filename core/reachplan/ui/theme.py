@@ -32,5 +32,6 @@ div:has(> :is(.st-key-problem, .st-key-run, .st-key-notice):empty) { display: no
 .facts td + td { padding-left: 1rem; text-align: right; overflow-wrap: anywhere; }
 [data-testid="stFileUploaderDropzone"] { padding: 0.3rem 0.4rem; min-height: 0; }
 .st-key-run:not(:empty) { min-height: 2.6rem; justify-content: center; }
+[data-testid="stMetricValue"] * { white-space: normal !important; overflow-wrap: anywhere; }
 [data-stale="true"] { opacity: 1 !important; }
 </style>"""

@@ -42,6 +42,7 @@ class Shapes:
     kind: Literal["lines", "areas", "markers", "people"]
     count: int
     packed: str
+    is_raster: bool = False
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,7 @@ def people(lon: ArrayLike, lat: ArrayLike, counts: ArrayLike, names: Iterable[st
     """Circles by size where there are few, and a density picture where there are many."""
     content = _steps(lon, lat) | _tips(names) | {"people": np.asarray(counts).tolist()}
     content["cell"] = _raster_cell(np.asarray(lon, dtype=float), np.asarray(lat, dtype=float))
-    return Shapes("people", np.size(lon), pack(content))
+    return Shapes("people", np.size(lon), pack(content), content["cell"] > 0)
 
 
 def lines(geometries: Iterable[Any], tips: Iterable[str] = (), ids: ArrayLike = ()) -> Shapes:

@@ -1,12 +1,18 @@
 """The layers that several pages share, so that one thing looks the same on every map."""
 
+import math
+from dataclasses import replace
+
 import numpy as np
+from rasterio import features
+from rasterio.transform import Affine, from_bounds
+from shapely.geometry import shape
 
 from reachplan.explain.names import site_labels
 from reachplan.explain.outcome import Outcome
 from reachplan.geo.built import Built, DemandTable, RoadTable
 from reachplan.geo.edits import FloodZone
-from reachplan.geo.layers import AreaLayer, Bounds, RoadLayer
+from reachplan.geo.layers import AreaLayer, Bounds, DepthGrid, RoadLayer
 from reachplan.geo.memo import remembered
 from reachplan.model.kernel import Ints
 from reachplan.ui import theme
@@ -25,6 +31,7 @@ _PEOPLE = (
 )
 _MAIN_CLASSES = ["motorway", "trunk", "primary", "secondary"]
 _FEW_ROADS = 3000
+_FLOOD_PIXELS = 600
 
 
 def region(built: Built) -> Bounds:
@@ -46,7 +53,7 @@ def weak_roads(built: Built, *, faint: bool = False) -> Layer:
             "Weak road",
             WEAK,
             min(width, 1.5) if faint else width,
-            opacity=0.55 if faint else 1,
+            opacity=(0.55 if shapes.count < _FEW_ROADS else 0.3) if faint else 1,
         ),
         Style("Upgrade required", theme.GREEN, 4.5),
         Style("Upgrade forbidden", theme.INK, 3, dashed=True),
@@ -88,9 +95,9 @@ def upgrades(outcome: Outcome, *, clickable: bool = False) -> Layer:
 def plan(outcome: Outcome, *, clickable: bool = False) -> list[Layer]:
     built = outcome.built
     return [
-        roads(built),
-        weak_roads(built, faint=True),
-        people(outcome, clickable=clickable),
+        *_stacked(
+            people(outcome, clickable=clickable), roads(built), weak_roads(built, faint=True)
+        ),
         upgrades(outcome, clickable=clickable),
         facilities(outcome, clickable=clickable),
     ]
@@ -100,8 +107,7 @@ def scenario(built: Built, *, clickable: bool = False) -> list[Layer]:
     """Things as they are, with all that a plan could change."""
     return [
         *floods(built),
-        roads(built, clickable=clickable),
-        people(Outcome(built)),
+        *_stacked(people(Outcome(built)), roads(built, clickable=clickable)),
         weak_roads(built),
         sites(built, clickable=clickable),
     ]
@@ -110,7 +116,12 @@ def scenario(built: Built, *, clickable: bool = False) -> list[Layer]:
 def floods(built: Built) -> list[Layer]:
     flood, style = built.scenario.flood, [Style("Flood zone", theme.SKY, opacity=0.3)]
     drawn = [edit.polygon for edit in built.scenario.edits if isinstance(edit, FloodZone)]
-    given = [Layer("flood", area_shapes(flood), style)] if isinstance(flood, AreaLayer) else []
+    given = []
+    if isinstance(flood, AreaLayer):
+        given.append(Layer("flood", area_shapes(flood), style))
+    elif flood is not None:
+        deep = _deep_water(flood, built.scenario.settings.weak.flood_depth_m)
+        given.append(Layer("flood", deep, [replace(style[0], size=0)]))
     # Each drawn zone is a class of its own, so that where two overlap there is no hole.
     classes = np.arange(len(drawn)) % 100
     return [*given, Layer("zones", layers.areas(drawn), style * min(len(drawn), 100), classes)]
@@ -134,6 +145,21 @@ def people_shapes(demand: DemandTable) -> Shapes:
 @remembered
 def site_shapes(built: Built) -> Shapes:
     return layers.markers(built.sites.lon, built.sites.lat, site_labels(built))
+
+
+def _stacked(homes: Layer, *lines: Layer) -> list[Layer]:
+    """Dots lie on the roads, but a raster would hide them."""
+    return [homes, *lines] if homes.shapes.is_raster else [*lines, homes]
+
+
+@remembered
+def _deep_water(grid: DepthGrid, depth_m: float) -> Shapes:
+    """Coarser than the grid that decides which roads are weak."""
+    step = math.ceil(max(grid.depth.shape) / _FLOOD_PIXELS)
+    deep = grid.depth[step // 2 :: step, step // 2 :: step] > depth_m
+    place = from_bounds(*grid.bounds, *grid.depth.shape[::-1]) * Affine.scale(step)
+    outlines = features.shapes(deep.astype(np.uint8), deep, transform=place) if deep.any() else ()
+    return layers.areas(shape(outline) for outline, _ in outlines)
 
 
 @remembered

@@ -43,6 +43,7 @@ def fetch(workspace: Workspace, **request: Any) -> None:
     def tell(step: str) -> None:
         progress.info(plain(step))
 
+    tell("Getting ready")
     try:
         with st.spinner("Downloading", show_time=True):
             scenario = make_scenario(progress=tell, **request)

@@ -105,7 +105,7 @@ def _people(workspace: Workspace) -> None:
     controls, scenario = Controls(workspace), workspace.scenario
     people_file(workspace)
     sources = {
-        "auto": "The best source there is",
+        "auto": "Automatic: the file first",
         "file": "The file",
         "buildings": "OpenStreetMap buildings",
         "places": "OpenStreetMap places",
@@ -131,7 +131,7 @@ def _facilities(workspace: Workspace) -> None:
     advice = f"{_POINTS}. A cost column, if there is one, prices each site."
     file_input(workspace, "candidates", "Candidate sites", advice)
     sources = {
-        "auto": "The best source there is",
+        "auto": "Automatic: the file first",
         "file": "The file",
         "settlements": "Every settlement",
         "osm": "OpenStreetMap places",

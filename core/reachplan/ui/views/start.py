@@ -60,6 +60,8 @@ def _region(workspace: Workspace) -> None:
         f"**{settings.radius}** of a facility. With **{plain(settings.money(settings.budget))}**, "
         "which facilities should open, and which weak roads should be upgraded?"
     )
+    if scenario.demand is None:
+        st.caption("These people are only an estimate. Add a population file under Scenario.")
     with st.container(horizontal=True, vertical_alignment="center"):
         solve_and_go(workspace)
         frame.link("scenario", "Set the radius, costs and budget")

@@ -82,7 +82,8 @@ def _reading(workspace: Workspace, role: str, report: Report) -> None:
             remove = guarded(drop_file, workspace, role)
             st.button("Remove", key=f"drop_{role}", type="tertiary", on_click=remove)
     columns = [f"{_label(name).lower()} from “{column}”" for name, column in report.columns.items()]
-    rows = counted(report.rows, "row", "rows") if report.rows else ""
+    unit = "cell" if "TIFF" in report.format else "row"
+    rows = counted(report.rows, unit, f"{unit}s") if report.rows else ""
     facts = [report.format, report.sheet, rows, report.crs, *columns]
     st.caption(plain(" · ".join(filter(None, facts))))
     for warning in report.warnings:

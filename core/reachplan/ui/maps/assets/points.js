@@ -152,7 +152,7 @@ window.reachplan = window.reachplan || {};
         for (let c = 1; c < styles.length; c++) if (sums[first + c] > sums[first + leading]) leading = c;
         image.data.set(colours[leading], 4 * square);
         const strength = Math.min(0.18 + 0.82 * Math.sqrt(totals[position++] / dense), 1);
-        image.data[4 * square + 3] = (size.x > 4 ? 170 : 240) * strength;
+        image.data[4 * square + 3] = (size.x > 4 ? 160 : shapes.cell ? 205 : 245) * strength;
       }
       const picture = Object.assign(document.createElement("canvas"), { width, height });
       picture.getContext("2d").putImageData(image, 0, 0);
