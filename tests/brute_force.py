@@ -43,6 +43,23 @@ def random_instance(seed, *, forest=False, most_choices=10):
     return make_instance(nodes, roads, rng.choice([0, 2, 3, 4, 5, 6, 8, 30]), rng.randint(3, 20))
 
 
+def random_rings(seed):
+    """Three rings with people all round, so that no reduction dissolves them."""
+    rng = random.Random(seed)
+    count, ends = 1, []
+    for _ in range(3):
+        ring = [rng.randrange(count), *range(count, count + rng.choice([2, 3, 3]))]
+        count += len(ring) - 1
+        ends += itertools.pairwise([*ring, ring[0]])
+    sites, weak = rng.sample(range(count), 3), rng.sample(range(len(ends)), 7)
+    nodes = [(rng.randint(1, 9), rng.randint(2, 6) if n in sites else None) for n in range(count)]
+    roads = [
+        (u, v, rng.choice([0, 1, 1, 2, 3]), rng.randint(1, 4) if road in weak else 0)
+        for road, (u, v) in enumerate(ends)
+    ]
+    return make_instance(nodes, roads, rng.randint(3, 7), rng.randint(6, 16))
+
+
 def coverage(instance, sites, roads):
     """People covered, by Bellman and Ford's relaxation."""
     distance = {

@@ -86,7 +86,8 @@ class Curve:
 
     def gaps_at(self, budgets: ArrayLike) -> Floats:
         covered, bounds = self.covered_at(budgets), self.bounds_at(budgets)
-        return (bounds - covered) / np.maximum(bounds, 1)
+        gaps: Floats = (bounds - covered) / np.maximum(bounds, 1)
+        return gaps
 
     def mean_gap(self) -> float:
         """The mean of the gap over 101 evenly spaced budgets."""

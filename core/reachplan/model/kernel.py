@@ -1,10 +1,15 @@
 """The decorator for compiled loops, and the priority queue that they share."""
 
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from hashlib import sha256
+from pathlib import Path
 from typing import Any, NamedTuple, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.caching import FunctionCache
 from numpy.typing import NDArray
 
 Ints = NDArray[np.int64]
@@ -16,12 +21,30 @@ FAR = 2**61  # beyond any radius, yet two of them add up without overflow
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+@cache
+def _digest_of_kernels() -> str:
+    package = Path(__file__).parents[1]
+    sources = (path.read_bytes() for path in sorted(package.rglob("*.py")))
+    return sha256(b"".join(source for source in sources if b"\n@kernel" in source)).hexdigest()
+
+
+class _Cache(FunctionCache):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)  # type: ignore[no-untyped-call]
+        # numba watches a kernel's own file, and misses changes to the kernels that it calls.
+        self._cache_file._source_stamp = _digest_of_kernels()
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(OSError):  # a full disk costs the next start some time, and nothing more
+            super().save_overload(signature, compiled)  # type: ignore[no-untyped-call]
+
+
 def kernel(function: Function) -> Function:
     """Compile on first use. The code runs without the GIL, so threads work side by side."""
-    try:
-        return cast("Function", numba.njit(cache=True, nogil=True)(function))
-    except RuntimeError:  # no folder is writable, so each process compiles for itself
-        return cast("Function", numba.njit(nogil=True)(function))
+    compiled: Any = numba.njit(nogil=True)(function)
+    with suppress(RuntimeError):  # no folder is writable, so each process compiles for itself
+        compiled._cache = _Cache(function)
+    return cast("Function", compiled)
 
 
 def is_cached(compiled: Any) -> bool:

@@ -80,7 +80,7 @@ METHODS: dict[str, Callable[[Run], None]] = {
 
 
 def _first_curve(run: Run) -> Part:
-    """Reduce the network and sweep prices over it, so that plans and bounds exist from the start."""
+    """Reduce the network and sweep prices over it, for plans and bounds from the start."""
     schedule = Schedule(run, prices_only=True)
     schedule.work()
     return schedule.board.whole

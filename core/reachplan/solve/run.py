@@ -31,4 +31,5 @@ class Run:
             return np.array([self.settings.only_budget])
         percent = np.arange(101)
         order = np.argsort(-(percent & -percent), kind="stable")
-        return self.curve.instance.budget * (100 - np.append(0, order[:-1])) // 100
+        budgets: Ints = self.curve.instance.budget * (100 - np.append(0, order[:-1])) // 100
+        return budgets

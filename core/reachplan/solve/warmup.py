@@ -8,20 +8,20 @@ import numpy as np
 
 from reachplan.model.curve import Curve
 from reachplan.model.instance import NO_SITE, Instance
+from reachplan.model.kernel import is_cached
 from reachplan.solve.auto.afford import drop_unaffordable
 from reachplan.solve.auto.convolution import convolve, needed, share_of
-from reachplan.model.kernel import is_cached
 from reachplan.solve.cuts.ascent import ascend
 from reachplan.solve.cuts.model import CutFormulation
 from reachplan.solve.cuts.separation import separate
-from reachplan.solve.dp.labels import combine
-from reachplan.solve.search.knapsack import best_choices
 from reachplan.solve.deadline import Deadline
+from reachplan.solve.dp.labels import combine
 from reachplan.solve.methods import METHODS
 from reachplan.solve.mip.relaxation import Relaxation
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.network import lay_out
 from reachplan.solve.run import Run
+from reachplan.solve.search.knapsack import best_choices
 from reachplan.solve.search.ledger import Ledger
 from reachplan.solve.search.search import Search
 from reachplan.solve.settings import Settings
@@ -87,4 +87,5 @@ def _exercise() -> None:
     columns = len(formulation.model.gain)
     drop_unaffordable(layout.network, np.zeros(columns), np.ones(columns), 0, 1, 3)
     cells = np.arange(3)
+    convolve(cells, cells << 40)
     needed(convolve(cells, cells), cells, cells, share_of(cells, cells, 2))

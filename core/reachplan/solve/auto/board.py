@@ -64,7 +64,7 @@ class Board:
         self.step = common * max(-(-budget // (common * MOST_CELLS)), 1)
         self.is_coarse = self.step > common
         self.cells = budget // self.step + 1 + self.is_coarse
-        self.shares = []
+        self.shares: list[Share] = []
         for part in split(whole):
             deadline.check()
             cells = min(self.cells, -(-int(prices(part.instance).sum()) // self.step) + 1)
@@ -83,9 +83,10 @@ class Board:
         self._found = [np.zeros(self.cells, np.int64)]
         self._exact_bound = self._found[0]
         self._order: list[Share] = []
+        self._ledgers: list[Ledger] = []  # as they stood when they were summed
 
-    def sum_up(self, curve: Curve, only_budget: int | None) -> None:
-        """Offer the curve the bounds of the whole, and tell each part what it has to beat."""
+    def sum_up(self, curve: Curve) -> None:
+        """Combine the parts' plans for `publish`, and offer the curve the bounds of the whole."""
         del self._found[len(self._exact) + 1 :]
         known = set(self._exact)
         for share in self.shares:
@@ -96,8 +97,9 @@ class Board:
                 known.add(share)
         unsure = [share for share in reversed(self.shares) if share not in known]
         self._order = self._exact + unsure
-        self._ledgers = [share.ledger.people.copy() for share in self._order]
-        self._plans = [share.ledger.plans.copy() for share in self._order]
+        self._ledgers = [share.ledger for share in self._exact] + [
+            share.ledger.copy() for share in unsure
+        ]
         for share in unsure:
             self._found.append(convolve(self._found[-1], share.ledger.people))
 
@@ -106,6 +108,11 @@ class Board:
         ends = np.append(budgets[1:] - 1, curve.instance.budget)
         curve.offer_bounds(ends, today + _sum(self._exact_bound, uppers))
 
+    def aim(self, curve: Curve, only_budget: int | None) -> None:
+        """Tell each part what it has to beat, at each budget, to improve the whole."""
+        today, budgets = curve.evaluator.covered_today, self.step * np.arange(self.cells)
+        unsure = self._order[len(self._exact) :]
+        uppers = [self._upper(share) for share in unsure]
         found = np.maximum(self._found[-1], curve.covered_at(budgets) - today)
         asked = np.flatnonzero(np.append(np.diff(found) > 0, True))
         if only_budget is not None:
@@ -134,8 +141,8 @@ class Board:
         sites, roads = [NOTHING], [NOTHING]
         for rank in reversed(range(len(self._order))):
             if self._found[rank + 1][cell] > self._found[rank][cell]:
-                given = share_of(self._found[rank], self._ledgers[rank], cell)
-                in_part = self._order[rank].part.original(self._plans[rank][given])
+                given = share_of(self._found[rank], self._ledgers[rank].people, cell)
+                in_part = self._order[rank].part.original(self._ledgers[rank].plans[given])
                 sites.append(in_part[0])
                 roads.append(in_part[1])
                 cell -= given

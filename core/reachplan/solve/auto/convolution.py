@@ -5,16 +5,21 @@ import numpy as np
 from reachplan.model.kernel import Ints, kernel
 
 
-@kernel
 def convolve(rest: Ints, part: Ints) -> Ints:
     """The best sum at each cell of `rest`. Both rise, and `part` is level beyond its end."""
-    total = rest + part[0]
+    kind = np.int32 if rest[-1] + part[-1] < 2**31 else np.int64  # narrow is several times quicker
+    total = (rest + part[0]).astype(kind)
+    _convolve(rest.astype(kind), part.astype(kind), total)
+    return np.asarray(total, np.int64)
+
+
+@kernel
+def _convolve(rest: Ints, part: Ints, total: Ints) -> None:
     for given in range(1, min(len(part), len(rest))):
         if part[given] > part[given - 1]:
             shifted, people = total[given:], part[given]
             for cell in range(len(shifted)):
-                shifted[cell] = max(shifted[cell], rest[cell] + people)
-    return total
+                shifted[cell] = max(shifted[cell], total.dtype.type(rest[cell] + people))
 
 
 @kernel

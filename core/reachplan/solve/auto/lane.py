@@ -69,7 +69,7 @@ class Lane:
         began, turn = time.monotonic(), deadline.within(seconds)
         had_bounds = self.has_first_bounds
         while not (self.done or turn.passed or self.has_first_bounds > had_bounds):
-            self._step(deadline)
+            self._step(turn, deadline)
         self.bound = self.leaves.bound()
         self.seconds += time.monotonic() - began
         if self.done:
@@ -94,7 +94,7 @@ class Lane:
         if self._brancher:
             self._brancher.relaxation.unload()
 
-    def _step(self, deadline: Deadline) -> None:
+    def _step(self, turn: Deadline, deadline: Deadline) -> None:
         leaves = self.leaves
         np.maximum(leaves.target, self.ledger.people, out=leaves.target)
         small = self._layout.instance.node_count <= _SMALL_PART
@@ -107,9 +107,11 @@ class Lane:
             self._sweep.advance(self._search, deadline.halt)
             np.minimum(leaves.cap, self._sweep.bound, out=leaves.cap)
         elif opened := leaves.pop():
-            self.means = "linear programming"
-            self._brancher = self._brancher or Brancher(self._layout, self.ledger, self._search)
-            self._brancher.work_on(*opened, leaves, deadline)
+            self._brancher = self._brancher or Brancher(
+                self._layout, self.ledger, self._search, self.solver
+            )
+            self._brancher.work_on(*opened, leaves, turn, deadline)
+            self.means = self._brancher.means
 
     def _recurse(self, deadline: Deadline) -> None:
         instance, ledger = self._layout.instance, self.ledger

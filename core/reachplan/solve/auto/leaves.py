@@ -3,18 +3,25 @@
 import heapq
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from reachplan.model.kernel import Floats, Ints
-
-import os
+from reachplan.model.kernel import Ints
 
 _AT_ONCE = -(10**9)
-_WIDTH = float(os.environ.get("WIDTH", 1))
-_DEPTH = float(os.environ.get("DEPTH", 0.3))
-_GRAIN = float(os.environ.get("GRAIN", 0.5))
+_DEPTH = 0.3  # halvings of a leaf's worth for each level of depth
+
+
+class Branch(NamedTuple):
+    """A column was moved by `change` to `side`, from an LP that had `value` at `budget`."""
+
+    column: int
+    side: int
+    change: float
+    budget: int
+    value: float
 
 
 @dataclass(frozen=True)
@@ -29,7 +36,7 @@ class Leaf:
     sites: tuple[int, int]
     fixed: NDArray[np.uint8] | None = None
     depth: int = 0
-    origin: tuple[int, int, float, int, float] | None = None  # column, side, change, cell, value
+    origin: Branch | None = None
 
     @property
     def cells(self) -> slice:
@@ -89,7 +96,8 @@ class Leaves:
         for *_, leaf in self._queue:
             within = bound[leaf.cells]
             np.maximum(within, leaf.bound, out=within)
-        return np.minimum(bound, self.cap)
+        np.minimum(bound, self.cap, out=bound)
+        return bound
 
     def halve(self) -> "Leaves":
         """Give away about half of the work: the higher budgets, or every other leaf."""
@@ -128,4 +136,4 @@ class Leaves:
         self._added += 1
         # Deep leaves are many, so each holds a small share of the gap.
         worth = math.log2(share) - _DEPTH * leaf.depth
-        return -int(worth * _GRAIN), cells.start + widest, -self._added, leaf
+        return -int(worth / 2), cells.start + widest, -self._added, leaf

@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from reachplan.model.curve import Curve
+from reachplan.model.kernel import Ints
 from reachplan.solve.auto.board import Board, Share
 from reachplan.solve.auto.lane import Lane
 from reachplan.solve.deadline import Deadline
@@ -15,8 +16,8 @@ from reachplan.solve.reduce.parts import reduce
 from reachplan.solve.run import Run
 
 _LONGEST_TURN = 1.0
-_LAST_PLANS_SECONDS = 0.5
-_LANDING_SECONDS = 0.9
+_LAST_PLANS_SECONDS = 0.3
+_LANDING_SECONDS = 0.8
 _MOST_FAULTS = 3
 
 # What a run leaves for the next one on the same curve, and the budget that its lanes were after.
@@ -41,22 +42,21 @@ class Schedule:
 
     def work(self) -> None:
         run, began = self._run, time.monotonic()
-        next_summary, stale, rough = 0.0, True, True
+        next_summary, stale, rough = 0.0, False, True
         while not run.deadline.passed:
             was_rough, rough = rough, self._any_rough()
             if self._prices_only and not rough:
                 break
             run.monitor.stage = "Drawing a first curve" if rough else "Improving plans and proofs"
             if was_rough and not rough:
-                next_summary = 0.0
-            else:
-                self._start_turns(min((time.monotonic() - began) / 8 + 0.02, _LONGEST_TURN))
-                if not self._running:
-                    break
+                next_summary, stale = 0.0, True
+            self._start_turns(min((time.monotonic() - began) / 10 + 0.03, _LONGEST_TURN))
+            if not self._running:
+                break
             if stale and time.monotonic() >= next_summary:
                 started = time.monotonic()
-                self._summarise(run.deadline, (started - began) / 50 + 0.1)
-                next_summary, stale = started + 10 * (time.monotonic() - started), False
+                self._summarise(run.deadline, (started - began) / 50 + 0.1, aim=not rough)
+                next_summary, stale = started + 8 * (time.monotonic() - started), False
                 if run.is_proven:
                     break
             stale |= self._collect(0.05)
@@ -103,7 +103,7 @@ class Schedule:
             self._report(share)
         return bool(finished)
 
-    def _recover(self, share: Share, last_bound: np.ndarray, error: Exception) -> None:
+    def _recover(self, share: Share, last_bound: Ints, error: Exception) -> None:
         self._faults += 1
         again = self._faults <= _MOST_FAULTS
         outcome = "Its work was started again." if again else "Its work was left as it stood."
@@ -131,25 +131,32 @@ class Schedule:
             prices_only=self._prices_only,
         )
 
-    def _summarise(self, deadline: Deadline, seconds: float) -> None:
+    def _summarise(self, deadline: Deadline, seconds: float, *, aim: bool = False) -> None:
         run = self._run
-        self.board.sum_up(run.curve, run.settings.only_budget)
+        self.board.sum_up(run.curve)
         self.board.publish(run.curve, run.shown_budgets, deadline.within(seconds))
+        if aim and not deadline.passed:
+            self.board.aim(run.curve, run.settings.only_budget)
 
     def _land(self) -> None:
-        """Gather the turns under way, and publish what there is time for."""
+        """Publish what is known, and then what the turns under way bring in time."""
         run, landing = self._run, Deadline(_LANDING_SECONDS)
-        while self._running and not (landing.passed and run.deadline.passed):
-            self._collect(0.05)
-        left_behind = bool(self._running)
         self._summarise(Deadline(), _LAST_PLANS_SECONDS)
+        arrived = self._collect(0)
+        while self._running and not (landing.passed and run.deadline.passed):
+            arrived |= self._collect(0.02)
+        if arrived and not (landing.passed and run.deadline.passed):
+            self._summarise(Deadline(), _LAST_PLANS_SECONDS)
         if run.settings.only_budget is None:
             self.board.publish(run.curve, run.shown_budgets, run.deadline)
-        if not (left_behind or self._prices_only or run.curve.is_proven()):
-            for share in self.board.shares:
-                for lane in share.lanes:
-                    lane.rest()
-            _BOARDS[run.curve] = (self.board, run.settings.only_budget)
+        if self._prices_only or run.curve.is_proven():
+            return
+        for share, lane in self._running.values():  # its worker still holds it
+            share.lanes[self._new_lane(share)] = share.lanes.pop(lane)
+        for share in self.board.shares:
+            for lane in share.lanes:
+                lane.rest()
+        _BOARDS[run.curve] = (self.board, run.settings.only_budget)
 
     def _report(self, share: Share) -> None:
         junctions = share.part.instance.node_count

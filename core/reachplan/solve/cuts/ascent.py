@@ -27,7 +27,7 @@ def ascend(network: Network, charges: Floats, room_for_cuts: int, halt: Ints) ->
     ball, cuts = new_ball(network), new_cuts(room_for_cuts // 2, room_for_cuts)
     queue, size = new_heap(len(left)), 0
     for waiting in np.flatnonzero(left > 0):
-        size = push(queue, size, 0, waiting)
+        size = push(queue, size, 0, int(waiting))
     while size and not halt[0]:
         _, demand, size = pop(queue, size)
         members = grow_ball(network, ball, slack, demand)

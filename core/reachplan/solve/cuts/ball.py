@@ -29,12 +29,12 @@ class Ball(NamedTuple):
 
 
 class Cuts(NamedTuple):
-    """Cut `i` is `items[first[i]:first[i + 1]]`, around `demand[i]`. `count[0]` are in use."""
+    """Cut `i` is `items[first[i]:first[i + 1]]`, around `demand[i]`. `used[0]` are in use."""
 
     demand: Ints
     first: Ints
     items: Ints
-    count: Ints
+    used: Ints
 
 
 @kernel
@@ -64,13 +64,13 @@ def new_cuts(most_cuts: int, most_items: int) -> Cuts:
 @kernel
 def keep_cut(cuts: Cuts, demand: int, members: Ints) -> bool:
     """Append a cut, if there is room."""
-    count = cuts.count[0]
+    count = cuts.used[0]
     start = cuts.first[count]
     if count == len(cuts.demand) or start + len(members) > len(cuts.items):
         return False
     for rank, item in enumerate(members):
         cuts.items[start + rank] = item
-    cuts.demand[count], cuts.first[count + 1], cuts.count[0] = (
+    cuts.demand[count], cuts.first[count + 1], cuts.used[0] = (
         demand,
         start + len(members),
         count + 1,

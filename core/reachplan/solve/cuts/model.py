@@ -24,8 +24,8 @@ class CutFormulation(Formulation):
         self.purchase, self.covered_anyway = layout.purchase, layout.covered_today
         self.cover_column = np.full(layout.instance.node_count, -1)
         self.cover_column[layout.demand_origin] = items + np.arange(len(people))
-        gain = np.append(np.zeros(items), people)
-        cost = np.append(network.cost, np.zeros(len(people)))
+        gain = np.append(np.zeros(items), people).astype(np.float64)
+        cost = np.append(network.cost, np.zeros(len(people))).astype(np.float64)
         at_node = np.full(len(network.today), -1)
         on_the_spot = np.flatnonzero(network.demand.limit == layout.instance.radius)
         at_node[network.demand.node[on_the_spot]] = items + on_the_spot
@@ -45,14 +45,16 @@ class CutFormulation(Formulation):
     def violated(self, point: Floats, halt: Ints) -> sparse.csr_array | None:
         bought, claimed = point[: self._items], point[self._items : len(self.model.gain)]
         cuts = separate(self._network, bought, claimed, _LEAST_VIOLATION, halt)
-        return self._rows(cuts) if cuts.count[0] else None
+        return self._rows(cuts) if cuts.used[0] else None
 
     def likely_rows(self, price: float, halt: Ints) -> sparse.csr_array:
-        ascent = ascend(self._network, price * self._network.cost, _ROOM_FOR_SEEDS, halt)
+        ascent = ascend(
+            self._network, price * self._network.cost.astype(np.float64), _ROOM_FOR_SEEDS, halt
+        )
         return sparse.vstack([self._rows(ascent.cuts), self._one_way_rows], format="csr")
 
     def _rows(self, cuts: Cuts) -> sparse.csr_array:
-        count = int(cuts.count[0])
+        count = int(cuts.used[0])
         first = cuts.first[: count + 1]
         members = cuts.items[: first[-1]]
         columns = np.insert(members, first[:-1], self._items + cuts.demand[:count])

@@ -16,7 +16,7 @@ _MOST_PRICES = 40
 
 class PriceSweep:
     """Steps outwards from the mean worth of money, then fills in until the prices that bound
-    the curve lie within a factor `finest` of their neighbours. `bound[i]` holds for `budgets[i]`."""
+    the curve lie within a factor `finest` of each other. `bound[i]` holds for `budgets[i]`."""
 
     def __init__(self, network: Network, budgets: Ints, finest: float) -> None:
         self._network, self._budgets, self._finest = network, budgets, finest
@@ -33,7 +33,7 @@ class PriceSweep:
     def advance(self, search: Search, halt: Ints) -> None:
         price = self._next
         assert price is not None
-        charges = price * self._network.cost
+        charges = price * self._network.cost.astype(np.float64)
         ascent = ascend(self._network, charges, 0, halt)
         self.bound = np.minimum(
             self.bound, whole_bound(ascent.unspent * (1 + 1e-12) + price * self._budgets)

@@ -7,6 +7,7 @@ each level at the top, and one for each label of each child.
 
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -34,7 +35,7 @@ class Block(NamedTuple):
 
 
 class Choice(NamedTuple):
-    """A solution: purchases in the block and a row of each child's labels, and what they come to."""
+    """Purchases in the block and a row of each child's labels, and what they come to."""
 
     level: int
     cost: int
@@ -84,9 +85,7 @@ class BlockModel:
         bought = as_purchases(
             instance, sites[sites < instance.node_count], roads[roads < instance.road_count]
         )
-        rows = tuple(
-            int(point[start:end].argmax()) for start, end in zip(first[1:], first[2:], strict=False)
-        )
+        rows = tuple(int(point[start:end].argmax()) for start, end in pairwise(first[1:]))
         return self.evaluate(bought[prices(instance)[bought] > 0], rows, level)
 
     def evaluate(self, purchases: Ints, rows: tuple[int, ...], level: int) -> Choice | None:
@@ -122,7 +121,9 @@ class BlockModel:
 
     def point(self, choice: Choice, level: int) -> Floats:
         """A solution as a point of the model, in the state with this level."""
-        chosen = self._group_first[:-1] + [np.searchsorted(self.block.levels, level), *choice.rows]
+        chosen = self._group_first[:-1] + np.array(
+            [np.searchsorted(self.block.levels, level), *choice.rows]
+        )
         sites, roads = sites_and_roads(self.block.instance, choice.purchases)
         sites = np.append(sites, self._virtual[chosen[self._options.level[chosen] >= 0]])
         selectors = np.zeros(len(self._node))
@@ -141,7 +142,7 @@ class BlockModel:
         virtual_sites = site_column[instance.node_count : bordered.node_count]
         virtual_demand = formulation.cover_column[instance.node_count :]
 
-        gain = np.append(inner.gain, self._options.people)
+        gain = np.append(inner.gain, self._options.people).astype(np.float64)
         cost = np.append(inner.rows[[BUDGET_ROW]].toarray()[0], self._options.cost)
         gain[virtual_demand[virtual_demand >= 0]] = cost[virtual_sites[virtual_sites >= 0]] = 0
         model = binary_model(gain, cost, instance.budget)

@@ -115,7 +115,8 @@ class _States:
         """For a few budgets, the people that the LP promises for each unit of money."""
         self._enter(int(self._block.levels[0]))
         promise = {}
-        for self.budget in self._budgets[:: -max(len(self._budgets) // _TRIAL_BUDGETS, 1)]:
+        for budget in self._budgets[:: -max(len(self._budgets) // _TRIAL_BUDGETS, 1)]:
+            self.budget = budget
             if deadline.passed:
                 break
             self._relaxation.seed(
@@ -128,19 +129,14 @@ class _States:
     def _sweep(self, promise: dict[int, float], deadline: Deadline) -> None:
         """The promising budgets first, each with its share of the time. Then all, from the top."""
         waiting = sum(promise.values())
-        for budget, weight in sorted(promise.items(), key=lambda pair: -pair[1]):
-            self._settle(budget, deadline.within(deadline.remaining * weight / waiting))
+        for promising, weight in sorted(promise.items(), key=lambda pair: -pair[1]):
+            self._settle(promising, deadline.within(deadline.remaining * weight / waiting))
             waiting = max(waiting - weight, 1e-9)
         most = self._budgets[-1]
         while not deadline.passed and (budget := self._open_budget(most)) is not None:
             self._settle(budget, deadline.within(deadline.remaining / 2))
-            most = (
-                budget - 1
-                if (choice := self._best_choice(budget)) is None
-                else min(choice.cost, budget) - 1
-            )
-            if choice is None and self._bound_at(budget) >= 0:
-                most = budget // 2
+            choice = self._best_choice(budget)
+            most = (choice.cost if choice else budget // 2) - 1
 
     def _settle(self, budget: int, deadline: Deadline) -> None:
         self.budget = budget
@@ -169,7 +165,7 @@ class _States:
         if len(fitting) == 0:
             return None
         fitting = fitting[people[fitting] == people[fitting].max()]
-        return self._filled.choices[fitting[cost[fitting].argmin()]]
+        return self._filled.choices[int(fitting[cost[fitting].argmin()])]
 
     def _keep(self, choice: Choice | None) -> None:
         if choice is None or choice.cost > self._block.instance.budget:
@@ -181,7 +177,9 @@ class _States:
 
     def _bound_at(self, budget: int) -> int:
         steps = self._filled.bounds[self.level]
-        return int(steps.people[min(np.searchsorted(steps.budgets, budget), len(steps.people) - 1)])
+        return int(
+            steps.people[min(int(steps.budgets.searchsorted(budget)), len(steps.people) - 1)]
+        )
 
     def _bound(self, budgets: Ints, people: Ints) -> None:
         steps = self._filled.bounds[self.level]

@@ -147,13 +147,13 @@ def combine(left: Labels, right: Labels, budget: int, most: int, halt: Ints) -> 
         if level == lowest:
             break
         # An offer meets any need up to itself. A need is joined by anything that needs no more.
-        least = min(level, -2 - level) if level != APART else APART
+        least = min(level, -2 - level)
         for side in range(2):
             mine, theirs, rank = sides[side], sides[1 - side], done[side]
             if rank == len(mine.level) or mine.level[rank] != level:
                 continue
             done[side] += 1
-            fitting = len(theirs.level) - np.searchsorted(theirs.level[::-1], least)
+            fitting = len(theirs.level) - int(np.searchsorted(theirs.level[::-1], least))
             few = mine.own[mine.first[rank] : mine.first[rank + 1]]
             many = theirs.above[
                 theirs.above_first[max(fitting - 1, 0)] : theirs.above_first[fitting]

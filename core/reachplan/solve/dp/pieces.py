@@ -51,7 +51,7 @@ def block_forest(instance: Instance) -> Forest:
 
 
 def merge_small_blocks(forest: Forest) -> Forest:
-    """Join each block of three nodes to the small blocks above it. Trees need no solver, and stay."""
+    """Join each triangle to the small blocks above it. Trees need no solver, so they stay."""
     holder = {node: rank for rank, piece in enumerate(forest.pieces) for node in piece.nodes}
     small = [len(piece.nodes) < _SMALL_BLOCK for piece in forest.pieces]
     pieces = [Piece(piece.top, [*piece.nodes], [*piece.roads]) for piece in forest.pieces]

@@ -14,7 +14,7 @@ from reachplan.solve.purchases import NOTHING, as_purchases, prices, sites_and_r
 
 
 class AssignmentFormulation(Formulation):
-    """Columns: each site, each road, each node, then each pair of a site and a node in its reach."""
+    """Columns: sites, roads, nodes, then each pair of a site and a node within its reach."""
 
     def __init__(self, instance: Instance) -> None:
         _require_unique_paths(instance)

@@ -56,25 +56,26 @@ def _solve_in(
         for variable, value in zip(variables, start.tolist(), strict=True):
             variable.varValue = value
         files.writesol(str(folder / "start.sol"), problem, variables, names, {})
-        options += ["-mips", "start.sol"]
+        # Without preprocessing CBC can crash on an infeasible model, which one with a start is not.
+        options += ["-mips", "start.sol", "-preprocess", "off"]
     deadline.check()
     seconds = min(max(deadline.remaining - _GRACE_SECONDS, deadline.remaining / 2), 1e7)
     options += ["-sec", f"{seconds:.3f}", "-timeMode", "elapsed", "-ratio", "0", "-allow", "0"]
-    # Its preprocessing calls a model infeasible when the time runs out there.
-    options += ["-preprocess", "off", "-solve", "-solution", "best.sol"]
+    options += ["-solve", "-solution", "best.sol"]
+    clock = Deadline(seconds)
     log = _run(folder, options, deadline)
     try:
-        _, values, *_, found = files.readsol_MPS(
+        status, values, *_, found = files.readsol_MPS(
             str(folder / "best.sol"), problem, variables, names, {}
         )
     except (OSError, ValueError, IndexError) as error:
         raise SolverError("it left no readable solution") from error
     point = np.array([values[variable.name] for variable in variables], float)
+    # A step that the clock cut short may pass for infeasible, and so prove what is not true.
     if found == pulp.LpSolutionOptimal:
-        return Outcome(float(model.gain @ point.round()), point)
-    if found == pulp.LpSolutionInfeasible:
-        # An LP that the clock stops short is reported as infeasible too.
-        return Outcome(-math.inf if deadline.remaining > _GRACE_SECONDS else math.inf, None)
+        return Outcome(math.inf if clock.passed else float(model.gain @ point.round()), point)
+    if status == pulp.LpStatusInfeasible:
+        return Outcome(math.inf if clock.passed else -math.inf, None)
     stated = _LOWER_BOUND.search(log)
     bound = 0.001 - float(stated[1]) if stated else math.inf  # the log rounds to three decimals
     whole = found == pulp.LpSolutionIntegerFeasible and model.admits(point)

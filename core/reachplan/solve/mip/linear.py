@@ -39,6 +39,22 @@ class LinearModel:
             row_upper=np.append(self.row_upper, np.broadcast_to(upper, count)),
         )
 
+    def only(self, kept: Flags, first_rows: int = 1) -> "LinearModel":
+        """The model with the other columns at 0. Its first rows stay, even if they are empty."""
+        rows = self.rows[:, np.flatnonzero(kept)]
+        needed = (np.diff(rows.indptr) > 0) | (self.row_lower > 0) | (self.row_upper < 0)
+        needed[:first_rows] = True
+        gain, lower, upper = self.gain[kept], self.lower[kept], self.upper[kept]
+        return LinearModel(
+            gain,
+            lower,
+            upper,
+            self.is_integer[kept],
+            rows[needed],
+            self.row_lower[needed],
+            self.row_upper[needed],
+        )
+
     def with_budget(self, budget: float) -> "LinearModel":
         row_upper = self.row_upper.copy()
         row_upper[BUDGET_ROW] = budget

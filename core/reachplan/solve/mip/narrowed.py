@@ -7,7 +7,6 @@ from scipy import sparse
 
 from reachplan.model.kernel import Flags, Floats, Ints
 from reachplan.solve.deadline import Deadline
-from reachplan.solve.mip.linear import LinearModel
 from reachplan.solve.mip.relaxation import Relaxation, Relaxed
 
 
@@ -17,14 +16,7 @@ class Narrowed:
 
     def __init__(self, wide: Relaxation, kept: Flags, rows: int) -> None:
         self._wide, self.kept, self._columns = wide, kept, np.flatnonzero(kept)
-        base = wide.base
-        matrix = base.rows[:, self._columns]
-        binding = (np.arange(matrix.shape[0]) < rows) | (np.diff(matrix.indptr) > 0)
-        columns = (values[kept] for values in (base.gain, base.lower, base.upper, base.is_integer))
-        model = LinearModel(
-            *columns, matrix[binding], base.row_lower[binding], base.row_upper[binding]
-        )
-        self._narrow = Relaxation(self, model)
+        self._narrow = Relaxation(self, wide.base.only(kept, rows))
         self._narrow.add(self._narrow_rows(wide.held_cuts))
 
     def limit_columns(self, lower: Floats, upper: Floats) -> None:

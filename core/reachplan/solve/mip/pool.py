@@ -1,11 +1,15 @@
 """Every cut found so far, whether or not the LP holds it at present."""
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from reachplan.model.kernel import Floats, Ints, kernel
 
 _LEAST_VIOLATION = 1e-4
+
+_Index = NDArray[np.int32]
+_Value = NDArray[np.float32]
 
 
 class Pool:
@@ -50,10 +54,12 @@ class Pool:
         first, index, value = self.take(numbers)
         return sparse.csr_array((value, index, first), (len(numbers), self._columns))
 
-    def violated(self, point: Floats, most: int) -> Ints:
-        """The rows that this point violates, up to `most` of them, short and deep ones first."""
+    def violated(self, point: Floats, room: float) -> Ints:
+        """The rows that this point violates, short and deep ones first, to `room` coefficients."""
         numbers, score = _violated(self._first, self._index, self._value, point)
-        return numbers if len(numbers) <= most else numbers[np.argsort(-score)[:most]]
+        numbers = numbers[np.argsort(-score)]
+        sizes = np.cumsum(self._first[numbers + 1] - self._first[numbers])
+        return numbers[: np.searchsorted(sizes, room) + 1]
 
     def charge(self, numbers: Ints, duals: Floats, reduced: Floats) -> None:
         """Take these rows, weighted by their duals, from the reduced gains."""
@@ -61,7 +67,7 @@ class Pool:
 
 
 @kernel
-def _take(first: Ints, index: Ints, value: Floats, numbers: Ints) -> tuple[Ints, Ints, Floats]:
+def _take(first: Ints, index: _Index, value: _Value, numbers: Ints) -> tuple[Ints, Ints, Floats]:
     starts = np.zeros(len(numbers) + 1, np.int64)
     for rank, row in enumerate(numbers):
         starts[rank + 1] = starts[rank] + first[row + 1] - first[row]
@@ -74,7 +80,7 @@ def _take(first: Ints, index: Ints, value: Floats, numbers: Ints) -> tuple[Ints,
 
 
 @kernel
-def _violated(first: Ints, index: Ints, value: Floats, point: Floats) -> tuple[Ints, Floats]:
+def _violated(first: Ints, index: _Index, value: _Value, point: Floats) -> tuple[Ints, Floats]:
     numbers, score, count = np.empty(len(first), np.int64), np.empty(len(first)), 0
     for row in range(len(first) - 1):
         excess = 0.0
@@ -88,7 +94,7 @@ def _violated(first: Ints, index: Ints, value: Floats, point: Floats) -> tuple[I
 
 @kernel
 def _charge(
-    first: Ints, index: Ints, value: Floats, numbers: Ints, duals: Floats, reduced: Floats
+    first: Ints, index: _Index, value: _Value, numbers: Ints, duals: Floats, reduced: Floats
 ) -> None:
     for rank, row in enumerate(numbers):
         if duals[rank] > 0:

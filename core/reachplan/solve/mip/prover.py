@@ -39,6 +39,7 @@ def relax(relaxation: Relaxation, goal: Goal, deadline: Deadline) -> Relaxed | N
         goal.offer_line(relaxed)
         if relaxed.point is None or relaxed.bounds(goal.budget) <= goal.best():
             return None
+    assert relaxed.point is not None
     goal.offer_point(relaxed.point)
     return relaxed if relaxed.bounds(goal.budget) > goal.best() else None
 
@@ -49,7 +50,11 @@ def prove(relaxation: Relaxation, solver: MilpSolver, goal: Goal, deadline: Dead
         model = _fix_hopeless(relaxation.model, relaxed, goal)
         for row in overspent:
             model = model.with_rows(row, row.nnz - 1)
-        outcome = solver.solve(model, goal.start(), deadline)
+        if (
+            start := goal.start()
+        ) is None:  # without a start, the solver would not know what to beat
+            model = model.with_rows(sparse.csr_array(model.gain[None]), np.inf, goal.best() + 0.5)
+        outcome = solver.solve(model, start, deadline)
         if outcome.point is not None:
             goal.offer_point(outcome.point)
         # The columns that were fixed rule out nothing better than the best known.

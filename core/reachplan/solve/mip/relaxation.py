@@ -16,7 +16,8 @@ from reachplan.solve.mip.linear import BUDGET_ROW, LinearModel, whole_bound
 from reachplan.solve.mip.pool import Pool
 
 WHOLE = 1e-6
-_RUN_SECONDS = 0.8  # HiGHS looks at the clock but not at a cancel
+_RUN_SECONDS = 0.5  # HiGHS looks at the clock but not at a cancel
+_FEW = 0.01  # known cuts a column: with no more than that violated, new ones are sought too
 _DEVEX = 1
 _IDLE_SOLVES = 8
 _MOST_POOLED = 3_000_000
@@ -48,7 +49,7 @@ class CutSource(Protocol):
 
 
 class Relaxation:
-    """`model` may add columns and rows to those that `cuts` knows. Its limits can be changed freely."""
+    """`model` may add columns and rows to those that `cuts` knows. Its limits can change."""
 
     def __init__(self, cuts: CutSource, model: LinearModel) -> None:
         self.cuts, self.base = cuts, model
@@ -59,6 +60,7 @@ class Relaxation:
         self._held, self._idle = np.zeros(0, np.int64), np.zeros(0, np.int64)
         self._seeded: set[int] = set()
         self._highs: Any = None
+        self._price: float | None = None
         self._optimal = False  # whether HiGHS holds a solved basis for the rows as they are
         costs = model.rows[[BUDGET_ROW]].data
         self._money = float(costs.max(initial=1))
@@ -116,26 +118,42 @@ class Relaxation:
         return self._hold(self._pool.add(rows))
 
     def violated(self, point: Floats, halt: Ints) -> sparse.csr_array | None:
-        """Cuts that this point violates: known ones if there are any, else new ones."""
-        numbers = self._pool.violated(point, 200)
-        if len(numbers) == 0 and (rows := self.cuts.violated(point, halt)) is not None:
-            numbers = self._pool.add(rows)
+        numbers = self._violated(point, halt)
         return self._pool.rows(numbers) if len(numbers) else None
 
-    def rounds(self, budget: int, deadline: Deadline) -> Iterator[Relaxed]:
-        """Solve, add the cuts that are violated, and solve again, for as long as there are any."""
+    def rounds(
+        self, budget: int, deadline: Deadline, price: float | None = None
+    ) -> Iterator[Relaxed]:
+        """Solve, add the cuts that are violated, and solve again, for as long as there are any.
+
+        With a `price`, money is traded at that rate instead of being limited. The budget then
+        no longer ties all columns together, which makes a large LP many times quicker.
+        """
         self.limit_row(BUDGET_ROW, -math.inf, budget)
+        highs, overspent = self._highs or self._load(), len(self._lower)
+        if price != self._price:
+            self._price = price
+            highs.changeColCost(overspent, self._ruin if price is None else price)
+            highs.changeColBounds(overspent, 0 if price is None else -math.inf, math.inf)
         while True:
             relaxed = self._solve(deadline)
             self._drop_idle()
             yield relaxed
             if relaxed.point is None or deadline.passed:
                 return
-            if self._hold(self._pool.violated(relaxed.point, 200 + len(self._held) // 3)):
-                continue
-            rows = self.cuts.violated(relaxed.point, deadline.halt)
-            if rows is None or not self.add(rows):
+            if not self._hold(self._violated(relaxed.point, deadline.halt)):
                 return
+
+    def _violated(self, point: Floats, halt: Ints) -> Ints:
+        room = len(point) + 100  # more at once slows the LP by more than it saves in rounds
+        numbers = self._pool.violated(point, room)
+        if (
+            len(numbers) <= _FEW * len(point)
+            and (rows := self.cuts.violated(point, halt)) is not None
+        ):
+            self._pool.add(rows)
+            numbers = self._pool.violated(point, room)
+        return numbers
 
     def _solve(self, deadline: Deadline) -> Relaxed:
         highs = self._highs or self._load()
@@ -174,6 +192,7 @@ class Relaxation:
 
     def _load(self) -> Any:
         self._highs = highs = load(self.model, integer=False)
+        self._price = None
         highs.setOptionValue("presolve", "off")
         # Steepest-edge weights cost more to restore after each change than they save.
         highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)

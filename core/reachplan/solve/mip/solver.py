@@ -33,6 +33,19 @@ class MilpSolver:
             return _NO_ANSWER
         if start is not None and not model.admits(start):
             start = None
+        # PuLP pays for every column that it writes, and most may be fixed at 0.
+        kept = model.upper > 0
+        kept[0] = True
+        bound, narrow = self._solve(
+            model.only(kept), None if start is None else start[kept], deadline
+        )
+        if narrow is None:
+            return Outcome(bound, None)
+        point = np.zeros(len(kept))
+        point[kept] = narrow
+        return Outcome(bound, point)
+
+    def _solve(self, model: LinearModel, start: Floats | None, deadline: Deadline) -> Outcome:
         name = self.name
         try:
             if name == "highs":
@@ -46,7 +59,7 @@ class MilpSolver:
                 return _NO_ANSWER
             self.notes.add(f"The solver CBC failed: {error}. HiGHS took over its work.")
             self.name = "highs"
-            return self.solve(model, start, deadline)
+            return self._solve(model, start, deadline)
 
     def _try_cbc(self, deadline: Deadline) -> bool:
         """Ask a question whose answer we know, before taking its word on any other."""

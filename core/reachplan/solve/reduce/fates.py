@@ -32,7 +32,7 @@ class _Sets(NamedTuple):
 class _Routes(NamedTuple):
     """Per node, its routes by rising distance. From `unknown` on there were too many to list."""
 
-    count: Ints
+    listed: Ints
     purchases: Ints
     distance: Ints
     beaten_at: Ints  # the distance of the first route that needs only some of these purchases
@@ -73,7 +73,7 @@ def _fates(network: Network, purchase: Ints, salt: Ints, room: int, halt: Ints) 
         if limit >= routes.unknown[node]:
             fates[index, 2] = index + 1
             continue
-        for rank in range(routes.count[node]):
+        for rank in range(routes.listed[node]):
             if routes.distance[node, rank] <= limit < routes.beaten_at[node, rank]:
                 for half in range(2):
                     fates[index, half] += _mix(sets.digest[routes.purchases[node, rank], half])
@@ -121,7 +121,7 @@ def _list_routes(
         node, bought, item = labels[label, 0], labels[label, 1], labels[label, 2]
         if distance >= routes.unknown[node]:
             continue
-        crowded = routes.count[node] >= (room if label_count < _PATIENCE else _FEWEST_ROUTES)
+        crowded = routes.listed[node] >= (room if label_count < _PATIENCE else _FEWEST_ROUTES)
         if bought != _UNKNOWN and not crowded:
             if item != FREE:
                 added = purchase[item]
@@ -153,7 +153,7 @@ def _add_route(
     while link:
         member_of[sets.last[link]] = label
         size, link = size + 1, sets.rest[link]
-    bits, count = sets.bits[bought], routes.count[node]
+    bits, count = sets.bits[bought], routes.listed[node]
     for rank in range(count):
         link = routes.purchases[node, rank]
         if sets.bits[link] & ~bits == 0:
@@ -170,5 +170,5 @@ def _add_route(
                 routes.beaten_at[node, rank] = distance
     routes.purchases[node, count], routes.distance[node, count] = bought, distance
     routes.beaten_at[node, count] = FAR
-    routes.count[node] += 1
+    routes.listed[node] += 1
     return True

@@ -130,7 +130,10 @@ def _join_chains(part: Part) -> Part:
     joined = Instance(
         instance.demand,
         instance.site_cost,
-        *(column[usable] for column in (u, v, length, cost)),
+        u[usable],
+        v[usable],
+        length[usable],
+        cost[usable],
         radius=instance.radius,
         budget=instance.budget,
     )

@@ -50,7 +50,7 @@ def find_useful(instance: Instance) -> Useful:
 def _want(graph: Adjacency, usable: Flags, today: Ints, want: Ints) -> Ints:
     heap, size = new_heap(len(graph.road) + len(want)), 0
     for start in np.flatnonzero(want >= 0):
-        size = push(heap, size, -want[start], start)
+        size = push(heap, size, -want[start], int(start))
     while size:
         key, node, size = pop(heap, size)
         if -key < want[node]:

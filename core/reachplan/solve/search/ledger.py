@@ -24,6 +24,11 @@ class Ledger:
             self.people[first:last] = people
             self.plans[first:last].fill(purchases)
 
+    def copy(self) -> "Ledger":
+        copy = Ledger(0, self.step)
+        copy.people, copy.plans = self.people.copy(), self.plans.copy()
+        return copy
+
     def take_from(self, other: "Ledger") -> None:
         better = other.people > self.people
         self.people[better], self.plans[better] = other.people[better], other.plans[better]

@@ -38,7 +38,7 @@ class Search:
         chosen = share[: self._sites] <= random.random()
         weight[: self._sites] *= np.where(chosen, 0.01, 1)
         typical = network.cost[self._sites :].mean() / self._unit if len(share) > self._sites else 1
-        per_length = typical * 10 ** random.uniform(-2, 0.7) / self._radius
+        per_length = typical * 10 ** random.uniform(-2, 0.3) / self._radius
         self._harvest(grow_anew(network, Guide(weight, per_length, self._radius // 50)), price / 3)
 
     def take(self, items: Flags) -> None:

@@ -1,0 +1,35 @@
+PYTHON ?= python3
+BIN := .venv/bin
+APP := .venv/.app-installed
+TOOLS := .venv/.tools-installed
+
+.PHONY: run test lint benchmark benchmark-full
+
+run: $(APP)
+	$(BIN)/reachplan app
+
+# Compiling first keeps the test processes from each compiling the kernels for themselves.
+test: $(TOOLS)
+	$(BIN)/python -c "from reachplan.solve.warmup import compile_kernels; compile_kernels()"
+	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal
+
+lint: $(TOOLS)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+benchmark: $(TOOLS)
+	$(BIN)/python -m benchmarks --quick
+
+benchmark-full: $(TOOLS)
+	$(BIN)/python -m pip install --constraint requirements.txt --editable ".[benchmarks]"
+	$(BIN)/python -m benchmarks
+
+$(APP): requirements.txt pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --requirement requirements.txt --editable .
+	touch $@
+
+$(TOOLS): $(APP) tests/requirements.txt
+	$(BIN)/python -m pip install --requirement tests/requirements.txt
+	touch $@

@@ -1,0 +1,167 @@
+"""A faulty solver or worker costs time, and never a true result."""
+
+import sys
+import tempfile
+import threading
+
+import numpy as np
+import psutil
+import pytest
+
+from benchmarks.generators.paper import Shape, block_instance
+from reachplan.model.errors import InputError
+from reachplan.solve.auto.lane import Lane
+from reachplan.solve.engine import solve
+from reachplan.solve.mip import cbc
+from reachplan.solve.monitor import Monitor
+from reachplan.solve.settings import Settings
+from tests.brute_force import assert_exact, assert_truthful, best_coverage, make_instance
+from tests.cluster import dask_cluster
+
+# Three sites of which no LP takes a whole number.
+KNAPSACK = make_instance([(6, 5), (5, 4), (4, 3), (7, 6)], [], radius=0, budget=12)
+REAL_CBC = cbc.cbc_command()
+WRITE = "open('best.sol', 'w').write({!r})"
+ALL_ONES = "Optimal - objective value -99\n" + "".join(f"{i} x{i:07} 1 0\n" for i in range(40))
+FAULTS = {
+    "crashes": ("raise SystemExit(3)", "crashed with exit status 3"),
+    "hangs": ("import time; time.sleep(600)", "no answer"),
+    "writes nothing": ("", "no readable solution"),
+    "writes rubbish": (
+        WRITE.format("Optimal - objective value 1\n?? ?? ??\n"),
+        "no readable solution",
+    ),
+    "breaks the budget": (WRITE.format(ALL_ONES), "breaks the rules"),
+    "calls nothing optimal": (WRITE.format("Optimal - objective value 0\n"), "wrong answer"),
+    "calls it infeasible": (WRITE.format("Infeasible - objective value 0\n"), "wrong answer"),
+}
+
+
+@pytest.fixture
+def scratch(monkeypatch, tmp_path):
+    """A temporary folder with a space in its name, which must be empty afterwards."""
+    folder = tmp_path / "temporary files"
+    folder.mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    children = set(psutil.Process().children(recursive=True))
+    yield folder
+    assert list(folder.iterdir()) == []
+    assert set(psutil.Process().children(recursive=True)) <= children
+
+
+def stand_in(monkeypatch, script):
+    monkeypatch.setattr(cbc, "cbc_command", lambda: [sys.executable, "-c", script])
+
+
+def test_real_cbc_runs_in_a_folder_with_a_space(scratch):
+    result = solve(KNAPSACK, Settings(method="flow-mip"))
+    assert result.notes == ()
+    assert_exact(result.curve, best_coverage(KNAPSACK))
+
+
+@pytest.mark.parametrize("method", ["flow-mip", "block-dp"])
+def test_missing_cbc(method, monkeypatch, scratch):
+    monkeypatch.setattr(cbc, "cbc_command", lambda: [str(scratch / "no such program")])
+    instance = block_instance(Shape([(6, 8), (5, 7)], 1), 0.9, 0.2, seed=1)
+    result = solve(instance, Settings(method=method))
+    assert result.status == "optimal"
+    assert "CBC failed: it could not be run" in result.notes[0]
+    assert result.curve.bounds == solve(instance).curve.bounds
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_faulty_cbc(fault, monkeypatch, scratch):
+    script, message = FAULTS[fault]
+    stand_in(monkeypatch, script)
+    monkeypatch.setattr("reachplan.solve.mip.solver._TRIAL_SECONDS", 1 if fault == "hangs" else 30)
+    result = solve(KNAPSACK, Settings(method="flow-mip", workers=1))
+    assert len(result.notes) == 1
+    assert message in result.notes[0]
+    assert_exact(result.curve, best_coverage(KNAPSACK))
+
+
+def after_the_trial(script):
+    """A CBC that answers the tiny first problem honestly."""
+    honest = f"subprocess.run({REAL_CBC!r} + sys.argv[1:])"
+    is_later = "'x0000003' in open('model.mps').read()"
+    return f"import subprocess, sys\nif {is_later}:\n    {script}\nelse:\n    {honest}"
+
+
+def test_cbc_that_turns_to_nonsense_later(monkeypatch, scratch):
+    stand_in(monkeypatch, after_the_trial(FAULTS["calls it infeasible"][0]))
+    result = solve(KNAPSACK, Settings(method="flow-mip", workers=1))
+    assert "bound lies below a known solution" in result.notes[0]
+    assert_exact(result.curve, best_coverage(KNAPSACK))
+
+
+def test_cbc_that_hangs_later_is_ended_at_the_time_limit(monkeypatch, scratch):
+    stand_in(monkeypatch, after_the_trial(FAULTS["hangs"][0]))
+    result = solve(KNAPSACK, Settings(method="flow-mip", workers=1, time_limit=1.5))
+    assert result.status == "time_limit"
+    assert_truthful(result.curve, best_coverage(KNAPSACK))
+
+
+def test_a_cancel_ends_a_running_cbc(monkeypatch, scratch, tmp_path):
+    started, monitor = tmp_path / "started", Monitor()
+    stand_in(monkeypatch, after_the_trial(f"open({str(started)!r}, 'w'); {FAULTS['hangs'][0]}"))
+    results = []
+    settings = Settings(method="flow-mip", workers=1, only_budget=12, time_limit=500)
+    worker = threading.Thread(
+        target=lambda: results.append(solve(KNAPSACK, settings, monitor=monitor))
+    )
+    worker.start()
+    while not started.exists() and worker.is_alive():
+        worker.join(0.01)
+    monitor.cancel()
+    worker.join()
+    assert (results[0].status, results[0].notes) == ("cancelled", ())
+
+
+@pytest.mark.parametrize("deaths", [1, 1000])
+def test_a_worker_that_dies(deaths, monkeypatch):
+    work, calls = Lane.work, iter(range(10**6))
+
+    def mortal(lane, *arguments):
+        if next(calls) < deaths:
+            raise MemoryError("out of memory")
+        return work(lane, *arguments)
+
+    monkeypatch.setattr(Lane, "work", mortal)
+    result = solve(KNAPSACK)
+    assert "A worker failed (MemoryError: out of memory)" in result.notes[0]
+    assert_exact(result.curve, best_coverage(KNAPSACK))
+
+
+def test_a_false_proof_is_withdrawn(monkeypatch):
+    def lying(run):
+        run.curve.offer_bound(12, 6)
+        run.curve.offer_plan([0, 1], [])
+
+    monkeypatch.setitem(sys.modules["reachplan.solve.methods"].METHODS, "auto", lying)
+    result = solve(KNAPSACK)
+    assert "stopped early" in result.notes[0]
+    assert result.curve.plan_at(12).covered == 11
+    assert_truthful(result.curve, best_coverage(KNAPSACK))
+
+
+def test_a_cluster_proves_the_same_curve_also_when_a_worker_is_killed():
+    instance = block_instance(Shape([(24, 38)] * 3, 2), 0.7, 0.1, seed=1)
+    budgets = np.arange(instance.budget + 1)
+    local = solve(instance).curve
+    with dask_cluster(workers=2) as cluster:
+        settings = Settings(workers=2, scheduler=cluster.address, time_limit=200)
+        whole = solve(instance, settings)
+        killer = threading.Thread(target=cluster.kill_a_busy_worker)
+        killer.start()
+        bereaved = solve(instance, settings)
+        killer.join()
+        assert len(cluster.workers) == 1
+    for result in (whole, bereaved):
+        assert result.status == "optimal"
+        assert (result.curve.covered_at(budgets) == local.covered_at(budgets)).all()
+    assert whole.notes == ()
+
+
+def test_a_scheduler_address_that_makes_no_sense():
+    with pytest.raises(InputError, match="No Dask scheduler answers"):
+        solve(KNAPSACK, Settings(scheduler="nonsense://127.0.0.1:1"))

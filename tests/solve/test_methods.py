@@ -1,0 +1,193 @@
+"""Every method against brute force, at every budget."""
+
+import functools
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from benchmarks.generators.paper import SHAPES, SIOUX, Shape, block_instance, random_tree
+from reachplan.model.errors import InputError
+from reachplan.solve.dp import block_states
+from reachplan.solve.dp.labels import APART
+from reachplan.solve.engine import solve
+from reachplan.solve.mip import cbc, solver
+from reachplan.solve.settings import METHODS, Settings
+from tests.brute_force import (
+    assert_exact,
+    best_coverage,
+    make_instance,
+    random_instance,
+    random_rings,
+)
+
+
+@functools.cache
+def case(seed, forest=False):
+    rings = seed % 3 == 2 and not forest
+    instance = random_rings(seed) if rings else random_instance(seed, forest=forest)
+    return instance, best_coverage(instance)
+
+
+def check(seeds, forest=False, **settings):
+    for seed in seeds:
+        instance, best = case(seed, forest)
+        result = solve(instance, Settings(workers=1 + seed % 2, **settings))
+        assert (result.status, result.notes) == ("optimal", ()), seed
+        assert_exact(result.curve, best)
+
+
+def test_auto():
+    check(range(400))
+
+
+@pytest.mark.usefixtures("no_recursion")
+def test_auto_by_its_lp(monkeypatch):
+    monkeypatch.setattr("reachplan.solve.auto.branching._FEWEST_TO_NARROW", 0)
+    # With no last resort, a gap that the search leaves open would show.
+    monkeypatch.setattr("reachplan.solve.methods._by_recursion", lambda *_: None)
+    monkeypatch.setattr("reachplan.solve.methods._by_cuts", lambda *_: None)
+    check(range(400))
+
+
+@pytest.mark.usefixtures("no_recursion")
+def test_auto_hands_stubborn_cases_to_cbc(monkeypatch):
+    calls = []
+    monkeypatch.setattr("reachplan.solve.auto.branching._SOLVER_DEPTH", 0)
+    monkeypatch.setattr(
+        solver, "solve_with_cbc", lambda *a: calls.append(a) or cbc.solve_with_cbc(*a)
+    )
+    check(range(150))
+    assert len(calls) > 20
+
+
+def test_tree_dp():
+    check(range(200), forest=True, method="tree-dp")
+
+
+@pytest.mark.parametrize("solver", ["cbc", "highs"])
+@pytest.mark.parametrize("method", ["tree-mip", "flow-mip", "cut-mip"])
+def test_undivided_models(method, solver):
+    check(range(30), forest=method == "tree-mip", method=method, solver=solver)
+
+
+@pytest.mark.parametrize(
+    ("model", "solver"), [("cut", "highs"), ("flow", "highs"), ("flow", "cbc")]
+)
+def test_block_dp_with_each_model_and_solver(model, solver):
+    check(range(40), method="block-dp", block_model=model, solver=solver)
+
+
+def test_block_dp():
+    check(range(150), method="block-dp")
+
+
+def test_cbc_solves_blocks_with_border_conditions_of_each_sign(monkeypatch):
+    """On blocks this small the LP settles nearly every state, so here its word goes unheard."""
+    signs, real_prove = [], block_states.prove
+
+    def prove(relaxation, milp, states, deadline):
+        class Spy:
+            def solve(self, *arguments):
+                signs.append(np.sign(states.level - APART))
+                return milp.solve(*arguments)
+
+        real_prove(relaxation, Spy(), states, deadline)
+
+    def relax(relaxation, states, deadline):
+        *_, relaxed = relaxation.rounds(states.budget, deadline)
+        return relaxed
+
+    monkeypatch.setattr(block_states, "prove", prove)
+    monkeypatch.setattr(block_states, "relax", lambda *_: None)
+    monkeypatch.setattr("reachplan.solve.mip.prover.relax", relax)
+    check(range(2, 30, 3), method="block-dp")
+    assert min(signs.count(sign) for sign in (-1, 0, 1)) >= 20
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_one_budget(method):
+    for seed in range(15):
+        instance, best = case(seed, method.startswith("tree"))
+        budget = random.Random(seed).randint(0, instance.budget)
+        result = solve(instance, Settings(method=method, only_budget=budget))
+        assert result.status == "optimal"
+        assert result.curve.plan_at(budget).covered == result.curve.bound_at(budget) == best[budget]
+
+
+@pytest.mark.parametrize("method", ["auto", "block-dp", "cut-mip"])
+def test_prices_in_raw_money(method):
+    """Prices too fine for any grid of budgets. The odd money is too little to change a choice."""
+    for seed in range(20):
+        instance, best = case(seed)
+        rng, unit = np.random.default_rng(seed), 100_000
+        odd = [
+            np.where(cost > 0, cost * unit + rng.integers(0, 5000, len(cost)), cost)
+            for cost in (instance.site_cost, instance.road_cost)
+        ]
+        large = replace(
+            instance, site_cost=odd[0], road_cost=odd[1], budget=(instance.budget + 1) * unit - 1
+        )
+        result = solve(large, Settings(method=method))
+        assert (result.status, result.notes) == ("optimal", ()), seed
+        assert result.curve.covered_at(unit * np.arange(1, len(best) + 1) - 1).tolist() == best
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_search_on_the_lp_agrees_with_the_tree_dp(seed, no_recursion):
+    instance = random_tree(60, budget=40, radius=20, seed=seed)
+    by_lp, by_dp = (solve(instance, Settings(method=method)) for method in ("auto", "tree-dp"))
+    assert by_lp.status == by_dp.status == "optimal"
+    assert by_lp.curve.bounds == by_dp.curve.bounds
+
+
+def test_methods_agree_beyond_brute_force():
+    instance = block_instance(Shape([(9, 13), (8, 12), (2, 1), (7, 10)], 3), 0.5, 0.1, seed=1)
+    results = [
+        solve(instance, Settings(method=method)) for method in ("auto", "block-dp", "cut-mip")
+    ]
+    assert {result.status for result in results} == {"optimal"}
+    assert results[0].curve.bounds == results[1].curve.bounds == results[2].curve.bounds
+
+
+def test_a_long_path_needs_no_deep_recursion():
+    count = 3000
+    nodes = [(1, 2 if node % 3 == 1 else None) for node in range(count)]
+    instance = make_instance(
+        nodes, [(n, n + 1, 1, 0) for n in range(count - 1)], radius=1, budget=10
+    )
+    assert solve(instance, Settings(method="tree-dp")).curve.plan_at(10).covered == 15
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("nodes", [[], [(4, None)], [(4, 0)], [(4, 3)]])
+def test_next_to_nothing(method, nodes):
+    instance = make_instance(nodes, [], radius=0, budget=3)
+    result = solve(instance, Settings(method=method))
+    assert (result.status, result.notes) == ("optimal", ())
+    assert_exact(result.curve, best_coverage(instance))
+
+
+@pytest.mark.parametrize("method", ["tree-dp", "tree-mip"])
+def test_tree_methods_refuse_a_cycle(method):
+    with pytest.raises(InputError, match=r"no cycles.*Use the method auto"):
+        solve(block_instance(Shape([SIOUX], 0), 0.5, 0.1, seed=1), Settings(method=method))
+
+
+@pytest.mark.parametrize("method", ["flow-mip", "tree-mip"])
+def test_a_model_too_large_is_refused_with_its_size(method):
+    with pytest.raises(InputError, match=r"too large.* [\d,]+ variables.*Use the method auto"):
+        solve(random_tree(3000, budget=50, radius=500, seed=1), Settings(method=method))
+
+
+def test_generated_shapes_have_the_papers_sizes():
+    sizes = [(i.node_count, i.road_count) for i in (block_instance(s, 0.5, 0.1, 1) for s in SHAPES)]
+    assert len(sizes) == 34
+    assert [sizes[n - 1] for n in (1, 9, 16, 24, 34)] == [
+        (152, 332),
+        (251, 418),
+        (87, 111),
+        (337, 833),
+        (262, 551),
+    ]

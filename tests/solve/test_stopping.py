@@ -1,0 +1,115 @@
+"""A run can be stopped at any point: what it shows is true, and it can go on."""
+
+import functools
+import threading
+
+import psutil
+import pytest
+
+from benchmarks.generators.country import road_network
+from benchmarks.generators.paper import Shape, block_instance
+from reachplan.model.curve import Curve
+from reachplan.model.errors import InputError
+from reachplan.solve.deadline import Deadline
+from reachplan.solve.engine import solve
+from reachplan.solve.monitor import Monitor
+from reachplan.solve.settings import METHODS, Settings
+from tests.brute_force import (
+    assert_exact,
+    assert_truthful,
+    best_coverage,
+    random_instance,
+    random_rings,
+)
+
+
+@pytest.fixture
+def fuse(monkeypatch):
+    """Let the time run out at the n-th look at any clock, so that each moment can be tried."""
+    remaining, looks = Deadline.remaining.fget, [float("inf")]
+
+    def burning(deadline):
+        looks[0] -= 1
+        if looks[0] < 0 and remaining(deadline) > 5:  # the short clocks are those of the landing
+            deadline.halt[0] = 1
+        return remaining(deadline)
+
+    monkeypatch.setattr(Deadline, "remaining", property(burning))
+    return functools.partial(looks.__setitem__, 0)
+
+
+@pytest.mark.usefixtures("no_recursion")
+@pytest.mark.parametrize("method", METHODS)
+def test_stopping_at_any_point_then_going_on(method, fuse):
+    stopped = 0
+    for seed in range(24):
+        forest = method.startswith("tree")
+        instance = (
+            random_instance(seed, forest=forest) if forest or seed % 3 else random_rings(seed)
+        )
+        best, curve = best_coverage(instance), Curve(instance)
+        settings = Settings(method=method, time_limit=1000, workers=1 + seed % 2, solver="highs")
+        for looks in (seed % 7, 3 + seed, 20 + 5 * seed):
+            fuse(looks)
+            result = solve(instance, settings, curve=curve)
+            assert result.notes == ()
+            assert_truthful(curve, best)
+            stopped += result.status == "time_limit"
+        fuse(float("inf"))
+        assert solve(instance, settings, curve=curve).status == "optimal"
+        assert_exact(curve, best)
+    assert stopped >= 8
+
+
+@pytest.mark.parametrize("share", [0.002, 0.01, 0.05])
+def test_block_dp_short_of_time_propagates_true_bounds(share, monkeypatch):
+    instance = block_instance(Shape([(12, 18), (10, 15), (2, 1), (9, 14)], 3), 0.6, 0.1, seed=2)
+    best = solve(instance).curve.covered_at(range(instance.budget + 1)).tolist()
+    monkeypatch.setattr("reachplan.solve.dp.program._KEPT_BACK", 1 - share)
+    result = solve(instance, Settings(method="block-dp", time_limit=20))
+    assert result.notes == ()
+    assert_truthful(result.curve, best)
+
+
+def test_block_dp_with_too_many_radii_still_gives_true_bounds(monkeypatch):
+    monkeypatch.setattr("reachplan.solve.dp.radii._MOST_LEVELS", 2)
+    for seed in range(30):
+        instance = random_rings(seed)
+        result = solve(instance, Settings(method="block-dp", solver="highs"))
+        assert result.notes == ()
+        assert_truthful(result.curve, best_coverage(instance))
+
+
+def test_a_cancel_keeps_what_was_found_and_leaves_nothing_running():
+    instance, monitor = road_network(3000, seed=1), Monitor()
+    curve, threads = Curve(instance), set(threading.enumerate())
+    children = set(psutil.Process().children(recursive=True))
+    results = []
+    worker = threading.Thread(
+        target=lambda: results.append(
+            solve(instance, Settings(time_limit=600), curve=curve, monitor=monitor)
+        )
+    )
+    worker.start()
+    while len(curve.plans) < 20 and worker.is_alive():
+        worker.join(0.01)
+    seen = curve.snapshot()
+    monitor.cancel()
+    worker.join()
+    assert results[0].status == "cancelled"
+    assert all(curve.plan_at(plan.cost).covered >= plan.covered for plan in seen.plans)
+    assert set(threading.enumerate()) <= threads
+    assert set(psutil.Process().children(recursive=True)) <= children
+
+
+def test_proving_one_budget_and_then_the_rest():
+    instance = block_instance(Shape([(14, 22), (12, 18)], 1), 0.7, 0.1, seed=3)
+    curve = Curve(instance)
+    for budget in (instance.budget // 2, instance.budget // 3, None):
+        assert solve(instance, Settings(only_budget=budget), curve=curve).status == "optimal"
+    assert curve.bounds == solve(instance, Settings(method="cut-mip")).curve.bounds
+
+
+def test_a_curve_of_other_inputs_is_refused():
+    with pytest.raises(InputError, match="other inputs"):
+        solve(random_instance(1), curve=Curve(random_instance(2)))

@@ -1,0 +1,48 @@
+"""Data flows one way, and so do imports."""
+
+import ast
+from pathlib import Path
+
+import pytest
+
+PACKAGE = Path(__file__).parents[1] / "core" / "reachplan"
+LIBRARY = {"model", "solve", "geo", "explain", "export"}
+MAY_IMPORT = {
+    "model": set(),
+    "solve": {"model"},
+    "geo": {"model", "resources"},
+    "explain": {"model", "geo", "solve"},
+    "export": {"model", "geo", "explain", "__version__"},
+    "runs": {"model", "solve"},
+    "sweep": LIBRARY,
+    "api": LIBRARY | {"commands"},  # it shows progress as the commands do
+    "ui": LIBRARY | {"runs", "resources", "streamlit", "streamlit_folium", "__version__"},
+    "commands": LIBRARY | {"sweep", "ui", "__version__"},
+    "cli": {"commands", "model", "__version__"},
+    "resources": set(),
+    "__init__": {"api", "geo", "model"},
+    "__main__": {"cli"},
+}
+
+
+def layers_imported_by(path):
+    for node in ast.walk(ast.parse(path.read_bytes())):
+        if isinstance(node, ast.ImportFrom):
+            assert node.level == 0, f"{path} has a relative import"
+            names = [f"{node.module}.{alias.name}" for alias in node.names]
+        else:
+            names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
+        for first, *rest in (name.split(".") for name in names):
+            if first.startswith("streamlit"):
+                yield first
+            elif first == "reachplan" and rest:
+                yield rest[0]
+
+
+@pytest.mark.parametrize(
+    "layer",
+    sorted({p.relative_to(PACKAGE).parts[0].removesuffix(".py") for p in PACKAGE.rglob("*.py")}),
+)
+def test_a_layer_imports_only_those_below_it(layer):
+    for path in [*PACKAGE.glob(f"{layer}.py"), *PACKAGE.glob(f"{layer}/**/*.py")]:
+        assert set(layers_imported_by(path)) - {layer} <= MAY_IMPORT[layer], path
