@@ -78,9 +78,12 @@ def measure(planner: Planner, region: Region, folder: Path, seconds: int) -> dic
     drawing = [timed(planner, partial(open_page, planner, page)) for page in pages]
     planner.limit_time(seconds)
     planner.button("Find the best plan").click()
-    planner.sees("Searching")
-    solving = [timed(planner, partial(open_page, planner, page)) for page in pages[:2]]
-    planner.sees("Searching")  # else those times were not taken during a solve
+    planner.metric("People covered").wait_for()
+    solving = []
+    for page in pages[:2]:
+        taken = timed(planner, partial(open_page, planner, page))
+        if planner.button("Cancel").count():  # else the solve was over
+            solving.append(taken)
     planner.await_run()
     drawing.append(timed(planner, partial(open_page, planner, "Plan")))
     budgets = [timed(planner, partial(choose_budget, planner, share)) for share in BUDGETS]
@@ -104,6 +107,8 @@ def main() -> int:
             times = measure(planner, region, Path(data).resolve() / "regions", options.seconds)
         targets = (region.drawing_target, region.budget_target, None)
         for (step, taken), target in zip(times.items(), targets, strict=True):
+            if not taken:
+                continue
             missed |= target is not None and max(taken) > target
             figures = f"{statistics.median(taken):.2f} s | {max(taken):.2f} s"
             print(f"| {name.title()} | {step} | {figures} | {f'{target} s' if target else ''} |")

@@ -193,6 +193,11 @@ class Planner:
         self.button("Cancel").wait_for(state="detached")
         self.settle()
 
+    def cut_short(self):
+        """Cancel the run, unless it has ended already."""
+        self.button("Cancel").evaluate_all("buttons => buttons.forEach(button => button.click())")
+        self.await_run()
+
     def solve(self):
         self.button("Find the best plan").click()
         self.metric("People covered").wait_for()

@@ -47,9 +47,7 @@ def test_from_opening_the_app_to_a_plan_in_a_gis(planner, tmp_path):
     expect(planner.map.locator(".leaflet-control-scale")).to_contain_text("km")
     planner.button("Find the best plan").click()
     expect(planner.map.locator(".legend")).to_contain_text("New facility")
-    if planner.button("Cancel").count():
-        planner.button("Cancel").dispatch_event("click")
-    planner.await_run()
+    planner.cut_short()
     everything = number(planner.metric("Cost"))
 
     planner.map.get_by_title("Zoom in").click()
@@ -78,8 +76,7 @@ def test_comoros_uploaded(shared, planner, tmp_path):
     planner.go("Plan")
     planner.button("Find the best plan").click()
     expect(planner.map.locator(".legend")).to_contain_text("Upgraded road")
-    planner.press("Cancel")
-    planner.await_run()
+    planner.cut_short()
     plan, covered = covered_in(planner.download("GeoJSON", tmp_path))
     assert covered == number(planner.metric("People covered"))
     assert plan["people"].sum() == 869_595

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 from rasterio import features
-from rasterio.transform import Affine, from_bounds
+from rasterio.transform import Affine
 from shapely.geometry import shape
 
 from reachplan.explain.names import site_labels
@@ -157,7 +157,8 @@ def _deep_water(grid: DepthGrid, depth_m: float) -> Shapes:
     """Coarser than the grid that decides which roads are weak."""
     step = math.ceil(max(grid.depth.shape) / _FLOOD_PIXELS)
     deep = grid.depth[step // 2 :: step, step // 2 :: step] > depth_m
-    place = from_bounds(*grid.bounds, *grid.depth.shape[::-1]) * Affine.scale(step)
+    (west, south, east, north), (rows, columns) = grid.bounds, grid.depth.shape
+    place = Affine(step * (east - west) / columns, 0, west, 0, step * (south - north) / rows, north)
     outlines = features.shapes(deep.astype(np.uint8), deep, transform=place) if deep.any() else ()
     return layers.areas(shape(outline) for outline, _ in outlines)
 
