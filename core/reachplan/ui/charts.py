@@ -24,6 +24,7 @@ _LEGEND = {
     "traceorder": "normal",
 }  # fmt: skip
 _MOST_DOTS = 60
+_PLOT_PIXELS = 600
 _CONFIG = {"displayModeBar": False, "doubleClick": False, "showTips": False}
 
 
@@ -60,10 +61,15 @@ def curve_figure(summary: Summary) -> go.Figure:
     budget, found, bound = (steps[name].to_numpy() for name in ("budget", "found", "bound"))
     stops, is_plan = _stops(budget, found)
     step = np.searchsorted(budget, stops, side="right") - 1
-    line = {"x": budget, "mode": "lines", "hoverinfo": "skip"}
-    plans = {"y": found, "name": "Best plan found", "line": {"shape": "hv", "color": theme.BLUE}}
+    drawn = _one_a_pixel(budget)
+    line = {"x": budget[drawn], "mode": "lines", "hoverinfo": "skip"}
+    plans = {
+        "y": found[drawn],
+        "name": "Best plan found",
+        "line": {"shape": "hv", "color": theme.BLUE},
+    }
     band = {
-        "y": bound,
+        "y": bound[drawn],
         "name": "Not yet ruled out",
         "showlegend": bool((bound > found).any()),
         "line": {"shape": "hv", "color": theme.SKY, "width": 0.75},
@@ -149,6 +155,12 @@ def _people_axis(weighted: bool) -> Trace:
 
 def _axis(title: str) -> Trace:
     return {"tickformat": ",", "title": {"text": title, "standoff": 8, "font": {"size": 12}}}
+
+
+def _one_a_pixel(budget: Any) -> Any:
+    """The steps worth drawing: thousands within one pixel only slow the browser down."""
+    pixel = np.floor(np.interp(budget, budget[[0, -1]], [0, _PLOT_PIXELS]))
+    return np.union1d([0], np.flatnonzero(np.diff(pixel, append=np.inf)))
 
 
 def _stops(budget: Any, found: Any) -> tuple[Any, Any]:
