@@ -68,7 +68,9 @@ class Curve:
 
     def bound_at(self, budget: int) -> int:
         """The most that any plan within this budget could cover."""
-        return int(self.bounds_at([budget])[0])
+        budgets, people = self._state.proven
+        step = budgets.searchsorted(budget)
+        return int(people[step] if step < len(people) else self.instance.demand.sum())
 
     def gap_at(self, budget: int) -> float:
         """(bound - covered) / bound, as a fraction."""

@@ -1,6 +1,8 @@
 """What is known about each part, and what that says about the whole."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import accumulate
 
 import numpy as np
@@ -16,6 +18,8 @@ from reachplan.solve.reduce.parts import Part, split
 from reachplan.solve.search.ledger import Ledger
 
 MOST_CELLS = 12_000
+
+Purchases = tuple[Ints, Ints]  # sites and roads
 
 
 @dataclass(eq=False)
@@ -131,18 +135,22 @@ class Board:
         spread = rises[np.argsort(-(np.arange(len(rises)) & -np.arange(len(rises))), kind="stable")]
         cells = np.append(starts[np.minimum(first // self.step, self.cells - 1)], spread)
         cells = cells[today + found[cells] > curve.covered_at(budgets[cells])]
+        original = cache(self._original)
         for cell in cells.tolist():
             if deadline.passed:
                 return
             if today + found[cell] > curve.plan_at(cell * self.step).covered:
-                curve.offer_plan(*self._plan(cell))
+                curve.offer_plan(*self._plan(cell, original))
 
-    def _plan(self, cell: int) -> tuple[Ints, Ints]:
+    def _original(self, rank: int, cell: int) -> Purchases:
+        return self._order[rank].part.original(self._ledgers[rank].plans[cell])
+
+    def _plan(self, cell: int, original: Callable[[int, int], Purchases]) -> Purchases:
         sites, roads = [NOTHING], [NOTHING]
         for rank in reversed(range(len(self._order))):
             if self._found[rank + 1][cell] > self._found[rank][cell]:
                 given = share_of(self._found[rank], self._ledgers[rank].people, cell)
-                in_part = self._order[rank].part.original(self._ledgers[rank].plans[given])
+                in_part = original(rank, given)
                 sites.append(in_part[0])
                 roads.append(in_part[1])
                 cell -= given

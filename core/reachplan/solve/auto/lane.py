@@ -120,10 +120,7 @@ class Lane:
         self.means = "block-cut recursion"
         recursion = Recursion(instance, _MOST_LABELS, deadline)
         (_, cost, people), traces = whole_table(recursion, *pieces)
-        for spent, covered, trace in zip(
-            cost.tolist(), people.tolist(), traces.tolist(), strict=True
-        ):
-            ledger.offer(spent, covered, recursion.purchases(trace))
+        ledger.offer(cost, people, [recursion.purchases(trace) for trace in traces.tolist()])
         np.minimum(self.leaves.cap, ledger.people, out=self.leaves.cap)
         np.maximum(self.leaves.target, ledger.people, out=self.leaves.target)
         self.leaves.pop()

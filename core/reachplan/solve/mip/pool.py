@@ -1,5 +1,7 @@
 """Every cut found so far, whether or not the LP holds it at present."""
 
+import copy
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
@@ -21,6 +23,16 @@ class Pool:
         self._known: dict[float, int] = {}
         self._first = np.zeros(1, np.int64)
         self._index, self._value = np.empty(0, np.int32), np.empty(0, np.float32)
+
+    def __deepcopy__(self, _: object) -> "Pool":
+        """Quicker than the general way, which visits every digest."""
+        other = copy.copy(self)
+        other._known, other._index, other._value = (
+            self._known.copy(),
+            self._index.copy(),
+            self._value.copy(),
+        )
+        return other
 
     @property
     def coefficients(self) -> int:

@@ -91,7 +91,10 @@ class Undivided:
                 else:
                     self._solve_outright(solver, goal, deadline)
                 if deadline.remaining > _LEAST_SECONDS / 2 and run.curve.gap_at(budget) > 0:
-                    self._hopeless.add(budget)  # more time would not help
+                    self._hopeless.add(budget)
+                    run.monitor.note(
+                        "The solver gave up on a budget with time to spare. Its bound holds, but is not tight."
+                    )
             finally:
                 for note in solver.notes:
                     run.monitor.note(note)

@@ -1,6 +1,9 @@
 """The best plans of one part, on a grid of budgets."""
 
+from collections.abc import Sequence
+
 import numpy as np
+from numpy.typing import ArrayLike
 
 from reachplan.model.kernel import Ints
 from reachplan.solve.purchases import NOTHING
@@ -18,11 +21,21 @@ class Ledger:
         self.plans = np.empty(cells, object)
         self.plans.fill(NOTHING)
 
-    def offer(self, cost: int, people: int, purchases: Ints) -> None:
-        first, last = -(-cost // self.step), int(self.people.searchsorted(people))
-        if first < last:
-            self.people[first:last] = people
-            self.plans[first:last].fill(purchases)
+    def offer(self, cost: ArrayLike, people: ArrayLike, plans: Sequence[Ints]) -> None:
+        """Keep those of these plans that are better than what their budget has."""
+        cell, cells = -(-np.asarray(cost) // self.step), len(self.people)
+        fitting = np.flatnonzero(cell < cells)
+        if len(fitting) == 0:
+            return
+        # Rank the plans, so that a running maximum carries the best one to the higher cells.
+        ranked = fitting[np.lexsort((-cell[fitting], np.asarray(people)[fitting]))]
+        rank = np.full(cells, -1)
+        np.maximum.at(rank, cell[ranked], np.arange(len(ranked)))
+        best = ranked[np.maximum.accumulate(rank, out=rank)]
+        covered = np.asarray(people)[best]
+        better = (rank >= 0) & (covered > self.people)
+        self.people[better] = covered[better]
+        self.plans[better] = np.fromiter(plans, object, len(plans))[best[better]]
 
     def copy(self) -> "Ledger":
         copy = Ledger(0, self.step)

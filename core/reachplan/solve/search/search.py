@@ -1,5 +1,7 @@
 """Turn hints from the bounds into plans for every budget."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from reachplan.model.kernel import Flags, Floats
@@ -47,7 +49,7 @@ class Search:
         branches = shortest_branches(network, items)
         needed = branches.item[1:]
         cost, people = int(network.cost[needed].sum()), int(branches.people.sum())
-        self._ledger.offer(cost, people, self._layout.purchase[needed])
+        self._ledger.offer([cost], [people], [self._layout.purchase[needed]])
         self._harvest(branches, 0.0)
 
     def _harvest(self, branches: Branches, price: float) -> None:
@@ -57,10 +59,9 @@ class Search:
             price = max(1.3 * price, 1 / cost.sum())
             branches = prune(branches, cost, price)[0]
         choices = best_choices(branches, cost, ledger.step, ledger.people)
-        first = choices.first.tolist()
-        found = zip(choices.cost.tolist(), choices.people.tolist(), first, first[1:], strict=False)
-        for spent, people, start, end in found:
-            ledger.offer(spent, people, self._layout.purchase[choices.items[start:end]])
+        purchase = self._layout.purchase
+        plans = [purchase[choices.items[a:b]] for a, b in pairwise(choices.first.tolist())]
+        ledger.offer(choices.cost, choices.people, plans)
 
     def reseed(self, seed: int) -> None:
         self._random = np.random.default_rng(seed)
