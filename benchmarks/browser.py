@@ -39,7 +39,8 @@ def open_page(planner: Planner, title: str) -> None:
     """Each page has a map frame of its own, so its first drawing is a whole one."""
     planner.map.evaluate("element => delete element.dataset.drawn")
     planner.page.get_by_test_id("stTopNavLink").filter(has_text=title).click()
-    planner.page.locator("h1", has_text=f"{title} ·").wait_for()
+    is_there = "title => document.querySelector('h1')?.textContent.startsWith(title)"
+    planner.page.wait_for_function(is_there, arg=title, polling=20)
     await_drawing(planner, 0)
 
 

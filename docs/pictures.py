@@ -1,10 +1,7 @@
 """Take the pictures of the guide, from the built-in examples: `python -m docs.pictures`."""
 
-import io
 from pathlib import Path
 from typing import Any
-
-from PIL import Image
 
 from tests.ui import driving
 
@@ -19,9 +16,7 @@ FIND = """(_, [name, wanted]) => {
 def take(planner: Any, name: str) -> None:
     planner.page.mouse.move(1100, 25)
     planner.page.wait_for_timeout(1500)
-    picture = Image.open(io.BytesIO(planner.page.screenshot())).convert("RGB")
-    small = picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
-    small.save(FOLDER / f"{name}.png", optimize=True)
+    planner.page.screenshot(path=FOLDER / f"{name}.png")
 
 
 def click_first(planner: Any, layer: str, style: int) -> None:
