@@ -11,7 +11,7 @@ run: $(APP)
 # Compiling first keeps the test processes from each compiling the kernels for themselves.
 test: $(TOOLS)
 	$(BIN)/python -c "from reachplan.solve.warmup import compile_kernels; compile_kernels()"
-	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
 lint: $(TOOLS)
 	$(BIN)/ruff check .

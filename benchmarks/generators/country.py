@@ -18,11 +18,17 @@ def road_network(junctions: int, seed: int) -> Instance:
     side = 1000 * np.sqrt(settlements * _SQUARE_KM_A_SETTLEMENT)
     size = rng.lognormal(0, 1, settlements)
     # The first junctions are the settlements' centres.
-    home = np.append(np.arange(settlements), rng.choice(settlements, junctions - settlements, p=size / size.sum()))
+    home = np.append(
+        np.arange(settlements),
+        rng.choice(settlements, junctions - settlements, p=size / size.sum()),
+    )
     rural = rng.random(junctions) < 0.25
     spread = np.where(rural, 1500, 300 * np.sqrt(size[home]))
     spread[:settlements] = 0
-    points = rng.uniform(0, side, (settlements, 2))[home] + rng.normal(size=(junctions, 2)) * spread[:, None]
+    points = (
+        rng.uniform(0, side, (settlements, 2))[home]
+        + rng.normal(size=(junctions, 2)) * spread[:, None]
+    )
 
     first, v = Delaunay(points).vertex_neighbor_vertices
     u = np.repeat(np.arange(junctions), np.diff(first))

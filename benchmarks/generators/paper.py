@@ -116,7 +116,9 @@ def glue(shape: Shape, rng: random.Random) -> nx.Graph:
     graph, blocks_at = first, dict[int, int]()
     shared = len(others) - shape.cut_points
     for block in others:
-        roomy = [node for node, count in blocks_at.items() if count < shape.most_blocks_at_a_cut_point]
+        roomy = [
+            node for node, count in blocks_at.items() if count < shape.most_blocks_at_a_cut_point
+        ]
         if shared and roomy:
             joint, shared = rng.choice(roomy), shared - 1
         else:
@@ -137,8 +139,12 @@ def _block(size: Size, rng: random.Random) -> nx.Graph:
     if nodes <= 3:
         return nx.complete_graph(nodes)
     while True:
-        triangles = Delaunay([(rng.random(), rng.random()) for _ in range(nodes)]).simplices.tolist()
-        graph = nx.Graph(pair for corners in triangles for pair in itertools.combinations(corners, 2))
+        triangles = Delaunay(
+            [(rng.random(), rng.random()) for _ in range(nodes)]
+        ).simplices.tolist()
+        graph = nx.Graph(
+            pair for corners in triangles for pair in itertools.combinations(corners, 2)
+        )
         for road in rng.sample(list(graph.edges), len(graph.edges)):
             if len(graph.edges) > roads:
                 graph.remove_edge(*road)

@@ -117,6 +117,13 @@ def test_a_cancel_ends_a_running_cbc(monkeypatch, scratch, tmp_path):
     assert (results[0].status, results[0].notes) == ("cancelled", ())
 
 
+def test_highs_in_a_child_process(monkeypatch, scratch):
+    monkeypatch.setattr("reachplan.solve.mip.highs._MOST_COEFFICIENTS_IN_PROCESS", 0)
+    result = solve(KNAPSACK, Settings(method="flow-mip", solver="highs", only_budget=12))
+    assert (result.status, result.notes) == ("optimal", ())
+    assert result.curve.bound_at(12) == best_coverage(KNAPSACK)[12]
+
+
 @pytest.mark.parametrize("deaths", [1, 1000])
 def test_a_worker_that_dies(deaths, monkeypatch):
     work, calls = Lane.work, iter(range(10**6))

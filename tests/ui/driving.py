@@ -40,7 +40,7 @@ class Server:
 
 
 @contextmanager
-def serving(*arguments, environment=None, prelude=""):
+def serving(*arguments, environment=None, prelude="", python=sys.executable):
     """Run `reachplan app` in an empty folder. `prelude` is Python to run in the server first."""
     with (
         tempfile.TemporaryDirectory(prefix="reachplan app ") as name,
@@ -50,7 +50,7 @@ def serving(*arguments, environment=None, prelude=""):
         (temporary := folder / "temporary").mkdir()
         variables = osm.environment | {"TMPDIR": str(temporary), "TEMP": str(temporary)}
         script = f"{prelude}\nimport sys\nfrom reachplan.cli import main\nsys.exit(main())"
-        command = [sys.executable, "-c", script, "app", "--port", "0", "--no-browser", *arguments]
+        command = [python, "-c", script, "app", "--port", "0", "--no-browser", *arguments]
         with (log := folder / "log").open("w") as output:
             process = subprocess.Popen(
                 command,

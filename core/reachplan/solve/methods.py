@@ -48,15 +48,21 @@ def tree_dp(run: Run) -> None:
 
 
 def block_dp(run: Run) -> None:
-    whole = _first_curve(run)
+    first_curve = Schedule(run, prices_only=True)
+    program = BlockProgram(run, first_curve.board.whole)
+    first_curve.work()
     try:
-        BlockProgram(run, whole).solve()
+        program.solve()
     except TableTooLargeError:
         run.monitor.note(_TOO_LARGE)
+    except InputError as refusal:  # a block's model grew too large with its children's tables
+        run.monitor.note(str(refusal))
 
 
 def cut_mip(run: Run) -> None:
-    _by_cuts(run, _first_curve(run))
+    first_curve = Schedule(run, prices_only=True)
+    first_curve.work()
+    _by_cuts(run, first_curve.board.whole)
 
 
 def flow_mip(run: Run) -> None:
@@ -77,13 +83,6 @@ METHODS: dict[str, Callable[[Run], None]] = {
     "flow-mip": flow_mip,
     "tree-mip": tree_mip,
 }
-
-
-def _first_curve(run: Run) -> Part:
-    """Reduce the network and sweep prices over it, for plans and bounds from the start."""
-    schedule = Schedule(run, prices_only=True)
-    schedule.work()
-    return schedule.board.whole
 
 
 def _by_recursion(run: Run, part: Part, most_trees: int) -> bool:

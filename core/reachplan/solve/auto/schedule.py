@@ -25,6 +25,8 @@ _BOARDS: WeakKeyDictionary[Curve, tuple[Board, int | None]] = WeakKeyDictionary(
 
 
 class Schedule:
+    """With `prices_only` it stops at the first curve, for another method to go on from."""
+
     def __init__(self, run: Run, *, prices_only: bool = False) -> None:
         self._run, self._prices_only = run, prices_only
         board, only_budget = _BOARDS.pop(run.curve, (None, None))

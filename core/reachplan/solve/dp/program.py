@@ -16,6 +16,7 @@ from reachplan.solve.dp.pieces import Piece, block_forest, merge_small_blocks
 from reachplan.solve.dp.radii import relevant_levels
 from reachplan.solve.dp.solver_free import MOST_LABELS, piece_table, publish
 from reachplan.solve.dp.tables import EMPTY, Recursion, Table, table_of
+from reachplan.solve.mip.flow import refuse_large_flow_model
 from reachplan.solve.mip.solver import MilpSolver
 from reachplan.solve.monitor import PieceProgress
 from reachplan.solve.reduce.parts import Part, select
@@ -66,6 +67,13 @@ class BlockProgram:
         }
         self._roads_left = sum(len(piece.roads) for piece in forest.pieces if not piece.is_bridge)
         self._closed: dict[int, Bracket] = {}
+        if run.settings.block_model == "flow" and by_size:
+            instance, nodes = part.instance, by_size[-1].nodes
+            demands, sites = (
+                (instance.demand[nodes] > 0).sum(),
+                (instance.site_cost[nodes] >= 0).sum(),
+            )
+            refuse_large_flow_model(int(demands), int(sites), len(by_size[-1].roads))
 
     def solve(self) -> None:
         run = self._run

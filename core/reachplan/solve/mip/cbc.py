@@ -5,10 +5,6 @@ Every call that depends on PuLP's version is in this module.
 
 import math
 import re
-import signal
-import subprocess
-import tempfile
-import threading
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -17,11 +13,11 @@ import numpy as np
 import pulp
 
 from reachplan.model.kernel import Floats
-from reachplan.solve.deadline import Deadline, OutOfTimeError
+from reachplan.solve.deadline import Deadline
+from reachplan.solve.mip.child import own_limit, run_child, scratch_folder
 from reachplan.solve.mip.linear import LinearModel, Outcome, SolverError
 
-_GRACE_SECONDS = 0.4
-_POLL_SECONDS = 0.02
+_ROW_LETTER = {pulp.LpConstraintEQ: "E", pulp.LpConstraintLE: "L", pulp.LpConstraintGE: "G"}
 _LOWER_BOUND = re.compile(r"^Lower bound:\s+(-?\d+\.\d+)\s*$", re.MULTILINE)
 
 
@@ -30,14 +26,9 @@ def cbc_command() -> list[str]:
 
 
 def solve_with_cbc(model: LinearModel, start: Floats | None, deadline: Deadline) -> Outcome:
-    try:
-        problem, variables = _in_pulp(model, deadline)
-        with tempfile.TemporaryDirectory(prefix="reachplan-") as name:
-            return _solve_in(Path(name), problem, variables, model, start, deadline)
-    except OutOfTimeError:
-        return Outcome(math.inf, None)
-    except OSError as error:
-        raise SolverError(f"it could not be run: {error.strerror or error}") from error
+    problem, variables = _in_pulp(model, deadline)
+    with scratch_folder() as folder:
+        return _solve_in(folder, problem, variables, model, start, deadline)
 
 
 def _solve_in(
@@ -59,11 +50,11 @@ def _solve_in(
         # Without preprocessing CBC can crash on an infeasible model, which one with a start is not.
         options += ["-mips", "start.sol", "-preprocess", "off"]
     deadline.check()
-    seconds = min(max(deadline.remaining - _GRACE_SECONDS, deadline.remaining / 2), 1e7)
+    seconds = own_limit(deadline)
     options += ["-sec", f"{seconds:.3f}", "-timeMode", "elapsed", "-ratio", "0", "-allow", "0"]
     options += ["-solve", "-solution", "best.sol"]
     clock = Deadline(seconds)
-    log = _run(folder, options, deadline)
+    log = run_child([*cbc_command(), *options], folder, deadline)
     try:
         status, values, *_, found = files.readsol_MPS(
             str(folder / "best.sol"), problem, variables, names, {}
@@ -80,35 +71,6 @@ def _solve_in(
     bound = 0.001 - float(stated[1]) if stated else math.inf  # the log rounds to three decimals
     whole = found == pulp.LpSolutionIntegerFeasible and model.admits(point)
     return Outcome(bound, point if whole else None)
-
-
-def _run(folder: Path, options: list[str], deadline: Deadline) -> str:
-    """Run CBC in `folder`, so that no path with a space is passed, and return its log."""
-    with (folder / "log").open("wb") as log:
-        process = subprocess.Popen(
-            [*cbc_command(), *options],
-            cwd=folder,
-            stdin=subprocess.DEVNULL,
-            stdout=log,
-            stderr=subprocess.STDOUT,
-        )
-    # A plain wait returns at once when the child ends, which one with a time-out does not.
-    waiter = threading.Thread(target=process.wait, name="reachplan-cbc", daemon=True)
-    try:
-        waiter.start()
-        while waiter.is_alive():
-            deadline.check()
-            waiter.join(_POLL_SECONDS)
-    finally:
-        process.kill()
-        process.wait()
-    text = (folder / "log").read_text(errors="replace")
-    if process.returncode == -signal.SIGINT or "ctrl-c" in text:
-        raise OutOfTimeError  # Ctrl-C in a terminal reaches CBC too, and is no fault of its own
-    if process.returncode:
-        deadline.check()
-        raise SolverError(f"it crashed with exit status {process.returncode}")
-    return text
 
 
 class _Watched(list[Any]):
@@ -154,6 +116,6 @@ def _in_pulp(model: LinearModel, deadline: Deadline) -> tuple[pulp.LpProblem, li
         for sense, limit in [(pulp.LpConstraintEQ, upper)] if lower == upper else sides:
             if math.isfinite(limit):
                 constraint = pulp.LpConstraint(pulp.LpAffineExpression(terms), sense, rhs=limit)
-                problem.addConstraint(constraint, f"{'ELG'[[0, -1, 1].index(sense)]}{row:07}")
+                problem.addConstraint(constraint, f"{_ROW_LETTER[sense]}{row:07}")
     problem.variables = lambda: variables
     return problem, variables

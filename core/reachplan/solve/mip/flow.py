@@ -10,6 +10,11 @@ from reachplan.solve.mip.linear import binary_model, matrix
 from reachplan.solve.purchases import as_purchases, prices, sites_and_roads
 
 
+def refuse_large_flow_model(demands: int, sites: int, roads: int) -> None:
+    edges, arcs = sites + roads, sites + 2 * roads
+    refuse_if_too_large("flow", edges + demands * (1 + arcs), demands * (4 * arcs + edges))
+
+
 class FlowFormulation(Formulation):
     """Columns: an edge for each site and road, each demand, then each demand's flow on each arc.
 
@@ -23,7 +28,7 @@ class FlowFormulation(Formulation):
         self._edges = edges = len(sites) + roads
         self._arcs = arcs = edges + roads
         columns = edges + count + count * arcs
-        refuse_if_too_large("flow", columns, count * (4 * arcs + edges))
+        refuse_large_flow_model(count, len(sites), roads)
         self._evaluator = Evaluator(instance)
         self.purchase = as_purchases(instance, sites, np.arange(roads))
         self.cover_column = np.full(nodes, -1)

@@ -1,67 +1,41 @@
-"""Models in HiGHS."""
+"""MILPs on HiGHS. It cannot be stopped in a long LP, so a large model gets a child process."""
 
-import math
+import sys
+from collections.abc import Mapping
+from typing import Any
 
-import highspy
 import numpy as np
 
 from reachplan.model.kernel import Floats
 from reachplan.solve.deadline import Deadline
+from reachplan.solve.mip import highs_script
+from reachplan.solve.mip.child import own_limit, run_child, scratch_folder
 from reachplan.solve.mip.linear import LinearModel, Outcome, SolverError
 
-Status = highspy.HighsModelStatus
-# Every column is bounded, so "unbounded or infeasible" can only be the latter.
-INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
+_MOST_COEFFICIENTS_IN_PROCESS = 10_000
+_START_SECONDS = 0.3
 
 
-def load(model: LinearModel, *, integer: bool) -> highspy.Highs:
-    """The model in a quiet solver of one thread, as a minimisation."""
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("threads", 1)
+def as_arrays(model: LinearModel) -> dict[str, Any]:
     rows = model.rows
-    highs.passModel(
-        len(model.gain),
-        rows.shape[0],
-        rows.nnz,
-        int(highspy.MatrixFormat.kRowwise),
-        int(highspy.ObjSense.kMinimize),
-        0.0,
-        -model.gain,
-        model.lower,
-        model.upper,
-        model.row_lower,
-        model.row_upper,
-        rows.indptr.astype(np.int32),
-        rows.indices.astype(np.int32),
-        rows.data,
-        (model.is_integer & integer).astype(np.int32),
-    )
-    return highs
+    plain = {name: value for name, value in vars(model).items() if value is not rows}
+    return plain | {"first": rows.indptr, "columns": rows.indices, "values": rows.data}
 
 
 def solve_with_highs(model: LinearModel, start: Floats | None, deadline: Deadline) -> Outcome:
-    highs = load(model, integer=True)
-    highs.setOptionValue("mip_rel_gap", 0.0)
-    highs.setOptionValue("time_limit", min(deadline.remaining, 1e9))
-    if start is not None:
-        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+    question: dict[str, Any] = as_arrays(model) | {"start": np.zeros(0) if start is None else start}
+    if model.rows.nnz <= _MOST_COEFFICIENTS_IN_PROCESS:
+        question["seconds"] = deadline.remaining
+        return _outcome(highs_script.solve(question, lambda: deadline.passed))
+    with scratch_folder() as folder:
+        question["seconds"] = max(own_limit(deadline) - _START_SECONDS, 0)
+        np.savez(folder / highs_script.QUESTION, **question)
+        run_child([sys.executable, "-P", highs_script.__file__], folder, deadline)
+        with np.load(folder / highs_script.ANSWER) as answer:
+            return _outcome(answer)
 
-    def stop_in_time(event: highspy.HighsCallbackEvent) -> None:
-        if deadline.passed:
-            event.interrupt()
 
-    highs.cbMipInterrupt.subscribe(stop_in_time)
-    highs.run()
-    status, info = highs.getModelStatus(), highs.getInfo()
-    if status in INFEASIBLE:
-        return Outcome(-math.inf, None)
-    if status not in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt):
-        raise SolverError(f"it stopped with the status {highs.modelStatusToString(status)}")
-    found = info.primal_solution_status == highspy.kSolutionStatusFeasible
-    point = np.array(highs.getSolution().col_value) if found else None
-    # Until it has solved a first relaxation, the bound that it reports means nothing.
-    bounded = (
-        status == Status.kOptimal or info.mip_node_count > 0 or info.simplex_iteration_count > 0
-    )
-    return Outcome(-info.mip_dual_bound if bounded else math.inf, point)
+def _outcome(answer: Mapping[str, Any]) -> Outcome:
+    if fault := str(answer["fault"]):
+        raise SolverError(f"it stopped with the status {fault}")
+    return Outcome(float(answer["bound"]), answer["point"] if len(answer["point"]) else None)

@@ -11,7 +11,8 @@ from scipy import sparse
 
 from reachplan.model.kernel import Floats, Ints
 from reachplan.solve.deadline import Deadline
-from reachplan.solve.mip.highs import INFEASIBLE, Status, load
+from reachplan.solve.mip.highs import as_arrays
+from reachplan.solve.mip.highs_script import INFEASIBLE, Status, load
 from reachplan.solve.mip.linear import BUDGET_ROW, LinearModel, whole_bound
 from reachplan.solve.mip.pool import Pool
 
@@ -191,7 +192,9 @@ class Relaxation:
         return float(duals @ limits + best.sum() + rounding), float(duals[BUDGET_ROW]), reduced
 
     def _load(self) -> Any:
-        self._highs = highs = load(self.model, integer=False)
+        self._highs = highs = load(
+            as_arrays(self.model) | {"is_integer": np.zeros(len(self._lower), bool)}
+        )
         self._price = None
         highs.setOptionValue("presolve", "off")
         # Steepest-edge weights cost more to restore after each change than they save.

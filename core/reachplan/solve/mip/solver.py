@@ -1,12 +1,11 @@
 """One face for both MILP solvers, which checks what they say and outlives a faulty CBC."""
 
 import math
-import time
 
 import numpy as np
 
 from reachplan.model.kernel import Floats
-from reachplan.solve.deadline import Deadline
+from reachplan.solve.deadline import Deadline, OutOfTimeError
 from reachplan.solve.mip.cbc import solve_with_cbc
 from reachplan.solve.mip.highs import solve_with_highs
 from reachplan.solve.mip.linear import LinearModel, Outcome, SolverError, binary_model
@@ -50,9 +49,11 @@ class MilpSolver:
         try:
             if name == "highs":
                 return _checked(solve_with_highs(model, start, deadline), model, start)
-            if not self._tried and not self._try_cbc(deadline):
-                return _NO_ANSWER
+            if not self._tried:
+                self._try_cbc(deadline)
             return _checked(solve_with_cbc(model, start, deadline), model, start)
+        except OutOfTimeError:
+            return _NO_ANSWER
         except SolverError as error:
             if name == "highs":
                 self.notes.add(f"The solver HiGHS failed: {error}. Plans and bounds still hold.")
@@ -61,20 +62,19 @@ class MilpSolver:
             self.name = "highs"
             return self._solve(model, start, deadline)
 
-    def _try_cbc(self, deadline: Deadline) -> bool:
+    def _try_cbc(self, deadline: Deadline) -> None:
         """Ask a question whose answer we know, before taking its word on any other."""
         model = binary_model(np.array([6.0, 5.0, 4.0]), np.array([5.0, 4.0, 3.0]), 7)
-        trial = Deadline(_TRIAL_SECONDS, deadline.halt)
-        began = time.monotonic()
-        answer = solve_with_cbc(model, None, trial)
-        if answer.bound == math.inf:
-            if trial.halt[0] and time.monotonic() - began < _SUSPICIOUS_SECONDS:
-                return False
-            raise SolverError("it gave no answer to a tiny problem")
+        suspicious = Deadline(_SUSPICIOUS_SECONDS)
+        try:
+            answer = solve_with_cbc(model, None, Deadline(_TRIAL_SECONDS, deadline.halt))
+        except OutOfTimeError:
+            if not suspicious.passed:
+                raise
+            raise SolverError("it gave no answer to a tiny problem") from None
         if _checked(answer, model, None).bound != 9:
             raise SolverError("it gave a wrong answer to a tiny problem")
         self._tried = True
-        return True
 
 
 def _checked(outcome: Outcome, model: LinearModel, start: Floats | None) -> Outcome:

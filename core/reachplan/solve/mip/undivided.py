@@ -93,7 +93,7 @@ class Undivided:
                 if deadline.remaining > _LEAST_SECONDS / 2 and run.curve.gap_at(budget) > 0:
                     self._hopeless.add(budget)
                     run.monitor.note(
-                        "The solver gave up on a budget with time to spare. Its bound holds, but is not tight."
+                        "The solver gave up on a budget, whose bound may be loose."
                     )
             finally:
                 for note in solver.notes:
