@@ -108,7 +108,9 @@ def _verify(curve: Curve, known: list[list[int]]) -> None:
             instance.site_cost[list(plan.sites)].sum() + instance.road_cost[list(plan.roads)].sum()
         )
         covered = instance.demand @ (routes.facility >= 0)
-        if (plan.cost, plan.covered) != (int(cost), int(covered)) or covered > curve.bound_at(plan.cost):
+        if (plan.cost, plan.covered) != (int(cost), int(covered)) or covered > curve.bound_at(
+            plan.cost
+        ):
             raise RuntimeError(f"The plan of cost {plan.cost} is not what it claims to be.")
     for budget, best_plan, best_bound in known:
         if curve.bound_at(budget) < best_plan or curve.plan_at(budget).covered > best_bound:

@@ -86,7 +86,9 @@ def until(condition, seconds=PATIENCE_MS / 1000):
 
 @contextmanager
 def chromium():
-    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    # The headless shell is the same engine without the browser around it, and much lighter.
+    names = ("chromium-headless-shell", "chromium", "chromium-browser")
+    program = next(filter(None, map(shutil.which, names)), None)
     try:
         from playwright.sync_api import expect, sync_playwright
     except ImportError:

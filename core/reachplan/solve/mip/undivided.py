@@ -92,9 +92,7 @@ class Undivided:
                     self._solve_outright(solver, goal, deadline)
                 if deadline.remaining > _LEAST_SECONDS / 2 and run.curve.gap_at(budget) > 0:
                     self._hopeless.add(budget)
-                    run.monitor.note(
-                        "The solver gave up on a budget, whose bound may be loose."
-                    )
+                    run.monitor.note("The solver gave up on a budget, whose bound may be loose.")
             finally:
                 for note in solver.notes:
                     run.monitor.note(note)
