@@ -8,10 +8,12 @@ TOOLS := .venv/.tools-installed
 run: $(APP)
 	$(BIN)/reachplan app
 
-# Compiling first keeps the test processes from each compiling the kernels for themselves.
+# Compiling first, to kernels and to bytecode, keeps each test process from doing it for itself.
+# Three processes keep two cores busy while one of them waits for a page or a child.
 test: $(TOOLS)
 	$(BIN)/python -c "from reachplan.solve.warmup import compile_kernels; compile_kernels()"
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+	$(BIN)/python -m compileall -q core
+	$(BIN)/python -m pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
 lint: $(TOOLS)
 	$(BIN)/ruff check .

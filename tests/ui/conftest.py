@@ -1,6 +1,8 @@
 import sys
+from unittest.mock import Mock
 
 import pytest
+from streamlit.components.v2.component_manager import BidiComponentManager
 
 from tests.osm_standin import OsmStandIn
 from tests.ui.driving import Planner, chromium, serving
@@ -33,6 +35,8 @@ def osm(monkeypatch, tmp_path):
     """For pages run in this process: their downloads go to a stand-in."""
     # Streamlit leaves each script that it runs in the place of __main__.
     monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
+    # Each AppTest would search every installed package for a kind of component that we do not use.
+    monkeypatch.setattr(BidiComponentManager, "discover_and_register_components", Mock())
     with OsmStandIn(tmp_path / "cache") as server:
         for name, value in server.environment.items():
             monkeypatch.setenv(name, value)

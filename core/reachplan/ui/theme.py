@@ -34,4 +34,5 @@ div:has(> :is(.st-key-problem, .st-key-run, .st-key-notice):empty) { display: no
 .st-key-run:not(:empty) { min-height: 2.6rem; justify-content: center; }
 [data-testid="stMetricValue"] * { white-space: normal !important; overflow-wrap: anywhere; }
 [data-stale="true"] { opacity: 1 !important; }
+@media (prefers-reduced-motion) { * { transition: none !important; } }
 </style>"""
