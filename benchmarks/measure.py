@@ -15,6 +15,7 @@ from reachplan.model.curve import Curve
 from reachplan.model.files import read_instance
 from reachplan.model.instance import Instance
 from reachplan.solve.engine import solve
+from reachplan.solve.monitor import Monitor
 from reachplan.solve.settings import Settings
 from reachplan.solve.warmup import compile_kernels
 
@@ -56,11 +57,16 @@ def shared_instance(name: str) -> tuple[Instance, list[list[int]]]:
 
 
 def measure(
-    instance: Instance, settings: Settings, known: list[list[int]] | None = None
+    instance: Instance,
+    settings: Settings,
+    known: list[list[int]] | None = None,
+    *,
+    enough: float | None = None,
 ) -> Measured:
+    """The run is cancelled once its gap is down to `enough`."""
     compile_kernels()
     began, process = time.perf_counter(), psutil.Process()
-    curve, finished = Curve(instance), threading.Event()
+    curve, monitor, finished = Curve(instance), Monitor(), threading.Event()
     history: list[tuple[float, float, int]] = []
     memory = [0]
 
@@ -68,6 +74,8 @@ def measure(
         only = settings.only_budget
         gap = curve.mean_gap() if only is None else curve.gap_at(only)
         history.append((time.perf_counter() - began, 100 * gap, len(curve.plans)))
+        if enough is not None and 100 * gap <= enough:
+            monitor.cancel()
 
     def watch() -> None:
         revision = 0
@@ -79,7 +87,7 @@ def measure(
     watcher = threading.Thread(target=watch)
     watcher.start()
     try:
-        result = solve(instance, settings, curve=curve)
+        result = solve(instance, settings, curve=curve, monitor=monitor)
         record()
         seconds, gap, _ = history[-1]
     finally:

@@ -1,8 +1,10 @@
 """The solver against its targets. Each function yields rows of work, target, measured and met."""
 
 import itertools
+import math
 import statistics
 from collections.abc import Iterator
+from dataclasses import replace
 
 from benchmarks.generators.country import road_network
 from benchmarks.generators.paper import block_cases, random_tree
@@ -118,24 +120,24 @@ class Targets:
         )
 
     def workers(self) -> Iterator[Row]:
-        for name, budget in (("planar_chain_7", None), ("comoros_many_weak", 5000)):
-            instance, known = shared_instance(name)
+        jobs = [
+            ("planar_chain_7", None, 0.0),
+            ("comoros_many_weak", 5000, 0.0),
+            ("comoros", None, 0.0),
+            ("mopti", None, 0.5),
+            ("malta", None, 2.0),
+        ]
+        for name, budget, gap in jobs[:2] if self._quick else jobs:
             one, two = (
                 statistics.median(
-                    measure(
-                        instance,
-                        Settings(workers=workers, time_limit=120, only_budget=budget),
-                        known,
-                    ).seconds
+                    _seconds_to(gap, name, Settings(workers=workers, only_budget=budget))
                     for _ in range(1 if self._quick else 3)
                 )
                 for workers in (1, 2)
             )
-            work = f"Two workers against one, to prove `{name}`" + (
-                " at one budget" if budget else ""
-            )
+            aim = f"to a mean gap of {gap:g}%" if gap else "to a proof"
             yield (
-                work,
+                f"Two workers against one: `{name}`{', one budget,' if budget else ''} {aim}",
                 "1.6 times as fast",
                 f"{one / two:.2f} times ({one:.1f} s, {two:.1f} s)",
                 one / two >= 1.6,
@@ -145,6 +147,16 @@ class Targets:
         instance, known = shared_instance(name)
         self.runs[name] = measure_alone(instance, on_two_cores(seconds), known)
         return self.runs[name]
+
+
+def _seconds_to(gap: float, name: str, settings: Settings) -> float:
+    instance, known = shared_instance(name)
+    run = measure(instance, replace(settings, time_limit=120), known, enough=gap or None)
+    return (
+        min((when for when, left, _ in run.history if left <= gap), default=math.nan)
+        if gap
+        else run.seconds
+    )
 
 
 def _proven(runs: list[Measured]) -> bool:

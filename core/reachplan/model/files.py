@@ -144,7 +144,7 @@ def result_from_json(document: Any, instance: Instance) -> Result:
         curve,
         method=str(_field(document, "method", "the file")),
         status=status,
-        seconds=seconds if type(seconds) in (int, float) else 0.0,
+        seconds=seconds if type(seconds) in (int, float) and 0 <= seconds < 1e12 else 0.0,
         notes=tuple(map(str, notes)) if isinstance(notes, list) else (),
     )
 

@@ -4,6 +4,7 @@ import html
 from collections.abc import Callable, Hashable, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -32,7 +33,10 @@ def show_table(
     shown = frame[list(headings)].rename(columns=headings)
     config = number_columns(shown)
     for column, heading in headings.items():
-        if column.startswith("share") or column == "gap":
+        if column == "gap":  # rounded up, so that only a proven plan shows none
+            shown[heading] = np.ceil(10_000 * shown[heading]) / 100
+            config[heading] = st.column_config.NumberColumn(format="%.2f%%")
+        elif column.startswith("share"):
             shown[heading] = 100 * shown[heading]
             config[heading] = st.column_config.NumberColumn(format="%.1f%%")
         elif column.endswith("km"):
