@@ -151,6 +151,24 @@ def test_methods_agree_beyond_brute_force():
     assert results[0].curve.bounds == results[1].curve.bounds == results[2].curve.bounds
 
 
+def test_the_solver_never_returns_to_a_point_that_was_cut_off(monkeypatch):
+    """At a tiny budget the LP stays far off, and the solver meets many false points."""
+    points, real_solve = [], solver.MilpSolver.solve
+
+    def solve_and_note(milp, *arguments):
+        outcome = real_solve(milp, *arguments)
+        points.append(outcome.point.round().tobytes())
+        assert len(set(points)) == len(points)
+        return outcome
+
+    monkeypatch.setattr(solver.MilpSolver, "solve", solve_and_note)
+    instance = random_tree(160, budget=40, radius=50, seed=1)
+    result = solve(instance, Settings(method="cut-mip", only_budget=2, workers=1))
+    assert (result.status, result.notes) == ("optimal", ())
+    assert len(points) > 8
+    assert result.curve.bound_at(2) == solve(instance).curve.plan_at(2).covered
+
+
 def test_a_long_path_needs_no_deep_recursion():
     count = 3000
     nodes = [(1, 2 if node % 3 == 1 else None) for node in range(count)]

@@ -45,14 +45,14 @@ def relax(relaxation: Relaxation, goal: Goal, deadline: Deadline) -> Relaxed | N
 
 
 def prove(relaxation: Relaxation, solver: MilpSolver, goal: Goal, deadline: Deadline) -> None:
-    overspent: list[sparse.csr_array] = []
+    # Rows that ruled out earlier answers. The LP drops its slack cuts, so those could come back.
+    learnt: list[tuple[sparse.csr_array, int]] = []
     while not deadline.passed and (relaxed := relax(relaxation, goal, deadline)):
         model = _fix_hopeless(relaxation.model, relaxed, goal)
-        for row in overspent:
-            model = model.with_rows(row, row.nnz - 1)
-        if (
-            start := goal.start()
-        ) is None:  # without a start, the solver would not know what to beat
+        for rows, limit in learnt:
+            model = model.with_rows(rows, limit)
+        start = goal.start()
+        if start is None:  # the solver would not know what to beat
             model = model.with_rows(sparse.csr_array(model.gain[None]), np.inf, goal.best() + 0.5)
         outcome = solver.solve(model, start, deadline)
         if outcome.point is not None:
@@ -67,8 +67,10 @@ def prove(relaxation: Relaxation, solver: MilpSolver, goal: Goal, deadline: Dead
         costs = model.rows[[BUDGET_ROW]].multiply(point).tocsr()
         if costs.sum() > goal.budget:  # with huge prices, a solver's tolerance can hide this
             costs.eliminate_zeros()
-            overspent.append(costs.sign())
-        elif cuts is None or not relaxation.add(cuts):
+            learnt.append((costs.sign(), costs.nnz - 1))
+        elif cuts is not None and relaxation.add(cuts):
+            learnt.append((cuts, 0))
+        else:
             return
 
 
