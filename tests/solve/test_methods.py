@@ -9,6 +9,7 @@ import pytest
 
 from benchmarks.generators.paper import SHAPES, SIOUX, Shape, block_instance, random_tree
 from reachplan.model.errors import InputError
+from reachplan.solve.auto.lane import Lane
 from reachplan.solve.dp import block_states
 from reachplan.solve.dp.labels import APART
 from reachplan.solve.engine import solve
@@ -60,6 +61,18 @@ def test_auto_hands_stubborn_cases_to_cbc(monkeypatch):
     )
     check(range(150))
     assert len(calls) > 20
+
+
+@pytest.mark.usefixtures("no_recursion")
+def test_auto_shares_a_large_part_between_workers(monkeypatch):
+    splits, real_split = [], Lane.split
+    monkeypatch.setattr("reachplan.solve.auto.lane._LARGE_PART", 0)
+    monkeypatch.setattr("reachplan.solve.auto.schedule._SPLIT_SECONDS", 0)
+    monkeypatch.setattr("reachplan.solve.methods._by_recursion", lambda *_: None)
+    monkeypatch.setattr("reachplan.solve.methods._by_cuts", lambda *_: None)
+    monkeypatch.setattr(Lane, "split", lambda *a: splits.append(a) or real_split(*a))
+    check(range(1, 120, 2))
+    assert len(splits) > 10
 
 
 def test_tree_dp():

@@ -45,7 +45,8 @@ class Lane:
         self.solver = MilpSolver(solver)
         self.means, self.seconds = "waiting", 0.0
         self._search = Search(layout, self.ledger, seed)
-        large = prices_only or len(layout.network.cost) > _LARGE_PART
+        self._is_large = len(layout.network.cost) > _LARGE_PART
+        large = prices_only or self._is_large
         self._sweep = PriceSweep(layout.network, step * np.arange(cells), 1.19 if large else 2.0)
         self._recursion_tried = prices_only
         self._brancher: Brancher | None = None
@@ -62,13 +63,25 @@ class Lane:
 
     @property
     def can_split(self) -> bool:
-        return self._brancher is not None and len(self.leaves) > 1
+        if len(self.leaves) > 1:
+            return True
+        # The first LPs of a large part take seconds, so its budgets are shared out before them.
+        return self._at_large_lps and int((self.bound > self.leaves.target).sum()) > 1
+
+    @property
+    def _at_large_lps(self) -> bool:
+        return self._is_large and self._sweep.done and self._recursion_tried
+
+    @property
+    def _stage(self) -> tuple[bool, bool]:
+        """A turn ends when this changes, so that the work can be shared out anew."""
+        return self.has_first_bounds, self._at_large_lps
 
     def work(self, seconds: float, deadline: Deadline) -> "Lane":
         """Go on for about `seconds`, and never past the deadline."""
         began, turn = time.monotonic(), deadline.within(seconds)
-        had_bounds = self.has_first_bounds
-        while not (self.done or turn.passed or self.has_first_bounds > had_bounds):
+        stage = self._stage
+        while not (self.done or turn.passed or self._stage != stage):
             self._step(turn, deadline)
         self.bound = self.leaves.bound()
         self.seconds += time.monotonic() - began

@@ -18,6 +18,7 @@ from reachplan.solve.run import Run
 _LONGEST_TURN = 1.0
 _LAST_PLANS_SECONDS = 0.3
 _LANDING_SECONDS = 0.8
+_SPLIT_SECONDS = 0.05
 _MOST_FAULTS = 3
 
 # What a run leaves for the next one on the same curve, and the budget that its lanes were after.
@@ -83,11 +84,16 @@ class Schedule:
                 return
             share, lane = max(idle, key=lambda pair: _promise(*pair))
             share.brief(lane)
-            if len(share.lanes) < run.settings.workers and lane.can_split and lane.seconds > 0.05:
+            if lane.can_split and lane.seconds > _SPLIT_SECONDS and self._needs_more_lanes(share):
                 self._seed += 1
                 other = lane.split(self._seed)
                 share.lanes |= {lane: lane.bound, other: other.bound}
             self._running[run.pool.submit(lane.work, seconds, run.deadline)] = (share, lane)
+
+    def _needs_more_lanes(self, share: Share) -> bool:
+        """Lanes of one part repeat some work, so it gets only as many as its gap can keep busy."""
+        gaps = {each: sum(_gap(each, lane) for lane in each.lanes) for each in self.board.shares}
+        return gaps[share] * self._run.settings.workers > len(share.lanes) * sum(gaps.values())
 
     def _collect(self, seconds: float) -> bool:
         finished = wait(self._running, seconds, FIRST_COMPLETED).done
@@ -169,6 +175,10 @@ def _promise(share: Share, lane: Lane) -> tuple[bool, float]:
     """First bounds come first. After that, the most gap for the time that a lane has had."""
     if not lane.has_first_bounds:
         return True, -lane.seconds
-    beyond = np.minimum(lane.bound, share.bound) - np.maximum(share.target, share.ledger.people)
-    gap = float(np.maximum(beyond, 0).sum())
+    gap = _gap(share, lane)
     return gap == 0, gap / (lane.seconds + 0.05)
+
+
+def _gap(share: Share, lane: Lane) -> float:
+    beyond = np.minimum(lane.bound, share.bound) - np.maximum(share.target, share.ledger.people)
+    return float(np.maximum(beyond, 0).sum())
