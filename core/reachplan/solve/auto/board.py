@@ -125,16 +125,19 @@ class Board:
         for share, rest in zip(unsure, _all_but_one(self._exact_bound, uppers), strict=True):
             share.target = needed(found, asked, rest, len(share.target))
 
-    def publish(self, curve: Curve, first: Ints, deadline: Deadline) -> None:
-        """Offer the curve the plans that it lacks: for the budgets `first`, then the rest."""
-        found, today = self._found[-1], curve.evaluator.covered_today
-        budgets = self.step * np.arange(self.cells)
-        starts = np.searchsorted(found, found)  # where each cell's step begins
-        rises = np.unique(starts[budgets <= curve.instance.budget])
+    def rises(self, up_to: int) -> Ints:
+        """The budgets at which the combined plans cover more, in an order that starts coarse."""
+        rises = np.flatnonzero(np.diff(self._found[-1][: up_to // self.step + 1])) + 1
         # Halving the spacing each round spreads the plans evenly, whenever the time runs out.
-        spread = rises[np.argsort(-(np.arange(len(rises)) & -np.arange(len(rises))), kind="stable")]
-        cells = np.append(starts[np.minimum(first // self.step, self.cells - 1)], spread)
-        cells = cells[today + found[cells] > curve.covered_at(budgets[cells])]
+        rank = np.arange(1, len(rises) + 1)
+        return self.step * rises[np.argsort(-(rank & -rank), kind="stable")]
+
+    def publish(self, curve: Curve, budgets: Ints, deadline: Deadline) -> None:
+        """Offer the curve the plans that it lacks for these budgets, in their order."""
+        found, today = self._found[-1], curve.evaluator.covered_today
+        people = found[np.minimum(budgets // self.step, self.cells - 1)]
+        cells = np.searchsorted(found, people)  # where each budget's step begins
+        cells = cells[today + people > curve.covered_at(self.step * cells)]
         original = cache(self._original)
         for cell in cells.tolist():
             if deadline.passed:

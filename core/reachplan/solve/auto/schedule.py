@@ -45,7 +45,7 @@ class Schedule:
 
     def work(self) -> None:
         run, began = self._run, time.monotonic()
-        next_summary, stale, rough = 0.0, False, True
+        next_summary, next_filling, stale, rough = 0.0, 0.0, False, True
         while not run.deadline.passed:
             was_rough, rough = rough, self._any_rough()
             if self._prices_only and not rough:
@@ -58,8 +58,13 @@ class Schedule:
                 break
             if stale and time.monotonic() >= next_summary:
                 started = time.monotonic()
-                self._summarise(run.deadline, (started - began) / 50 + 0.1, aim=not rough)
+                seconds = (started - began) / 50 + 0.1
+                self._summarise(run.deadline, seconds, aim=not rough)
                 next_summary, stale = started + 8 * (time.monotonic() - started), False
+                # The plans between the shown budgets are many, and must not delay the next summary.
+                if not rough and started >= next_filling:
+                    self._fill_in(run.deadline.within(seconds))
+                    next_filling = started + 12 * seconds
                 if run.is_proven:
                     break
             stale |= self._collect(0.05)
@@ -146,17 +151,21 @@ class Schedule:
         if aim and not deadline.passed:
             self.board.aim(run.curve, run.settings.only_budget)
 
+    def _fill_in(self, deadline: Deadline) -> None:
+        curve = self._run.curve
+        self.board.publish(curve, self.board.rises(curve.instance.budget), deadline)
+
     def _land(self) -> None:
         """Publish what is known, and then what the turns under way bring in time."""
         run, landing = self._run, Deadline(_LANDING_SECONDS)
-        self._summarise(Deadline(), _LAST_PLANS_SECONDS)
+        self._publish_last()
         arrived = self._collect(0)
         while self._running and not (landing.passed and run.deadline.passed):
             arrived |= self._collect(0.02)
         if arrived and not (landing.passed and run.deadline.passed):
-            self._summarise(Deadline(), _LAST_PLANS_SECONDS)
+            self._publish_last()
         if run.settings.only_budget is None:
-            self.board.publish(run.curve, run.shown_budgets, run.deadline)
+            self._fill_in(run.deadline)
         if self._prices_only or run.curve.is_proven():
             return
         for share, lane in self._running.values():  # its worker still holds it
@@ -165,6 +174,12 @@ class Schedule:
             for lane in share.lanes:
                 lane.rest()
         _BOARDS[run.curve] = (self.board, run.settings.only_budget)
+
+    def _publish_last(self) -> None:
+        run = self._run
+        self.board.sum_up(run.curve)
+        budgets = np.append(run.shown_budgets, self.board.rises(run.curve.instance.budget))
+        self.board.publish(run.curve, budgets, Deadline(_LAST_PLANS_SECONDS))
 
     def _report(self, share: Share) -> None:
         junctions = share.part.instance.node_count
