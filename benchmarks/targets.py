@@ -128,13 +128,12 @@ class Targets:
             ("malta", None, 2.0),
         ]
         for name, budget, gap in jobs[:2] if self._quick else jobs:
-            one, two = (
-                statistics.median(
-                    _seconds_to(gap, name, Settings(workers=workers, only_budget=budget))
-                    for _ in range(1 if self._quick else 3)
-                )
-                for workers in (1, 2)
-            )
+            # In turns, so that a slow spell of the machine falls on both alike.
+            seconds = [
+                _seconds_to(gap, name, Settings(workers=workers, only_budget=budget))
+                for workers in (1, 2) * (1 if self._quick else 5)
+            ]
+            one, two = statistics.median(seconds[::2]), statistics.median(seconds[1::2])
             aim = f"to a mean gap of {gap:g}%" if gap else "to a proof"
             yield (
                 f"Two workers against one: `{name}`{', one budget,' if budget else ''} {aim}",
