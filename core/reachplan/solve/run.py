@@ -29,7 +29,12 @@ class Run:
         """The budgets that matter first: the user's own, then 101 evenly spaced, coarse to fine."""
         if self.settings.only_budget is not None:
             return np.array([self.settings.only_budget])
-        percent = np.arange(101)
-        order = np.argsort(-(percent & -percent), kind="stable")
-        budgets: Ints = self.curve.instance.budget * (100 - np.append(0, order[:-1])) // 100
+        percent = np.append(100, coarse_to_fine(np.arange(99, -1, -1)))
+        budgets: Ints = self.curve.instance.budget * percent // 100
         return budgets
+
+
+def coarse_to_fine(values: Ints) -> Ints:
+    """Halving the spacing each round spreads the work evenly, whenever the time runs out."""
+    rank = np.arange(1, len(values) + 1)
+    return values[np.argsort(-(rank & -rank), kind="stable")]

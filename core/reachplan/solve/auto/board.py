@@ -15,6 +15,7 @@ from reachplan.solve.deadline import Deadline
 from reachplan.solve.network import Layout, lay_out
 from reachplan.solve.purchases import NOTHING, prices
 from reachplan.solve.reduce.parts import Part, split
+from reachplan.solve.run import coarse_to_fine
 from reachplan.solve.search.ledger import Ledger
 
 MOST_CELLS = 12_000
@@ -128,9 +129,7 @@ class Board:
     def rises(self, up_to: int) -> Ints:
         """The budgets at which the combined plans cover more, in an order that starts coarse."""
         rises = np.flatnonzero(np.diff(self._found[-1][: up_to // self.step + 1])) + 1
-        # Halving the spacing each round spreads the plans evenly, whenever the time runs out.
-        rank = np.arange(1, len(rises) + 1)
-        return self.step * rises[np.argsort(-(rank & -rank), kind="stable")]
+        return self.step * coarse_to_fine(rises)
 
     def publish(self, curve: Curve, budgets: Ints, deadline: Deadline) -> None:
         """Offer the curve the plans that it lacks for these budgets, in their order."""

@@ -59,7 +59,7 @@ class Schedule:
             if stale and time.monotonic() >= next_summary:
                 started = time.monotonic()
                 seconds = (started - began) / 50 + 0.1
-                self._summarise(run.deadline, seconds, aim=not rough)
+                self._summarise(seconds, aim=not rough)
                 next_summary, stale = started + 8 * (time.monotonic() - started), False
                 # The plans between the shown budgets are many, and must not delay the next summary.
                 if not rough and started >= next_filling:
@@ -144,11 +144,11 @@ class Schedule:
             prices_only=self._prices_only,
         )
 
-    def _summarise(self, deadline: Deadline, seconds: float, *, aim: bool = False) -> None:
+    def _summarise(self, seconds: float, *, aim: bool) -> None:
         run = self._run
         self.board.sum_up(run.curve)
-        self.board.publish(run.curve, run.shown_budgets, deadline.within(seconds))
-        if aim and not deadline.passed:
+        self.board.publish(run.curve, run.shown_budgets, run.deadline.within(seconds))
+        if aim and not run.deadline.passed:
             self.board.aim(run.curve, run.settings.only_budget)
 
     def _fill_in(self, deadline: Deadline) -> None:
