@@ -1,6 +1,7 @@
 """The server: who can reach it, whom it tells, and how it shares and clears up."""
 
 import http.client
+import re
 import socket
 from urllib.parse import urlsplit
 
@@ -48,6 +49,15 @@ import time
 from reachplan.solve import warmup
 warmup.compile_kernels = lambda: time.sleep(600)
 """
+LATE_IMPORTS_LOGGED = """
+import sys, threading
+
+def log(event, arguments):
+    if event == "import" and threading.current_thread() is not threading.main_thread():
+        sys.stderr.write(f"LATE {arguments[0]}\\n")
+
+sys.addaudithook(log)
+"""
 
 
 @pytest.fixture
@@ -78,6 +88,19 @@ def test_the_server_keeps_to_itself_and_tells_when_it_compiles(browser):
         assert server.stop() == 0
         log = server.log.read_text()
         assert not any(word in log for word in ("TRIED", "Email", "statistics", "Traceback")), log
+
+
+@pytest.mark.browser
+def test_pages_and_the_solver_never_race_to_import_what_they_share(browser, zeeland):
+    with serving("--scenario", zeeland, prelude=LATE_IMPORTS_LOGGED) as server:
+        planner = Planner(browser, server.url, "plan")
+        planner.button("Find the best plan").click()
+        expect(planner.map.locator(".legend")).to_contain_text("Upgraded road")
+        planner.close()
+        late = set(re.findall(r"LATE (\S+)", server.log.read_text()))
+    assert "reachplan.ui.views.plan" in late
+    shared = r"(scipy|networkx|geopandas|shapely|highspy|pulp|reachplan\.(?!ui\b)\w+)\b"
+    assert sorted(name for name in late if re.match(shared, name)) == []
 
 
 def test_a_taken_port_and_a_bad_scenario_are_refused_plainly(capsys, tmp_path, monkeypatch):

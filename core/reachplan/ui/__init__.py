@@ -1,1 +1,5 @@
 """The dashboard."""
+
+from reachplan.ui.preload import preload
+
+preload()

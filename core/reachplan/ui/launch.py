@@ -13,6 +13,7 @@ from streamlit.web import cli
 from reachplan.model.errors import InputError
 from reachplan.resources import APP_SCRIPT
 from reachplan.ui import server
+from reachplan.ui.opening import first_case
 
 USUAL_PORTS = range(8501, 8601)
 _EVERY_INTERFACE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
@@ -29,8 +30,6 @@ def run_app(
     """Serve the app until interrupted. Without a port, take the first free one from 8501."""
     port = _free_port(host, USUAL_PORTS if port is None else [port])
     if scenario is not None:
-        from reachplan.ui.opening import first_case
-
         os.environ[server.SCENARIO_VARIABLE] = str(Path(scenario).resolve())
         first_case()  # a bad file is refused here, and not in the browser
     queue = server.run_queue()

@@ -11,6 +11,7 @@ from streamlit import runtime
 
 from reachplan.model.errors import InputError
 from reachplan.runs import RunQueue
+from reachplan.solve import warmup
 
 SCENARIO_VARIABLE = "REACHPLAN_SCENARIO"
 
@@ -68,9 +69,7 @@ def _compiler() -> threading.Thread:
 
 def _compile() -> None:
     try:
-        from reachplan.solve.warmup import compile_kernels
-
-        compile_kernels()
+        warmup.compile_kernels()
     except Exception:
         # The first solve tries again, and tells its user.
         _log.exception("The kernels could not be compiled")

@@ -10,6 +10,7 @@ import streamlit as st
 from reachplan.explain.words import counted
 from reachplan.model.curve import Curve
 from reachplan.runs import Run
+from reachplan.solve import engine
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.settings import BLOCK_MODELS, METHODS, SOLVERS, Settings
 from reachplan.ui import fields, server
@@ -49,10 +50,8 @@ def start_solve(workspace: Workspace, *, prove: bool = False, afresh: bool = Fal
     only_budget = solution.budget if prove else None
 
     def work(settings: Settings, monitor: Monitor) -> None:
-        from reachplan.solve.engine import solve
-
         curve, settings = solution.curve, replace(settings, only_budget=only_budget)
-        solution.last = solve(curve.instance, settings, curve=curve, monitor=monitor)
+        solution.last = engine.solve(curve.instance, settings, curve=curve, monitor=monitor)
 
     start_run(workspace, "Proving this budget" if prove else "Searching", work)
     case.solution = solution
