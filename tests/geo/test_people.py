@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import shapely
 
+from reachplan.geo.assemble import make_scenario
 from reachplan.geo.build import build
 from reachplan.model.errors import InputError
 from tests.geo.sketch import areas, covered, points, road, sketch
@@ -59,6 +60,27 @@ def test_an_extract_gives_buildings_if_they_are_mapped_and_else_places():
     )
     patchy = build(sketch(ROAD, mapped={"places": PLACES, "buildings": homes(100)}))
     assert "Many buildings may be missing" in patchy.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("villages", "buildings", "people"), [(20, 999, 20_000), (20, 1000, 5000), (19, 100, 500)]
+)
+def test_many_places_without_figures_outweigh_patchy_buildings(villages, buildings, people):
+    places = points(
+        [(400 * x, 0) for x in range(villages)],
+        kind=["village"] * villages,
+        people=[np.nan] * villages,
+        row=[0] * villages,
+    )
+    built = build(sketch(ROAD, mapped={"places": places, "buildings": homes(buildings)}))
+    assert built.people_loaded == people
+
+
+def test_malta_alone_has_about_its_population(shared):
+    built = build(make_scenario(roads=shared / "regions/malta/malta-latest.osm.pbf"))
+    # Its censuses of 2011 and 2021 counted about 420,000 and 520,000.
+    assert 400_000 < built.people_loaded < 550_000
+    assert any("buildings are not used" in warning for warning in built.warnings)
 
 
 def test_roads_alone_count_junctions_and_say_so():

@@ -18,7 +18,8 @@ OTHER_PLACE_PEOPLE = 10
 # Districts of a town: their people are in the town's figure.
 PARTS_OF_TOWNS = ("suburb", "quarter", "neighbourhood", "borough")
 LEAST_BUILDING_SHARE = 0.1  # of the places' tagged people, or the buildings are hardly mapped
-FEW_BUILDINGS_SHARE = 0.25  # of the places' tagged or typical people, or we warn
+FEW_BUILDINGS_SHARE = 0.25  # of the places' tagged or typical people, or many are missing
+MANY_PLACES = 20  # with fewer, one typical figure could outweigh well-mapped buildings
 
 CENSUS_POINTS = 40_000
 FINEST_CENSUS_GRID_M = 100
@@ -60,10 +61,12 @@ def _from_file(_extract: Extract, layer: PointLayer | AreaLayer, each: float) ->
 def _from_extract(extract: Extract, source: str, per_building: float, each: float) -> People:
     roads, places, buildings = extract.roads, extract.places, extract.buildings
     housed = len(buildings) * per_building
-    tagged = np.nansum(places.people[~np.isin(places.kind, PARTS_OF_TOWNS)])
     if source == "auto":
-        mapped = housed > 0 and housed >= LEAST_BUILDING_SHARE * tagged
-        source = "buildings" if mapped else "places" if len(places) else "junctions"
+        if housed and _hardly_mapped(housed, places):
+            people = _from_places(places)
+            reason = f" Mapped buildings are not used: they would house only {housed:,.0f}."
+            return people._replace(origin=people.origin + reason)
+        source = "buildings" if housed else "places" if len(places) else "junctions"
     if source == "junctions":
         people = np.full(len(roads.node_lon), each)
         junctions = PointLayer.of(roads.node_lon, roads.node_lat, roads.report, people=people)
@@ -86,6 +89,14 @@ def _from_extract(extract: Extract, source: str, per_building: float, each: floa
             )
         return People(_whole(homes), origin, guessed=short)
     return _from_places(places)
+
+
+def _hardly_mapped(housed: float, places: PointLayer) -> bool:
+    """Whether the places count people better than buildings that house this many."""
+    tagged = np.nansum(places.people[~np.isin(places.kind, PARTS_OF_TOWNS)])
+    suggested = _from_places(places).points
+    patchy = len(suggested) >= MANY_PLACES and housed < FEW_BUILDINGS_SHARE * suggested.people.sum()
+    return bool(patchy or housed < LEAST_BUILDING_SHARE * tagged)
 
 
 def _from_places(places: PointLayer) -> People:
