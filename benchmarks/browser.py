@@ -74,6 +74,11 @@ def measure(planner: Planner, region: Region, folder: Path, seconds: int) -> dic
     if region.demand:
         planner.upload("demand_file", folder / region.demand)
         planner.sees("GeoTIFF")
+    else:
+        # Places would be a light load, and give one plan for most budgets.
+        planner.go("Scenario")
+        planner.press("People")
+        planner.choose("Count people from", "OpenStreetMap buildings")
     planner.settle()
     pages = ["Network", "Scenario", "Plan"]
     drawing = [timed(planner, partial(open_page, planner, page)) for page in pages]
