@@ -11,7 +11,7 @@ _CONNECT_SECONDS = 10
 
 @contextmanager
 def open_executor(workers: int, scheduler: str | None = None) -> Iterator[Executor]:
-    """Threads suffice on one machine, since the kernels and the solvers release the GIL."""
+    """Threads on one machine: kernels and solvers release the GIL, and processes gain little."""
     if scheduler is None:
         with ThreadPoolExecutor(workers, thread_name_prefix="reachplan-worker") as threads:
             yield threads
