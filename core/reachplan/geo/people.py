@@ -63,9 +63,9 @@ def _from_extract(extract: Extract, source: str, per_building: float, each: floa
     housed = len(buildings) * per_building
     if source == "auto":
         if housed and _hardly_mapped(housed, places):
-            people = _from_places(places)
+            counted = _from_places(places)
             reason = f" Mapped buildings are not used: they would house only {housed:,.0f}."
-            return people._replace(origin=people.origin + reason)
+            return counted._replace(origin=counted.origin + reason)
         source = "buildings" if housed else "places" if len(places) else "junctions"
     if source == "junctions":
         people = np.full(len(roads.node_lon), each)
