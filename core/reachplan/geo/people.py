@@ -61,11 +61,15 @@ def _from_file(_extract: Extract, layer: PointLayer | AreaLayer, each: float) ->
 def _from_extract(extract: Extract, source: str, per_building: float, each: float) -> People:
     roads, places, buildings = extract.roads, extract.places, extract.buildings
     housed = len(buildings) * per_building
+    in_places = _from_places(places)
+    expected = in_places.points.people.sum()
+    short = bool(housed < FEW_BUILDINGS_SHARE * expected)
     if source == "auto":
-        if housed and _hardly_mapped(housed, places):
-            counted = _from_places(places)
+        tagged = np.nansum(places.people[~np.isin(places.kind, PARTS_OF_TOWNS)])
+        patchy = short and len(in_places.points) >= MANY_PLACES
+        if housed and (patchy or housed < LEAST_BUILDING_SHARE * tagged):
             reason = f" Mapped buildings are not used: they would house only {housed:,.0f}."
-            return counted._replace(origin=counted.origin + reason)
+            return in_places._replace(origin=in_places.origin + reason)
         source = "buildings" if housed else "places" if len(places) else "junctions"
     if source == "junctions":
         people = np.full(len(roads.node_lon), each)
@@ -81,22 +85,13 @@ def _from_extract(extract: Extract, source: str, per_building: float, each: floa
         origin = (
             f"People are estimated from {len(homes):,} mapped buildings, {per_building:g} each."
         )
-        expected = _from_places(places).points.people.sum()
-        if short := bool(housed < FEW_BUILDINGS_SHARE * expected):
+        if short:
             origin += (
                 f" That gives {housed:,.0f}, and the mapped places suggest {expected:,.0f}. "
                 "Many buildings may be missing, so add a demand file if you can."
             )
         return People(_whole(homes), origin, guessed=short)
-    return _from_places(places)
-
-
-def _hardly_mapped(housed: float, places: PointLayer) -> bool:
-    """Whether the places count people better than buildings that house this many."""
-    tagged = np.nansum(places.people[~np.isin(places.kind, PARTS_OF_TOWNS)])
-    suggested = _from_places(places).points
-    patchy = len(suggested) >= MANY_PLACES and housed < FEW_BUILDINGS_SHARE * suggested.people.sum()
-    return bool(patchy or housed < LEAST_BUILDING_SHARE * tagged)
+    return in_places
 
 
 def _from_places(places: PointLayer) -> People:
