@@ -25,6 +25,7 @@ def bound(
 ) -> None:
     if key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
+    options |= _default(widget, value, options.get("options", ()))
     widget(label, key=key, on_change=guarded(lambda: apply(st.session_state[key])), **options)
 
 
@@ -114,3 +115,14 @@ def parse_number(text: str) -> float:
 
 def show_number(value: float) -> str:
     return f"{value:,.6f}".rstrip("0").rstrip(".")
+
+
+def _default(widget: Callable[..., Any], value: Any, offered: Sequence[Any]) -> dict[str, Any]:
+    """The argument that makes `value` the widget's default.
+
+    The browser is told a value from the session state in one run only. A widget that it draws
+    later starts at its default, and sends that back as if the planner had chosen it.
+    """
+    if widget in (st.selectbox, st.radio):
+        return {"index": offered.index(value)}
+    return {"default" if widget in (st.multiselect, st.segmented_control) else "value": value}
