@@ -1,11 +1,15 @@
 """The app over a connection on which its parts arrive late."""
 
+from contextlib import contextmanager
+
 import pytest
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from reachplan.geo.examples import load_example
 from reachplan.geo.scenario_file import open_scenario
 from tests.ui.driving import until
 
+expect = pytest.importorskip("playwright.sync_api").expect
 pytestmark = pytest.mark.browser
 
 
@@ -30,6 +34,38 @@ class LateWidgets:
         self._planner.go(title)
 
 
+class LateAnswers:
+    """Stands between the page and the server. It must be set up before a visit."""
+
+    def __init__(self, planner):
+        self._planner, self._held = planner, None
+        planner.page.route_web_socket("**/_stcore/stream", self._connect)
+
+    def _connect(self, socket):
+        self._socket = socket
+        socket.connect_to_server().on_message(self._answer)
+
+    def _answer(self, message):
+        (self._socket.send if self._held is None else self._held.append)(message)
+
+    @contextmanager
+    def held_back(self):
+        self._held = []
+        yield
+        while self._held:
+            self._socket.send(self._held.pop(0))
+        self._held = None
+
+    def await_run(self, runs):
+        """Wait until the server has ended this many runs that the page has not heard of."""
+
+        def ended():
+            self._planner.page.wait_for_timeout(20)
+            return sum(ForwardMsg.FromString(m).HasField("script_finished") for m in self._held)
+
+        until(lambda: ended() >= runs)
+
+
 def test_late_widgets_leave_the_settings_and_the_chosen_budget_alone(planner, tmp_path):
     settings = load_example("nauru").settings
     late = LateWidgets(planner, "TextInput", "Selectbox", "Checkbox", "Slider")
@@ -47,3 +83,31 @@ def test_late_widgets_leave_the_settings_and_the_chosen_budget_alone(planner, tm
     planner.go("Export")
     saved = open_scenario(planner.download("Save the scenario", tmp_path))
     assert saved.built.scenario.settings == settings
+
+
+def test_a_page_that_lags_behind_does_not_send_old_values_back(planner):
+    late = LateAnswers(planner)
+    planner.visit("plan")
+    planner.solve()
+    slider = planner.page.get_by_test_id("stSliderThumbValue")
+    expect(slider).to_have_text("1,500,000")
+    planner.page.locator(".st-key-curve .nsewdrag").wait_for()
+    with late.held_back():
+        planner.click_curve(0.3)
+        late.await_run(1)
+        planner.press("Search")
+        late.await_run(2)
+    planner.sees("Over the whole curve")
+    planner.settle()
+    assert 400_000 < int(slider.inner_text().replace(",", "")) < 500_000
+
+    planner.go("Scenario")
+    expect(planner.field("Budget")).to_have_value("1,500,000")
+    with late.held_back():
+        planner.choose("Measured as", "Travel time")
+        late.await_run(1)
+        planner.enter("Budget", "1400000")
+        late.await_run(2)
+    expect(planner.field("Budget")).to_have_value("1,400,000")
+    expect(planner.field("Budget")).to_be_focused()
+    assert planner.field("Radius (minutes)").input_value() == "30"

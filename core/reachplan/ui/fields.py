@@ -23,10 +23,21 @@ _NUMBER = re.compile(r"-?(\d+|[1-9]\d{0,2}(,\d{3})+|(?=\.\d))(\.\d*)?")
 def bound(
     widget: Callable[..., Any], label: str, key: str, value: Any, apply: Apply, **options: Any
 ) -> None:
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
+    state = st.session_state
+    turn, was_used = state.get(f"{key}_turn", 0), state.pop(f"{key}_used", False)
+    if state.get(f"{key}_{turn}", value) != value:
+        if was_used:  # tidied or refused: the same widget keeps the focus
+            state[f"{key}_{turn}"] = value
+        else:  # a new widget, since a page that lags behind still sends the old one's value
+            state[f"{key}_turn"] = turn = turn + 1
+
+    def read() -> None:
+        if state.get(f"{key}_turn", 0) == turn:
+            state[f"{key}_used"] = True
+            apply(state[f"{key}_{turn}"])
+
     options |= _default(widget, value, options.get("options", ()))
-    widget(label, key=key, on_change=guarded(lambda: apply(st.session_state[key])), **options)
+    widget(label, key=f"{key}_{turn}", on_change=guarded(read), **options)
 
 
 def number(
@@ -120,8 +131,8 @@ def show_number(value: float) -> str:
 def _default(widget: Callable[..., Any], value: Any, offered: Sequence[Any]) -> dict[str, Any]:
     """The argument that makes `value` the widget's default.
 
-    The browser is told a value from the session state in one run only. A widget that it draws
-    later starts at its default, and sends that back as if the planner had chosen it.
+    The session state will not do: the browser is told such a value in one run only. A widget that
+    it draws later starts at its default, and sends that back as if the planner had chosen it.
     """
     if widget in (st.selectbox, st.radio):
         return {"index": offered.index(value)}
