@@ -20,24 +20,35 @@ Apply = Callable[[Any], object]
 _NUMBER = re.compile(r"-?(\d+|[1-9]\d{0,2}(,\d{3})+|(?=\.\d))(\.\d*)?")
 
 
+def current_key(key: str) -> str:
+    """The Streamlit key of a widget that `replace_widget` can renew."""
+    return f"{key}_{st.session_state.get(f'{key}_turn', 0)}"
+
+
+def replace_widget(key: str) -> None:
+    """Let a new widget take this one's place, with none of its state."""
+    st.session_state[f"{key}_turn"] = st.session_state.get(f"{key}_turn", 0) + 1
+
+
 def bound(
     widget: Callable[..., Any], label: str, key: str, value: Any, apply: Apply, **options: Any
 ) -> None:
     state = st.session_state
-    turn, was_used = state.get(f"{key}_turn", 0), state.pop(f"{key}_used", False)
-    if state.get(f"{key}_{turn}", value) != value:
+    was_used = state.pop(f"{key}_used", False)
+    if state.get(current_key(key), value) != value:
         if was_used:  # tidied or refused: the same widget keeps the focus
-            state[f"{key}_{turn}"] = value
+            state[current_key(key)] = value
         else:  # a new widget, since a page that lags behind still sends the old one's value
-            state[f"{key}_turn"] = turn = turn + 1
+            replace_widget(key)
+    widget_key = current_key(key)
 
     def read() -> None:
-        if state.get(f"{key}_turn", 0) == turn:
+        if current_key(key) == widget_key:
             state[f"{key}_used"] = True
-            apply(state[f"{key}_{turn}"])
+            apply(state[widget_key])
 
     options |= _default(widget, value, options.get("options", ()))
-    widget(label, key=f"{key}_{turn}", on_change=guarded(read), **options)
+    widget(label, key=widget_key, on_change=guarded(read), **options)
 
 
 def number(
@@ -92,17 +103,16 @@ def table(
     **options: Any,
 ) -> None:
     """A table that hands back its changes as (row, column, value)."""
-    # A new key after each change lets the table start again from what is in force.
-    turn = st.session_state.get(f"{key}_turn", 0)
+    widget_key = current_key(key)
 
     def read() -> None:
-        rows = st.session_state[f"{key}_{turn}"]["edited_rows"]
-        st.session_state[f"{key}_turn"] = turn + 1
+        rows = st.session_state[widget_key]["edited_rows"]
+        replace_widget(key)  # so that the table starts again from what is in force
         apply([(int(row), name, rows[row][name]) for row in rows for name in rows[row]])
 
     st.data_editor(
         frame,
-        key=f"{key}_{turn}",
+        key=widget_key,
         on_change=guarded(read),
         hide_index=True,
         disabled=[column for column in frame if column not in editable],

@@ -13,6 +13,7 @@ from reachplan.geo.layers import ROAD_TAGS, Report
 from reachplan.geo.read.inspection import list_choices
 from reachplan.geo.read.sources import Upload
 from reachplan.model.errors import ReachplanError
+from reachplan.ui import fields
 from reachplan.ui.faults import guarded
 from reachplan.ui.opening import drop_file, use_file
 from reachplan.ui.text import plain
@@ -38,19 +39,17 @@ _DETECT, _NONE = "\0detect", "\0none"
 
 def take_upload(label: str, key: str, advice: str) -> tuple[Upload, ...]:
     """The files just given, if any. Call `clear_upload` once they are used."""
-    turn = st.session_state.get(f"{key}_turn", 0)
     with st.container(key=f"upload_{key}"):
         given = st.file_uploader(
-            label, key=f"{key}_{turn}", accept_multiple_files=True, help=advice
+            label, key=fields.current_key(key), accept_multiple_files=True, help=advice
         )
     return tuple(Upload(file.name, file.getvalue()) for file in given)
 
 
 def clear_upload(key: str) -> None:
     """Empty the box. Streamlit would hold its files for as long as the tab is open."""
-    turn, context = st.session_state.get(f"{key}_turn", 0), get_script_run_ctx()
-    files = st.session_state[f"{key}_{turn}"]
-    st.session_state[f"{key}_turn"] = turn + 1
+    files, context = st.session_state[fields.current_key(key)], get_script_run_ctx()
+    fields.replace_widget(key)
     for file in files if context else ():
         context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)  # type: ignore[union-attr]
 
