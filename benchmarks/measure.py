@@ -16,7 +16,7 @@ from reachplan.model.files import read_instance
 from reachplan.model.instance import Instance
 from reachplan.solve.engine import solve
 from reachplan.solve.monitor import Monitor
-from reachplan.solve.settings import Settings
+from reachplan.solve.options import SolveOptions
 from reachplan.solve.warmup import compile_kernels
 
 _WATCH_SECONDS = 0.05
@@ -58,7 +58,7 @@ def shared_instance(name: str) -> tuple[Instance, list[list[int]]]:
 
 def measure(
     instance: Instance,
-    settings: Settings,
+    settings: SolveOptions,
     known: list[list[int]] | None = None,
     *,
     enough: float | None = None,
@@ -101,7 +101,7 @@ def measure(
 
 
 def measure_alone(
-    instance: Instance, settings: Settings, known: list[list[int]] | None = None
+    instance: Instance, settings: SolveOptions, known: list[list[int]] | None = None
 ) -> Measured:
     """In a new process, so that the memory is this run's own."""
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:

@@ -41,9 +41,9 @@ class Measured(NamedTuple):
 
 def measure(roads: Path, demand: Path | None) -> Measured:
     started = time.perf_counter()
-    from reachplan.geo.assemble import make_scenario
-    from reachplan.geo.build import build
-    from reachplan.geo.edits import SiteEdit
+    from reachplan.build.builder import build
+    from reachplan.read.assemble import make_scenario
+    from reachplan.scenario.edits import SiteEdit
 
     imported, process, done = time.perf_counter(), psutil.Process(), threading.Event()
     memory = [process.memory_info().rss]

@@ -9,15 +9,15 @@ from dataclasses import replace
 from benchmarks.generators.country import road_network
 from benchmarks.generators.paper import block_cases, random_tree
 from benchmarks.measure import Measured, measure, measure_alone, shared_instance
-from reachplan.solve.settings import Settings
+from reachplan.solve.options import SolveOptions
 
 Row = tuple[str, str, str, bool]
 
 
 def on_two_cores(
     time_limit: float, only_budget: int | None = None, method: str = "auto"
-) -> Settings:
-    return Settings(workers=2, time_limit=time_limit, only_budget=only_budget, method=method)
+) -> SolveOptions:
+    return SolveOptions(workers=2, time_limit=time_limit, only_budget=only_budget, method=method)
 
 
 class Targets:
@@ -130,7 +130,7 @@ class Targets:
         for name, budget, gap in jobs[:2] if self._quick else jobs:
             # In turns, so that a slow spell of the machine falls on both alike.
             seconds = [
-                _seconds_to(gap, name, Settings(workers=workers, only_budget=budget))
+                _seconds_to(gap, name, SolveOptions(workers=workers, only_budget=budget))
                 for workers in (1, 2) * (1 if self._quick else 5)
             ]
             one, two = statistics.median(seconds[::2]), statistics.median(seconds[1::2])
@@ -148,7 +148,7 @@ class Targets:
         return self.runs[name]
 
 
-def _seconds_to(gap: float, name: str, settings: Settings) -> float:
+def _seconds_to(gap: float, name: str, settings: SolveOptions) -> float:
     instance, known = shared_instance(name)
     run = measure(instance, replace(settings, time_limit=120), known, enough=gap or None)
     return (

@@ -18,8 +18,8 @@ from data.example_files import (
     towns_of,
     write_example,
 )
-from reachplan.geo.layers import OSM_CREDIT
-from reachplan.geo.measure import METRES_PER_DEGREE
+from reachplan.scenario.layers import OSM_CREDIT
+from reachplan.spatial.measure import METRES_PER_DEGREE
 
 # On the equator a degree is as long both ways, so distances can be taken in degrees.
 METRE = 1 / METRES_PER_DEGREE

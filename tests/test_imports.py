@@ -6,21 +6,25 @@ from pathlib import Path
 import pytest
 
 PACKAGE = Path(__file__).parents[1] / "core" / "reachplan"
-LIBRARY = {"model", "solve", "geo", "explain", "export"}
+BUILD = {"model", "scenario", "spatial", "build"}
+LIBRARY = BUILD | {"solve", "read", "store", "explain", "export", "study"}
 MAY_IMPORT = {
     "model": set(),
     "solve": {"model"},
-    "geo": {"model", "resources"},
-    "explain": {"model", "geo", "solve"},
-    "export": {"model", "geo", "explain", "__version__"},
-    "runs": {"model", "solve"},
-    "sweep": LIBRARY,
-    "api": LIBRARY | {"commands"},  # it shows progress as the commands do
-    "ui": LIBRARY | {"runs", "resources", "streamlit", "streamlit_folium", "__version__"},
-    "commands": LIBRARY | {"sweep", "ui", "__version__"},
+    "scenario": {"model"},
+    "spatial": {"model", "scenario"},
+    "read": {"model", "scenario", "spatial", "resources", "__version__"},
+    "build": BUILD,
+    "store": BUILD,
+    "explain": BUILD | {"solve"},
+    "export": BUILD | {"explain", "__version__"},
+    "study": LIBRARY,
+    "api": LIBRARY | {"commands"},
+    "ui": LIBRARY | {"resources", "streamlit", "streamlit_folium", "__version__"},
+    "commands": LIBRARY | {"ui", "__version__"},
     "cli": {"commands", "model", "__version__"},
     "resources": set(),
-    "__init__": {"api", "geo", "model"},
+    "__init__": {"api", "scenario", "model"},
     "__main__": {"cli"},
 }
 

@@ -14,15 +14,15 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from reachplan.geo.assemble import make_scenario
-from reachplan.geo.build import build
+from reachplan.build.builder import build
 from reachplan.model.curve import Curve
+from reachplan.read.assemble import make_scenario
 from reachplan.solve.engine import solve
-from reachplan.solve.settings import Settings
-from tests.geo.sketch import lon_lat
+from reachplan.solve.options import SolveOptions
+from tests.sketch import lon_lat
 
 IMAGE, TEMPLATE, FORMULA = "<img src=x onerror=alert(1)>", "{% x", "=1+1"
-QUICK = Settings(time_limit=20, workers=1)
+QUICK = SolveOptions(time_limit=20, workers=1)
 SETTINGS = {
     "radius": "2.5km",
     "budget": 320,

@@ -28,17 +28,17 @@ __all__ = [
 if TYPE_CHECKING:
     from reachplan.api.answers import Plan, Target
     from reachplan.api.study import Study, open_study, plan
-    from reachplan.geo.edits import FloodZone, RoadEdit, SiteEdit
-    from reachplan.geo.layers import ReadOptions
-    from reachplan.geo.settings import WeakRule
     from reachplan.model.errors import InputError, ReachplanError
+    from reachplan.scenario.edits import FloodZone, RoadEdit, SiteEdit
+    from reachplan.scenario.layers import ReadOptions
+    from reachplan.scenario.settings import WeakRule
 else:
     _HOMES = {
         "api.answers": ("Plan", "Target"),
         "api.study": ("Study", "open_study", "plan"),
-        "geo.edits": ("FloodZone", "RoadEdit", "SiteEdit"),
-        "geo.layers": ("ReadOptions",),
-        "geo.settings": ("WeakRule",),
+        "scenario.edits": ("FloodZone", "RoadEdit", "SiteEdit"),
+        "scenario.layers": ("ReadOptions",),
+        "scenario.settings": ("WeakRule",),
         "model.errors": ("InputError", "ReachplanError"),
     }
 

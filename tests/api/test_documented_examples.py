@@ -8,7 +8,7 @@ from pathlib import Path
 
 from reachplan.cli import main
 from reachplan.commands.arguments import make_parser
-from reachplan.geo.settings import ScenarioSettings
+from reachplan.scenario.settings import ScenarioSettings
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
 

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import reachplan
-from tests.geo.sketch import lon_lat
 from tests.osm_region import two_islands
+from tests.sketch import lon_lat
 from tests.valley import BEST, SETTINGS, layers, place
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"

@@ -10,10 +10,10 @@ from contextlib import contextmanager
 import psutil
 import pytest
 
-from reachplan.geo.build import build
-from reachplan.geo.examples import load_example
-from reachplan.geo.settings import WeakRule
+from reachplan.build.builder import build
 from reachplan.model.files import read_instance, read_result, write_instance
+from reachplan.read.examples import load_example
+from reachplan.scenario.settings import WeakRule
 from tests.export.reading import csv_rows, people_by_file
 
 CTRL_C = getattr(signal, "CTRL_BREAK_EVENT", signal.SIGINT)

@@ -7,13 +7,13 @@ import pytest
 from reachplan.commands.arguments import COMMANDS
 from reachplan.commands.arguments.settings import OPTIONS
 from reachplan.export.handover import FILES
-from reachplan.geo.edits import FloodZone, RoadEdit, SiteEdit
-from reachplan.geo.scenario_file import open_scenario
-from reachplan.geo.settings import SPEEDS, Radius, ScenarioSettings, WeakRule
 from reachplan.model.files import read_instance, read_result
+from reachplan.scenario.edits import FloodZone, RoadEdit, SiteEdit
+from reachplan.scenario.settings import SPEEDS, Radius, ScenarioSettings, WeakRule
+from reachplan.store.scenario_file import open_scenario
 from tests.export.reading import Page, csv_rows, features, people_by_file
-from tests.geo.sketch import lon_lat
 from tests.osm_region import BOUNDS
+from tests.sketch import lon_lat
 from tests.valley import BEST, layers, place
 
 OUT = Path("the plan")

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from reachplan.sweep import workers
+from reachplan.study.sweep import workers
 from tests.cluster import dask_cluster
 from tests.export.reading import csv_rows
 from tests.valley import BEST, place, write_valley

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
+from reachplan.build.builder import build
 from reachplan.explain.outcome import Outcome
 from reachplan.explain.summary import summarise
-from reachplan.geo.build import build
-from reachplan.geo.examples import load_example
 from reachplan.model.evaluate import Evaluator
+from reachplan.read.examples import load_example
 from tests.valley import solved_valley
 
 

@@ -8,11 +8,11 @@ from reachplan.explain.outcome import Outcome, Totals
 from reachplan.explain.projects import road_projects
 from reachplan.explain.summary import is_out_of_date, summarise
 from reachplan.explain.words import percent, percent_at_most
-from reachplan.geo.edits import RoadEdit, SiteEdit
 from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError
+from reachplan.scenario.edits import RoadEdit, SiteEdit
 from tests.brute_force import best_coverage
-from tests.geo.sketch import lon_lat
+from tests.sketch import lon_lat
 from tests.valley import BEST, LOADED, built_valley, place, solved_valley
 
 

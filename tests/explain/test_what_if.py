@@ -10,10 +10,10 @@ from reachplan.explain.curves import curve_table
 from reachplan.explain.phases import phase_table, split_into_phases
 from reachplan.explain.summary import summarise
 from reachplan.explain.variants import solve_variants, sweep_radius, variants_verdict
-from reachplan.geo.edits import SiteEdit
-from reachplan.geo.settings import WeakRule
 from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError
+from reachplan.scenario.edits import SiteEdit
+from reachplan.scenario.settings import WeakRule
 from reachplan.solve.monitor import Monitor
 from tests.valley import QUICK, built_valley, place, solved_valley
 

@@ -10,15 +10,15 @@ import pyogrio
 import pytest
 import shapely
 
+from reachplan.build.builder import build
 from reachplan.explain.phases import split_into_phases
 from reachplan.explain.summary import summarise
 from reachplan.explain.variants import solve_variants
 from reachplan.export import spreadsheets
 from reachplan.export.handover import FILES, Handover, write_together
-from reachplan.geo.build import build
-from reachplan.geo.edits import SiteEdit
 from reachplan.model.atomic import SaveError
 from reachplan.model.curve import Curve
+from reachplan.scenario.edits import SiteEdit
 from reachplan.solve.monitor import Monitor
 from tests.export.reading import (
     Page,
@@ -29,7 +29,7 @@ from tests.export.reading import (
     sheet_rows,
     stated,
 )
-from tests.geo.sketch import road, sketch
+from tests.sketch import road, sketch
 from tests.ui.driving import chromium
 from tests.valley import FORMULA, IMAGE, QUICK, TEMPLATE, place, solved_valley
 

@@ -14,7 +14,7 @@ from reachplan.solve.auto.lane import Lane
 from reachplan.solve.engine import solve
 from reachplan.solve.mip import cbc
 from reachplan.solve.monitor import Monitor
-from reachplan.solve.settings import Settings
+from reachplan.solve.options import SolveOptions
 from tests.brute_force import assert_exact, assert_truthful, best_coverage, make_instance
 from tests.cluster import dask_cluster
 
@@ -54,7 +54,7 @@ def stand_in(monkeypatch, script):
 
 
 def test_real_cbc_runs_in_a_folder_with_a_space(scratch):
-    result = solve(KNAPSACK, Settings(method="flow-mip"))
+    result = solve(KNAPSACK, SolveOptions(method="flow-mip"))
     assert result.notes == ()
     assert_exact(result.curve, best_coverage(KNAPSACK))
 
@@ -63,7 +63,7 @@ def test_real_cbc_runs_in_a_folder_with_a_space(scratch):
 def test_missing_cbc(method, monkeypatch, scratch):
     monkeypatch.setattr(cbc, "cbc_command", lambda: [str(scratch / "no such program")])
     instance = block_instance(Shape([(6, 8), (5, 7)], 1), 0.9, 0.2, seed=1)
-    result = solve(instance, Settings(method=method))
+    result = solve(instance, SolveOptions(method=method))
     assert result.status == "optimal"
     assert "CBC failed: it could not be run" in result.notes[0]
     assert result.curve.bounds == solve(instance).curve.bounds
@@ -74,7 +74,7 @@ def test_faulty_cbc(fault, monkeypatch, scratch):
     script, message = FAULTS[fault]
     stand_in(monkeypatch, script)
     monkeypatch.setattr("reachplan.solve.mip.solver._TRIAL_SECONDS", 1 if fault == "hangs" else 30)
-    result = solve(KNAPSACK, Settings(method="flow-mip", workers=1))
+    result = solve(KNAPSACK, SolveOptions(method="flow-mip", workers=1))
     assert len(result.notes) == 1
     assert message in result.notes[0]
     assert_exact(result.curve, best_coverage(KNAPSACK))
@@ -89,14 +89,14 @@ def after_the_trial(script):
 
 def test_cbc_that_turns_to_nonsense_later(monkeypatch, scratch):
     stand_in(monkeypatch, after_the_trial(FAULTS["calls it infeasible"][0]))
-    result = solve(KNAPSACK, Settings(method="flow-mip", workers=1))
+    result = solve(KNAPSACK, SolveOptions(method="flow-mip", workers=1))
     assert "bound lies below a known solution" in result.notes[0]
     assert_exact(result.curve, best_coverage(KNAPSACK))
 
 
 def test_cbc_that_hangs_later_is_ended_at_the_time_limit(monkeypatch, scratch):
     stand_in(monkeypatch, after_the_trial(FAULTS["hangs"][0]))
-    result = solve(KNAPSACK, Settings(method="flow-mip", workers=1, time_limit=1.5))
+    result = solve(KNAPSACK, SolveOptions(method="flow-mip", workers=1, time_limit=1.5))
     assert result.status == "time_limit"
     assert_truthful(result.curve, best_coverage(KNAPSACK))
 
@@ -105,7 +105,7 @@ def test_a_cancel_ends_a_running_cbc(monkeypatch, scratch, tmp_path):
     started, monitor = tmp_path / "started", Monitor()
     stand_in(monkeypatch, after_the_trial(f"open({str(started)!r}, 'w'); {FAULTS['hangs'][0]}"))
     results = []
-    settings = Settings(method="flow-mip", workers=1, only_budget=12, time_limit=500)
+    settings = SolveOptions(method="flow-mip", workers=1, only_budget=12, time_limit=500)
     worker = threading.Thread(
         target=lambda: results.append(solve(KNAPSACK, settings, monitor=monitor))
     )
@@ -119,7 +119,7 @@ def test_a_cancel_ends_a_running_cbc(monkeypatch, scratch, tmp_path):
 
 def test_highs_in_a_child_process(monkeypatch, scratch):
     monkeypatch.setattr("reachplan.solve.mip.highs._MOST_COEFFICIENTS_IN_PROCESS", 0)
-    result = solve(KNAPSACK, Settings(method="flow-mip", solver="highs", only_budget=12))
+    result = solve(KNAPSACK, SolveOptions(method="flow-mip", solver="highs", only_budget=12))
     assert (result.status, result.notes) == ("optimal", ())
     assert result.curve.bound_at(12) == best_coverage(KNAPSACK)[12]
 
@@ -156,7 +156,7 @@ def test_a_cluster_proves_the_same_curve_also_when_a_worker_is_killed():
     budgets = np.arange(instance.budget + 1)
     local = solve(instance).curve
     with dask_cluster(workers=2) as cluster:
-        settings = Settings(workers=2, scheduler=cluster.address, time_limit=200)
+        settings = SolveOptions(workers=2, scheduler=cluster.address, time_limit=200)
         whole = solve(instance, settings)
         killer = threading.Thread(target=cluster.kill_a_busy_worker)
         killer.start()
@@ -171,4 +171,4 @@ def test_a_cluster_proves_the_same_curve_also_when_a_worker_is_killed():
 
 def test_a_scheduler_address_that_makes_no_sense():
     with pytest.raises(InputError, match="No Dask scheduler answers"):
-        solve(KNAPSACK, Settings(scheduler="nonsense://127.0.0.1:1"))
+        solve(KNAPSACK, SolveOptions(scheduler="nonsense://127.0.0.1:1"))

@@ -6,7 +6,7 @@ import pytest
 
 from reachplan.model.files import instance_to_json, read_instance, result_to_json
 from reachplan.solve.engine import solve
-from reachplan.solve.settings import Settings
+from reachplan.solve.options import SolveOptions
 
 
 def gaps(checker, path, budget=None, **settings):
@@ -18,7 +18,7 @@ def gaps(checker, path, budget=None, **settings):
         )
     result = solve(
         instance,
-        Settings(time_limit=settings.pop("time_limit", 300), only_budget=budget, **settings),
+        SolveOptions(time_limit=settings.pop("time_limit", 300), only_budget=budget, **settings),
     )
     assert result.notes == ()
     return checker.check(

@@ -14,7 +14,7 @@ from reachplan.solve.dp import block_states
 from reachplan.solve.dp.labels import APART
 from reachplan.solve.engine import solve
 from reachplan.solve.mip import cbc, solver
-from reachplan.solve.settings import METHODS, Settings
+from reachplan.solve.options import METHODS, SolveOptions
 from tests.brute_force import (
     assert_exact,
     best_coverage,
@@ -34,7 +34,7 @@ def case(seed, forest=False):
 def check(seeds, forest=False, **settings):
     for seed in seeds:
         instance, best = case(seed, forest)
-        result = solve(instance, Settings(workers=1 + seed % 2, **settings))
+        result = solve(instance, SolveOptions(workers=1 + seed % 2, **settings))
         assert (result.status, result.notes) == ("optimal", ()), seed
         assert_exact(result.curve, best)
 
@@ -124,7 +124,7 @@ def test_one_budget(method):
     for seed in range(15):
         instance, best = case(seed, method.startswith("tree"))
         budget = random.Random(seed).randint(0, instance.budget)
-        result = solve(instance, Settings(method=method, only_budget=budget))
+        result = solve(instance, SolveOptions(method=method, only_budget=budget))
         assert result.status == "optimal"
         assert result.curve.plan_at(budget).covered == result.curve.bound_at(budget) == best[budget]
 
@@ -142,7 +142,7 @@ def test_prices_in_raw_money(method):
         large = replace(
             instance, site_cost=odd[0], road_cost=odd[1], budget=(instance.budget + 1) * unit - 1
         )
-        result = solve(large, Settings(method=method))
+        result = solve(large, SolveOptions(method=method))
         assert (result.status, result.notes) == ("optimal", ()), seed
         assert result.curve.covered_at(unit * np.arange(1, len(best) + 1) - 1).tolist() == best
 
@@ -150,7 +150,7 @@ def test_prices_in_raw_money(method):
 @pytest.mark.parametrize("seed", range(4))
 def test_search_on_the_lp_agrees_with_the_tree_dp(seed, no_recursion):
     instance = random_tree(60, budget=40, radius=20, seed=seed)
-    by_lp, by_dp = (solve(instance, Settings(method=method)) for method in ("auto", "tree-dp"))
+    by_lp, by_dp = (solve(instance, SolveOptions(method=method)) for method in ("auto", "tree-dp"))
     assert by_lp.status == by_dp.status == "optimal"
     assert by_lp.curve.bounds == by_dp.curve.bounds
 
@@ -158,7 +158,7 @@ def test_search_on_the_lp_agrees_with_the_tree_dp(seed, no_recursion):
 def test_methods_agree_beyond_brute_force():
     instance = block_instance(Shape([(9, 13), (8, 12), (2, 1), (7, 10)], 3), 0.5, 0.1, seed=1)
     results = [
-        solve(instance, Settings(method=method)) for method in ("auto", "block-dp", "cut-mip")
+        solve(instance, SolveOptions(method=method)) for method in ("auto", "block-dp", "cut-mip")
     ]
     assert {result.status for result in results} == {"optimal"}
     assert results[0].curve.bounds == results[1].curve.bounds == results[2].curve.bounds
@@ -176,7 +176,7 @@ def test_the_solver_never_returns_to_a_point_that_was_cut_off(monkeypatch):
 
     monkeypatch.setattr(solver.MilpSolver, "solve", solve_and_note)
     instance = random_tree(160, budget=40, radius=50, seed=1)
-    result = solve(instance, Settings(method="cut-mip", only_budget=2, workers=1))
+    result = solve(instance, SolveOptions(method="cut-mip", only_budget=2, workers=1))
     assert (result.status, result.notes) == ("optimal", ())
     assert len(points) > 8
     assert result.curve.bound_at(2) == solve(instance).curve.plan_at(2).covered
@@ -188,14 +188,14 @@ def test_a_long_path_needs_no_deep_recursion():
     instance = make_instance(
         nodes, [(n, n + 1, 1, 0) for n in range(count - 1)], radius=1, budget=10
     )
-    assert solve(instance, Settings(method="tree-dp")).curve.plan_at(10).covered == 15
+    assert solve(instance, SolveOptions(method="tree-dp")).curve.plan_at(10).covered == 15
 
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("nodes", [[], [(4, None)], [(4, 0)], [(4, 3)]])
 def test_next_to_nothing(method, nodes):
     instance = make_instance(nodes, [], radius=0, budget=3)
-    result = solve(instance, Settings(method=method))
+    result = solve(instance, SolveOptions(method=method))
     assert (result.status, result.notes) == ("optimal", ())
     assert_exact(result.curve, best_coverage(instance))
 
@@ -203,13 +203,13 @@ def test_next_to_nothing(method, nodes):
 @pytest.mark.parametrize("method", ["tree-dp", "tree-mip"])
 def test_tree_methods_refuse_a_cycle(method):
     with pytest.raises(InputError, match=r"no cycles.*Use the method auto"):
-        solve(block_instance(Shape([SIOUX], 0), 0.5, 0.1, seed=1), Settings(method=method))
+        solve(block_instance(Shape([SIOUX], 0), 0.5, 0.1, seed=1), SolveOptions(method=method))
 
 
 @pytest.mark.parametrize("method", ["flow-mip", "tree-mip"])
 def test_a_model_too_large_is_refused_with_its_size(method):
     with pytest.raises(InputError, match=r"too large.* [\d,]+ variables.*Use the method auto"):
-        solve(random_tree(3000, budget=50, radius=500, seed=1), Settings(method=method))
+        solve(random_tree(3000, budget=50, radius=500, seed=1), SolveOptions(method=method))
 
 
 def test_generated_shapes_have_the_papers_sizes():

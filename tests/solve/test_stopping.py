@@ -13,7 +13,7 @@ from reachplan.model.errors import InputError
 from reachplan.solve.deadline import Deadline
 from reachplan.solve.engine import solve
 from reachplan.solve.monitor import Monitor
-from reachplan.solve.settings import METHODS, Settings
+from reachplan.solve.options import METHODS, SolveOptions
 from tests.brute_force import (
     assert_exact,
     assert_truthful,
@@ -48,7 +48,9 @@ def test_stopping_at_any_point_then_going_on(method, fuse):
             random_instance(seed, forest=forest) if forest or seed % 3 else random_rings(seed)
         )
         best, curve = best_coverage(instance), Curve(instance)
-        settings = Settings(method=method, time_limit=1000, workers=1 + seed % 2, solver="highs")
+        settings = SolveOptions(
+            method=method, time_limit=1000, workers=1 + seed % 2, solver="highs"
+        )
         for looks in (seed % 7, 3 + seed, 20 + 5 * seed):
             fuse(looks)
             result = solve(instance, settings, curve=curve)
@@ -66,7 +68,7 @@ def test_block_dp_short_of_time_propagates_true_bounds(share, monkeypatch):
     instance = block_instance(Shape([(12, 18), (10, 15), (2, 1), (9, 14)], 3), 0.6, 0.1, seed=2)
     best = solve(instance).curve.covered_at(range(instance.budget + 1)).tolist()
     monkeypatch.setattr("reachplan.solve.dp.program._KEPT_BACK", 1 - share)
-    result = solve(instance, Settings(method="block-dp", time_limit=20))
+    result = solve(instance, SolveOptions(method="block-dp", time_limit=20))
     assert result.notes == ()
     assert_truthful(result.curve, best)
 
@@ -75,7 +77,7 @@ def test_block_dp_with_too_many_radii_still_gives_true_bounds(monkeypatch):
     monkeypatch.setattr("reachplan.solve.dp.radii._MOST_LEVELS", 2)
     for seed in range(30):
         instance = random_rings(seed)
-        result = solve(instance, Settings(method="block-dp", solver="highs"))
+        result = solve(instance, SolveOptions(method="block-dp", solver="highs"))
         assert result.notes == ()
         assert_truthful(result.curve, best_coverage(instance))
 
@@ -87,7 +89,7 @@ def test_a_cancel_keeps_what_was_found_and_leaves_nothing_running():
     results = []
     worker = threading.Thread(
         target=lambda: results.append(
-            solve(instance, Settings(time_limit=600), curve=curve, monitor=monitor)
+            solve(instance, SolveOptions(time_limit=600), curve=curve, monitor=monitor)
         )
     )
     worker.start()
@@ -106,8 +108,8 @@ def test_proving_one_budget_and_then_the_rest():
     instance = block_instance(Shape([(14, 22), (12, 18)], 1), 0.7, 0.1, seed=3)
     curve = Curve(instance)
     for budget in (instance.budget // 2, instance.budget // 3, None):
-        assert solve(instance, Settings(only_budget=budget), curve=curve).status == "optimal"
-    assert curve.bounds == solve(instance, Settings(method="cut-mip")).curve.bounds
+        assert solve(instance, SolveOptions(only_budget=budget), curve=curve).status == "optimal"
+    assert curve.bounds == solve(instance, SolveOptions(method="cut-mip")).curve.bounds
 
 
 def test_a_curve_of_other_inputs_is_refused():

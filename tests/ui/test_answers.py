@@ -9,8 +9,8 @@ from dataclasses import replace
 
 import pytest
 
-from reachplan.geo.edits import SiteEdit
 from reachplan.model.curve import Curve
+from reachplan.scenario.edits import SiteEdit
 from reachplan.solve import engine
 from reachplan.ui import solving
 from reachplan.ui.frame import PAGES

@@ -6,8 +6,8 @@ import re
 import geopandas as gpd
 import pytest
 
-from reachplan.geo.examples import load_example
-from reachplan.geo.scenario_file import open_scenario
+from reachplan.read.examples import load_example
+from reachplan.store.scenario_file import open_scenario
 from tests.osm_region import two_islands
 from tests.ui.driving import Planner, serving, until
 from tests.ui.scripted import VILLAGES

@@ -5,8 +5,8 @@ import json
 import pytest
 import shapely
 
-from reachplan.geo.scenario_file import scenario_bytes
-from reachplan.geo.settings import Radius
+from reachplan.scenario.settings import Radius
+from reachplan.store.scenario_file import scenario_bytes
 from reachplan.ui.frame import PAGES
 from tests.ui.scripted import VILLAGES, App
 

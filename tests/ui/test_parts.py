@@ -11,10 +11,10 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from reachplan.geo import limits
-from reachplan.geo.layers import DepthGrid, Report
 from reachplan.model.errors import InputError
 from reachplan.resources import APP_ROOT
+from reachplan.scenario import limits
+from reachplan.scenario.layers import DepthGrid, Report
 from reachplan.ui import decomposition, session
 from reachplan.ui.fields import parse_number, show_number
 from reachplan.ui.maps import layers, standard

@@ -8,10 +8,10 @@ from urllib.parse import urlsplit
 import psutil
 import pytest
 
+from reachplan.build.builder import build
 from reachplan.cli import main
-from reachplan.geo.build import build
-from reachplan.geo.examples import load_example
-from reachplan.geo.scenario_file import save_scenario
+from reachplan.read.examples import load_example
+from reachplan.store.scenario_file import save_scenario
 from tests.ui.driving import Planner, serving, until
 
 expect = pytest.importorskip("playwright.sync_api").expect

@@ -5,8 +5,8 @@ from contextlib import contextmanager
 import pytest
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
-from reachplan.geo.examples import load_example
-from reachplan.geo.scenario_file import open_scenario
+from reachplan.read.examples import load_example
+from reachplan.store.scenario_file import open_scenario
 from tests.ui.driving import until
 
 expect = pytest.importorskip("playwright.sync_api").expect

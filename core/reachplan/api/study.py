@@ -12,27 +12,27 @@ import pandas as pd
 import shapely
 
 from reachplan.api.answers import Plan, Target
+from reachplan.build.builder import build
+from reachplan.build.built import Built
+from reachplan.build.check import check_data
 from reachplan.commands.arguments.reading import ROLES
 from reachplan.commands.progress import tell
 from reachplan.commands.running import announce_compiling, solve_watched
 from reachplan.explain.curves import curve_table
 from reachplan.explain.summary import summarise
 from reachplan.explain.target import cost_of_target
-from reachplan.geo.assemble import make_scenario
-from reachplan.geo.build import build
-from reachplan.geo.built import Built
-from reachplan.geo.check import check_data
-from reachplan.geo.edits import Edit
-from reachplan.geo.layers import Bounds, ReadOptions
-from reachplan.geo.read.crs import checked_area
-from reachplan.geo.read.inputs import read_area
-from reachplan.geo.read.sources import Source
-from reachplan.geo.scenario_file import open_scenario, save_scenario
 from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError
 from reachplan.model.result import Result
+from reachplan.read.assemble import make_scenario
+from reachplan.read.crs import checked_area
+from reachplan.read.inputs import read_area
+from reachplan.read.sources import Source
+from reachplan.scenario.edits import Edit
+from reachplan.scenario.layers import Bounds, ReadOptions
 from reachplan.solve.monitor import Monitor
-from reachplan.solve.settings import Settings, default_workers
+from reachplan.solve.options import SolveOptions, default_workers
+from reachplan.store.scenario_file import open_scenario, save_scenario
 
 
 class Study:
@@ -189,6 +189,6 @@ def open_study(path: str | os.PathLike[str]) -> Study:
     return Study(saved.built, saved.result)
 
 
-def _settings(time_limit: float, workers: int | None, **others: Any) -> Settings:
+def _settings(time_limit: float, workers: int | None, **others: Any) -> SolveOptions:
     workers = default_workers() if workers is None else workers
-    return Settings(time_limit=time_limit, workers=workers, **others)
+    return SolveOptions(time_limit=time_limit, workers=workers, **others)

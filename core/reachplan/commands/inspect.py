@@ -4,7 +4,7 @@ import json
 from argparse import Namespace
 
 from reachplan.commands.arguments.reading import read_options
-from reachplan.geo.read.inspection import inspect_file
+from reachplan.read.inspection import inspect_file
 
 
 def run(options: Namespace) -> int:

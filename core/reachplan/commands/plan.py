@@ -5,6 +5,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 from itertools import chain
 
+from reachplan.build.builder import build
+from reachplan.build.built import Built
+from reachplan.build.check import check_data
 from reachplan.commands.interrupts import cancelling_on_interrupt
 from reachplan.commands.outputs import require_writable_file, require_writable_folder
 from reachplan.commands.progress import answer, tell
@@ -21,16 +24,13 @@ from reachplan.explain.summary import Summary, affordable, is_out_of_date, summa
 from reachplan.explain.target import pursue_target
 from reachplan.explain.variants import solve_variants, variants_verdict
 from reachplan.export.handover import FILES, Handover, write_together
-from reachplan.geo.build import build
-from reachplan.geo.built import Built
-from reachplan.geo.check import check_data
-from reachplan.geo.scenario_file import save_scenario, scenario_bytes
 from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError
 from reachplan.model.files import instance_to_json, json_bytes, result_to_json
 from reachplan.model.result import Result
 from reachplan.solve.monitor import Monitor
-from reachplan.solve.settings import Settings
+from reachplan.solve.options import SolveOptions
+from reachplan.store.scenario_file import save_scenario, scenario_bytes
 
 
 def run(options: Namespace) -> int:
@@ -89,7 +89,7 @@ def _check_outputs(options: Namespace) -> None:
 
 
 def _ask_further(
-    built: Built, curve: Curve, options: Namespace, settings: Settings, monitor: Monitor
+    built: Built, curve: Curve, options: Namespace, settings: SolveOptions, monitor: Monitor
 ) -> tuple[Handover, list[str]]:
     """What may improve the curve comes first, so that every answer is about the same plan."""
     answers, variants, phases = [], {}, list[Phase]()

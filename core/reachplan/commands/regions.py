@@ -10,15 +10,15 @@ from reachplan.commands.arguments.edits import parse_edit
 from reachplan.commands.arguments.geodata import FILE_ROLES
 from reachplan.commands.arguments.reading import ROLES, read_options
 from reachplan.commands.arguments.settings import changed_settings
-from reachplan.geo.assemble import make_scenario
-from reachplan.geo.examples import load_example
-from reachplan.geo.layers import ReadOptions
-from reachplan.geo.read.crs import checked_area
-from reachplan.geo.read.inputs import read_area
-from reachplan.geo.scenario import Scenario
-from reachplan.geo.scenario_file import Saved, open_scenario
-from reachplan.geo.settings import ScenarioSettings
 from reachplan.model.errors import InputError
+from reachplan.read.assemble import make_scenario
+from reachplan.read.crs import checked_area
+from reachplan.read.examples import load_example
+from reachplan.read.inputs import read_area
+from reachplan.scenario.layers import ReadOptions
+from reachplan.scenario.scenario import Scenario
+from reachplan.scenario.settings import ScenarioSettings
+from reachplan.store.scenario_file import Saved, open_scenario
 
 
 class Region(NamedTuple):

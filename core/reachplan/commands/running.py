@@ -11,7 +11,7 @@ from reachplan.model.curve import Curve
 from reachplan.model.result import Result
 from reachplan.solve.engine import solve
 from reachplan.solve.monitor import Monitor
-from reachplan.solve.settings import Settings
+from reachplan.solve.options import SolveOptions
 from reachplan.solve.warmup import compile_kernels, kernels_ready
 
 ENDINGS = {
@@ -21,8 +21,8 @@ ENDINGS = {
 }
 
 
-def settings_from(options: Namespace, only_budget: int | None = None) -> Settings:
-    return Settings(
+def settings_from(options: Namespace, only_budget: int | None = None) -> SolveOptions:
+    return SolveOptions(
         method=options.method,
         solver=options.solver,
         block_model=options.block_model,
@@ -39,7 +39,7 @@ def announce_compiling() -> None:
 
 
 def solve_watched(
-    curve: Curve, settings: Settings, monitor: Monitor, *, progress: bool = True
+    curve: Curve, settings: SolveOptions, monitor: Monitor, *, progress: bool = True
 ) -> Result:
     """Improve the curve. Ctrl-C ends the run early, with what it has found."""
 
@@ -56,7 +56,7 @@ def solve_watched(
 
 
 def watching(
-    settings: Settings, monitor: Monitor, headline: Callable[[], str]
+    settings: SolveOptions, monitor: Monitor, headline: Callable[[], str]
 ) -> AbstractContextManager[None]:
     """A bar that fills as the time limit nears."""
     started, monitor.stage = time.monotonic(), "Starting"

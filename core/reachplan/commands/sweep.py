@@ -9,12 +9,12 @@ from reachplan.commands.outputs import require_writable_file
 from reachplan.commands.progress import answer, progress_bar, tell
 from reachplan.commands.regions import input_files, load_region, reading_of, regions_of
 from reachplan.commands.running import announce_compiling, settings_from
-from reachplan.geo.settings import Radius, ScenarioSettings
 from reachplan.model.errors import InputError, ReachplanError
+from reachplan.scenario.settings import Radius, ScenarioSettings
 from reachplan.solve.warmup import compile_kernels, kernels_ready
-from reachplan.sweep.runner import Sweep
-from reachplan.sweep.table import SweepTable
-from reachplan.sweep.workers import open_workers
+from reachplan.study.sweep.runner import Sweep
+from reachplan.study.sweep.table import SweepTable
+from reachplan.study.sweep.workers import open_workers
 
 
 def run(options: Namespace) -> int:

@@ -10,8 +10,8 @@ from reachplan.explain.curves import purchases
 from reachplan.explain.names import site_labels
 from reachplan.explain.projects import road_projects
 from reachplan.explain.summary import Summary
-from reachplan.geo.settings import ScenarioSettings
 from reachplan.model.kernel import Flags
+from reachplan.scenario.settings import ScenarioSettings
 
 _COLUMNS = [
     "name",

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from reachplan.build.built import Built
 from reachplan.explain.outcome import Outcome
-from reachplan.geo.built import Built
-from reachplan.geo.memo import remembered
 from reachplan.model.curve import Curve
 from reachplan.model.evaluate import Evaluator, Plan
 from reachplan.model.kernel import Floats, Ints
+from reachplan.model.memo import remembered
 
 _MOST_COUNTS_KEPT = 20_000
 

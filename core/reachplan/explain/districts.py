@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from reachplan.build.built import NO_DISTRICT
 from reachplan.explain.outcome import Outcome
-from reachplan.geo.built import NO_DISTRICT
 from reachplan.model.kernel import Flags, Ints
 
 

@@ -7,13 +7,13 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from reachplan.build.built import Built
 from reachplan.explain.names import near_places, on_globe, site_labels
 from reachplan.explain.outcome import Outcome, site_at_node, total_money
 from reachplan.explain.words import counted, distance, travel
-from reachplan.geo.built import Built
-from reachplan.geo.memo import remembered
 from reachplan.model.evaluate import Routes, shortest_routes
 from reachplan.model.kernel import FAR, Ints
+from reachplan.model.memo import remembered
 
 Reason = Literal["covered", "off_network", "weak_roads", "too_far", "no_connection"]
 

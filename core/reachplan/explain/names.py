@@ -5,9 +5,9 @@ from collections import Counter
 import numpy as np
 from scipy.spatial import KDTree
 
-from reachplan.geo.built import Built
-from reachplan.geo.layers import Floats, Texts
-from reachplan.geo.memo import remembered
+from reachplan.build.built import Built
+from reachplan.model.memo import remembered
+from reachplan.scenario.layers import Floats, Texts
 
 _EARTH_RADIUS_M = 6_371_000
 _NEAR_M = 10_000

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from reachplan.geo.built import Built, exact
-from reachplan.geo.memo import remembered
+from reachplan.build.built import Built, exact
 from reachplan.model.evaluate import Evaluator, Plan, Routes
 from reachplan.model.kernel import Flags, Floats, Ints
+from reachplan.model.memo import remembered
 
 NO_FACILITY = -1
 

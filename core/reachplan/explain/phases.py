@@ -11,14 +11,14 @@ from reachplan.explain.names import site_labels
 from reachplan.explain.outcome import Outcome, total_money
 from reachplan.explain.solving import Allowance, restricted
 from reachplan.explain.summary import Summary, affordable
-from reachplan.geo.limits import MONEY
-from reachplan.geo.settings import checked_number
 from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError
 from reachplan.model.evaluate import Plan
 from reachplan.model.kernel import Ints
+from reachplan.scenario.limits import MONEY
+from reachplan.scenario.settings import checked_number
 from reachplan.solve.monitor import Monitor
-from reachplan.solve.settings import Settings
+from reachplan.solve.options import SolveOptions
 
 MOST_PHASES = 50
 
@@ -43,7 +43,7 @@ class Phase:
 
 
 def split_into_phases(
-    summary: Summary, yearly_budgets: Sequence[float], settings: Settings, monitor: Monitor
+    summary: Summary, yearly_budgets: Sequence[float], settings: SolveOptions, monitor: Monitor
 ) -> list[Phase]:
     """Each phase contains the one before, and money that is left over carries forward.
 

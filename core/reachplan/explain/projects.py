@@ -8,14 +8,14 @@ import pandas as pd
 import shapely
 from scipy import sparse
 
+from reachplan.build.built import Built
 from reachplan.explain.names import near_places
 from reachplan.explain.outcome import Outcome, total_money
 from reachplan.explain.words import counted
-from reachplan.geo.built import Built
-from reachplan.geo.layers import Texts
-from reachplan.geo.memo import remembered
 from reachplan.model.evaluate import Routes, spread
 from reachplan.model.kernel import FAR, Floats, Ints
+from reachplan.model.memo import remembered
+from reachplan.scenario.layers import Texts
 
 _MOST_NAMES = 3
 

@@ -10,14 +10,14 @@ from reachplan.model.instance import NO_SITE, Instance
 from reachplan.solve.deadline import Deadline
 from reachplan.solve.engine import solve
 from reachplan.solve.monitor import Monitor
-from reachplan.solve.settings import Settings
+from reachplan.solve.options import SolveOptions
 from reachplan.solve.warmup import compile_kernels
 
 
 class Allowance:
     """One time limit, shared out among several solves."""
 
-    def __init__(self, settings: Settings, monitor: Monitor) -> None:
+    def __init__(self, settings: SolveOptions, monitor: Monitor) -> None:
         compile_kernels()
         self._settings, self._monitor = settings, monitor
         self._deadline = Deadline(settings.time_limit)

@@ -3,13 +3,13 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from reachplan.build.built import Built
 from reachplan.explain.outcome import Outcome
 from reachplan.explain.words import counted, percent, percent_at_most, rough_money
-from reachplan.geo.built import Built
-from reachplan.geo.limits import MONEY
-from reachplan.geo.settings import checked_number
 from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError
+from reachplan.scenario.limits import MONEY
+from reachplan.scenario.settings import checked_number
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,19 +5,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from reachplan.build.built import Built, exact
 from reachplan.explain.curves import people_covered
 from reachplan.explain.solving import Allowance, offer_bounds, offer_plans
 from reachplan.explain.summary import rounded_prices
 from reachplan.explain.words import counted, percent
-from reachplan.geo.built import Built, exact
-from reachplan.geo.memo import remembered
-from reachplan.geo.settings import checked_number
 from reachplan.model.curve import Curve
 from reachplan.model.evaluate import Evaluator, Plan
 from reachplan.model.instance import LARGEST_NUMBER
 from reachplan.model.kernel import Flags
+from reachplan.model.memo import remembered
+from reachplan.scenario.settings import checked_number
 from reachplan.solve.monitor import Monitor
-from reachplan.solve.settings import Settings
+from reachplan.solve.options import SolveOptions
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ def cost_of_target(built: Built, curve: Curve, share: float) -> Target:
 
 
 def pursue_target(
-    built: Built, curve: Curve, share: float, settings: Settings, monitor: Monitor
+    built: Built, curve: Curve, share: float, settings: SolveOptions, monitor: Monitor
 ) -> Target:
     """Solve for the target: past the scenario's budget if need be, and ignoring priorities."""
     known = cost_of_target(built, curve, share)

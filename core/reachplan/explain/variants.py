@@ -4,24 +4,24 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from reachplan.build.builder import build
+from reachplan.build.built import Built
 from reachplan.explain.outcome import Outcome, site_at_node
 from reachplan.explain.solving import Allowance, offer_bounds, offer_plans, restricted
 from reachplan.explain.summary import Summary, summarise
 from reachplan.explain.words import counted
-from reachplan.geo.build import build
-from reachplan.geo.built import Built
-from reachplan.geo.settings import Radius
 from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError
+from reachplan.scenario.settings import Radius
 from reachplan.solve.monitor import Monitor
-from reachplan.solve.settings import Settings
+from reachplan.solve.options import SolveOptions
 
 FACILITIES_ONLY, ROADS_ONLY = "Facilities only", "Roads only"
 MOST_RADII = 20
 
 
 def solve_variants(
-    built: Built, curve: Curve, settings: Settings, monitor: Monitor
+    built: Built, curve: Curve, settings: SolveOptions, monitor: Monitor
 ) -> dict[str, Curve]:
     """The curves with one kind of purchase. What is required is built in both.
 
@@ -60,7 +60,7 @@ def variants_verdict(summary: Summary, variants: Mapping[str, Curve]) -> str:
 
 
 def sweep_radius(
-    built: Built, radii: Sequence[Radius | str], settings: Settings, monitor: Monitor
+    built: Built, radii: Sequence[Radius | str], settings: SolveOptions, monitor: Monitor
 ) -> dict[str, Summary]:
     """The scenario solved at each radius, smallest first. A cancel leaves out those not begun."""
     if not 1 <= len(radii) <= MOST_RADII:

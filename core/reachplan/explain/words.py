@@ -2,7 +2,7 @@
 
 import math
 
-from reachplan.geo.built import Built
+from reachplan.build.built import Built
 
 
 def counted(count: int, one: str = "person", many: str = "people") -> str:

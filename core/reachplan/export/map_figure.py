@@ -10,8 +10,8 @@ from scipy import sparse
 from reachplan.explain.projects import road_projects
 from reachplan.explain.words import distance
 from reachplan.export.tables import Tables
-from reachplan.geo.layers import Floats, Shapes
 from reachplan.model.kernel import Flags
+from reachplan.scenario.layers import Floats, Shapes
 
 WIDTH, MARGIN = 1000, 36
 

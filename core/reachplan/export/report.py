@@ -7,6 +7,7 @@ import jinja2
 import pandas as pd
 
 from reachplan import __version__
+from reachplan.build.check import check_data
 from reachplan.explain.choices import project_ranges, site_ranges
 from reachplan.explain.phases import phase_table
 from reachplan.explain.summary import Summary, summarise
@@ -15,7 +16,6 @@ from reachplan.explain.variants import variants_verdict
 from reachplan.explain.words import percent, rough_money
 from reachplan.export import colours, curve_figure, map_figure
 from reachplan.export.tables import Tables
-from reachplan.geo.check import check_data
 
 _BUDGET_SHARES = (0.1, 0.25, 0.5, 0.75, 1.0)
 

@@ -18,9 +18,9 @@ from reachplan.explain.phases import Phase, phase_table
 from reachplan.explain.projects import project_table, road_projects
 from reachplan.explain.summary import Summary
 from reachplan.export.rows import encodable
-from reachplan.geo.layers import Texts
 from reachplan.model.curve import Curve
 from reachplan.model.kernel import Ints
+from reachplan.scenario.layers import Texts
 
 DECIMALS = 7  # of a degree: about a centimetre
 

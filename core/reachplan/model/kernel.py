@@ -1,5 +1,6 @@
 """The decorator for compiled loops, and the priority queue that they share."""
 
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -9,7 +10,6 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core.caching import FunctionCache
 from numpy.typing import NDArray
 
 Ints = NDArray[np.int64]
@@ -21,29 +21,48 @@ FAR = 2**61  # beyond any radius, yet two of them add up without overflow
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+_SOURCE_ROOT = Path(__file__).parents[2]
+_OUR_IMPORT = re.compile(rb"^from (reachplan[\w.]*) import", re.MULTILINE)
+
+
 @cache
-def _digest_of_kernels() -> str:
-    package = Path(__file__).parents[1]
-    sources = (path.read_bytes() for path in sorted(package.rglob("*.py")))
-    return sha256(b"".join(source for source in sources if b"\n@kernel" in source)).hexdigest()
+def _digest_of_kernels(module: str) -> str:
+    """A digest of a module's source, and that of every module of ours that it imports from."""
+    digest, seen, waiting = sha256(), {module}, [module]
+    while waiting:
+        path = _SOURCE_ROOT / f"{waiting.pop().replace('.', '/')}.py"
+        source = path.read_bytes() if path.is_file() else b""
+        digest.update(source)
+        imported = {name.decode() for name in _OUR_IMPORT.findall(source)} - seen
+        seen |= imported
+        waiting += sorted(imported)
+    return digest.hexdigest()
 
 
-class _Cache(FunctionCache):
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)  # type: ignore[no-untyped-call]
-        # numba watches a kernel's own file, and misses changes to the kernels that it calls.
-        self._cache_file._source_stamp = _digest_of_kernels()
+def _disk_cache(function: Callable[..., Any]) -> Any:
+    """numba's cache, made to notice changes in the kernels that a kernel calls."""
+    from numba.core.caching import FunctionCache
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(OSError):  # a full disk costs the next start some time, and nothing more
-            super().save_overload(signature, compiled)  # type: ignore[no-untyped-call]
+    class TolerantCache(FunctionCache):
+        def save_overload(self, signature: Any, compiled: Any) -> None:
+            with suppress(OSError):  # a full disk costs the next start some time, and no more
+                super().save_overload(signature, compiled)  # type: ignore[no-untyped-call]
+
+    stored = TolerantCache(function)  # type: ignore[no-untyped-call]
+    own_stamp = stored._cache_file._source_stamp  # reading it shows that numba still has it
+    stamp = _digest_of_kernels(function.__module__)
+    stored._cache_file._source_stamp = (
+        stamp if function.__module__.startswith("reachplan") else own_stamp
+    )
+    return stored
 
 
 def kernel(function: Function) -> Function:
     """Compile on first use. The code runs without the GIL, so threads work side by side."""
     compiled: Any = numba.njit(nogil=True)(function)
-    with suppress(RuntimeError):  # no folder is writable, so each process compiles for itself
-        compiled._cache = _Cache(function)
+    # With no writable folder, or with numba's private fields changed, each process compiles anew.
+    with suppress(RuntimeError, ImportError, AttributeError, TypeError):
+        compiled._cache = _disk_cache(function)
     return cast("Function", compiled)
 
 

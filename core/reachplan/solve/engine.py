@@ -12,14 +12,14 @@ from reachplan.solve.deadline import OutOfTimeError, watched
 from reachplan.solve.executors import open_executor
 from reachplan.solve.methods import METHODS
 from reachplan.solve.monitor import Monitor
+from reachplan.solve.options import SolveOptions
 from reachplan.solve.run import Run
-from reachplan.solve.settings import Settings
 from reachplan.solve.warmup import compile_kernels
 
 
 def solve(
     instance: Instance,
-    settings: Settings | None = None,
+    settings: SolveOptions | None = None,
     *,
     curve: Curve | None = None,
     monitor: Monitor | None = None,
@@ -30,7 +30,7 @@ def solve(
     are compiled.
     """
     settings, curve, monitor = (
-        settings or Settings(),
+        settings or SolveOptions(),
         curve or Curve(instance),
         monitor or Monitor(),
     )

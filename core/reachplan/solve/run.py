@@ -9,13 +9,13 @@ from reachplan.model.curve import Curve
 from reachplan.model.kernel import Ints
 from reachplan.solve.deadline import Deadline
 from reachplan.solve.monitor import Monitor
-from reachplan.solve.settings import Settings
+from reachplan.solve.options import SolveOptions
 
 
 @dataclass(frozen=True)
 class Run:
     curve: Curve
-    settings: Settings
+    settings: SolveOptions
     monitor: Monitor
     deadline: Deadline
     pool: Executor

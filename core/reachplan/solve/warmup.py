@@ -20,11 +20,11 @@ from reachplan.solve.methods import METHODS
 from reachplan.solve.mip.relaxation import Relaxation
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.network import lay_out
+from reachplan.solve.options import SolveOptions
 from reachplan.solve.run import Run
 from reachplan.solve.search.knapsack import best_choices
 from reachplan.solve.search.ledger import Ledger
 from reachplan.solve.search.search import Search
-from reachplan.solve.settings import Settings
 
 _lock = threading.Lock()
 _compiled: Future[None] | None = None
@@ -76,7 +76,7 @@ def _exercise() -> None:
     deadline, layout = Deadline(), lay_out(instance)
     with ThreadPoolExecutor(1) as pool:
         METHODS["auto"](
-            Run(Curve(instance), Settings(workers=1, solver="highs"), Monitor(), deadline, pool)
+            Run(Curve(instance), SolveOptions(workers=1, solver="highs"), Monitor(), deadline, pool)
         )
     formulation = CutFormulation(layout)
     formulation.point(layout.purchase)

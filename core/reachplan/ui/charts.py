@@ -9,9 +9,9 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from reachplan.build.built import Built
 from reachplan.explain.curves import curve_steps
 from reachplan.explain.summary import Summary
-from reachplan.geo.built import Built
 from reachplan.ui import theme
 from reachplan.ui.faults import guarded
 from reachplan.ui.tables import in_money

@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from reachplan.geo.built import Built
-from reachplan.geo.memo import remembered
+from reachplan.build.built import Built
 from reachplan.model.blocks import Blocks, find_blocks
 from reachplan.model.instance import NO_SITE, Instance
 from reachplan.model.kernel import Ints
+from reachplan.model.memo import remembered
 
 MOST_BLOCKS_DRAWN = 24
 MOST_PARTS_DRAWN = 5

@@ -5,14 +5,14 @@ import os
 from dataclasses import replace
 from typing import Any
 
-from reachplan.geo.assemble import make_scenario, with_files
-from reachplan.geo.build import build
-from reachplan.geo.built import Built
-from reachplan.geo.examples import load_example
-from reachplan.geo.read.sources import Upload
-from reachplan.geo.scenario import Scenario
-from reachplan.geo.scenario_file import open_scenario
+from reachplan.build.builder import build
+from reachplan.build.built import Built
 from reachplan.model.errors import ReachplanError
+from reachplan.read.assemble import make_scenario, with_files
+from reachplan.read.examples import load_example
+from reachplan.scenario.scenario import Scenario
+from reachplan.scenario.uploads import Upload
+from reachplan.store.scenario_file import open_scenario
 from reachplan.ui import server
 from reachplan.ui.workspace import Case, GivenFile, Solution, Workspace
 

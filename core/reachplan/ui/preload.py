@@ -7,7 +7,9 @@ then fails one of them, and may leave the package half made until the server res
 import importlib
 import pkgutil
 
-_OUR_PACKAGES = ("model", "solve", "geo", "explain", "export")
+_OUR_PACKAGES = (
+    "model", "solve", "scenario", "spatial", "read", "build", "store", "explain", "export", "study",
+)  # fmt: skip
 # Not streamlit_folium: its map is served only if it is first imported while a page runs.
 _LIBRARIES = ("folium.plugins", "openpyxl", "osmnx", "plotly.offline", "rasterio.features", "xlrd")
 

@@ -10,8 +10,8 @@ import time
 from streamlit import runtime
 
 from reachplan.model.errors import InputError
-from reachplan.runs import RunQueue
 from reachplan.solve import warmup
+from reachplan.study.runs import RunQueue
 
 SCENARIO_VARIABLE = "REACHPLAN_SCENARIO"
 

@@ -9,10 +9,10 @@ import streamlit as st
 
 from reachplan.explain.words import counted
 from reachplan.model.curve import Curve
-from reachplan.runs import Run
 from reachplan.solve import engine
 from reachplan.solve.monitor import Monitor
-from reachplan.solve.settings import BLOCK_MODELS, METHODS, SOLVERS, Settings
+from reachplan.solve.options import BLOCK_MODELS, METHODS, SOLVERS, SolveOptions
+from reachplan.study.runs import Run
 from reachplan.ui import fields, server
 from reachplan.ui.faults import guarded
 from reachplan.ui.session import is_watched
@@ -20,7 +20,7 @@ from reachplan.ui.tables import show_table
 from reachplan.ui.text import plain
 from reachplan.ui.workspace import Solution, Workspace
 
-Work = Callable[[Settings, Monitor], None]
+Work = Callable[[SolveOptions, Monitor], None]
 
 SOLVE = "Find the best plan"
 LONGEST_RUN_SECONDS = 3600
@@ -49,7 +49,7 @@ def start_solve(workspace: Workspace, *, prove: bool = False, afresh: bool = Fal
         solution = Solution(case.built, Curve(case.built.instance))
     only_budget = solution.budget if prove else None
 
-    def work(settings: Settings, monitor: Monitor) -> None:
+    def work(settings: SolveOptions, monitor: Monitor) -> None:
         curve, settings = solution.curve, replace(settings, only_budget=only_budget)
         solution.last = engine.solve(curve.instance, settings, curve=curve, monitor=monitor)
 

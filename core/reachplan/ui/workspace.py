@@ -6,17 +6,17 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
+from reachplan.build.builder import build
+from reachplan.build.built import Built
 from reachplan.explain.phases import Phase
 from reachplan.explain.summary import Summary, is_out_of_date, summarise
-from reachplan.geo.build import build
-from reachplan.geo.built import Built
-from reachplan.geo.layers import ReadOptions
-from reachplan.geo.read.sources import Upload
-from reachplan.geo.scenario import Scenario
 from reachplan.model.curve import Curve
 from reachplan.model.result import Result, Status
-from reachplan.runs import Run
-from reachplan.solve.settings import Settings
+from reachplan.scenario.layers import ReadOptions
+from reachplan.scenario.scenario import Scenario
+from reachplan.scenario.uploads import Upload
+from reachplan.solve.options import SolveOptions
+from reachplan.study.runs import Run
 
 PickKind = Literal["site", "road", "point"]
 
@@ -120,7 +120,7 @@ class Workspace:
     case: Case
     previous: Case | None = None  # before another region was opened
     kept: dict[str, Case] = field(default_factory=dict)
-    search: Settings = field(default_factory=Settings)
+    search: SolveOptions = field(default_factory=SolveOptions)
     run: Run | None = None
     choices: dict[str, Any] = field(default_factory=dict)  # of widgets that are no settings
     sessions: set[str] = field(default_factory=set)  # the browser tabs that have shown it

@@ -4,7 +4,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 
 from reachplan.commands.arguments.values import whole
-from reachplan.solve.settings import BLOCK_MODELS, METHODS, SOLVERS, Settings
+from reachplan.solve.options import BLOCK_MODELS, METHODS, SOLVERS, SolveOptions
 
 
 def add_app(parser: ArgumentParser) -> None:
@@ -26,7 +26,7 @@ def add_solve(parser: ArgumentParser) -> None:
 
 
 def add_solver(parser: ArgumentParser) -> None:
-    add, usual = parser.add_argument_group("solving").add_argument, Settings()
+    add, usual = parser.add_argument_group("solving").add_argument, SolveOptions()
     stated = "default: %(default)s"
     add(
         "--time-limit",

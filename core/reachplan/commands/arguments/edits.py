@@ -4,8 +4,8 @@ from argparse import ArgumentParser, ArgumentTypeError
 from typing import Any
 
 from reachplan.commands.arguments.values import money, whole
-from reachplan.geo.edits import Edit, FloodZone, RoadEdit, SiteEdit
 from reachplan.model.errors import InputError
+from reachplan.scenario.edits import Edit, FloodZone, RoadEdit, SiteEdit
 
 ACTIONS: dict[str, tuple[Any, str]] = {
     "add-site": (SiteEdit, "add"),

@@ -4,8 +4,8 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from typing import Any
 
-from reachplan.geo.layers import COLUMN_ROLES, ROAD_TAGS, ReadOptions
 from reachplan.model.errors import InputError
+from reachplan.scenario.layers import COLUMN_ROLES, ROAD_TAGS, ReadOptions
 
 ROLES = ("roads", "area", "demand", "facilities", "candidates", "flood", "districts")
 

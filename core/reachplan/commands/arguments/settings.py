@@ -5,8 +5,8 @@ from dataclasses import fields, replace
 from typing import Any, get_args
 
 from reachplan.commands.arguments.values import metres, money, named, words
-from reachplan.geo.layers import FACILITY_KINDS
-from reachplan.geo.settings import (
+from reachplan.scenario.layers import FACILITY_KINDS
+from reachplan.scenario.settings import (
     CandidateSource,
     DemandSource,
     ScenarioSettings,

@@ -8,8 +8,8 @@ from reachplan.explain.facilities import catchment
 from reachplan.explain.journeys import journey
 from reachplan.explain.outcome import Outcome
 from reachplan.explain.projects import project_of
-from reachplan.geo.layers import bounds_of
 from reachplan.model.kernel import Ints
+from reachplan.scenario.layers import bounds_of
 from reachplan.ui import theme
 from reachplan.ui.maps import layers, standard
 from reachplan.ui.maps.canvas import Card, Click, show_map

@@ -8,13 +8,13 @@ from rasterio import features
 from rasterio.transform import Affine
 from shapely.geometry import shape
 
+from reachplan.build.built import Built, DemandTable, RoadTable
 from reachplan.explain.names import site_labels
 from reachplan.explain.outcome import Outcome
-from reachplan.geo.built import Built, DemandTable, RoadTable
-from reachplan.geo.edits import FloodZone
-from reachplan.geo.layers import AreaLayer, Bounds, DepthGrid, RoadLayer
-from reachplan.geo.memo import remembered
 from reachplan.model.kernel import Ints
+from reachplan.model.memo import remembered
+from reachplan.scenario.edits import FloodZone
+from reachplan.scenario.layers import AreaLayer, Bounds, DepthGrid, RoadLayer
 from reachplan.ui import theme
 from reachplan.ui.maps import layers
 from reachplan.ui.maps.layers import HIDDEN, Layer, Shapes, Style

@@ -12,10 +12,10 @@ from reachplan.explain.compare import changed_inputs, comparison_table
 from reachplan.explain.curves import curve_table
 from reachplan.explain.summary import Summary
 from reachplan.explain.variants import sweep_radius
-from reachplan.geo.settings import Radius
 from reachplan.model.errors import InputError
+from reachplan.scenario.settings import Radius
 from reachplan.solve.monitor import Monitor
-from reachplan.solve.settings import Settings
+from reachplan.solve.options import SolveOptions
 from reachplan.ui import charts, fields, frame, solving
 from reachplan.ui.faults import guarded, shown_here
 from reachplan.ui.opening import open_case
@@ -173,7 +173,7 @@ def _radii(workspace: Workspace, wide: DeltaGenerator) -> None:
         Radius.parse(part) for part in re.split(r";|,\s|(?<=[a-z]),", text or usual) if part.strip()
     ]
 
-    def work(settings: Settings, monitor: Monitor) -> None:
+    def work(settings: SolveOptions, monitor: Monitor) -> None:
         case.sweep = (built, sweep_radius(built, radii, settings, monitor))
 
     solving.run_button(workspace, "Solve each radius", "Solving each radius", work)

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from reachplan.geo.scenario import Scenario
+from reachplan.scenario.scenario import Scenario
 from reachplan.ui import fields, frame, solving
 from reachplan.ui.faults import guarded
 from reachplan.ui.workspace import Workspace

@@ -4,11 +4,11 @@ from typing import Any
 
 import streamlit as st
 
-from reachplan.geo.assemble import make_scenario
-from reachplan.geo.build import build
-from reachplan.geo.download.osm import LargeAreaError
-from reachplan.geo.layers import Bounds, ReadOptions
+from reachplan.build.builder import build
 from reachplan.model.errors import InputError
+from reachplan.read.assemble import make_scenario
+from reachplan.read.download.osm import LargeAreaError
+from reachplan.scenario.layers import Bounds, ReadOptions
 from reachplan.ui import fields
 from reachplan.ui.opening import open_case
 from reachplan.ui.text import plain

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from reachplan.build.built import Built
 from reachplan.explain.names import site_labels
-from reachplan.geo.built import Built
-from reachplan.geo.edits import Edit, RoadEdit, SiteEdit, road_anchor
-from reachplan.geo.memo import remembered
 from reachplan.model.errors import InputError
+from reachplan.model.memo import remembered
+from reachplan.scenario.edits import Edit, RoadEdit, SiteEdit, road_anchor
 from reachplan.ui import fields
 from reachplan.ui.faults import guarded
 from reachplan.ui.workspace import Workspace

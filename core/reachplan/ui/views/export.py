@@ -7,7 +7,7 @@ import streamlit as st
 
 from reachplan.explain.summary import Summary
 from reachplan.export.handover import FILES, Handover
-from reachplan.geo.scenario_file import SUFFIX, scenario_bytes
+from reachplan.store.scenario_file import SUFFIX, scenario_bytes
 from reachplan.ui import frame, solving
 from reachplan.ui.tables import show_facts
 from reachplan.ui.text import plain

@@ -7,10 +7,10 @@ import numpy as np
 import shapely
 import streamlit as st
 
+from reachplan.build.built import Built
 from reachplan.explain.names import site_labels
-from reachplan.geo.built import Built
-from reachplan.geo.edits import Edit, FloodZone, RoadEdit, SiteEdit, road_anchor
-from reachplan.geo.scenario import Scenario
+from reachplan.scenario.edits import Edit, FloodZone, RoadEdit, SiteEdit, road_anchor
+from reachplan.scenario.scenario import Scenario
 from reachplan.ui import fields, frame, solving
 from reachplan.ui.faults import guarded
 from reachplan.ui.maps import standard

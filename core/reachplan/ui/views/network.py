@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
+from reachplan.build.built import Built
 from reachplan.explain.cut_points import dependence
 from reachplan.explain.outcome import Outcome
 from reachplan.explain.words import counted
-from reachplan.geo.built import Built
-from reachplan.geo.layers import Bounds
+from reachplan.scenario.layers import Bounds
 from reachplan.ui import charts, frame, solving, theme
 from reachplan.ui.decomposition import Decomposition, decompose
 from reachplan.ui.maps import layers, standard

@@ -12,7 +12,7 @@ from reachplan.explain.phases import Phase, cumulative, phase_table, split_into_
 from reachplan.explain.summary import Summary
 from reachplan.explain.words import counted
 from reachplan.solve.monitor import Monitor
-from reachplan.solve.settings import Settings
+from reachplan.solve.options import SolveOptions
 from reachplan.ui import fields, solving, theme
 from reachplan.ui.maps import layers, standard
 from reachplan.ui.maps.canvas import show_map
@@ -34,7 +34,7 @@ def show(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None
     ]
     cumulative(years)
 
-    def work(settings: Settings, monitor: Monitor) -> None:
+    def work(settings: SolveOptions, monitor: Monitor) -> None:
         solution.answers["phases"] = (summary, split_into_phases(summary, years, settings, monitor))
 
     solving.run_button(workspace, "Split into phases", "Splitting into phases", work)

@@ -10,7 +10,7 @@ from reachplan.explain.outcome import Outcome
 from reachplan.explain.target import Target, cost_of_target, pursue_target
 from reachplan.explain.variants import solve_variants, variants_verdict
 from reachplan.solve.monitor import Monitor
-from reachplan.solve.settings import Settings
+from reachplan.solve.options import SolveOptions
 from reachplan.ui import charts, fields, frame, solving
 from reachplan.ui.faults import shown_here
 from reachplan.ui.maps import standard
@@ -66,7 +66,7 @@ def _target(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> N
     if pursued and not target.proven and (pursued.cost or np.inf) <= (target.cost or np.inf):
         target = pursued
 
-    def work(settings: Settings, monitor: Monitor) -> None:
+    def work(settings: SolveOptions, monitor: Monitor) -> None:
         found = pursue_target(built, solution.curve, share, settings, monitor)
         solution.answers[f"target {percent}"] = found
 
@@ -92,7 +92,7 @@ def _target(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> N
 def _roads(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None:
     built, variants = solution.built, solution.answers.get("variants")
 
-    def work(settings: Settings, monitor: Monitor) -> None:
+    def work(settings: SolveOptions, monitor: Monitor) -> None:
         solution.answers["variants"] = solve_variants(built, solution.curve, settings, monitor)
 
     result.budget_slider(solution)

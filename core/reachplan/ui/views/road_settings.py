@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from reachplan.geo.layers import DepthGrid, RoadLayer
-from reachplan.geo.memo import remembered
-from reachplan.geo.settings import SPEEDS, UNPAVED, WeakRule
+from reachplan.model.memo import remembered
+from reachplan.scenario.layers import DepthGrid, RoadLayer
+from reachplan.scenario.settings import SPEEDS, UNPAVED, WeakRule
 from reachplan.ui import fields
 from reachplan.ui.views.controls import Controls
 from reachplan.ui.views.uploads import file_input

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import streamlit as st
 
+from reachplan.build.check import check_data
 from reachplan.explain.outcome import Outcome
 from reachplan.explain.words import counted, percent
-from reachplan.geo.check import check_data
-from reachplan.geo.settings import Radius
+from reachplan.scenario.settings import Radius
 from reachplan.ui import fields, frame, solving
 from reachplan.ui.faults import shown_here
 from reachplan.ui.maps import standard

@@ -6,10 +6,10 @@ import streamlit as st
 
 from reachplan.explain.outcome import Outcome
 from reachplan.explain.words import percent
-from reachplan.geo.download.osm import PRESETS
-from reachplan.geo.examples import EXAMPLES
-from reachplan.geo.layers import bounds_of
-from reachplan.geo.read.inputs import read_area
+from reachplan.read.download.osm import PRESETS
+from reachplan.read.examples import EXAMPLES
+from reachplan.read.inputs import read_area
+from reachplan.scenario.layers import bounds_of
 from reachplan.ui import fields, frame, solving, theme
 from reachplan.ui.faults import guarded, shown_here
 from reachplan.ui.maps import layers, standard

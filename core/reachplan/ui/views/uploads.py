@@ -9,10 +9,10 @@ from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from reachplan.explain.words import counted
-from reachplan.geo.layers import ROAD_TAGS, Report
-from reachplan.geo.read.inspection import list_choices
-from reachplan.geo.read.sources import Upload
 from reachplan.model.errors import ReachplanError
+from reachplan.read.inspection import list_choices
+from reachplan.scenario.layers import ROAD_TAGS, Report
+from reachplan.scenario.uploads import Upload
 from reachplan.ui import fields
 from reachplan.ui.faults import guarded
 from reachplan.ui.opening import drop_file, use_file

@@ -1,1 +1,0 @@
-"""From roads, people, facilities and floods to an instance, and back to the map."""

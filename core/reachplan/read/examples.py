@@ -1,0 +1,41 @@
+"""The built-in examples. Each is a folder of ordinary files, read as a planner's would be."""
+
+import json
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+from reachplan.model.errors import InputError
+from reachplan.read import inputs
+from reachplan.resources import DATA
+from reachplan.scenario.scenario import Scenario
+from reachplan.scenario.settings import ScenarioSettings, WeakRule
+
+EXAMPLES = {
+    "nauru": "Nauru: clinics on a small island, with its real roads",
+    "zeeland-overview": "Zeeland overview: the province's towns on a schematic road network",
+}
+
+
+@cache
+def load_example(name: str) -> Scenario:
+    if name not in EXAMPLES:
+        raise InputError(f'There is no example "{name}". Choose from {", ".join(EXAMPLES)}.')
+    folder = DATA / name
+    about = json.loads((folder / "example.json").read_text(encoding="utf-8"))
+
+    def credited(role: str, layer: Any) -> Any:
+        return replace(layer, report=replace(layer.report, credit=about["credits"][role]))
+
+    extract = inputs.read_roads(folder / "roads.geojson")
+    settings = about["settings"] | {"weak": WeakRule(**about["weak"])}
+    return Scenario(
+        name=about["name"],
+        extract=replace(extract, roads=credited("roads", extract.roads)),
+        demand=credited("demand", inputs.read_demand(folder / "settlements.geojson")),
+        facilities=credited("facilities", inputs.read_sites(folder / "facilities.geojson")),
+        candidates=credited("candidates", inputs.read_sites(folder / "candidates.geojson")),
+        districts=credited("districts", inputs.read_districts(folder / "districts.geojson")),
+        settings=ScenarioSettings(**settings),
+        illustrative=tuple(about["illustrative"]),
+    )

@@ -1,0 +1,177 @@
+"""Giving a table's rows their meaning: a position, a name, people and a cost."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import shapely
+
+from reachplan.model.errors import InputError
+from reachplan.read import crs as coordinates
+from reachplan.read import positions
+from reachplan.read.columns import WKT, detect_columns, other_names
+from reachplan.read.numbers import has_plain_whole_numbers, parse_numbers
+from reachplan.read.problems import RowProblems, quoted
+from reachplan.read.table import Table
+from reachplan.read.tags import as_texts
+from reachplan.scenario import limits
+from reachplan.scenario.layers import (
+    AreaLayer,
+    Bounds,
+    Floats,
+    PointLayer,
+    ReadOptions,
+    Report,
+    Shapes,
+)
+
+POINT, LINE, POLYGON = 0, 1, 2  # dimensions
+_KINDS = ("point", "line", "polygon")
+_LIMITS = {"people": limits.PEOPLE, "cost": limits.MONEY}
+
+
+@dataclass(frozen=True)
+class Features:
+    """The good rows of a table."""
+
+    shapes: Shapes
+    values: dict[str, Any]  # by role, and "row"
+    cells: dict[str, Any]  # by header
+    report: Report
+
+    def points(self) -> PointLayer:
+        lon, lat = shapely.get_coordinates(shapely.point_on_surface(self.shapes)).T
+        return PointLayer.of(lon, lat, self.report, **self.values)
+
+    def areas(self) -> AreaLayer:
+        return AreaLayer.of(self.shapes, self.report, **self.values)
+
+
+def read_features(
+    table: Table,
+    options: ReadOptions,
+    roles: Sequence[str],
+    dimensions: Sequence[int],
+    near: Bounds | None = None,
+) -> Features:
+    """Read the columns for `roles`, from rows whose geometry has one of `dimensions`."""
+    source = table.report.source
+    if options.decimal not in (None, ".", ","):
+        raise InputError(f"{source}: the decimal mark is a point or a comma.")
+    report = with_columns(table, options, roles)
+    columns = report.columns
+    rows = RowProblems(source, table.rows)
+    rows.reject(np.isin(np.arange(len(table.rows)), list(table.faults)), table.faults.__getitem__)
+
+    crs, shapes, mark = positions.declared_crs(table, options), table.shapes, None
+    if shapes is None or ("lon" in columns and "lat" in columns):
+        crs = positions.crs_of_columns(table, columns, crs, rows)
+        shapes, mark = positions.shapes_in_columns(table, columns, crs, options.decimal, rows)
+    if not len(shapes):
+        raise InputError(f"{source} has no rows of data.")
+    lines = (shapely.get_dimensions(shapes) == LINE) & ~shapely.is_empty(shapes)
+    if list(dimensions) == [LINE] and (lines & ~rows.bad).any():  # exports mix in stops and squares
+        rows.leave_out(~lines, "it is not a line")
+    shapes = _repaired(positions.in_degrees(table, shapes, crs, options, rows), rows)
+    found = shapely.get_dimensions(shapes)
+    needed = " or ".join(f"{_KINDS[dimension]}s" for dimension in dimensions)
+    rows.reject(
+        ~np.isin(found, dimensions), lambda i: f"it is a {_KINDS[found[i]]}; {needed} are needed"
+    )
+    if near is not None:
+        positions.check_against_roads(shapes, near, rows)
+
+    values: dict[str, Any] = {"row": table.rows}
+    for role in set(roles) & set(columns) - set(_LIMITS):
+        values[role] = as_texts(table.cells[columns[role]])
+    if "name" in values and options.columns.get("name") is None:
+        for header in other_names(list(table.cells)):
+            blank = values["name"] == ""
+            values["name"][blank] = as_texts(table.cells[header][blank])
+    for role in _LIMITS:
+        if role in columns:
+            values[role] = _amounts(table, role, columns[role], options.decimal, mark, rows)
+    report = report.warn(*rows.settle(skip_bad_rows=options.skip_bad_rows))
+    good = ~rows.bad
+    label = coordinates.WGS84 if crs is None else coordinates.crs_label(crs)
+    return Features(
+        shapes[good],
+        {role: column[good] for role, column in values.items()},
+        {header: column[good] for header, column in table.cells.items()},
+        replace(report, rows=int(good.sum()), crs=label),
+    )
+
+
+def with_columns(table: Table, options: ReadOptions, roles: Sequence[str]) -> Report:
+    """The table's report, with the columns found for the position and for `roles`."""
+    chosen, headers = options.columns, list(table.cells)
+    if table.shapes is None or shapely.is_missing(table.shapes).all() or chosen.get("lon"):
+        roles = ["geometry", "lon", "lat", *roles]
+    if chosen.get("lon") or chosen.get("lat"):
+        chosen = {"geometry": None, **chosen}
+    columns, notes = detect_columns(table.report.source, headers, roles, chosen)
+    if "geometry" in columns and "lon" in columns and "lat" in columns:
+        is_wkt = any(map(WKT.match, as_texts(table.cells[columns["geometry"]][:100])))
+        for role in ("lon", "lat") if is_wkt else ("geometry",):
+            del columns[role]
+    if "cost" in columns and "cost" not in chosen:
+        costs = parse_numbers(table.cells[columns["cost"]], ".")
+        if costs.unreadable.any() and np.isnan(costs.values).all():
+            header = quoted(columns.pop("cost"))
+            notes.append(f"{table.report.source}: {header} holds no numbers, so it is not a cost.")
+    return replace(table.report, columns=columns, available_columns=tuple(headers)).warn(*notes)
+
+
+def _repaired(shapes: Shapes, rows: RowProblems) -> Shapes:
+    """Outlines that cross themselves are common, and their meaning is clear."""
+    mixed = shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION
+    for position in np.flatnonzero(mixed):
+        parts = shapely.get_parts(shapely.make_valid(shapes[position]))
+        largest = shapely.get_dimensions(parts) == shapely.get_dimensions(parts).max()
+        shapes[position] = shapely.union_all(parts[largest])
+    invalid = (shapely.get_dimensions(shapes) == POLYGON) & ~shapely.is_valid(shapes)
+    shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
+    rows.reject(shapely.is_empty(shapes), lambda _: "its outline encloses no area")
+    return shapes
+
+
+def _amounts(
+    table: Table, role: str, header: str, chosen: str | None, shown: str | None, rows: RowProblems
+) -> Floats:
+    """People or money. `shown` is the decimal mark of the file's coordinates."""
+    cells = table.cells[header]
+    numbers = parse_numbers(cells, chosen)
+    if numbers.ambiguous.any():
+        # Coordinates are often pasted from elsewhere, so their mark does not settle a column
+        # such as 850, 1.234, 12.500, in which every "fraction" looks like thousands.
+        example = str(cells[numbers.ambiguous.argmax()])
+        written = "," if "," in example else "."
+        other = "." if written == "," else ","
+        if shown == other or (shown is None and written == ","):
+            if shown is None:
+                rows.warn(numbers.ambiguous, lambda i: f"{quoted(cells[i])} was read as thousands")
+            numbers = parse_numbers(cells, other)
+        elif shown == written and role == "people" and not has_plain_whole_numbers(cells):
+            rows.warn(numbers.ambiguous, lambda i: f"{quoted(cells[i])} was read as a fraction")
+            numbers = parse_numbers(cells, shown)
+
+    def value(position: int) -> str:
+        return f"{quoted(as_texts([cells[position]])[0])} under {quoted(header)}"
+
+    if numbers.ambiguous.any():
+        first = int(numbers.ambiguous.argmax())
+        raise InputError(
+            f"{rows.source}, row {table.rows[first]}: {value(first)} could be thousands or a "
+            "fraction. Choose the decimal mark, or save the numbers without separators."
+        )
+    amounts, most = numbers.values, _LIMITS[role]
+    rows.reject(numbers.unreadable, lambda i: f"{value(i)} is not a number")
+    rows.reject(amounts < 0, lambda i: f"{value(i)} is negative, which {role} cannot be")
+    rows.reject(amounts > most, lambda i: f"{value(i)} is above the limit of {most:,}")
+    if numbers.blank.all():
+        rows.warnings.append(f"{rows.source}: the column {quoted(header)} is empty.")
+        return amounts
+    outcome = "counts as 0 people" if role == "people" else "gets the usual cost"
+    rows.warn(numbers.blank, lambda _: f"no value under {quoted(header)}, so it {outcome}")
+    return np.where(numbers.blank, 0.0, amounts) if role == "people" else amounts

@@ -1,0 +1,138 @@
+"""A road network from loose lines, joined at shared vertices and near-touching ends."""
+
+import re
+from typing import Any
+
+import numpy as np
+import shapely
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from reachplan.model.errors import InputError
+from reachplan.read.columns import find
+from reachplan.read.crs import METRES_PER_DEGREE
+from reachplan.read.features import Features
+from reachplan.read.network import Vertices, refuse_many_junctions, split_at_junctions
+from reachplan.read.numbers import parse_numbers
+from reachplan.read.tags import as_texts, normalise_road_tags
+from reachplan.scenario.layers import ROAD_TAGS, Floats, Integers, RoadLayer, Texts
+
+DEAD_END_METRES = 3.0  # a loose end joins a line this near
+JOINED_END_METRES = 0.5  # an end that already meets another line joins one this near
+_MOST_NEIGHBOURS = 200  # line pieces within that distance of an end, on average
+
+
+def roads_from_lines(features: Features, area: Any = None) -> RoadLayer:
+    report = features.report
+    parts, feature = shapely.get_parts(features.shapes, return_index=True)
+    wanted = ~shapely.is_empty(parts) & (area is None or shapely.intersects(area, parts))
+    parts, feature = parts[wanted], feature[wanted]
+    refuse_many_junctions(len(parts) // 2, report.source)
+    tags = {key: values[feature] for key, values in _tags(features).items()}
+    level = _levels(tags)
+
+    lon_lat, line = shapely.get_coordinates(parts, return_index=True)
+    grid = np.round(lon_lat * 1e7).astype(np.int64)  # about a centimetre
+    _, place = np.unique(grid[:, 0] * 2**31 + grid[:, 1], return_inverse=True)
+    vertices = Vertices(line, place, lon_lat).without_repeats()
+    if len(vertices.line):
+        vertices = _join_near_ends(_lift_crossings(vertices, level), level, report.source)
+    return split_at_junctions(vertices, tags, report, area=area)
+
+
+def _tags(features: Features) -> dict[str, Texts]:
+    raw = {key: features.values[key] for key in ROAD_TAGS if key in features.values}
+    if "other_tags" in features.cells:  # where GDAL and QGIS put most of OpenStreetMap's tags
+        texts = as_texts(features.cells["other_tags"])
+        packed = [dict(re.findall(r'"(\w+)"=>"([^"]*)"', text)) for text in texts]
+        raw = {key: [each.get(key) for each in packed] for key in (*ROAD_TAGS, "layer")} | raw
+    tags = normalise_road_tags(raw, len(features.shapes))
+    others = features.cells | ({"layer": raw["layer"]} if "layer" in raw else {})
+    return tags | {key: as_texts(cells) for key, cells in others.items() if key not in tags}
+
+
+def _levels(tags: dict[str, Texts]) -> Integers:
+    """0 on the ground, more on a bridge and less in a tunnel."""
+    level: Integers = (tags["bridge"] != "").astype(np.int64) - (tags["tunnel"] != "")
+    if column := find("layer", list(tags)):
+        layer = np.nan_to_num(parse_numbers(tags[column], ".").values).clip(-5, 5).astype(np.int64)
+        level = np.where((level != 0) & (layer != 0), layer, level)
+    return level
+
+
+def _degrees(vertices: Vertices, group: Integers) -> Integers:
+    """For each vertex, how many line pieces leave all the vertices of its group."""
+    return np.bincount(group, np.where(vertices.is_end, 1, 2)).astype(np.int64)[group]
+
+
+def _lift_crossings(vertices: Vertices, level: Integers) -> Vertices:
+    """Part a bridge or a tunnel from a road that passes at another level through its vertex."""
+    at_level = level[vertices.line]
+    _, storey = np.unique(vertices.node * 11 + at_level, return_inverse=True)
+    elsewhere = _degrees(vertices, vertices.node) - _degrees(vertices, storey)
+    crossing = (at_level != 0) & ~vertices.is_end & (elsewhere >= 2)
+    lifted = np.isin(storey, storey[crossing])
+    node = np.where(lifted, vertices.node.max() + 1 + storey, vertices.node)
+    return Vertices(vertices.line, node, vertices.lon_lat)
+
+
+def _join_near_ends(vertices: Vertices, level: Integers, source: str) -> Vertices:
+    line, node, is_end = vertices.line, vertices.node, vertices.is_end
+    lon, lat = vertices.lon_lat.T
+    xy = np.column_stack([(lon - lon[0]) * np.cos(np.radians(lat)), lat]) * METRES_PER_DEGREE
+    reach = np.where(_degrees(vertices, node) == 1, DEAD_END_METRES, JOINED_END_METRES)
+    end, start = _pieces_near_ends(vertices, xy, reach, source)
+
+    step = xy[start + 1] - xy[start]
+    length = np.maximum(np.hypot(*step.T), 1e-9)
+    share = (((xy[end] - xy[start]) * step).sum(axis=1) / length**2).clip(0, 1)
+    gap = np.hypot(*(xy[start] + share[:, None] * step - xy[end]).T)
+    corner = start + (share > 0.5)
+    at_corner = np.hypot(*(xy[corner] - xy[end]).T) <= reach[end]
+    # Nothing joins the span of a bridge from below, or the road below from its span.
+    same_level = level[line[start]] == level[line[end]]
+    allowed = same_level | (at_corner & is_end[corner])
+    allowed |= (level[line[start]] == 0) & (reach[end] == DEAD_END_METRES)
+    nearest = np.flatnonzero(allowed)[np.argsort(gap[allowed], kind="stable")]
+    pair = node[end[nearest]] * len(level) + line[start[nearest]]
+    nearest = nearest[np.unique(pair, return_index=True)[1]]  # one join for an end and a line
+
+    new = nearest[~at_corner[nearest]]
+    new = new[np.lexsort([share[new], start[new]])]
+    before, after = vertices.lon_lat[start[new]], vertices.lon_lat[start[new] + 1]
+    added = node.max() + 1 + np.arange(len(new))
+    old = nearest[at_corner[nearest]]
+    joins = (node[end[np.concatenate([old, new])]], np.concatenate([node[corner[old]], added]))
+    count = node.max() + 1 + len(new)
+    links = coo_array((np.ones(len(joins[0])), joins), shape=(count, count))
+    _, merged = connected_components(links, directed=False)
+    return Vertices(
+        np.insert(line, start[new] + 1, line[start[new]]),
+        merged[np.insert(node, start[new] + 1, added)].astype(np.int64),
+        np.insert(
+            vertices.lon_lat, start[new] + 1, before + share[new, None] * (after - before), axis=0
+        ),
+    )
+
+
+def _pieces_near_ends(
+    vertices: Vertices, xy: Floats, reach: Floats, source: str
+) -> tuple[Integers, Integers]:
+    """Pairs of an end, and the first vertex of a piece of a line that it is not on."""
+    ends = np.flatnonzero(vertices.is_end)
+    ends = ends[np.unique(vertices.node[ends], return_index=True)[1]]
+    starts = np.flatnonzero(vertices.continues)
+    tree = shapely.STRtree(shapely.linestrings(np.stack([xy[starts], xy[starts + 1]], axis=1)))
+    found, total = [], 0
+    for some in np.array_split(ends, len(ends) // 200 + 1):
+        which, piece = tree.query(shapely.points(xy[some]), "dwithin", reach[some])
+        found.append(np.array([some[which], starts[piece]]))
+        total += len(which)
+        if total > _MOST_NEIGHBOURS * max(len(ends), 1000):
+            raise InputError(f"{source} has too many lines on top of each other. Check its CRS.")
+    end, start = np.hstack(found)
+    lines = vertices.line.max() + 1
+    on_it = np.isin(
+        vertices.node[end] * lines + vertices.line[start], vertices.node * lines + vertices.line
+    )
+    return end[~on_it], start[~on_it]

@@ -1,0 +1,81 @@
+"""Sorting OpenStreetMap objects, from a file or a download, into the layers of an extract."""
+
+from collections import defaultdict
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import shapely
+
+from reachplan.read.tags import PLACES, Tags, as_text, facility_kinds, population
+from reachplan.scenario.layers import (
+    FACILITY_KINDS,
+    AreaLayer,
+    Extract,
+    PointLayer,
+    Report,
+    RoadLayer,
+)
+
+DISTRICT_LEVELS = tuple(str(level) for level in range(3, 11))
+
+
+def is_district(tags: Tags) -> bool:
+    return tags.get("boundary") == "administrative" and tags.get("admin_level") in DISTRICT_LEVELS
+
+
+def is_feature(tags: Tags) -> bool:
+    return tags.get("place") in PLACES or is_district(tags) or bool(facility_kinds(tags))
+
+
+class OsmFeatures:
+    """Collects places, facilities and districts."""
+
+    def __init__(self) -> None:
+        self._found: defaultdict[str, list[tuple[Any, str, str, float]]] = defaultdict(list)
+
+    def add(self, tags: Tags, shape: Any) -> None:
+        if shape is None or shape.is_empty:
+            return
+        name = as_text(tags.get("name"))
+        if tags.get("place") in PLACES:
+            self._found["places"].append((shape, name, tags.get("place"), population(tags)))
+        for kind, value in facility_kinds(tags).items():
+            self._found[kind].append((shape, name, value, np.nan))
+        if name and is_district(tags) and shape.area > 0:
+            self._found["districts"].append((shape, name, tags.get("admin_level"), np.nan))
+
+    def extract(self, roads: RoadLayer, homes: Any = (), area: Any = None) -> Extract:
+        """`homes` holds the longitude and latitude of each building."""
+        origin = roads.report
+        report = Report(origin.source, origin.format, credit=origin.credit)
+        lon, lat = np.reshape(homes, (-1, 2)).T
+        shapes, columns = self._columns("districts")
+        districts = AreaLayer.of(shapes, replace(report, rows=len(shapes)), **columns)
+        return Extract(
+            roads=roads,
+            places=_within(self._points("places", report), area),
+            buildings=_within(PointLayer.of(lon, lat, report), area),
+            facilities={kind: _within(self._points(kind, report), area) for kind in FACILITY_KINDS},
+            districts=districts if area is None else districts.take(area.intersects(shapes)),
+        )
+
+    def _columns(self, layer: str) -> tuple[Any, dict[str, Any]]:
+        shapes, name, kind, people = np.array(self._found[layer], dtype=object).reshape(-1, 4).T
+        return shapes, {"name": name, "kind": kind, "people": people}
+
+    def _points(self, layer: str, report: Report) -> PointLayer:
+        shapes, columns = self._columns(layer)
+        lon, lat = shapely.get_coordinates(shapely.point_on_surface(shapes)).T
+        points = PointLayer.of(lon, lat, report, **columns)
+        # A village or a clinic is often mapped twice: as an outline, and as a point within it.
+        outline, inner = shapely.STRtree(shapes).query(shapes, predicate="contains")
+        twice = (shapely.get_dimensions(shapes[inner]) == 0) & (shapely.area(shapes[outline]) > 0)
+        twice &= (points.name[outline] == points.name[inner]) | (points.name[outline] == "")
+        return points.take(~np.isin(np.arange(len(points)), outline[twice]))
+
+
+def _within(points: PointLayer, area: Any) -> PointLayer:
+    if area is not None:
+        points = points.take(shapely.intersects_xy(area, points.lon, points.lat))
+    return replace(points, report=replace(points.report, rows=len(points)))

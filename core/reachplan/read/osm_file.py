@@ -1,0 +1,221 @@
+"""Reading an OpenStreetMap extract, PBF or XML, with pyosmium."""
+
+from array import array
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import osmium
+import shapely
+from osmium.filter import IdFilter, KeyFilter, TagFilter
+
+from reachplan.model.errors import InputError
+from reachplan.read.formats import Format
+from reachplan.read.network import Vertices, refuse_many_junctions, split_at_junctions
+from reachplan.read.osm_features import OsmFeatures, is_feature
+from reachplan.read.problems import explaining
+from reachplan.read.sources import DataFile
+from reachplan.read.tags import NOT_HOMES, normalise_road_tags, road_classes
+from reachplan.scenario.layers import OSM_CREDIT, ROAD_TAGS, Extract, ReadOptions, Report, RoadLayer
+
+_FEATURE_KEYS = ("place", "amenity", "healthcare", "boundary")
+Position = tuple[float, float]
+
+
+def read_osm(file: DataFile, options: ReadOptions, area: Any = None) -> Extract:
+    with explaining(file.name, f"an {file.format} file", file.path):
+        reader = _Reader(file, options, area)
+        reader.scan_roads()
+        reader.scan_features()
+        return reader.features.extract(reader.roads(), reader.homes, area)
+
+
+def read_osm_features(file: DataFile) -> Extract:
+    """All but the roads, which an export of clinics or of boundaries does not have."""
+    with explaining(file.name, f"an {file.format} file", file.path):
+        reader = _Reader(file, ReadOptions(), None)
+        reader.scan_features()
+        return reader.features.extract(RoadLayer.empty(reader.report), reader.homes)
+
+
+class _Reader:
+    """Reads nodes, ways and relations in turn, so that their order in the file is no matter."""
+
+    def __init__(self, file: DataFile, options: ReadOptions, area: Any) -> None:
+        self.report = Report(file.name, file.format.value, credit=OSM_CREDIT)
+        self.features = OsmFeatures()
+        self.homes = array("d")
+        self._file = file
+        self._input = _osmium_input(file)
+        self._area = area
+        self._classes = frozenset(road_classes(footpaths=options.footpaths))
+        self._locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
+        self._locations.ignore_errors()
+        self._wkb = osmium.geom.WKBFactory()
+        self._fords: list[int] = []
+        self._road_nodes = array("q")
+        self._road_lines: list[Any] = []
+        self._road_tags: list[list[str]] = []
+        self._cut_roads = 0
+        keys = KeyFilter(*_FEATURE_KEYS, "building", "ford", "highway")
+        for node in self._objects(osmium.osm.NODE, self._locations, keys):
+            self._add_node(node)
+
+    def scan_roads(self) -> None:
+        roads = TagFilter(*(("highway", value) for value in self._classes))
+        for way in self._objects(osmium.osm.WAY, roads, self._locations):
+            if way.tags.get("area") != "yes":
+                self._add_road(way)
+
+    def scan_features(self) -> None:
+        keys = KeyFilter(*_FEATURE_KEYS, "building")
+        relations = [
+            (dict(relation.tags), [m.ref for m in relation.members if m.type == "w"])
+            for relation in self._objects(osmium.osm.RELATION, keys)
+            if relation.tags.get("type") in ("multipolygon", "boundary")
+            and (is_feature(relation.tags) or _is_home(relation.tags))
+        ]
+        members: dict[int, Any] = {ref: None for _, refs in relations for ref in refs}
+        for way in self._objects(osmium.osm.WAY, KeyFilter(*_FEATURE_KEYS), self._locations):
+            if is_feature(way.tags):
+                line = self._line(way)
+                self.features.add(way.tags, _enclosed([line]) or line)
+        self._scan_buildings()
+        # The filter by id is a bitmap, and cannot hold the negative ids that editors give.
+        only = [IdFilter(members)] if all(0 <= ref < 2**34 for ref in members) else []
+        for way in self._objects(osmium.osm.WAY, *only, self._locations) if members else ():
+            if way.id in members:
+                members[way.id] = self._line(way)
+        for tags, refs in relations:
+            lines = [members[ref] for ref in refs]
+            shape = _enclosed(lines)
+            self.features.add(tags, shape)
+            if shape and _is_home(tags):
+                self.homes.extend(shape.centroid.coords[0])
+
+    def _scan_buildings(self) -> None:
+        outlines: list[Any] = []
+        for way in self._objects(osmium.osm.WAY, KeyFilter("building"), self._locations):
+            if _is_home(way.tags):
+                outlines.append(self._whole_line(way) or shapely.to_wkb(self._line(way)))
+            if len(outlines) == 100_000:
+                self._add_homes(outlines)
+                outlines = []
+        self._add_homes(outlines)
+
+    def _add_homes(self, outlines: list[Any]) -> None:
+        centres = shapely.centroid(shapely.from_wkb(np.array(outlines, dtype=object)))
+        if self._area is not None:
+            centres = centres[shapely.intersects(self._area, centres)]
+        self.homes.frombytes(shapely.get_coordinates(centres).tobytes())
+
+    def _objects(self, entities: Any, *steps: Any) -> Iterator[Any]:
+        with osmium.io.Reader(self._input, entities) as reader:
+            yield from osmium.OsmFileIterator(reader, *steps)
+
+    def _add_node(self, node: Any) -> None:
+        tags = node.tags
+        if not node.location.valid():
+            return
+        if tags.get("ford", "no") != "no" or tags.get("highway") == "ford":
+            self._fords.append(node.id)
+        if _is_home(tags):
+            self.homes.extend((node.lon, node.lat))
+        if is_feature(tags):
+            self.features.add(tags, shapely.Point(node.lon, node.lat))
+
+    def _add_road(self, way: Any) -> None:
+        whole = self._whole_line(way)
+        if whole and self._area is not None and not self._area.intersects(shapely.from_wkb(whole)):
+            return
+        tags = [way.tags.get(key, "") for key in ROAD_TAGS]
+        tags[0] = tags[0] or way.tags.get("ref", "")
+        if whole:
+            self._keep_road([node.ref for node in way.nodes], whole, tags)
+            return
+        # A clipped extract lacks some nodes. Jumping over them would invent a road.
+        stretches = self._stretches(way)
+        self._cut_roads += sum(map(len, stretches)) < len(way.nodes)
+        for stretch in stretches:
+            refs, positions = zip(*stretch, strict=True)
+            self._keep_road(list(refs), shapely.LineString(positions).wkb, tags)
+
+    def _keep_road(self, refs: list[int], line: Any, tags: list[str]) -> None:
+        self._road_nodes.extend(refs)
+        self._road_lines.append(line)
+        self._road_tags.append(tags)
+        refuse_many_junctions(len(self._road_lines) // 2, self._file.name)
+
+    def _whole_line(self, way: Any) -> bytes | None:
+        """The way as WKB, if all of its nodes are there."""
+        try:
+            return bytes.fromhex(self._wkb.create_linestring(way.nodes, osmium.geom.ALL))
+        except (osmium.InvalidLocationError, RuntimeError):
+            return None
+
+    def _line(self, way: Any) -> Any:
+        if whole := self._whole_line(way):
+            return shapely.from_wkb(whole)
+        stretches = self._stretches(way)
+        return shapely.MultiLineString([[place for _, place in part] for part in stretches])
+
+    def _stretches(self, way: Any) -> list[list[tuple[int, Position]]]:
+        stretches: list[list[tuple[int, Position]]] = [[]]
+        for node in way.nodes:
+            if node.location.valid():
+                stretches[-1].append((node.ref, (node.lon, node.lat)))
+            elif node.ref < 0 and node.ref in self._drawn_nodes:
+                stretches[-1].append((node.ref, self._drawn_nodes[node.ref]))
+            else:
+                stretches.append([])
+        return [stretch for stretch in stretches if len(stretch) > 1]
+
+    @cached_property
+    def _drawn_nodes(self) -> dict[int, Position]:
+        """Nodes added in an editor have negative ids, which pyosmium's index leaves out."""
+        nodes = self._objects(osmium.osm.NODE)
+        return {n.id: (n.lon, n.lat) for n in nodes if n.id < 0 and n.location.valid()}
+
+    def roads(self) -> RoadLayer:
+        name = self._file.name
+        if not self._road_lines:
+            raise InputError(
+                f"{name} holds no roads{'' if self._area is None else ' in the area'}."
+            )
+        lines = shapely.from_wkb(np.array(self._road_lines, dtype=object))
+        lon_lat, line = shapely.get_coordinates(lines, return_index=True)
+        columns = dict(zip(ROAD_TAGS, zip(*self._road_tags, strict=True), strict=True))
+        report = replace(self.report, rows=len(lines))
+        if self._cut_roads:
+            report = report.warn(
+                f"{name} lacks some points of {self._cut_roads:,} roads, as a clipped extract "
+                "does. The parts that are there were kept."
+            )
+        return split_at_junctions(
+            Vertices(line, np.array(self._road_nodes), lon_lat),
+            normalise_road_tags(columns, len(lines)),
+            report,
+            fords=np.array(self._fords, dtype=np.int64),
+            area=self._area,
+        )
+
+
+def _osmium_input(file: DataFile) -> Any:
+    if file.format is Format.OSM_PBF:
+        return osmium.io.File(str(file.path), "pbf")
+    recoded = file.recoded_xml()
+    return (
+        osmium.io.FileBuffer(recoded, "osm") if recoded else osmium.io.File(str(file.path), "osm")
+    )
+
+
+def _is_home(tags: Any) -> bool:
+    return tags.get("building", "no") not in NOT_HOMES
+
+
+def _enclosed(lines: list[Any]) -> Any:
+    """The area within those of the lines that close into rings. It may be empty."""
+    present = [line for line in lines if line is not None]
+    return shapely.build_area(shapely.union_all(present))

@@ -1,0 +1,89 @@
+"""Telling the user what is wrong with a file or with some of its rows."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reachplan.model.errors import InputError, ReachplanError
+from reachplan.scenario.layers import Integers
+
+Mask = NDArray[np.bool_]
+
+
+@contextmanager
+def explaining(source: str, kind: str, path: Path | None = None) -> Iterator[None]:
+    """Turn whatever a format's library raises into a message that names the file."""
+    try:
+        yield
+    except ReachplanError:
+        raise
+    except Exception as error:  # parsers raise nearly every type on damaged input
+        cause = str(error.__cause__ or error) or type(error).__name__
+        if path is not None:
+            cause = cause.replace(str(path), source).replace(path.name, source)
+        raise InputError(
+            f"{source} could not be read as {kind} ({shorten(cause, 200)}). "
+            "It may be damaged or incomplete: save or download it again."
+        ) from error
+
+
+def shorten(value: object, length: int = 60) -> str:
+    text = " ".join(str(value)[: 10 * length].split())
+    return text if len(text) <= length else text[: length - 1] + "…"
+
+
+def quoted(value: object) -> str:
+    return f'"{shorten(value)}"'
+
+
+def listed(values: Iterable[object], most: int = 12) -> str:
+    items = [shorten(value, 40) for value in values]
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more
+
+
+class RowProblems:
+    """Gathers the faults of a file's rows, so that they are reported together."""
+
+    def __init__(self, source: str, rows: Integers) -> None:
+        self.source = source
+        self.rows = rows
+        self.bad = np.zeros(len(rows), dtype=bool)
+        self.warnings: list[str] = []
+        self._faults: list[str] = []
+
+    def reject(self, where: Mask, cause: Callable[[int], str]) -> None:
+        """Mark rows as bad. `cause` describes one of them, given its position."""
+        fresh = where & ~self.bad
+        if fresh.any():
+            self._faults.append(self._describe(fresh, cause))
+            self.bad |= fresh
+
+    def leave_out(self, where: Mask, cause: str) -> None:
+        """Skip rows that hold nothing of use, with a warning."""
+        self.warn(where, lambda _: f"{cause}, and was left out")
+        self.bad |= where
+
+    def warn(self, where: Mask, cause: Callable[[int], str]) -> None:
+        if (where & ~self.bad).any():
+            self.warnings.append(self._describe(where & ~self.bad, cause))
+
+    def settle(self, *, skip_bad_rows: bool) -> list[str]:
+        """Refuse the file if a row is bad, unless those may be skipped. Returns the warnings."""
+        if self.bad.all():
+            raise InputError("\n".join(self._faults))
+        if self._faults and not skip_bad_rows:
+            remedy = "Correct the file, or choose to skip bad rows."
+            raise InputError("\n".join([*self._faults, remedy]))
+        return self.warnings + [f"Left out: {fault}" for fault in self._faults]
+
+    def _describe(self, where: Mask, cause: Callable[[int], str]) -> str:
+        first, *others = np.flatnonzero(where).tolist()
+        message = f"{self.source}, row {self.rows[first]}: {cause(first)}."
+        if others:
+            word = "rows" if len(others) > 1 else "row"
+            message += f" Likewise {word} {listed(self.rows[others], 8)}."
+        return message

@@ -1,0 +1,1 @@
+"""Geometry on the ground: measuring, snapping, splitting and least-cost walks."""

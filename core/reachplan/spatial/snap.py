@@ -1,0 +1,150 @@
+"""Finding the nearest place on a road."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+from reachplan.model.kernel import Flags
+from reachplan.model.memo import remembered
+from reachplan.scenario.layers import Floats, Integers, PointLayer, RoadLayer
+from reachplan.spatial.measure import LinearReference, in_space, reference_of
+
+FRAGMENT_M = 2000  # a part with less road than this is a stray fragment...
+FRAGMENT_SHARE = 0.1  # ...unless it has this share of the road in the largest part
+DETOUR_M = 500  # how much further a point walks to reach the real network
+PRECISION_M = 0.25  # of the distance to the nearest road
+
+_STRETCH_M = 40
+_NEIGHBOURS = (2, 8, 32, 256)
+_BATCH = 50_000
+
+
+class Snaps(NamedTuple):
+    """For each point, a mark on the linear reference and the metres to it."""
+
+    mark: Floats
+    metres: Floats
+
+
+class Attachment(NamedTuple):
+    """Where each point joins the roads."""
+
+    mark: Floats
+    metres: Floats
+    within_walk: Flags
+    on_fragment: Flags
+    passed_fragment: Flags
+
+
+class Parts(NamedTuple):
+    """The connected parts of a road network."""
+
+    of_road: Integers
+    metres: Floats
+
+    @property
+    def is_fragment(self) -> Flags:
+        return np.asarray(self.metres < min(FRAGMENT_M, FRAGMENT_SHARE * self.metres.max()))
+
+
+class RoadFinder:
+    """Finds the nearest place on some of the roads, among short stretches by their ends."""
+
+    def __init__(self, reference: LinearReference, roads: Integers) -> None:
+        self._begin, self._end = reference.stretches(roads, _STRETCH_M)
+        start, finish = (in_space(*reference.position(marks)) for marks in (self._begin, self._end))
+        # Axes that lie along the ground make the tree's boxes tight.
+        centred = start - start.mean(axis=0)
+        self._axes = np.linalg.eigh(np.einsum("pi,pj->ij", centred, centred))[1]
+        self._from, finish = self._turned(start), self._turned(finish)
+        self._along = finish - self._from
+        self._half = float((self._end - self._begin).max()) / 2
+        follows = np.append(False, self._begin[1:] - self._end[:-1] < 0.5)
+        each, last = np.arange(len(follows)), np.flatnonzero(~np.roll(follows, -1))
+        self._meeting = np.column_stack([np.append(each - follows, last), np.append(each, last)])
+        self._tree = KDTree(np.vstack([self._from, finish[last]]), balanced_tree=False)
+
+    def nearest(self, lon: Floats, lat: Floats, *, to_beat: Floats | None = None) -> Snaps:
+        """A point that cannot come nearer than its `to_beat` may be left infinitely far."""
+        points = self._turned(in_space(lon, lat))
+        snaps = Snaps(np.zeros(len(points)), np.full(len(points), np.inf))
+        unsure = np.arange(len(points))
+        if to_beat is not None:
+            unsure = unsure[self._tree.query(points)[0] - self._half < to_beat]
+        for neighbours in _NEIGHBOURS:
+            size = _BATCH // neighbours
+            batches = np.split(unsure, range(size, len(unsure), size))
+            unsure = np.concatenate([self._try(points, b, neighbours, snaps) for b in batches])
+        return snaps
+
+    def _turned(self, points: Floats) -> Floats:
+        return np.asarray(np.einsum("pi,ij->pj", points, self._axes))
+
+    def _try(self, points: Floats, batch: Integers, neighbours: int, snaps: Snaps) -> Integers:
+        """Snap to the best stretch at the nearest ends. Return the points still in doubt."""
+        neighbours = min(neighbours, len(self._meeting))
+        to_end, ends = self._tree.query(points[batch], k=neighbours)
+        stretch = self._meeting[ends].reshape(len(batch), 2 * neighbours)
+        along, offset = self._along[stretch], points[batch, None] - self._from[stretch]
+        share = np.einsum("pkd,pkd->pk", offset, along)
+        share = np.clip(share / np.maximum(np.einsum("pkd,pkd->pk", along, along), 1e-12), 0, 1)
+        offset -= share[..., None] * along
+        metres = np.sqrt(np.einsum("pkd,pkd->pk", offset, offset))
+        best = np.arange(len(batch)), metres.argmin(axis=1)
+        begin, end = self._begin[stretch[best]], self._end[stretch[best]]
+        snaps.mark[batch], snaps.metres[batch] = begin + share[best] * (end - begin), metres[best]
+        # A stretch that passes at distance d has an end within hypot(d, half its length).
+        better = metres[best] - PRECISION_M
+        unsure: Flags = (better > 0) & (to_end[:, -1] < np.hypot(better, self._half))
+        return batch[unsure]
+
+
+@remembered
+def parts_of(roads: RoadLayer) -> Parts:
+    count = len(roads.node_lon)
+    links = coo_array((np.ones(len(roads)), (roads.u, roads.v)), shape=(count, count))
+    _, of_road = np.unique(connected_components(links)[1][roads.u], return_inverse=True)
+    return Parts(of_road, np.bincount(of_road, reference_of(roads).length).astype(np.float64))
+
+
+def stray_roads(roads: RoadLayer) -> Flags:
+    parts = parts_of(roads)
+    return parts.is_fragment[parts.of_road]
+
+
+def nearest_road(roads: RoadLayer, lon: Floats, lat: Floats) -> Snaps:
+    """The nearest place on any road, stray or not."""
+    real, stray = _real_and_stray(roads, lon, lat)
+    return Snaps(*np.where(stray.metres < real.metres, stray, real))
+
+
+def attach(roads: RoadLayer, points: PointLayer, max_walk_m: float) -> Attachment:
+    """Join each point to its nearest road, or past a stray fragment to the real network."""
+    real, stray = _snap_layer(roads, points)
+    stray_is_nearer = stray.metres < real.metres
+    passes = stray_is_nearer & (real.metres <= np.minimum(stray.metres + DETOUR_M, max_walk_m))
+    stays = stray_is_nearer & ~passes
+    mark, metres = np.where(stays, stray, real)
+    within_walk = np.round(metres, 1) <= max_walk_m
+    return Attachment(mark, metres, within_walk, stays & within_walk, passes)
+
+
+@remembered
+def _snap_layer(roads: RoadLayer, points: PointLayer) -> tuple[Snaps, Snaps]:
+    return _real_and_stray(roads, points.lon, points.lat)
+
+
+def _real_and_stray(roads: RoadLayer, lon: Floats, lat: Floats) -> tuple[Snaps, Snaps]:
+    network, fragments = _finders(roads)
+    real = network.nearest(lon, lat)
+    return real, fragments.nearest(lon, lat, to_beat=real.metres) if fragments else real
+
+
+@remembered
+def _finders(roads: RoadLayer) -> tuple[RoadFinder, RoadFinder | None]:
+    reference, stray = reference_of(roads), stray_roads(roads)
+    fragments = RoadFinder(reference, np.flatnonzero(stray)) if stray.any() else None
+    return RoadFinder(reference, np.flatnonzero(~stray)), fragments

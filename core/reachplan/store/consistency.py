@@ -1,0 +1,103 @@
+"""Checks that a built scenario from a file hangs together, before anything relies on it."""
+
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from reachplan.build.built import NO_DISTRICT, OFF_NETWORK, Built
+from reachplan.scenario.layers import ROAD_TAGS, AreaLayer, DepthGrid, RoadLayer
+from reachplan.scenario.limits import MONEY, PEOPLE
+from reachplan.scenario.scenario import Scenario
+from reachplan.store.packing import require
+
+_STATUSES = {"existing", "candidate", "required", "forbidden"}
+_RANGES = {
+    "lon": (-360, 360), "node_lon": (-360, 360), "lat": (-90, 90), "node_lat": (-90, 90),
+    "people": (0, PEOPLE), "cost": (0, MONEY**2), "km": (0, 1e9), "walk_m": (0, 1e9),
+}  # fmt: skip
+_SHAPES = {"lines": (1,), "geometry": (1,), "polygons": (3, 6)}  # shapely's type ids
+
+
+def check_consistency(built: Built) -> None:
+    """Raise ValueError at the first fault."""
+    _check_layers(built.scenario)
+    instance, roads, demand, sites = built.instance, built.roads, built.demand, built.sites
+    nodes = instance.node_count
+    for table in (roads, built.closed_roads, sites, built.unattached_sites, demand):
+        _check_table(table, gaps=False)
+    if built.districts is not None:
+        _check_table(built.districts)
+    for name in ("node_lon", "node_lat"):
+        _check_column(name, getattr(built, name), nodes)
+    for table in (roads, built.closed_roads):
+        _check_positions(table.source, -1, len(built.scenario.roads))
+        _check_positions(np.append(table.u, table.v), 0, nodes)
+    _check_positions(sites.node, 0, nodes)
+    _check_positions(demand.node, OFF_NETWORK, nodes)
+    _check_positions(demand.district, NO_DISTRICT, len(built.districts or ()))
+    require(_STATUSES.issuperset(sites.status), "a site has no known status")
+    require(built.people_loaded > 0, "it holds no people")
+    require(0 < built.cost_step <= 5 * MONEY, "the cost step is out of range")
+    require(built.committed >= 0 and built.demand_scale > 0, "a figure is out of range")
+    require(0 < built.road_node_count <= nodes, "the count of junctions is wrong")
+    require(built.network.demand.sum() == built.today.demand.sum(), "people are missing")
+    agree = (
+        np.array_equal(roads.u, instance.road_u)
+        and np.array_equal(roads.v, instance.road_v)
+        and instance.budget == built.to_budget(built.scenario.settings.budget)
+        and (not built.weighted or built.scenario.settings.priorities)
+    )
+    require(agree, "the instance and its tables disagree")
+
+
+def _check_layers(scenario: Scenario) -> None:
+    extract, flood = scenario.extract, scenario.flood
+    _check_roads(extract.roads)
+    mapped = extract.places, extract.buildings, extract.districts, *extract.facilities.values()
+    given = scenario.demand, scenario.facilities, scenario.candidates, scenario.districts
+    for layer in (*mapped, *given, flood if isinstance(flood, AreaLayer) else None):
+        if layer is not None:
+            _check_table(layer)
+    if isinstance(flood, DepthGrid):
+        west, south, east, north = flood.bounds
+        whole = flood.depth.ndim == 2 and flood.depth.size and west < east and south < north
+        require(whole, "the flood raster is broken")
+
+
+def _check_roads(roads: RoadLayer) -> None:
+    require(len(roads) and roads.tags.keys() >= set(ROAD_TAGS), "the roads are incomplete")
+    for name in ("lines", "u", "v"):
+        _check_column(name, getattr(roads, name), len(roads))
+    for values in roads.tags.values():
+        _check_column("tag", values, len(roads))
+    for name in ("node_lon", "node_lat"):
+        _check_column(name, getattr(roads, name), len(roads.node_lon))
+    _check_positions(np.append(roads.u, roads.v), 0, len(roads.node_lon))
+
+
+def _check_table(table: Any, *, gaps: bool = True) -> None:
+    """With `gaps`, people and costs may be missing."""
+    for field in fields(table):
+        values = getattr(table, field.name)
+        if gaps and field.name in ("people", "cost"):
+            values = np.where(np.isnan(values), 0, values)
+        if field.name != "report":
+            _check_column(field.name, values, len(table))
+
+
+def _check_column(name: str, values: NDArray[Any], count: int) -> None:
+    require(values.shape == (count,), f'the column "{name}" has the wrong length')
+    if name in _RANGES:
+        least, most = _RANGES[name]
+        require(((values >= least) & (values <= most)).all(), f'a "{name}" is out of range')
+    elif name in _SHAPES:
+        require(np.isin(shapely.get_type_id(values), _SHAPES[name]).all(), "a shape is misplaced")
+    elif values.dtype == object and count:
+        require(isinstance(values[0], str), f'the column "{name}" holds no text')
+
+
+def _check_positions(positions: NDArray[Any], least: int, count: int) -> None:
+    require(((positions >= least) & (positions < count)).all(), "a table points outside another")

@@ -1,0 +1,147 @@
+"""Dataclasses as JSON, with their arrays one after another in a block of bytes.
+
+Only the listed classes and array types are ever made from a file, and nothing in it is run.
+"""
+
+import io
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import Field, fields, is_dataclass
+from functools import cache
+from itertools import pairwise
+from types import UnionType
+from typing import IO, Any, Literal, Union, get_args, get_origin, get_type_hints
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from reachplan.scenario.layers import Shapes
+
+# Little-endian on every machine.
+_DTYPES = {"bool": "|b1", "int64": "<i8", "float32": "<f4", "float64": "<f8"}
+_SHAPE_KINDS = {"LINESTRING": 1, "POLYGON": 2, "MULTIPOLYGON": 3}  # and their levels of nesting
+_DERIVED = {"node_ids"}
+
+
+class Packer:
+    def __init__(self) -> None:
+        self.block = io.BytesIO()
+
+    def pack(self, value: Any) -> Any:
+        if isinstance(value, np.ndarray):
+            return self._objects(value) if value.dtype == object else self._numbers(value)
+        if isinstance(value, shapely.Geometry):
+            return {"shape": self._shapes(np.fromiter([value], object))}
+        if is_dataclass(value):
+            stored = {f.name: self.pack(getattr(value, f.name)) for f in _stored_fields(value)}
+            return {"type": type(value).__name__, "fields": stored}
+        if isinstance(value, Mapping):
+            return {"map": {key: self.pack(item) for key, item in value.items()}}
+        if isinstance(value, tuple | list):
+            return [self.pack(item) for item in value]
+        return value.item() if isinstance(value, np.generic) else value
+
+    def _numbers(self, array: NDArray[Any]) -> dict[str, Any]:
+        name = "int64" if array.dtype.kind in "iu" else array.dtype.name
+        self.block.write(array.astype(_DTYPES[name], copy=False).tobytes())
+        return {"array": name, "size": list(array.shape)}
+
+    def _objects(self, array: NDArray[Any]) -> dict[str, Any]:
+        if len(array) and isinstance(array[0], shapely.Geometry):
+            return self._shapes(array)
+        words: dict[str, int] = {}
+        codes = np.array([words.setdefault(word, len(words)) for word in array], np.int64)
+        return {"words": list(words), "codes": self._numbers(codes)}
+
+    def _shapes(self, shapes: Shapes) -> dict[str, Any]:
+        kind, corners, offsets = shapely.to_ragged_array(shapes, include_z=False, include_m=False)
+        return {"shapes": kind.name, "parts": [self._numbers(a) for a in (corners, *offsets)]}
+
+
+class Unpacker:
+    """Raises ValueError, or an error of the kind that it meets, on anything out of place."""
+
+    def __init__(self, block: IO[bytes], size: int, classes: Iterable[type]) -> None:
+        self._block, self.bytes_left = block, size
+        self._classes = {kind.__name__: kind for kind in classes}
+
+    def unpack(self, stored: Any) -> Any:
+        match stored:
+            case {"type": str(name), "fields": dict(values)}:
+                return self._record(self._classes[name], values)
+            case {"map": dict(items)}:
+                return {key: self.unpack(item) for key, item in items.items()}
+            case {"array": str(name), "size": list(size)}:
+                return self._numbers(np.dtype(_DTYPES[name]), size)
+            case {"words": list(words), "codes": codes}:
+                require(all(isinstance(word, str) for word in words), "a text is no text")
+                return np.array(words, object)[self.unpack(codes)]
+            case {"shapes": str(kind), "parts": list(parts)}:
+                return _shapes(kind, *map(self.unpack, parts))
+            case {"shape": shapes}:
+                return self.unpack(shapes)[0]
+            case list():
+                return tuple(map(self.unpack, stored))
+        require(not isinstance(stored, dict), "an entry is of no known kind")
+        return stored
+
+    def _record(self, kind: type, stored: dict[str, Any]) -> Any:
+        values = {name: self.unpack(value) for name, value in stored.items()}
+        for name, value in values.items():
+            fits = name not in _DERIVED and _fits(value, _hints(kind)[name])
+            require(fits, f"{kind.__name__}.{name} is of the wrong type")
+        return kind(**values)
+
+    def _numbers(self, dtype: np.dtype[Any], size: list[int]) -> NDArray[Any]:
+        require(all(type(side) is int and side >= 0 for side in size), "a size is no size")
+        wanted = math.prod(size) * dtype.itemsize
+        self.bytes_left -= wanted
+        require(self.bytes_left >= 0, "an array is cut short")
+        array = np.frombuffer(self._block.read(wanted), dtype).reshape(size)
+        return array.view(np.uint8) > 0 if dtype.kind == "b" else array.astype(dtype.name)
+
+
+def require(holds: object, fault: str) -> None:
+    if not holds:
+        raise ValueError(fault)
+
+
+def _stored_fields(record: Any) -> list[Field[Any]]:
+    return [field for field in fields(record) if field.name not in _DERIVED]
+
+
+def _shapes(kind: str, corners: NDArray[Any], *offsets: NDArray[Any]) -> Shapes:
+    require(len(offsets) == _SHAPE_KINDS[kind], "a shape has the wrong parts")
+    require(
+        corners.shape[1:] == (2,) and (np.abs(corners) <= (360, 90)).all(), "a shape is off the map"
+    )
+    for inner, outer in pairwise((corners, *offsets)):
+        count = len(inner) - (inner is not corners)
+        in_order = outer[0] == 0 and outer[-1] == count and (np.diff(outer) > 0).all()
+        require(outer.dtype.kind == "i" and outer.ndim == 1 and in_order, "a shape is broken")
+    shapes: Shapes = shapely.from_ragged_array(shapely.GeometryType[kind], corners, offsets)
+    return shapes
+
+
+@cache
+def _hints(kind: type) -> dict[str, Any]:
+    return get_type_hints(kind)
+
+
+def _fits(value: Any, hint: Any) -> bool:
+    origin, arguments = get_origin(hint), get_args(hint)
+    if origin in (Union, UnionType):
+        return any(_fits(value, option) for option in arguments)
+    if origin is Literal:
+        return isinstance(value, str) and value in arguments
+    if origin is tuple:
+        return isinstance(value, tuple) and all(_fits(item, arguments[0]) for item in value)
+    if origin is Mapping:
+        return isinstance(value, dict) and all(_fits(v, arguments[1]) for v in value.values())
+    if origin is not None:  # an NDArray, which numpy spells in two ways
+        dtype = (get_args(arguments[-1]) or arguments)[0]
+        return isinstance(value, np.ndarray) and value.dtype == dtype
+    if hint is float:
+        return type(value) in (int, float) and math.isfinite(value)
+    return isinstance(value, hint)

@@ -1,0 +1,1 @@
+"""The session behind all three front ends: open, change, solve, resume, ask and save."""
