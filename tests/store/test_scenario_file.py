@@ -11,12 +11,13 @@ import numpy as np
 import pytest
 import shapely
 
+from reachplan.build import walks
 from reachplan.build.builder import build
 from reachplan.build.check import check_data
 from reachplan.model.atomic import SaveError
 from reachplan.model.errors import InputError
 from reachplan.read.examples import load_example
-from reachplan.scenario import limits, walks
+from reachplan.scenario import limits
 from reachplan.scenario.edits import SiteEdit
 from reachplan.scenario.uploads import Upload
 from reachplan.store.scenario_file import open_scenario, save_scenario, scenario_bytes

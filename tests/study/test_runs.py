@@ -5,8 +5,8 @@ import weakref
 
 import pytest
 
-from reachplan import runs
 from reachplan.model.errors import InputError, ReachplanError
+from reachplan.study import runs
 from reachplan.study.runs import QueueFullError, Run, RunQueue
 
 LONG = 30
