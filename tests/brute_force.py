@@ -2,15 +2,25 @@
 
 import itertools
 import random
+from dataclasses import replace
 
-from reachplan.model.instance import NO_SITE, Instance
+from reachplan.model.instance import NO_PROJECT, NO_SITE, Instance
 
 
 def make_instance(nodes, roads, radius, budget):
-    """Nodes are (demand, site cost or None), and roads (u, v, length, cost)."""
-    columns = [[road[i] for road in roads] for i in range(4)]
-    site_cost = [NO_SITE if cost is None else cost for _, cost in nodes]
-    return Instance([demand for demand, _ in nodes], site_cost, *columns, radius, budget)
+    """Nodes are (demand, site cost or None), and roads (u, v, length, cost[, project])."""
+    u, v, length, cost, project = ([(*road, NO_PROJECT)[i] for road in roads] for i in range(5))
+    return Instance(
+        demand=[demand for demand, _ in nodes],
+        site_cost=[NO_SITE if cost is None else cost for _, cost in nodes],
+        road_u=u,
+        road_v=v,
+        road_length=length,
+        road_cost=cost,
+        road_project=project,
+        radius=radius,
+        budget=budget,
+    )
 
 
 def random_instance(seed, *, forest=False, most_choices=10):
@@ -60,6 +70,34 @@ def random_rings(seed):
     return make_instance(nodes, roads, rng.randint(3, 7), rng.randint(6, 16))
 
 
+def with_random_projects(instance, seed):
+    """Roads grouped at random, whether or not they touch, or cost anything."""
+    rng = random.Random(seed)
+    labels = [NO_PROJECT, 0, 7, 10**12]
+    return replace(instance, road_project=[rng.choice(labels) for _ in instance.road_u])
+
+
+def random_travel(seed, *, projects=True):
+    """Weak roads as a slow free edge beside a fast one that costs, with walks across them."""
+    rng = random.Random(seed)
+    count, roads = 1, []
+    for project in range(rng.randint(2, 6) if projects else 3):
+        way = [rng.randrange(count), *range(count, count + rng.randint(1, 3 if projects else 2))]
+        count = way[-1] + 1
+        if projects and rng.random() < 0.3:
+            way.append(rng.randrange(count))
+        for u, v in itertools.pairwise(way):
+            fast = rng.randint(0, 3)
+            roads.append((u, v, fast, rng.randint(1, 3), project if projects else NO_PROJECT))
+            roads += [(u, v, fast + rng.randint(1, 5), 0)] * (rng.random() < 0.85)
+    for _ in range(rng.randint(0, 4)):
+        roads.append((rng.randrange(count), rng.randrange(count), rng.randint(2, 9), 0))
+    nodes = [(rng.choice([0, 1, 2, 3, 5, 9]), None) for _ in range(count)]
+    for cost in [0] * (rng.random() < 0.7) + [rng.randint(3, 9) for _ in range(rng.randint(1, 3))]:
+        nodes[rng.randrange(count)] = (rng.randint(0, 3), cost)
+    return make_instance(nodes, roads, rng.randint(3, 12), rng.randint(5, 24))
+
+
 def coverage(instance, sites, roads):
     """People covered, by Bellman and Ford's relaxation."""
     distance = {
@@ -82,25 +120,45 @@ def coverage(instance, sites, roads):
     return sum(demand[node] for node in distance)
 
 
+def projects_of(instance):
+    """The sets of roads that are bought together."""
+    projects = {}
+    for road, project in enumerate(instance.road_project.tolist()):
+        if instance.road_cost[road] > 0:
+            projects.setdefault(~road if project == NO_PROJECT else project, set()).add(road)
+    return list(projects.values())
+
+
+def affordable_plans(instance):
+    """Every plan within the budget, as (cost, sites, roads)."""
+    items = [(c, {i}, set()) for i, c in enumerate(instance.site_cost.tolist()) if c > 0]
+    items += [(int(instance.road_cost[list(r)].sum()), set(), r) for r in projects_of(instance)]
+    plans = [(0, set(), set())]
+    for price, site, project in items:
+        plans += [
+            (cost + price, sites | site, roads | project)
+            for cost, sites, roads in plans
+            if cost + price <= instance.budget
+        ]
+    return plans
+
+
 def best_coverage(instance):
     """The most people that can be covered, for each budget from 0 up."""
-    items = [("site", i, c) for i, c in enumerate(instance.site_cost.tolist()) if c > 0]
-    items += [("road", i, c) for i, c in enumerate(instance.road_cost.tolist()) if c > 0]
     best = [0] * (instance.budget + 1)
-    for size in range(len(items) + 1):
-        for chosen in itertools.combinations(items, size):
-            cost = sum(price for _, _, price in chosen)
-            if cost <= instance.budget:
-                sites = {i for kind, i, _ in chosen if kind == "site"}
-                roads = {i for kind, i, _ in chosen if kind == "road"}
-                best[cost] = max(best[cost], coverage(instance, sites, roads))
+    for cost, sites, roads in affordable_plans(instance):
+        best[cost] = max(best[cost], coverage(instance, sites, roads))
     return list(itertools.accumulate(best, max))
 
 
 def assert_truthful(curve, best):
     """Every plan is what it claims to be, and no bound cuts off the optimum."""
+    instance, projects = curve.instance, projects_of(curve.instance)
     for plan in curve.plans:
-        assert plan.covered == coverage(curve.instance, set(plan.sites), set(plan.roads))
+        sites, roads = list(plan.sites), list(plan.roads)
+        assert plan.covered == coverage(instance, set(sites), set(roads))
+        assert plan.cost == instance.site_cost[sites].sum() + instance.road_cost[roads].sum()
+        assert all(project <= set(roads) or project.isdisjoint(roads) for project in projects)
     for budget, optimum in enumerate(best):
         assert curve.plan_at(budget).covered <= optimum <= curve.bound_at(budget), budget
 

@@ -43,4 +43,13 @@ def road_network(junctions: int, seed: int) -> Instance:
     site_cost[:settlements] = np.where(rng.random(settlements) < 0.1, 0, 250)
     demand = rng.geometric(1 / 120, junctions) * (rng.random(junctions) < 0.7)
     cost = np.where(weak, np.ceil(0.06 * length), 0).astype(np.int64)
-    return Instance(demand, site_cost, u, v, length, cost, radius=5000, budget=5000)
+    return Instance(
+        demand=demand,
+        site_cost=site_cost,
+        road_u=u,
+        road_v=v,
+        road_length=length,
+        road_cost=cost,
+        radius=5000,
+        budget=5000,
+    )

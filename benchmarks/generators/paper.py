@@ -86,7 +86,16 @@ def random_tree(nodes: int, budget: int, radius: int, seed: int) -> Instance:
     u, v = np.array(nx.random_labeled_tree(nodes, seed=seed).edges).T
     demand, site_cost = rng.integers(1, 11, nodes), 3 * rng.integers(1, 11, nodes)
     length, cost = rng.integers(1, 11, (2, nodes - 1))
-    return Instance(demand, site_cost, u, v, length, cost, radius, budget)
+    return Instance(
+        demand=demand,
+        site_cost=site_cost,
+        road_u=u,
+        road_v=v,
+        road_length=length,
+        road_cost=cost,
+        radius=radius,
+        budget=budget,
+    )
 
 
 def block_instance(shape: Shape, budget_factor: float, radius_factor: float, seed: int) -> Instance:
@@ -99,7 +108,16 @@ def block_instance(shape: Shape, budget_factor: float, radius_factor: float, see
     graph.add_weighted_edges_from(("source", node, price) for node, price in enumerate(site_cost))
     reference = 0.6 * nx.minimum_spanning_tree(graph).size("weight")
     radius, budget = int(radius_factor * len(u)), round(budget_factor * reference)
-    return Instance(demand, site_cost, u, v, np.ones_like(u), cost, radius, budget)
+    return Instance(
+        demand=demand,
+        site_cost=site_cost,
+        road_u=u,
+        road_v=v,
+        road_length=np.ones_like(u),
+        road_cost=cost,
+        radius=radius,
+        budget=budget,
+    )
 
 
 def block_cases(seed: int) -> Iterator[tuple[str, Instance]]:

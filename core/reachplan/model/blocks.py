@@ -28,11 +28,13 @@ class Blocks(NamedTuple):
 
     @property
     def is_cut_point(self) -> Flags:
+        """For each node, whether it lies in more than one block."""
         hanging = np.bincount(self.top, minlength=len(self.node_block))
         return hanging + (self.node_block >= 0) > 1
 
 
 def find_blocks(instance: Instance) -> Blocks:
+    """The blocks (biconnected components) over all roads, weak ones included."""
     nodes = np.arange(instance.node_count)
     anyhow = _search(instance.adjacency, nodes)
     largest_first = anyhow.top[np.argsort(-anyhow.sizes, kind="stable")]

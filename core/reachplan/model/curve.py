@@ -39,15 +39,16 @@ class Curve:
         self.revision = 0  # rises with every improvement
         self._lock = threading.Lock()
         sites = np.flatnonzero((instance.site_cost > 0) & (instance.site_cost <= instance.budget))
-        roads = np.flatnonzero((instance.road_cost > 0) & (instance.road_cost <= instance.budget))
-        prices = np.concatenate([instance.site_cost[sites], instance.road_cost[roads]])
+        upgrade_cost = instance.upgrade_cost
+        roads = np.flatnonzero((upgrade_cost > 0) & (upgrade_cost <= instance.budget))
+        costs = np.concatenate([instance.site_cost[sites], upgrade_cost[roads]])
         today = evaluator.covered_today
-        self._evident = tightest(
-            np.array([prices.min(initial=instance.budget + 1) - 1, instance.budget]),
+        self._trivial_bounds = tightest(
+            np.array([costs.min(initial=instance.budget + 1) - 1, instance.budget]),
             np.array([today, evaluator.plan(sites, roads).covered]),
         )
         self._state = _State(
-            (Plan(0, today),), Steps(np.array([0]), np.array([today])), self._evident
+            (Plan(0, today),), Steps(np.array([0]), np.array([today])), self._trivial_bounds
         )
 
     @property
@@ -77,6 +78,7 @@ class Curve:
         return float(self.gaps_at([budget])[0])
 
     def covered_at(self, budgets: ArrayLike) -> Ints:
+        """For each budget, the people covered by the best plan known."""
         found = self._state.found
         return found.people[np.searchsorted(found.budgets, np.asarray(budgets), side="right") - 1]
 
@@ -87,6 +89,7 @@ class Curve:
         return people[np.searchsorted(proven.budgets, np.asarray(budgets))]
 
     def gaps_at(self, budgets: ArrayLike) -> Floats:
+        """For each budget, (bound - covered) / bound, as a fraction."""
         covered, bounds = self.covered_at(budgets), self.bounds_at(budgets)
         gaps: Floats = (bounds - covered) / np.maximum(bounds, 1)
         return gaps
@@ -94,6 +97,18 @@ class Curve:
     def mean_gap(self) -> float:
         """The mean of the gap over 101 evenly spaced budgets."""
         return float(self.gaps_at(self.instance.budget * np.arange(101) // 100).mean())
+
+    def gap_in_people(self, budget: int) -> int:
+        """How many more people the best possible plan could cover, at most, than the best known."""
+        return self.bound_at(budget) - self.plan_at(budget).covered
+
+    def gap_of_gain(self, budget: int) -> float:
+        """The gap as a fraction of the most that this budget could add to today's coverage.
+
+        It is never below `gap_at`, whose base includes those who are covered already.
+        """
+        most_gained = self.bound_at(budget) - self.evaluator.covered_today
+        return self.gap_in_people(budget) / max(most_gained, 1)
 
     def open_budgets(self) -> Ints:
         """The last budget of each plan's step, where that plan is not yet proven best."""
@@ -113,7 +128,7 @@ class Curve:
             plans, found, proven = self._state
             if plan.covered > self.bound_at(plan.cost):
                 # Whoever was wrong about this bound may be wrong about the others.
-                proven = self._evident
+                proven = self._trivial_bounds
             first = bisect_left(plans, plan.cost, key=_COST)
             last = bisect_right(plans, plan.covered, key=_COVERED)
             found = Steps(
@@ -148,7 +163,7 @@ class Curve:
     def forget_bounds(self) -> None:
         """Go back to the bounds that need no proof, once a proof has turned out false."""
         with self._lock:
-            self._state = self._state._replace(proven=self._evident)
+            self._state = self._state._replace(proven=self._trivial_bounds)
             self.revision += 1
 
     def snapshot(self) -> "Curve":

@@ -38,15 +38,18 @@ class Evaluator:
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
-        self._today = self.routes().distance
-        self.covered_today = int(instance.demand[self._today <= instance.radius].sum())
+        self._distance_today = self.routes().distance
+        self.covered_today = int(instance.demand[self._distance_today <= instance.radius].sum())
 
     def plan(self, sites: Iterable[int] = (), roads: Iterable[int] = ()) -> Plan:
-        """Price these sites and roads, and count whom they cover. What exists is left out."""
+        """The cost of these sites and roads, and the people covered once they are built.
+
+        A road brings the rest of its project with it. What exists already is left out.
+        """
         instance = self.instance
         new_sites, new_roads = self._purchases(sites, roads)
         # Only distances that improve on today's need another look.
-        distance = self._today.copy()
+        distance = self._distance_today.copy()
         distance[new_sites] = 0
         starts = np.concatenate([new_sites, instance.road_u[new_roads], instance.road_v[new_roads]])
         usable = self._usable(new_roads)
@@ -69,11 +72,15 @@ class Evaluator:
         return shortest_routes(instance, facilities, self._usable(new_roads), limit)
 
     def in_use(self, sites: Iterable[int], roads: Iterable[int]) -> tuple[Ints, Ints]:
-        """Of these purchases, those on the route of someone who is not covered today."""
+        """Of these purchases, the sites and whole projects that someone newly covered relies on."""
         instance = self.instance
         new_sites, new_roads = self._purchases(sites, roads)
         routes = self.routes(new_sites, new_roads)
-        gained = (instance.demand > 0) & (routes.facility >= 0) & (self._today > instance.radius)
+        gained = (
+            (instance.demand > 0)
+            & (routes.facility >= 0)
+            & (self._distance_today > instance.radius)
+        )
         travelled = np.zeros(instance.road_count, bool)
         nodes = np.flatnonzero(gained)
         while len(nodes):
@@ -83,14 +90,16 @@ class Evaluator:
             travelled[last[onward]] = True
             ends = instance.road_u[last[onward]] + instance.road_v[last[onward]]
             nodes = np.unique(ends - nodes[onward])
-        return np.intersect1d(new_sites, routes.facility[gained]), new_roads[travelled[new_roads]]
+        used_roads = instance.whole_projects(new_roads[travelled[new_roads]])
+        return np.intersect1d(new_sites, routes.facility[gained]), used_roads
 
     def _purchases(self, sites: Iterable[int], roads: Iterable[int]) -> tuple[Ints, Ints]:
         instance = self.instance
         at, along = _positions(sites, instance.node_count), _positions(roads, instance.road_count)
         if (instance.site_cost[at] == NO_SITE).any():
             raise InputError("A plan opens a facility where none can open.")
-        return at[instance.site_cost[at] > 0], along[instance.road_cost[along] > 0]
+        weak = along[instance.road_cost[along] > 0]
+        return at[instance.site_cost[at] > 0], instance.whole_projects(weak)
 
     def _usable(self, upgraded: Ints) -> Flags:
         usable: Flags = self.instance.road_cost == 0

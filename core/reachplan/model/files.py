@@ -1,6 +1,7 @@
 """Instances and results as JSON."""
 
 import json
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any, get_args
 
@@ -9,16 +10,32 @@ import numpy as np
 from reachplan.model.atomic import write_atomically
 from reachplan.model.curve import Curve, FalseBoundError
 from reachplan.model.errors import InputError
-from reachplan.model.instance import LARGEST_NUMBER, LARGEST_TOTAL, NO_SITE, Instance, NodeId
-from reachplan.model.result import Result, Status
+from reachplan.model.instance import (
+    LARGEST_NUMBER,
+    LARGEST_TOTAL,
+    NO_PROJECT,
+    NO_SITE,
+    Instance,
+    NodeId,
+)
+from reachplan.model.result import ComponentReport, Result, SolveStatistics, Status, StopReason
 
 FORMAT = 1
 LARGEST_JSON_BYTES = 1_000_000_000
 
 Json = dict[str, Any]
 
+_COUNTS = ("lp_solves", "cbc_solves", "highs_solves")
+# A file with no `stop_reason` has the status "time_limit" after a fault too.
+_IMPLIED_REASON: dict[str, StopReason] = {
+    "optimal": "proven",
+    "cancelled": "cancelled",
+    "time_limit": "unrecorded",
+}
+
 
 def read_instance(path: Path) -> Instance:
+    """The instance in a JSON file. An `InputError` names the file and the cause."""
     try:
         return instance_from_json(_load(path))
     except InputError as error:
@@ -26,6 +43,7 @@ def read_instance(path: Path) -> Instance:
 
 
 def read_result(path: Path, instance: Instance) -> Result:
+    """The result in a JSON file, with its plans evaluated again on `instance`."""
     try:
         return result_from_json(_load(path), instance)
     except InputError as error:
@@ -33,18 +51,27 @@ def read_result(path: Path, instance: Instance) -> Result:
 
 
 def write_instance(path: Path, instance: Instance) -> None:
+    """Write the file whole, or leave it as it was."""
     write_atomically(path, json_bytes(instance_to_json(instance)))
 
 
 def write_result(path: Path, result: Result) -> None:
+    """Write the file whole, or leave it as it was."""
     write_atomically(path, json_bytes(result_to_json(result)))
 
 
 def instance_to_json(instance: Instance) -> Json:
+    """The document that `instance_from_json` reads."""
     ids = instance.node_ids
     nodes = zip(ids, instance.demand.tolist(), instance.site_cost.tolist(), strict=True)
     roads = np.column_stack(
-        [instance.road_u, instance.road_v, instance.road_length, instance.road_cost]
+        [
+            instance.road_u,
+            instance.road_v,
+            instance.road_length,
+            instance.road_cost,
+            instance.road_project,
+        ]
     )
     return {
         "format": FORMAT,
@@ -56,12 +83,14 @@ def instance_to_json(instance: Instance) -> Json:
         ],
         "roads": [
             {"u": ids[u], "v": ids[v], "length": length, "cost": cost}
-            for u, v, length, cost in roads.tolist()
+            | ({} if project == NO_PROJECT else {"project": project})
+            for u, v, length, cost, project in roads.tolist()
         ],
     }
 
 
 def instance_from_json(document: object) -> Instance:
+    """An instance from a parsed document. An `InputError` names the first entry at fault."""
     _check_format(document)
     positions: dict[NodeId, int] = {}
     demand, site_cost = [], []
@@ -79,8 +108,9 @@ def instance_from_json(document: object) -> Instance:
     for position, road in enumerate(_list(document, "roads")):
         where = f"roads[{position}]"
         u, v = (_node(positions, _field(road, end, where), where) for end in "uv")
-        roads.append((u, v, _number(road, "length", where), _number(road, "cost", where)))
-    road_u, road_v, length, cost = np.array(roads, np.int64).reshape(-1, 4).T
+        project = NO_PROJECT if road.get("project") is None else _number(road, "project", where)
+        roads.append((u, v, _number(road, "length", where), _number(road, "cost", where), project))
+    road_u, road_v, length, cost, road_project = np.array(roads, np.int64).reshape(-1, 5).T
     return Instance(
         demand=np.array(demand, np.int64),
         site_cost=np.array(site_cost, np.int64),
@@ -88,6 +118,7 @@ def instance_from_json(document: object) -> Instance:
         road_v=road_v,
         road_length=length,
         road_cost=cost,
+        road_project=road_project,
         radius=_number(document, "radius", "the file"),
         budget=_number(document, "budget", "the file"),
         node_ids=tuple(positions),
@@ -95,12 +126,15 @@ def instance_from_json(document: object) -> Instance:
 
 
 def result_to_json(result: Result) -> Json:
+    """The document that `result_from_json` reads, from the curve as it stands."""
     curve = result.curve.snapshot()
     ids = curve.instance.node_ids
     return {
         "format": FORMAT,
         "method": result.method,
         "status": result.status,
+        "stop_reason": result.stop_reason,
+        "statistics": asdict(result.statistics),
         "seconds": round(result.seconds, 3),
         "notes": list(result.notes),
         "plans": [
@@ -139,14 +173,35 @@ def result_from_json(document: Any, instance: Instance) -> Result:
     status = _field(document, "status", "the file")
     if status not in get_args(Status):
         raise InputError(f"The status {_show(status)} is not known.")
-    seconds, notes = document.get("seconds"), document.get("notes")
+    seconds, notes, reason = map(document.get, ("seconds", "notes", "stop_reason"))
     return Result(
         curve,
         method=str(_field(document, "method", "the file")),
         status=status,
         seconds=seconds if type(seconds) in (int, float) and 0 <= seconds < 1e12 else 0.0,
         notes=tuple(map(str, notes)) if isinstance(notes, list) else (),
+        stop_reason=reason if reason in get_args(StopReason) else _IMPLIED_REASON[status],
+        statistics=_statistics(document.get("statistics")),
     )
+
+
+def _statistics(stored: Any) -> SolveStatistics:
+    """They only describe a run, so a file that lacks them or has others still opens."""
+    try:
+        return SolveStatistics(
+            components=tuple(
+                ComponentReport(
+                    name=str(each["name"]),
+                    junctions=_number(each, "junctions", "a component"),
+                    technique=str(each["technique"]),
+                    settled=each["settled"] is True,
+                )
+                for each in stored["components"]
+            ),
+            **{name: _number(stored, name, "the statistics") for name in _COUNTS},
+        )
+    except (InputError, KeyError, TypeError):
+        return SolveStatistics()
 
 
 def _load(path: Path) -> object:
@@ -167,6 +222,7 @@ def _load(path: Path) -> object:
 
 
 def json_bytes(document: Json) -> bytes:
+    """Compact JSON with a final line break."""
     return json.dumps(document, separators=(",", ":")).encode() + b"\n"
 
 

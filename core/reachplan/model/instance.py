@@ -1,23 +1,45 @@
-"""A planning problem in whole numbers."""
+"""A planning problem in whole numbers.
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+Validation, the fingerprint, `subset` and `extended` all follow from the fields of `Instance`. To
+add an array, declare it with `column`. An optional field is a *feature*, which a solving method
+must either declare that it handles, or refuse.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import MISSING, Field, dataclass, field, fields, replace
 from functools import cached_property
 from hashlib import sha256
-from typing import NamedTuple
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from reachplan.model.errors import InputError
 from reachplan.model.kernel import Ints
 
 NO_SITE = -1
+NO_PROJECT = -1
 LARGEST_NUMBER = 10**12
 LARGEST_TOTAL = 10**15  # sums stay exact as floating-point numbers
+PROJECTS = "road projects"
 
 NodeId = int | str
 
-_ARRAYS = ("demand", "site_cost", "road_u", "road_v", "road_length", "road_cost")
+
+def column(
+    per: Literal["node", "road"], *, blank: int = 0, feature: str | None = None
+) -> dict[str, object]:
+    """The metadata of a field that has one whole number for each node or road.
+
+    `blank` is the entry that means "none", and the least that is allowed. An optional array has
+    the default `left_out`, and `feature` is its name in messages.
+    """
+    return {"per": per, "blank": blank} | ({"feature": feature} if feature else {})
+
+
+def left_out() -> Ints:
+    """An optional array that was not given. The instance fills it with blanks."""
+    return np.zeros(0, np.int64)
 
 
 class Adjacency(NamedTuple):
@@ -33,32 +55,41 @@ class Adjacency(NamedTuple):
 class Instance:
     """Nodes and two-way roads, each known by its position in the arrays.
 
+    `demand` is in people. Lengths share the unit of `radius`, and costs that of `budget`.
     `site_cost` is 0 for an existing facility and `NO_SITE` where none can open. A road of cost 0
-    is usable today. `node_ids` names the nodes in files, and defaults to their positions.
-    The arrays must not be changed: use `dataclasses.replace` for a variant.
+    is usable today. Roads that cost something and share a `road_project` are bought together,
+    for the sum of their costs. `node_ids` names the nodes in files, and defaults to their
+    positions. The arrays must not be changed: use `dataclasses.replace` for a variant.
     """
 
-    demand: Ints
-    site_cost: Ints
-    road_u: Ints
-    road_v: Ints
-    road_length: Ints
-    road_cost: Ints
+    demand: Ints = field(metadata=column("node"))
+    site_cost: Ints = field(metadata=column("node", blank=NO_SITE))
+    road_u: Ints = field(metadata=column("road"))
+    road_v: Ints = field(metadata=column("road"))
+    road_length: Ints = field(metadata=column("road"))
+    road_cost: Ints = field(metadata=column("road"))
     radius: int
     budget: int
     node_ids: Sequence[NodeId] = ()
+    road_project: Ints = field(
+        default_factory=left_out, metadata=column("road", blank=NO_PROJECT, feature=PROJECTS)
+    )
 
     def __post_init__(self) -> None:
-        for name in _ARRAYS:
-            object.__setattr__(self, name, _whole_numbers(name, getattr(self, name)))
+        for each in self._columns():
+            values = _whole_numbers(each.name, getattr(self, each.name), each.metadata["blank"])
+            if "feature" in each.metadata and (values == each.metadata["blank"]).all():
+                values = np.full(self._count(each), each.metadata["blank"], np.int64)
+            object.__setattr__(self, each.name, values)
         for name in ("radius", "budget"):
-            object.__setattr__(self, name, int(_whole_numbers(name, [getattr(self, name)])[0]))
+            object.__setattr__(self, name, int(_whole_numbers(name, [getattr(self, name)], 0)[0]))
         if len(self.node_ids) == 0:
             object.__setattr__(self, "node_ids", range(self.node_count))
-        if not len(self.site_cost) == len(self.node_ids) == self.node_count:
-            raise InputError("Every node needs one demand, one site cost and one id.")
-        if not len(self.road_v) == len(self.road_length) == len(self.road_cost) == self.road_count:
-            raise InputError("Every road needs two ends, one length and one cost.")
+        if len(self.node_ids) != self.node_count:
+            raise InputError("Every node needs one id.")
+        for each in self._columns():
+            if len(getattr(self, each.name)) != self._count(each):
+                raise InputError(f"Every {each.metadata['per']} needs one {_label(each.name)}.")
         if max(self.road_u.max(initial=-1), self.road_v.max(initial=-1)) >= self.node_count:
             raise InputError("A road ends at a node that does not exist.")
 
@@ -80,32 +111,127 @@ class Instance:
         return Adjacency(first, neighbour, road, self.road_length[road])
 
     @cached_property
+    def lead_road(self) -> Ints:
+        """For each road, the first of those that are bought with it. Alone, that is itself."""
+        lead = np.arange(self.road_count, dtype=np.int64)
+        members = np.flatnonzero((self.road_project != NO_PROJECT) & (self.road_cost > 0))
+        _, first, project = np.unique(
+            self.road_project[members], return_index=True, return_inverse=True
+        )
+        lead[members] = members[first][project]
+        return lead
+
+    @cached_property
+    def upgrade_cost(self) -> Ints:
+        """For each road, what it takes to use it: the cost of its whole project."""
+        total = np.zeros(self.road_count, np.int64)
+        np.add.at(total, self.lead_road, self.road_cost)
+        return total[self.lead_road]
+
+    def whole_projects(self, roads: ArrayLike) -> Ints:
+        """These roads and all that are bought with them, as positions in rising order."""
+        chosen = np.zeros(self.road_count, bool)
+        chosen[self.lead_road[np.asarray(roads, np.int64)]] = True
+        return np.flatnonzero(chosen[self.lead_road])
+
+    @cached_property
+    def features(self) -> frozenset[str]:
+        """The names of the optional fields that make a difference to this problem."""
+        used = {each.metadata.get("feature", each.name) for each in self._optional_in_use()}
+        if (self.lead_road == np.arange(self.road_count)).all():
+            used.discard(PROJECTS)  # a project of one road is a plain road
+        return frozenset(used)
+
+    @cached_property
     def fingerprint(self) -> str:
-        """A digest that is equal for equal problems, whatever their nodes are called."""
+        """A digest that is equal for equal problems, whatever their nodes are called.
+
+        An optional field counts only if it is used, so a new one changes no stored digest.
+        """
         digest = sha256(f"{self.radius},{self.budget},{self.node_count}".encode())
-        for name in _ARRAYS:
-            digest.update(getattr(self, name).astype("<i8").tobytes())
+        for each in fields(self):
+            if not _is_optional(each) and each.name not in ("radius", "budget"):
+                digest.update(_as_bytes(getattr(self, each.name)))
+        for each in self._optional_in_use():
+            digest.update(each.name.encode() + _as_bytes(getattr(self, each.name)))
         return digest.hexdigest()
 
-    def with_built(self, sites: Sequence[int], roads: Sequence[int]) -> "Instance":
-        """The same problem once these sites are open and these roads upgraded."""
+    def with_built(self, sites: Sequence[int], roads: Sequence[int]) -> Self:
+        """The same problem once these sites are open, and these roads' projects are built."""
         site_cost, road_cost = self.site_cost.copy(), self.road_cost.copy()
         site_cost[list(sites)] = 0
-        road_cost[list(roads)] = 0
+        road_cost[self.whole_projects(list(roads))] = 0
         return replace(self, site_cost=site_cost, road_cost=road_cost)
 
+    def subset(self, nodes: Ints, roads: Ints) -> Self:
+        """The problem on these nodes, given in rising order, and these roads between them.
 
-def _whole_numbers(name: str, values: object) -> Ints:
-    array, label = np.asarray(values), name.replace("_", " ")
+        A project that loses some of its roads keeps its whole cost. Nodes lose their ids.
+        """
+        kept = {"node": nodes, "road": roads}
+        arrays = {
+            each.name: getattr(self, each.name)[kept[each.metadata["per"]]]
+            for each in self._columns()
+        }
+        for end in ("road_u", "road_v"):
+            arrays[end] = np.searchsorted(nodes, arrays[end]).astype(np.int64)
+        _, first, project = np.unique(self.lead_road[roads], return_index=True, return_inverse=True)
+        lost = self.upgrade_cost[roads[first]]
+        np.subtract.at(lost, project, arrays["road_cost"])
+        arrays["road_cost"][first] += lost
+        return replace(self, node_ids=(), **arrays)
+
+    def extended(self, *, nodes: int, roads: int, **values: ArrayLike) -> Self:
+        """The problem with so many more nodes and roads at the end. Nodes lose their ids.
+
+        `values` has their entries, by the name of the field. The other fields get blanks.
+        """
+        added, arrays = {"node": nodes, "road": roads}, dict[str, Any]()
+        for each in self._columns():
+            entries = np.asarray(values.pop(each.name, each.metadata["blank"]), np.int64)
+            entries = np.broadcast_to(entries, added[each.metadata["per"]])
+            arrays[each.name] = np.append(getattr(self, each.name), entries)
+        if values:
+            raise TypeError(f"An instance has no array called {', '.join(values)}.")
+        return replace(self, node_ids=(), **arrays)
+
+    def _columns(self) -> list[Field[Any]]:
+        return [each for each in fields(self) if "per" in each.metadata]
+
+    def _count(self, declared: Field[Any]) -> int:
+        return self.node_count if declared.metadata["per"] == "node" else self.road_count
+
+    def _optional_in_use(self) -> Iterator[Field[Any]]:
+        for each in fields(self):
+            if _is_optional(each) and each.name != "node_ids":
+                unused = each.metadata.get("blank", each.default)
+                if np.any(getattr(self, each.name) != unused):
+                    yield each
+
+
+def _is_optional(declared: Field[Any]) -> bool:
+    return declared.default is not MISSING or declared.default_factory is not MISSING
+
+
+def _as_bytes(value: object) -> bytes:
+    return value.astype("<i8").tobytes() if isinstance(value, np.ndarray) else repr(value).encode()
+
+
+def _label(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def _whole_numbers(name: str, values: object, least: int) -> Ints:
+    array, label = np.asarray(values), _label(name)
     if array.size == 0:
         return np.zeros(0, np.int64)
     if array.ndim != 1 or array.dtype.kind not in "iu":
         raise InputError(f"The {label} must be a whole number from 0 to {LARGEST_NUMBER:,}.")
-    if array.min() < (NO_SITE if name == "site_cost" else 0):
+    if array.min() < least:
         raise InputError(f"The {label} cannot be negative, and is {array.min():,}.")
     if array.max() > LARGEST_NUMBER:
         raise InputError(f"The {label} {array.max():,} is over the limit of {LARGEST_NUMBER:,}.")
-    if array.sum(dtype=np.float64) > LARGEST_TOTAL:
+    if name != "road_project" and array.sum(dtype=np.float64) > LARGEST_TOTAL:
         raise InputError(f"The total {label} is over the limit of {LARGEST_TOTAL:,}.")
     # One array type throughout, so that each kernel compiles once.
     return np.require(array, np.int64, ["C", "W", "A"])

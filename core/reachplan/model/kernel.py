@@ -20,13 +20,53 @@ FAR = 2**61  # beyond any radius, yet two of them add up without overflow
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-
 _SOURCE_ROOT = Path(__file__).parents[2]
 _OUR_IMPORT = re.compile(rb"^from (reachplan[\w.]*) import", re.MULTILINE)
+# What using numba's private fields can raise once they change, or with no writable folder.
+_CACHE_FAULTS = (AttributeError, ImportError, OSError, RuntimeError, TypeError)
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use. The code runs without the GIL, so threads work side by side.
+
+    The result is kept on disk. Where that cannot be done, each process compiles anew.
+    """
+    compiled: Any = numba.njit(nogil=True)(function)
+    with suppress(*_CACHE_FAULTS):
+        compiled._cache = _disk_cache(function)
+    return cast("Function", compiled)
+
+
+def is_cached(compiled: Any) -> bool:
+    """Whether an up-to-date build of a kernel lies on disk. numba has no public way to ask."""
+    try:
+        return bool(compiled._cache._cache_file._load_index())
+    except _CACHE_FAULTS:
+        return False
+
+
+def _disk_cache(function: Callable[..., Any]) -> Any:
+    """numba's cache, made to notice changes in the kernels that a kernel calls.
+
+    `cache=True` looks at the kernel's own file alone, and would go on running stale code.
+    """
+    from numba.core.caching import FunctionCache
+
+    class TolerantCache(FunctionCache):
+        def save_overload(self, *arguments: Any) -> None:
+            with suppress(OSError):  # a full disk costs the next start some time, and no more
+                super().save_overload(*arguments)  # type: ignore[no-untyped-call]
+
+    stored = TolerantCache(function)  # type: ignore[no-untyped-call]
+    # Reading the stamp first fails if numba has renamed it, where setting it would pass unseen.
+    own_stamp = stored._cache_file._source_stamp
+    ours = function.__module__.startswith("reachplan")
+    stored._cache_file._source_stamp = _source_digest(function.__module__) if ours else own_stamp
+    return stored
 
 
 @cache
-def _digest_of_kernels(module: str) -> str:
+def _source_digest(module: str) -> str:
     """A digest of a module's source, and that of every module of ours that it imports from."""
     digest, seen, waiting = sha256(), {module}, [module]
     while waiting:
@@ -39,41 +79,6 @@ def _digest_of_kernels(module: str) -> str:
     return digest.hexdigest()
 
 
-def _disk_cache(function: Callable[..., Any]) -> Any:
-    """numba's cache, made to notice changes in the kernels that a kernel calls."""
-    from numba.core.caching import FunctionCache
-
-    class TolerantCache(FunctionCache):
-        def save_overload(self, signature: Any, compiled: Any) -> None:
-            with suppress(OSError):  # a full disk costs the next start some time, and no more
-                super().save_overload(signature, compiled)  # type: ignore[no-untyped-call]
-
-    stored = TolerantCache(function)  # type: ignore[no-untyped-call]
-    own_stamp = stored._cache_file._source_stamp  # reading it shows that numba still has it
-    stamp = _digest_of_kernels(function.__module__)
-    stored._cache_file._source_stamp = (
-        stamp if function.__module__.startswith("reachplan") else own_stamp
-    )
-    return stored
-
-
-def kernel(function: Function) -> Function:
-    """Compile on first use. The code runs without the GIL, so threads work side by side."""
-    compiled: Any = numba.njit(nogil=True)(function)
-    # With no writable folder, or with numba's private fields changed, each process compiles anew.
-    with suppress(RuntimeError, ImportError, AttributeError, TypeError):
-        compiled._cache = _disk_cache(function)
-    return cast("Function", compiled)
-
-
-def is_cached(compiled: Any) -> bool:
-    """Whether an up-to-date build of a kernel lies on disk. numba has no public way to ask."""
-    try:
-        return bool(compiled._cache._cache_file._load_index())
-    except (AttributeError, OSError):
-        return False
-
-
 class Heap(NamedTuple):
     """A binary min-heap of fixed capacity. Its size is a local of the loop that uses it."""
 
@@ -83,6 +88,7 @@ class Heap(NamedTuple):
 
 @kernel
 def new_heap(capacity: int) -> Heap:
+    """An empty heap with room for `capacity` entries."""
     return Heap(np.empty(capacity + 1, np.int64), np.empty(capacity + 1, np.int64))
 
 

@@ -8,7 +8,7 @@ from reachplan.model.kernel import Ints
 
 
 class Steps(NamedTuple):
-    """A rising staircase."""
+    """A rising step function: `people[i]` goes with `budgets[i]`."""
 
     budgets: Ints
     people: Ints

@@ -36,6 +36,8 @@ def solve(
     )
     if curve.instance is not instance and curve.instance.fingerprint != instance.fingerprint:
         raise InputError("The earlier result belongs to other inputs, so it cannot be continued.")
+    if instance.features:
+        raise InputError(f"The method {settings.method} cannot handle {min(instance.features)}.")
     if settings.only_budget is not None:
         settings = replace(settings, only_budget=min(settings.only_budget, instance.budget))
     monitor.stage = "Preparing the solver"
