@@ -3,6 +3,7 @@
 import ast
 from pathlib import Path
 
+import networkx as nx
 import pytest
 
 PACKAGE = Path(__file__).parents[1] / "core" / "reachplan"
@@ -16,13 +17,13 @@ MAY_IMPORT = {
     "read": {"model", "scenario", "spatial", "resources", "__version__"},
     "build": BUILD,
     "store": BUILD,
-    "explain": BUILD | {"solve"},
+    "explain": BUILD,
     "export": BUILD | {"explain", "__version__"},
     "study": LIBRARY,
-    "api": LIBRARY | {"commands"},
+    "api": LIBRARY,
     "ui": LIBRARY | {"resources", "streamlit", "streamlit_folium", "__version__"},
     "commands": LIBRARY | {"ui", "__version__"},
-    "cli": {"commands", "model", "__version__"},
+    "cli": {"commands", "model", "study", "__version__"},
     "resources": set(),
     "__init__": {"api", "scenario", "model"},
     "__main__": {"cli"},
@@ -50,3 +51,18 @@ def layers_imported_by(path):
 def test_a_layer_imports_only_those_below_it(layer):
     for path in [*PACKAGE.glob(f"{layer}.py"), *PACKAGE.glob(f"{layer}/**/*.py")]:
         assert set(layers_imported_by(path)) - {layer} <= MAY_IMPORT[layer], path
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    paths = {
+        ".".join(p.relative_to(PACKAGE.parent).with_suffix("").parts): p
+        for p in PACKAGE.rglob("*.py")
+    }
+    graph = nx.DiGraph()
+    for module, path in paths.items():
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.ImportFrom):
+                names = {node.module, *(f"{node.module}.{alias.name}" for alias in node.names)}
+                graph.add_edges_from((module, name) for name in names & paths.keys())
+    assert graph.number_of_edges() > 500
+    assert [part for part in nx.strongly_connected_components(graph) if len(part) > 1] == []

@@ -19,33 +19,40 @@ __all__ = [
     "SiteEdit",
     "Study",
     "Target",
+    "Variants",
     "WeakRule",
     "__version__",
+    "compare",
     "open_study",
     "plan",
 ]
 
 if TYPE_CHECKING:
-    from reachplan.api.answers import Plan, Target
-    from reachplan.api.study import Study, open_study, plan
+    from reachplan.api.answers import PublicPlan as Plan
+    from reachplan.api.answers import Target, Variants
+    from reachplan.api.opening import open_study, plan
+    from reachplan.api.study import PublicStudy as Study
+    from reachplan.api.study import compare
     from reachplan.model.errors import InputError, ReachplanError
     from reachplan.scenario.edits import FloodZone, RoadEdit, SiteEdit
     from reachplan.scenario.layers import ReadOptions
-    from reachplan.scenario.settings import WeakRule
+    from reachplan.scenario.weak_rule import WeakRule
 else:
     _HOMES = {
-        "api.answers": ("Plan", "Target"),
-        "api.study": ("Study", "open_study", "plan"),
+        "api.answers": ("Plan", "Target", "Variants"),
+        "api.opening": ("open_study", "plan"),
+        "api.study": ("Study", "compare"),
+        "model.errors": ("InputError", "ReachplanError"),
         "scenario.edits": ("FloodZone", "RoadEdit", "SiteEdit"),
         "scenario.layers": ("ReadOptions",),
-        "scenario.settings": ("WeakRule",),
-        "model.errors": ("InputError", "ReachplanError"),
+        "scenario.weak_rule": ("WeakRule",),
     }
+    _INNER_NAMES = {"Plan": "PublicPlan", "Study": "PublicStudy"}
 
     def __getattr__(name: str) -> object:
         for module, names in _HOMES.items():
             if name in names:
-                return getattr(import_module(f"{__name__}.{module}"), name)
+                return getattr(import_module(f"{__name__}.{module}"), _INNER_NAMES.get(name, name))
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
     def __dir__() -> list[str]:

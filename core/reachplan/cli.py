@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from types import ModuleType
 
 from reachplan.commands.arguments import make_parser
-from reachplan.commands.interrupts import terminating_as_interrupt
 from reachplan.model.errors import InputError, ReachplanError
+from reachplan.study.console.interrupts import terminating_as_interrupt
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 

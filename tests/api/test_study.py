@@ -109,3 +109,31 @@ def test_every_public_name_is_documented():
         assert inspect.getdoc(getattr(reachplan, name))
         assert re.search(rf"`{name}\b", manual), name
     assert not hasattr(reachplan, "make_scenario")
+
+
+def test_a_target_past_the_budget_is_solved_for():
+    study = reachplan.plan(**layers(), **SETTINGS | {"budget": 100}, progress=False)
+    assert study.cost_of(0.8).cost is None
+    assert study.cost_of(0.8, time_limit=60, progress=False).cost == 220
+    assert study.cost_of(0.8).least_budget == 220
+
+
+def test_phases_and_variants_reach_the_plan_and_its_files(study, tmp_path):
+    study = reachplan.plan(scenario=study, time_limit=0)
+    assert study.status == "optimal"
+    assert study.phases([150, "170"], progress=False)["covered"].tolist() == [1200, 1570]
+    assert sorted(study.plan().facilities["phase"].dropna()) == [1, 2]
+    variants = study.variants(progress=False)
+    best = {name: curve["covered"].iloc[-1] for name, curve in variants.curves.items()}
+    assert best == {"Facilities and roads": 1570, "Facilities only": 1100, "Roads only": 850}
+    assert "Roads are worth it" in variants.text
+    study.plan().export(tmp_path)
+    assert "Roads are worth it" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_studies_and_radii_are_compared(study):
+    dear = reachplan.plan(scenario=study, site_cost="1k", progress=False)
+    table = reachplan.compare({"Cheap": study, "Dear": dear}, budget=150)
+    assert table.set_index("scenario")["covered"].to_dict() == {"Cheap": 1200, "Dear": 850}
+    assert study.plan().covered == 1570
+    assert dear.radii(["2.5km", "1.5km"], progress=False)["covered"].tolist() == [550, 850]

@@ -210,7 +210,7 @@ def test_a_change_of_cost_radius_or_budget_snaps_nothing_again(monkeypatch):
 def test_what_was_remembered_goes_with_the_scenario():
     scenario = sketch(LONG_ROAD, {(0, 0): 1})
     built = build(scenario)
-    assert build(scenario) is built
+    assert build(scenario).node_lon is built.node_lon
     held = [
         weakref.ref(part) for part in (built, scenario.roads, scenario.demand, built.demand.lon)
     ]

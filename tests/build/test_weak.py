@@ -6,7 +6,7 @@ from reachplan.build.builder import build
 from reachplan.model.errors import InputError
 from reachplan.read.assemble import make_scenario
 from reachplan.scenario.layers import DepthGrid, Report
-from reachplan.scenario.settings import WeakRule
+from reachplan.scenario.weak_rule import WeakRule
 from tests.sketch import areas, covered, dirt, lon_lat, road, sketch, weak_km
 
 TAGGED = {

@@ -13,7 +13,7 @@ import pytest
 from reachplan.build.builder import build
 from reachplan.model.files import read_instance, read_result, write_instance
 from reachplan.read.examples import load_example
-from reachplan.scenario.settings import WeakRule
+from reachplan.scenario.weak_rule import WeakRule
 from tests.export.reading import csv_rows, people_by_file
 
 CTRL_C = getattr(signal, "CTRL_BREAK_EVENT", signal.SIGINT)
@@ -59,7 +59,7 @@ def wait_for(process, words):
 def test_ctrl_c_still_writes_the_result_so_far(tmp_path):
     scenario = load_example("nauru").with_settings(radius="3km", weak=WeakRule(untagged="weak"))
     write_instance(tmp_path / "i.json", instance := build(scenario).instance)
-    prelude = "from reachplan.commands import progress\nprogress._LOG_SECONDS = 0"
+    prelude = "from reachplan.study.console import progress\nprogress._LOG_SECONDS = 0"
     with started(tmp_path, "solve", "i.json", "--out", "r.json", prelude=prelude) as process:
         shown = (re.search(r"Mean gap ([\d.]+)%", line) for line in process.stderr)
         gaps = (float(gap[1]) / 100 for gap in shown if gap)
@@ -84,7 +84,7 @@ def test_a_request_to_terminate_still_writes_every_file(tmp_path):
 
 def test_an_interrupted_sweep_keeps_its_finished_rows(tmp_path):
     grid = [*HARD, "--budget", "0", "1.5M", "--out", "t.csv", "--workers", "2"]
-    prelude = "from reachplan.commands import progress\nprogress._LOG_SECONDS = 0"
+    prelude = "from reachplan.study.console import progress\nprogress._LOG_SECONDS = 0"
     with started(tmp_path, "sweep", *grid, prelude=prelude) as process:
         wait_for(process, "1 of 2 done")
         assert "same command again" in stop(process, CTRL_C)

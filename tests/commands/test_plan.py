@@ -4,12 +4,14 @@ from pathlib import Path
 
 import pytest
 
-from reachplan.commands.arguments import COMMANDS
-from reachplan.commands.arguments.settings import OPTIONS
+from reachplan.commands.arguments import COMMANDS, make_parser
 from reachplan.export.handover import FILES
 from reachplan.model.files import read_instance, read_result
 from reachplan.scenario.edits import FloodZone, RoadEdit, SiteEdit
-from reachplan.scenario.settings import SPEEDS, Radius, ScenarioSettings, WeakRule
+from reachplan.scenario.radius import Radius
+from reachplan.scenario.settings import ScenarioSettings
+from reachplan.scenario.travel_settings import SPEEDS
+from reachplan.scenario.weak_rule import WeakRule
 from reachplan.store.scenario_file import open_scenario
 from tests.export.reading import Page, csv_rows, features, people_by_file
 from tests.osm_region import BOUNDS
@@ -73,8 +75,15 @@ def test_an_area_clips_the_roads(scenario_of, valley_files):
 
 
 def test_every_setting_has_an_option():
-    named = {field for options in OPTIONS.values() for _, field, *_ in options}
-    assert named | {"weak"} == {field.name for field in fields(ScenarioSettings) + fields(WeakRule)}
+    names = {field.name for field in fields(ScenarioSettings) + fields(WeakRule)} - {"weak"}
+    assert names <= vars(make_parser(["plan"]).parse_args(["plan"])).keys()
+
+
+def test_one_message_lists_the_faults_of_all_flags(reachplan, valley):
+    flags = ["--site-cost", "250.000", "--radius", "2,500km", "--walk-speed", "99"]
+    ended = reachplan("plan", *valley, "--out", OUT, *flags)
+    assert ended.status == 2
+    assert all(f"{flag}: " in ended.err for flag in flags[::2])
 
 
 def test_options_reach_the_scenario(scenario_of, valley_files):
@@ -161,7 +170,7 @@ def test_reading_options_reach_the_file_that_they_name(reachplan, scenario_of, v
         (["--example", "nauru"], "only one of"),
         (["--demand", "missing.csv"], "missing.csv"),
         (["--radius", "5"], "5km, 800m or 30min"),
-        (["--budget", "lots"], "not an amount"),
+        (["--budget", "lots"], "not understood"),
         (["--budget", "250.000"], "two ways"),
         (["--speed", "track=900"], "from 1"),
         (["--target", "0.8"], "80%"),

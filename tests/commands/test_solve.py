@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from reachplan.commands import running
 from reachplan.model.files import write_instance
+from reachplan.study.console import watching
 from tests.brute_force import best_coverage, make_instance
 
 INSTANCE = make_instance(
@@ -67,8 +67,8 @@ def test_compiling_is_announced_and_can_be_interrupted(solve, monkeypatch):
         signal.raise_signal(signal.SIGINT)
         assert cancelled()
 
-    monkeypatch.setattr(running, "kernels_ready", lambda: False)
-    monkeypatch.setattr(running, "compile_kernels", interrupted)
+    monkeypatch.setattr(watching, "kernels_ready", lambda: False)
+    monkeypatch.setattr(watching, "compile_kernels", interrupted)
     ended = solve()
     assert "Compiling" in ended.err
     assert (ended.status, result()["status"]) == (0, "cancelled")
@@ -79,7 +79,7 @@ def test_compiling_is_announced_and_can_be_interrupted(solve, monkeypatch):
     [
         (["--budget", "-1"], "not a whole number"),
         (["--budget", "9" * 25], "must be a whole number from 0"),
-        (["--time-limit", "nan"], "time limit"),
+        (["--time-limit", "nan"], "time-limit"),
         (["--workers", "0"], "Workers"),
         (["--method", "guess"], "invalid choice"),
         (["--out", "."], "is a folder"),

@@ -11,15 +11,15 @@ import pytest
 import shapely
 
 from reachplan.build.builder import build
-from reachplan.explain.phases import split_into_phases
 from reachplan.explain.summary import summarise
-from reachplan.explain.variants import solve_variants
 from reachplan.export import spreadsheets
 from reachplan.export.handover import FILES, Handover, write_together
 from reachplan.model.atomic import SaveError
 from reachplan.model.curve import Curve
 from reachplan.scenario.edits import SiteEdit
 from reachplan.solve.monitor import Monitor
+from reachplan.study.phasing import split_into_phases
+from reachplan.study.variants import solve_variants
 from tests.export.reading import (
     Page,
     csv_rows,

@@ -1,7 +1,10 @@
 import pytest
 
 from reachplan.model.errors import InputError
-from reachplan.scenario.settings import SPEEDS, Radius, ScenarioSettings, WeakRule
+from reachplan.scenario.radius import Radius
+from reachplan.scenario.settings import ScenarioSettings
+from reachplan.scenario.travel_settings import SPEEDS
+from reachplan.scenario.weak_rule import WeakRule
 
 
 @pytest.mark.parametrize(
@@ -60,3 +63,23 @@ def test_the_rule_takes_words_in_any_case():
 def test_money_is_written_with_its_currency():
     assert ScenarioSettings(currency="KMF").money(1_250_000) == "1,250,000 KMF"
     assert ScenarioSettings().money(0.25) == "0.25"
+
+
+def test_one_message_lists_every_fault():
+    with pytest.raises(InputError) as refusal:
+        ScenarioSettings().changed(
+            count_walk="no", budget="250.000", currency=5, fords="yes", speeds_kmh={"a": 0, "b": 0}
+        )
+    lines = str(refusal.value).splitlines()
+    words = ["True or False", "two ways", "must be text", "True or False", '"a"', '"b"']
+    assert [word in line for word, line in zip(words, lines, strict=True)] == [True] * 6
+
+
+def test_the_weak_rule_is_strict_too():
+    with pytest.raises(InputError, match=r"(?s)untagged.*True or False.*flood depth"):
+        WeakRule(untagged="some", fords="no", flood_depth_m="deep")
+
+
+def test_numbers_may_be_given_as_they_are_typed():
+    changed = ScenarioSettings().changed(budget="5M", road_cost_by_class={"track": "20k"})
+    assert (changed.budget, changed.road_cost_by_class) == (5e6, {"track": 20_000})

@@ -10,7 +10,7 @@ from reachplan.model.curve import Curve
 from reachplan.model.result import Result
 from reachplan.scenario.edits import FloodZone, RoadEdit, SiteEdit
 from reachplan.scenario.layers import DepthGrid, Report
-from reachplan.scenario.settings import WeakRule
+from reachplan.scenario.weak_rule import WeakRule
 from tests.sketch import areas, dirt, lon_lat, outline, points, road, sketch
 
 

@@ -21,6 +21,7 @@ from reachplan.scenario import limits
 from reachplan.scenario.edits import SiteEdit
 from reachplan.scenario.uploads import Upload
 from reachplan.store.scenario_file import open_scenario, save_scenario, scenario_bytes
+from reachplan.study.study import Study
 from tests.sketch import lon_lat
 from tests.store.sample_scenario import sample
 
@@ -88,7 +89,7 @@ def test_the_stored_inputs_build_the_same_instance_again():
 
 def test_values_as_tables_and_widgets_give_them_are_saved_as_plain_ones():
     scenario = sample()[0].scenario.with_settings(
-        count_walk=0, budget=np.int64(10**6), currency=None
+        count_walk=0, budget=np.int64(10**6), currency=np.str_("KMF")
     )
     edit = SiteEdit("add", *np.float32(lon_lat(50, 0)), name=12)
     saved = opened(scenario_bytes(build(scenario.with_edits(edit)))).scenario
@@ -97,11 +98,11 @@ def test_values_as_tables_and_widgets_give_them_are_saved_as_plain_ones():
 
 def test_the_instance_stays_when_a_later_release_would_build_another(content, monkeypatch):
     monkeypatch.setattr(walks, "MOST_EXACT_POINTS", 0)
-    saved = opened(content)
-    assert build(saved.scenario) is saved.built
-    assert (
-        build(saved.scenario.with_edits()).instance.fingerprint != saved.built.instance.fingerprint
-    )
+    study = Study.open(Upload("saved.reachplan", content))
+    stored = study.built
+    study.set(budget=study.scenario.settings.budget)
+    assert study.built is stored
+    assert build(study.scenario).instance.fingerprint != stored.instance.fingerprint
 
 
 def test_a_file_of_format_1_opens_whole():

@@ -150,7 +150,7 @@ def test_memory_stays_level_over_fifty_solves(app):
             workspace.set(site_cost=250_000 + 1000 * left)
             solving.start_solve(workspace)
             assert workspace.run.ended.wait(SECONDS)
-            assert workspace.case.solution.summary().proven
+            assert workspace.study.solution.summary().proven
         app.run()
         gc.collect()
         curves = sum(type(thing) is Curve for thing in gc.get_objects())

@@ -5,7 +5,7 @@ import json
 import pytest
 import shapely
 
-from reachplan.scenario.settings import Radius
+from reachplan.scenario.radius import Radius
 from reachplan.store.scenario_file import scenario_bytes
 from reachplan.ui.frame import PAGES
 from tests.ui.scripted import VILLAGES, App
@@ -47,7 +47,7 @@ def test_settings_take_effect_and_outlast_the_page():
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("lots", "not understood"), ("1,5", "not understood"), ("-5", "from 0"), ("", "number")],
+    [("lots", "not understood"), ("250.000", "250000 or 250."), ("-5", "from 0"), ("", "number")],
 )
 def test_a_bad_setting_is_refused_and_the_scenario_stays(text, message):
     app = App().go("scenario")
@@ -139,7 +139,7 @@ def test_a_failed_download_suggests_a_file(osm):
 
 def test_a_saved_scenario_opens_with_its_result():
     first = App.on_islands().solve()
-    content = scenario_bytes(first.workspace.built, first.workspace.case.solution.result())
+    content = scenario_bytes(first.workspace.built, first.workspace.study.solution.result())
     app = App().section("Saved scenario")
     assert "bad.reachplan" in app.upload("saved", "bad.reachplan", content[:200]).errors
     app.upload("saved", "islands.reachplan", content).go("plan")

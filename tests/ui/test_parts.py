@@ -11,20 +11,18 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from reachplan.model.errors import InputError
 from reachplan.resources import APP_ROOT
 from reachplan.scenario import limits
 from reachplan.scenario.layers import DepthGrid, Report
 from reachplan.ui import decomposition, session
-from reachplan.ui.fields import parse_number, show_number
 from reachplan.ui.maps import layers, standard
-from reachplan.ui.opening import example_case
+from reachplan.ui.opening import example_study
 from reachplan.ui.workspace import Workspace
 
 
 @pytest.mark.parametrize("example", ["nauru", "zeeland-overview"])
 def test_the_folded_tree_accounts_for_every_block_and_person(example):
-    built = example_case(example).built
+    built = example_study(example).built
     roads, parts = built.scenario.roads, decomposition.decompose(built)
     graph = nx.Graph(
         (u, v) for u, v in zip(roads.u.tolist(), roads.v.tolist(), strict=True) if u != v
@@ -41,26 +39,15 @@ def test_the_folded_tree_accounts_for_every_block_and_person(example):
     assert {child.cut_point for branch in drawn for child in branch.children} <= cut_points
 
 
-@pytest.mark.parametrize("number", [0, 0.25, 4.5, 1000, 1_250_000.75, 10**15])
-def test_a_number_reads_back_as_it_is_shown(number):
-    assert parse_number(show_number(number)) == number
-
-
-@pytest.mark.parametrize("text", ["2,5", "0,500", "1.000.000", "1e3", "nan", "inf", "-", "."])
-def test_an_ambiguous_number_is_refused(text):
-    with pytest.raises(InputError, match="not understood"):
-        parse_number(text)
-
-
 def test_idle_workspaces_are_forgotten_those_without_work_first(monkeypatch):
     monkeypatch.setenv("REACHPLAN_IDLE_WORKSPACES", "2")
     ages = {"open": 10**6, "expired": 10**6, "with work": 300, "older": 200, "newer": 100}
     workspaces = {
-        name: Workspace(example_case("nauru"), seen_at=time.monotonic() - age)
+        name: Workspace(example_study("nauru"), seen_at=time.monotonic() - age)
         for name, age in ages.items()
     }
     workspaces["open"].sessions.add("a tab")
-    workspaces["with work"].kept["a"] = example_case("nauru")
+    workspaces["with work"].kept["a"] = example_study("nauru")
     monkeypatch.setattr(session, "_is_open", lambda _: True)
     session.forget_idle(workspaces)
     assert set(workspaces) == {"open", "with work", "newer"}
@@ -75,7 +62,7 @@ def test_deep_water_is_drawn_where_it_lies():
     depth = np.zeros((1000, 2000), np.float32)
     depth[:400, 1200:], depth[600:] = 2, 0.1
     grid = DepthGrid(depth, (3.0, 51.0, 5.0, 52.0), Report("depth.tif"))
-    built = example_case("zeeland-overview").built
+    built = example_study("zeeland-overview").built
     flood, _ = standard.floods(replace(built, scenario=replace(built.scenario, flood=grid)))
     outline = json.loads(zlib.decompress(base64.b64decode(flood.shapes.packed)))
     lon, lat = (np.cumsum(outline[axis]) / layers.STEPS_A_DEGREE for axis in ("lon", "lat"))

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import geopandas as gpd
+import pandas as pd
 
-from reachplan.explain.summary import Summary
 from reachplan.export.handover import Handover, write_together
 
 
-class Plan:
+class PublicPlan:
     """What one budget buys. Money is in the scenario's currency, and layers are in WGS 84.
 
     People are real people whatever their priority: `loaded` = `covered` + `uncovered` +
@@ -18,8 +18,8 @@ class Plan:
     that as (bound - found) / bound. Get a plan from `Study.plan`.
     """
 
-    def __init__(self, summary: Summary) -> None:
-        totals, self._files = summary.outcome.totals, Handover(summary)
+    def __init__(self, files: Handover) -> None:
+        summary, totals, self._files = files.summary, files.outcome.totals, files
         self.budget: float = summary.budget
         self.cost: float = summary.outcome.cost
         self.loaded: int = totals.loaded
@@ -74,4 +74,12 @@ class Target:
     people: int
     cost: float | None
     least_budget: float | None
+    text: str
+
+
+@dataclass(frozen=True, eq=False)
+class Variants:
+    """Roads against facilities: a curve for each kind of plan, by its name, and the verdict."""
+
+    curves: dict[str, pd.DataFrame]
     text: str

@@ -1,194 +1,203 @@
-"""A scenario and its curve."""
-
-from __future__ import annotations
+"""The public face of a study."""
 
 import os
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import shapely
 
-from reachplan.api.answers import Plan, Target
-from reachplan.build.builder import build
-from reachplan.build.built import Built
+from reachplan.api.answers import PublicPlan, Target, Variants
 from reachplan.build.check import check_data
-from reachplan.commands.arguments.reading import ROLES
-from reachplan.commands.progress import tell
-from reachplan.commands.running import announce_compiling, solve_watched
+from reachplan.explain.compare import comparison_table
 from reachplan.explain.curves import curve_table
-from reachplan.explain.summary import summarise
-from reachplan.explain.target import cost_of_target
-from reachplan.model.curve import Curve
-from reachplan.model.errors import InputError
-from reachplan.model.result import Result
-from reachplan.read.assemble import make_scenario
-from reachplan.read.crs import checked_area
-from reachplan.read.inputs import read_area
-from reachplan.read.sources import Source
-from reachplan.scenario.edits import Edit
-from reachplan.scenario.layers import Bounds, ReadOptions
+from reachplan.explain.phases import phase_table
+from reachplan.explain.variants import BOTH, variants_verdict
+from reachplan.scenario.typed import read_number
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions, default_workers
-from reachplan.store.scenario_file import open_scenario, save_scenario
+from reachplan.study.comparison import summaries_at
+from reachplan.study.console.watching import announce_compiling, gap_headline, watched
+from reachplan.study.study import Study
+
+Money = float | str  # text is read as it would be typed, such as "5M"
 
 
-class Study:
-    """A scenario with the best plans and proven bounds so far. Get one from `plan`."""
+class PublicStudy:
+    """A scenario with the best plans and proven bounds so far. Get one from `plan`.
 
-    def __init__(self, built: Built, result: Result | None = None) -> None:
-        self._built = built
-        self._result = result or Result(Curve(built.instance), "auto", "time_limit")
+    Each method that solves takes `time_limit` in seconds, `workers` and `progress`. Interrupting
+    it returns what has been found.
+    """
+
+    def __init__(self, study: Study) -> None:
+        self._study, self._solution = study, study.current_solution()
 
     @property
     def status(self) -> str:
         """It is "optimal" once every budget is proven, and else "time_limit" or "cancelled"."""
-        if self._result.curve.is_proven():
-            return "optimal"
-        return "cancelled" if self._result.status == "cancelled" else "time_limit"
+        return self._solution.result().status
+
+    @property
+    def stop_reason(self) -> str:
+        """Why the last run ended: "proven", "time_limit", "cancelled", "exhausted" or "fault"."""
+        return self._solution.result().stop_reason
+
+    @property
+    def statistics(self) -> dict[str, Any]:
+        """Of the last run: what settled each component, and how many LPs and MILPs were solved."""
+        return asdict(self._solution.result().statistics)
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """What is doubtful about the data, and any fault that the last run survived."""
-        return (*check_data(self._built).warnings, *self._result.notes)
+        return self._study.warnings
 
     @property
     def assumptions(self) -> tuple[str, ...]:
         """Every setting and default that the figures rest on, in words."""
-        return (*self._built.assumptions, *self._built.scenario.illustrative)
+        return self._study.assumptions
 
     @property
     def data_check(self) -> dict[str, str]:
         """The figures to look at before trusting a plan, as text by label."""
-        return dict(check_data(self._built).lines())
+        return dict(check_data(self._study.built).lines())
 
     @property
     def curve(self) -> pd.DataFrame:
         """A row for each plan, from cheap to dear, with its `cost`, `covered` and `bound`."""
-        return curve_table(self._built, self._result.curve)
+        return curve_table(self._study.built, self._solution.curve)
 
-    def plan(self, budget: float | None = None) -> Plan:
+    def plan(self, budget: Money | None = None) -> PublicPlan:
         """The best plan known for this much money, by default the whole budget."""
-        return Plan(summarise(self._built, self._result.curve, budget))
-
-    def cost_of(self, share: float) -> Target:
-        """What it costs to cover this share, from 0 to 1, of all people loaded."""
-        target = cost_of_target(self._built, self._result.curve, share)
-        return Target(target.people, target.cost, target.least_budget, target.text)
+        return PublicPlan(self._solution.handover(self._solution.summary(_amount(budget))))
 
     def improve(
         self,
         *,
         time_limit: float = 60.0,
-        budget: float | None = None,
+        budget: Money | None = None,
         workers: int | None = None,
         method: str = "auto",
         solver: str = "cbc",
         scheduler: str | None = None,
         progress: bool = True,
     ) -> None:
-        """Go on solving for up to `time_limit` seconds, or until interrupted.
+        """Go on solving. With a `budget`, all the time goes to that one.
 
-        With a `budget`, all the time goes to that one. `scheduler` is a Dask address.
+        `scheduler` is a Dask address.
         """
-        built, curve = self._built, self._result.curve
-        settings = _settings(time_limit, workers, method=method, solver=solver, scheduler=scheduler)
+        solution = self._solution
+        options = solve_options(
+            time_limit, workers, method=method, solver=solver, scheduler=scheduler
+        )
         if budget is not None:
-            only = built.to_budget(summarise(built, curve, budget).budget)
-            settings = replace(settings, only_budget=only)
-        if progress:
-            announce_compiling()
-        result = solve_watched(curve, settings, Monitor(), progress=progress)
-        self._result = replace(result, seconds=self._result.seconds + result.seconds)
+            only = solution.built.to_budget(solution.summary(_amount(budget)).budget)
+            options = replace(options, only_budget=only)
+        with _running(options, gap_headline(solution.curve, options.only_budget), progress) as run:
+            solution.improve(options, run)
+
+    def cost_of(
+        self,
+        share: float,
+        *,
+        time_limit: float = 0.0,
+        workers: int | None = None,
+        progress: bool = True,
+    ) -> Target:
+        """What it costs to cover this share, from 0 to 1, of all people loaded.
+
+        With a `time_limit` it solves for that share, past the budget if need be.
+        """
+        options = solve_options(time_limit, workers)
+        if time_limit:
+            with _running(options, lambda: "The cost of the target", progress) as run:
+                self._solution.pursue_target(share, options, run)
+        target = self._solution.target(share)
+        return Target(target.people, target.cost, target.least_budget, target.text)
+
+    def phases(
+        self,
+        yearly_budgets: Sequence[Money],
+        *,
+        budget: Money | None = None,
+        time_limit: float = 60.0,
+        workers: int | None = None,
+        progress: bool = True,
+    ) -> pd.DataFrame:
+        """Order the plan for `budget` by years, a row each. Its layers then have a `phase`."""
+        options, summary = (
+            solve_options(time_limit, workers),
+            self._solution.summary(_amount(budget)),
+        )
+        years = [read_number(each) if isinstance(each, str) else each for each in yearly_budgets]
+        with _running(options, lambda: "The order of building", progress) as run:
+            return phase_table(self._solution.split_into_phases(summary, years, options, run))
+
+    def variants(
+        self,
+        *,
+        budget: Money | None = None,
+        time_limit: float = 60.0,
+        workers: int | None = None,
+        progress: bool = True,
+    ) -> Variants:
+        """Are roads worth it? Solve with facilities only and with roads only."""
+        options, solution = solve_options(time_limit, workers), self._solution
+        money = solution.summary(_amount(budget)).budget
+        with _running(options, lambda: "Facilities only, and roads only", progress) as run:
+            solution.solve_variants(options, run)
+        curves = {BOTH: solution.curve} | solution.variants
+        return Variants(
+            {name: curve_table(solution.built, curve) for name, curve in curves.items()},
+            variants_verdict(solution.summary(money), solution.variants),
+        )
+
+    def radii(
+        self,
+        radii: Sequence[str],
+        *,
+        time_limit: float = 60.0,
+        workers: int | None = None,
+        progress: bool = True,
+    ) -> pd.DataFrame:
+        """Solve the scenario at each radius, such as "3km". A row each, as from `compare`."""
+        options = solve_options(time_limit, workers)
+        with _running(options, lambda: "Solving each radius", progress) as run:
+            return comparison_table(self._study.solve_radii(radii, options, run))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a scenario file with the result, for the app, `--scenario` or `open_study`."""
-        save_scenario(Path(path), self._built, self._result)
+        self._study.save(Path(path))
 
     def __repr__(self) -> str:
-        gap = self._result.curve.mean_gap()
-        return f"<Study {self._built.scenario.name!r}: {self.status}, mean gap {gap:.2%}>"
+        gap = self._solution.curve.mean_gap()
+        return f"<Study {self._study.scenario.name!r}: {self.status}, mean gap {gap:.2%}>"
 
 
-def plan(
-    roads: Source | None = None,
-    *,
-    place: str | Bounds | shapely.Geometry | None = None,
-    example: str | None = None,
-    scenario: str | os.PathLike[str] | None = None,
-    area: Source | Bounds | shapely.Geometry | None = None,
-    demand: Source | None = None,
-    facilities: Source | None = None,
-    candidates: Source | None = None,
-    flood: Source | None = None,
-    districts: Source | None = None,
-    radius: str | None = None,
-    budget: float | None = None,
-    site_cost: float | None = None,
-    road_cost_per_km: float | None = None,
-    edits: Iterable[Edit] = (),
-    reading: Mapping[str, ReadOptions] | None = None,
-    name: str | None = None,
-    allow_large: bool = False,
-    time_limit: float = 60.0,
-    workers: int | None = None,
-    progress: bool = True,
-    **settings: Any,
-) -> Study:
-    """Build a scenario and solve it for every budget up to `budget`.
-
-    Start from one of `roads` (an OSMnx graph, a GeoDataFrame of lines or a path), a `place` to
-    download, an `example`, or a `scenario` file. The other layers are (Geo)DataFrames or paths,
-    and `reading` says how to read each, by its name. `radius` is text such as "5km" or "30min".
-    Further `settings`, such as `currency` or `max_walk_m`, are listed in docs/api.md.
-    A `time_limit` of 0 solves nothing yet. Bad input raises `InputError`.
-    """
-    _settings(time_limit, workers)  # refuse these before the slow reading
-    if unknown := (reading or {}).keys() - {*ROLES}:
-        raise InputError(f"`reading` takes {', '.join(ROLES)}, not {', '.join(sorted(unknown))}.")
-    if area is not None and not isinstance(area, shapely.Geometry):
-        area = (
-            checked_area(area)
-            if isinstance(area, tuple)
-            else read_area(area, (reading or {}).get("area"))
-        )
-    saved = None if scenario is None else open_scenario(Path(scenario))
-    made = make_scenario(
-        roads=roads,
-        place=place,
-        example=example,
-        scenario=saved.scenario if saved else None,
-        area=area,
-        demand=demand,
-        facilities=facilities,
-        candidates=candidates,
-        flood=flood,
-        districts=districts,
-        radius=radius,
-        budget=budget,
-        site_cost=site_cost,
-        road_cost_per_km=road_cost_per_km,
-        options=reading,
-        name=name,
-        allow_large=allow_large,
-        progress=tell if progress else None,
-        **settings,
-    )
-    built = build(made.with_edits(*added) if (added := tuple(edits)) else made)
-    study = Study(built, saved.result if saved and saved.built is built else None)
-    if time_limit:
-        study.improve(time_limit=time_limit, workers=workers, progress=progress)
-    return study
+def compare(studies: Mapping[str, PublicStudy], budget: Money | None = None) -> pd.DataFrame:
+    """A row for each named study, with its plan's figures at `budget`, or else at its own."""
+    inner = {name: study._study for name, study in studies.items()}
+    return comparison_table(summaries_at(inner, _amount(budget)))
 
 
-def open_study(path: str | os.PathLike[str]) -> Study:
-    """Open a scenario file as it was saved, with its result if it has one."""
-    saved = open_scenario(Path(path))
-    return Study(saved.built, saved.result)
-
-
-def _settings(time_limit: float, workers: int | None, **others: Any) -> SolveOptions:
+def solve_options(time_limit: float, workers: int | None, **others: Any) -> SolveOptions:
     workers = default_workers() if workers is None else workers
     return SolveOptions(time_limit=time_limit, workers=workers, **others)
+
+
+def _amount(money: Money | None) -> float | None:
+    return read_number(money) if isinstance(money, str) else money
+
+
+@contextmanager
+def _running(
+    options: SolveOptions, headline: Callable[[], str], progress: bool
+) -> Iterator[Monitor]:
+    if progress:
+        announce_compiling()
+    monitor = Monitor()
+    with watched(monitor, options.time_limit, headline, progress=progress):
+        yield monitor

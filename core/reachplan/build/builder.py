@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -18,22 +17,9 @@ from reachplan.scenario.layers import Floats, Integers
 from reachplan.scenario.scenario import Scenario
 from reachplan.scenario.settings import ScenarioSettings
 
-# By the id of the scenario, which its `Built` keeps alive.
-_in_use: WeakValueDictionary[int, Built] = WeakValueDictionary()
-
 
 def build(scenario: Scenario) -> Built:
-    """Make the instance. What an earlier build of the same layers found is used again."""
-    return _in_use.get(id(scenario)) or keep(_build(scenario))
-
-
-def keep(built: Built) -> Built:
-    """Have `build` answer with this for its scenario, for as long as someone holds it."""
-    _in_use[id(built.scenario)] = built
-    return built
-
-
-def _build(scenario: Scenario) -> Built:
+    """Make the instance. What an earlier build found on the same layers is used again."""
     settings, layout = scenario.settings, layout_of(scenario)
     sites = layout.sites
     site_money = np.where(np.isnan(sites.cost), settings.site_cost, sites.cost)

@@ -5,17 +5,11 @@ from collections.abc import Iterator, Mapping
 from reachplan.build.districts import SHORE_M
 from reachplan.build.layout import Layout
 from reachplan.build.walks import MOST_EXACT_POINTS, WALK_STEPS_M
+from reachplan.scenario.assumptions import declared_assumptions
 from reachplan.scenario.layers import AreaLayer, DepthGrid
 from reachplan.scenario.scenario import Scenario
 from reachplan.scenario.settings import ScenarioSettings
 from reachplan.spatial.flood import wet_stretches
-
-_UNTAGGED = {
-    "sound": "Roads with no surface tag count as sound.",
-    "tracks": "Of the roads with no surface tag, tracks count as weak and the rest as sound.",
-    "minor": "Of the roads with no surface tag, minor roads count as weak and the rest as sound.",
-    "weak": "Roads with no surface tag count as weak.",
-}
 
 
 def assumptions_of(
@@ -27,6 +21,7 @@ def assumptions_of(
         layout.people.origin,
         *layout.sites.origins,
         *_weak_roads(scenario),
+        *declared_assumptions(scenario),
         _prices(settings, cost_step),
     ]
     if districts is not None and districts is not scenario.districts:
@@ -99,7 +94,6 @@ def _weak_roads(scenario: Scenario) -> Iterator[str]:
     reasons += ["it has a ford"] * rule.fords + ["it is tagged flood-prone"] * rule.flood_prone
     if reasons:
         yield f"A road is weak, and of no use until upgraded, if {'; or if '.join(reasons)}."
-    yield _UNTAGGED[rule.untagged]
     if (flood := scenario.flood) is not None:
         where = "the flood zones of"
         if isinstance(flood, DepthGrid):

@@ -23,8 +23,9 @@ from reachplan.scenario.layers import (
     PointLayer,
     RoadLayer,
 )
+from reachplan.scenario.radius import Radius
 from reachplan.scenario.scenario import Scenario
-from reachplan.scenario.settings import Radius, ScenarioSettings
+from reachplan.scenario.settings import ScenarioSettings
 from reachplan.spatial.measure import reference_of
 from reachplan.spatial.segments import SHORTEST_M, Segments, regular_splits, split
 from reachplan.spatial.snap import Attachment, attach

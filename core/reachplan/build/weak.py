@@ -12,7 +12,7 @@ from reachplan.model.memo import remembered
 from reachplan.scenario.edits import EDIT_REACH_M, FloodZone, RoadEdit
 from reachplan.scenario.layers import Floats, Integers, RoadLayer, Texts
 from reachplan.scenario.scenario import Scenario
-from reachplan.scenario.settings import WeakRule
+from reachplan.scenario.weak_rule import WeakRule
 from reachplan.spatial.flood import Stretches, joined, wet_stretches
 from reachplan.spatial.measure import reference_of
 from reachplan.spatial.snap import nearest_road

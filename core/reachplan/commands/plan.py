@@ -5,73 +5,67 @@ from collections.abc import Iterable
 from dataclasses import replace
 from itertools import chain
 
-from reachplan.build.builder import build
-from reachplan.build.built import Built
 from reachplan.build.check import check_data
-from reachplan.commands.interrupts import cancelling_on_interrupt
-from reachplan.commands.outputs import require_writable_file, require_writable_folder
-from reachplan.commands.progress import answer, tell
-from reachplan.commands.regions import input_files, load_region, regions_of
-from reachplan.commands.running import (
-    ENDINGS,
-    announce_compiling,
-    settings_from,
-    solve_watched,
-    watching,
-)
-from reachplan.explain.phases import Phase, cumulative, phase_table, split_into_phases
-from reachplan.explain.summary import Summary, affordable, is_out_of_date, summarise
-from reachplan.explain.target import pursue_target
-from reachplan.explain.variants import solve_variants, variants_verdict
-from reachplan.export.handover import FILES, Handover, write_together
-from reachplan.model.curve import Curve
+from reachplan.commands.arguments.basic import solve_options
+from reachplan.commands.arguments.settings import given_settings
+from reachplan.commands.regions import input_files, regions_of, request_for
+from reachplan.explain.ending import ending
+from reachplan.explain.phases import cumulative, phase_sentences
+from reachplan.explain.summary import Summary, affordable
+from reachplan.explain.variants import variants_verdict
+from reachplan.export.handover import FILES, write_together
 from reachplan.model.errors import InputError
 from reachplan.model.files import instance_to_json, json_bytes, result_to_json
 from reachplan.model.result import Result
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
-from reachplan.store.scenario_file import save_scenario, scenario_bytes
+from reachplan.study.console.interrupts import cancelling_on_interrupt
+from reachplan.study.console.progress import answer, tell
+from reachplan.study.console.watching import announce_compiling, gap_headline, watched
+from reachplan.study.opening import open_study
+from reachplan.study.outputs import require_writable_file, require_writable_folder
+from reachplan.study.solution import Solution
+from reachplan.study.study import Study
 
 
 def run(options: Namespace) -> int:
     region, *others = regions_of(options)
     if others:
         raise InputError("Give only one of --roads, --place, --example and --scenario.")
-    settings = settings_from(options)
+    search, settings = solve_options(options), given_settings(options)
     _check_outputs(options)
+    request = request_for(region, options, settings)
     tell("Reading the data.")
-    scenario, saved = load_region(region, options, tell)
     announce_compiling()
-    built = build(scenario)
+    study = open_study(request, tell)
     for money in cumulative(options.phases) if options.phases else []:
-        affordable(built, money)
-    earlier = saved.result if saved else None
-    if earlier and is_out_of_date(built, earlier.curve):
-        earlier = None
-    (answer if options.check else tell)(_data_check(built))
+        affordable(study.built, money)
+    (answer if options.check else tell)(_data_check(study))
     if options.check:
         if options.save_scenario:
-            save_scenario(options.save_scenario, built, earlier)
+            study.save(options.save_scenario)
         return 0
 
-    if earlier:
+    if study.is_solved:
         tell("Going on from the result in the scenario file.")
-    monitor, only_budget = Monitor(), built.instance.budget if options.single else None
+    solution, monitor = study.current_solution(), Monitor()
+    only_budget = solution.budget if options.single else None
     with cancelling_on_interrupt(monitor.cancel):
-        curve = earlier.curve if earlier else Curve(built.instance)
-        result = solve_watched(curve, replace(settings, only_budget=only_budget), monitor)
-        handover, answers = _ask_further(built, curve, options, settings, monitor)
+        with watched(monitor, search.time_limit, gap_headline(solution.curve, only_budget)):
+            solution.improve(replace(search, only_budget=only_budget), monitor)
+        summary, answers = _ask_further(solution, options, search, monitor)
+        result = solution.result(only_budget)
         for note in dict.fromkeys((*result.notes, *monitor.notes)):
             tell(note)
-        answer("\n".join([_findings(handover.summary, result), *answers]))
+        answer("\n".join([_findings(summary, result), *answers]))
         tell("Writing the files.")
         files = {
-            options.out / "instance.json": json_bytes(instance_to_json(built.instance)),
+            options.out / "instance.json": json_bytes(instance_to_json(study.built.instance)),
             options.out / "result.json": json_bytes(result_to_json(result)),
         }
         if options.save_scenario:
-            files[options.save_scenario] = scenario_bytes(built, result)
-        write_together(chain(files.items(), handover.files(options.out)))
+            files[options.save_scenario] = study.to_bytes()
+        write_together(chain(files.items(), solution.handover(summary).files(options.out)))
     answer(f"The files are in {options.out}. Start with report.html.")
     return 0
 
@@ -89,40 +83,35 @@ def _check_outputs(options: Namespace) -> None:
 
 
 def _ask_further(
-    built: Built, curve: Curve, options: Namespace, settings: SolveOptions, monitor: Monitor
-) -> tuple[Handover, list[str]]:
+    solution: Solution, options: Namespace, search: SolveOptions, monitor: Monitor
+) -> tuple[Summary, list[str]]:
     """What may improve the curve comes first, so that every answer is about the same plan."""
-    answers, variants, phases = [], {}, list[Phase]()
+    answers, seconds = [], search.time_limit
     if options.variants and not monitor.cancelled:
-        with watching(settings, monitor, lambda: "Facilities only, and roads only"):
-            variants = solve_variants(built, curve, settings, monitor)
+        with watched(monitor, seconds, lambda: "Facilities only, and roads only"):
+            solution.solve_variants(search, monitor)
     if options.target is not None and not monitor.cancelled:
-        with watching(settings, monitor, lambda: "The cost of the target"):
-            answers.append(pursue_target(built, curve, options.target, settings, monitor).text)
-    summary = summarise(built, curve)
-    if variants:
-        answers.append(variants_verdict(summary, variants))
+        with watched(monitor, seconds, lambda: "The cost of the target"):
+            answers.append(solution.pursue_target(options.target, search, monitor).text)
+    summary = solution.summary()
+    if solution.variants:
+        answers.append(variants_verdict(summary, solution.variants))
     if options.phases and not monitor.cancelled:
-        with watching(settings, monitor, lambda: "The order of building"):
-            phases = split_into_phases(summary, options.phases, settings, monitor)
-        money = built.scenario.settings.money
-        answers += [
-            f"Phase {phase.phase} spends {money(phase.cost)} and covers {phase.covered:,}, "
-            f"against {phase.best_covered:,} if its money so far were spent at once."
-            for phase in phase_table(phases).itertuples()
-        ]
-    return Handover(summary, phases, variants), answers
+        with watched(monitor, seconds, lambda: "The order of building"):
+            phases = solution.split_into_phases(summary, options.phases, search, monitor)
+        answers += phase_sentences(phases)
+    return summary, answers
 
 
-def _data_check(built: Built) -> str:
-    check, scenario = check_data(built), built.scenario
+def _data_check(study: Study) -> str:
+    check, scenario = check_data(study.built), study.scenario
     read = [
         (role.capitalize(), "; ".join([report.source, *map("=".join, report.columns.items())]))
         for role, report in scenario.reports.items()
     ]
     sections = {
         "Files and columns": _aligned(read),
-        "Assumptions": [*built.assumptions, *scenario.illustrative],
+        "Assumptions": study.assumptions,
         "Data check": _aligned(check.lines()),
         "Warnings": check.warnings,
     }
@@ -134,7 +123,7 @@ def _data_check(built: Built) -> str:
 def _findings(summary: Summary, result: Result) -> str:
     return "\n".join(
         [
-            f"{ENDINGS[result.status]} after {result.seconds:.1f} s.",
+            ending(result),
             *(f"  {line}" for line in _aligned(summary.lines())),
             summary.guarantee,
         ]

@@ -1,24 +1,15 @@
-"""From the options of `plan` and `sweep` to scenarios."""
+"""From the options of `plan` and `sweep` to requests for a study."""
 
 from argparse import Namespace
-from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from reachplan.commands.arguments.edits import parse_edit
-from reachplan.commands.arguments.geodata import FILE_ROLES
-from reachplan.commands.arguments.reading import ROLES, read_options
-from reachplan.commands.arguments.settings import changed_settings
+from reachplan.commands.arguments.reading import read_options
 from reachplan.model.errors import InputError
-from reachplan.read.assemble import make_scenario
-from reachplan.read.crs import checked_area
-from reachplan.read.examples import load_example
-from reachplan.read.inputs import read_area
 from reachplan.scenario.layers import ReadOptions
-from reachplan.scenario.scenario import Scenario
-from reachplan.scenario.settings import ScenarioSettings
-from reachplan.store.scenario_file import Saved, open_scenario
+from reachplan.scenario.scenario import READABLE, ROLES
+from reachplan.study.opening import Request, area_of
 
 
 class Region(NamedTuple):
@@ -43,41 +34,28 @@ def regions_of(options: Namespace) -> list[Region]:
 
 
 def input_files(options: Namespace) -> list[Path]:
-    return [*options.roads, *(path for role in ROLES[1:] if (path := getattr(options, role)))]
+    return [*options.roads, *(path for role in READABLE[1:] if (path := getattr(options, role)))]
 
 
 def reading_of(options: Namespace) -> dict[str, ReadOptions]:
-    how = read_options(options, [role for role in ROLES if getattr(options, role)])
+    how = read_options(options, [role for role in READABLE if getattr(options, role)])
     return {"roads": ReadOptions(footpaths=options.footpaths)} | how
 
 
-def load_region(
-    region: Region, options: Namespace, progress: Callable[[str], None]
-) -> tuple[Scenario, Saved | None]:
-    """The scenario with all that the options say, and the scenario file that it started from."""
-    how, edits = reading_of(options), [parse_edit(parts) for parts in options.edit]
-    area = read_area(options.area, how["area"]) if options.area else None
-    if options.bbox:
-        area = checked_area(tuple(options.bbox))
-    saved, before = None, None
-    start: dict[str, Any]
-    if region.option == "roads":
-        start = {"roads": region.value, "area": area}
-    elif region.option in ("scenario", "example"):
-        saved = open_scenario(region.value) if region.option == "scenario" else None
-        before = saved.scenario if saved else load_example(region.value)
-        if options.undo:
-            before = replace(before, edits=before.edits[: -options.undo])
-        start = {"scenario": before}
-    else:
-        start = {"place": region.value if region.option == "place" else area}
-    scenario = make_scenario(
-        **start,
-        **{role: getattr(options, role) for role in FILE_ROLES},
-        **changed_settings(options, before.settings if before else ScenarioSettings()),
-        options=how,
-        progress=progress,
-        allow_large=options.allow_large,
+def request_for(region: Region, options: Namespace, settings: dict[str, Any]) -> Request:
+    reading, area = reading_of(options), tuple(options.bbox) if options.bbox else options.area
+    start = {region.option: region.value}
+    if region.option in ("area", "bbox"):
+        start, area = {"place": area_of(area, reading.get("area"))}, None
+    return Request(
+        start=start,
+        area=area,
+        sources={role: getattr(options, role) for role in ROLES},
+        reading=reading,
+        settings=settings,
+        adds_to_tables=True,
+        edits=[parse_edit(parts) for parts in options.edit],
+        undo=options.undo,
         name=getattr(options, "name", None),
+        allow_large=options.allow_large,
     )
-    return scenario.with_edits(*edits) if edits else scenario, saved

@@ -3,14 +3,17 @@
 from argparse import Namespace
 from dataclasses import replace
 
-from reachplan.commands.interrupts import cancelling_on_interrupt
-from reachplan.commands.outputs import require_writable_file
-from reachplan.commands.progress import answer, tell
-from reachplan.commands.running import ENDINGS, announce_compiling, settings_from, solve_watched
+from reachplan.commands.arguments.basic import solve_options
+from reachplan.explain.ending import ending
 from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError
 from reachplan.model.files import read_instance, write_result
+from reachplan.solve.engine import solve
 from reachplan.solve.monitor import Monitor
+from reachplan.study.console.interrupts import cancelling_on_interrupt
+from reachplan.study.console.progress import answer, tell
+from reachplan.study.console.watching import announce_compiling, gap_headline, watched
+from reachplan.study.outputs import require_writable_file
 
 
 def run(options: Namespace) -> int:
@@ -18,21 +21,22 @@ def run(options: Namespace) -> int:
     instance = read_instance(options.instance)
     overrides = {name: getattr(options, name) for name in ("budget", "radius")}
     instance = replace(instance, **{name: n for name, n in overrides.items() if n is not None})
-    settings = settings_from(options, instance.budget if options.single else None)
+    search = solve_options(options, instance.budget if options.single else None)
     announce_compiling()
-    monitor = Monitor()
+    curve, monitor = Curve(instance), Monitor()
     with cancelling_on_interrupt(monitor.cancel):
         try:
-            result = solve_watched(Curve(instance), settings, monitor)
+            with watched(monitor, search.time_limit, gap_headline(curve, search.only_budget)):
+                result = solve(instance, search, curve=curve, monitor=monitor)
         except InputError as error:
             raise InputError(f"{options.instance}: {error}") from error
         write_result(options.out, result)
     for note in result.notes:
         tell(note)
-    curve, budget = result.curve, instance.budget
+    budget = instance.budget
     mean_gap = "" if options.single else f" Mean gap {curve.mean_gap():.2%}."
     answer(
-        f"{ENDINGS[result.status]} after {result.seconds:.1f} s. A budget of {budget:,} covers "
+        f"{ending(result)} A budget of {budget:,} covers "
         f"{curve.plan_at(budget).covered:,}, and at most {curve.bound_at(budget):,}.{mean_gap}"
     )
     return 0

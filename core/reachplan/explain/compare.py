@@ -13,7 +13,7 @@ from reachplan.explain.names import site_labels
 from reachplan.explain.outcome import Outcome
 from reachplan.explain.summary import Summary
 from reachplan.scenario.scenario import Scenario
-from reachplan.scenario.settings import WeakRule
+from reachplan.scenario.weak_rule import WeakRule
 
 _SAME_PLACE_DEGREES = 1e-6  # about 10 cm
 

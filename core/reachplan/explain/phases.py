@@ -1,24 +1,17 @@
 """In what order do we build? One plan, split by yearly budgets."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cache
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from reachplan.explain.names import site_labels
 from reachplan.explain.outcome import Outcome, total_money
-from reachplan.explain.solving import Allowance, restricted
-from reachplan.explain.summary import Summary, affordable
-from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError
-from reachplan.model.evaluate import Plan
 from reachplan.model.kernel import Ints
+from reachplan.scenario.kinds import checked_number
 from reachplan.scenario.limits import MONEY
-from reachplan.scenario.settings import checked_number
-from reachplan.solve.monitor import Monitor
-from reachplan.solve.options import SolveOptions
 
 MOST_PHASES = 50
 
@@ -40,30 +33,6 @@ class Phase:
     @property
     def loss(self) -> int:
         return self.best_covered - self.outcome.totals.covered
-
-
-def split_into_phases(
-    summary: Summary, yearly_budgets: Sequence[float], settings: SolveOptions, monitor: Monitor
-) -> list[Phase]:
-    """Each phase contains the one before, and money that is left over carries forward.
-
-    What is required comes first. Where the budgets fall short of the plan's cost, the last phase
-    is a part of the plan.
-    """
-    built, curve = summary.built, summary.curve.snapshot()
-    money = cumulative(yearly_budgets)
-    budgets = [min(affordable(built, amount), built.instance.budget) for amount in money]
-    whole = summary.outcome.plan or curve.plans[0]
-    plans = _best_order(curve, whole, budgets, Allowance(settings, monitor))
-
-    phases, before = [], Outcome(built)
-    for number, (amount, budget, plan) in enumerate(zip(money, budgets, plans, strict=True), 1):
-        outcome, best = Outcome(built, plan), Outcome(built, curve.plan_at(budget))
-        sites = np.setdiff1d(outcome.new_sites, before.new_sites)
-        roads = np.setdiff1d(outcome.upgraded, before.upgraded)
-        phases.append(Phase(number, amount, outcome, sites, roads, best.totals.covered))
-        before = outcome
-    return phases
 
 
 def cumulative(yearly_budgets: Sequence[float]) -> list[float]:
@@ -95,36 +64,10 @@ def phase_table(phases: Sequence[Phase]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def _best_order(curve: Curve, whole: Plan, budgets: list[int], allowance: Allowance) -> list[Plan]:
-    """Nested parts of a plan that cover the most over the years, among a few ways of splitting.
-
-    Shrinking the plan year by year serves the late years best, and growing one the early years.
-    So shrink, and then try growing towards each of the parts that this gave.
-    """
-    nothing = curve.plans[0]
-
-    @cache
-    def best_between(least: Plan, most: Plan, budget: int) -> Plan:
-        if most.cost <= budget:
-            return most
-        instance = restricted(curve.instance, most.sites, most.roads)
-        left = budget - least.cost
-        part = Curve(replace(instance.with_built(least.sites, least.roads), budget=left))
-        hint = curve.plan_at(budget)
-        part.offer_plan({*hint.sites} & {*most.sites}, {*hint.roads} & {*most.roads})
-        allowance.improve(part, share=1 / (len(budgets) + 1), only_budget=left)
-        added = part.plan_at(left)
-        return curve.offer_plan(least.sites + added.sites, least.roads + added.roads)
-
-    shrunk = [whole]
-    for budget in reversed(budgets):
-        shrunk.insert(0, best_between(nothing, shrunk[0], budget))
-    orders = [shrunk[:-1]]
-    for years in range(len(budgets), 1, -1):
-        if allowance.spent:
-            break
-        grown = [nothing]
-        for budget in budgets[:years]:
-            grown.append(best_between(grown[-1], shrunk[years - 1], budget))
-        orders.append(grown[1:] + shrunk[years:-1])
-    return max(orders, key=lambda order: sum(plan.covered for plan in order))
+def phase_sentences(phases: Sequence[Phase]) -> list[str]:
+    money = phases[0].outcome.built.scenario.settings.money
+    return [
+        f"Phase {phase.phase} spends {money(phase.cost)} and covers {phase.covered:,}, "
+        f"against {phase.best_covered:,} if its money so far were spent at once."
+        for phase in phase_table(phases).itertuples()
+    ]

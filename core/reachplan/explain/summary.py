@@ -8,8 +8,8 @@ from reachplan.explain.outcome import Outcome
 from reachplan.explain.words import counted, percent, percent_at_most, rough_money
 from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError
+from reachplan.scenario.kinds import checked_number
 from reachplan.scenario.limits import MONEY
-from reachplan.scenario.settings import checked_number
 
 
 @dataclass(frozen=True, eq=False)

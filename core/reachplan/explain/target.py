@@ -1,27 +1,23 @@
 """What does a given coverage cost?"""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from reachplan.build.built import Built, exact
 from reachplan.explain.curves import people_covered
-from reachplan.explain.solving import Allowance, offer_bounds, offer_plans
 from reachplan.explain.summary import rounded_prices
 from reachplan.explain.words import counted, percent
 from reachplan.model.curve import Curve
 from reachplan.model.evaluate import Evaluator, Plan
-from reachplan.model.instance import LARGEST_NUMBER
 from reachplan.model.kernel import Flags
 from reachplan.model.memo import remembered
-from reachplan.scenario.settings import checked_number
-from reachplan.solve.monitor import Monitor
-from reachplan.solve.options import SolveOptions
+from reachplan.scenario.kinds import checked_number
 
 
 @dataclass(frozen=True)
-class Target:
+class TargetCost:
     """`cost` is of the cheapest plan found. Less than `least_budget` is proven not to do."""
 
     people: int
@@ -39,54 +35,26 @@ class Target:
         return self.cost is not None and self.cost == self.least_budget
 
 
-def cost_of_target(built: Built, curve: Curve, share: float) -> Target:
+def cost_of_target(built: Built, curve: Curve, share: float) -> TargetCost:
     """What the curve says about covering this share, from 0 to 1, of all people loaded."""
     people, curve = _people_needed(built, share), curve.snapshot()
     enough = np.flatnonzero(people_covered(built, curve.plans) >= people)
     plan = curve.plans[enough[0]] if len(enough) else None
-    return _answer(built, share, plan, _least_budget(curve, _least_score(built, people)))
-
-
-def pursue_target(
-    built: Built, curve: Curve, share: float, settings: SolveOptions, monitor: Monitor
-) -> Target:
-    """Solve for the target: past the scenario's budget if need be, and ignoring priorities."""
-    known = cost_of_target(built, curve, share)
-    if known.proven or not known.reachable:
-        return known
-    allowance, search = Allowance(settings, monitor), curve
-    if built.weighted:
-        search = Curve(built.unweighted)
-        offer_plans(curve, search)
-    instance = search.instance
-    everything = min(instance.site_cost.clip(0).sum() + instance.road_cost.sum(), LARGEST_NUMBER)
-    least = _least_budget(curve, _least_score(built, known.people))
-    while True:
-        plan = next((plan for plan in search.plans if plan.covered >= known.people), None)
-        least = max(least, _least_budget(search, known.people))
-        if allowance.spent or least > everything or (plan and plan.cost <= least):
-            return _answer(built, share, plan, least)
-        if plan is not None:
-            allowance.improve(search, share=1, only_budget=plan.cost - 1)
-            continue
-        if least <= search.instance.budget:
-            allowance.improve(search, share=1 / 8)
-        if search.plans[-1].covered < known.people and search.instance.budget < everything:
-            smaller, budget = search, min(2 * search.instance.budget + 1, everything)
-            search = Curve(replace(instance, budget=budget))
-            offer_plans(smaller, search)
-            offer_bounds(smaller, search)
+    return worded_target(
+        built, share, plan, least_budget_for(curve, least_score_for(built, people))
+    )
 
 
 def _people_needed(built: Built, share: float) -> int:
     return math.ceil(exact(checked_number("share to cover", share, 0, 1)) * built.people_loaded)
 
 
-def _least_budget(curve: Curve, score: int) -> int:
+def least_budget_for(curve: Curve, score: int) -> int:
+    """The least budget, in cost steps, that the bounds do not rule out for this score."""
     return 1 + max((budget for budget, most in curve.bounds if most < score), default=-1)
 
 
-def _least_score(built: Built, people: int) -> int:
+def least_score_for(built: Built, people: int) -> int:
     """No plan covers this many people with a lower score: take those of least priority."""
     if not built.weighted:
         return people
@@ -106,7 +74,8 @@ def _coverable(built: Built) -> Flags:
     return routes.facility >= 0
 
 
-def _answer(built: Built, share: float, plan: Plan | None, least: int) -> Target:
+def worded_target(built: Built, share: float, plan: Plan | None, least: int) -> TargetCost:
+    """The answer, given the cheapest plan found and the least budget in cost steps."""
     people, settings = _people_needed(built, share), built.scenario.settings
     goal = f"{100 * share:.6g}% ({counted(people)})"
     most = int(built.node_people @ _coverable(built))
@@ -119,7 +88,7 @@ def _answer(built: Built, share: float, plan: Plan | None, least: int) -> Target
             f"No budget covers {goal}. With every site open and every road upgraded, the most is "
             f"{most:,} ({percent(most / loaded)}). That leaves {' and '.join(reasons)}."
         )
-        return Target(people, None, None, None, text)
+        return TargetCost(people, None, None, None, text)
     cost, floor = built.to_money(plan.cost) if plan else None, built.to_money(least)
     proof = f"less than {settings.money(floor)} is proven not to be enough"
     if cost is None and least > built.instance.budget:
@@ -128,10 +97,10 @@ def _answer(built: Built, share: float, plan: Plan | None, least: int) -> Target
     elif cost is None:
         text = f"No plan found so far covers {goal}, and {proof}"
     elif cost == 0:
-        return Target(people, plan, cost, floor, f"{goal} are covered with no spending.")
+        return TargetCost(people, plan, cost, floor, f"{goal} are covered with no spending.")
     elif cost == floor:
         text = f"Covering {goal} costs {settings.money(cost)}, and no plan does it for less"
     else:
         text = f"The cheapest plan found that covers {goal} costs {settings.money(cost)}"
         text += f", and {proof}"
-    return Target(people, plan, cost, floor, f"{text}, with prices {rounded_prices(built)}.")
+    return TargetCost(people, plan, cost, floor, f"{text}, with prices {rounded_prices(built)}.")

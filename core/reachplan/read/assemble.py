@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 import shapely
@@ -13,9 +15,11 @@ from reachplan.read import inputs
 from reachplan.read.crs import checked_area
 from reachplan.read.examples import load_example
 from reachplan.read.sources import Source
+from reachplan.scenario.kinds import Choice
 from reachplan.scenario.layers import Bounds, Extract, ReadOptions
-from reachplan.scenario.scenario import Scenario
-from reachplan.scenario.settings import ScenarioSettings
+from reachplan.scenario.roles import Role
+from reachplan.scenario.scenario import ROLES, Scenario
+from reachplan.scenario.settings import SETTINGS, ScenarioSettings
 
 
 def make_scenario(
@@ -25,28 +29,24 @@ def make_scenario(
     example: str | None = None,
     scenario: Scenario | None = None,
     area: shapely.Geometry | None = None,
-    demand: Source | None = None,
-    facilities: Source | None = None,
-    candidates: Source | None = None,
-    flood: Source | None = None,
-    districts: Source | None = None,
     options: Mapping[str, ReadOptions] | None = None,
     progress: Callable[[str], None] | None = None,
     allow_large: bool = False,
     name: str | None = None,
-    **settings: Any,
+    **given: Any,
 ) -> Scenario:
     """Start from exactly one of `roads`, `place`, `example` and `scenario`.
 
-    `area` clips a roads file. `options` says how to read each file, by its role. `settings` are
-    fields of `ScenarioSettings`, and one that is None keeps the value it has.
+    `area` clips a roads file. `given` holds sources by their role, and settings by their name;
+    one that is None stays as it is. `options` says how to read each source, by its role.
     """
     if sum(start is not None for start in (roads, place, example, scenario)) != 1:
         raise InputError("Give exactly one of: a roads file, a place, an example or a scenario.")
     if area is not None and roads is None:
         raise InputError("An area clips a roads file. To download an area, give it as the place.")
     area = None if area is None else checked_area(area)
-    changes = {key: value for key, value in settings.items() if value is not None}
+    changes = {key: value for key, value in given.items() if value is not None}
+    sources = {role: changes.pop(role) for role in ROLES if role in changes}
     ScenarioSettings().changed(**changes)  # refuse a bad setting before the slow reading
     road_options = (options or {}).get("roads") or ReadOptions()
     if example is not None:
@@ -54,7 +54,7 @@ def make_scenario(
     elif place is not None:
         scenario = _downloaded(
             place,
-            buildings=demand is None or changes.get("demand_from") == "buildings",
+            buildings="demand" not in sources or changes.get("demand_from") == "buildings",
             footpaths=road_options.footpaths,
             progress=progress,
             allow_large=allow_large,
@@ -65,49 +65,38 @@ def make_scenario(
         scenario = Scenario(roads.roads.report.source, roads, area=area)
     if name is not None:
         scenario = replace(scenario, name=str(name))
-    scenario = with_files(
-        scenario.with_settings(**changes),
-        demand=demand,
-        facilities=facilities,
-        candidates=candidates,
-        flood=flood,
-        districts=districts,
-        options=options,
-    )
-    return scenario.with_settings(**changes)
+    scenario = with_files(scenario.with_settings(**changes), options=options, **sources)
+    return scenario.with_settings(**changes)  # a choice of source outranks a new file
 
 
 def with_files(
-    scenario: Scenario,
-    *,
-    demand: Source | None = None,
-    facilities: Source | None = None,
-    candidates: Source | None = None,
-    flood: Source | None = None,
-    districts: Source | None = None,
-    options: Mapping[str, ReadOptions] | None = None,
+    scenario: Scenario, *, options: Mapping[str, ReadOptions] | None = None, **sources: Source
 ) -> Scenario:
-    """Read these sources against the scenario's roads, and put them to use."""
-    how, near, settings = (options or {}).get, scenario.roads.bounds, scenario.settings
-    kind = "health" if settings.facility_kind == "none" else settings.facility_kind
-    layers: dict[str, Any] = {}
-    if demand is not None:
-        layers["demand"] = inputs.read_demand(demand, how("demand"), near=near, area=scenario.area)
-        settings = replace(settings, demand_from="auto")
-    if facilities is not None:
-        layers["facilities"] = inputs.read_sites(
-            facilities, how("facilities"), near=near, kind=kind
-        )
-    if candidates is not None:
-        layers["candidates"] = inputs.read_sites(
-            candidates, how("candidates"), near=near, kind=kind
-        )
-        settings = replace(settings, candidates_from="auto")
-    if flood is not None:
-        layers["flood"] = inputs.read_flood(flood, how("flood"), near=near)
-    if districts is not None:
-        layers["districts"] = inputs.read_districts(districts, how("districts"), near=near)
-    return replace(scenario, settings=settings, **layers) if layers else scenario
+    """Read sources, given by their role, against the scenario's roads, and put them to use."""
+    kind = scenario.settings.facility_kind
+    context = {
+        "near": scenario.roads.bounds,
+        "area": scenario.area,
+        "kind": "health" if kind == "none" else kind,
+    }
+    for name, source in sources.items():
+        role, layer = ROLES[name], None
+        is_none = _says_none(role, source)
+        if not is_none:
+            module, _, function = role.reader.rpartition(".")
+            read = getattr(import_module(f"reachplan.read.{module}"), function)
+            how = (options or {}).get(name)
+            layer = read(source, how, **{need: context[need] for need in role.needs})
+        scenario = replace(scenario, **dict[str, Any]({name: layer}))
+        if role.chooser:
+            scenario = scenario.with_settings(**{role.chooser: "none" if is_none else "auto"})
+    return scenario
+
+
+def _says_none(role: Role, source: Source) -> bool:
+    chooser = SETTINGS[role.chooser].kind if role.chooser else None
+    can_be_none = isinstance(chooser, Choice) and "none" in chooser.labels
+    return can_be_none and isinstance(source, str | Path) and str(source) == "none"
 
 
 def _downloaded(place: str | Bounds | shapely.Geometry, **how: Any) -> Scenario:

@@ -9,7 +9,8 @@ from reachplan.model.errors import InputError
 from reachplan.read import inputs
 from reachplan.resources import DATA
 from reachplan.scenario.scenario import Scenario
-from reachplan.scenario.settings import ScenarioSettings, WeakRule
+from reachplan.scenario.settings import ScenarioSettings
+from reachplan.scenario.weak_rule import WeakRule
 
 EXAMPLES = {
     "nauru": "Nauru: clinics on a small island, with its real roads",

@@ -6,8 +6,8 @@ from typing import Literal, get_args
 import shapely
 
 from reachplan.model.errors import InputError
+from reachplan.scenario.kinds import check_choice, checked_number
 from reachplan.scenario.limits import MONEY
-from reachplan.scenario.settings import check_choice, store_as, store_number
 
 # "allow" lifts an earlier "require" or "forbid".
 SiteAction = Literal["add", "require", "forbid", "allow", "cost"]
@@ -73,7 +73,7 @@ class FloodZone:
         except (TypeError, ValueError) as error:
             raise InputError("A flood zone needs pairs of longitude and latitude.") from error
         object.__setattr__(self, "outline", corners)
-        store_as(self, str, "name")
+        object.__setattr__(self, "name", str(self.name or ""))
         if not all(abs(lon) <= 180 and abs(lat) <= 90 for lon, lat in corners):
             raise InputError("A corner of the flood zone is not a longitude and a latitude.")
         if len(set(corners)) < 3 or self.polygon.area == 0:
@@ -100,11 +100,15 @@ def road_anchor(line: shapely.Geometry) -> tuple[float, float]:
 
 def _check(edit: SiteEdit | RoadEdit, actions: tuple[str, ...]) -> None:
     check_choice("edit", edit.action, actions)
-    store_as(edit, str, "name")
-    store_number(edit, "lon", "longitude", -180, 180)
-    store_number(edit, "lat", "latitude", -90, 90)
+    object.__setattr__(edit, "name", str(edit.name or ""))
+    _store_number(edit, "lon", "longitude", -180, 180)
+    _store_number(edit, "lat", "latitude", -90, 90)
     if edit.cost is not None or edit.action == "cost":
-        store_number(edit, "cost", "cost", 0, MONEY)
+        _store_number(edit, "cost", "cost", 0, MONEY)
+
+
+def _store_number(edit: object, name: str, noun: str, least: float, most: float) -> None:
+    object.__setattr__(edit, name, checked_number(noun, getattr(edit, name), least, most))
 
 
 def _describe(edit: SiteEdit | RoadEdit, words: str, thing: str) -> str:

@@ -1,12 +1,13 @@
 """A planning question in a planner's own terms: layers, settings and edits."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import shapely
 
 from reachplan.scenario.edits import Edit
 from reachplan.scenario.layers import AreaLayer, DepthGrid, Extract, PointLayer, Report, RoadLayer
+from reachplan.scenario.roles import PLACE_COLUMNS, Role, layer
 from reachplan.scenario.settings import ScenarioSettings
 
 
@@ -19,11 +20,35 @@ class Scenario:
 
     name: str
     extract: Extract
-    demand: PointLayer | AreaLayer | None = None
-    facilities: PointLayer | None = None
-    candidates: PointLayer | None = None
-    flood: AreaLayer | DepthGrid | None = None
-    districts: AreaLayer | None = None
+    demand: PointLayer | AreaLayer | None = layer(
+        "People: a raster, points or census polygons", section="People",
+        help="A population raster (GeoTIFF), census polygons or points. Without a file, "
+        "OpenStreetMap's buildings or places are used.",
+        reader="inputs.read_demand", needs=("near", "area"),
+        columns=(*PLACE_COLUMNS, "name", "people"), chooser="demand_from",
+    )  # fmt: skip
+    facilities: PointLayer | None = layer(
+        "Existing facilities", section="Facilities",
+        help="Points in a table or a GIS file. Without a file, OpenStreetMap's are used.",
+        reader="inputs.read_sites", needs=("near", "kind"), columns=(*PLACE_COLUMNS, "name"),
+    )  # fmt: skip
+    candidates: PointLayer | None = layer(
+        "Candidate sites", section="Facilities",
+        help="Points where a facility could open. A cost column prices each. Without a file, "
+        "settlements or junctions are used.",
+        reader="inputs.read_sites", needs=("near", "kind"),
+        columns=(*PLACE_COLUMNS, "name", "cost"), chooser="candidates_from",
+    )  # fmt: skip
+    flood: AreaLayer | DepthGrid | None = layer(
+        "Flood map", section="Weak roads",
+        help="Polygons of flooded land, or a raster of water depth.",
+        reader="inputs.read_flood", columns=("depth",),
+    )  # fmt: skip
+    districts: AreaLayer | None = layer(
+        "Districts", section="People",
+        help="Polygons with names. Without a file, OpenStreetMap's boundaries are used.",
+        reader="inputs.read_districts", columns=("name",),
+    )  # fmt: skip
     area: shapely.Geometry | None = None  # the polygon that the roads were cut to
     settings: ScenarioSettings = field(default_factory=ScenarioSettings)
     edits: tuple[Edit, ...] = ()
@@ -34,14 +59,17 @@ class Scenario:
         return self.extract.roads
 
     @property
+    def layers(self) -> dict[str, Any]:
+        """The layers that came from files, by their role."""
+        return {role: given for role in ROLES if (given := getattr(self, role)) is not None}
+
+    @property
     def reports(self) -> dict[str, Report]:
         """How each input was read, by its role."""
-        roles = ("roads", "demand", "facilities", "candidates", "flood", "districts")
-        layers = {role: getattr(self, role) for role in roles}
-        return {role: layer.report for role, layer in layers.items() if layer is not None}
+        return {role: each.report for role, each in ({"roads": self.roads} | self.layers).items()}
 
     def with_settings(self, **changes: Any) -> "Scenario":
-        """Change fields of `ScenarioSettings`. The radius may be text, such as "30min"."""
+        """Change settings by name. A number may be text, such as "30min" or "5M"."""
         settings = self.settings.changed(**changes)
         return self if settings == self.settings else replace(self, settings=settings)
 
@@ -52,3 +80,12 @@ class Scenario:
     def undo(self) -> "Scenario":
         """Drop the last edit."""
         return replace(self, edits=self.edits[:-1])
+
+    def without(self, role: str) -> "Scenario":
+        """Drop the layer in this role, and go back to whatever stands in for it."""
+        chooser, nothing = ROLES[role].chooser, dict[str, Any]({role: None})
+        return replace(self.with_settings(**{chooser: "auto"} if chooser else {}), **nothing)
+
+
+ROLES: dict[str, Role] = {f.name: f.metadata["role"] for f in fields(Scenario) if f.metadata}
+READABLE = ("roads", "area", *ROLES)  # all that can come from a file

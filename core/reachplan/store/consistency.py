@@ -8,7 +8,7 @@ import shapely
 from numpy.typing import NDArray
 
 from reachplan.build.built import NO_DISTRICT, OFF_NETWORK, Built
-from reachplan.scenario.layers import ROAD_TAGS, AreaLayer, DepthGrid, RoadLayer
+from reachplan.scenario.layers import ROAD_TAGS, AreaLayer, DepthGrid, PointLayer, RoadLayer
 from reachplan.scenario.limits import MONEY, PEOPLE
 from reachplan.scenario.scenario import Scenario
 from reachplan.store.packing import require
@@ -57,9 +57,8 @@ def _check_layers(scenario: Scenario) -> None:
     extract, flood = scenario.extract, scenario.flood
     _check_roads(extract.roads)
     mapped = extract.places, extract.buildings, extract.districts, *extract.facilities.values()
-    given = scenario.demand, scenario.facilities, scenario.candidates, scenario.districts
-    for layer in (*mapped, *given, flood if isinstance(flood, AreaLayer) else None):
-        if layer is not None:
+    for layer in (*mapped, *scenario.layers.values()):
+        if isinstance(layer, PointLayer | AreaLayer):
             _check_table(layer)
     if isinstance(flood, DepthGrid):
         west, south, east, north = flood.bounds

@@ -16,6 +16,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from reachplan.scenario.declaration import SAME, settings_of
 from reachplan.scenario.layers import Shapes
 
 # Little-endian on every machine.
@@ -91,7 +92,12 @@ class Unpacker:
         for name, value in values.items():
             fits = name not in _DERIVED and _fits(value, _hints(kind)[name])
             require(fits, f"{kind.__name__}.{name} is of the wrong type")
-        return kind(**values)
+        earlier = {
+            name: declared.if_not_stored
+            for name, declared in settings_of(kind).items()
+            if declared.if_not_stored is not SAME
+        }
+        return kind(**earlier | values)
 
     def _numbers(self, dtype: np.dtype[Any], size: list[int]) -> NDArray[Any]:
         require(all(type(side) is int and side >= 0 for side in size), "a size is no size")

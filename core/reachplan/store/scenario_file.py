@@ -14,7 +14,6 @@ from typing import IO, Any
 
 import shapely
 
-from reachplan.build.builder import keep
 from reachplan.build.built import Built, DemandTable, RoadTable, SiteTable
 from reachplan.model.atomic import write_atomically
 from reachplan.model.errors import InputError
@@ -24,9 +23,11 @@ from reachplan.model.result import Result
 from reachplan.scenario import limits
 from reachplan.scenario.edits import FloodZone, RoadEdit, SiteEdit
 from reachplan.scenario.layers import AreaLayer, DepthGrid, Extract, PointLayer, Report, RoadLayer
+from reachplan.scenario.radius import Radius
 from reachplan.scenario.scenario import Scenario
-from reachplan.scenario.settings import Radius, ScenarioSettings, WeakRule
+from reachplan.scenario.settings import ScenarioSettings
 from reachplan.scenario.uploads import Upload, check_archive
+from reachplan.scenario.weak_rule import WeakRule
 from reachplan.store.consistency import check_consistency
 from reachplan.store.packing import Packer, Unpacker, require
 
@@ -136,7 +137,7 @@ def _unpack(archive: zipfile.ZipFile, name: str) -> Saved:
     result = None
     if document["solved"]:
         result = result_from_json(parsed(_RESULT), built.instance)
-    return Saved(keep(built), result)
+    return Saved(built, result)
 
 
 def _refuse_oversized(member: str, size: int, name: str) -> None:

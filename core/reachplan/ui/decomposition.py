@@ -44,7 +44,16 @@ def decompose(built: Built) -> Decomposition:
     layer = built.scenario.roads
     is_open = ~np.isin(np.arange(len(layer)), built.closed_roads.source)
     nobody, free = np.zeros(len(layer.node_lon), np.int64), np.zeros(is_open.sum(), np.int64)
-    graph = Instance(nobody, nobody + NO_SITE, layer.u[is_open], layer.v[is_open], free, free, 0, 0)
+    graph = Instance(
+        demand=nobody,
+        site_cost=nobody + NO_SITE,
+        road_u=layer.u[is_open],
+        road_v=layer.v[is_open],
+        road_length=free,
+        road_cost=free,
+        radius=0,
+        budget=0,
+    )
     blocks = find_blocks(graph)
     road_block = np.full(len(layer), -1)
     road_block[is_open] = blocks.road_block

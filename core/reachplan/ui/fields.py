@@ -4,20 +4,18 @@ A widget holds nothing of its own. So settings survive page changes, and a chang
 or undone leaves the widget showing what is in force.
 """
 
-import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from reachplan.model.errors import InputError
+from reachplan.scenario.typed import read_number, show_number
 from reachplan.ui.faults import guarded
 from reachplan.ui.workspace import Workspace
 
 Apply = Callable[[Any], object]
-
-_NUMBER = re.compile(r"-?(\d+|[1-9]\d{0,2}(,\d{3})+|(?=\.\d))(\.\d*)?")
 
 
 def current_key(key: str) -> str:
@@ -57,7 +55,7 @@ def number(
     """A number with thousands separators. `blank` says what leaving it empty means, if allowed."""
 
     def read(text: str) -> None:
-        apply(None if blank and not text.strip() else parse_number(text))
+        apply(None if blank and not text.strip() else read_number(text))
 
     shown = "" if value is None else show_number(value)
     bound(st.text_input, label, key, shown, read, placeholder=blank, **options)
@@ -122,20 +120,15 @@ def table(
     )
 
 
+def half_columns() -> Iterator[DeltaGenerator]:
+    """Cells of half the width, in as many rows as are taken."""
+    while True:
+        yield from st.columns(2)
+
+
 def number_columns(frame: pd.DataFrame) -> dict[str, Any]:
     separated = st.column_config.NumberColumn(format="localized")
     return dict.fromkeys(frame.select_dtypes("number").columns, separated)
-
-
-def parse_number(text: str) -> float:
-    compact = re.sub(r"[\s_']", "", text)
-    if not _NUMBER.fullmatch(compact):
-        raise InputError(f'"{text}" is not understood as a number. Write it like 250,000 or 4.5.')
-    return float(compact.replace(",", ""))
-
-
-def show_number(value: float) -> str:
-    return f"{value:,.6f}".rstrip("0").rstrip(".")
 
 
 def _default(widget: Callable[..., Any], value: Any, offered: Sequence[Any]) -> dict[str, Any]:

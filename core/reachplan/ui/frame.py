@@ -22,8 +22,9 @@ PAGES = {
 }
 
 
-def show_app() -> None:
-    page = _navigation()
+def show_app(start: Callable[[Workspace], None]) -> None:
+    """`start` is the view of the first page, which has no script of its own."""
+    page = _navigation(lambda: show_page(start))
     st.session_state.navigated = True
     page.run()
 
@@ -32,7 +33,7 @@ def show_page(view: Callable[[Workspace], None]) -> None:
     # On a fresh server, Streamlit runs a page that is opened by its address without app.py.
     # Its widgets would get other ids than in every later run, and lose the first input.
     if not st.session_state.pop("navigated", False):
-        _navigation()
+        _navigation(lambda: None)
         if not st.session_state.get("rerouted"):
             st.session_state.rerouted = True
             st.rerun()
@@ -63,19 +64,13 @@ def go_to(page: str) -> None:
     st.switch_page(_page(page))
 
 
-def _navigation() -> st.Page:
+def _navigation(show_start: Callable[[], None]) -> st.Page:
     st.set_page_config(layout="wide", page_icon=theme.ICON)
     st.logo(theme.LOGO, size="large")
     st.html(theme.STYLE)
-    start = st.Page(_start, title="Start", default=True)
+    start = st.Page(show_start, title="Start", url_path="start", default=True)
     return st.navigation([start, *map(_page, PAGES)], position="top")
 
 
 def _page(name: str) -> st.Page:
     return st.Page(APP_ROOT / "pages" / f"{name}.py", title=PAGES[name])
-
-
-def _start() -> None:
-    from reachplan.ui.views import start
-
-    show_page(start.show)

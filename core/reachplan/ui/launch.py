@@ -13,7 +13,7 @@ from streamlit.web import cli
 from reachplan.model.errors import InputError
 from reachplan.resources import APP_SCRIPT
 from reachplan.ui import server
-from reachplan.ui.opening import first_case
+from reachplan.ui.opening import first_study
 
 USUAL_PORTS = range(8501, 8601)
 _EVERY_INTERFACE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
@@ -31,7 +31,7 @@ def run_app(
     port = _free_port(host, USUAL_PORTS if port is None else [port])
     if scenario is not None:
         os.environ[server.SCENARIO_VARIABLE] = str(Path(scenario).resolve())
-        first_case()  # a bad file is refused here, and not in the browser
+        first_study()  # a bad file is refused here, and not in the browser
     queue = server.run_queue()
     server.most_idle_workspaces()  # likewise a bad setting
     prefix = (base_url_path or "").strip("/")

@@ -1,97 +1,65 @@
-"""Cases from examples, saved scenarios, downloads and uploads."""
+"""Opening studies in a workspace, and giving them files."""
 
 import functools
 import os
 from dataclasses import replace
-from typing import Any
 
 from reachplan.build.builder import build
 from reachplan.build.built import Built
 from reachplan.model.errors import ReachplanError
-from reachplan.read.assemble import make_scenario, with_files
 from reachplan.read.examples import load_example
-from reachplan.scenario.scenario import Scenario
-from reachplan.scenario.uploads import Upload
-from reachplan.store.scenario_file import open_scenario
+from reachplan.study.given_file import GivenFile
+from reachplan.study.opening import Request, open_study
+from reachplan.study.study import Study
 from reachplan.ui import server
-from reachplan.ui.workspace import Case, GivenFile, Solution, Workspace
+from reachplan.ui.workspace import Workspace
 
 FIRST_EXAMPLE = "nauru"
 
 
-def first_case() -> Case:
+def first_study() -> Study:
     """What a new browser starts with."""
     path = os.environ.get(server.SCENARIO_VARIABLE)
-    return _served_case(path).copy() if path else example_case(FIRST_EXAMPLE)
+    return _served_study(path).copy() if path else example_study(FIRST_EXAMPLE)
 
 
-def example_case(name: str) -> Case:
-    return Case(_built_example(name))
+def example_study(name: str) -> Study:
+    return Study(_built_example(name))
 
 
-def saved_case(source: str | Upload) -> Case:
-    saved = open_scenario(source)
-    solution = Solution(saved.built, saved.result.curve, saved.result) if saved.result else None
-    return Case(saved.built, solution)
-
-
-def open_case(workspace: Workspace, case: Case) -> None:
-    """Turn to another case. The present one can be had back, and its run ends."""
+def switch_study(workspace: Workspace, study: Study) -> None:
+    """Turn to another study. The present one can be had back, and its run ends."""
     with workspace.lock:
         if workspace.run:
             server.run_queue().cancel(workspace.run)
-        workspace.previous, workspace.case, workspace.run = workspace.case, case, None
-        for choice in ("spot", "cut_point", "district"):
+        workspace.previous, workspace.study, workspace.run = workspace.study, study, None
+        for choice in ("spot", "cut_point", "district", "pick"):
             workspace.choices.pop(choice, None)
 
 
 def use_file(workspace: Workspace, role: str, given: GivenFile) -> None:
-    """Read a file into the scenario. One that is refused is kept, with the reason."""
-    given = replace(given, problem="")
+    """Read a file into the study. New roads begin a new study."""
+    area, study = workspace.choices.get("area"), workspace.study
+    if role != "roads" or given.parts is study.road_parts:
+        with workspace.lock:
+            study.use_file(role, given, area)
+        return
+    request = Request(start={"roads": given.source}, area=area, reading={role: given.options})
     try:
-        if role == "roads":
-            _use_roads(workspace, given)
-        else:
-            workspace.change(lambda scenario: _with_file(scenario, role, given))
+        fresh = open_study(request)
     except ReachplanError as error:
-        given = replace(given, problem=str(error))
-    workspace.case.files[role] = given
+        study.files[role] = replace(given, problem=str(error))
+        return
+    fresh.change(lambda made: replace(made, name=made.name.split(".")[0] or made.name))
+    fresh.files[role], fresh.road_parts = replace(given, problem=""), given.parts
+    if role in study.files and study.files[role].problem:
+        del study.files[role]
+    switch_study(workspace, fresh)
 
 
 def drop_file(workspace: Workspace, role: str) -> None:
-    given = workspace.case.files.get(role)
-    if not (given and given.problem):
-        without: dict[str, Any] = {role: None}
-        workspace.change(lambda scenario: replace(_preferring_files(scenario, role), **without))
-    workspace.case.files.pop(role, None)
-
-
-def _use_roads(workspace: Workspace, given: GivenFile) -> None:
-    area, files = workspace.choices.get("area"), workspace.case.files
-    fresh = make_scenario(roads=given.source, area=area, options={"roads": given.options})
-    if given.parts is not workspace.case.road_parts:
-        name = fresh.name.split(".")[0] or fresh.name
-        case = Case(build(replace(fresh, name=name)), road_parts=given.parts)
-        if "roads" in files and files["roads"].problem:
-            del files["roads"]
-        open_case(workspace, case)
-        return
-    # The same file, read in another way: the settings, edits and other files stay.
-    scenario = replace(workspace.scenario, extract=fresh.extract, area=fresh.area)
-    for role, other in files.items():
-        if role != "roads" and not other.problem:
-            scenario = _with_file(scenario, role, other)
-    workspace.change(lambda _: scenario)
-
-
-def _with_file(scenario: Scenario, role: str, given: GivenFile) -> Scenario:
-    sources: dict[str, Any] = {role: given.source}
-    return with_files(scenario, options={role: given.options}, **sources)
-
-
-def _preferring_files(scenario: Scenario, role: str) -> Scenario:
-    is_chosen = role in ("demand", "candidates")
-    return scenario.with_settings(**{f"{role}_from": "auto"}) if is_chosen else scenario
+    with workspace.lock:
+        workspace.study.drop_file(role)
 
 
 @functools.cache
@@ -100,5 +68,5 @@ def _built_example(name: str) -> Built:
 
 
 @functools.cache
-def _served_case(path: str) -> Case:
-    return saved_case(path)
+def _served_study(path: str) -> Study:
+    return Study.open(path)

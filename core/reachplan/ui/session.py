@@ -10,7 +10,7 @@ from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from reachplan.ui import server
-from reachplan.ui.opening import first_case
+from reachplan.ui.opening import first_study
 from reachplan.ui.workspace import Workspace
 
 COOKIE = "reachplan"
@@ -26,7 +26,7 @@ def current_workspace() -> Workspace:
         is_token = re.fullmatch("[0-9a-f]{32}", cookie)
         st.session_state.token = cookie if is_token else secrets.token_hex(16)
     token, context = st.session_state.token, get_script_run_ctx()
-    found = _workspaces.get(token) or Workspace(first_case())
+    found = _workspaces.get(token) or Workspace(first_study())
     with _lock:
         workspace = _workspaces.setdefault(token, found)
         workspace.seen_at = time.monotonic()
@@ -56,7 +56,7 @@ def forget_idle(workspaces: dict[str, Workspace]) -> None:
             workspace.seen_at = now
         else:
             # One that holds work outlasts any number of visits that only looked.
-            holds_work = bool(workspace.case.solution or workspace.kept or workspace.case.files)
+            holds_work = bool(workspace.study.solution or workspace.kept or workspace.study.files)
             idle.append((holds_work or bool(workspace.scenario.edits), workspace.seen_at, token))
     for rank, (_, seen_at, token) in enumerate(sorted(idle, reverse=True)):
         if rank >= server.most_idle_workspaces() or now - seen_at > IDLE_SECONDS:

@@ -8,8 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from reachplan.explain.words import counted
-from reachplan.model.curve import Curve
-from reachplan.solve import engine
+from reachplan.model.errors import ReachplanError
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import BLOCK_MODELS, METHODS, SOLVERS, SolveOptions
 from reachplan.study.runs import Run
@@ -18,9 +17,9 @@ from reachplan.ui.faults import guarded
 from reachplan.ui.session import is_watched
 from reachplan.ui.tables import show_table
 from reachplan.ui.text import plain
-from reachplan.ui.workspace import Solution, Workspace
+from reachplan.ui.workspace import Workspace
 
-Work = Callable[[SolveOptions, Monitor], None]
+Work = Callable[[SolveOptions, Monitor], object]
 
 SOLVE = "Find the best plan"
 LONGEST_RUN_SECONDS = 3600
@@ -43,18 +42,18 @@ def start_run(workspace: Workspace, title: str, work: Work) -> None:
 
 def start_solve(workspace: Workspace, *, prove: bool = False, afresh: bool = False) -> None:
     """Solve the scenario, going on from its curve if that is up to date."""
-    case = workspace.case
-    solution = case.solution
-    if solution is None or case.is_out_of_date or afresh:
-        solution = Solution(case.built, Curve(case.built.instance))
+    study = workspace.study
+    before, solution = study.solution, study.current_solution(afresh=afresh)
     only_budget = solution.budget if prove else None
 
-    def work(settings: SolveOptions, monitor: Monitor) -> None:
-        curve, settings = solution.curve, replace(settings, only_budget=only_budget)
-        solution.last = engine.solve(curve.instance, settings, curve=curve, monitor=monitor)
+    def work(options: SolveOptions, monitor: Monitor) -> None:
+        solution.improve(replace(options, only_budget=only_budget), monitor)
 
-    start_run(workspace, "Proving this budget" if prove else "Searching", work)
-    case.solution = solution
+    try:
+        start_run(workspace, "Proving this budget" if prove else "Searching", work)
+    except ReachplanError:  # the queue is full, so the earlier result stays on show
+        study.solution = before
+        raise
 
 
 def solve_button(workspace: Workspace, label: str = SOLVE) -> None:
@@ -119,7 +118,7 @@ def advanced_settings(workspace: Workspace) -> None:
         ):
             names = {choice: choice for choice in choices}
             fields.choice(label, name, getattr(search, name), names, setter(name))
-        if workspace.case.solution:
+        if workspace.study.solution:
             st.button("Solve from scratch", on_click=guarded(start_solve, workspace, afresh=True))
 
 
@@ -162,5 +161,5 @@ def _ending(run: Run) -> None:
 
 
 def _revision(workspace: Workspace) -> object:
-    solution, run = workspace.case.solution, workspace.run
+    solution, run = workspace.study.solution, workspace.run
     return solution and solution.curve.revision, run and run.monitor.pieces

@@ -1,9 +1,9 @@
 """The options that need no geodata library: those of `app` and `solve`, and the solver's."""
 
-from argparse import ArgumentParser
+from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from reachplan.commands.arguments.values import whole
+from reachplan.commands.arguments.values import seconds, whole
 from reachplan.solve.options import BLOCK_MODELS, METHODS, SOLVERS, SolveOptions
 
 
@@ -30,7 +30,7 @@ def add_solver(parser: ArgumentParser) -> None:
     stated = "default: %(default)s"
     add(
         "--time-limit",
-        type=float,
+        type=seconds,
         default=usual.time_limit,
         metavar="SECONDS",
         help="for each solve, reading and writing aside (default: %(default)g)",
@@ -47,4 +47,16 @@ def add_solver(parser: ArgumentParser) -> None:
         choices=BLOCK_MODELS,
         default=usual.block_model,
         help=f"of block-dp ({stated})",
+    )
+
+
+def solve_options(options: Namespace, only_budget: int | None = None) -> SolveOptions:
+    return SolveOptions(
+        method=options.method,
+        solver=options.solver,
+        block_model=options.block_model,
+        time_limit=options.time_limit,
+        workers=options.workers,
+        only_budget=only_budget,
+        scheduler=options.scheduler,
     )

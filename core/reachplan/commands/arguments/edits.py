@@ -1,11 +1,12 @@
 """Local knowledge as options."""
 
-from argparse import ArgumentParser, ArgumentTypeError
+from argparse import ArgumentParser
 from typing import Any
 
-from reachplan.commands.arguments.values import money, whole
+from reachplan.commands.arguments.values import whole
 from reachplan.model.errors import InputError
 from reachplan.scenario.edits import Edit, FloodZone, RoadEdit, SiteEdit
+from reachplan.scenario.typed import read_degrees, read_number
 
 ACTIONS: dict[str, tuple[Any, str]] = {
     "add-site": (SiteEdit, "add"),
@@ -40,7 +41,7 @@ def parse_edit(parts: list[str]) -> Edit:
     action, *values = parts
     try:
         named = dict(value.split("=", 1) for value in values if "=" in value)
-        degrees = [float(value) for value in values if "=" not in value]
+        degrees = [read_degrees(value) for value in values if "=" not in value]
         if action == "flood-zone" and len(degrees) % 2 == 0 and named.keys() <= {"name"}:
             return FloodZone(tuple(zip(degrees[::2], degrees[1::2], strict=True)), **named)
         if action not in ACTIONS:
@@ -48,8 +49,8 @@ def parse_edit(parts: list[str]) -> Edit:
         if len(degrees) != 2 or not named.keys() <= {"cost", "name"}:
             raise InputError("Give a longitude and a latitude, then any of cost= and name=.")
         kind, verb = ACTIONS[action]
-        cost = money(named["cost"]) if "cost" in named else None
+        cost = read_number(named["cost"]) if "cost" in named else None
         edit: Edit = kind(verb, *degrees, cost=cost, name=named.get("name", ""))
-    except (ValueError, ArgumentTypeError) as error:
+    except ValueError as error:
         raise InputError(f"--edit {' '.join(parts)}: {error}") from error
     return edit

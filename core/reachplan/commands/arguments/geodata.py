@@ -6,17 +6,10 @@ from typing import Any
 
 from reachplan.commands.arguments.basic import add_solver
 from reachplan.commands.arguments.edits import add_edits
-from reachplan.commands.arguments.reading import add_reading
+from reachplan.commands.arguments.reading import add_reading, flag_of
 from reachplan.commands.arguments.settings import add_settings
-from reachplan.commands.arguments.values import money, percentage
-
-FILE_ROLES = {
-    "demand": "people: a raster, points or census areas (default: OSM buildings or places)",
-    "facilities": "those that exist today (default: from OSM)",
-    "candidates": "sites where one could open (default: settlements, else junctions)",
-    "flood": "polygons or a depth raster (default: none)",
-    "districts": "polygons to report by (default: OSM boundaries)",
-}
+from reachplan.commands.arguments.values import degrees, money, percentage
+from reachplan.scenario.scenario import ROLES
 
 
 def add_inspect(parser: ArgumentParser) -> None:
@@ -63,11 +56,11 @@ def _add_scenario(parser: ArgumentParser, *, grid: bool) -> None:
     add("--example", metavar="NAME", help="nauru or zeeland-overview", **some)
     add("--scenario", type=Path, metavar="FILE", help="a saved scenario", **some)
     add("--area", type=Path, metavar="FILE", help="a polygon to clip --roads to, or else download")
-    add("--bbox", type=float, nargs=4, metavar=("W", "S", "E", "N"), help="likewise, in degrees")
+    add("--bbox", type=degrees, nargs=4, metavar=("W", "S", "E", "N"), help="likewise, in degrees")
     add("--allow-large", action="store_true", help="download even a very large area")
     add = parser.add_argument_group("files").add_argument
-    for role, purpose in FILE_ROLES.items():
-        add(f"--{role}", type=Path, metavar="FILE", help=purpose)
+    for name, role in ROLES.items():
+        add(flag_of(name), type=Path, metavar="FILE", help=f"{role.label}. {role.help}")
     add_settings(parser, grid=grid)
     add_reading(parser, several_files=True)
     add_edits(parser)

@@ -6,8 +6,7 @@ from typing import Any
 
 from reachplan.model.errors import InputError
 from reachplan.scenario.layers import COLUMN_ROLES, ROAD_TAGS, ReadOptions
-
-ROLES = ("roads", "area", "demand", "facilities", "candidates", "flood", "districts")
+from reachplan.scenario.scenario import READABLE
 
 _VALUES = {
     "columns": ("ROLE=NAME", f"the column for a role ({', '.join(COLUMN_ROLES)} or a road tag)"),
@@ -24,20 +23,20 @@ _SAFE_FOR_ALL_FILES = ("encoding", "decimal", "skip_bad_rows")
 
 
 def add_reading(parser: ArgumentParser, *, several_files: bool) -> None:
-    which = f"WHICH is one of {', '.join(ROLES)}, as in --crs demand:EPSG:32738."
+    which = f"WHICH is one of {', '.join(READABLE)}, as in --crs demand:EPSG:32738."
     group = parser.add_argument_group(
         "reading (default: detected)", which if several_files else None
     )
     for name, (metavar, purpose) in _VALUES.items():
         shown = "WHICH:" * several_files + metavar
         group.add_argument(
-            _flag(name), dest=name, action="append", default=[], metavar=shown, help=purpose
+            flag_of(name), dest=name, action="append", default=[], metavar=shown, help=purpose
         )
     switch: dict[str, Any] = {"action": "append_const"}
     if several_files:
-        switch = {"action": "append", "nargs": "?", "metavar": "WHICH", "choices": ("", *ROLES)}
+        switch = {"action": "append", "nargs": "?", "metavar": "WHICH", "choices": ("", *READABLE)}
     for name, purpose in _SWITCHES.items():
-        group.add_argument(_flag(name), const="", default=[], help=purpose, **switch)
+        group.add_argument(flag_of(name), const="", default=[], help=purpose, **switch)
     group.add_argument("--footpaths", action="store_true", help="take OSM paths and steps as roads")
 
 
@@ -47,7 +46,7 @@ def read_options(options: Namespace, given: Sequence[str]) -> dict[str, ReadOpti
     for name in (*_VALUES, *_SWITCHES):
         for text in getattr(options, name):
             role, _, value = text.partition(":")
-            if role not in ROLES:
+            if role not in READABLE:
                 role, value = "", text
             for meant in _files_meant(name, role, given):
                 if name == "columns":
@@ -59,14 +58,14 @@ def read_options(options: Namespace, given: Sequence[str]) -> dict[str, ReadOpti
     return {role: ReadOptions(**how, footpaths=options.footpaths) for role, how in said.items()}
 
 
-def _flag(name: str) -> str:
+def flag_of(name: str) -> str:
     return "--column" if name == "columns" else f"--{name.replace('_', '-')}"
 
 
 def _files_meant(name: str, role: str, given: Sequence[str]) -> Sequence[str]:
-    flag = _flag(name)
+    flag = flag_of(name)
     if role and role not in given:
-        raise InputError(f"{flag} speaks of the {role} file, and no --{role} is given.")
+        raise InputError(f"{flag} speaks of the {role} file, and no {flag_of(role)} is given.")
     if not given:
         raise InputError(f"{flag} says how to read a file, and no file is given.")
     meant = [role] if role else [each for each in given if each != "roads"] or given

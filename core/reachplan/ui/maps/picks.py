@@ -14,18 +14,21 @@ from reachplan.ui import theme
 from reachplan.ui.maps import layers, standard
 from reachplan.ui.maps.canvas import Card, Click, show_map
 from reachplan.ui.maps.layers import Layer, Style
-from reachplan.ui.workspace import Pick, PickKind, Solution
+from reachplan.ui.workspace import Pick, PickKind, Workspace
 
 _KINDS: dict[str, PickKind] = {"sites": "site", "upgrades": "road", "people": "point"}
 _HINT = Card("", ["Click a facility, an upgraded road or a village to ask why."])
 
 
-def show_plan_map(solution: Solution, outcome: Outcome) -> None:
+def show_plan_map(workspace: Workspace, outcome: Outcome) -> None:
     def pick(click: Click) -> None:
-        solution.pick = Pick(_KINDS[click.layer], click.feature) if click.layer else None
+        workspace.pick(
+            outcome.built, Pick(_KINDS[click.layer], click.feature) if click.layer else None
+        )
 
     *below, upgrades, facilities = standard.plan(outcome, clickable=True)
-    card, marks = _explain(outcome, solution.pick) if solution.pick else (_HINT, [])
+    picked = workspace.pick_in(outcome.built)
+    card, marks = _explain(outcome, picked) if picked else (_HINT, [])
     shown = [*below, *marks, upgrades, facilities]
     show_map(standard.region(outcome.built), shown, card=card, on_click=pick)
 

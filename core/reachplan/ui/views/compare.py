@@ -1,9 +1,8 @@
 """The Compare page: named scenarios side by side, and a sweep of the radius."""
 
-import math
 import re
 from collections.abc import Mapping
-from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -11,19 +10,18 @@ from streamlit.delta_generator import DeltaGenerator
 from reachplan.explain.compare import changed_inputs, comparison_table
 from reachplan.explain.curves import curve_table
 from reachplan.explain.summary import Summary
-from reachplan.explain.variants import sweep_radius
 from reachplan.model.errors import InputError
-from reachplan.scenario.settings import Radius
-from reachplan.solve.monitor import Monitor
-from reachplan.solve.options import SolveOptions
+from reachplan.scenario.radius import Radius
+from reachplan.study.comparison import summaries_at
+from reachplan.study.study import Study
 from reachplan.ui import charts, fields, frame, solving
 from reachplan.ui.faults import guarded, shown_here
-from reachplan.ui.opening import open_case
+from reachplan.ui.opening import switch_study
 from reachplan.ui.tables import show_table
 from reachplan.ui.text import plain
 from reachplan.ui.views import result
 from reachplan.ui.views.difference import show_difference
-from reachplan.ui.workspace import Case, Workspace
+from reachplan.ui.workspace import Workspace
 
 MOST_KEPT = 12
 _PRESENT = "Present scenario"
@@ -55,13 +53,13 @@ def _scenarios(workspace: Workspace, wide: DeltaGenerator) -> None:
         name, button = st.columns([3, 1], vertical_alignment="bottom")
         name.text_input("Name", key="kept_name", placeholder=_free_name(workspace), max_chars=40)
         button.form_submit_button("Keep", on_click=guarded(_keep, workspace), width="stretch")
-    cases = dict(workspace.kept)
-    if not any(_is_same(case, workspace.case) for case in cases.values()):
-        cases[_PRESENT] = workspace.case
-    _list(workspace, cases)
-    if workspace.case.solution is None or workspace.case.is_out_of_date:
+    studies = dict(workspace.kept)
+    if not any(_is_same(study, workspace.study) for study in studies.values()):
+        studies[_PRESENT] = workspace.study
+    _list(workspace, studies)
+    if not workspace.study.is_solved:
         solving.solve_button(workspace, "Solve the present scenario")
-    summaries = _summaries(workspace, cases)
+    summaries = _summaries(workspace, studies)
     shows_map = (
         len(summaries) > 1
         and fields.section(workspace, "compare_as", ["Curves and table", "Map of what differs"])
@@ -85,7 +83,7 @@ def _keep(workspace: Workspace) -> None:
         raise InputError(f'The name "{name}" is taken. Choose another, or remove that scenario.')
     if len(workspace.kept) >= MOST_KEPT:
         raise InputError(f"Up to {MOST_KEPT} scenarios can be kept. Remove one first.")
-    workspace.kept[name] = workspace.case.copy()
+    workspace.kept[name] = workspace.study.copy()
 
 
 def _free_name(workspace: Workspace) -> str:
@@ -93,34 +91,32 @@ def _free_name(workspace: Workspace) -> str:
     return next(name for name in names if name not in workspace.kept)
 
 
-def _is_same(first: Case, second: Case) -> bool:
-    revisions = [case.solution and case.solution.curve.revision for case in (first, second)]
+def _is_same(first: Study, second: Study) -> bool:
+    revisions = [study.solution and study.solution.curve.revision for study in (first, second)]
     return first.built is second.built and revisions[0] == revisions[1]
 
 
-def _summaries(workspace: Workspace, cases: Mapping[str, Case]) -> dict[str, Summary]:
-    """The plan of each solved case, at one budget as far as its curve has it."""
-    solved = {name: c.solution for name, c in cases.items() if c.solution and not c.is_out_of_date}
-    money = workspace.choices.get("compare_at", math.inf) if len(solved) > 1 else math.inf
-    if len(solved) > 1:
-
-        def choose(amount: float | None) -> None:
-            workspace.choices["compare_at"] = math.inf if amount is None else amount
-
-        shown = None if money == math.inf else money
-        fields.number("At a budget of", "compare_at", shown, choose, blank="Each one's full budget")
-    return {name: replace(solution, chosen=money).summary() for name, solution in solved.items()}
+def _summaries(workspace: Workspace, studies: Mapping[str, Study]) -> dict[str, Summary]:
+    """The plan of each solved study, at one budget as far as its curve has it."""
+    money = None
+    if sum(study.is_solved for study in studies.values()) > 1:
+        money, choose = (
+            workspace.choices.get("compare_at"),
+            partial(workspace.choices.__setitem__, "compare_at"),
+        )
+        fields.number("At a budget of", "compare_at", money, choose, blank="Each one's full budget")
+    return summaries_at(studies, money)
 
 
-def _list(workspace: Workspace, cases: Mapping[str, Case]) -> None:
-    first = next(iter(cases.values())).built.scenario
-    for number, (name, case) in enumerate(cases.items()):
-        scenario = case.built.scenario
+def _list(workspace: Workspace, studies: Mapping[str, Study]) -> None:
+    first = next(iter(studies.values())).built.scenario
+    for number, (name, study) in enumerate(studies.items()):
+        scenario = study.built.scenario
         state = (
             ":orange-badge[out of date]"
-            if case.is_out_of_date
+            if study.is_out_of_date
             else ""
-            if case.solution
+            if study.solution
             else ":gray-badge[not solved]"
         )
         changes = changed_inputs(first, scenario) if scenario.roads is first.roads else []
@@ -130,15 +126,15 @@ def _list(workspace: Workspace, cases: Mapping[str, Case]) -> None:
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 st.markdown(f"**{plain(name)}** {state}", width="stretch")
                 if name in workspace.kept:
-                    reopen = guarded(_reopen, workspace, case)
+                    reopen = guarded(_reopen, workspace, study)
                     st.button("Open", key=f"open_{number}", type="tertiary", on_click=reopen)
                     remove = guarded(workspace.kept.pop, name, None)
                     st.button("Remove", key=f"remove_{number}", type="tertiary", on_click=remove)
             st.caption(plain("; ".join(changes[:4]) + "; …" * (len(changes) > 4) or about))
 
 
-def _reopen(workspace: Workspace, case: Case) -> None:
-    open_case(workspace, case.copy())
+def _reopen(workspace: Workspace, study: Study) -> None:
+    switch_study(workspace, study.copy())
 
 
 def _side_by_side(summaries: Mapping[str, Summary], headings: dict[str, str]) -> None:
@@ -160,7 +156,7 @@ def _side_by_side(summaries: Mapping[str, Summary], headings: dict[str, str]) ->
 
 
 def _radii(workspace: Workspace, wide: DeltaGenerator) -> None:
-    case, built = workspace.case, workspace.built
+    study, built = workspace.study, workspace.built
     radius = built.scenario.settings.radius
     usual = "; ".join(
         str(Radius(round(radius.value * part, 1), radius.unit)) for part in (0.5, 1, 1.5)
@@ -173,14 +169,12 @@ def _radii(workspace: Workspace, wide: DeltaGenerator) -> None:
         Radius.parse(part) for part in re.split(r";|,\s|(?<=[a-z]),", text or usual) if part.strip()
     ]
 
-    def work(settings: SolveOptions, monitor: Monitor) -> None:
-        case.sweep = (built, sweep_radius(built, radii, settings, monitor))
-
+    work = partial(study.solve_radii, radii)
     solving.run_button(workspace, "Solve each radius", "Solving each radius", work)
-    if case.sweep and case.sweep[0] is not built:
+    if study.radii and study.radii.built is not built:
         st.warning("**These results are out of date.** The scenario has changed since.")
     with wide:
-        if case.sweep:
-            _side_by_side(case.sweep[1], {"radius": "Radius"})
+        if study.radii:
+            _side_by_side(study.radii.summaries, {"radius": "Radius"})
         else:
             result.show_today_map(workspace)

@@ -7,13 +7,14 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from reachplan.explain.districts import district_table
+from reachplan.study.solution import Solution
 from reachplan.ui import fields
 from reachplan.ui.maps import standard
 from reachplan.ui.maps.canvas import Card, Click, show_map
 from reachplan.ui.maps.layers import Layer, Style
 from reachplan.ui.views import result
-from reachplan.ui.views.uploads import file_input
-from reachplan.ui.workspace import Solution, Workspace
+from reachplan.ui.views.uploads import layer_input
+from reachplan.ui.workspace import Workspace
 
 _SHADES = ("#f4e9d8", "#c6dbef", "#8dbddd", "#4a97c9", "#14599f")
 _STYLES = [
@@ -31,7 +32,7 @@ def show(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None
         st.markdown(
             "This scenario has no districts. Give their boundaries to see coverage in each."
         )
-        file_input(workspace, "districts", "Districts", "Polygons with names.")
+        layer_input(workspace, "districts")
         with wide:
             show_map(standard.region(built), standard.plan(solution.summary().outcome))
         return

@@ -9,10 +9,11 @@ from reachplan.model.errors import InputError
 from reachplan.read.assemble import make_scenario
 from reachplan.read.download.osm import LargeAreaError
 from reachplan.scenario.layers import Bounds, ReadOptions
-from reachplan.ui import fields
-from reachplan.ui.opening import open_case
+from reachplan.scenario.typed import read_degrees
+from reachplan.study.study import Study
+from reachplan.ui.opening import switch_study
 from reachplan.ui.text import plain
-from reachplan.ui.workspace import Case, Workspace
+from reachplan.ui.workspace import Workspace
 
 
 def show(workspace: Workspace, way: str) -> None:
@@ -47,7 +48,7 @@ def fetch(workspace: Workspace, **request: Any) -> None:
     try:
         with st.spinner("Downloading", show_time=True):
             scenario = make_scenario(progress=tell, **request)
-            open_case(workspace, Case(build(scenario)))
+            switch_study(workspace, Study(build(scenario)))
     except LargeAreaError as warning:
         st.session_state.large_area = (request, str(warning))
     finally:
@@ -70,5 +71,5 @@ def _box(text: str) -> Bounds:
     edges = text.replace(",", " ").replace(";", " ").split()
     if len(edges) != 4:
         raise InputError("A bounding box is four numbers in degrees: west, south, east, north.")
-    west, south, east, north = map(fields.parse_number, edges)
+    west, south, east, north = map(read_degrees, edges)
     return west, south, east, north

@@ -11,6 +11,7 @@ from reachplan.explain.names import site_labels
 from reachplan.model.errors import InputError
 from reachplan.model.memo import remembered
 from reachplan.scenario.edits import Edit, RoadEdit, SiteEdit, road_anchor
+from reachplan.scenario.typed import read_degrees
 from reachplan.ui import fields
 from reachplan.ui.faults import guarded
 from reachplan.ui.workspace import Workspace
@@ -107,7 +108,7 @@ def _filtered(workspace: Workspace, thing: str, table: pd.DataFrame) -> pd.DataF
         workspace, st.text_input, advice, f"find_{thing}", "", **look
     ).strip():
         texts = table.iloc[:, 0] + " " + table["State"]
-        table = table[texts.str.contains(wanted, case=False, regex=False)]
+        table = table[texts.str.contains(wanted, study=False, regex=False)]
     st.caption(
         "Double-click a state or a cost to change it."
         + f" These are the first {_MOST_ROWS:,} of {len(table):,}." * (len(table) > _MOST_ROWS)
@@ -120,7 +121,7 @@ def _editor(
 ) -> None:
     def apply(changes: list[tuple[int, str, Any]]) -> None:
         made = [edit for row, *cell in changes for edit in edits(int(table.index[row]), *cell)]
-        workspace.change(lambda scenario: scenario.with_edits(*made))
+        workspace.add_edits(*made)
 
     editable = {
         "State": st.column_config.SelectboxColumn(options=states, required=True),
@@ -131,7 +132,7 @@ def _editor(
 
 def _add_site(workspace: Workspace) -> None:
     lon, lat = (
-        fields.parse_number(st.session_state[f"added_{axis}"]) for axis in ("Longitude", "Latitude")
+        read_degrees(st.session_state[f"added_{axis}"]) for axis in ("Longitude", "Latitude")
     )
     edit = SiteEdit("add", lon, lat, name=st.session_state["added_Name"].strip())
-    workspace.change(lambda scenario: scenario.with_edits(edit))
+    workspace.add_edits(edit)

@@ -6,13 +6,14 @@ from typing import Any
 import streamlit as st
 
 from reachplan.explain.summary import Summary
-from reachplan.export.handover import FILES, Handover
-from reachplan.store.scenario_file import SUFFIX, scenario_bytes
+from reachplan.export.handover import FILES
+from reachplan.store.scenario_file import SUFFIX
+from reachplan.study.solution import Solution
 from reachplan.ui import frame, solving
 from reachplan.ui.tables import show_facts
 from reachplan.ui.text import plain
 from reachplan.ui.views import result
-from reachplan.ui.workspace import Solution, Workspace
+from reachplan.ui.workspace import Workspace
 
 _GROUPS = {
     "For the meeting": (
@@ -32,7 +33,7 @@ _GROUPS = {
 
 def show(workspace: Workspace) -> None:
     files, figures = st.columns([0.56, 0.44], gap="large")
-    solution = workspace.case.solution
+    solution = workspace.study.solution
     with files:
         frame.heading(workspace, "Export", "Choose a budget, then take its plan with you.")
         solving.show_run(workspace)
@@ -57,18 +58,17 @@ def download_button(
     solution: Solution, summary: Summary, name: str, label: str, **options: Any
 ) -> None:
     """The file is made on the click, for the plan that was on show."""
-    handover = Handover(summary, solution.phases_of(summary), solution.answers.get("variants"))
+    handover = solution.handover(summary)
     options = {"icon": ":material/download:", "on_click": "ignore", "key": name} | options
     st.download_button(label, lambda: handover.content(name), name, FILES[name].mime, **options)
 
 
 def save_button(workspace: Workspace) -> None:
-    case, built = workspace.case, workspace.built
-    solution = None if case.is_out_of_date else case.solution
+    study, built = workspace.study, workspace.built
     stem = re.sub(r"[^\w-]+", "-", built.scenario.name).strip("-")[:60] or "scenario"
     st.download_button(
         "Save the scenario",
-        lambda: scenario_bytes(built, solution.result() if solution else None),
+        study.to_bytes,
         stem + SUFFIX,
         "application/octet-stream",
         icon=":material/save:",

@@ -11,6 +11,7 @@ from reachplan.build.built import Built
 from reachplan.explain.names import site_labels
 from reachplan.scenario.edits import Edit, FloodZone, RoadEdit, SiteEdit, road_anchor
 from reachplan.scenario.scenario import Scenario
+from reachplan.scenario.typed import read_number, show_number
 from reachplan.ui import fields, frame, solving
 from reachplan.ui.faults import guarded
 from reachplan.ui.maps import standard
@@ -63,7 +64,7 @@ def show(workspace: Workspace) -> None:
 
     def flood(area: Any) -> None:
         outlines = [part.exterior.coords[:-1] for part in shapely.get_parts(area)]
-        add_edits(workspace, *(FloodZone(tuple(outline)) for outline in outlines))
+        workspace.add_edits(*(FloodZone(tuple(outline)) for outline in outlines))
 
     with map_area:
         *below, sites = standard.scenario(built, clickable=True)
@@ -72,10 +73,6 @@ def show(workspace: Workspace) -> None:
             show_map(standard.region(built), shown, card=DRAWING_HINT, on_draw=guarded(flood))
         else:
             show_map(standard.region(built), shown, card=None if spot else _HINT, on_click=click)
-
-
-def add_edits(workspace: Workspace, *edits: Edit) -> None:
-    workspace.change(lambda scenario: scenario.with_edits(*edits))
 
 
 def _marks(built: Built, spot: Spot | None) -> list[Layer]:
@@ -109,7 +106,7 @@ def _site(workspace: Workspace, site: int) -> None:
     status = built.sites.status[site]
 
     def edit(action: Any, cost: float | None = None) -> None:
-        add_edits(workspace, edit_tables.site_edit(built, site, action, cost))
+        workspace.add_edits(edit_tables.site_edit(built, site, action, cost))
 
     st.markdown(
         f"**{plain(site_labels(built)[site])}** · {edit_tables.SITE_STATES[status].lower()}"
@@ -131,7 +128,7 @@ def _road(workspace: Workspace, road: int) -> None:
     lon, lat = road_anchor(workspace.scenario.roads.lines[road])
 
     def edit(action: Any, cost: float | None = None) -> None:
-        add_edits(workspace, RoadEdit(action, lon, lat, cost, state["Road"]))
+        workspace.add_edits(RoadEdit(action, lon, lat, cost, state["Road"]))
 
     facts = filter(
         None, [state["Class"], f"{state['km']:,.2f} km", state["State"].lower(), state["Why weak"]]
@@ -158,13 +155,13 @@ def _buttons(key: str, actions: dict[str, str], edit: Any) -> None:
 def _new_site(workspace: Workspace, spot: Spot) -> None:
     def add() -> None:
         name, cost = st.session_state.new_site_name.strip(), st.session_state.new_site_cost.strip()
-        price = fields.parse_number(cost) if cost else None
-        add_edits(workspace, SiteEdit("add", spot.lon, spot.lat, price, name))
+        price = read_number(cost) if cost else None
+        workspace.add_edits(SiteEdit("add", spot.lon, spot.lat, price, name))
 
     with st.form("new_site", border=False, clear_on_submit=True):
         name, cost = st.columns(2)
         name.text_input("Name", key="new_site_name")
-        usual = fields.show_number(workspace.scenario.settings.site_cost)
+        usual = show_number(workspace.scenario.settings.site_cost)
         cost.text_input("Cost", key="new_site_cost", placeholder=usual)
         st.form_submit_button("Add a candidate site", on_click=guarded(add))
 

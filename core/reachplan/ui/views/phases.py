@@ -1,6 +1,7 @@
 """In what order do we build: a plan split by yearly budgets."""
 
 import re
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,11 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from reachplan.explain.phases import Phase, cumulative, phase_table, split_into_phases
+from reachplan.explain.phases import Phase, cumulative, phase_table
 from reachplan.explain.summary import Summary
 from reachplan.explain.words import counted
-from reachplan.solve.monitor import Monitor
-from reachplan.solve.options import SolveOptions
+from reachplan.scenario.typed import read_number, show_number
+from reachplan.study.solution import Solution
 from reachplan.ui import fields, solving, theme
 from reachplan.ui.maps import layers, standard
 from reachplan.ui.maps.canvas import show_map
@@ -20,23 +21,19 @@ from reachplan.ui.maps.layers import HIDDEN, Layer, Style
 from reachplan.ui.tables import in_money, show_table
 from reachplan.ui.text import plain
 from reachplan.ui.views import result
-from reachplan.ui.workspace import Solution, Workspace
+from reachplan.ui.workspace import Workspace
 
 
 def show(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None:
     result.budget_slider(solution)
     summary = solution.summary()
-    thirds = "; ".join(map(fields.show_number, _even_years(summary, 3)))
+    thirds = "; ".join(map(show_number, _even_years(summary, 3)))
     label = plain(in_money(summary.built, "Yearly budgets, with ; between them"))
     text = fields.remembered(workspace, st.text_input, label, "years", "", placeholder=thirds)
-    years = [
-        fields.parse_number(year) for year in re.split(r";|,\s", text or thirds) if year.strip()
-    ]
+    years = [read_number(year) for year in re.split(r";|,\s", text or thirds) if year.strip()]
     cumulative(years)
 
-    def work(settings: SolveOptions, monitor: Monitor) -> None:
-        solution.answers["phases"] = (summary, split_into_phases(summary, years, settings, monitor))
-
+    work = partial(solution.split_into_phases, summary, years)
     solving.run_button(workspace, "Split into phases", "Splitting into phases", work)
     phases = solution.phases_of(summary)
     if phases:

@@ -7,6 +7,7 @@ from reachplan.explain.outcome import Outcome
 from reachplan.explain.projects import project_of, project_table, road_projects
 from reachplan.explain.summary import Summary
 from reachplan.explain.words import counted, distance, percent, rough_money
+from reachplan.study.solution import Solution
 from reachplan.ui import charts, fields, frame, solving
 from reachplan.ui.faults import guarded
 from reachplan.ui.maps.picks import show_plan_map
@@ -14,12 +15,12 @@ from reachplan.ui.tables import in_money, show_table
 from reachplan.ui.text import plain
 from reachplan.ui.views import result
 from reachplan.ui.views.export import download_button
-from reachplan.ui.workspace import Pick, Solution, Workspace
+from reachplan.ui.workspace import Pick, Workspace
 
 
 def show(workspace: Workspace) -> None:
     panel, map_area = frame.panel_and_map(0.44)
-    solution = workspace.case.solution
+    solution = workspace.study.solution
     if solution is None:
         with map_area:
             result.show_today_map(workspace)
@@ -35,13 +36,13 @@ def show(workspace: Workspace) -> None:
         solving.show_run(workspace, live=True, idle=lambda: _actions(workspace, solution))
     summary = solution.summary()
     with map_area:
-        show_plan_map(solution, summary.outcome)
+        show_plan_map(workspace, summary.outcome)
     with title:
         frame.heading(workspace, "Plan", "")
         download_button(solution, summary, "plan.geojson", "GeoJSON", type="primary")
     with panel:
         _figures(summary)
-        choose = guarded(result.choose_budget, solution)
+        choose = guarded(solution.choose)
         charts.show_chart(charts.curve_figure(summary), "curve", choose, height=250)
         result.budget_slider(solution)
         result.show_head_count(summary.outcome.totals)
@@ -87,7 +88,7 @@ def _what_it_buys(summary: Summary) -> str:
 
 def _actions(workspace: Workspace, solution: Solution) -> None:
     """These take the place of the progress bar, so that nothing below them moves."""
-    if workspace.case.is_out_of_date:
+    if workspace.study.is_out_of_date:
         result.warn_if_out_of_date(workspace, solution)
         return
     curve = solution.curve
@@ -113,14 +114,14 @@ def _actions(workspace: Workspace, solution: Solution) -> None:
 
 def _lists(workspace: Workspace, solution: Solution, outcome: Outcome) -> None:
     chosen = fields.section(workspace, "plan_list", ["Facilities", "Road projects", "Search"])
-    pick, cost = solution.pick, in_money(outcome.built, "Cost")
+    pick, cost = workspace.pick_in(outcome.built), in_money(outcome.built, "Cost")
 
     def pick_site(site: int) -> None:
-        solution.pick = Pick("site", int(site), from_table=True)
+        workspace.pick(outcome.built, Pick("site", int(site), from_table=True))
 
     def pick_project(number: int) -> None:
         segment = road_projects(outcome)[number - 1].segments[0]
-        solution.pick = Pick("road", int(segment), from_table=True)
+        workspace.pick(outcome.built, Pick("road", int(segment), from_table=True))
 
     if chosen == "Search":
         if workspace.run:

@@ -1,16 +1,15 @@
 """The Questions page: what is asked in a budget meeting."""
 
-import numpy as np
+from functools import partial
+
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from reachplan.explain.choices import project_ranges, site_ranges
 from reachplan.explain.curves import curve_steps
 from reachplan.explain.outcome import Outcome
-from reachplan.explain.target import Target, cost_of_target, pursue_target
-from reachplan.explain.variants import solve_variants, variants_verdict
-from reachplan.solve.monitor import Monitor
-from reachplan.solve.options import SolveOptions
+from reachplan.explain.variants import BOTH, variants_verdict
+from reachplan.study.solution import Solution
 from reachplan.ui import charts, fields, frame, solving
 from reachplan.ui.faults import shown_here
 from reachplan.ui.maps import standard
@@ -18,7 +17,7 @@ from reachplan.ui.maps.canvas import Card, show_map
 from reachplan.ui.tables import in_money, show_facts, show_table
 from reachplan.ui.text import plain
 from reachplan.ui.views import districts, phases, result
-from reachplan.ui.workspace import Solution, Workspace
+from reachplan.ui.workspace import Workspace
 
 _MOST_BARS = 40
 _ROUGH_GAP = 0.05
@@ -26,7 +25,7 @@ _ROUGH_GAP = 0.05
 
 def show(workspace: Workspace) -> None:
     panel, wide = frame.panel_and_map(0.44)
-    solution = workspace.case.solution
+    solution = workspace.study.solution
     questions = {
         "Target": ("What does a given coverage cost?", _target),
         "Roads": ("Are roads worth it?", _roads),
@@ -61,15 +60,7 @@ def _target(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> N
         workspace, st.number_input, "Share of all people (%)", "target", 80.0, **limits
     )
     share = percent / 100
-    target = cost_of_target(built, solution.curve, share)
-    pursued: Target | None = solution.answers.get(f"target {percent}")
-    if pursued and not target.proven and (pursued.cost or np.inf) <= (target.cost or np.inf):
-        target = pursued
-
-    def work(settings: SolveOptions, monitor: Monitor) -> None:
-        found = pursue_target(built, solution.curve, share, settings, monitor)
-        solution.answers[f"target {percent}"] = found
-
+    target, work = solution.target(share), partial(solution.pursue_target, share)
     st.markdown(plain(target.text))
     outcome = Outcome(built, target.plan)
     if target.plan is not None:
@@ -90,11 +81,7 @@ def _target(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> N
 
 
 def _roads(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None:
-    built, variants = solution.built, solution.answers.get("variants")
-
-    def work(settings: SolveOptions, monitor: Monitor) -> None:
-        solution.answers["variants"] = solve_variants(built, solution.curve, settings, monitor)
-
+    built, variants = solution.built, solution.variants
     result.budget_slider(solution)
     if variants:
         st.markdown(plain(variants_verdict(solution.summary(), variants)))
@@ -104,8 +91,8 @@ def _roads(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> No
         )
     if not variants or not all(curve.is_proven() for curve in variants.values()):
         label = "Compare again" if variants else "Compare the three"
-        solving.run_button(workspace, label, "Solving each kind alone", work)
-    curves = {"Facilities and roads": solution.curve, **(variants or {})}
+        solving.run_button(workspace, label, "Solving each kind alone", solution.solve_variants)
+    curves = {BOTH: solution.curve} | variants
     steps = {name: curve_steps(built, curve) for name, curve in curves.items()}
     figure = charts.overlay_figure(built, steps, built.weighted)
     with wide:

@@ -7,13 +7,14 @@ import streamlit as st
 from reachplan.explain.compare import changed_inputs
 from reachplan.explain.outcome import Outcome, Totals
 from reachplan.explain.words import percent
+from reachplan.study.solution import Solution
 from reachplan.ui import fields, solving
 from reachplan.ui.faults import guarded
 from reachplan.ui.maps import standard
 from reachplan.ui.maps.canvas import show_map
 from reachplan.ui.tables import in_money
 from reachplan.ui.text import plain
-from reachplan.ui.workspace import Solution, Workspace
+from reachplan.ui.workspace import Workspace
 
 _MOST_CHANGES_NAMED = 3
 
@@ -35,7 +36,7 @@ def invite_to_solve(workspace: Workspace) -> None:
 
 
 def warn_if_out_of_date(workspace: Workspace, solution: Solution) -> None:
-    if workspace.case.is_out_of_date:
+    if workspace.study.is_out_of_date:
         changes = changed_inputs(solution.built.scenario, workspace.scenario)
         named = "; ".join(changes[:_MOST_CHANGES_NAMED]) or "The inputs have changed"
         more = len(changes) - _MOST_CHANGES_NAMED
@@ -45,11 +46,6 @@ def warn_if_out_of_date(workspace: Workspace, solution: Solution) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             solving.solve_button(workspace, "Solve again")
             solving.advanced_settings(workspace)
-
-
-def choose_budget(solution: Solution, money: float) -> None:
-    built = solution.built
-    solution.chosen = None if money >= built.to_money(built.instance.budget) else float(money)
 
 
 def budget_slider(solution: Solution) -> None:
@@ -64,7 +60,7 @@ def budget_slider(solution: Solution) -> None:
         plain(in_money(built, "Chosen budget")),
         "budget_slider",
         kind(min(solution.money, most)),
-        guarded(choose_budget, solution),
+        guarded(solution.choose),
         min_value=kind(least),
         max_value=kind(most),
         step=kind(built.cost_step),

@@ -10,17 +10,17 @@ from reachplan.read.download.osm import PRESETS
 from reachplan.read.examples import EXAMPLES
 from reachplan.read.inputs import read_area
 from reachplan.scenario.layers import bounds_of
+from reachplan.study.study import Study
 from reachplan.ui import fields, frame, solving, theme
 from reachplan.ui.faults import guarded, shown_here
 from reachplan.ui.maps import layers, standard
 from reachplan.ui.maps.canvas import DRAWING_HINT, Card, show_map
 from reachplan.ui.maps.layers import Layer, Style
-from reachplan.ui.opening import example_case, open_case, saved_case, use_file
+from reachplan.ui.opening import example_study, switch_study, use_file
 from reachplan.ui.text import plain
 from reachplan.ui.views import download
 from reachplan.ui.views.controls import solve_and_go
-from reachplan.ui.views.scenario import people_file
-from reachplan.ui.views.uploads import clear_upload, file_input, take_upload
+from reachplan.ui.views.uploads import clear_upload, file_input, layer_input, take_upload
 from reachplan.ui.workspace import Workspace
 
 _ROAD_FORMATS = (
@@ -41,7 +41,7 @@ def show(workspace: Workspace) -> None:
                 workspace
             )
         if previous := workspace.previous:
-            back = guarded(open_case, workspace, previous)
+            back = guarded(switch_study, workspace, previous)
             label = plain(f"Back to {previous.built.scenario.name}")
             st.button(label, type="tertiary", icon=":material/undo:", on_click=back)
         if notes := workspace.scenario.illustrative:
@@ -75,7 +75,7 @@ def _examples(workspace: Workspace) -> None:
 
     for name, title in EXAMPLES.items():
         if offer(f"example_{name}", title, "Open"):
-            open_case(workspace, example_case(name))
+            switch_study(workspace, example_study(name))
             st.rerun()
     for name, place in PRESETS.items():
         if offer(f"preset_{name}", f"{name}, live: every road, from OpenStreetMap", "Download"):
@@ -87,15 +87,15 @@ def _files(workspace: Workspace) -> None:
     file_input(
         workspace, "roads", "Roads: an OpenStreetMap extract, GraphML or lines", _ROAD_FORMATS
     )
-    if workspace.case.road_parts:
-        people_file(workspace)
+    if workspace.study.road_parts:
+        layer_input(workspace, "demand")
     else:
         st.caption("An OpenStreetMap extract alone is enough. Other files can follow.")
     with st.expander(
         "Cut the roads to an area", expanded=workspace.choices.get("area") is not None
     ):
         _area(workspace)
-        if given := workspace.case.files.get("roads"):
+        if given := workspace.study.files.get("roads"):
             again = guarded(use_file, workspace, "roads", given)
             whole = workspace.choices.get("area") is None
             st.button("Use the whole file" if whole else "Cut to this area", on_click=again)
@@ -114,7 +114,7 @@ def _saved(workspace: Workspace) -> None:
     advice = "A file from “Save the scenario” on the Export page."
     if parts := take_upload("Scenario file", "saved", advice):
         with st.spinner("Opening"):
-            open_case(workspace, saved_case(parts[-1]))
+            switch_study(workspace, Study.open(parts[-1]))
         clear_upload("saved")
         st.rerun()
 

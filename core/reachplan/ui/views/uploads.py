@@ -1,33 +1,24 @@
 """Taking a file, showing how it was read, and letting the planner correct that."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from reachplan.explain.words import counted
 from reachplan.model.errors import ReachplanError
 from reachplan.read.inspection import list_choices
 from reachplan.scenario.layers import ROAD_TAGS, Report
+from reachplan.scenario.scenario import ROLES
 from reachplan.scenario.uploads import Upload
+from reachplan.study.given_file import GivenFile
 from reachplan.ui import fields
 from reachplan.ui.faults import guarded
 from reachplan.ui.opening import drop_file, use_file
 from reachplan.ui.text import plain
-from reachplan.ui.workspace import GivenFile, Workspace
+from reachplan.ui.workspace import Workspace
 
-_PLACE = ("lon", "lat", "geometry")
-_COLUMN_ROLES = {
-    "roads": ROAD_TAGS,
-    "demand": (*_PLACE, "name", "people"),
-    "facilities": (*_PLACE, "name"),
-    "candidates": (*_PLACE, "name", "cost"),
-    "flood": ("depth",),
-    "districts": ("name",),
-}
 _COLUMN_LABELS = {"lon": "Longitude or x", "lat": "Latitude or y", "highway": "Road class"}
 _SWITCHES = {
     "swap_coordinates": "Longitude and latitude are swapped",
@@ -54,13 +45,17 @@ def clear_upload(key: str) -> None:
         context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)  # type: ignore[union-attr]
 
 
+def layer_input(workspace: Workspace, role: str) -> None:
+    file_input(workspace, role, ROLES[role].label, ROLES[role].help)
+
+
 def file_input(workspace: Workspace, role: str, label: str, advice: str) -> None:
     if parts := take_upload(label, f"{role}_file", advice):
         with st.spinner(plain(f"Reading {parts[0].name}"), show_time=True):
             use_file(workspace, role, GivenFile(parts))
             clear_upload(f"{role}_file")
         st.rerun()
-    given, report = workspace.case.files.get(role), workspace.scenario.reports.get(role)
+    given, report = workspace.study.files.get(role), workspace.scenario.reports.get(role)
     if role == "roads" and given is None:
         return
     if given and given.problem:
@@ -91,7 +86,7 @@ def _reading(workspace: Workspace, role: str, report: Report) -> None:
 
 def _corrections(workspace: Workspace, role: str, given: GivenFile, report: Report) -> None:
     """One form, as two columns that are swapped must change together."""
-    options, key = given.options, f"{role}_{id(given)}"
+    options, key = given.options, f"{role}_{given.key}"
 
     def pick(label: str, names: dict[str, str], value: str | None) -> str:
         at = list(names).index(value) if value in names else 0
@@ -101,8 +96,9 @@ def _corrections(workspace: Workspace, role: str, given: GivenFile, report: Repo
         st.expander("Change how it is read", expanded=bool(given.problem), type="compact"),
         st.form(f"{role}_reading", border=False),
     ):
-        cells, columns = _cells(), {}
-        for name in _COLUMN_ROLES[role] if report.available_columns else ():
+        cells, columns = fields.half_columns(), {}
+        roles = ROAD_TAGS if role == "roads" else ROLES[role].columns
+        for name in roles if report.available_columns else ():
             found = report.columns.get(name)
             names = {_DETECT: f"{found} (detected)" if found else "Detect", _NONE: "No such column"}
             names |= {column: column for column in report.available_columns}
@@ -151,11 +147,6 @@ def _choices(given: GivenFile) -> Report:
         return list_choices(given.source, given.options)
     except ReachplanError:
         return Report(given.parts[0].name)
-
-
-def _cells() -> Iterator[DeltaGenerator]:
-    while True:
-        yield from st.columns(2)
 
 
 def _label(role: str) -> str:

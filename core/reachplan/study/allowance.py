@@ -17,10 +17,10 @@ from reachplan.solve.warmup import compile_kernels
 class Allowance:
     """One time limit, shared out among several solves."""
 
-    def __init__(self, settings: SolveOptions, monitor: Monitor) -> None:
+    def __init__(self, options: SolveOptions, monitor: Monitor) -> None:
         compile_kernels()
-        self._settings, self._monitor = settings, monitor
-        self._deadline = Deadline(settings.time_limit)
+        self._options, self._monitor = options, monitor
+        self._deadline = Deadline(options.time_limit)
 
     @property
     def spent(self) -> bool:
@@ -30,8 +30,8 @@ class Allowance:
         """Spend at most this share of the time that is left."""
         if not self.spent and not curve.is_proven(only_budget):
             seconds = self._deadline.remaining * share
-            settings = replace(self._settings, time_limit=seconds, only_budget=only_budget)
-            solve(curve.instance, settings, curve=curve, monitor=self._monitor)
+            options = replace(self._options, time_limit=seconds, only_budget=only_budget)
+            solve(curve.instance, options, curve=curve, monitor=self._monitor)
 
 
 def restricted(instance: Instance, sites: Iterable[int], roads: Iterable[int]) -> Instance:

@@ -1,0 +1,81 @@
+"""The two ways to a study."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import shapely
+
+from reachplan.api.study import Money, PublicStudy, solve_options
+from reachplan.read.sources import Source
+from reachplan.scenario.edits import Edit
+from reachplan.scenario.layers import Bounds, ReadOptions
+from reachplan.study import opening
+from reachplan.study.console.progress import tell
+from reachplan.study.study import Study
+
+
+def plan(
+    roads: Source | None = None,
+    *,
+    place: str | Bounds | shapely.Geometry | None = None,
+    example: str | None = None,
+    scenario: str | os.PathLike[str] | PublicStudy | None = None,
+    area: Source | Bounds | shapely.Geometry | None = None,
+    demand: Source | None = None,
+    facilities: Source | None = None,
+    candidates: Source | None = None,
+    flood: Source | None = None,
+    districts: Source | None = None,
+    radius: str | None = None,
+    budget: Money | None = None,
+    site_cost: Money | None = None,
+    road_cost_per_km: Money | None = None,
+    edits: Iterable[Edit] = (),
+    reading: Mapping[str, ReadOptions] | None = None,
+    name: str | None = None,
+    allow_large: bool = False,
+    time_limit: float = 60.0,
+    workers: int | None = None,
+    progress: bool = True,
+    **settings: Any,
+) -> PublicStudy:
+    """Build a scenario and solve it for every budget up to `budget`.
+
+    Start from one of `roads` (an OSMnx graph, a GeoDataFrame of lines or a path), a `place` to
+    download, an `example`, or a `scenario` (a file, or a study to vary). The other layers are
+    (Geo)DataFrames or paths, and `reading` says how to read each, by its name. `radius` is text
+    such as "5km" or "30min". Further layers and `settings`, such as `currency`, are listed in
+    docs/api.md. A `time_limit` of 0 solves nothing yet. Bad input raises `InputError`.
+    """
+    solve_options(time_limit, workers)  # refuse these before the slow reading
+    earlier = scenario._study if isinstance(scenario, PublicStudy) else scenario
+    named = {"radius": radius, "budget": budget, "site_cost": site_cost}
+    request = opening.Request(
+        start={"roads": roads, "place": place, "example": example, "scenario": earlier},
+        area=area,
+        sources={
+            "demand": demand,
+            "facilities": facilities,
+            "candidates": candidates,
+            "flood": flood,
+            "districts": districts,
+        },
+        reading=reading or {},
+        settings=named | {"road_cost_per_km": road_cost_per_km} | settings,
+        edits=tuple(edits),
+        name=name,
+        allow_large=allow_large,
+    )
+    study = PublicStudy(opening.open_study(request, tell if progress else None))
+    if time_limit:
+        study.improve(time_limit=time_limit, workers=workers, progress=progress)
+    return study
+
+
+def open_study(path: str | os.PathLike[str]) -> PublicStudy:
+    """Open a scenario file as it was saved, with its result if it has one."""
+    return PublicStudy(Study.open(Path(path)))

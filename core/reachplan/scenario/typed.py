@@ -1,0 +1,129 @@
+"""The one reader of numbers that a person types, in the app, on the command line or in Python."""
+
+import re
+from collections.abc import Mapping
+from decimal import Decimal
+
+from reachplan.model.errors import InputError
+
+# One mark before three digits may group thousands or start a fraction. Each kind of quantity
+# refuses the marks that people do write both ways: a price of 250.000, a radius of 2,500 km.
+LARGE, SMALL = ".", ","
+
+METRES = {
+    "m": 1, "metre": 1, "metres": 1, "meter": 1, "meters": 1,
+    "km": 1000, "kilometre": 1000, "kilometres": 1000, "kilometer": 1000, "kilometers": 1000,
+}  # fmt: skip
+MINUTES = {"min": 1, "mins": 1, "minute": 1, "minutes": 1, "h": 60, "hour": 60, "hours": 60}
+MULTIPLES = {"k": 10**3, "m": 10**6, "bn": 10**9}
+
+_PARTS = re.compile(r"([+-]?)([\d.,][\d., ]*?)(e[+-]?\d{1,2})? ?([a-z%][a-z/]*)?")
+_SPACERS = re.compile(r"[\s_'’]+")
+_DOUBTFUL = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
+# Thousands in threes, or in the Indian way, with one separator throughout.
+_GROUPED = re.compile(r"[1-9]\d{0,2}([., ])(?:\d{3}\1)*\d{3}|[1-9]\d?([, ])(?:\d\d\2)+\d{3}")
+
+
+def read_number(text: str, *, doubt: str = LARGE, units: Mapping[str, int] = MULTIPLES) -> float:
+    """Read such as "5M", "250k", "1 000 000", "1.000.000", "50,00,000" or "2,5".
+
+    `units` gives the factor of each word that may follow. `doubt` holds the marks that are
+    refused where they could be read two ways. Raises `InputError`.
+    """
+    number, unit = read_quantity(text, doubt=doubt)
+    if unit and unit not in units:
+        raise _not_understood(text)
+    return float(number * units.get(unit, 1))
+
+
+def read_quantity(text: str, *, doubt: str) -> tuple[Decimal, str]:
+    """The exact number in a text, and the word after it in lower case, or ""."""
+    match = _PARTS.fullmatch(_SPACERS.sub(" ", text.lower().replace("−", "-")).strip())
+    if not match:
+        raise _not_understood(text)
+    sign, digits, exponent, unit = match.groups("")
+    if doubtful := _DOUBTFUL.fullmatch(digits):
+        # Nobody groups thousands with a point before a multiple or a large unit, as in 1.250M.
+        is_fraction = doubtful[1] == "." and (unit in (*MULTIPLES, "km") or exponent)
+        if doubtful[1] in doubt and not is_fraction:
+            raise two_readings(text, digits, unit)
+        plain = digits.replace(",", "")
+    else:
+        plain = _without_separators(digits)
+    if not re.fullmatch(r"\d+\.?\d*|\.\d+", plain):
+        raise _not_understood(text)
+    return Decimal(sign + plain + exponent), unit
+
+
+def read_measure(text: str, units: Mapping[str, int], *, doubt: str) -> float:
+    """A length or a time, in the unit of factor 1, which may be left out."""
+    number, unit = read_quantity(text, doubt=doubt)
+    if unit and unit not in units:
+        raise InputError(f'"{text}" has a unit that is not one of {", ".join(_shortest(units))}.')
+    factor = units.get(unit, 1)
+    if doubtful := _DOUBTFUL.fullmatch(re.sub(r"[^\d.,]", "", text)):
+        in_large_unit = factor > 1 and doubtful[1] == SMALL
+        if in_large_unit or (unit == "m" and doubtful[1] in doubt):
+            raise two_readings(text, doubtful[0], unit)
+    return float(number * factor)
+
+
+def read_whole(text: str) -> int:
+    """A whole number of zero or more."""
+    number, unit = read_quantity(text, doubt=LARGE)
+    number *= MULTIPLES.get(unit, 1)
+    if number < 0 or number != number.to_integral_value() or unit not in ("", *MULTIPLES):
+        raise InputError(f'"{text}" is not a whole number of zero or more.')
+    return int(number)
+
+
+def read_share(text: str) -> float:
+    """A percentage, as a share from 0 to 1. Up to 1 the sign is needed: 0.8 could mean 80%."""
+    number, unit = read_quantity(text, doubt="")
+    if unit not in ("", "%") or not 0 <= number <= 100 or (number <= 1 and not unit):
+        raise InputError(f'"{text}" is not a percentage up to 100. Write it as 80%.')
+    return float(number / 100)
+
+
+def read_degrees(text: str) -> float:
+    """A longitude or a latitude, which has no thousands to confuse with its decimals."""
+    return read_number(text if "." in text else text.replace(",", "."), doubt="", units={})
+
+
+def show_number(value: float, *, doubt: str = LARGE) -> str:
+    """A number as text that `read_number` reads back."""
+    text = f"{value:{',' * (doubt == LARGE)}.6f}".rstrip("0").rstrip(".")
+    return f"{text}0" if doubt == LARGE and re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text) else text
+
+
+def two_readings(text: str, digits: str, unit: str) -> InputError:
+    """The refusal of a number with one mark before three digits."""
+    whole, fraction = re.split("[.,]", digits)
+    suffix = f" {unit}".rstrip()
+    small = show_number(float(f"{whole}.{fraction}"))
+    return InputError(
+        f'"{text.strip()}" can be read two ways. '
+        f"Write {whole}{fraction}{suffix} or {small}{suffix}."
+    )
+
+
+def _without_separators(digits: str) -> str:
+    if _GROUPED.fullmatch(digits):
+        return re.sub(r"\D", "", digits)
+    mark = max(digits.rfind("."), digits.rfind(","))
+    if mark < 0:
+        return digits
+    whole, fraction = digits[:mark], digits[mark + 1 :]
+    if _GROUPED.fullmatch(whole) and digits[mark] not in whole:
+        whole = re.sub(r"\D", "", whole)
+    return f"{whole}.{fraction}"
+
+
+def _shortest(units: Mapping[str, int]) -> list[str]:
+    return list({factor: unit for unit, factor in reversed(list(units.items()))}.values())[::-1]
+
+
+def _not_understood(text: str) -> InputError:
+    return InputError(
+        f'"{text}" is not understood as a number. Write it like 250000, 250,000, 250k or 4.5.'
+    )

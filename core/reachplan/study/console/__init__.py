@@ -1,0 +1,1 @@
+"""Work that someone watches at a terminal or in a notebook: progress, and Ctrl-C."""

@@ -1,0 +1,39 @@
+"""A progress bar around a solve, and Ctrl-C as the way to end it early."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+
+from reachplan.model.curve import Curve
+from reachplan.solve.monitor import Monitor
+from reachplan.solve.warmup import compile_kernels, kernels_ready
+from reachplan.study.console.interrupts import cancelling_on_interrupt
+from reachplan.study.console.progress import progress_bar, tell
+
+
+def announce_compiling() -> None:
+    if not kernels_ready():
+        tell("Compiling the solver. This happens once, and can take a minute or two.")
+
+
+@contextmanager
+def watched(
+    monitor: Monitor, seconds: float, headline: Callable[[], str], *, progress: bool = True
+) -> Iterator[None]:
+    """Within the block Ctrl-C cancels `monitor`, and a bar fills over `seconds`."""
+    with cancelling_on_interrupt(monitor.cancel):
+        compile_kernels(lambda: monitor.cancelled)  # before the bar's clock starts
+        started, monitor.stage = time.monotonic(), "Starting"
+
+        def read() -> tuple[float, str]:
+            spent = (time.monotonic() - started) / max(seconds, 1e-9)
+            return spent, f"{headline()}. {'Stopping' if monitor.cancelled else monitor.stage}"
+
+        with progress_bar(read) if progress else nullcontext():
+            yield
+
+
+def gap_headline(curve: Curve, only_budget: int | None) -> Callable[[], str]:
+    if only_budget is None:
+        return lambda: f"Mean gap {curve.mean_gap():.2%}"
+    return lambda: f"Gap {curve.gap_at(only_budget):.2%}"

@@ -1,0 +1,93 @@
+"""From what a planner gives to a study: a region, files, settings and edits."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import shapely
+
+from reachplan.build.builder import build
+from reachplan.model.errors import InputError
+from reachplan.read.assemble import make_scenario
+from reachplan.read.crs import checked_area
+from reachplan.read.examples import load_example
+from reachplan.read.inputs import read_area
+from reachplan.scenario.edits import Edit
+from reachplan.scenario.layers import ReadOptions
+from reachplan.scenario.scenario import READABLE, Scenario
+from reachplan.scenario.settings import ScenarioSettings
+from reachplan.study.study import Study
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """`start` has one of "roads", "place", "example" and "scenario", with its value.
+
+    A scenario is a path or a `Study`. `area` clips roads, and is bounds, a polygon or a source.
+    """
+
+    start: Mapping[str, Any]
+    area: Any = None
+    sources: Mapping[str, Any] = field(default_factory=dict)  # by role
+    reading: Mapping[str, ReadOptions] = field(default_factory=dict)  # by role
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    adds_to_tables: bool = False  # a table among the settings adds to the one that was there
+    edits: Sequence[Edit] = ()
+    undo: int = 0  # of the edits that the start had
+    name: str | None = None
+    allow_large: bool = False
+
+
+def open_study(request: Request, progress: Callable[[str], None] | None = None) -> Study:
+    """Read and build. A stored result comes along if the problem is still the same."""
+    scenario, before = _assembled(request, progress)
+    if before is None:
+        return Study(build(scenario))
+    before.change(lambda _: scenario)
+    if before.is_out_of_date:
+        before.solution = None
+    return before
+
+
+def read_scenario(request: Request, progress: Callable[[str], None] | None = None) -> Scenario:
+    """The scenario alone, not yet built."""
+    return _assembled(request, progress)[0]
+
+
+def _assembled(
+    request: Request, progress: Callable[[str], None] | None
+) -> tuple[Scenario, Study | None]:
+    if unknown := request.reading.keys() - {*READABLE}:
+        known = ", ".join(READABLE)
+        raise InputError(f"`reading` takes {known}, not {', '.join(sorted(unknown))}.")
+    start, before = {key: v for key, v in request.start.items() if v is not None}, None
+    if [*start] == ["scenario"]:
+        given = start["scenario"]
+        before = given.copy() if isinstance(given, Study) else Study.open(Path(given))
+        start = {"scenario": before.scenario}
+    elif [*start] == ["example"]:
+        start = {"scenario": load_example(start["example"])}
+    settings, earlier = dict(request.settings), start.get("scenario")
+    if isinstance(earlier, Scenario) and request.undo:
+        start["scenario"] = replace(earlier, edits=earlier.edits[: -request.undo])
+    if request.adds_to_tables:
+        settings = (earlier.settings if earlier else ScenarioSettings()).added_to(settings)
+    scenario = make_scenario(
+        **start,
+        **request.sources,
+        **settings,
+        area=area_of(request.area, request.reading.get("area")),
+        options=request.reading,
+        name=request.name,
+        allow_large=request.allow_large,
+        progress=progress,
+    )
+    return scenario.with_edits(*request.edits) if request.edits else scenario, before
+
+
+def area_of(area: Any, options: ReadOptions | None = None) -> shapely.Geometry | None:
+    """Bounds in degrees, a polygon or a source of polygons, as one polygon."""
+    if area is None or isinstance(area, shapely.Geometry):
+        return area
+    return checked_area(area) if isinstance(area, tuple) else read_area(area, options)

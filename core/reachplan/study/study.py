@@ -1,0 +1,153 @@
+"""A scenario as it stands, and all that is known about it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import shapely
+
+from reachplan.build.builder import build
+from reachplan.build.built import Built
+from reachplan.build.check import check_data
+from reachplan.explain.summary import Summary, is_out_of_date
+from reachplan.model.atomic import write_atomically
+from reachplan.model.curve import Curve
+from reachplan.model.errors import ReachplanError
+from reachplan.read.assemble import make_scenario, with_files
+from reachplan.scenario.radius import Radius
+from reachplan.scenario.scenario import ROLES, Scenario
+from reachplan.scenario.uploads import Upload
+from reachplan.solve.monitor import Monitor
+from reachplan.solve.options import SolveOptions
+from reachplan.store.scenario_file import open_scenario, scenario_bytes
+from reachplan.study.given_file import GivenFile
+from reachplan.study.solution import Solution
+from reachplan.study.variants import sweep_radius
+
+
+class OtherRadii(NamedTuple):
+    """The plan at each radius, and the build whose radius was varied."""
+
+    built: Built
+    summaries: dict[str, Summary]
+
+
+@dataclass(eq=False)
+class Study:
+    """The one path from the app, the command line and Python to everything below.
+
+    A change that is refused leaves the study as it was. The `solution` stays when a change puts
+    it out of date, so that it can still be shown, and counts again if the change is undone.
+    """
+
+    built: Built
+    solution: Solution | None = None
+    files: dict[str, GivenFile] = field(default_factory=dict)  # uploads, by role
+    road_parts: tuple[Upload, ...] = ()  # the upload that the roads came from
+    radii: OtherRadii | None = None
+
+    @classmethod
+    def open(cls, source: Path | str | Upload) -> "Study":
+        """A scenario file as it was saved, with its result if it has one."""
+        saved = open_scenario(source)
+        solution = Solution(saved.built, saved.result.curve, saved.result) if saved.result else None
+        return cls(saved.built, solution)
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.built.scenario
+
+    @property
+    def is_out_of_date(self) -> bool:
+        return self.solution is not None and self.solution.built is not self.built
+
+    @property
+    def is_solved(self) -> bool:
+        """Whether there is a solution of the scenario as it stands, proven or not."""
+        return self.solution is not None and not self.is_out_of_date
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What is doubtful about the data, and any fault that the last run survived."""
+        last = self.solution.last if self.solution and self.is_solved else None
+        return (*check_data(self.built).warnings, *(last.notes if last else ()))
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        return (*self.built.assumptions, *self.scenario.illustrative)
+
+    def change(self, how: Callable[[Scenario], Scenario]) -> None:
+        scenario = how(self.scenario)
+        if scenario is not self.scenario:
+            self.built = build(scenario)
+            if self.solution and not is_out_of_date(self.built, self.solution.curve):
+                self.solution.adopt(self.built)
+
+    def set(self, **settings: Any) -> None:
+        self.change(lambda scenario: scenario.with_settings(**settings))
+
+    def use_file(self, role: str, given: GivenFile, area: shapely.Geometry | None = None) -> None:
+        """Read an upload. One that is refused is kept, with the reason. `area` clips roads."""
+        given = replace(given, problem="")
+        try:
+            if role == "roads":
+                self.change(lambda scenario: self._with_roads(scenario, given, area))
+                self.road_parts = given.parts
+            else:
+                self.change(lambda scenario: _with_file(scenario, role, given))
+        except ReachplanError as error:
+            given = replace(given, problem=str(error))
+        self.files[role] = given
+
+    def drop_file(self, role: str) -> None:
+        given = self.files.get(role)
+        if not (given and given.problem):
+            self.change(lambda scenario: scenario.without(role))
+        self.files.pop(role, None)
+
+    def current_solution(self, *, afresh: bool = False) -> Solution:
+        """The solution of the scenario as it stands. If there is none, an empty one is begun."""
+        if self.solution is None or self.is_out_of_date or afresh:
+            self.solution = Solution(self.built, Curve(self.built.instance))
+        return self.solution
+
+    def solve_radii(
+        self, radii: Sequence[Radius | str], options: SolveOptions, monitor: Monitor
+    ) -> dict[str, Summary]:
+        built = self.built
+        self.radii = OtherRadii(built, sweep_radius(built, radii, options, monitor))
+        return self.radii.summaries
+
+    def copy(self) -> "Study":
+        """A study that later changes and runs on this one leave alone."""
+        solution = self.solution.copy() if self.solution else None
+        return replace(self, solution=solution, files=dict(self.files))
+
+    def to_bytes(self) -> bytes:
+        """The scenario file, with the result unless that is out of date."""
+        built, solution = self.built, self.solution
+        is_current = solution is not None and solution.built is built
+        return scenario_bytes(built, solution.result() if solution and is_current else None)
+
+    def save(self, path: Path) -> None:
+        write_atomically(path, self.to_bytes())
+
+    def _with_roads(self, before: Scenario, given: GivenFile, area: Any) -> Scenario:
+        """The settings, edits and other files stay. Uploads are read again against these roads."""
+        fresh = make_scenario(roads=given.source, area=area, options={"roads": given.options})
+        scenario = replace(before, extract=fresh.extract, area=fresh.area)
+        for role, other in self.files.items():
+            if role != "roads" and not other.problem:
+                scenario = _with_file(scenario, role, other)
+        return scenario.with_settings(**_choosers(before))
+
+
+def _with_file(scenario: Scenario, role: str, given: GivenFile) -> Scenario:
+    return with_files(scenario, options={role: given.options}, **{role: given.source})
+
+
+def _choosers(scenario: Scenario) -> dict[str, Any]:
+    """The choices between a file and other sources, which reading a file again would reset."""
+    names = (role.chooser for role in ROLES.values() if role.chooser)
+    return {name: scenario.settings.value(name) for name in names}

@@ -1,0 +1,104 @@
+"""A widget for each declared setting, and an upload box for each declared layer."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from reachplan.model.memo import remembered
+from reachplan.scenario import kinds
+from reachplan.scenario.declaration import Setting
+from reachplan.scenario.layers import RoadLayer
+from reachplan.scenario.scenario import ROLES
+from reachplan.scenario.settings import SETTINGS
+from reachplan.ui import fields
+from reachplan.ui.views.uploads import layer_input
+from reachplan.ui.workspace import Workspace
+
+_USUAL_ORDER = ("Budget", "People", "Facilities", "Weak roads", "Travel")
+SECTIONS = tuple(dict.fromkeys([*_USUAL_ORDER, *(each.section for each in SETTINGS.values())]))
+
+_HALF_WIDTH = (kinds.Number, kinds.Choice, kinds.Text)
+_MOST_VALUES_OFFERED = 200
+
+
+def show_section(workspace: Workspace, section: str) -> None:
+    """Its layers, then the settings that matter in this scenario, then its closed boxes."""
+    roles = {name: role for name, role in ROLES.items() if role.section == section}
+    settings = {
+        name: each
+        for name, each in SETTINGS.items()
+        if each.section == section and each.has_widget and each.applies(workspace.scenario)
+    }
+    folds = ["", *(each.fold for each in settings.values()), *(r.fold for r in roles.values())]
+    for fold in dict.fromkeys(folds):
+        with st.expander(fold) if fold else st.container():
+            for name in (name for name, role in roles.items() if role.fold == fold):
+                layer_input(workspace, name)
+            cells = fields.half_columns()
+            for name in (name for name, each in settings.items() if each.fold == fold):
+                is_narrow = isinstance(SETTINGS[name].kind, _HALF_WIDTH)
+                with next(cells) if is_narrow else st.container():
+                    show_setting(workspace, name)
+
+
+def show_setting(workspace: Workspace, name: str) -> None:
+    declared, value = SETTINGS[name], workspace.scenario.settings.value(name)
+    kind, label, advice = declared.kind, declared.heading, declared.help
+
+    def apply(new: Any) -> None:
+        workspace.set(**{name: None if declared.blank and not str(new).strip() else new})
+
+    if isinstance(kind, kinds.Switch):
+        fields.bound(st.checkbox, label, name, value, apply)
+    elif isinstance(kind, kinds.Choice):
+        fields.choice(label, name, value, kind.labels, apply, help=advice)
+    elif isinstance(kind, kinds.RoadColumn):
+        columns = (*workspace.scenario.roads.tags, value)
+        names = {"": declared.blank} | {column: column for column in columns if column}
+        fields.choice(label, name, value or "", names, apply)
+    elif isinstance(kind, kinds.Words):
+        known = [word.lower() for word in _values_of(workspace, kind.tag)]
+        fields.words(label, name, value, [*kind.usual, *known], apply)
+    elif isinstance(kind, kinds.Lookup):
+        _lookup(workspace, name, declared, kind, value)
+    else:
+        hint = declared.blank or getattr(kind, "example", "")
+        shown = "" if value is None else kind.show(value)
+        fields.bound(st.text_input, label, name, shown, apply, placeholder=hint, help=advice)
+
+
+def _lookup(
+    workspace: Workspace, name: str, declared: Setting, kind: kinds.Lookup, given: Mapping[str, Any]
+) -> None:
+    names = [*given, *_values_of(workspace, kind.tag)]
+    keys = list(dict.fromkeys(names if kind.base else sorted(names)))
+
+    def apply(changes: list[tuple[int, str, Any]]) -> None:
+        merged = {**given, **{keys[row]: entry for row, _, entry in changes}}
+        workspace.set(
+            **{name: {key: entry for key, entry in merged.items() if entry not in (None, "")}}
+        )
+
+    # Entries are text, so that they go through the same reader as every typed number.
+    entries = [kind.entry.show(given[key]) if key in given else "" for key in keys]
+    column = st.column_config.TextColumn()
+    if isinstance(kind.entry, kinds.Choice):
+        column = st.column_config.SelectboxColumn(options=list(kind.entry.labels))
+    st.caption(declared.help)
+    frame = pd.DataFrame({kind.key: keys, declared.heading: entries})
+    fields.table(name, frame, {declared.heading: column}, apply)
+
+
+def _values_of(workspace: Workspace, tag: str) -> list[str]:
+    """The values that the roads have for a tag. "{column}" is the column that marks weak roads."""
+    scenario = workspace.scenario
+    return _tag_values(scenario.roads).get(tag.format(column=scenario.settings.weak.column), [])
+
+
+@remembered
+def _tag_values(roads: RoadLayer) -> dict[str, list[str]]:
+    return {
+        tag: sorted({*column} - {""})[:_MOST_VALUES_OFFERED] for tag, column in roads.tags.items()
+    }
