@@ -7,6 +7,8 @@ import numpy as np
 import shapely
 
 from reachplan.build.built import Built, SiteTable
+from reachplan.build.finding import SERIOUS, Finding
+from reachplan.build.input_check import input_findings
 from reachplan.model.evaluate import Evaluator
 from reachplan.model.kernel import Flags
 from reachplan.model.memo import remembered
@@ -46,7 +48,11 @@ class DataCheck:
     road_km: float
     weak_km: float
     rounding_share: float
-    warnings: tuple[str, ...]
+    findings: tuple[Finding, ...]  # the worst first
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(map(str, self.findings))
 
     def lines(self) -> list[tuple[str, str]]:
         """The check as labels and texts."""
@@ -111,6 +117,7 @@ def check_data(built: Built) -> DataCheck:
         for column in ("km", "source", "weak")
     )
     untagged = (built.scenario.roads.tags["surface"] == "")[source]
+    findings = [*input_findings(built), *_findings(built, outside)]
     return DataCheck(
         people_loaded=built.people_loaded,
         demand_points=len(demand),
@@ -136,7 +143,7 @@ def check_data(built: Built) -> DataCheck:
         road_km=float(km.sum()),
         weak_km=float(km[weak].sum()),
         rounding_share=built.rounding_share,
-        warnings=(*built.warnings, *_findings(built, outside)),
+        findings=tuple(sorted(findings, key=lambda finding: -finding.stake)),
     )
 
 
@@ -151,14 +158,23 @@ def _outside(built: Built) -> Flags:
     return np.asarray(~demand.on_network & (np.maximum(beside, beyond) > margin))
 
 
-def _findings(built: Built, outside: Flags) -> Iterator[str]:
+def _findings(built: Built, outside: Flags) -> Iterator[Finding]:
     sites, far, settings = built.sites, built.unattached_sites, built.scenario.settings
     walk = f"more than {settings.max_walk_m:,g} m from a road"
     if built.people_off_network > NOTABLE_SHARE * built.people_loaded:
         share = built.people_off_network / built.people_loaded
-        yield f"{share:.0%} of the people live {walk}. No plan can cover them."
+        yield Finding(
+            f"{share:.0%} of the people live {walk}. No plan can cover them.",
+            remedy="Allow a longer walk, or add the missing roads.",
+            stake=share,
+            section="Travel",
+        )
     if outside.any():
-        yield f"Demand points outside the area: {outside.sum():,}. They stay in the total."
+        yield Finding(
+            f"Demand points outside the area: {outside.sum():,}. They stay in the total.",
+            stake=built.demand.people[outside].sum() / built.people_loaded,
+            section="People",
+        )
     existing, roads = sites.status == "existing", built.roads
     sound = ~roads.is_walk & ~roads.weak
     on_sound_road = np.isin(built.road_node[sites.node], [roads.u[sound], roads.v[sound]])
@@ -170,13 +186,18 @@ def _findings(built: Built, outside: Flags) -> Iterator[str]:
         (sites, existing & ~on_sound_road, "Facilities that only weak roads lead to"),
     ):
         if chosen.any():
-            yield f"{finding}: {_named(table, chosen)}."
+            stake = chosen.sum() / max(len(sites) + len(far), 1)
+            yield Finding(f"{finding}: {_named(table, chosen)}.", stake=stake, section="Facilities")
     if not (built.today.site_cost >= 0).any():
-        yield "There is no facility and no candidate site, so nobody can be covered."
+        text = "There is no facility and no candidate site, so nobody can be covered."
+        yield Finding(text, stake=1, section="Facilities")
     if built.rounding_share > NOTABLE_SHARE:
-        yield (
+        yield Finding(
             f"Rounding up to {settings.money(built.cost_step)} adds {built.rounding_share:.0%} to "
-            "the price of the weak roads. A smaller cost step or budget would add less."
+            "the price of the weak roads.",
+            remedy="A smaller cost step or budget would add less.",
+            stake=SERIOUS,
+            section="Budget",
         )
 
 

@@ -1,0 +1,82 @@
+"""Why a road is weak by its tags and columns, under the planner's rule."""
+
+import re
+
+import numpy as np
+
+from reachplan.build.columns import for_each
+from reachplan.model.errors import InputError
+from reachplan.model.kernel import Flags
+from reachplan.model.memo import remembered
+from reachplan.scenario.layers import RoadLayer, Texts
+from reachplan.scenario.weak_rule import WeakRule
+
+MINOR_CLASSES = ("track", "path", "unclassified", "residential", "service", "living_street", "road")
+ROUGH_TRACKS = ("grade2", "grade3", "grade4", "grade5")  # grade1 is sealed
+
+
+@remembered
+def weak_reasons(roads: RoadLayer, rule: WeakRule) -> Texts:
+    """For each road, words such as "surface: dirt", or "" if it is sound."""
+    tags = roads.tags
+
+    def among(tag: str, wanted: tuple[str, ...], label: str) -> Texts:
+        def reason(value: str) -> str:
+            words = {value, value.removesuffix("_link"), *re.split(r"\s*[;,/|]\s*", value)}
+            return f"{label}: {value}" if value and not words.isdisjoint(wanted) else ""
+
+        return for_each(tags[tag], reason)
+
+    def where(condition: Flags, reason: str) -> Texts:
+        return np.where(condition, reason, "").astype(object)
+
+    bare = (tags["surface"] == "") & (tags["tracktype"] != "grade1")
+    assumed = {
+        "sound": np.zeros(len(roads), bool),
+        "tracks": (tags["highway"] == "track") | np.isin(tags["tracktype"], ROUGH_TRACKS),
+        "minor": np.isin(tags["highway"], MINOR_CLASSES) | np.isin(tags["tracktype"], ROUGH_TRACKS),
+        "weak": np.ones(len(roads), bool),
+    }[rule.untagged]
+    reasons = [
+        _by_column(roads, rule),
+        among("surface", rule.surfaces, "surface"),
+        among("highway", rule.classes, "class"),
+        among("smoothness", rule.smoothness, "smoothness"),
+        where((tags["ford"] != "") & rule.fords, "ford"),
+        where((tags["flood_prone"] != "") & rule.flood_prone, "flood-prone"),
+        where(bare & assumed, "no surface tag"),
+    ]
+    return np.select([reason != "" for reason in reasons], reasons, "")
+
+
+def _by_column(roads: RoadLayer, rule: WeakRule) -> Texts:
+    if rule.column is None:
+        return np.full(len(roads), "", object)
+    names = {name.strip().casefold(): name for name in roads.tags}
+    name = rule.column if rule.column in roads.tags else names.get(rule.column.strip().casefold())
+    if name is None:
+        raise InputError(
+            f'{roads.report.source} has no column "{rule.column}" to tell weak roads by. '
+            f"It has: {', '.join(roads.tags)}."
+        )
+    wanted = {_plain(value) for value in rule.column_values}
+
+    def reason(text: str) -> str:
+        value = _plain(text)
+        if rule.column_above is None:
+            return f"{name}: {text}" if value in wanted else ""
+        if isinstance(value, float):
+            return f"{name} above {rule.column_above:g}" if value > rule.column_above else ""
+        if value:
+            raise InputError(f'{roads.report.source}: "{text}" in column "{name}" is no number.')
+        return ""
+
+    return for_each(roads.tags[name], reason)
+
+
+def _plain(text: str) -> str | float:
+    """So that "1", "1.0" and "1,0" are the same value, as are "Yes" and "yes"."""
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        return text.strip().lower()
