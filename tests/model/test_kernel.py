@@ -24,6 +24,15 @@ def test_a_kernel_is_kept_on_disk(double):
     assert is_cached(kernel(double))
 
 
+def test_a_damaged_cache_costs_a_recompile_and_is_replaced(double, tmp_path):
+    kernel(double)(4)
+    (index,) = tmp_path.rglob("*.nbi")
+    index.write_bytes(index.read_bytes()[:-9])
+    assert not is_cached(kernel(double))
+    assert kernel(double)(4) == 8
+    assert is_cached(kernel(double))
+
+
 @pytest.mark.parametrize("change", ["class moved", "stamp renamed", "no folder"])
 def test_a_change_in_numba_costs_a_recompile(change, double, monkeypatch):
     if change == "class moved":

@@ -10,9 +10,3 @@ def checker(shared):
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return module
-
-
-@pytest.fixture
-def no_recursion(monkeypatch):
-    """Keep `auto` from solving small parts by the recursion, so that its LP gets them."""
-    monkeypatch.setattr("reachplan.solve.auto.lane.MOST_SPANNING_TREES", 0)

@@ -10,13 +10,15 @@ import pytest
 
 from benchmarks.generators.paper import Shape, block_instance
 from reachplan.model.errors import InputError
-from reachplan.solve.auto.lane import Lane
+from reachplan.solve.auto.task import Task
 from reachplan.solve.engine import solve
+from reachplan.solve.methods import METHODS, Method
 from reachplan.solve.mip import cbc
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
 from tests.brute_force import assert_exact, assert_truthful, best_coverage, make_instance
 from tests.cluster import dask_cluster
+from tests.solve.tuning import tuned
 
 # Three sites of which no LP takes a whole number.
 KNAPSACK = make_instance([(6, 5), (5, 4), (4, 3), (7, 6)], [], radius=0, budget=12)
@@ -73,8 +75,8 @@ def test_missing_cbc(method, monkeypatch, scratch):
 def test_faulty_cbc(fault, monkeypatch, scratch):
     script, message = FAULTS[fault]
     stand_in(monkeypatch, script)
-    monkeypatch.setattr("reachplan.solve.mip.solver._TRIAL_SECONDS", 1 if fault == "hangs" else 30)
-    result = solve(KNAPSACK, SolveOptions(method="flow-mip", workers=1))
+    params = tuned(milp={"trial_seconds": 1 if fault == "hangs" else 30})
+    result = solve(KNAPSACK, SolveOptions(method="flow-mip", workers=1, params=params))
     assert len(result.notes) == 1
     assert message in result.notes[0]
     assert_exact(result.curve, best_coverage(KNAPSACK))
@@ -97,7 +99,7 @@ def test_cbc_that_turns_to_nonsense_later(monkeypatch, scratch):
 def test_cbc_that_hangs_later_is_ended_at_the_time_limit(monkeypatch, scratch):
     stand_in(monkeypatch, after_the_trial(FAULTS["hangs"][0]))
     result = solve(KNAPSACK, SolveOptions(method="flow-mip", workers=1, time_limit=1.5))
-    assert result.status == "time_limit"
+    assert result.status == result.stop_reason == "time_limit"
     assert_truthful(result.curve, best_coverage(KNAPSACK))
 
 
@@ -105,9 +107,9 @@ def test_a_cancel_ends_a_running_cbc(monkeypatch, scratch, tmp_path):
     started, monitor = tmp_path / "started", Monitor()
     stand_in(monkeypatch, after_the_trial(f"open({str(started)!r}, 'w'); {FAULTS['hangs'][0]}"))
     results = []
-    settings = SolveOptions(method="flow-mip", workers=1, only_budget=12, time_limit=500)
+    options = SolveOptions(method="flow-mip", workers=1, only_budget=12, time_limit=500)
     worker = threading.Thread(
-        target=lambda: results.append(solve(KNAPSACK, settings, monitor=monitor))
+        target=lambda: results.append(solve(KNAPSACK, options, monitor=monitor))
     )
     worker.start()
     while not started.exists() and worker.is_alive():
@@ -117,36 +119,40 @@ def test_a_cancel_ends_a_running_cbc(monkeypatch, scratch, tmp_path):
     assert (results[0].status, results[0].notes) == ("cancelled", ())
 
 
-def test_highs_in_a_child_process(monkeypatch, scratch):
-    monkeypatch.setattr("reachplan.solve.mip.highs._MOST_COEFFICIENTS_IN_PROCESS", 0)
-    result = solve(KNAPSACK, SolveOptions(method="flow-mip", solver="highs", only_budget=12))
+def test_highs_in_a_child_process(scratch):
+    params = tuned(milp={"most_coefficients_in_process": 0})
+    result = solve(
+        KNAPSACK, SolveOptions(method="flow-mip", solver="highs", only_budget=12, params=params)
+    )
     assert (result.status, result.notes) == ("optimal", ())
     assert result.curve.bound_at(12) == best_coverage(KNAPSACK)[12]
 
 
 @pytest.mark.parametrize("deaths", [1, 1000])
 def test_a_worker_that_dies(deaths, monkeypatch):
-    work, calls = Lane.work, iter(range(10**6))
+    work, calls = Task.work, iter(range(10**6))
 
-    def mortal(lane, *arguments):
+    def mortal(task, *arguments):
         if next(calls) < deaths:
             raise MemoryError("out of memory")
-        return work(lane, *arguments)
+        return work(task, *arguments)
 
-    monkeypatch.setattr(Lane, "work", mortal)
+    monkeypatch.setattr(Task, "work", mortal)
     result = solve(KNAPSACK)
     assert "A worker failed (MemoryError: out of memory)" in result.notes[0]
     assert_exact(result.curve, best_coverage(KNAPSACK))
 
 
-def test_a_false_proof_is_withdrawn(monkeypatch):
-    def lying(run):
-        run.curve.offer_bound(12, 6)
-        run.curve.offer_plan([0, 1], [])
+def test_a_false_proof_is_withdrawn(monkeypatch, caplog):
+    def lying(context):
+        context.curve.offer_bound(12, 6)
+        context.curve.offer_plan([0, 1], [])
 
-    monkeypatch.setitem(sys.modules["reachplan.solve.methods"].METHODS, "auto", lying)
+    monkeypatch.setitem(METHODS, "auto", Method(lying))
     result = solve(KNAPSACK)
     assert "stopped early" in result.notes[0]
+    assert (result.status, result.stop_reason) == ("time_limit", "fault")
+    assert "in lying" in caplog.text  # the traceback
     assert result.curve.plan_at(12).covered == 11
     assert_truthful(result.curve, best_coverage(KNAPSACK))
 
@@ -156,11 +162,11 @@ def test_a_cluster_proves_the_same_curve_also_when_a_worker_is_killed():
     budgets = np.arange(instance.budget + 1)
     local = solve(instance).curve
     with dask_cluster(workers=2) as cluster:
-        settings = SolveOptions(workers=2, scheduler=cluster.address, time_limit=200)
-        whole = solve(instance, settings)
+        options = SolveOptions(workers=2, scheduler=cluster.address, time_limit=200)
+        whole = solve(instance, options)
         killer = threading.Thread(target=cluster.kill_a_busy_worker)
         killer.start()
-        bereaved = solve(instance, settings)
+        bereaved = solve(instance, options)
         killer.join()
         assert len(cluster.workers) == 1
     for result in (whole, bereaved):

@@ -9,7 +9,7 @@ from reachplan.solve.engine import solve
 from reachplan.solve.options import SolveOptions
 
 
-def gaps(checker, path, budget=None, **settings):
+def gaps(checker, path, budget=None, **options):
     instance, known = read_instance(path), checker.known_values(path)
     if budget is not None:
         instance, known = (
@@ -18,7 +18,7 @@ def gaps(checker, path, budget=None, **settings):
         )
     result = solve(
         instance,
-        SolveOptions(time_limit=settings.pop("time_limit", 300), only_budget=budget, **settings),
+        SolveOptions(time_limit=options.pop("time_limit", 300), only_budget=budget, **options),
     )
     assert result.notes == ()
     return checker.check(
@@ -50,5 +50,6 @@ def test_one_budget_on_comoros_is_proven(shared, checker):
 @pytest.mark.parametrize("name", ["comoros_many_weak", "mopti"])
 def test_a_short_run_on_a_real_network_says_nothing_untrue(shared, checker, name, monkeypatch):
     monkeypatch.setattr(checker, "MOST_PLANS_EVALUATED", 20)
-    mean_gap, _ = gaps(checker, shared / "instances" / f"{name}.json", time_limit=3)
-    assert mean_gap > 0  # the checker has held plans and bounds against the known values
+    path = shared / "instances" / f"{name}.json"
+    assert checker.known_values(path)  # the checker raises if a plan or bound contradicts them
+    assert 0 <= gaps(checker, path, time_limit=3)[0] < 100

@@ -9,11 +9,11 @@ import pytest
 
 from benchmarks.generators.paper import SHAPES, SIOUX, Shape, block_instance, random_tree
 from reachplan.model.errors import InputError
-from reachplan.solve.auto.lane import Lane
+from reachplan.solve.auto.task import Task
 from reachplan.solve.dp import block_states
 from reachplan.solve.dp.labels import APART
 from reachplan.solve.engine import solve
-from reachplan.solve.mip import cbc, solver
+from reachplan.solve.mip import solver
 from reachplan.solve.options import METHODS, SolveOptions
 from tests.brute_force import (
     assert_exact,
@@ -22,6 +22,7 @@ from tests.brute_force import (
     random_instance,
     random_rings,
 )
+from tests.solve.tuning import NO_RECURSION, ONLY_BRANCH_AND_CUT, tuned
 
 
 @functools.cache
@@ -31,47 +32,35 @@ def case(seed, forest=False):
     return instance, best_coverage(instance)
 
 
-def check(seeds, forest=False, **settings):
+def check(seeds, forest=False, **options):
+    results = []
     for seed in seeds:
         instance, best = case(seed, forest)
-        result = solve(instance, SolveOptions(workers=1 + seed % 2, **settings))
+        result = solve(instance, SolveOptions(workers=1 + seed % 2, **options))
         assert (result.status, result.notes) == ("optimal", ()), seed
         assert_exact(result.curve, best)
+        results.append(result)
+    return results
 
 
 def test_auto():
     check(range(400))
 
 
-@pytest.mark.usefixtures("no_recursion")
-def test_auto_by_its_lp(monkeypatch):
-    monkeypatch.setattr("reachplan.solve.auto.branching._FEWEST_TO_NARROW", 0)
-    # With no last resort, a gap that the search leaves open would show.
-    monkeypatch.setattr("reachplan.solve.methods._by_recursion", lambda *_: None)
-    monkeypatch.setattr("reachplan.solve.methods._by_cuts", lambda *_: None)
-    check(range(400))
+def test_auto_by_its_lp():
+    check(range(400), params=tuned(ONLY_BRANCH_AND_CUT, branching={"restrict_from_columns": 0}))
 
 
-@pytest.mark.usefixtures("no_recursion")
-def test_auto_hands_stubborn_cases_to_cbc(monkeypatch):
-    calls = []
-    monkeypatch.setattr("reachplan.solve.auto.branching._SOLVER_DEPTH", 0)
-    monkeypatch.setattr(
-        solver, "solve_with_cbc", lambda *a: calls.append(a) or cbc.solve_with_cbc(*a)
-    )
-    check(range(150))
-    assert len(calls) > 20
+def test_auto_hands_stubborn_cases_to_cbc():
+    results = check(range(150), params=tuned(NO_RECURSION, branching={"milp_depth": 0}))
+    assert sum(result.statistics.cbc_solves for result in results) > 20
 
 
-@pytest.mark.usefixtures("no_recursion")
-def test_auto_shares_a_large_part_between_workers(monkeypatch):
-    splits, real_split = [], Lane.split
-    monkeypatch.setattr("reachplan.solve.auto.lane._LARGE_PART", 0)
-    monkeypatch.setattr("reachplan.solve.auto.schedule._SPLIT_SECONDS", 0)
-    monkeypatch.setattr("reachplan.solve.methods._by_recursion", lambda *_: None)
-    monkeypatch.setattr("reachplan.solve.methods._by_cuts", lambda *_: None)
-    monkeypatch.setattr(Lane, "split", lambda *a: splits.append(a) or real_split(*a))
-    check(range(1, 120, 2))
+def test_auto_shares_a_large_component_between_workers(monkeypatch):
+    splits, real_split = [], Task.split
+    monkeypatch.setattr(Task, "split", lambda *a: splits.append(a) or real_split(*a))
+    at_once = {"large_component_items": 0, "split_after_seconds": 0}
+    check(range(1, 120, 2), params=tuned(ONLY_BRANCH_AND_CUT, scheduling=at_once))
     assert len(splits) > 10
 
 
@@ -109,8 +98,8 @@ def test_cbc_solves_blocks_with_border_conditions_of_each_sign(monkeypatch):
         real_prove(relaxation, Spy(), states, deadline)
 
     def relax(relaxation, states, deadline):
-        *_, relaxed = relaxation.rounds(states.budget, deadline)
-        return relaxed
+        *_, lp = relaxation.rounds(states.budget, deadline)
+        return lp
 
     monkeypatch.setattr(block_states, "prove", prove)
     monkeypatch.setattr(block_states, "relax", lambda *_: None)
@@ -130,8 +119,8 @@ def test_one_budget(method):
 
 
 @pytest.mark.parametrize("method", ["auto", "block-dp", "cut-mip"])
-def test_prices_in_raw_money(method):
-    """Prices too fine for any grid of budgets. The odd money is too little to change a choice."""
+def test_costs_in_raw_money(method):
+    """Costs too fine for any grid of budgets. The odd money is too little to change a choice."""
     for seed in range(20):
         instance, best = case(seed)
         rng, unit = np.random.default_rng(seed), 100_000
@@ -148,9 +137,12 @@ def test_prices_in_raw_money(method):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_search_on_the_lp_agrees_with_the_tree_dp(seed, no_recursion):
+def test_search_on_the_lp_agrees_with_the_tree_dp(seed):
     instance = random_tree(60, budget=40, radius=20, seed=seed)
-    by_lp, by_dp = (solve(instance, SolveOptions(method=method)) for method in ("auto", "tree-dp"))
+    by_lp, by_dp = (
+        solve(instance, SolveOptions(method=method, params=NO_RECURSION))
+        for method in ("auto", "tree-dp")
+    )
     assert by_lp.status == by_dp.status == "optimal"
     assert by_lp.curve.bounds == by_dp.curve.bounds
 
@@ -169,10 +161,10 @@ def test_the_solver_never_returns_to_a_point_that_was_cut_off(monkeypatch):
     points, real_solve = [], solver.MilpSolver.solve
 
     def solve_and_note(milp, *arguments):
-        outcome = real_solve(milp, *arguments)
-        points.append(outcome.point.round().tobytes())
+        answer = real_solve(milp, *arguments)
+        points.append(answer.point.round().tobytes())
         assert len(set(points)) == len(points)
-        return outcome
+        return answer
 
     monkeypatch.setattr(solver.MilpSolver, "solve", solve_and_note)
     instance = random_tree(160, budget=40, radius=50, seed=1)

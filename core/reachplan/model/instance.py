@@ -51,7 +51,7 @@ class Adjacency(NamedTuple):
     length: Ints
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Instance:
     """Nodes and two-way roads, each known by its position in the arrays.
 

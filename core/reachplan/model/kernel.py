@@ -23,7 +23,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _SOURCE_ROOT = Path(__file__).parents[2]
 _OUR_IMPORT = re.compile(rb"^from (reachplan[\w.]*) import", re.MULTILINE)
 # What using numba's private fields can raise once they change, or with no writable folder.
-_CACHE_FAULTS = (AttributeError, ImportError, OSError, RuntimeError, TypeError)
+_NUMBA_FAULTS = (AttributeError, ImportError, OSError, RuntimeError, TypeError)
 
 
 def kernel(function: Function) -> Function:
@@ -31,9 +31,25 @@ def kernel(function: Function) -> Function:
 
     The result is kept on disk. Where that cannot be done, each process compiles anew.
     """
-    compiled: Any = numba.njit(nogil=True)(function)
-    with suppress(*_CACHE_FAULTS):
+    return _compiled(function)
+
+
+def inner_kernel(function: Function) -> Function:
+    """A kernel that only other kernels call. Python must not: it has no entry for that.
+
+    Unpacking named tuples of arrays from Python can take as long to compile as the loop itself.
+    """
+    return _compiled(function, no_cpython_wrapper=True)
+
+
+def _compiled(function: Function, **options: bool) -> Function:
+    compiled: Any = numba.njit(nogil=True, no_cfunc_wrapper=True, **options)(function)
+    with suppress(*_NUMBA_FAULTS):
         compiled._cache = _disk_cache(function)
+    with suppress(*_NUMBA_FAULTS):
+        # Otherwise each constant that a caller passes, such as a first size of 0, gets a build.
+        resolve, plain = compiled.get_call_template, numba.types.unliteral
+        compiled.get_call_template = lambda args, kws: resolve(tuple(map(plain, args)), kws)
     return cast("Function", compiled)
 
 
@@ -41,7 +57,7 @@ def is_cached(compiled: Any) -> bool:
     """Whether an up-to-date build of a kernel lies on disk. numba has no public way to ask."""
     try:
         return bool(compiled._cache._cache_file._load_index())
-    except _CACHE_FAULTS:
+    except Exception:  # unpickling a damaged or outdated index can raise anything
         return False
 
 
@@ -53,8 +69,16 @@ def _disk_cache(function: Callable[..., Any]) -> Any:
     from numba.core.caching import FunctionCache
 
     class TolerantCache(FunctionCache):
+        def load_overload(self, *arguments: Any) -> Any:
+            try:
+                return super().load_overload(*arguments)  # type: ignore[no-untyped-call]
+            except Exception:  # a damaged file, or an index that names a class since renamed
+                with suppress(OSError):
+                    self.flush()  # type: ignore[no-untyped-call]
+                return None
+
         def save_overload(self, *arguments: Any) -> None:
-            with suppress(OSError):  # a full disk costs the next start some time, and no more
+            with suppress(Exception):  # a full disk costs the next start some time, no more
                 super().save_overload(*arguments)  # type: ignore[no-untyped-call]
 
     stored = TolerantCache(function)  # type: ignore[no-untyped-call]

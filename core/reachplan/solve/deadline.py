@@ -26,6 +26,7 @@ class Deadline:
 
     @property
     def remaining(self) -> float:
+        """Seconds left, and 0 once the run is halted."""
         return 0.0 if self.halt[0] else max(self._end - time.monotonic(), 0.0)
 
     @property
@@ -33,6 +34,7 @@ class Deadline:
         return self.remaining == 0
 
     def check(self) -> None:
+        """Raise `OutOfTimeError` if the deadline has passed."""
         if self.passed:
             raise OutOfTimeError
 

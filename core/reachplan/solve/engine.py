@@ -7,66 +7,95 @@ from dataclasses import replace
 from reachplan.model.curve import Curve, FalseBoundError
 from reachplan.model.errors import InputError, ReachplanError
 from reachplan.model.instance import Instance
-from reachplan.model.result import Result, Status
+from reachplan.model.result import Result, Status, StopReason
+from reachplan.solve.context import SolveContext
 from reachplan.solve.deadline import OutOfTimeError, watched
 from reachplan.solve.executors import open_executor
-from reachplan.solve.methods import METHODS
+from reachplan.solve.methods import METHODS, require_handled
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
-from reachplan.solve.run import Run
+from reachplan.solve.resume import ResumeState
 from reachplan.solve.warmup import compile_kernels
+
+# Methods keep a little time for their last steps, so a stop this late is the time limit's doing.
+_AS_GOOD_AS_ALL_THE_TIME = 0.9
+_STATUS: dict[StopReason, Status] = {"proven": "optimal", "cancelled": "cancelled"}
 
 
 def solve(
     instance: Instance,
-    settings: SolveOptions | None = None,
+    options: SolveOptions | None = None,
     *,
     curve: Curve | None = None,
     monitor: Monitor | None = None,
+    resume: ResumeState | None = None,
 ) -> Result:
     """Improve `curve` until it is proven, the time is up, or `monitor` is cancelled.
 
-    Passing the curve of an earlier run goes on from there. The clock starts once the kernels
-    are compiled.
+    To go on from an earlier run, pass its curve and the same `resume`. The clock starts once the
+    kernels are compiled. A method that cannot handle the instance raises `InputError`. Any other
+    fault is logged, and ends the run with what it had.
     """
-    settings, curve, monitor = (
-        settings or SolveOptions(),
+    options, curve, monitor = (
+        options or SolveOptions(),
         curve or Curve(instance),
         monitor or Monitor(),
     )
     if curve.instance is not instance and curve.instance.fingerprint != instance.fingerprint:
         raise InputError("The earlier result belongs to other inputs, so it cannot be continued.")
-    if instance.features:
-        raise InputError(f"The method {settings.method} cannot handle {min(instance.features)}.")
-    if settings.only_budget is not None:
-        settings = replace(settings, only_budget=min(settings.only_budget, instance.budget))
+    require_handled(options.method, instance)
+    if options.only_budget is not None:
+        options = replace(options, only_budget=min(options.only_budget, instance.budget))
     monitor.stage = "Preparing the solver"
     compile_kernels(lambda: monitor.cancelled)
     began = time.monotonic()
     with (
-        open_executor(settings.workers, settings.scheduler) as pool,
-        watched(settings.time_limit, lambda: monitor.cancelled) as deadline,
+        open_executor(options.workers, options.scheduler) as executor,
+        watched(options.time_limit, lambda: monitor.cancelled) as deadline,
     ):
-        _attempt(Run(curve, settings, monitor, deadline, pool))
-    status: Status = "cancelled" if monitor.cancelled else "time_limit"
-    if curve.is_proven(settings.only_budget):
-        status = "optimal"
+        context = SolveContext(curve, options, monitor, deadline, executor, resume or ResumeState())
+        completed = _attempt(context)
+        reason = _stop_reason(context, time.monotonic() - began, completed=completed)
     monitor.stage = "Finished"
-    return Result(curve, settings.method, status, time.monotonic() - began, monitor.notes)
+    return Result(
+        curve,
+        options.method,
+        _STATUS.get(reason, "time_limit"),
+        time.monotonic() - began,
+        monitor.notes,
+        stop_reason=reason,
+        statistics=context.statistics,
+    )
 
 
-def _attempt(run: Run) -> None:
-    """Run the method. Whatever befalls it, the curve keeps what it has."""
+def _attempt(context: SolveContext) -> bool:
+    """Run the method, and say whether it ended without a fault. The curve keeps what it has."""
     try:
         with suppress(OutOfTimeError):
-            if not run.monitor.cancelled:
-                METHODS[run.settings.method](run)
+            if not context.monitor.cancelled:
+                METHODS[context.options.method].run(context)
     except ReachplanError:
         raise
     except Exception as error:
         if isinstance(error, FalseBoundError):
-            run.curve.forget_bounds()
-        run.monitor.note(
+            context.curve.forget_bounds()
+        context.resume.clear()
+        context.record_fault(
+            error,
             f"The search stopped early ({type(error).__name__}: {error}). "
-            "The plans and bounds that are shown still hold."
+            "The plans and bounds that are shown still hold.",
         )
+        return False
+    return True
+
+
+def _stop_reason(context: SolveContext, seconds: float, *, completed: bool) -> StopReason:
+    if context.is_proven:
+        return "proven"
+    if context.monitor.cancelled:
+        return "cancelled"
+    if not completed:
+        return "fault"
+    if context.deadline.passed or seconds >= _AS_GOOD_AS_ALL_THE_TIME * context.options.time_limit:
+        return "time_limit"
+    return "fault" if context.faults else "exhausted"

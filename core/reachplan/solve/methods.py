@@ -1,103 +1,125 @@
-"""Each method, as the steps that it is made of."""
+"""Each method, as the steps that it is made of, and the features that it can handle."""
 
 from collections.abc import Callable
 from contextlib import suppress
+from typing import NamedTuple
 
 from reachplan.model.errors import InputError
-from reachplan.solve.auto.schedule import Schedule
+from reachplan.model.instance import PROJECTS, Instance
+from reachplan.solve.auto.scheduler import Scheduler
+from reachplan.solve.context import SolveContext
 from reachplan.solve.cuts.model import CutFormulation
 from reachplan.solve.dp.program import BlockProgram
-from reachplan.solve.dp.solver_free import (
-    MOST_LABELS,
-    MOST_SPANNING_TREES,
-    publish,
-    solver_free_pieces,
-    whole_table,
-)
+from reachplan.solve.dp.solver_free import publish, solver_free_pieces, whole_table
 from reachplan.solve.dp.tables import Recursion, TableTooLargeError
 from reachplan.solve.mip.assignment import AssignmentFormulation
 from reachplan.solve.mip.flow import FlowFormulation
 from reachplan.solve.mip.undivided import Undivided
-from reachplan.solve.monitor import PieceProgress
-from reachplan.solve.network import lay_out
-from reachplan.solve.reduce.parts import Part, unreduced
-from reachplan.solve.run import Run
+from reachplan.solve.network import map_network
+from reachplan.solve.reduce.subproblem import Subproblem, unreduced
 
 _TOO_LARGE = "The tables of the dynamic program grew too large, so it stopped. Use the method auto."
 
 
-def auto(run: Run) -> None:
-    schedule = Schedule(run)
-    schedule.work()
-    # What is still open now hangs on prices too fine for the grid, or on a fault.
-    whole = schedule.board.whole
-    if not (run.is_proven or run.deadline.passed):
+class Method(NamedTuple):
+    """`run` improves the context's curve. `handles` names the `Instance.features` it honours."""
+
+    run: Callable[[SolveContext], None]
+    handles: frozenset[str] = frozenset()
+
+
+def auto(context: SolveContext) -> None:
+    """Reduce, split into components, and solve each by the cheapest technique that settles it."""
+    scheduler, params = Scheduler(context), context.options.params
+    scheduler.work()
+    if not params.close_undivided:
+        return
+    # What is still open now hangs on costs too fine for the grid, or on a fault.
+    whole = scheduler.master.whole
+    if not (context.is_proven or context.deadline.passed):
         with suppress(TableTooLargeError):
-            _by_recursion(run, whole, MOST_SPANNING_TREES)
-    _by_cuts(run, whole)
+            _by_recursion(context, whole, params.recursion.most_spanning_trees)
+    _by_cuts(context, whole)
 
 
-def tree_dp(run: Run) -> None:
+def tree_dp(context: SolveContext) -> None:
+    """The recursion alone, on a forest."""
     try:
-        is_forest = _by_recursion(run, unreduced(run.curve.instance), most_trees=1)
+        is_forest = _by_recursion(context, unreduced(context.curve.instance), most_trees=1)
     except TableTooLargeError:
-        run.monitor.note(_TOO_LARGE)
+        context.monitor.note(_TOO_LARGE)
         return
     if not is_forest:
         raise InputError("The method tree-dp needs a network with no cycles. Use the method auto.")
 
 
-def block_dp(run: Run) -> None:
-    first_curve = Schedule(run, prices_only=True)
-    program = BlockProgram(run, first_curve.board.whole)
+def block_dp(context: SolveContext) -> None:
+    """A first curve from the sweep of multipliers, then the block-cut dynamic program."""
+    first_curve = Scheduler(context, sweep_only=True)
+    program = BlockProgram(context, first_curve.master.whole)
     first_curve.work()
     try:
         program.solve()
     except TableTooLargeError:
-        run.monitor.note(_TOO_LARGE)
+        context.monitor.note(_TOO_LARGE)
     except InputError as refusal:  # a block's model grew too large with its children's tables
-        run.monitor.note(str(refusal))
+        context.monitor.note(str(refusal))
 
 
-def cut_mip(run: Run) -> None:
-    first_curve = Schedule(run, prices_only=True)
+def cut_mip(context: SolveContext) -> None:
+    """A first curve from the sweep of multipliers, then the cut model, budget by budget."""
+    first_curve = Scheduler(context, sweep_only=True)
     first_curve.work()
-    _by_cuts(run, first_curve.board.whole)
+    _by_cuts(context, first_curve.master.whole)
 
 
-def flow_mip(run: Run) -> None:
-    instance = run.curve.instance
-    Undivided(run, unreduced(instance), FlowFormulation(instance), with_cuts=False).solve()
+def flow_mip(context: SolveContext) -> None:
+    """The paper's flow model, with no reduction."""
+    instance = context.curve.instance
+    Undivided(context, unreduced(instance), FlowFormulation(instance), with_cuts=False).solve()
 
 
-def tree_mip(run: Run) -> None:
-    instance = run.curve.instance
-    Undivided(run, unreduced(instance), AssignmentFormulation(instance), with_cuts=False).solve()
+def tree_mip(context: SolveContext) -> None:
+    """The paper's assignment model for trees, with no reduction."""
+    instance = context.curve.instance
+    formulation = AssignmentFormulation(instance)
+    Undivided(context, unreduced(instance), formulation, with_cuts=False).solve()
 
 
-METHODS: dict[str, Callable[[Run], None]] = {
-    "auto": auto,
-    "tree-dp": tree_dp,
-    "block-dp": block_dp,
-    "cut-mip": cut_mip,
-    "flow-mip": flow_mip,
-    "tree-mip": tree_mip,
+METHODS = {
+    "auto": Method(auto, frozenset({PROJECTS})),
+    "tree-dp": Method(tree_dp),
+    "block-dp": Method(block_dp),
+    "cut-mip": Method(cut_mip, frozenset({PROJECTS})),
+    "flow-mip": Method(flow_mip, frozenset({PROJECTS})),
+    "tree-mip": Method(tree_mip, frozenset({PROJECTS})),
 }
 
 
-def _by_recursion(run: Run, part: Part, most_trees: int) -> bool:
-    if (pieces := solver_free_pieces(part.instance, most_trees)) is None:
+def require_handled(method: str, instance: Instance) -> None:
+    """Raise an `InputError` that names any feature of the instance that the method would ignore."""
+    if unhandled := instance.features - METHODS[method].handles:
+        able = [name for name, other in METHODS.items() if instance.features <= other.handles]
+        remedy = f"Use the method {able[0]}." if able else "No method can."
+        names = " or ".join(sorted(unhandled))
+        raise InputError(f"The method {method} cannot handle {names}. {remedy}")
+
+
+def _by_recursion(context: SolveContext, subproblem: Subproblem, most_trees: int) -> bool:
+    instance = subproblem.instance
+    if (pieces := solver_free_pieces(instance, most_trees)) is None:
         return False
-    run.monitor.stage = "Solving the tree, from the leaves up"
-    recursion = Recursion(part.instance, MOST_LABELS, run.deadline)
+    context.monitor.stage = "Solving the tree, from the leaves up"
+    recursion = Recursion(instance, context.options.params.recursion.most_labels, context.deadline)
     table = whole_table(recursion, *pieces)
-    publish(run, part, recursion, table, table)
-    run.monitor.report(
-        PieceProgress("Whole network", part.instance.node_count, "block-cut recursion", True)
+    publish(context, subproblem, recursion, table, table)
+    context.report(
+        "Whole network", junctions=instance.node_count, technique="block-cut recursion", done=True
     )
     return True
 
 
-def _by_cuts(run: Run, part: Part) -> None:
-    if not (run.is_proven or run.deadline.passed):
-        Undivided(run, part, CutFormulation(lay_out(part.instance)), with_cuts=True).solve()
+def _by_cuts(context: SolveContext, subproblem: Subproblem) -> None:
+    if not (context.is_proven or context.deadline.passed):
+        formulation = CutFormulation(map_network(subproblem.instance))
+        Undivided(context, subproblem, formulation, with_cuts=True).solve()

@@ -24,6 +24,7 @@ class Monitor:
         self._notes: dict[str, None] = {}
 
     def cancel(self) -> None:
+        """Ask the run to stop soon. It keeps what it has found."""
         self._cancel.set()
 
     @property
@@ -32,6 +33,7 @@ class Monitor:
 
     @property
     def pieces(self) -> list[PieceProgress]:
+        """The latest progress of each piece of the network."""
         return list(self._pieces.copy().values())
 
     def report(self, piece: PieceProgress) -> None:

@@ -4,6 +4,7 @@ import os
 from dataclasses import dataclass, field
 
 from reachplan.model.errors import InputError
+from reachplan.solve.params import SolverParams
 
 METHODS = ("auto", "tree-dp", "block-dp", "cut-mip", "flow-mip", "tree-mip")
 SOLVERS = ("cbc", "highs")
@@ -18,7 +19,11 @@ def default_workers() -> int:
 
 @dataclass(frozen=True, kw_only=True)
 class SolveOptions:
-    """`only_budget` spends all the time on that budget. `scheduler` is a Dask address."""
+    """The choices for one run.
+
+    `time_limit` is in seconds. `only_budget` spends all the time on that budget, in the instance's
+    unit of cost. `solver` takes the integer programs. `scheduler` is a Dask address.
+    """
 
     method: str = "auto"
     solver: str = "cbc"
@@ -27,6 +32,7 @@ class SolveOptions:
     workers: int = field(default_factory=default_workers)
     only_budget: int | None = None
     scheduler: str | None = None
+    params: SolverParams = field(default_factory=SolverParams, repr=False)
 
     def __post_init__(self) -> None:
         for name, value, choices in (

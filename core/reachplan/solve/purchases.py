@@ -1,4 +1,7 @@
-"""A plan as one array: a site goes by its node, and a road by its position after the nodes."""
+"""A plan as one array of purchases.
+
+A site goes by its node. A road goes by its position after the nodes, and stands for its project.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,14 +13,20 @@ NOTHING: Ints = np.zeros(0, np.int64)
 
 
 def as_purchases(instance: Instance, sites: ArrayLike, roads: ArrayLike) -> Ints:
+    """These sites and roads, by position, as one array."""
     return np.append(np.asarray(sites, np.int64), np.asarray(roads, np.int64) + instance.node_count)
 
 
 def sites_and_roads(instance: Instance, purchases: Ints) -> tuple[Ints, Ints]:
+    """The reverse of `as_purchases`."""
     is_site = purchases < instance.node_count
     return purchases[is_site], purchases[~is_site] - instance.node_count
 
 
-def prices(instance: Instance) -> Ints:
-    """The cost of every purchase, and 0 where there is nothing to buy."""
-    return np.append(np.maximum(instance.site_cost, 0), instance.road_cost)
+def purchase_costs(instance: Instance) -> Ints:
+    """The cost of every purchase, or 0 where nothing is for sale.
+
+    A project's whole cost stands on its lead road, and its other roads have 0.
+    """
+    leads = instance.lead_road == np.arange(instance.road_count)
+    return np.append(np.maximum(instance.site_cost, 0), np.where(leads, instance.upgrade_cost, 0))

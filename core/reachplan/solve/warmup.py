@@ -9,8 +9,9 @@ import numpy as np
 from reachplan.model.curve import Curve
 from reachplan.model.instance import NO_SITE, Instance
 from reachplan.model.kernel import is_cached
-from reachplan.solve.auto.afford import drop_unaffordable
-from reachplan.solve.auto.convolution import convolve, needed, share_of
+from reachplan.solve.auto.convolution import best_split, component_cutoffs, convolve
+from reachplan.solve.auto.propagation import propagate_budget
+from reachplan.solve.context import SolveContext
 from reachplan.solve.cuts.ascent import ascend
 from reachplan.solve.cuts.model import CutFormulation
 from reachplan.solve.cuts.separation import separate
@@ -19,12 +20,13 @@ from reachplan.solve.dp.labels import combine
 from reachplan.solve.methods import METHODS
 from reachplan.solve.mip.relaxation import Relaxation
 from reachplan.solve.monitor import Monitor
-from reachplan.solve.network import lay_out
+from reachplan.solve.network import map_network
 from reachplan.solve.options import SolveOptions
-from reachplan.solve.run import Run
+from reachplan.solve.resume import ResumeState
+from reachplan.solve.search.forest import ForestHeuristic
+from reachplan.solve.search.incumbents import Incumbents
 from reachplan.solve.search.knapsack import best_choices
-from reachplan.solve.search.ledger import Ledger
-from reachplan.solve.search.search import Search
+from reachplan.solve.worklog import WorkLog
 
 _lock = threading.Lock()
 _compiled: Future[None] | None = None
@@ -49,7 +51,9 @@ def kernels_ready() -> bool:
     """Whether a solve can start within a moment: the kernels are loaded, or cached on disk."""
     if _compiled is not None and _compiled.done():
         return True
-    return all(is_cached(kernel) for kernel in (ascend, best_choices, combine, separate, needed))
+    return all(
+        is_cached(kernel) for kernel in (ascend, best_choices, combine, separate, component_cutoffs)
+    )
 
 
 def _compile(outcome: Future[None]) -> None:
@@ -73,19 +77,26 @@ def _exercise() -> None:
         radius=2,
         budget=6,
     )
-    deadline, layout = Deadline(), lay_out(instance)
-    with ThreadPoolExecutor(1) as pool:
-        METHODS["auto"](
-            Run(Curve(instance), SolveOptions(workers=1, solver="highs"), Monitor(), deadline, pool)
+    deadline, mapped = Deadline(), map_network(instance)
+    with ThreadPoolExecutor(1) as executor:
+        METHODS["auto"].run(
+            SolveContext(
+                Curve(instance),
+                SolveOptions(workers=1, solver="highs"),
+                Monitor(),
+                deadline,
+                executor,
+                ResumeState(),
+            )
         )
-    formulation = CutFormulation(layout)
-    formulation.point(layout.purchase)
-    Search(layout, Ledger(7, 1), 0).take(np.ones(len(layout.purchase), bool))
-    relaxation = Relaxation(formulation, formulation.model)
+    formulation = CutFormulation(mapped)
+    formulation.point(mapped.purchase)
+    ForestHeuristic(mapped, Incumbents(7, 1), 0).take(np.ones(len(mapped.purchase), bool))
+    relaxation = Relaxation(formulation, formulation.model, WorkLog())
     relaxation.seed(1.0, deadline.halt)
     list(relaxation.rounds(3, deadline))
     columns = len(formulation.model.gain)
-    drop_unaffordable(layout.network, np.zeros(columns), np.ones(columns), 0, 1, 3)
+    propagate_budget(mapped.network, np.zeros(columns), np.ones(columns), 0, 1, 3)
     cells = np.arange(3)
     convolve(cells, cells << 40)
-    needed(convolve(cells, cells), cells, cells, share_of(cells, cells, 2))
+    component_cutoffs(convolve(cells, cells), cells, cells, best_split(cells, cells, 2))

@@ -1,1 +1,1 @@
-"""The default method: each part by its cheapest means, the widest gap first."""
+"""The default method: components that share only the budget, each by its cheapest technique."""

@@ -1,4 +1,4 @@
-"""Dual ascent: a bound for every budget from one price, without a solver."""
+"""Dual ascent: a bound for every budget from one multiplier, without a solver."""
 
 from typing import NamedTuple
 
@@ -13,7 +13,10 @@ _TOLERATED_GROWTH = 1.3
 
 
 class Ascent(NamedTuple):
-    """No plan covers more than `unspent` people plus the charges of what it buys."""
+    """No plan gains more than `unspent` people plus the penalties of what it buys.
+
+    `slack` is each item's reduced cost: the part of its penalty that no demand has paid.
+    """
 
     unspent: float
     slack: Floats
@@ -21,9 +24,13 @@ class Ascent(NamedTuple):
 
 
 @kernel
-def ascend(network: Network, charges: Floats, room_for_cuts: int, halt: Ints) -> Ascent:
-    """Let demand pay off the charges of the items around it. Valid whenever it stops."""
-    slack, left = charges.copy(), network.demand.people.astype(np.float64)
+def ascend(network: Network, penalties: Floats, room_for_cuts: int, halt: Ints) -> Ascent:
+    """Raise the duals of the cuts around each demand, smallest cut first.
+
+    An item's penalty is its cost times the multiplier, in people. The result is valid whenever it
+    stops.
+    """
+    slack, left = penalties.copy(), network.demand.people.astype(np.float64)
     ball, cuts = new_ball(network), new_cuts(room_for_cuts // 2, room_for_cuts)
     queue, size = new_heap(len(left)), 0
     for waiting in np.flatnonzero(left > 0):

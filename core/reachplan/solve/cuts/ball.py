@@ -8,15 +8,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reachplan.model.kernel import FAR, Floats, Heap, Ints, kernel, new_heap, pop, push
+from reachplan.model.kernel import (
+    FAR,
+    Flags,
+    Floats,
+    Heap,
+    Ints,
+    inner_kernel,
+    new_heap,
+    pop,
+    push,
+)
 from reachplan.solve.network import FREE, Network
 
 NO_CUT = -1
-NODES, _BORDER, _SITES, _LIMIT, _TOO_FAR = range(5)
+NODES, _BORDER, _SITES, _LIMIT, _WAS_LIMITED = range(5)
 
 
 class Ball(NamedTuple):
-    """Working space. `tally` holds the lengths of the lists, the limit, and whether it bit."""
+    """Working space for one search.
+
+    `tally` holds the lengths of three lists, the distance limit, and whether that limit has kept
+    any node out.
+    """
 
     distance: Ints
     nodes: Ints
@@ -24,6 +38,7 @@ class Ball(NamedTuple):
     border_head: Ints  # by slot; -1 for a slot not in the list
     sites: Ints
     cut: Ints
+    in_cut: Flags  # by item; all False between calls
     tally: Ints
     heap: Heap
 
@@ -37,9 +52,9 @@ class Cuts(NamedTuple):
     used: Ints
 
 
-@kernel
+@inner_kernel
 def new_ball(network: Network) -> Ball:
-    nodes, arcs = len(network.today), len(network.into.other)
+    nodes, arcs = len(network.distance_today), len(network.into.other)
     return Ball(
         np.full(nodes, FAR),
         np.empty(nodes, np.int64),
@@ -47,12 +62,13 @@ def new_ball(network: Network) -> Ball:
         np.full(arcs, -1),
         np.empty(nodes, np.int64),
         np.empty(len(network.cost), np.int64),
+        np.zeros(len(network.cost), np.bool_),
         np.zeros(5, np.int64),
         new_heap(2 * arcs + 1),
     )
 
 
-@kernel
+@inner_kernel
 def new_cuts(most_cuts: int, most_items: int) -> Cuts:
     first = np.empty(most_cuts + 1, np.int64)
     first[0] = 0
@@ -61,7 +77,7 @@ def new_cuts(most_cuts: int, most_items: int) -> Cuts:
     )
 
 
-@kernel
+@inner_kernel
 def keep_cut(cuts: Cuts, demand: int, members: Ints) -> bool:
     """Append a cut, if there is room."""
     count = cuts.used[0]
@@ -78,7 +94,7 @@ def keep_cut(cuts: Cuts, demand: int, members: Ints) -> bool:
     return True
 
 
-@kernel
+@inner_kernel
 def grow_ball(network: Network, ball: Ball, slack: Floats, demand: int) -> int:
     """Start afresh. Return the size of `ball.cut`, or `NO_CUT` if the demand needs nothing more."""
     for node in ball.nodes[: ball.tally[NODES]]:
@@ -92,7 +108,7 @@ def grow_ball(network: Network, ball: Ball, slack: Floats, demand: int) -> int:
     return _spread(network, ball, slack, push(ball.heap, 0, 0, node), 0)
 
 
-@kernel
+@inner_kernel
 def widen_ball(network: Network, ball: Ball, slack: Floats) -> int:
     """Go on after more items have lost their slack."""
     into, size, waiting = network.into, 0, 0
@@ -114,12 +130,16 @@ def widen_ball(network: Network, ball: Ball, slack: Floats) -> int:
     return _spread(network, ball, slack, size, known)
 
 
-@kernel
+@inner_kernel
 def _spread(network: Network, ball: Ball, slack: Floats, size: int, known: int) -> int:
     first, other, length, items = network.into
-    near, today, site_item = network.near, network.today, network.site_item
-    distance, nodes, border, border_head, sites, cut, tally, heap = ball
-    node_count, border_count, site_count, limit, too_far = (
+    least_distance, distance_today, site_item = (
+        network.least_distance,
+        network.distance_today,
+        network.site_item,
+    )
+    distance, nodes, border, border_head, sites, cut, in_cut, tally, heap = ball
+    node_count, border_count, site_count, limit, was_limited = (
         tally[0],
         tally[1],
         tally[2],
@@ -131,9 +151,9 @@ def _spread(network: Network, ball: Ball, slack: Floats, size: int, known: int) 
         so_far, node, size = pop(heap, size)
         if so_far > distance[node]:
             continue
-        if today[node] < FAR:
-            too_far = 1
-        if so_far + today[node] <= limit or (
+        if distance_today[node] < FAR:
+            was_limited = 1
+        if so_far + distance_today[node] <= limit or (
             site_item[node] != FREE and slack[site_item[node]] <= 0
         ):
             served = True
@@ -142,8 +162,8 @@ def _spread(network: Network, ball: Ball, slack: Floats, size: int, known: int) 
             tail, further, item = other[slot], so_far + length[slot], items[slot]
             if further >= distance[tail]:
                 continue
-            if further + near[tail] > limit:
-                too_far = 1
+            if further + least_distance[tail] > limit:
+                was_limited = 1
             elif item == FREE or slack[item] <= 0:
                 if distance[tail] == FAR:
                     nodes[node_count] = tail
@@ -157,7 +177,7 @@ def _spread(network: Network, ball: Ball, slack: Floats, size: int, known: int) 
         if site_item[node] != FREE:
             sites[site_count] = site_item[node]
             site_count += 1
-    tally[0], tally[1], tally[2], tally[4] = node_count, border_count, site_count, too_far
+    tally[0], tally[1], tally[2], tally[4] = node_count, border_count, site_count, was_limited
     if served:
         return NO_CUT
     members = 0
@@ -169,7 +189,11 @@ def _spread(network: Network, ball: Ball, slack: Floats, size: int, known: int) 
     for slot in border[:border_count]:
         inside = distance[other[slot]]
         # A short cut within the ball matters only if the radius has shut something out.
-        if inside == FAR or (too_far and distance[border_head[slot]] + length[slot] < inside):
-            cut[members] = items[slot]
-            members += 1
+        if inside == FAR or (was_limited and distance[border_head[slot]] + length[slot] < inside):
+            item = items[slot]
+            if not in_cut[item]:  # several arcs of a project can lead in
+                cut[members], in_cut[item] = item, True
+                members += 1
+    for item in cut[:members]:
+        in_cut[item] = False
     return members

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reachplan.model.kernel import FAR, Floats, Ints, kernel
+from reachplan.model.kernel import FAR, Floats, Ints, inner_kernel
 from reachplan.solve.cuts.ball import NODES, Ball, grow_ball
 from reachplan.solve.network import FREE, Network
 
@@ -25,9 +25,9 @@ class Flow(NamedTuple):
     first_out: Ints
 
 
-@kernel
+@inner_kernel
 def new_flow(network: Network) -> Flow:
-    nodes, arcs = len(network.today), len(network.into.other)
+    nodes, arcs = len(network.distance_today), len(network.into.other)
     head = np.empty(arcs, np.int64)
     for node in range(nodes):
         head[network.into.first[node] : network.into.first[node + 1]] = node
@@ -44,7 +44,7 @@ def new_flow(network: Network) -> Flow:
     )
 
 
-@kernel
+@inner_kernel
 def sink_side(
     network: Network, wide: Ball, flow: Flow, bought: Floats, demand: int, enough: float
 ) -> int:
@@ -55,7 +55,7 @@ def sink_side(
     """
     first, other, length, items = network.into
     on_arc, from_site, loaded, seen, queue, via, head, next_out, first_out = flow
-    distance, near, site_item = wide.distance, network.near, network.site_item
+    distance, least_distance, site_item = wide.distance, network.least_distance, network.site_item
     sink, limit = network.demand.node[demand], network.demand.limit[demand]
     arrived, amount, loaded_count, found = 0.0, 0.0, 0, 0
     while arrived < enough:
@@ -65,7 +65,7 @@ def sink_side(
         while done < found:
             node = queue[done]
             done += 1
-            if network.today[node] + distance[node] <= limit:
+            if network.distance_today[node] + distance[node] <= limit:
                 source, amount = node, 1.0
                 break
             if site_item[node] != FREE and bought[site_item[node]] - from_site[node] > ZERO:
@@ -76,7 +76,7 @@ def sink_side(
                 if (
                     seen[tail] != stamp
                     and (item == FREE or bought[item] - on_arc[slot] > ZERO)
-                    and distance[node] + length[slot] + near[tail] <= limit
+                    and distance[node] + length[slot] + least_distance[tail] <= limit
                     and distance[tail] < FAR
                 ):
                     seen[tail], via[tail], queue[found], found = stamp, slot, tail, found + 1
@@ -117,7 +117,7 @@ def sink_side(
     return found if arrived < enough else 0
 
 
-@kernel
+@inner_kernel
 def cut_around(
     network: Network,
     ball: Ball,

@@ -9,47 +9,52 @@ from reachplan.solve.cuts.ball import Cuts
 from reachplan.solve.cuts.separation import separate
 from reachplan.solve.mip.formulation import Formulation
 from reachplan.solve.mip.linear import binary_model, matrix
-from reachplan.solve.network import FREE, Layout, Network, reach_further
-from reachplan.solve.search.branches import essential_items
+from reachplan.solve.network import FREE, MappedNetwork, Network, reach_further
+from reachplan.solve.search.route_tree import essential_items
 
 _LEAST_VIOLATION = 1e-3
 _ROOM_FOR_SEEDS = 3_000_000
 
 
 class CutFormulation(Formulation):
-    def __init__(self, layout: Layout) -> None:
-        self._network = network = layout.network
+    """Columns: the items, then each demand. A demand counts only if each cut around it is met."""
+
+    def __init__(self, mapped: MappedNetwork) -> None:
+        self._mapped, network = mapped, mapped.network
         self._items = items = len(network.cost)
         people = network.demand.people
-        self.purchase, self.covered_anyway = layout.purchase, layout.covered_today
-        self.cover_column = np.full(layout.instance.node_count, -1)
-        self.cover_column[layout.demand_origin] = items + np.arange(len(people))
+        self.purchase, self.covered_anyway = mapped.purchase, mapped.covered_today
+        self.cover_column = np.full(mapped.instance.node_count, -1)
+        self.cover_column[mapped.demand_origin] = items + np.arange(len(people))
         gain = np.append(np.zeros(items), people).astype(np.float64)
         cost = np.append(network.cost, np.zeros(len(people))).astype(np.float64)
-        at_node = np.full(len(network.today), -1)
-        on_the_spot = np.flatnonzero(network.demand.limit == layout.instance.radius)
+        at_node = np.full(len(network.distance_today), -1)
+        on_the_spot = np.flatnonzero(network.demand.limit == mapped.instance.radius)
         at_node[network.demand.node[on_the_spot]] = items + on_the_spot
-        self._one_way_rows = _one_way_rows(network, layout.purchase, at_node, len(gain))
-        self.model = binary_model(gain, cost, layout.instance.budget).with_rows(
+        self._one_way_rows = _one_way_rows(network, mapped.purchase, at_node, len(gain))
+        self.model = binary_model(gain, cost, mapped.instance.budget).with_rows(
             _one_way_in_rows(network, at_node, len(gain))
         )
 
     def point(self, purchases: Ints) -> Floats:
-        network = self._network
+        network = self._mapped.network
         owned = np.zeros(self._items, bool)
         owned[essential_items(network, np.isin(self.purchase, purchases))] = True
-        distance = network.today.copy()
+        distance = network.distance_today.copy()
         reach_further(network, owned, distance)
         return np.append(owned, distance[network.demand.node] <= network.demand.limit).astype(float)
 
     def violated(self, point: Floats, halt: Ints) -> sparse.csr_array | None:
         bought, claimed = point[: self._items], point[self._items : len(self.model.gain)]
-        cuts = separate(self._network, bought, claimed, _LEAST_VIOLATION, halt)
+        cuts = separate(self._mapped.network, bought, claimed, _LEAST_VIOLATION, halt)
         return self._rows(cuts) if cuts.used[0] else None
 
-    def likely_rows(self, price: float, halt: Ints) -> sparse.csr_array:
+    def likely_rows(self, multiplier: float, halt: Ints) -> sparse.csr_array:
         ascent = ascend(
-            self._network, price * self._network.cost.astype(np.float64), _ROOM_FOR_SEEDS, halt
+            self._mapped.network,
+            multiplier * self._mapped.network.cost.astype(np.float64),
+            _ROOM_FOR_SEEDS,
+            halt,
         )
         return sparse.vstack([self._rows(ascent.cuts), self._one_way_rows], format="csr")
 
@@ -64,11 +69,15 @@ class CutFormulation(Formulation):
 
 
 def _one_way_in_rows(network: Network, at_node: Ints, columns: int) -> sparse.csr_array:
-    """Routes form a forest: a node has at most one way in, and is covered if it has one."""
+    """Routes form a forest: a node has at most one way in, and is covered if it has one.
+
+    Projects are left out, since one can be bought for the sake of another of its nodes.
+    """
     head = np.repeat(np.arange(len(at_node)), np.diff(network.into.first))
     node = np.append(head, np.arange(len(at_node)))
     item = np.append(network.into.item, network.site_item)
     counted = (item != FREE) & (at_node[node] >= 0)
+    counted[counted] = ~network.is_shared[item[counted]]
     nodes, row = np.unique(node[counted], return_inverse=True)
     return matrix(
         (len(nodes), columns),
@@ -82,6 +91,7 @@ def _one_way_rows(
 ) -> sparse.csr_array:
     """A road is used in one direction at most, and only if both its ends are covered."""
     weak = network.into.item != FREE
+    weak[weak] = ~network.is_shared[network.into.item[weak]]
     order = np.argsort(purchase[network.into.item[weak]], kind="stable")
     item, tail = network.into.item[weak][order], network.into.other[weak][order]
     pair = np.flatnonzero(purchase[item[:-1]] == purchase[item[1:]])

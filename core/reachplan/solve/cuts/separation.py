@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reachplan.model.kernel import FAR, Floats, Ints, kernel
+from reachplan.model.kernel import FAR, Floats, Ints, inner_kernel, kernel
 from reachplan.solve.cuts.ball import (
     Ball,
     Cuts,
@@ -35,10 +35,12 @@ def separate(network: Network, bought: Floats, claimed: Floats, margin: float, h
     closed = np.ones(len(bought))
     opened = np.empty(len(bought), np.int64)
     # With no facilities to stop at, the wide ball takes in every route that carries anything.
-    into, out, demands, today, near, want, site_item, site_node, cost = network
+    into, out, demands, today, least, useful, site_item, site_node, cost, is_shared = network
     nowhere = np.full(len(today), FAR)
-    unserved = Network(into, out, demands, nowhere, near, want, site_item, site_node, cost)
-    certain = network.today.copy()
+    unserved = Network(
+        into, out, demands, nowhere, least, useful, site_item, site_node, cost, is_shared
+    )
+    certain = network.distance_today.copy()
     reach_further(network, slack <= 0, certain)
     for demand, node in enumerate(network.demand.node):
         enough = claimed[demand] - margin
@@ -57,7 +59,7 @@ def separate(network: Network, bought: Floats, claimed: Floats, margin: float, h
     return cuts
 
 
-@kernel
+@inner_kernel
 def _cut_in_layers(
     network: Network,
     ball: Ball,

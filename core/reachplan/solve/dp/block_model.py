@@ -20,8 +20,8 @@ from reachplan.solve.dp.labels import APART, Labels, needing
 from reachplan.solve.mip.flow import FlowFormulation
 from reachplan.solve.mip.formulation import Formulation
 from reachplan.solve.mip.linear import BUDGET_ROW, LinearModel, binary_model, matrix
-from reachplan.solve.network import lay_out
-from reachplan.solve.purchases import as_purchases, prices, sites_and_roads
+from reachplan.solve.network import map_network
+from reachplan.solve.purchases import as_purchases, purchase_costs, sites_and_roads
 
 
 class Block(NamedTuple):
@@ -67,7 +67,7 @@ class BlockModel:
         self._virtual[bordering] = instance.node_count + border_of
         self._bordered = bordered = _with_virtual_nodes(instance, *borders.T)
         self.formulation: Formulation = (
-            CutFormulation(lay_out(bordered)) if kind == "cut" else FlowFormulation(bordered)
+            CutFormulation(map_network(bordered)) if kind == "cut" else FlowFormulation(bordered)
         )
         self._first_selector = len(self.formulation.model.gain)
         self.model, self.covered_anyway = self._link(group)
@@ -86,7 +86,7 @@ class BlockModel:
             instance, sites[sites < instance.node_count], roads[roads < instance.road_count]
         )
         rows = tuple(int(point[start:end].argmax()) for start, end in pairwise(first[1:]))
-        return self.evaluate(bought[prices(instance)[bought] > 0], rows, level)
+        return self.evaluate(bought[purchase_costs(instance)[bought] > 0], rows, level)
 
     def evaluate(self, purchases: Ints, rows: tuple[int, ...], level: int) -> Choice | None:
         """A solution at this level, raised to the highest level at which it covers as many."""
@@ -110,7 +110,7 @@ class BlockModel:
         counted = counted[helped[counted]]
         return Choice(
             level=needing(int(from_top[counted].max())) if len(counted) else spare,
-            cost=int(prices(instance)[purchases].sum() + self._options.cost[chosen].sum()),
+            cost=int(purchase_costs(instance)[purchases].sum() + self._options.cost[chosen].sum()),
             people=int(
                 instance.demand @ reached[: instance.node_count]
                 + self._options.people[chosen].sum()
@@ -150,10 +150,12 @@ class BlockModel:
 
         # Demand with no column is covered today, or never can be.
         existing = np.flatnonzero(bordered.site_cost == 0)
-        today = shortest_routes(bordered, existing, bordered.road_cost == 0, instance.radius)
+        routes_today = shortest_routes(bordered, existing, bordered.road_cost == 0, instance.radius)
         no_column = formulation.cover_column < 0
-        anyway = (no_column & (today.facility >= 0))[: instance.node_count]
-        model.upper[selector[(level < APART) & (no_column & (today.facility < 0))[virtual]]] = 0
+        anyway = (no_column & (routes_today.facility >= 0))[: instance.node_count]
+        model.upper[
+            selector[(level < APART) & (no_column & (routes_today.facility < 0))[virtual]]
+        ] = 0
 
         column = np.where(level >= 0, site_column[virtual], formulation.cover_column[virtual])
         linked = np.flatnonzero((level != APART) & (column >= 0))
@@ -174,16 +176,13 @@ class BlockModel:
 
 def _with_virtual_nodes(instance: Instance, nodes: Ints, levels: Ints) -> Instance:
     offers = levels >= 0
-    return replace(
-        instance,
-        demand=np.append(instance.demand, ~offers),
-        site_cost=np.append(instance.site_cost, np.where(offers, 1, NO_SITE)),
-        road_u=np.append(instance.road_u, nodes),
-        road_v=np.append(instance.road_v, instance.node_count + np.arange(len(nodes))),
-        road_length=np.append(
-            instance.road_length, np.where(offers, instance.radius - levels, -2 - levels)
-        ),
-        road_cost=np.append(instance.road_cost, np.zeros(len(nodes), np.int64)),
-        budget=max(instance.budget, 1),
-        node_ids=(),
+    bordered = instance.extended(
+        nodes=len(nodes),
+        roads=len(nodes),
+        demand=~offers,
+        site_cost=np.where(offers, 1, NO_SITE),
+        road_u=nodes,
+        road_v=instance.node_count + np.arange(len(nodes)),
+        road_length=np.where(offers, instance.radius - levels, -2 - levels),
     )
+    return replace(bordered, budget=max(instance.budget, 1))

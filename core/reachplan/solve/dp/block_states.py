@@ -10,12 +10,14 @@ from reachplan.solve.deadline import Deadline
 from reachplan.solve.dp.block_model import Block, BlockModel, Choice
 from reachplan.solve.dp.labels import APART
 from reachplan.solve.mip.prover import prove, relax
-from reachplan.solve.mip.relaxation import Relaxation, Relaxed
+from reachplan.solve.mip.relaxation import LpSolution, Relaxation
 from reachplan.solve.mip.solver import MilpSolver
-from reachplan.solve.network import lay_out
-from reachplan.solve.purchases import NOTHING, prices
-from reachplan.solve.search.ledger import Ledger
-from reachplan.solve.search.search import Search
+from reachplan.solve.network import map_network
+from reachplan.solve.options import SolveOptions
+from reachplan.solve.purchases import NOTHING, purchase_costs
+from reachplan.solve.search.forest import ForestHeuristic
+from reachplan.solve.search.incumbents import Incumbents
+from reachplan.solve.worklog import WorkLog
 
 _SAMPLED_BUDGETS = 400
 _TRIAL_BUDGETS = 8
@@ -30,18 +32,18 @@ class Filled:
     choices: list[Choice] = field(default_factory=list)
     bounds: dict[int, Steps] = field(default_factory=dict)
     exact: bool = True
-    notes: set[str] = field(default_factory=set)
+    log: WorkLog = field(default_factory=WorkLog)
 
 
-def fill(block: Block, budgets: range, kind: str, solver: str, deadline: Deadline) -> Filled:
+def fill(block: Block, budgets: range, options: SolveOptions, deadline: Deadline) -> Filled:
     """Settle the states with these budgets, or as many as there is time for."""
-    return _States(block, budgets, kind, MilpSolver(solver)).fill(deadline)
+    return _States(block, budgets, options.block_model, MilpSolver(options)).fill(deadline)
 
 
 def most_cost(block: Block) -> int:
     """No budget above this is relevant."""
     below = sum(int(labels.cost.max()) for labels in block.below.values())
-    return min(block.instance.budget, int(prices(block.instance).sum()) + below)
+    return min(block.instance.budget, int(purchase_costs(block.instance).sum()) + below)
 
 
 class _States:
@@ -50,15 +52,13 @@ class _States:
     def __init__(self, block: Block, budgets: range, kind: str, solver: MilpSolver) -> None:
         self._block, self._budgets, self._solver = block, budgets, solver
         self._model = BlockModel(block, kind)
-        self._relaxation = Relaxation(self._model.formulation, self._model.model)
+        self._relaxation = Relaxation(self._model.formulation, self._model.model, solver.log)
         self._sampled = np.unique(np.linspace(0, budgets[-1], _SAMPLED_BUDGETS).astype(np.int64))
         below = sum(int(labels.people.max()) for labels in block.below.values())
         everyone = Steps(
             np.array([most_cost(block)]), np.array([block.instance.demand.sum() + below])
         )
-        self._filled = Filled(
-            bounds=dict.fromkeys(block.levels.tolist(), everyone), notes=solver.notes
-        )
+        self._filled = Filled(bounds=dict.fromkeys(block.levels.tolist(), everyone), log=solver.log)
         self._found = np.zeros((0, 3), np.int64)
         self.level, self.budget = APART, 0
 
@@ -87,9 +87,9 @@ class _States:
     def offer_point(self, point: Floats) -> None:
         self._keep(self._model.read(point, self.level))
 
-    def offer_line(self, relaxed: Relaxed) -> None:
+    def offer_line(self, lp: LpSolution) -> None:
         budgets = np.append(self._sampled, self.budget)
-        shifted = relaxed._replace(intercept=relaxed.intercept + self._model.covered_anyway)
+        shifted = lp._replace(intercept=lp.intercept + self._model.covered_anyway)
         self._bound(budgets, shifted.bounds(budgets))
 
     def offer_bound(self, people: int) -> None:
@@ -99,11 +99,19 @@ class _States:
         """Plans for the block alone. Each child in turn then takes what it can of the rest."""
         block = self._block
         step = -(-(self._budgets[-1] + 1) // _GREEDY_PLANS)
-        ledger, layout = Ledger(_GREEDY_PLANS, step), lay_out(block.instance)
-        Search(layout, ledger, seed=0).follow(np.full(len(layout.network.cost), 0.5), 0.0)
-        for purchases in [NOTHING, *ledger.plans[np.flatnonzero(np.diff(ledger.people)) + 1]]:
+        incumbents, mapped = Incumbents(_GREEDY_PLANS, step), map_network(block.instance)
+        ForestHeuristic(mapped, incumbents, seed=0).follow(
+            np.full(len(mapped.network.cost), 0.5), 0.0
+        )
+        for purchases in [
+            NOTHING,
+            *incumbents.plans[np.flatnonzero(np.diff(incumbents.people)) + 1],
+        ]:
             for budget in {0, self._budgets[-1]}:
-                left, rows = max(budget - int(prices(block.instance)[purchases].sum()), 0), []
+                left, rows = (
+                    max(budget - int(purchase_costs(block.instance)[purchases].sum()), 0),
+                    [],
+                )
                 for level, cost, people in block.below.values():
                     rows.append(
                         int(np.where((level >= APART) & (cost <= left), people, -1).argmax())

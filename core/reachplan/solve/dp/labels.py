@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reachplan.model.kernel import Ints, kernel
+from reachplan.model.kernel import Ints, inner_kernel, kernel
 
 APART = -1
 
@@ -32,7 +32,7 @@ _COST, _PEOPLE, _LEFT, _RIGHT = range(4)
 _OLD = -1
 
 
-@kernel
+@inner_kernel
 def _overlay(
     stairs: Ints, size: int, other: Ints, shift: Ints, side: int, budget: int, into: Ints
 ) -> int:
@@ -69,7 +69,7 @@ def _overlay(
     return count
 
 
-@kernel
+@inner_kernel
 def _with_room(rows: Ints, used: int, needed: int) -> Ints:
     if needed <= len(rows):
         return rows
@@ -91,7 +91,7 @@ class _Levels(NamedTuple):
     above: Ints
 
 
-@kernel
+@inner_kernel
 def _by_level(labels: Labels, budget: int) -> _Levels:
     count = len(labels.level)
     own = np.zeros((count, 4), np.int64)

@@ -9,35 +9,33 @@ import numpy as np
 
 from reachplan.model.instance import NO_SITE
 from reachplan.model.steps import tightest
+from reachplan.solve.context import SolveContext
 from reachplan.solve.dp.block_model import Block
 from reachplan.solve.dp.block_states import Filled, fill, most_cost
 from reachplan.solve.dp.labels import APART, needing
 from reachplan.solve.dp.pieces import Piece, block_forest, merge_small_blocks
 from reachplan.solve.dp.radii import relevant_levels
-from reachplan.solve.dp.solver_free import MOST_LABELS, piece_table, publish
-from reachplan.solve.dp.tables import EMPTY, Recursion, Table, table_of
+from reachplan.solve.dp.solver_free import piece_table, publish
+from reachplan.solve.dp.tables import EMPTY, LabelTable, Recursion, table_of
 from reachplan.solve.mip.flow import refuse_large_flow_model
 from reachplan.solve.mip.solver import MilpSolver
-from reachplan.solve.monitor import PieceProgress
-from reachplan.solve.reduce.parts import Part, select
-from reachplan.solve.run import Run
+from reachplan.solve.reduce.subproblem import Subproblem
 
-_KEPT_BACK = 0.05  # of the time, for putting the tables together
 _LEAST_SPAN = 12  # budgets that are worth a worker of their own
 
 
 class Bracket(NamedTuple):
     """Real solutions, and labels that dominate every solution. One table, when that is exact."""
 
-    found: Table
-    ceiling: Table
+    found: LabelTable
+    ceiling: LabelTable
 
     @property
     def is_exact(self) -> bool:
         return self.found is self.ceiling
 
 
-class _Job(NamedTuple):
+class _BlockJob(NamedTuple):
     """A piece with the solver. `ceilings` is empty if its children are exact."""
 
     piece: Piece
@@ -49,10 +47,13 @@ class _Job(NamedTuple):
 
 
 class BlockProgram:
-    def __init__(self, run: Run, part: Part) -> None:
-        self._run, self._part, self._instance = run, part, part.instance
-        self._recursion = Recursion(part.instance, MOST_LABELS, run.deadline)
-        self._deadline = run.deadline.within(run.deadline.remaining * (1 - _KEPT_BACK))
+    def __init__(self, context: SolveContext, part: Subproblem) -> None:
+        self._context, self._subproblem, self._instance = context, part, part.instance
+        self._params = context.options.params.recursion
+        self._recursion = Recursion(part.instance, self._params.most_labels, context.deadline)
+        self._deadline = context.deadline.within(
+            context.deadline.remaining * (1 - self._params.reserve_share)
+        )
         forest = merge_small_blocks(block_forest(part.instance))
         self._roots, self._pieces = forest.roots, forest.pieces
         self._below: dict[int, Bracket] = defaultdict(lambda: Bracket(EMPTY, EMPTY))
@@ -67,7 +68,7 @@ class BlockProgram:
         }
         self._roads_left = sum(len(piece.roads) for piece in forest.pieces if not piece.is_bridge)
         self._closed: dict[int, Bracket] = {}
-        if run.settings.block_model == "flow" and by_size:
+        if context.options.block_model == "flow" and by_size:
             instance, nodes = part.instance, by_size[-1].nodes
             demands, sites = (
                 (instance.demand[nodes] > 0).sum(),
@@ -76,15 +77,15 @@ class BlockProgram:
             refuse_large_flow_model(int(demands), int(sites), len(by_size[-1].roads))
 
     def solve(self) -> None:
-        run = self._run
-        run.monitor.stage = "Solving the blocks, from the leaves up"
-        waiting, jobs = self._pieces, list[_Job]()
+        context = self._context
+        context.monitor.stage = "Solving the blocks, from the leaves up"
+        waiting, jobs = self._pieces, list[_BlockJob]()
         while waiting or jobs:
-            run.deadline.check()
+            context.deadline.check()
             postponed = []
             for piece in waiting:
                 if not self._is_ready(piece) or (
-                    not piece.is_bridge and len(jobs) >= run.settings.workers
+                    not piece.is_bridge and len(jobs) >= context.options.workers
                 ):
                     postponed.append(piece)
                 elif piece.is_bridge:
@@ -93,7 +94,9 @@ class BlockProgram:
                     others = sum(
                         not p.is_bridge and self._is_ready(p) for p in waiting[:200]
                     ) + len(jobs)
-                    jobs.append(self._submit(piece, max(run.settings.workers // max(others, 1), 1)))
+                    jobs.append(
+                        self._submit(piece, max(context.options.workers // max(others, 1), 1))
+                    )
             waiting = postponed
             wait(
                 [f for job in jobs for f in job.solutions + job.ceilings if not f.done()],
@@ -121,13 +124,13 @@ class BlockProgram:
             return Bracket(found, found)
         return Bracket(found, piece_table(self._recursion, piece, trees, {node: below.ceiling}))
 
-    def _submit(self, piece: Piece, workers: int) -> _Job:
-        run, is_root = self._run, self._is_root(piece)
+    def _submit(self, piece: Piece, workers: int) -> _BlockJob:
+        context, is_root = self._context, self._is_root(piece)
         nodes = sorted([piece.top, *piece.nodes])
         own = nodes if is_root else piece.nodes
         below = {node: self._below.pop(node) for node in own if node in self._below}
         local, top = (
-            select(self._instance, np.array(nodes), np.array(piece.roads)),
+            self._instance.subset(np.array(nodes), np.array(piece.roads)),
             nodes.index(piece.top),
         )
         if not is_root:
@@ -138,7 +141,7 @@ class BlockProgram:
                 site_cost=np.where(is_top, NO_SITE, local.site_cost),
             )
         exact = all(bracket.is_exact for bracket in below.values())
-        share = len(piece.roads) / self._roads_left * run.settings.workers / workers
+        share = len(piece.roads) / self._roads_left * context.options.workers / workers
         seconds = self._deadline.remaining * (
             1 if len(piece.roads) == self._roads_left else min(share, 0.6)
         )
@@ -149,8 +152,10 @@ class BlockProgram:
             labels = {node: bracket[side].labels for node, bracket in below.items()}
             levels = np.array([APART])
             if not is_root:
-                neediest = needing(local.radius - int(self._recursion.near[piece.top]))
-                levels, all_levels = relevant_levels(self._instance, piece, labels, neediest)
+                neediest = needing(local.radius - int(self._recursion.least_distance[piece.top]))
+                levels, all_levels = relevant_levels(
+                    self._instance, piece, labels, neediest, self._params.most_levels
+                )
             block = Block(
                 local, top, levels, {nodes.index(node): table for node, table in labels.items()}
             )
@@ -159,20 +164,19 @@ class BlockProgram:
             deadline = self._deadline.within(seconds / 2 if first_of_two else seconds)
             for budgets in self._spans(block, is_root, workers if exact else workers // 2):
                 futures[side].append(
-                    run.pool.submit(
+                    context.executor.submit(
                         fill,
                         block,
                         budgets,
-                        run.settings.block_model,
-                        run.settings.solver,
+                        context.options,
                         deadline,
                     )
                 )
         self._report(piece, done=False)
-        return _Job(piece, nodes, below, all_levels, *futures)
+        return _BlockJob(piece, nodes, below, all_levels, *futures)
 
     def _spans(self, block: Block, is_root: bool, workers: int) -> list[range]:
-        most, only = most_cost(block), self._run.settings.only_budget
+        most, only = most_cost(block), self._context.options.only_budget
         if is_root and only is not None and len(self._roots) == 1:
             return [range(min(only, most), min(only, most) + 1)]
         count = max(min(workers, most // _LEAST_SPAN), 1)
@@ -181,12 +185,12 @@ class BlockProgram:
             for rank in range(count)
         ]
 
-    def _bracket(self, job: _Job) -> Bracket:
+    def _bracket(self, job: _BlockJob) -> Bracket:
         recursion, roads = self._recursion, np.array(job.piece.roads)
         solutions = [future.result() for future in job.solutions]
         ceilings = [future.result() for future in job.ceilings] or solutions
-        for note in set().union(*(filled.notes for filled in solutions + ceilings)):
-            self._run.monitor.note(note)
+        for filled in solutions + ceilings:
+            self._context.collect(filled.log)
         purchase = np.append(job.nodes, self._instance.node_count + roads)
         rows = []
         for choice in (choice for filled in solutions for choice in filled.choices):
@@ -199,7 +203,9 @@ class BlockProgram:
             )
             rows.append((choice.level, choice.cost, choice.people, trace))
         found = recursion.best_of([table_of(rows)])
-        whole_range = not (self._is_root(job.piece) and self._run.settings.only_budget is not None)
+        whole_range = not (
+            self._is_root(job.piece) and self._context.options.only_budget is not None
+        )
         if (
             not job.ceilings
             and job.all_levels
@@ -209,7 +215,7 @@ class BlockProgram:
             return Bracket(found, found)
         return Bracket(found, recursion.best_of([self._ceiling(ceilings, job.all_levels)]))
 
-    def _ceiling(self, ceilings: list[Filled], all_levels: bool) -> Table:
+    def _ceiling(self, ceilings: list[Filled], all_levels: bool) -> LabelTable:
         """The best that a solution could be, between each proven state and the next."""
         levels = sorted(ceilings[0].bounds)
         highest = (
@@ -255,11 +261,12 @@ class BlockProgram:
             whole = self._joined(
                 whole, Bracket(found, found if part.is_exact else recursion.closed(part.ceiling))
             )
-        publish(self._run, self._part, recursion, whole.found, whole.ceiling)
+        publish(self._context, self._subproblem, recursion, whole.found, whole.ceiling)
 
     def _report(self, piece: Piece, *, done: bool) -> None:
-        name, solver = (
-            f"Block at junction {self._part.node_origin[piece.nodes[0]]}",
-            MilpSolver(self._run.settings.solver),
+        self._context.report(
+            f"Block at junction {self._subproblem.node_origin[piece.nodes[0]]}",
+            junctions=len(piece.nodes) + 1,
+            technique=MilpSolver(self._context.options).label,
+            done=done,
         )
-        self._run.monitor.report(PieceProgress(name, len(piece.nodes) + 1, solver.label, done))

@@ -11,18 +11,17 @@ from reachplan.solve.dp.labels import APART, Labels, needing
 from reachplan.solve.dp.pieces import Piece
 
 _MOST_STEPS = 50_000
-_MOST_LEVELS = 160
 
 
 def relevant_levels(
-    instance: Instance, piece: Piece, below: Mapping[int, Labels], neediest: int
+    instance: Instance, piece: Piece, below: Mapping[int, Labels], neediest: int, most_levels: int
 ) -> tuple[Ints, bool]:
     """Levels in rising order, and whether they are all that can occur.
 
     A level occurs when some path leads from the top to a site, to people, or to a child's label.
     """
     levels = {APART}
-    for node, lengths in _path_lengths(instance, piece).items():
+    for node, lengths in _path_lengths(instance, piece, most_levels).items():
         there = set(below[node].level.tolist()) - {APART} if node in below else set()
         if instance.site_cost[node] >= 0:
             there.add(instance.radius)
@@ -31,15 +30,15 @@ def relevant_levels(
         for level in there:
             least = 0 if level >= 0 else neediest
             levels.update(level - length for length in lengths if level - length >= least)
-        if len(levels) > 100 * _MOST_LEVELS:
+        if len(levels) > 100 * most_levels:
             break
-    if len(levels) <= _MOST_LEVELS:
+    if len(levels) <= most_levels:
         return np.array(sorted(levels), np.int64), True
-    evenly = np.linspace(min(neediest, APART), instance.radius, _MOST_LEVELS).astype(np.int64)
+    evenly = np.linspace(min(neediest, APART), instance.radius, most_levels).astype(np.int64)
     return np.unique(np.append(evenly, [min(neediest, APART), APART])), False
 
 
-def _path_lengths(instance: Instance, piece: Piece) -> dict[int, set[int]]:
+def _path_lengths(instance: Instance, piece: Piece, most_levels: int) -> dict[int, set[int]]:
     """For each node, at least the lengths of its paths from the top within the radius."""
     roads_at = defaultdict(list)
     for road in piece.roads:
@@ -59,6 +58,6 @@ def _path_lengths(instance: Instance, piece: Piece) -> dict[int, set[int]]:
             lengths[node].add(so_far)
         steps += len(walks)
         if steps > _MOST_STEPS:
-            every = set(range(min(instance.radius, 100 * _MOST_LEVELS) + 1))
+            every = set(range(min(instance.radius, 100 * most_levels) + 1))
             return dict.fromkeys(piece.nodes, every)
     return lengths

@@ -9,28 +9,28 @@ from reachplan.model.instance import Instance
 from reachplan.model.kernel import Ints, kernel
 from reachplan.solve.deadline import Deadline
 from reachplan.solve.dp.labels import APART, Labels, combine, needing, undominated
-from reachplan.solve.reduce.useful import find_useful
+from reachplan.solve.reduce.relevance import find_relevance
 
 
 class TableTooLargeError(Exception):
     """A table has outgrown its limit."""
 
 
-class Table(NamedTuple):
+class LabelTable(NamedTuple):
     """Labels, each with a trace: 0 buys nothing, `~p` the purchase `p`, and others are joins."""
 
     labels: Labels
     trace: Ints
 
-    def select(self, rows: Ints) -> "Table":
+    def select(self, rows: Ints) -> "LabelTable":
         level, cost, people = self.labels
-        return Table(Labels(level[rows], cost[rows], people[rows]), self.trace[rows])
+        return LabelTable(Labels(level[rows], cost[rows], people[rows]), self.trace[rows])
 
 
-def table_of(rows: Sequence[Sequence[int]]) -> Table:
+def table_of(rows: Sequence[Sequence[int]]) -> LabelTable:
     """From rows of (level, cost, people, trace), in the order given."""
     level, cost, people, trace = np.array(rows, np.int64).reshape(-1, 4).T.copy()
-    return Table(Labels(level, cost, people), trace)
+    return LabelTable(Labels(level, cost, people), trace)
 
 
 EMPTY = table_of([(APART, 0, 0, 0)])
@@ -41,10 +41,10 @@ class Recursion:
 
     def __init__(self, instance: Instance, most_labels: int, deadline: Deadline) -> None:
         self.instance, self._most, self.deadline = instance, most_labels, deadline
-        self.near = find_useful(instance).near
+        self.least_distance = find_relevance(instance).least_distance
         self._joins, self._join_count = np.zeros((1024, 2), np.int64), 1
 
-    def at_node(self, node: int) -> Table:
+    def at_node(self, node: int) -> LabelTable:
         """The node by itself."""
         instance = self.instance
         people, cost = int(instance.demand[node]), int(instance.site_cost[node])
@@ -57,7 +57,7 @@ class Recursion:
                 rows.append((needing(0), 0, people, 0))
         return EMPTY if rows == [(APART, 0, 0, 0)] else table_of(rows)
 
-    def joined(self, left: Table, right: Table) -> Table:
+    def joined(self, left: LabelTable, right: LabelTable) -> LabelTable:
         """Two tables at the same node, as one."""
         if left is EMPTY or right is EMPTY:
             return right if left is EMPTY else left
@@ -68,36 +68,36 @@ class Recursion:
         if len(pairs) > self._most:
             raise TableTooLargeError
         cost, people, from_left, from_right, level = pairs.T.copy()
-        return Table(
+        return LabelTable(
             Labels(level, cost, people), self.join(left.trace[from_left], right.trace[from_right])
         )
 
-    def across(self, table: Table, roads: Sequence[int], parent: int) -> Table:
+    def across(self, table: LabelTable, roads: Sequence[int], parent: int) -> LabelTable:
         """A node's table as seen from its parent, over at most one of these roads."""
         instance, (level, cost, people) = self.instance, table.labels
         alone = np.flatnonzero(level >= APART)
         ways = [(np.full(len(alone), APART), cost[alone], alone, np.zeros(len(alone), np.int64))]
-        neediest = needing(instance.radius - int(self.near[parent]))
+        neediest = needing(instance.radius - int(self.least_distance[parent]))
         for road in roads:
-            price, beyond = instance.road_cost[road], level - instance.road_length[road]
+            upgrade_cost, beyond = instance.road_cost[road], level - instance.road_length[road]
             rows = np.flatnonzero((beyond >= 0) | ((level < APART) & (beyond >= neediest)))
-            bought = np.full(len(rows), ~(instance.node_count + road) if price else 0)
-            ways.append((beyond[rows], cost[rows] + price, rows, bought))
+            bought = np.full(len(rows), ~(instance.node_count + road) if upgrade_cost else 0)
+            ways.append((beyond[rows], cost[rows] + upgrade_cost, rows, bought))
         level, cost, rows, bought = map(np.concatenate, zip(*ways, strict=True))
         kept = self._best(Labels(level, cost, people[rows]))
         rows = rows[kept]
-        return Table(
+        return LabelTable(
             Labels(level[kept], cost[kept], people[rows]),
             self.join(table.trace[rows], bought[kept]),
         )
 
-    def best_of(self, tables: Sequence[Table]) -> Table:
+    def best_of(self, tables: Sequence[LabelTable]) -> LabelTable:
         """The labels of these tables, in any order, that none of the others dominates."""
         labels = Labels(*map(np.concatenate, zip(*(table.labels for table in tables), strict=True)))
         trace = np.concatenate([table.trace for table in tables])
-        return Table(labels, trace).select(self._best(labels))
+        return LabelTable(labels, trace).select(self._best(labels))
 
-    def closed(self, table: Table) -> Table:
+    def closed(self, table: LabelTable) -> LabelTable:
         """The table of a whole part: nothing comes in, and nothing goes out."""
         alone = table.select(np.flatnonzero(table.labels.level >= APART))
         alone.labels.level[:] = APART

@@ -8,9 +8,9 @@ from reachplan.model.errors import InputError
 from reachplan.model.evaluate import Evaluator, shortest_routes
 from reachplan.model.instance import Instance
 from reachplan.model.kernel import Floats, Ints
-from reachplan.solve.mip.formulation import Formulation, refuse_if_too_large
+from reachplan.solve.mip.formulation import Formulation, refuse_if_too_large, tie_projects
 from reachplan.solve.mip.linear import binary_model, matrix
-from reachplan.solve.purchases import NOTHING, as_purchases, prices, sites_and_roads
+from reachplan.solve.purchases import NOTHING, as_purchases, purchase_costs, sites_and_roads
 
 
 class AssignmentFormulation(Formulation):
@@ -28,9 +28,10 @@ class AssignmentFormulation(Formulation):
 
         gain, cost = np.zeros(columns), np.zeros(columns)
         gain[self.cover_column] = instance.demand
-        cost[:bought] = prices(instance)[self.purchase]
+        cost[:bought] = purchase_costs(instance)[self.purchase]
         model = binary_model(gain, cost, instance.budget)
-        model.lower[:bought] = cost[:bought] == 0
+        model.lower[:bought] = np.append(instance.site_cost[sites], instance.road_cost) == 0
+        model = tie_projects(model, instance, len(sites))
         model.is_integer[bought + nodes :] = False
 
         pair, step = np.arange(pairs), np.arange(len(on_path))

@@ -15,17 +15,19 @@ import pulp
 from reachplan.model.kernel import Floats
 from reachplan.solve.deadline import Deadline
 from reachplan.solve.mip.child import own_limit, run_child, scratch_folder
-from reachplan.solve.mip.linear import LinearModel, Outcome, SolverError
+from reachplan.solve.mip.linear import LinearModel, MilpAnswer, SolverError
 
 _ROW_LETTER = {pulp.LpConstraintEQ: "E", pulp.LpConstraintLE: "L", pulp.LpConstraintGE: "G"}
 _LOWER_BOUND = re.compile(r"^Lower bound:\s+(-?\d+\.\d+)\s*$", re.MULTILINE)
 
 
 def cbc_command() -> list[str]:
+    """The command that starts the CBC bundled with PuLP."""
     return [str(pulp.PULP_CBC_CMD.pulp_cbc_path)]
 
 
-def solve_with_cbc(model: LinearModel, start: Floats | None, deadline: Deadline) -> Outcome:
+def solve_with_cbc(model: LinearModel, start: Floats | None, deadline: Deadline) -> MilpAnswer:
+    """CBC's answer, unchecked. Raises `SolverError` if it crashes or leaves no solution file."""
     problem, variables = _in_pulp(model, deadline)
     with scratch_folder() as folder:
         return _solve_in(folder, problem, variables, model, start, deadline)
@@ -38,7 +40,7 @@ def _solve_in(
     model: LinearModel,
     start: Floats | None,
     deadline: Deadline,
-) -> Outcome:
+) -> MilpAnswer:
     files = pulp.COIN_CMD(msg=False)
     names = {variable.name: variable.name for variable in variables}
     problem.writeMPS(str(folder / "model.mps"))
@@ -64,13 +66,13 @@ def _solve_in(
     point = np.array([values[variable.name] for variable in variables], float)
     # A step that the clock cut short may pass for infeasible, and so prove what is not true.
     if found == pulp.LpSolutionOptimal:
-        return Outcome(math.inf if clock.passed else float(model.gain @ point.round()), point)
+        return MilpAnswer(math.inf if clock.passed else float(model.gain @ point.round()), point)
     if status == pulp.LpStatusInfeasible:
-        return Outcome(math.inf if clock.passed else -math.inf, None)
+        return MilpAnswer(math.inf if clock.passed else -math.inf, None)
     stated = _LOWER_BOUND.search(log)
     bound = 0.001 - float(stated[1]) if stated else math.inf  # the log rounds to three decimals
     whole = found == pulp.LpSolutionIntegerFeasible and model.admits(point)
-    return Outcome(bound, point if whole else None)
+    return MilpAnswer(bound, point if whole else None)
 
 
 class _Watched(list[Any]):

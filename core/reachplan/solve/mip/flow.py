@@ -5,9 +5,9 @@ import numpy as np
 from reachplan.model.evaluate import Evaluator
 from reachplan.model.instance import Instance
 from reachplan.model.kernel import Floats, Ints
-from reachplan.solve.mip.formulation import Formulation, refuse_if_too_large
+from reachplan.solve.mip.formulation import Formulation, refuse_if_too_large, tie_projects
 from reachplan.solve.mip.linear import binary_model, matrix
-from reachplan.solve.purchases import as_purchases, prices, sites_and_roads
+from reachplan.solve.purchases import as_purchases, purchase_costs, sites_and_roads
 
 
 def refuse_large_flow_model(demands: int, sites: int, roads: int) -> None:
@@ -36,9 +36,10 @@ class FlowFormulation(Formulation):
 
         gain, cost = np.zeros(columns), np.zeros(columns)
         gain[edges : edges + count] = instance.demand[demand]
-        cost[:edges] = prices(instance)[self.purchase]
+        cost[:edges] = purchase_costs(instance)[self.purchase]
         model = binary_model(gain, cost, instance.budget)
-        model.lower[:edges] = cost[:edges] == 0
+        model.lower[:edges] = np.append(instance.site_cost[sites], instance.road_cost) == 0
+        model = tie_projects(model, instance, len(sites))
 
         source = nodes
         tail = np.concatenate([np.full(len(sites), source), instance.road_u, instance.road_v])

@@ -6,8 +6,9 @@ import numpy as np
 from scipy import sparse
 
 from reachplan.model.errors import InputError
+from reachplan.model.instance import Instance
 from reachplan.model.kernel import Floats, Ints
-from reachplan.solve.mip.linear import LinearModel
+from reachplan.solve.mip.linear import LinearModel, matrix
 
 MOST_COEFFICIENTS = 4_000_000
 
@@ -24,6 +25,7 @@ class Formulation(ABC):
     covered_anyway: int = 0
 
     def purchases(self, point: Floats) -> Ints:
+        """The purchases that a point rounds to."""
         return np.unique(self.purchase[point[: len(self.purchase)] > 0.5])
 
     @abstractmethod
@@ -34,12 +36,25 @@ class Formulation(ABC):
         """Rows `<= 0` that hold for every plan and not here. None when the model needs no more."""
         return None
 
-    def likely_rows(self, price: float, halt: Ints) -> sparse.csr_array | None:
-        """Such rows as are likely to bind where money is worth `price` people."""
+    def likely_rows(self, multiplier: float, halt: Ints) -> sparse.csr_array | None:
+        """Such rows as are likely to bind at this multiplier of the budget row."""
         return None
 
 
+def tie_projects(model: LinearModel, instance: Instance, first_road: int) -> LinearModel:
+    """Add rows that make the roads of each project go together.
+
+    The model has a column for every road, from `first_road` on.
+    """
+    led = np.flatnonzero(instance.lead_road != np.arange(instance.road_count))
+    row, lead = np.arange(len(led)), instance.lead_road[led]
+    shape = (len(led), len(model.gain))
+    rows = matrix(shape, (row, first_road + led, 1), (row, first_road + lead, -1))
+    return model.with_rows(rows, 0, 0)
+
+
 def refuse_if_too_large(name: str, variables: int, coefficients: int) -> None:
+    """Raise an `InputError` for a model that would not fit in a laptop's memory."""
     if coefficients > MOST_COEFFICIENTS:
         raise InputError(
             f"The {name} model is too large to build: it would have {variables:,} variables and "

@@ -71,7 +71,7 @@ class LinearModel:
         )
 
 
-class Outcome(NamedTuple):
+class MilpAnswer(NamedTuple):
     """What a solver proved, and its best point if it has one. No point at all gives -inf."""
 
     bound: float

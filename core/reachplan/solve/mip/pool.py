@@ -14,7 +14,7 @@ _Index = NDArray[np.int32]
 _Value = NDArray[np.float32]
 
 
-class Pool:
+class CutPool:
     """Rows `<= 0`, known by their number."""
 
     def __init__(self, columns: int) -> None:
@@ -24,7 +24,7 @@ class Pool:
         self._first = np.zeros(1, np.int64)
         self._index, self._value = np.empty(0, np.int32), np.empty(0, np.float32)
 
-    def __deepcopy__(self, _: object) -> "Pool":
+    def __deepcopy__(self, _: object) -> "CutPool":
         """Quicker than the general way, which visits every digest."""
         other = copy.copy(self)
         other._known, other._index, other._value = (

@@ -10,7 +10,7 @@ from scipy import sparse
 from reachplan.model.kernel import Flags, Floats
 from reachplan.solve.deadline import Deadline
 from reachplan.solve.mip.linear import BUDGET_ROW, LinearModel, whole_bound
-from reachplan.solve.mip.relaxation import WHOLE, Relaxation, Relaxed
+from reachplan.solve.mip.relaxation import WHOLE, LpSolution, Relaxation
 from reachplan.solve.mip.solver import MilpSolver
 
 
@@ -28,44 +28,45 @@ class Goal(Protocol):
     def offer_point(self, point: Floats) -> None:
         """Make what can be made of a point, which may be fractional or claim too much."""
 
-    def offer_line(self, relaxed: Relaxed) -> None: ...
+    def offer_line(self, lp: LpSolution) -> None: ...
 
     def offer_bound(self, people: int) -> None: ...
 
 
-def relax(relaxation: Relaxation, goal: Goal, deadline: Deadline) -> Relaxed | None:
+def relax(relaxation: Relaxation, goal: Goal, deadline: Deadline) -> LpSolution | None:
     """Tighten the LP. Return its last solution if that leaves the goal open."""
-    for relaxed in until_stalled(relaxation.rounds(goal.budget, deadline), goal.budget):
-        goal.offer_line(relaxed)
-        if relaxed.point is None or relaxed.bounds(goal.budget) <= goal.best():
+    for lp in until_stalled(relaxation.rounds(goal.budget, deadline), goal.budget):
+        goal.offer_line(lp)
+        if lp.point is None or lp.bounds(goal.budget) <= goal.best():
             return None
-    assert relaxed.point is not None
-    goal.offer_point(relaxed.point)
-    return relaxed if relaxed.bounds(goal.budget) > goal.best() else None
+    assert lp.point is not None
+    goal.offer_point(lp.point)
+    return lp if lp.bounds(goal.budget) > goal.best() else None
 
 
 def prove(relaxation: Relaxation, solver: MilpSolver, goal: Goal, deadline: Deadline) -> None:
+    """Offer the goal plans and bounds until they meet, the solver gives up or time runs out."""
     # Rows that ruled out earlier answers. The LP drops its slack cuts, so those could come back.
     learnt: list[tuple[sparse.csr_array, int]] = []
-    while not deadline.passed and (relaxed := relax(relaxation, goal, deadline)):
-        model = _fix_hopeless(relaxation.model, relaxed, goal)
+    while not deadline.passed and (lp := relax(relaxation, goal, deadline)):
+        model = _fix_by_reduced_cost(relaxation.model, lp, goal)
         for rows, limit in learnt:
             model = model.with_rows(rows, limit)
         start = goal.start()
         if start is None:  # the solver would not know what to beat
             model = model.with_rows(sparse.csr_array(model.gain[None]), np.inf, goal.best() + 0.5)
-        outcome = solver.solve(model, start, deadline)
-        if outcome.point is not None:
-            goal.offer_point(outcome.point)
+        answer = solver.solve(model, start, deadline)
+        if answer.point is not None:
+            goal.offer_point(answer.point)
         # The columns that were fixed rule out nothing better than the best known.
-        bound = max(int(whole_bound(outcome.bound)), goal.best())
+        bound = max(int(whole_bound(answer.bound)), goal.best())
         goal.offer_bound(bound)
-        if outcome.point is None or bound == goal.best():
+        if answer.point is None or bound == goal.best():
             return
-        point = outcome.point.round()
+        point = answer.point.round()
         cuts = relaxation.cuts.violated(point, deadline.halt)
         costs = model.rows[[BUDGET_ROW]].multiply(point).tocsr()
-        if costs.sum() > goal.budget:  # with huge prices, a solver's tolerance can hide this
+        if costs.sum() > goal.budget:  # with huge costs, a solver's tolerance can hide this
             costs.eliminate_zeros()
             learnt.append((costs.sign(), costs.nnz - 1))
         elif cuts is not None and relaxation.add(cuts):
@@ -75,28 +76,29 @@ def prove(relaxation: Relaxation, solver: MilpSolver, goal: Goal, deadline: Dead
 
 
 def until_stalled(
-    rounds: Iterator[Relaxed], budget: int, enough: float = 0.01
-) -> Iterator[Relaxed]:
+    rounds: Iterator[LpSolution], budget: int, enough: float = 0.01
+) -> Iterator[LpSolution]:
     """Stop cutting a fractional point once several rounds together gain less than `enough`."""
     values: list[float] = []
-    for relaxed in rounds:
-        yield relaxed
-        values.append(relaxed.value(budget))
+    for lp in rounds:
+        yield lp
+        values.append(lp.value(budget))
         stalled = len(values) > 4 and values[-5] - values[-1] < enough
-        if stalled and relaxed.point is not None and is_fractional(relaxed.point).any():
+        if stalled and lp.point is not None and is_fractional(lp.point).any():
             return
 
 
 def is_fractional(point: Floats) -> Flags:
+    """For each column, whether it is further from a whole number than rounding explains."""
     return np.abs(point - point.round()) > WHOLE
 
 
-def _fix_hopeless(model: LinearModel, relaxed: Relaxed, goal: Goal) -> LinearModel:
+def _fix_by_reduced_cost(model: LinearModel, lp: LpSolution, goal: Goal) -> LinearModel:
     """Fix the columns that cannot move without falling below the best known."""
-    hopeless = whole_bound(relaxed.value(goal.budget) - np.abs(relaxed.reduced)) < goal.best()
-    hopeless &= model.is_integer
+    fixable = whole_bound(lp.value(goal.budget) - np.abs(lp.reduced)) < goal.best()
+    fixable &= model.is_integer
     return replace(
         model,
-        lower=np.where(hopeless & (relaxed.reduced > 0), model.upper, model.lower),
-        upper=np.where(hopeless & (relaxed.reduced < 0), model.lower, model.upper),
+        lower=np.where(fixable & (lp.reduced > 0), model.upper, model.lower),
+        upper=np.where(fixable & (lp.reduced < 0), model.lower, model.upper),
     )

@@ -14,7 +14,8 @@ from reachplan.solve.deadline import Deadline
 from reachplan.solve.mip.highs import as_arrays
 from reachplan.solve.mip.highs_script import INFEASIBLE, Status, load
 from reachplan.solve.mip.linear import BUDGET_ROW, LinearModel, whole_bound
-from reachplan.solve.mip.pool import Pool
+from reachplan.solve.mip.pool import CutPool
+from reachplan.solve.worklog import WorkLog
 
 WHOLE = 1e-6
 _RUN_SECONDS = 0.5  # HiGHS looks at the clock but not at a cancel
@@ -24,50 +25,52 @@ _IDLE_SOLVES = 8
 _MOST_POOLED = 3_000_000
 
 
-class Relaxed(NamedTuple):
-    """At any budget `b`, no solution gains more than `intercept + price * b`.
+class LpSolution(NamedTuple):
+    """At any budget `b`, no solution gains more than `intercept + multiplier * b`.
 
     Moving a column off the bound that its `reduced` gain favours loses at least that gain.
     `point` is None if the LP was not solved to the end.
     """
 
     intercept: float
-    price: float
+    multiplier: float
     reduced: Floats
     point: Floats | None
 
     def value(self, budget: float) -> float:
-        return self.intercept + self.price * budget
+        return self.intercept + self.multiplier * budget
 
     def bounds(self, budgets: ArrayLike) -> Ints:
-        return whole_bound(self.intercept + self.price * np.asarray(budgets))
+        return whole_bound(self.intercept + self.multiplier * np.asarray(budgets))
 
 
 class CutSource(Protocol):
+    """Where a relaxation gets its cuts. See `Formulation`."""
+
     def violated(self, point: Floats, halt: Ints) -> sparse.csr_array | None: ...
 
-    def likely_rows(self, price: float, halt: Ints) -> sparse.csr_array | None: ...
+    def likely_rows(self, multiplier: float, halt: Ints) -> sparse.csr_array | None: ...
 
 
 class Relaxation:
     """`model` may add columns and rows to those that `cuts` knows. Its limits can change."""
 
-    def __init__(self, cuts: CutSource, model: LinearModel) -> None:
-        self.cuts, self.base = cuts, model
+    def __init__(self, cuts: CutSource, model: LinearModel, log: WorkLog) -> None:
+        self.cuts, self.base, self.log = cuts, model, log
         self._transposed = model.rows.T.tocsr()
         self._lower, self._upper = model.lower.copy(), model.upper.copy()
         self._row_lower, self._row_upper = model.row_lower.copy(), model.row_upper.copy()
-        self._pool = Pool(len(model.gain))
+        self._pool = CutPool(len(model.gain))
         self._held, self._idle = np.zeros(0, np.int64), np.zeros(0, np.int64)
         self._seeded: set[int] = set()
         self._highs: Any = None
-        self._price: float | None = None
+        self._multiplier: float | None = None
         self._optimal = False  # whether HiGHS holds a solved basis for the rows as they are
         costs = model.rows[[BUDGET_ROW]].data
-        self._money = float(costs.max(initial=1))
-        # Overspending is possible at a ruinous price, so that every budget yields a line.
-        self._ruin = (
-            2 * (np.abs(model.gain).sum() + 1) / max(costs.min(initial=1), self._money / 1e4)
+        self._largest_cost = float(costs.max(initial=1))
+        # Overspending is possible at a ruinous penalty, so that every budget yields a line.
+        self._overspending_penalty = (
+            2 * (np.abs(model.gain).sum() + 1) / max(costs.min(initial=1), self._largest_cost / 1e4)
         )
 
     def __getstate__(self) -> dict[str, Any]:
@@ -93,6 +96,7 @@ class Relaxation:
         return self._pool.rows(self._held)
 
     def limit_columns(self, lower: Floats, upper: Floats) -> None:
+        """Set the bounds of all columns."""
         changed = np.flatnonzero((lower != self._lower) | (upper != self._upper)).astype(np.int32)
         self._lower[changed], self._upper[changed] = lower[changed], upper[changed]
         if self._highs and len(changed):
@@ -101,14 +105,18 @@ class Relaxation:
             )
 
     def limit_row(self, row: int, lower: float, upper: float) -> None:
+        """Set the bounds of one of the model's own rows."""
         self._row_lower[row], self._row_upper[row] = lower, upper
         if self._highs:
             self._highs.changeRowBounds(row, lower, upper)
 
-    def seed(self, price: float, halt: Ints) -> None:
-        """Gather the cuts that suit this price, unless a price close to it has had its turn."""
-        band = round(3 * math.log2(max(price, 1e-12)))
-        if band not in self._seeded and (rows := self.cuts.likely_rows(price, halt)) is not None:
+    def seed(self, multiplier: float, halt: Ints) -> None:
+        """Pool the cuts that suit this multiplier, unless one close to it has had its turn."""
+        band = round(3 * math.log2(max(multiplier, 1e-12)))
+        if (
+            band not in self._seeded
+            and (rows := self.cuts.likely_rows(multiplier, halt)) is not None
+        ):
             numbers = self._pool.add(rows)
             if not self._seeded:
                 self._hold(numbers[np.diff(self._pool.take(numbers)[0]) != 3])
@@ -119,30 +127,34 @@ class Relaxation:
         return self._hold(self._pool.add(rows))
 
     def violated(self, point: Floats, halt: Ints) -> sparse.csr_array | None:
+        """Cuts that this point violates, from the pool or newly separated."""
         numbers = self._violated(point, halt)
         return self._pool.rows(numbers) if len(numbers) else None
 
     def rounds(
-        self, budget: int, deadline: Deadline, price: float | None = None
-    ) -> Iterator[Relaxed]:
+        self, budget: int, deadline: Deadline, multiplier: float | None = None
+    ) -> Iterator[LpSolution]:
         """Solve, add the cuts that are violated, and solve again, for as long as there are any.
 
-        With a `price`, money is traded at that rate instead of being limited. The budget then
-        no longer ties all columns together, which makes a large LP many times quicker.
+        With a `multiplier`, in people for each unit of cost, the budget row is relaxed in the
+        Lagrangian way. It then no longer ties all columns together, which makes a large LP many
+        times quicker.
         """
         self.limit_row(BUDGET_ROW, -math.inf, budget)
         highs, overspent = self._highs or self._load(), len(self._lower)
-        if price != self._price:
-            self._price = price
-            highs.changeColCost(overspent, self._ruin if price is None else price)
-            highs.changeColBounds(overspent, 0 if price is None else -math.inf, math.inf)
+        if multiplier != self._multiplier:
+            self._multiplier = multiplier
+            highs.changeColCost(
+                overspent, self._overspending_penalty if multiplier is None else multiplier
+            )
+            highs.changeColBounds(overspent, 0 if multiplier is None else -math.inf, math.inf)
         while True:
-            relaxed = self._solve(deadline)
+            lp = self._solve(deadline)
             self._drop_idle()
-            yield relaxed
-            if relaxed.point is None or deadline.passed:
+            yield lp
+            if lp.point is None or deadline.passed:
                 return
-            if not self._hold(self._violated(relaxed.point, deadline.halt)):
+            if not self._hold(self._violated(lp.point, deadline.halt)):
                 return
 
     def _violated(self, point: Floats, halt: Ints) -> Ints:
@@ -156,8 +168,9 @@ class Relaxation:
             numbers = self._pool.violated(point, room)
         return numbers
 
-    def _solve(self, deadline: Deadline) -> Relaxed:
+    def _solve(self, deadline: Deadline) -> LpSolution:
         highs = self._highs or self._load()
+        self.log.solves["lp"] += 1
         while True:
             highs.setOptionValue(
                 "time_limit", highs.getRunTime() + min(deadline.remaining, _RUN_SECONDS)
@@ -169,7 +182,7 @@ class Relaxation:
         columns, fixed_rows = len(self._lower), len(self._row_lower)
         self._optimal = status == Status.kOptimal
         if status in INFEASIBLE:
-            return Relaxed(-math.inf, 0.0, np.zeros(columns), None)
+            return LpSolution(-math.inf, 0.0, np.zeros(columns), None)
         solution = highs.getSolution()
         duals = -np.array(solution.row_dual)
         if len(duals) != fixed_rows + len(self._held) or not np.isfinite(duals).all():
@@ -178,7 +191,7 @@ class Relaxation:
             self.unload()
         self._idle = np.where(duals[fixed_rows:] > 0, 0, self._idle + 1)
         point = np.array(solution.col_value)[:columns] if status == Status.kOptimal else None
-        return Relaxed(*self._line(duals[:fixed_rows], duals[fixed_rows:]), point)
+        return LpSolution(*self._line(duals[:fixed_rows], duals[fixed_rows:]), point)
 
     def _line(self, duals: Floats, cut_duals: Floats) -> tuple[float, float, Floats]:
         """Weak duality, worked out here: it holds for any multipliers, right or wrong."""
@@ -195,11 +208,18 @@ class Relaxation:
         self._highs = highs = load(
             as_arrays(self.model) | {"is_integer": np.zeros(len(self._lower), bool)}
         )
-        self._price = None
+        self._multiplier = None
         highs.setOptionValue("presolve", "off")
         # Steepest-edge weights cost more to restore after each change than they save.
         highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
-        highs.addCol(self._ruin, 0, math.inf, 1, np.array([BUDGET_ROW], np.int32), np.array([-1.0]))
+        highs.addCol(
+            self._overspending_penalty,
+            0,
+            math.inf,
+            1,
+            np.array([BUDGET_ROW], np.int32),
+            np.array([-1.0]),
+        )
         return highs
 
     def _hold(self, numbers: Ints) -> bool:
@@ -237,5 +257,5 @@ class Relaxation:
     def _forget_unheld(self) -> None:
         held = self.held_cuts
         if 2 * held.nnz < self._pool.coefficients:
-            self._pool = Pool(len(self._lower))
+            self._pool = CutPool(len(self._lower))
             self._held = self._pool.add(held)

@@ -8,26 +8,28 @@ from reachplan.model.kernel import Floats
 from reachplan.solve.deadline import Deadline, OutOfTimeError
 from reachplan.solve.mip.cbc import solve_with_cbc
 from reachplan.solve.mip.highs import solve_with_highs
-from reachplan.solve.mip.linear import LinearModel, Outcome, SolverError, binary_model
+from reachplan.solve.mip.linear import LinearModel, MilpAnswer, SolverError, binary_model
+from reachplan.solve.options import SolveOptions
+from reachplan.solve.worklog import WorkLog
 
-_TRIAL_SECONDS = 4.0
 _SUSPICIOUS_SECONDS = 1.0
-_NO_ANSWER = Outcome(math.inf, None)
+_NO_ANSWER = MilpAnswer(math.inf, None)
 
 
 class MilpSolver:
-    """`notes` tells the user of any fault. After one in CBC, HiGHS takes over."""
+    """CBC or HiGHS. After a fault in CBC, HiGHS takes over, and `log` says so."""
 
-    def __init__(self, name: str) -> None:
-        self.name = name
-        self.notes: set[str] = set()
+    def __init__(self, options: SolveOptions) -> None:
+        self.name, self._params = options.solver, options.params.milp
+        self.log = WorkLog()
         self._tried = False
 
     @property
     def label(self) -> str:
         return "CBC" if self.name == "cbc" else "HiGHS"
 
-    def solve(self, model: LinearModel, start: Floats | None, deadline: Deadline) -> Outcome:
+    def solve(self, model: LinearModel, start: Floats | None, deadline: Deadline) -> MilpAnswer:
+        """The proven bound and the best point by the deadline. `start` is a warm start."""
         if deadline.passed:
             return _NO_ANSWER
         if start is not None and not model.admits(start):
@@ -39,26 +41,31 @@ class MilpSolver:
             model.only(kept), None if start is None else start[kept], deadline
         )
         if narrow is None:
-            return Outcome(bound, None)
+            return MilpAnswer(bound, None)
         point = np.zeros(len(kept))
         point[kept] = narrow
-        return Outcome(bound, point)
+        return MilpAnswer(bound, point)
 
-    def _solve(self, model: LinearModel, start: Floats | None, deadline: Deadline) -> Outcome:
+    def _solve(self, model: LinearModel, start: Floats | None, deadline: Deadline) -> MilpAnswer:
         name = self.name
         try:
             if name == "highs":
-                return _checked(solve_with_highs(model, start, deadline), model, start)
+                self.log.solves[name] += 1
+                answer = solve_with_highs(model, start, deadline, self._params)
+                return _checked(answer, model, start)
             if not self._tried:
                 self._try_cbc(deadline)
+            self.log.solves[name] += 1
             return _checked(solve_with_cbc(model, start, deadline), model, start)
         except OutOfTimeError:
             return _NO_ANSWER
         except SolverError as error:
             if name == "highs":
-                self.notes.add(f"The solver HiGHS failed: {error}. Plans and bounds still hold.")
+                self.log.notes.add(
+                    f"The solver HiGHS failed: {error}. Plans and bounds still hold."
+                )
                 return _NO_ANSWER
-            self.notes.add(f"The solver CBC failed: {error}. HiGHS took over its work.")
+            self.log.notes.add(f"The solver CBC failed: {error}. HiGHS took over its work.")
             self.name = "highs"
             return self._solve(model, start, deadline)
 
@@ -67,7 +74,9 @@ class MilpSolver:
         model = binary_model(np.array([6.0, 5.0, 4.0]), np.array([5.0, 4.0, 3.0]), 7)
         suspicious = Deadline(_SUSPICIOUS_SECONDS)
         try:
-            answer = solve_with_cbc(model, None, Deadline(_TRIAL_SECONDS, deadline.halt))
+            answer = solve_with_cbc(
+                model, None, Deadline(self._params.trial_seconds, deadline.halt)
+            )
         except OutOfTimeError:
             if not suspicious.passed:
                 raise
@@ -77,10 +86,10 @@ class MilpSolver:
         self._tried = True
 
 
-def _checked(outcome: Outcome, model: LinearModel, start: Floats | None) -> Outcome:
-    if outcome.point is not None and not model.admits(outcome.point):
+def _checked(answer: MilpAnswer, model: LinearModel, start: Floats | None) -> MilpAnswer:
+    if answer.point is not None and not model.admits(answer.point):
         raise SolverError("its solution breaks the rules of the problem")
-    for point in (start, outcome.point):
-        if point is not None and not outcome.bound >= model.gain @ point.round() - 0.5:
+    for point in (start, answer.point):
+        if point is not None and not answer.bound >= model.gain @ point.round() - 0.5:
             raise SolverError("its bound lies below a known solution")
-    return outcome
+    return answer

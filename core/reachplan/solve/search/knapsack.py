@@ -1,11 +1,11 @@
-"""The best choice of branches for every budget at once."""
+"""The tree knapsack: the best subtree of purchases for every budget at once."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from reachplan.model.kernel import Ints, kernel
-from reachplan.solve.search.branches import Branches
+from reachplan.model.kernel import Ints, inner_kernel, kernel
+from reachplan.solve.search.route_tree import RouteTree
 
 
 class Choices(NamedTuple):
@@ -18,13 +18,13 @@ class Choices(NamedTuple):
 
 
 @kernel
-def best_choices(branches: Branches, cost: Ints, step: int, to_beat: Ints) -> Choices:
+def best_choices(tree: RouteTree, cost: Ints, step: int, to_beat: Ints) -> Choices:
     """The choices that gain more than `to_beat[c]` people with a budget of `c` steps."""
-    count = len(branches.parent)
-    entry_at, after, depth = _depth_first(branches.parent)
+    count = len(tree.parent)
+    entry_at, after, depth = _depth_first(tree.parent)
     cells = np.zeros(count, np.int64)
     for place in range(1, count):
-        cells[place] = -(-cost[branches.item[entry_at[place]]] // step)
+        cells[place] = -(-cost[tree.item[entry_at[place]]] // step)
     width = min(len(to_beat), cells.sum() + 1)
 
     # Row `place` is the best of the entries from there on. Only one row a depth is needed again.
@@ -36,7 +36,7 @@ def best_choices(branches: Branches, cost: Ints, step: int, to_beat: Ints) -> Ch
         while depth_of[top] > depth[place]:
             top -= 1
         without, row, chosen = rows[row_of[top]], rows[row_of[-1]], taken[place]
-        shift, people = min(cells[place], width), branches.people[entry_at[place]]
+        shift, people = min(cells[place], width), tree.people[entry_at[place]]
         for cell in range(shift):
             row[cell] = without[cell]
         row, without, chosen = row[shift:], without[shift:], chosen[shift:]
@@ -59,7 +59,7 @@ def best_choices(branches: Branches, cost: Ints, step: int, to_beat: Ints) -> Ch
             if not taken[place, left]:
                 place = after[place]
                 continue
-            item = branches.item[entry_at[place]]
+            item = tree.item[entry_at[place]]
             if listed_for[item] != budget:  # two branches can share a road
                 listed_for[item], items[end], end = budget, item, end + 1
                 spent[found] += cost[item]
@@ -68,7 +68,7 @@ def best_choices(branches: Branches, cost: Ints, step: int, to_beat: Ints) -> Ch
     return Choices(spent[:found], gained[:found], first[: found + 1], items[: first[found]].copy())
 
 
-@kernel
+@inner_kernel
 def _depth_first(parent: Ints) -> tuple[Ints, Ints, Ints]:
     """By place in depth-first order: the entry, the place after its subtree, and its depth."""
     count = len(parent)

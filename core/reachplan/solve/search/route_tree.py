@@ -1,4 +1,4 @@
-"""Grow branches of purchases outwards from facilities, and keep those that pay."""
+"""Grow a tree of purchases outwards from facilities, and prune it to those that pay."""
 
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ _KEY_SCALE = 2.0**24
 _LABELS_PER_ARC = 8
 
 
-class Branches(NamedTuple):
+class RouteTree(NamedTuple):
     """Purchases as a tree. Entry 0 is the root, and a parent comes before its children.
 
     An entry's people are covered once it and all its ancestors are bought. Nobody counts twice.
@@ -35,10 +35,10 @@ class Guide(NamedTuple):
 @kernel
 def grow(
     network: Network, distance: Ints, owned: Flags, guide: Guide, nodes: Ints, sites: Ints
-) -> Branches:
+) -> RouteTree:
     """Grow beyond a plan, which has these distances, from its `nodes` and from new `sites`."""
     first, other, length, items = network.out
-    demand, want, weight = network.demand, network.want, guide.weight
+    demand, max_useful_distance, weight = network.demand, network.max_useful_distance, guide.weight
     room = _LABELS_PER_ARC * len(other) + len(nodes) + len(sites) + 1
     label_node, label_distance = np.empty(room, np.int64), np.empty(room, np.int64)
     label_entry, label_item = np.empty(room, np.int64), np.empty(room, np.int64)
@@ -67,7 +67,11 @@ def grow(
             for index in range(demand.first[node], demand.first[node + 1]):
                 if so_far <= demand.limit[index] < best[node]:
                     gained += demand.people[index]
-            if gained == 0 and best[node] <= want[node] and best[node] - so_far < guide.shorter_by:
+            if (
+                gained == 0
+                and best[node] <= max_useful_distance[node]
+                and best[node] - so_far < guide.shorter_by
+            ):
                 continue
             best[node] = so_far
             if label_item[label] != FREE:
@@ -76,11 +80,17 @@ def grow(
             people[entry] += gained
         for slot in range(first[node], first[node + 1]):
             there, further, item = other[slot], so_far + length[slot], items[slot]
-            if further >= best[there] or further > want[there] or labels == room - 1:
+            if further >= best[there] or further > max_useful_distance[there] or labels == room - 1:
                 continue
             extra = per_length * length[slot]
             if item != FREE and owned[item]:
                 item = FREE
+            if item != FREE and network.is_shared[item]:
+                above = entry
+                while above and bought[above] != item:
+                    above = parent[above]
+                if above:
+                    item = FREE
             if item != FREE:
                 if weight[item] == FORBIDDEN:
                     continue
@@ -88,35 +98,37 @@ def grow(
             label_node[labels], label_distance[labels] = there, further
             label_entry[labels], label_item[labels] = entry, item
             size, labels = push(heap, size, key + int(extra), labels), labels + 1
-    return Branches(parent[:entries].copy(), bought[:entries].copy(), people[:entries].copy())
+    return RouteTree(parent[:entries].copy(), bought[:entries].copy(), people[:entries].copy())
 
 
 @kernel
-def prune(branches: Branches, cost: Ints, price: float) -> tuple[Branches, float]:
-    """The branches that gain more than `price` people for each unit of cost, and their profit."""
-    count = len(branches.parent)
-    profit = branches.people.astype(np.float64)
+def prune(tree: RouteTree, cost: Ints, multiplier: float) -> tuple[RouteTree, float]:
+    """The subtrees that gain over `multiplier` people for each unit of cost, and their profit."""
+    count = len(tree.parent)
+    profit = tree.people.astype(np.float64)
     for entry in range(count - 1, 0, -1):
-        profit[entry] -= price * cost[branches.item[entry]]
-        profit[branches.parent[entry]] += max(profit[entry], 0.0)
-    parent, item, people = branches.parent.copy(), branches.item.copy(), branches.people.copy()
+        profit[entry] -= multiplier * cost[tree.item[entry]]
+        profit[tree.parent[entry]] += max(profit[entry], 0.0)
+    parent, item, people = tree.parent.copy(), tree.item.copy(), tree.people.copy()
     number, kept = np.zeros(count, np.int64), 1
     for entry in range(1, count):
-        above = branches.parent[entry]
+        above = tree.parent[entry]
         if profit[entry] > 0 and (above == 0 or number[above] > 0):
             parent[kept], item[kept], people[kept] = number[above], item[entry], people[entry]
             number[entry], kept = kept, kept + 1
-    return Branches(parent[:kept], item[:kept], people[:kept]), profit[0]
+    return RouteTree(parent[:kept], item[:kept], people[:kept]), profit[0]
 
 
-def grow_anew(network: Network, guide: Guide) -> Branches:
-    """Branches from today's facilities and from every site that is not forbidden."""
-    nodes = np.flatnonzero(network.today <= network.want)
+def grow_anew(network: Network, guide: Guide) -> RouteTree:
+    """A tree from today's facilities and from every site that is not forbidden."""
+    nodes = np.flatnonzero(network.distance_today <= network.max_useful_distance)
     sites = np.flatnonzero(guide.weight[: len(network.site_node)] != FORBIDDEN)
-    return grow(network, network.today, np.zeros(len(network.cost), bool), guide, nodes, sites)
+    return grow(
+        network, network.distance_today, np.zeros(len(network.cost), bool), guide, nodes, sites
+    )
 
 
-def shortest_branches(network: Network, allowed: Flags) -> Branches:
+def shortest_route_tree(network: Network, allowed: Flags) -> RouteTree:
     """The shortest routes over the allowed items, less those that lead to nobody."""
     guide = Guide(np.where(allowed, 0.0, FORBIDDEN), 1 / _KEY_SCALE, 0)
     return prune(grow_anew(network, guide), network.cost, 0.0)[0]
@@ -124,4 +136,4 @@ def shortest_branches(network: Network, allowed: Flags) -> Branches:
 
 def essential_items(network: Network, allowed: Flags) -> Ints:
     """Some of the allowed items, which cover all whom the whole set covers."""
-    return shortest_branches(network, allowed).item[1:]
+    return np.unique(shortest_route_tree(network, allowed).item[1:])

@@ -7,16 +7,19 @@ from scipy import sparse
 
 from reachplan.model.kernel import Flags, Floats, Ints
 from reachplan.solve.deadline import Deadline
-from reachplan.solve.mip.relaxation import Relaxation, Relaxed
+from reachplan.solve.mip.relaxation import LpSolution, Relaxation
 
 
-class Narrowed:
-    """Speaks in the wide relaxation's columns. HiGHS pays for every column on every solve,
-    fixed or not, and deep in a search most are fixed at 0. The first `rows` keep their place."""
+class RestrictedRelaxation:
+    """An LP without the columns that are fixed at 0, which answers in the full LP's columns.
+
+    HiGHS pays for every column on every solve, and deep in a search most are fixed. The first
+    `rows` keep their place.
+    """
 
     def __init__(self, wide: Relaxation, kept: Flags, rows: int) -> None:
         self._wide, self.kept, self._columns = wide, kept, np.flatnonzero(kept)
-        self._narrow = Relaxation(self, wide.base.only(kept, rows))
+        self._narrow = Relaxation(self, wide.base.only(kept, rows), wide.log)
         self._narrow.add(self._narrow_rows(wide.held_cuts))
 
     def limit_columns(self, lower: Floats, upper: Floats) -> None:
@@ -25,16 +28,16 @@ class Narrowed:
     def limit_row(self, row: int, lower: float, upper: float) -> None:
         self._narrow.limit_row(row, lower, upper)
 
-    def rounds(self, budget: int, deadline: Deadline) -> Iterator[Relaxed]:
-        for relaxed in self._narrow.rounds(budget, deadline):
-            point = None if relaxed.point is None else self._widen(relaxed.point)
-            yield relaxed._replace(reduced=self._widen(relaxed.reduced), point=point)
+    def rounds(self, budget: int, deadline: Deadline) -> Iterator[LpSolution]:
+        for lp in self._narrow.rounds(budget, deadline):
+            point = None if lp.point is None else self._widen(lp.point)
+            yield lp._replace(reduced=self._widen(lp.reduced), point=point)
 
     def violated(self, point: Floats, halt: Ints) -> sparse.csr_array | None:
         rows = self._wide.violated(self._widen(point), halt)
         return None if rows is None else self._narrow_rows(rows)
 
-    def likely_rows(self, price: float, halt: Ints) -> None:
+    def likely_rows(self, multiplier: float, halt: Ints) -> None:
         return None
 
     def _widen(self, values: Floats) -> Floats:

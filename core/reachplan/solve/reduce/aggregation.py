@@ -1,7 +1,7 @@
-"""Merge demand that every plan covers together or not at all.
+"""Demand aggregation: merge the demand nodes that every plan covers together or not at all.
 
-A route is the set of purchases along one way from a facility. Two demand nodes share a fate
-when their minimal routes within the radius are the same.
+A route is the set of purchases along one way from a facility. Two demand nodes are merged when
+their minimal routes within the radius are the same.
 """
 
 from dataclasses import replace
@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from reachplan.model.instance import Instance
-from reachplan.model.kernel import FAR, Ints, kernel, new_heap, pop, push
-from reachplan.solve.network import FREE, Network, lay_out
+from reachplan.model.kernel import FAR, Ints, inner_kernel, kernel, new_heap, pop, push
+from reachplan.solve.network import FREE, Network, map_network
 
 _MOST_ROUTES_AT_A_NODE = 200
 _FEWEST_ROUTES = 4
@@ -39,59 +39,60 @@ class _Routes(NamedTuple):
     unknown: Ints
 
 
-def merge_fates(instance: Instance, halt: Ints) -> Instance:
-    """The same instance with the people of each fate on one of its nodes."""
-    layout = lay_out(instance)
-    network = layout.network
-    purchase = np.unique(layout.purchase, return_inverse=True)[1].astype(np.int64)
+def aggregate_demand(instance: Instance, halt: Ints) -> Instance:
+    """The same instance with the people of each such group on one of its nodes."""
+    mapped = map_network(instance)
+    network = mapped.network
+    purchase = np.unique(mapped.purchase, return_inverse=True)[1].astype(np.int64)
     # Digests of 128 bits stand for the sets, so a collision is out of practical reach.
     salt = np.random.default_rng(0).integers(-(2**63), 2**63 - 1, (len(purchase), 2))
     room = max(
-        _FEWEST_ROUTES, min(_MOST_ROUTES_AT_A_NODE, _MOST_ROUTES // max(len(network.today), 1))
+        _FEWEST_ROUTES,
+        min(_MOST_ROUTES_AT_A_NODE, _MOST_ROUTES // max(len(network.distance_today), 1)),
     )
-    fates = _fates(network, purchase, salt, room, halt)
+    signatures = _signatures(network, purchase, salt, room, halt)
     if halt[0]:
         return instance
     peopled = np.flatnonzero(network.demand.people > 0)
     # The node nearest to a junction stands for the rest, so that dead ends fall away.
     peopled = peopled[np.argsort(-network.demand.limit[peopled], kind="stable")]
-    _, first, fate = np.unique(fates[peopled], axis=0, return_index=True, return_inverse=True)
-    origin = layout.demand_origin[peopled]
+    _, first, group = np.unique(signatures[peopled], axis=0, return_index=True, return_inverse=True)
+    origin = mapped.demand_origin[peopled]
     demand = instance.demand.copy()
     demand[origin] = 0
-    np.add.at(demand, origin[first][fate], network.demand.people[peopled])
+    np.add.at(demand, origin[first][group], network.demand.people[peopled])
     return replace(instance, demand=demand)
 
 
 @kernel
-def _fates(network: Network, purchase: Ints, salt: Ints, room: int, halt: Ints) -> Ints:
+def _signatures(network: Network, purchase: Ints, salt: Ints, room: int, halt: Ints) -> Ints:
     routes, sets = _list_routes(network, purchase, salt, room, halt)
     demand = network.demand
-    fates = np.zeros((len(demand.node), 3), np.int64)
+    signatures = np.zeros((len(demand.node), 3), np.int64)
     for index, node in enumerate(demand.node):
         limit = demand.limit[index]
         if limit >= routes.unknown[node]:
-            fates[index, 2] = index + 1
+            signatures[index, 2] = index + 1
             continue
         for rank in range(routes.listed[node]):
             if routes.distance[node, rank] <= limit < routes.beaten_at[node, rank]:
                 for half in range(2):
-                    fates[index, half] += _mix(sets.digest[routes.purchases[node, rank], half])
-    return fates
+                    signatures[index, half] += _mix(sets.digest[routes.purchases[node, rank], half])
+    return signatures
 
 
-@kernel
+@inner_kernel
 def _mix(value: int) -> int:
     for _ in range(3):
         value = (value ^ ((value >> 32) & 0xFFFFFFFF)) * -0x2917014799A6026D
     return value
 
 
-@kernel
+@inner_kernel
 def _list_routes(
     network: Network, purchase: Ints, salt: Ints, room: int, halt: Ints
 ) -> tuple[_Routes, _Sets]:
-    out, nodes = network.out, len(network.today)
+    out, nodes = network.out, len(network.distance_today)
     routes = _Routes(
         np.zeros(nodes, np.int64),
         np.empty((nodes, room), np.int64),
@@ -111,8 +112,10 @@ def _list_routes(
     heap, size, label_count, set_count = new_heap(most_labels), 0, 0, 1
     member_of = np.full(len(purchase), -1)
     for node in range(nodes):
-        for distance, item in ((network.today[node], FREE), (0, network.site_item[node])):
-            if distance <= network.want[node] and (item != FREE or distance == network.today[node]):
+        for distance, item in ((network.distance_today[node], FREE), (0, network.site_item[node])):
+            if distance <= network.max_useful_distance[node] and (
+                item != FREE or distance == network.distance_today[node]
+            ):
                 labels[label_count, 0], labels[label_count, 1] = node, 0
                 labels[label_count, 2] = item
                 size, label_count = push(heap, size, distance, label_count), label_count + 1
@@ -123,6 +126,8 @@ def _list_routes(
             continue
         crowded = routes.listed[node] >= (room if label_count < _PATIENCE else _FEWEST_ROUTES)
         if bought != _UNKNOWN and not crowded:
+            if item != FREE and network.is_shared[item] and _contains(sets, bought, purchase[item]):
+                item = FREE
             if item != FREE:
                 added = purchase[item]
                 sets.last[set_count], sets.rest[set_count] = added, bought
@@ -137,14 +142,24 @@ def _list_routes(
             routes.unknown[node], bought = distance, _UNKNOWN
         for slot in range(out.first[node], out.first[node + 1]):
             there, further = out.other[slot], distance + out.length[slot]
-            if further <= network.want[there] and further < network.today[there]:
+            if (
+                further <= network.max_useful_distance[there]
+                and further < network.distance_today[there]
+            ):
                 labels[label_count, 0], labels[label_count, 1] = there, bought
                 labels[label_count, 2] = out.item[slot]
                 size, label_count = push(heap, size, further, label_count), label_count + 1
     return routes, sets
 
 
-@kernel
+@inner_kernel
+def _contains(sets: _Sets, link: int, purchase: int) -> bool:
+    while link and sets.last[link] != purchase:
+        link = sets.rest[link]
+    return link != 0
+
+
+@inner_kernel
 def _add_route(
     routes: _Routes, sets: _Sets, member_of: Ints, label: int, node: int, bought: int, distance: int
 ) -> bool:

@@ -1,4 +1,4 @@
-"""Rule out what no route can reach with the money that is left."""
+"""Bound propagation: fix to 0 what no route can reach with the money that is left."""
 
 import numpy as np
 
@@ -7,11 +7,13 @@ from reachplan.solve.network import FREE, Network
 
 
 @kernel
-def drop_unaffordable(
+def propagate_budget(
     network: Network, lower: Floats, upper: Floats, fewest_sites: int, most_sites: int, budget: int
 ) -> None:
-    """Lower `upper` to 0 for those columns of the cut model. The LP cannot see this by itself,
-    since it can buy a small share of a long route."""
+    """Tighten `upper`, in place, for a search node with these column bounds and numbers of sites.
+
+    The LP cannot see this by itself, since it can buy a small share of a long route.
+    """
     first, other, _, items = network.out
     cost, sites = network.cost, len(network.site_node)
     opened, cheapest = 0, FAR
@@ -23,9 +25,9 @@ def drop_unaffordable(
     # Money is set aside for sites still to open. A route from one of them pays for that one.
     owed = cheapest if opened < fewest_sites and cheapest < FAR else 0
     budget -= max(fewest_sites - opened - 1, 0) * owed
-    spent = np.full(len(network.today), FAR)
+    spent = np.full(len(network.distance_today), FAR)
     for start in range(len(spent)):
-        if network.today[start] < FAR:
+        if network.distance_today[start] < FAR:
             spent[start] = owed
     for item, start in enumerate(network.site_node):
         if lower[item] > 0:
@@ -46,7 +48,10 @@ def drop_unaffordable(
         for slot in range(first[node], first[node + 1]):
             item, further = items[slot], so_far
             if item != FREE:
-                further += 0 if lower[item] > 0 else cost[item]
+                if lower[item] == 0:
+                    # The route may have paid for this project already.
+                    shared = network.is_shared[item]
+                    further = max(further, cost[item]) if shared else further + cost[item]
                 if upper[item] == 0 or further > budget:
                     continue
                 affordable[item] = True

@@ -9,59 +9,70 @@ from reachplan.model.instance import Adjacency, Instance
 from reachplan.model.kernel import Flags, Ints, kernel, new_heap, pop, push
 
 
-class Useful(NamedTuple):
-    """`near` is the least distance that any plan gives a node, and `want` the greatest at which
-    it still serves open demand. `forward` runs from a road's `u` to its `v`."""
+class Relevance(NamedTuple):
+    """By node: distances, and which demand and sites matter. By road: which directions do.
 
-    today: Routes
-    near: Ints
-    want: Ints
+    `least_distance` is the distance from a facility with everything bought. `max_useful_distance`
+    is the greatest at which a route through the node still reaches uncovered demand, or -1.
+    `forward` runs from a road's `u` to its `v`.
+    """
+
+    routes_today: Routes
+    least_distance: Ints
+    max_useful_distance: Ints
     demand: Flags
     site: Flags
     forward: Flags
     backward: Flags
 
 
-def find_useful(instance: Instance) -> Useful:
+def find_relevance(instance: Instance) -> Relevance:
+    """What can lie on a route, within the radius and the budget, to someone not covered today."""
     radius, site_cost = instance.radius, instance.site_cost
-    affordable = instance.road_cost <= instance.budget
+    affordable = instance.upgrade_cost <= instance.budget
     may_open = (site_cost >= 0) & (site_cost <= instance.budget)
-    today = shortest_routes(
+    routes_today = shortest_routes(
         instance, np.flatnonzero(site_cost == 0), instance.road_cost == 0, radius
     )
-    near = shortest_routes(instance, np.flatnonzero(may_open), affordable, radius).distance
-    demand = (instance.demand > 0) & (today.distance > radius) & (near <= radius)
-    want = _want(instance.adjacency, affordable, today.distance, np.where(demand, radius, -1))
+    least_distance = shortest_routes(
+        instance, np.flatnonzero(may_open), affordable, radius
+    ).distance
+    demand = (instance.demand > 0) & (routes_today.distance > radius) & (least_distance <= radius)
+    max_useful_distance = _max_useful_distance(
+        instance.adjacency, affordable, routes_today.distance, np.where(demand, radius, -1)
+    )
     # A route that reaches a node no sooner than today's could start with today's instead.
-    arrive_by = np.minimum(want, today.distance - 1)
+    arrive_by = np.minimum(max_useful_distance, routes_today.distance - 1)
     u, v, length = instance.road_u, instance.road_v, instance.road_length
-    return Useful(
-        today,
-        near,
-        want,
+    return Relevance(
+        routes_today,
+        least_distance,
+        max_useful_distance,
         demand,
         site=may_open & (arrive_by >= 0),
-        forward=affordable & (u != v) & (near[u] + length <= arrive_by[v]),
-        backward=affordable & (u != v) & (near[v] + length <= arrive_by[u]),
+        forward=affordable & (u != v) & (least_distance[u] + length <= arrive_by[v]),
+        backward=affordable & (u != v) & (least_distance[v] + length <= arrive_by[u]),
     )
 
 
 @kernel
-def _want(graph: Adjacency, usable: Flags, today: Ints, want: Ints) -> Ints:
-    heap, size = new_heap(len(graph.road) + len(want)), 0
-    for start in np.flatnonzero(want >= 0):
-        size = push(heap, size, -want[start], int(start))
+def _max_useful_distance(
+    graph: Adjacency, usable: Flags, distance_today: Ints, max_useful_distance: Ints
+) -> Ints:
+    heap, size = new_heap(len(graph.road) + len(max_useful_distance)), 0
+    for start in np.flatnonzero(max_useful_distance >= 0):
+        size = push(heap, size, -max_useful_distance[start], int(start))
     while size:
         key, node, size = pop(heap, size)
-        if -key < want[node]:
+        if -key < max_useful_distance[node]:
             continue
-        arrive_by = min(want[node], today[node] - 1)
+        arrive_by = min(max_useful_distance[node], distance_today[node] - 1)
         for slot in range(graph.first[node], graph.first[node + 1]):
             there, leave_by = graph.neighbour[slot], arrive_by - graph.length[slot]
-            if leave_by > want[there] and usable[graph.road[slot]]:
-                want[there] = leave_by
+            if leave_by > max_useful_distance[there] and usable[graph.road[slot]]:
+                max_useful_distance[there] = leave_by
                 size = push(heap, size, -leave_by, there)
-    return want
+    return max_useful_distance
 
 
 class DeadEnds(NamedTuple):

@@ -1,4 +1,4 @@
-"""The best plans of one part, on a grid of budgets."""
+"""The best known plans of one component, on the grid of budgets."""
 
 from collections.abc import Sequence
 
@@ -9,7 +9,7 @@ from reachplan.model.kernel import Ints
 from reachplan.solve.purchases import NOTHING
 
 
-class Ledger:
+class Incumbents:
     """With a budget of `cell * step`, `plans[cell]` covers at least `people[cell]`.
 
     These counts steer the search. A plan is evaluated afresh before it enters the curve.
@@ -37,11 +37,15 @@ class Ledger:
         self.people[better] = covered[better]
         self.plans[better] = np.fromiter(plans, object, len(plans))[best[better]]
 
-    def copy(self) -> "Ledger":
-        copy = Ledger(0, self.step)
+    def copy(self) -> "Incumbents":
+        copy = Incumbents(0, self.step)
         copy.people, copy.plans = self.people.copy(), self.plans.copy()
         return copy
 
-    def take_from(self, other: "Ledger") -> None:
+    def __deepcopy__(self, _: object) -> "Incumbents":
+        return self.copy()  # a plan never changes, so copies share it
+
+    def take_from(self, other: "Incumbents") -> None:
+        """Adopt the other's plans wherever they are better."""
         better = other.people > self.people
         self.people[better], self.plans[better] = other.people[better], other.plans[better]

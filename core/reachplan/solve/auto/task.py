@@ -1,0 +1,146 @@
+"""A share of the work on one component, which any worker can take up for a turn."""
+
+import copy
+import time
+from contextlib import suppress
+
+import numpy as np
+
+from reachplan.model.kernel import Ints
+from reachplan.solve.auto.branch_and_cut import BranchAndCut
+from reachplan.solve.auto.nodes import NodeQueue, SearchNode
+from reachplan.solve.cuts.multipliers import MultiplierSweep
+from reachplan.solve.deadline import Deadline, OutOfTimeError
+from reachplan.solve.dp.solver_free import solver_free_pieces, whole_table
+from reachplan.solve.dp.tables import Recursion, TableTooLargeError
+from reachplan.solve.mip.solver import MilpSolver
+from reachplan.solve.network import MappedNetwork
+from reachplan.solve.options import SolveOptions
+from reachplan.solve.search.forest import ForestHeuristic
+from reachplan.solve.search.incumbents import Incumbents
+
+
+class Task:
+    """Tries the cheapest technique first: multipliers, the recursion, then branch and cut.
+
+    A task shares nothing that changes, and pickles, so it can run in a thread or on a cluster.
+    `bound` holds, in people by cell, for the search nodes that this task was given.
+    """
+
+    def __init__(
+        self,
+        mapped: MappedNetwork,
+        options: SolveOptions,
+        *,
+        cells: int,
+        step: int,
+        seed: int,
+        covered_today: int,
+        sweep_only: bool = False,
+    ) -> None:
+        self._mapped, self._options, self._sweep_only = mapped, options, sweep_only
+        self.incumbents, self.queue = Incumbents(cells, step), NodeQueue(cells, covered_today)
+        self.solver = MilpSolver(options)
+        self.technique, self.seconds = "waiting", 0.0
+        self._heuristic = ForestHeuristic(mapped, self.incumbents, seed)
+        self._is_large = len(mapped.network.cost) > options.params.scheduling.large_component_items
+        large = sweep_only or self._is_large
+        self._sweep = MultiplierSweep(mapped, step * np.arange(cells), 1.19 if large else 2.0)
+        self._recursion_tried = sweep_only
+        self._branch_and_cut: BranchAndCut | None = None
+        self.queue.add(SearchNode(0, self._sweep.bound.copy(), (0, len(mapped.network.site_node))))
+        self.bound: Ints = self.queue.bound()
+
+    @property
+    def done(self) -> bool:
+        return len(self.queue) == 0
+
+    @property
+    def has_first_bounds(self) -> bool:
+        """Whether it has done its share of the first curve."""
+        return self.done or (
+            self._sweep.done if self._sweep_only else not self._sweep.is_preliminary
+        )
+
+    @property
+    def can_split(self) -> bool:
+        """Whether there is open work for two workers."""
+        if len(self.queue) > 1:
+            return True
+        # The first LPs of a large component take seconds, so its budgets are shared out first.
+        return self._at_large_lps and int((self.bound > self.queue.cutoff).sum()) > 1
+
+    @property
+    def _at_large_lps(self) -> bool:
+        return self._is_large and self._sweep.done and self._recursion_tried
+
+    @property
+    def _stage(self) -> tuple[bool, bool]:
+        """A turn ends when this changes, so that the work can be shared out anew."""
+        return self.has_first_bounds, self._at_large_lps
+
+    def work(self, seconds: float, deadline: Deadline) -> "Task":
+        """Go on for about `seconds`, and never past the deadline."""
+        began, turn = time.monotonic(), deadline.within(seconds)
+        stage = self._stage
+        while not (self.done or turn.passed or self._stage != stage):
+            self._step(turn, deadline)
+        self.bound = self.queue.bound()
+        self.seconds += time.monotonic() - began
+        if self.done:
+            self._branch_and_cut = None
+        return self
+
+    def split(self, seed: int) -> "Task":
+        """Hand about half of the open work to a new task."""
+        queue = self.queue.halve()
+        own, self.queue = self.queue, queue  # so that the nodes that stay are not copied
+        other = copy.deepcopy(self)
+        self.queue = own
+        other._heuristic.reseed(seed)
+        self.seconds = other.seconds = self.seconds / 2
+        self.bound, other.bound = own.bound(), queue.bound()
+        return other
+
+    def rest(self) -> None:
+        """Free what is quick to make again."""
+        if self._branch_and_cut:
+            self._branch_and_cut.relaxation.unload()
+
+    def _step(self, turn: Deadline, deadline: Deadline) -> None:
+        queue = self.queue
+        np.maximum(queue.cutoff, self.incumbents.people, out=queue.cutoff)
+        small = (
+            self._mapped.instance.node_count <= self._options.params.recursion.small_component_nodes
+        )
+        if not self._recursion_tried and (small or self._sweep.done):
+            self._recursion_tried = True
+            with suppress(TableTooLargeError, OutOfTimeError):
+                self._recurse(deadline.within(deadline.remaining / 2))
+        elif not self._sweep.done:
+            self.technique = "estimates and search"
+            self._sweep.advance(self._heuristic, deadline.halt)
+            np.minimum(queue.global_bound, self._sweep.bound, out=queue.global_bound)
+        elif opened := queue.pop():
+            self._branch_and_cut = self._branch_and_cut or BranchAndCut(
+                self._mapped,
+                self.incumbents,
+                self._heuristic,
+                self.solver,
+                self._options.params.branching,
+            )
+            self._branch_and_cut.work_on(*opened, queue, turn, deadline)
+            self.technique = self._branch_and_cut.technique
+
+    def _recurse(self, deadline: Deadline) -> None:
+        instance, incumbents = self._mapped.instance, self.incumbents
+        params = self._options.params.recursion
+        if (pieces := solver_free_pieces(instance, params.most_spanning_trees)) is None:
+            return
+        self.technique = "block-cut recursion"
+        recursion = Recursion(instance, params.most_labels_in_auto, deadline)
+        (_, cost, people), traces = whole_table(recursion, *pieces)
+        incumbents.offer(cost, people, [recursion.purchases(trace) for trace in traces.tolist()])
+        np.minimum(self.queue.global_bound, incumbents.people, out=self.queue.global_bound)
+        np.maximum(self.queue.cutoff, incumbents.people, out=self.queue.cutoff)
+        self.queue.pop()

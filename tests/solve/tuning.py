@@ -1,0 +1,20 @@
+"""Parameters that send small instances down the paths that large ones take."""
+
+from dataclasses import replace
+
+from reachplan.solve.params import SolverParams
+
+
+def tuned(base=None, **groups):
+    """`tuned(branching={"milp_depth": 0})` changes that value alone."""
+    base = base or SolverParams()
+    changes = {
+        name: replace(getattr(base, name), **values) if isinstance(values, dict) else values
+        for name, values in groups.items()
+    }
+    return replace(base, **changes)
+
+
+NO_RECURSION = tuned(recursion={"most_spanning_trees": 0})
+# With no last resort, a gap that branch and cut leaves open would show.
+ONLY_BRANCH_AND_CUT = tuned(NO_RECURSION, close_undivided=False)
