@@ -157,6 +157,7 @@ def test_a_false_proof_is_withdrawn(monkeypatch, caplog):
     assert_truthful(result.curve, best_coverage(KNAPSACK))
 
 
+@pytest.mark.slow
 def test_a_cluster_proves_the_same_curve_also_when_a_worker_is_killed():
     instance = block_instance(Shape([(24, 38)] * 3, 2), 0.7, 0.1, seed=1)
     budgets = np.arange(instance.budget + 1)

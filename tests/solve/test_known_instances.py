@@ -39,15 +39,18 @@ def test_the_papers_pitfalls(shared, checker, method):
 @pytest.mark.parametrize(
     "name", ["tree_160_1", "tree_160_2", "sioux_star_3", "sioux_chain_5", "mixed_free_and_weak"]
 )
+@pytest.mark.slow
 def test_whole_curves_are_proven(shared, checker, name):
     assert gaps(checker, shared / "instances" / f"{name}.json") == (0, 0)
 
 
+@pytest.mark.slow
 def test_one_budget_on_comoros_is_proven(shared, checker):
     assert gaps(checker, shared / "instances/comoros.json", budget=1000)[1] == 0
 
 
 @pytest.mark.parametrize("name", ["comoros_many_weak", "mopti"])
+@pytest.mark.slow
 def test_a_short_run_on_a_real_network_says_nothing_untrue(shared, checker, name, monkeypatch):
     monkeypatch.setattr(checker, "MOST_PLANS_EVALUATED", 20)
     path = shared / "instances" / f"{name}.json"

@@ -43,14 +43,17 @@ def check(seeds, forest=False, **options):
     return results
 
 
+@pytest.mark.slow
 def test_auto():
     check(range(400))
 
 
+@pytest.mark.slow
 def test_auto_by_its_lp():
     check(range(400), params=tuned(ONLY_BRANCH_AND_CUT, branching={"restrict_from_columns": 0}))
 
 
+@pytest.mark.slow
 def test_auto_hands_stubborn_cases_to_cbc():
     results = check(range(150), params=tuned(NO_RECURSION, branching={"milp_depth": 0}))
     assert sum(result.statistics.cbc_solves for result in results) > 20
@@ -70,6 +73,7 @@ def test_tree_dp():
 
 @pytest.mark.parametrize("solver", ["cbc", "highs"])
 @pytest.mark.parametrize("method", ["tree-mip", "flow-mip", "cut-mip"])
+@pytest.mark.slow
 def test_undivided_models(method, solver):
     check(range(30), forest=method == "tree-mip", method=method, solver=solver)
 
@@ -77,14 +81,17 @@ def test_undivided_models(method, solver):
 @pytest.mark.parametrize(
     ("model", "solver"), [("cut", "highs"), ("flow", "highs"), ("flow", "cbc")]
 )
+@pytest.mark.slow
 def test_block_dp_with_each_model_and_solver(model, solver):
     check(range(40), method="block-dp", block_model=model, solver=solver)
 
 
+@pytest.mark.slow
 def test_block_dp():
     check(range(150), method="block-dp")
 
 
+@pytest.mark.slow
 def test_cbc_solves_blocks_with_border_conditions_of_each_sign(monkeypatch):
     """On blocks this small the LP settles nearly every state, so here its word goes unheard."""
     signs, real_prove = [], block_states.prove
@@ -119,6 +126,7 @@ def test_one_budget(method):
 
 
 @pytest.mark.parametrize("method", ["auto", "block-dp", "cut-mip"])
+@pytest.mark.slow
 def test_costs_in_raw_money(method):
     """Costs too fine for any grid of budgets. The odd money is too little to change a choice."""
     for seed in range(20):
@@ -147,6 +155,7 @@ def test_search_on_the_lp_agrees_with_the_tree_dp(seed):
     assert by_lp.curve.bounds == by_dp.curve.bounds
 
 
+@pytest.mark.slow
 def test_methods_agree_beyond_brute_force():
     instance = block_instance(Shape([(9, 13), (8, 12), (2, 1), (7, 10)], 3), 0.5, 0.1, seed=1)
     results = [

@@ -39,6 +39,7 @@ def check(seeds, forest=False, **options):
         assert_exact(result.curve, best)
 
 
+@pytest.mark.slow
 def test_auto():
     check(range(200))
 
@@ -49,6 +50,7 @@ def test_auto_by_its_lp():
 
 @pytest.mark.parametrize("solver", ["cbc", "highs"])
 @pytest.mark.parametrize("method", ["tree-mip", "flow-mip", "cut-mip"])
+@pytest.mark.slow
 def test_undivided_models(method, solver):
     check(range(15), forest=method == "tree-mip", method=method, solver=solver)
 

@@ -79,6 +79,7 @@ def test_block_dp_short_of_time_propagates_true_bounds(share):
     assert_truthful(result.curve, best)
 
 
+@pytest.mark.slow
 def test_block_dp_with_too_many_radii_still_gives_true_bounds():
     params = tuned(recursion={"most_levels": 2})
     for seed in range(30):
