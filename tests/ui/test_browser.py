@@ -98,6 +98,7 @@ def test_clicks_explain_the_plan_and_names_stay_text(planner, tmp_path):
     }.items():
         planner.enter(label, text)
     planner.sees("Prices by road class").click()
+    planner.sees("Name of the study").click()
     planner.enter("Name", MARKDOWN)
     edit_cell(planner, "road_cost_by_class", 1, 2, "1000")  # tracks
     assert page.locator("h1").inner_text().replace("\u2060", "") == f"Scenario · {MARKDOWN}"

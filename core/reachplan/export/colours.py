@@ -9,3 +9,9 @@ PINK = "#cc79a7"
 INK = "#1f2933"
 GREY = "#8994a0"
 PALE = "#b9c1ca"
+
+# What each stands for, alike in the app, the report and the GeoPackage.
+COVERED_TODAY, NEWLY_COVERED, UNCOVERED, OFF_NETWORK = SKY, BLUE, ORANGE, GREY
+BOUGHT = GREEN  # a new facility, or an upgraded road
+ROAD = "#5b6672"
+WEAK_ROAD = "#b8508f"  # the pink, dark enough for a thin line

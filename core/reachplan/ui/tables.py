@@ -9,6 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from reachplan.build.built import Built
+from reachplan.explain.direction import isolated
 from reachplan.ui.faults import guarded
 from reachplan.ui.fields import number_columns
 
@@ -32,6 +33,8 @@ def show_table(
     """Show these columns. A click on a row hands its index to `on_pick`."""
     shown = frame[list(headings)].rename(columns=headings)
     config = number_columns(shown)
+    for heading in shown.select_dtypes(exclude="number"):
+        shown[heading] = [isolated(v) if isinstance(v, str) else v for v in shown[heading]]
     for column, heading in headings.items():
         if column == "gap":  # rounded up, so that only a proven plan shows none
             shown[heading] = np.ceil(10_000 * shown[heading]) / 100
@@ -66,7 +69,7 @@ def show_table(
 def show_facts(facts: list[tuple[str, str]]) -> None:
     """Labels and their values, in two columns."""
     rows = "".join(
-        f"<tr><td>{html.escape(label)}</td><td>{html.escape(value)}</td></tr>"
+        f"<tr><td>{html.escape(label)}</td><td>{html.escape(isolated(value))}</td></tr>"
         for label, value in facts
     )
     st.html(f'<table class="facts">{rows}</table>')

@@ -3,6 +3,8 @@
 import html
 import re
 
+from reachplan.explain.direction import isolated
+
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit finds links, emoji, icons and arrows after it has removed backslashes.
 _LIVE = re.compile(r"(?i)(:(?=//|[\w+/-]+:)|@(?=\w)|\bwww(?=\.)|(?<=\s)[-<>~](?=[-=>]+\s))")
@@ -11,10 +13,10 @@ _WORD_JOINER = "\u2060"
 
 def plain(text: str) -> str:
     """Markdown that shows this text as it is."""
-    text = _LIVE.sub(rf"\1{_WORD_JOINER}", text.strip())
+    text = _LIVE.sub(rf"\1{_WORD_JOINER}", isolated(text.strip()))
     return re.sub(r"\s*\n\s*", "  \n", _PUNCTUATION.sub(r"\\\g<0>", text))
 
 
 def chart_text(text: str) -> str:
     """Plotly markup that shows this text as it is."""
-    return html.escape(text, quote=False).replace("%{", f"%{_WORD_JOINER}{{")
+    return html.escape(isolated(text), quote=False).replace("%{", f"%{_WORD_JOINER}{{")

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from hashlib import sha256
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import folium
 import shapely
@@ -17,6 +17,7 @@ from jinja2 import Template
 from streamlit.components.v1 import declare_component
 from streamlit_folium import st_folium
 
+from reachplan.explain.direction import isolated
 from reachplan.scenario.layers import Bounds
 from reachplan.ui.maps.layers import Layer, pack
 
@@ -25,6 +26,10 @@ _ASSETS = Path(__file__).parent / "assets"
 _SCRIPTS = ("vendor/leaflet/leaflet.js", "points.js", "layers.js", "map.js")
 _SHEETS = ("vendor/leaflet/leaflet.css", "map.css")
 _TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
+_TILE_CREDIT = (
+    '© <a href="https://www.openstreetmap.org/copyright" target="_blank" rel="noopener">'
+    "OpenStreetMap</a> contributors"
+)
 
 
 @dataclass(frozen=True)
@@ -50,6 +55,9 @@ DRAWING_HINT = Card(
     "Click each corner",
     ["Click the last corner again to finish. Two corners make a box. Escape starts over."],
 )
+LINE_HINT = Card(
+    "Click along the way", ["Click the last point again to finish. Escape starts over."]
+)
 
 
 class _Call(MacroElement):
@@ -73,23 +81,27 @@ def show_map(
     card: Card | None = None,
     on_click: Callable[[Click], None] | None = None,
     on_draw: Callable[[Any], None] | None = None,
+    draw: Literal["area", "line"] = "area",
 ) -> None:
-    """Draw the layers, the first at the bottom. With `on_draw`, clicks draw a polygon.
+    """Draw the layers, the first at the bottom. With `on_draw`, clicks draw a polygon or a line.
 
     The Folium map holds only what never changes for a region, so that it is not loaded again.
     """
     plan = folium.FeatureGroup()
     view = {
-        "layers": [layer.describe() for layer in layers],
-        "card": pack(card and vars(card)),
+        "layers": [layer.describe() for layer in sorted(layers, key=_is_text)],
+        "card": pack(card and vars(card) | {"lines": [*map(isolated, card.lines)]}),
+        "title": pack(next((layer.title for layer in layers if layer.title), "")),
         "clicks": on_click is not None,
-        "drawing": on_draw is not None,
+        "drawing": on_draw and draw,
     }
     plan.add_child(_Call("show", view))
 
     def hear() -> None:
         event = st.session_state.get(_KEY) or {}
-        if on_draw and "corners" in event:
+        if on_draw and "corners" in event and draw == "line":
+            on_draw(shapely.LineString(event["corners"]))
+        elif on_draw and "corners" in event:
             on_draw(shapely.make_valid(shapely.Polygon(event["corners"]), method="structure"))
         elif on_click and "lon" in event:
             on_click(Click(event["lon"], event["lat"], event["layer"], event["feature"]))
@@ -110,7 +122,7 @@ def _base_map(bounds: Bounds) -> folium.Map:
     base.default_js = [(name, _address(name)) for name in _SCRIPTS]
     base.default_css = [(name, _address(name)) for name in _SHEETS]
     if tiles := os.environ.get("REACHPLAN_TILE_URL", _TILES):
-        credit = os.environ.get("REACHPLAN_TILE_CREDIT", "© OpenStreetMap contributors")
+        credit = os.environ.get("REACHPLAN_TILE_CREDIT", _TILE_CREDIT)
         folium.TileLayer(tiles, attr=credit, max_zoom=19).add_to(base)
     base.add_child(_Call("start", [round(edge, 4) for edge in bounds]))
     return base
@@ -121,3 +133,7 @@ def _address(name: str) -> str:
     """A component's folder is served beside the map's own frame, under any URL prefix."""
     version = sha256((_ASSETS / name).read_bytes()).hexdigest()[:8]
     return f"../{declare_component('assets', path=_ASSETS).name}/{name}?{version}"
+
+
+def _is_text(layer: Layer) -> bool:
+    return layer.shapes.kind == "names"

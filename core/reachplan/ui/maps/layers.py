@@ -8,13 +8,14 @@ import base64
 import json
 import zlib
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
+from reachplan.explain.direction import isolated
 from reachplan.scenario.layers import Floats
 
 STEPS_A_DEGREE = 100_000  # about a metre
@@ -39,10 +40,9 @@ class Style:
 class Shapes:
     """Packed geometry. It is the costly part of a layer, so keep it between reruns."""
 
-    kind: Literal["lines", "areas", "markers", "people"]
+    kind: Literal["lines", "areas", "markers", "people", "names"]
     count: int
     packed: str
-    is_raster: bool = False
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,7 @@ class Layer:
     styles: Sequence[Style]
     classes: ArrayLike | None = None
     clickable: bool = False
+    title: str = ""  # for the legend
 
     def describe(self) -> dict[str, Any]:
         classes = np.zeros(self.shapes.count) if self.classes is None else self.classes
@@ -75,11 +76,16 @@ def markers(lon: ArrayLike, lat: ArrayLike, tips: Iterable[str] = ()) -> Shapes:
     return Shapes("markers", np.size(lon), pack(_steps(lon, lat) | _tips(tips)))
 
 
+def names(lon: ArrayLike, lat: ArrayLike, texts: Iterable[str]) -> Shapes:
+    """Labels, of which the earlier ones are drawn first where not all have room."""
+    return replace(markers(lon, lat, texts), kind="names")
+
+
 def people(lon: ArrayLike, lat: ArrayLike, counts: ArrayLike, names: Iterable[str]) -> Shapes:
     """Circles by size where there are few, and a density picture where there are many."""
     content = _steps(lon, lat) | _tips(names) | {"people": np.asarray(counts).tolist()}
     content["cell"] = _raster_cell(np.asarray(lon, dtype=float), np.asarray(lat, dtype=float))
-    return Shapes("people", np.size(lon), pack(content), content["cell"] > 0)
+    return Shapes("people", np.size(lon), pack(content))
 
 
 def lines(geometries: Iterable[Any], tips: Iterable[str] = (), ids: ArrayLike = ()) -> Shapes:
@@ -130,7 +136,7 @@ def _steps(lon: ArrayLike, lat: ArrayLike) -> dict[str, Any]:
 
 def _tips(tips: Iterable[str]) -> dict[str, Any]:
     texts = list(tips)
-    return {"tips": texts if any(texts) else []}
+    return {"tips": [*map(isolated, texts)] if any(texts) else []}
 
 
 def _deflate(content: bytes) -> str:

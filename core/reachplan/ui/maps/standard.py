@@ -11,6 +11,8 @@ from shapely.geometry import shape
 from reachplan.build.built import Built, DemandTable, RoadTable
 from reachplan.explain.names import site_labels
 from reachplan.explain.outcome import Outcome
+from reachplan.explain.places import named_places
+from reachplan.export import colours
 from reachplan.model.kernel import Ints
 from reachplan.model.memo import remembered
 from reachplan.scenario.edits import FloodZone
@@ -19,28 +21,40 @@ from reachplan.ui import theme
 from reachplan.ui.maps import layers
 from reachplan.ui.maps.layers import HIDDEN, Layer, Shapes, Style
 
-WEAK = "#b8508f"  # the theme's pink, dark enough for a thin line
-NEW_FACILITY = Style("New facility", theme.GREEN, 10, "cross")
-UPGRADED_ROAD = Style("Upgraded road", theme.GREEN, 4.5)
+WEAK = colours.WEAK_ROAD
+NEW_FACILITY = Style("New facility", colours.BOUGHT, 10, "cross")
+UPGRADED_ROAD = Style("Upgraded road", colours.BOUGHT, 4.5)
 EXISTING = Style("Existing facility", theme.INK, 6, "square")
 _PEOPLE = (
-    Style("Covered today", theme.SKY, opacity=0.8),
-    Style("Newly covered", theme.BLUE, opacity=0.85),
-    Style("Uncovered", theme.ORANGE, opacity=0.85),
-    Style("Off the network", theme.GREY, opacity=0.85),
+    Style("Covered today", colours.COVERED_TODAY, opacity=0.8),
+    Style("Newly covered", colours.NEWLY_COVERED, opacity=0.85),
+    Style("Uncovered", colours.UNCOVERED, opacity=0.85),
+    Style("Off the network", colours.OFF_NETWORK, opacity=0.85),
 )
 _MAIN_CLASSES = ["motorway", "trunk", "primary", "secondary"]
 _FEW_ROADS = 3000
 _FLOOD_PIXELS = 600
 
 
+@remembered
 def region(built: Built) -> Bounds:
-    return _bounds(built.scenario.roads)
+    """The roads, and the people who live beside them. The map refits when this changes."""
+    west, south, east, north = built.scenario.roads.bounds
+    lon, lat = built.demand.lon, built.demand.lat
+    span = max(east - west, north - south)
+    near = (np.abs(lon - (west + east) / 2) < span) & (np.abs(lat - (south + north) / 2) < span)
+    lon, lat = np.append(lon[near], [west, east]), np.append(lat[near], [south, north])
+    return float(lon.min()), float(lat.min()), float(lon.max()), float(lat.max())
+
+
+@remembered
+def place_names(built: Built) -> Layer:
+    return Layer("names", layers.names(*named_places(built)), [Style("Place names", theme.INK)])
 
 
 def roads(built: Built, *, clickable: bool = False) -> Layer:
     layer = built.scenario.roads
-    styles = [Style("", theme.PALE, 1), Style("Road", theme.GREY, 1.5)]
+    styles = [Style("", colours.ROAD, 1, opacity=0.55), Style("Road", colours.ROAD, 1.6)]
     return Layer("roads", road_shapes(layer), styles, _is_main(layer), clickable)
 
 
@@ -95,9 +109,10 @@ def upgrades(outcome: Outcome, *, clickable: bool = False) -> Layer:
 def plan(outcome: Outcome, *, clickable: bool = False) -> list[Layer]:
     built = outcome.built
     return [
-        *_stacked(
-            people(outcome, clickable=clickable), roads(built), weak_roads(built, faint=True)
-        ),
+        people(outcome, clickable=clickable),
+        roads(built),
+        weak_roads(built, faint=True),
+        place_names(built),
         upgrades(outcome, clickable=clickable),
         facilities(outcome, clickable=clickable),
     ]
@@ -107,8 +122,10 @@ def scenario(built: Built, *, clickable: bool = False) -> list[Layer]:
     """Things as they are, with all that a plan could change."""
     return [
         *floods(built),
-        *_stacked(people(Outcome(built)), roads(built, clickable=clickable)),
+        people(Outcome(built)),
+        roads(built, clickable=clickable),
         weak_roads(built),
+        place_names(built),
         sites(built, clickable=clickable),
     ]
 
@@ -147,11 +164,6 @@ def site_shapes(built: Built) -> Shapes:
     return layers.markers(built.sites.lon, built.sites.lat, site_labels(built))
 
 
-def _stacked(homes: Layer, *lines: Layer) -> list[Layer]:
-    """Dots lie on the roads, but a raster would hide them."""
-    return [homes, *lines] if homes.shapes.is_raster else [*lines, homes]
-
-
 @remembered
 def _deep_water(grid: DepthGrid, depth_m: float) -> Shapes:
     """Coarser than the grid that decides which roads are weak."""
@@ -161,11 +173,6 @@ def _deep_water(grid: DepthGrid, depth_m: float) -> Shapes:
     place = Affine(step * (east - west) / columns, 0, west, 0, step * (south - north) / rows, north)
     outlines = features.shapes(deep.astype(np.uint8), deep, transform=place) if deep.any() else ()
     return layers.areas(shape(outline) for outline, _ in outlines)
-
-
-@remembered
-def _bounds(layer: RoadLayer) -> Bounds:
-    return layer.bounds
 
 
 @remembered

@@ -33,13 +33,14 @@ def show_difference(
     looks = list(zip(pair, (theme.BLUE, theme.ORANGE), strict=True))
     people, roads, sites = (table[table["kind"] == kind] for kind in ("demand", "road", "facility"))
     shown = [
-        standard.roads(first.built),
+        standard.place_names(first.built),
         Layer(
             "people",
             layers.people(people.geometry.x, people.geometry.y, people["people"], people["name"]),
             [Style(f"Covered only in {name}", colour, opacity=0.6) for name, colour in looks],
             people["only_in"] == "second",
         ),
+        standard.roads(first.built),
         Layer(
             "upgrades",
             layers.lines(roads.geometry, roads["name"]),

@@ -53,7 +53,7 @@ def show(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None
     share = table["share_today" if is_today else "share"].to_numpy()[: len(built.districts)]
     classes = np.where(np.isnan(share), len(_SHADES), np.minimum(share * 5, 4))
     shown = [Layer("districts", standard.area_shapes(built.districts), _STYLES, classes, True)]
-    shown.append(standard.roads(built))
+    shown += [standard.roads(built), standard.place_names(built)]
     shown += [] if is_today else [standard.upgrades(outcome), standard.facilities(outcome)]
     chosen = workspace.choices.get("district")
     with wide:

@@ -90,6 +90,7 @@ def _map(built: Built, parts: Decomposition, chosen: tuple[int, bool], choose: A
     card, marks = _dependants(built, *chosen) if chosen[0] in cuts else (None, [])
     shown = [
         Layer("roads", standard.road_shapes(roads), styles, block_class[parts.road_block]),
+        standard.place_names(built),
         *marks,
         Layer("cuts", points, cut_styles, is_main, clickable=True),
     ]

@@ -85,6 +85,7 @@ def _phase_layers(phases: list[Phase]) -> list[Layer]:
     roads = layers.lines(built.roads.geometry[last.upgraded], built.roads.name[last.upgraded])
     return [
         standard.roads(built),
+        standard.place_names(built),
         Layer("upgrades", roads, road_styles, road_year[last.upgraded]),
         Layer("sites", standard.site_shapes(built), [standard.EXISTING, *site_styles], site_year),
     ]

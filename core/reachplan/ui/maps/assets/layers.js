@@ -96,32 +96,35 @@
       this.renderer = L.canvas({ pane: name, padding: 0.15 });
     }
 
-    async update(packed, order) {
+    async update(packed, order, switchedOff) {
       const before = this.packed;
       this.pane.style.zIndex = 401 + order;
       this.clickable = packed.clickable;
       if (["shapes", "classes", "styles"].every((part) => packed[part] === before[part])) return;
-      const [shapes, classes, styles] = await Promise.all([
+      const [shapes, given, styles] = await Promise.all([
         packed.shapes === before.shapes ? this.shapes : unpackShapes(packed.shapes),
         inflate(packed.classes).arrayBuffer().then((bytes) => new Int8Array(bytes)),
         unpack(packed.styles),
       ]);
-      Object.assign(this, { packed, kind: packed.kind, shapes, classes, styles });
+      Object.assign(this, { packed, kind: packed.kind, shapes, given, styles });
+      this.paint(switchedOff);
+    }
+
+    // A style with no label is switched with the first one of its layer that has one.
+    paint(switchedOff) {
+      const { shapes, styles, kind } = this;
+      const leading = styles.find((style) => style.label)?.label;
+      const off = styles.map((style) => switchedOff.has(style.label || leading));
+      const classes = (this.classes = off.includes(true) ? this.given.map((c) => (off[c] ? -1 : c)) : this.given);
       const options = { renderer: this.renderer, interactive: false };
-      this.points = shapes.sizes ? null : new reachplan.Points({ shapes, classes, styles }, options);
+      this.points = shapes.sizes ? null : new reachplan.Points({ shapes, classes, styles, kind }, options);
       this.group.clearLayers();
       for (const path of this.points ? [this.points] : drawPaths(this, options)) this.group.addLayer(path);
-      if (shapes.people && shapes.tips.length) {
-        this.names ??= L.canvas({ pane: "shadowPane", padding: 0.15 }); // above every layer
-        const naming = { renderer: this.names, interactive: false, names: true };
-        this.group.addLayer(new reachplan.Points({ shapes, classes, styles }, naming));
-      }
     }
 
     remove() {
       this.group.remove();
       this.renderer.remove();
-      this.names?.remove();
     }
 
     find(event) {

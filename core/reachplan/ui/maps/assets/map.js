@@ -4,8 +4,10 @@
 (function () {
   const CLEAR_OF_PANELS = { paddingTopLeft: [24, 36], paddingBottomRight: [24, 64] };
   const layers = new Map();
+  const SWITCHES = "reachplan-switched-off";
+  const switchedOff = new Set(JSON.parse(sessionStorage.getItem(SWITCHES)));
   let view = { layers: [] }, shown = Promise.resolve(), corners = [];
-  let legend, card, tip, sketch, cardBounds;
+  let legend, card, tip, sketch, cardBounds, middle;
 
   function add(parent, tag, text, className) {
     const element = L.DomUtil.create(tag, className, parent);
@@ -82,20 +84,23 @@
     if (view.drawing) return addCorner(map, event);
     if (!view.clicks) return;
     const hit = featureAt(event, (layer) => layer.clickable);
-    const { lng, lat } = event.latlng.wrap();
+    const { lng, lat } = event.latlng;
     const feature = hit ? (hit.layer.shapes.ids?.[hit.feature] ?? hit.feature) : -1;
-    tell({ lon: lng, lat, layer: hit?.layer.name ?? null, feature });
+    tell({ lon: lng - 360 * Math.round((lng - middle) / 360), lat, layer: hit?.layer.name ?? null, feature });
   }
 
-  // A second click on any corner closes the shape. Two corners make a box.
+  // A second click on any corner ends the shape. An area of two corners is a box.
   function addCorner(map, event) {
     const near = (corner) => map.latLngToContainerPoint(corner).distanceTo(event.containerPoint) < 9;
     if (!corners.some(near)) corners.push(event.latlng);
     else if (corners.length > 1) {
-      let ring = corners.map((corner) => [corner.wrap().lng, corner.lat]);
-      const [first, second] = ring;
-      if (ring.length === 2) ring = [first, [first[0], second[1]], second, [second[0], first[1]]];
-      tell({ corners: ring });
+      let path = corners.map((corner) => [corner.lng, corner.lat]);
+      const [first, second] = path;
+      if (path.length === 2 && view.drawing === "area") {
+        path = [first, [first[0], second[1]], second, [second[0], first[1]]];
+      }
+      const turns = 360 * Math.round((first[0] - middle) / 360);
+      tell({ corners: path.map(([lon, lat]) => [lon - turns, lat]) });
       corners = [];
     }
     drawSketch();
@@ -105,26 +110,42 @@
     const look = { color: "#1f2933", weight: 2, interactive: false, pane: "markerPane" };
     sketch.clearLayers();
     if (!corners.length) return;
-    sketch.addLayer(L.polygon(pointer ? [...corners, pointer] : corners, { ...look, dashArray: "4" }));
+    const shape = view.drawing === "line" ? L.polyline : L.polygon;
+    sketch.addLayer(shape(pointer ? [...corners, pointer] : corners, { ...look, dashArray: "4" }));
     for (const corner of corners) {
       sketch.addLayer(L.circleMarker(corner, { ...look, radius: 5, fillColor: "white", fillOpacity: 1 }));
     }
   }
 
-  function drawLegend() {
+  function flip(label, row) {
+    if (!switchedOff.delete(label)) switchedOff.add(label);
+    sessionStorage.setItem(SWITCHES, JSON.stringify([...switchedOff]));
+    row.ariaChecked = !switchedOff.has(label);
+    for (const layer of layers.values()) {
+      if (layer.styles?.some((style) => style.label === label)) layer.paint(switchedOff);
+    }
+  }
+
+  // Each entry is also the switch of what it names.
+  function drawLegend(title) {
     legend.replaceChildren();
+    if (title) add(legend, "div", title, "title");
     const listed = new Set([""]);
     for (const { name } of [...view.layers].reverse()) {
-      const { kind, styles, classes } = layers.get(name);
+      const { kind, styles, given } = layers.get(name);
       styles.forEach((style, i) => {
-        if (listed.has(style.label) || !classes.includes(i)) return;
+        if (listed.has(style.label) || !given.includes(i)) return;
         listed.add(style.label);
-        const row = add(legend, "div", "");
+        const row = add(legend, "button", "");
+        Object.assign(row, { role: "switch", ariaChecked: !switchedOff.has(style.label) });
+        row.title = "Click to hide or show";
+        row.onclick = () => flip(style.label, row);
         const swatch = Object.assign(add(row, "canvas", ""), { width: 40, height: 32 });
         const context = swatch.getContext("2d");
         context.scale(2, 2);
         Object.assign(context, { fillStyle: style.colour, globalAlpha: style.opacity });
-        if (kind === "areas") context.fillRect(2, 2, 16, 12);
+        if (kind === "names") context.fillText("Aa", 3, 12);
+        else if (kind === "areas") context.fillRect(2, 2, 16, 12);
         else if (kind === "lines") {
           const width = Math.max(style.size, 1.5);
           for (const x of [1, 8, 15]) context.fillRect(x, 8 - width / 2, style.dashed ? 4 : 7, width);
@@ -158,16 +179,17 @@
     }
     const updates = next.layers.map((packed, order) => {
       if (!layers.has(packed.name)) layers.set(packed.name, new reachplan.Layer(map, packed.name));
-      return layers.get(packed.name).update(packed, order);
+      return layers.get(packed.name).update(packed, order, switchedOff);
     });
-    const [content] = await Promise.all([reachplan.unpack(next.card), ...updates]);
+    const texts = [next.card, next.title].map(reachplan.unpack);
+    const [content, title] = await Promise.all([...texts, ...updates]);
+    if (next.drawing !== view.drawing) corners = [];
     view = next;
     tip.remove();
-    drawLegend();
+    drawLegend(title);
     drawCard(map, content);
-    map.getContainer().classList.toggle("drawing", view.drawing);
+    map.getContainer().classList.toggle("drawing", Boolean(view.drawing));
     map.doubleClickZoom[view.drawing ? "disable" : "enable"]();
-    if (!view.drawing) corners = [];
     drawSketch();
     // Counts finished drawings, for whoever waits for one or times it.
     const { dataset } = map.getContainer();
@@ -177,6 +199,7 @@
   function start(map, region) {
     map.attributionControl.setPrefix("Leaflet");
     L.control.scale({ imperial: false, position: "bottomright" }).addTo(map);
+    middle = (region[0] + region[2]) / 2; // longitudes are told within half a turn of it
     keepView(map, region);
     legend = Object.assign(panel(map, "bottomleft", "panel legend"), { hidden: true });
     card = Object.assign(panel(map, "topright", "panel card"), { hidden: true });

@@ -1,11 +1,10 @@
-// Many points as one Leaflet path, painted straight onto the canvas. With the option `names`,
-// only the names of places are painted.
+// Many points as one Leaflet path, painted straight onto the canvas.
 "use strict";
 window.reachplan = window.reachplan || {};
 
 (function () {
   const MOST_CIRCLES = 1500; // with more people points in view, they are drawn as a density
-  const MOST_LABELS = 14;
+  const PIXELS_A_LABEL = 22000;
 
   function paintMarker(context, style, x, y, radius) {
     const r = radius;
@@ -60,9 +59,10 @@ window.reachplan = window.reachplan || {};
         if (classes[i] >= 0 && x >= min.x && x < max.x && y >= min.y && y < max.y) seen.push(i);
       }
       renderer._ctx.save();
-      if (!shapes.people) this.paintMarkers(renderer._ctx, seen);
+      if (this.layer.kind === "names") this.paintNames(renderer._ctx, seen, max.subtract(min));
+      else if (!shapes.people) this.paintMarkers(renderer._ctx, seen);
       else if (seen.length <= (shapes.cell ? 0 : MOST_CIRCLES)) this.paintCircles(renderer._ctx, seen);
-      else if (!this.options.names) this.paintDensity(renderer._ctx, seen, min, max);
+      else this.paintDensity(renderer._ctx, seen, min, max);
       renderer._ctx.restore();
     },
     x(i) {
@@ -95,13 +95,13 @@ window.reachplan = window.reachplan || {};
       for (const i of seen) {
         this.radii[i] = Math.max(largest * Math.sqrt(shapes.people[i] / most), 3);
       }
-      if (this.options.names) return this.paintNames(context, seen);
       for (const i of seen) paintMarker(context, styles[classes[i]], this.x(i), this.y(i), this.radii[i]);
     },
 
-    // The largest places are named, so that the map reads without tiles.
-    paintNames(context, largestFirst) {
-      const taken = [], named = new Set([""]);
+    // As many names as have room, so that the map reads without tiles and more come with the zoom.
+    paintNames(context, largestFirst, size) {
+      const taken = [], most = (size.x * size.y) / PIXELS_A_LABEL;
+      this.named = [];
       context.font = "12px system-ui, sans-serif";
       context.textAlign = "center";
       context.lineJoin = "round";
@@ -109,15 +109,14 @@ window.reachplan = window.reachplan || {};
       context.strokeStyle = "rgba(255, 255, 255, 0.9)";
       context.fillStyle = "#1f2933";
       for (const i of largestFirst) {
-        // "Baiti 7" and "Baiti 11" are parts of one place.
-        const name = (this.layer.shapes.tips[i] || "").replace(/ \d+$/, "").slice(0, 30);
-        if (named.has(name) || taken.length === MOST_LABELS) continue;
-        const x = this.x(i), y = this.y(i) - Math.max(this.radii[i], 10) - 4;
-        const half = context.measureText(name).width / 2 + 6;
-        const box = L.bounds([x - half, y - 14], [x + half, y + 6]);
-        if (taken.some((other) => other.intersects(box))) continue;
-        taken.push(box);
-        named.add(name);
+        if (taken.length >= most) break;
+        const name = this.layer.shapes.tips[i], x = this.x(i), y = this.y(i) - 14;
+        const half = context.measureText(name).width / 2 + 14;
+        const box = L.bounds([x - half, y - 22], [x + half, y + 12]);
+        const repeats = (other) => other.name === name && other.box.getCenter().distanceTo([x, y]) < 250;
+        if (taken.some((other) => other.box.intersects(box) || repeats(other))) continue;
+        taken.push({ box, name });
+        this.named.push(name);
         context.strokeText(name, x, y);
         context.fillText(name, x, y);
       }
