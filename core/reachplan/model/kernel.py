@@ -43,7 +43,8 @@ def inner_kernel(function: Function) -> Function:
 
 
 def _compiled(function: Function, **options: bool) -> Function:
-    compiled: Any = numba.njit(nogil=True, no_cfunc_wrapper=True, **options)(function)
+    njit: Any = numba.njit  # its type stubs leave out the two wrapper options
+    compiled = njit(nogil=True, no_cfunc_wrapper=True, **options)(function)
     with suppress(*_NUMBA_FAULTS):
         compiled._cache = _disk_cache(function)
     with suppress(*_NUMBA_FAULTS):
