@@ -9,6 +9,8 @@ from reachplan.scenario.kinds import Choice, Lookup, Number, Switch, metres
 from reachplan.scenario.radius import Radius, RadiusKind
 
 TravelMode = Literal["drive", "walk"]
+WeakMeans = Literal["walk", "slow", "closed"]
+Join = Literal["any", "nearest"]
 
 # Kilometres an hour. A class that is not listed takes the speed of "other".
 SPEEDS = {
@@ -21,6 +23,15 @@ SLOWEST_KMH, FASTEST_KMH, FASTEST_WALK_KMH = 1, 130, 10
 LONGEST_WALK_M = 100_000
 
 _TRAVEL = {"section": "Travel", "assumption": ""}
+_DETAIL = _TRAVEL | {"fold": "Walking, ferries and joining the roads"}
+_MANNERS = {
+    ("drive", "walk"): "by vehicle in the wet season",
+    ("drive", "slow"): "by vehicle in the dry season",
+    ("drive", "closed"): "by vehicle with weak roads closed",
+    ("walk", "walk"): "on foot",
+    ("walk", "slow"): "on foot in the dry season",
+    ("walk", "closed"): "on foot with weak roads closed",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +45,36 @@ class TravelSettings:
         "drive", Choice({"drive": "By vehicle", "walk": "On foot"}), "People travel",
         noun="travel mode", flag="--travel-mode", help="For a radius in minutes.",
         applies=lambda scenario: scenario.settings.in_minutes, **_TRAVEL,
+    )  # fmt: skip
+    weak_means: WeakMeans = setting(
+        "walk",
+        Choice({
+            "walk": "Wet season: only on foot", "slow": "Dry season: slowly",
+            "closed": "Not at all",
+        }),
+        "Weak roads can be used", noun="meaning of a weak road", flag="--weak-means",
+        help="What a weak road is good for until it is upgraded, with a radius in minutes.",
+        applies=lambda scenario: scenario.settings.in_minutes, if_not_stored="closed", **_TRAVEL,
+    )  # fmt: skip
+    slow_factor: float = setting(
+        0.5, Number(0.01, 1), "Share of its speed that a weak road keeps",
+        noun="share of its speed that a weak road keeps", flag="--slow-factor",
+        help="In the dry season. A vehicle is never slower than a walk.",
+        applies=lambda scenario: scenario.settings.drives and scenario.settings.in_dry_season,
+        **_TRAVEL,
+    )  # fmt: skip
+    join: Join = setting(
+        "any",
+        Choice({"any": "Whichever road serves them best", "nearest": "Only their nearest road"}),
+        "People walk to", noun="way of joining roads", flag="--join",
+        help="Nearest, with weak roads closed, is the rule of the first release.",
+        if_not_stored="nearest", **_DETAIL,
+    )  # fmt: skip
+    offroad_kmh: float = setting(
+        3, Number(0.1, FASTEST_WALK_KMH, "km/h"), "Walking speed off the road",
+        noun="walking speed off the road in km/h", flag="--offroad-speed",
+        help="On flat land, where no land cover or friction raster says otherwise.",
+        applies=lambda scenario: scenario.settings.walks_over_land, **_DETAIL,
     )  # fmt: skip
     walk_kmh: float = setting(
         4.5, Number(SLOWEST_KMH, FASTEST_WALK_KMH, "km/h"), "Walking speed",
@@ -68,3 +109,30 @@ class TravelSettings:
     @property
     def in_minutes(self) -> bool:
         return self.radius.unit == "min"
+
+    @property
+    def drives(self) -> bool:
+        return self.in_minutes and self.travel_mode == "drive"
+
+    @property
+    def in_dry_season(self) -> bool:
+        return self.in_minutes and self.weak_means == "slow"
+
+    @property
+    def walks_over_land(self) -> bool:
+        """Whether people may walk anywhere, and not only from home to a road."""
+        return self.in_minutes and self.join == "any"
+
+    @property
+    def manner(self) -> str:
+        """The mode and the season, such as "by vehicle in the wet season"."""
+        if not self.in_minutes:
+            return "by road"
+        return _MANNERS[self.travel_mode, self.weak_means]
+
+    @property
+    def reach(self) -> str:
+        """For headlines, such as "within 60 minutes on foot" or "within 5 km by road"."""
+        value = self.radius.value
+        minutes = "1 minute" if value == 1 else f"{value:.10g} minutes"
+        return f"within {minutes if self.in_minutes else self.radius} {self.manner}"
