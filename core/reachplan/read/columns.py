@@ -51,6 +51,10 @@ _HEADERS = {
         rf"{_NOT_A_COUNT}(.* )?{_PEOPLE}( .*)?",
     ),
     "cost": (_COST, rf"(?!.*\b(per|km|centre|center|code|id)\b)(.* )?{_COST}( .*)?"),
+    "capacity": (
+        r"capacity|capacite|capacidad|capacidade|capaciteit|kapazitat",
+        r"(?!.*\b(beds?|lits?|camas?|water|tank|storage)\b)(.* )?capacity( .*)?",
+    ),
     "kind": (r"kind|type|amenity|category|place", r"facility (type|category)|healthcare"),
     "highway": (r"highway", r"fclass|road ?(class|type)", r"class|type|category"),
     "surface": (r"surface", r"(road )?surf\w*( type)?|pavement|pav type"),

@@ -17,6 +17,7 @@ from reachplan.read.table import Table
 from reachplan.read.tags import as_texts
 from reachplan.scenario import limits
 from reachplan.scenario.layers import (
+    SITE_AMOUNTS,
     AreaLayer,
     Bounds,
     Floats,
@@ -25,10 +26,14 @@ from reachplan.scenario.layers import (
     Report,
     Shapes,
 )
+from reachplan.scenario.roles import PLACE_COLUMNS
 
 POINT, LINE, POLYGON = 0, 1, 2  # dimensions
 _KINDS = ("point", "line", "polygon")
-_LIMITS = {"people": limits.PEOPLE, "cost": limits.MONEY}
+_LIMITS = {"people": limits.PEOPLE, "cost": limits.MONEY} | dict.fromkeys(
+    SITE_AMOUNTS, limits.MONEY
+)
+_KEPT_CELLS = 2_000_000  # a larger table keeps only the columns with few different values
 
 
 @dataclass(frozen=True)
@@ -42,10 +47,22 @@ class Features:
 
     def points(self) -> PointLayer:
         lon, lat = shapely.get_coordinates(shapely.point_on_surface(self.shapes)).T
-        return PointLayer.of(lon, lat, self.report, **self.values)
+        return PointLayer.of(lon, lat, self.report, **self._columns())
 
     def areas(self) -> AreaLayer:
-        return AreaLayer.of(self.shapes, self.report, **self.values)
+        return AreaLayer.of(self.shapes, self.report, **self._columns())
+
+    def _columns(self) -> dict[str, Any]:
+        values = dict(self.values)
+        amounts = {role: values.pop(role) for role in SITE_AMOUNTS if role in values}
+        small = len(self.shapes) * len(self.cells) <= _KEPT_CELLS
+        placing = {self.report.columns.get(role) for role in PLACE_COLUMNS}
+        cells = {
+            header: as_texts(column)
+            for header, column in self.cells.items()
+            if header not in placing and (small or len(set(column[:10_000])) <= 100)
+        }
+        return values | {"amounts": amounts, "cells": cells}
 
 
 def read_features(
@@ -115,11 +132,12 @@ def with_columns(table: Table, options: ReadOptions, roles: Sequence[str]) -> Re
         is_wkt = any(map(WKT.match, as_texts(table.cells[columns["geometry"]][:100])))
         for role in ("lon", "lat") if is_wkt else ("geometry",):
             del columns[role]
-    if "cost" in columns and "cost" not in chosen:
-        costs = parse_numbers(table.cells[columns["cost"]], ".")
-        if costs.unreadable.any() and np.isnan(costs.values).all():
-            header = quoted(columns.pop("cost"))
-            notes.append(f"{table.report.source}: {header} holds no numbers, so it is not a cost.")
+    for role in ("cost", *SITE_AMOUNTS):
+        if role in columns and role not in chosen:
+            numbers = parse_numbers(table.cells[columns[role]], ".")
+            if numbers.unreadable.any() and np.isnan(numbers.values).all():
+                header, source = quoted(columns.pop(role)), table.report.source
+                notes.append(f"{source}: {header} holds no numbers, so it is not a {role}.")
     return replace(table.report, columns=columns, available_columns=tuple(headers)).warn(*notes)
 
 
@@ -172,6 +190,6 @@ def _amounts(
     if numbers.blank.all():
         rows.warnings.append(f"{rows.source}: the column {quoted(header)} is empty.")
         return amounts
-    outcome = "counts as 0 people" if role == "people" else "gets the usual cost"
+    outcome = "counts as 0 people" if role == "people" else f"gets the usual {role}"
     rows.warn(numbers.blank, lambda _: f"no value under {quoted(header)}, so it {outcome}")
     return np.where(numbers.blank, 0.0, amounts) if role == "people" else amounts

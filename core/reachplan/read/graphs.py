@@ -14,11 +14,13 @@ from defusedxml.ElementTree import iterparse
 from reachplan.model.errors import InputError
 from reachplan.read import crs as coordinates
 from reachplan.read.network import Vertices, refuse_many_junctions, split_at_junctions
+from reachplan.read.osm_features import OsmFeatures
 from reachplan.read.problems import explaining, quoted
 from reachplan.read.sources import DataFile
 from reachplan.read.tags import as_text, as_texts, normalise_road_tags
 from reachplan.read.text import refuse_deep_nesting, refuse_depth
-from reachplan.scenario.layers import OSM_CREDIT, ROAD_TAGS, ReadOptions, Report, RoadLayer
+from reachplan.read.ways import Use, sort_lines
+from reachplan.scenario.layers import OSM_CREDIT, ROAD_TAGS, Extract, ReadOptions, Report
 
 # What differs between a road's two directions or its pieces, and says nothing of its state.
 _NOT_COLUMNS = {"geometry", "length", "reversed", "oneway", "osmid", "id", "key", *ROAD_TAGS}
@@ -34,7 +36,7 @@ class _Edge:
     data: dict[str, Any]
 
 
-def read_graphml(file: DataFile, options: ReadOptions, area: Any = None) -> RoadLayer:
+def read_graphml(file: DataFile, options: ReadOptions, area: Any = None) -> Extract:
     content = file.recoded_xml() or file.content()
     with explaining(file.name, "GraphML"):
         depth = 0
@@ -44,12 +46,12 @@ def read_graphml(file: DataFile, options: ReadOptions, area: Any = None) -> Road
             element.clear()
         # OSMnx's own loader refuses attributes of types that it does not expect.
         graph = nx.read_graphml(io.BytesIO(content), force_multigraph=True)
-    return roads_from_graph(graph, Report(file.name, file.format.value), options, area)
+    return extract_from_graph(graph, Report(file.name, file.format.value), options, area)
 
 
-def roads_from_graph(
+def extract_from_graph(
     graph: Any, report: Report, options: ReadOptions, area: Any = None
-) -> RoadLayer:
+) -> Extract:
     """One two-way road for each pair of opposite edges, with pieces of one way joined up."""
     source = report.source
     if not graph.number_of_edges():
@@ -78,18 +80,25 @@ def roads_from_graph(
         raise InputError(f"{source} has nodes that lie off the Earth. {coordinates.CHOOSE_CRS}")
     fords = [number[n] for n, ford in graph.nodes(data="ford") if as_text(ford) not in ("", "no")]
     from_osm = any("osmid" in edge.data for edge in edges)
-    return split_at_junctions(
-        replace(vertices, lon_lat=np.column_stack([lon, lat])),
-        {key: values[first_edges] for key, values in tags.items()},
+    vertices = replace(vertices, lon_lat=np.column_stack([lon, lat]))
+    tags = {key: values[first_edges] for key, values in tags.items()}
+    use, kind = sort_lines(tags, footpaths=options.footpaths)
+    others, lines = OsmFeatures(), shapely.linestrings(vertices.lon_lat, indices=vertices.line)
+    for way in np.flatnonzero(use != Use.ROAD):
+        others.add_line(use[way], kind[way], tags["name"][way], lines[way])
+    roads = split_at_junctions(
+        vertices.take((use == Use.ROAD)[vertices.line]),
+        tags,
         replace(
             report,
-            rows=len(first_edges),
+            rows=int((use == Use.ROAD).sum()),
             crs=coordinates.crs_label(crs),
             credit=OSM_CREDIT if from_osm else "",
         ),
         fords=np.array(fords, dtype=np.int64),
         area=area,
     )
+    return others.extract(roads, area=area)
 
 
 def _two_way_edges(graph: Any, number: dict[Any, int], source: str) -> Iterator[_Edge]:

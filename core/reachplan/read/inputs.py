@@ -16,12 +16,12 @@ from reachplan.read import crs as coordinates
 from reachplan.read.datasets import Dataset, is_instance, open_dataset
 from reachplan.read.features import LINE, POINT, POLYGON, read_features
 from reachplan.read.formats import OSM, RASTERS, Format
-from reachplan.read.osm_features import OsmFeatures
 from reachplan.read.osm_file import read_osm, read_osm_features
 from reachplan.read.sources import Source
 from reachplan.scenario.layers import (
     FACILITY_KINDS,
     ROAD_TAGS,
+    SITE_AMOUNTS,
     AreaLayer,
     Bounds,
     DepthGrid,
@@ -49,24 +49,22 @@ def read_roads(source: Source, options: ReadOptions | None = None, *, area: Any 
     """Roads that touch `area`, with the rest of what an OpenStreetMap file holds."""
     area = None if area is None else coordinates.checked_area(area)
     if is_instance(source, "networkx", "Graph"):
-        from reachplan.read.graphs import roads_from_graph
+        from reachplan.read.graphs import extract_from_graph
 
         report = Report("The graph", "OSMnx graph")
-        return OsmFeatures().extract(
-            roads_from_graph(source, report, options or ReadOptions(), area)
-        )
+        return extract_from_graph(source, report, options or ReadOptions(), area)
     with open_dataset(source, options, ("Line",)) as dataset:
         if dataset.format in OSM:
             extract = read_osm(dataset.data, dataset.options, area)
         elif dataset.format is Format.GRAPHML:
             from reachplan.read.graphs import read_graphml
 
-            extract = OsmFeatures().extract(read_graphml(dataset.data, dataset.options, area))
+            extract = read_graphml(dataset.data, dataset.options, area)
         else:
-            from reachplan.read.lines import roads_from_lines
+            from reachplan.read.lines import extract_from_lines
 
             features = read_features(dataset.table("roads"), dataset.options, ROAD_TAGS, [LINE])
-            return OsmFeatures().extract(roads_from_lines(features, area))
+            return extract_from_lines(features, area, footpaths=dataset.options.footpaths)
         report = dataset.with_choice(extract.roads.report)
         return replace(extract, roads=replace(extract.roads, report=report))
 
@@ -115,7 +113,7 @@ def read_sites(
         if dataset.format in OSM:
             facilities = read_osm_features(dataset.data).facilities[kind]
             return _from_osm(facilities, f"facilities for {kind}", dataset, near)
-        table, roles = dataset.table("facilities or sites"), ("name", "cost", "kind")
+        table, roles = dataset.table("facilities or sites"), ("name", "cost", "kind", *SITE_AMOUNTS)
         sites = read_features(table, dataset.options, roles, [POINT, POLYGON], near).points()
     if pharmacies := sum(text.lower() == "pharmacy" for text in sites.kind):
         warning = f"{sites.report.source}: every row counts, also the {pharmacies:,} pharmacies."

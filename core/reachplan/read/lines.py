@@ -14,21 +14,28 @@ from reachplan.read.crs import METRES_PER_DEGREE
 from reachplan.read.features import Features
 from reachplan.read.network import Vertices, refuse_many_junctions, split_at_junctions
 from reachplan.read.numbers import parse_numbers
+from reachplan.read.osm_features import OsmFeatures
 from reachplan.read.tags import as_texts, normalise_road_tags
-from reachplan.scenario.layers import ROAD_TAGS, Floats, Integers, RoadLayer, Texts
+from reachplan.read.ways import SORTING_TAGS, Use, sort_lines
+from reachplan.scenario.layers import ROAD_TAGS, Extract, Floats, Integers, Texts
 
 DEAD_END_METRES = 3.0  # a loose end joins a line this near
 JOINED_END_METRES = 0.5  # an end that already meets another line joins one this near
 _MOST_NEIGHBOURS = 200  # line pieces within that distance of an end, on average
 
 
-def roads_from_lines(features: Features, area: Any = None) -> RoadLayer:
-    report = features.report
+def extract_from_lines(features: Features, area: Any = None, *, footpaths: bool = False) -> Extract:
+    """The roads among the lines that touch `area`, and any paths, ferries and waterways."""
+    report, tags, others = features.report, _tags(features), OsmFeatures()
+    use, kind = sort_lines(tags, footpaths=footpaths)
+    for row in np.flatnonzero(use != Use.ROAD):
+        others.add_line(use[row], kind[row], tags["name"][row], features.shapes[row])
     parts, feature = shapely.get_parts(features.shapes, return_index=True)
     wanted = ~shapely.is_empty(parts) & (area is None or shapely.intersects(area, parts))
+    wanted &= use[feature] == Use.ROAD
     parts, feature = parts[wanted], feature[wanted]
     refuse_many_junctions(len(parts) // 2, report.source)
-    tags = {key: values[feature] for key, values in _tags(features).items()}
+    tags = {key: values[feature] for key, values in tags.items()}
     level = _levels(tags)
 
     lon_lat, line = shapely.get_coordinates(parts, return_index=True)
@@ -37,7 +44,7 @@ def roads_from_lines(features: Features, area: Any = None) -> RoadLayer:
     vertices = Vertices(line, place, lon_lat).without_repeats()
     if len(vertices.line):
         vertices = _join_near_ends(_lift_crossings(vertices, level), level, report.source)
-    return split_at_junctions(vertices, tags, report, area=area)
+    return others.extract(split_at_junctions(vertices, tags, report, area=area), area=area)
 
 
 def _tags(features: Features) -> dict[str, Texts]:
@@ -45,9 +52,10 @@ def _tags(features: Features) -> dict[str, Texts]:
     if "other_tags" in features.cells:  # where GDAL and QGIS put most of OpenStreetMap's tags
         texts = as_texts(features.cells["other_tags"])
         packed = [dict(re.findall(r'"(\w+)"=>"([^"]*)"', text)) for text in texts]
-        raw = {key: [each.get(key) for each in packed] for key in (*ROAD_TAGS, "layer")} | raw
+        keys = (*ROAD_TAGS, *SORTING_TAGS, "layer")
+        raw = {key: [each.get(key) for each in packed] for key in keys} | raw
     tags = normalise_road_tags(raw, len(features.shapes))
-    others = features.cells | ({"layer": raw["layer"]} if "layer" in raw else {})
+    others = {key: cells for key, cells in raw.items() if any(cells)} | features.cells
     return tags | {key: as_texts(cells) for key, cells in others.items() if key not in tags}
 
 

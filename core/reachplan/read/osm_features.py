@@ -2,22 +2,25 @@
 
 from collections import defaultdict
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import shapely
 
 from reachplan.read.tags import PLACES, Tags, as_text, facility_kinds, population
+from reachplan.read.ways import Use, lake_kind
 from reachplan.scenario.layers import (
     FACILITY_KINDS,
     AreaLayer,
     Extract,
+    LineLayer,
     PointLayer,
     Report,
     RoadLayer,
 )
 
 DISTRICT_LEVELS = tuple(str(level) for level in range(3, 11))
+Layer = TypeVar("Layer", LineLayer, AreaLayer)
 
 
 def is_district(tags: Tags) -> bool:
@@ -25,11 +28,12 @@ def is_district(tags: Tags) -> bool:
 
 
 def is_feature(tags: Tags) -> bool:
-    return tags.get("place") in PLACES or is_district(tags) or bool(facility_kinds(tags))
+    mapped = tags.get("place") in PLACES or is_district(tags)
+    return mapped or bool(facility_kinds(tags) or lake_kind(tags))
 
 
 class OsmFeatures:
-    """Collects places, facilities and districts."""
+    """Collects all that is not a road or a building."""
 
     def __init__(self) -> None:
         self._found: defaultdict[str, list[tuple[Any, str, str, float]]] = defaultdict(list)
@@ -44,21 +48,41 @@ class OsmFeatures:
             self._found[kind].append((shape, name, value, np.nan))
         if name and is_district(tags) and shape.area > 0:
             self._found["districts"].append((shape, name, tags.get("admin_level"), np.nan))
+        if (kind := lake_kind(tags)) and shape.area > 0:
+            valid = shapely.make_valid(shape, method="structure", keep_collapsed=False)
+            self._found["lakes"].append((valid, name, kind, np.nan))
+
+    def add_line(self, use: Use, kind: str, name: str, shape: Any) -> None:
+        """Keep a path, a ferry or a waterway. Lines of any other use are passed over."""
+        if use in (Use.PATH, Use.FERRY, Use.WATER):
+            parts = (part for part in shapely.get_parts(shape) if part.length > 0)
+            self._found[use] += [(part, as_text(name), kind, np.nan) for part in parts]
 
     def extract(self, roads: RoadLayer, homes: Any = (), area: Any = None) -> Extract:
         """`homes` holds the longitude and latitude of each building."""
         origin = roads.report
         report = Report(origin.source, origin.format, credit=origin.credit)
         lon, lat = np.reshape(homes, (-1, 2)).T
-        shapes, columns = self._columns("districts")
-        districts = AreaLayer.of(shapes, replace(report, rows=len(shapes)), **columns)
+        # Water just outside an area still says which side of its edge is land.
+        around = None if area is None else area.envelope
         return Extract(
             roads=roads,
             places=_within(self._points("places", report), area),
             buildings=_within(PointLayer.of(lon, lat, report), area),
             facilities={kind: _within(self._points(kind, report), area) for kind in FACILITY_KINDS},
-            districts=districts if area is None else districts.take(area.intersects(shapes)),
+            districts=self._shapes(AreaLayer, "districts", report, area),
+            paths=self._shapes(LineLayer, Use.PATH, report, area),
+            ferries=self._shapes(LineLayer, Use.FERRY, report, area),
+            waterways=self._shapes(LineLayer, Use.WATER, report, around),
+            lakes=self._shapes(AreaLayer, "lakes", report, around),
         )
+
+    def _shapes(self, kind: type[Layer], layer: str, report: Report, area: Any) -> Layer:
+        shapes, columns = self._columns(layer)
+        found = kind.of(shapes, report, **columns)
+        if area is not None:
+            found = found.take(shapely.intersects(area, shapes))
+        return replace(found, report=replace(report, rows=len(found)))
 
     def _columns(self, layer: str) -> tuple[Any, dict[str, Any]]:
         shapes, name, kind, people = np.array(self._found[layer], dtype=object).reshape(-1, 4).T

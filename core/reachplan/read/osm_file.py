@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import osmium
 import shapely
-from osmium.filter import IdFilter, KeyFilter, TagFilter
+from osmium.filter import IdFilter, KeyFilter
 
 from reachplan.model.errors import InputError
 from reachplan.read.formats import Format
@@ -17,10 +17,11 @@ from reachplan.read.network import Vertices, refuse_many_junctions, split_at_jun
 from reachplan.read.osm_features import OsmFeatures, is_feature
 from reachplan.read.problems import explaining
 from reachplan.read.sources import DataFile
-from reachplan.read.tags import NOT_HOMES, normalise_road_tags, road_classes
+from reachplan.read.tags import NOT_HOMES, normalise_road_tags
+from reachplan.read.ways import LAKE_TAGS, LINE_TAGS, Use, use_of
 from reachplan.scenario.layers import OSM_CREDIT, ROAD_TAGS, Extract, ReadOptions, Report, RoadLayer
 
-_FEATURE_KEYS = ("place", "amenity", "healthcare", "boundary")
+_FEATURE_KEYS = ("place", "amenity", "healthcare", "boundary", *LAKE_TAGS)
 Position = tuple[float, float]
 
 
@@ -50,7 +51,7 @@ class _Reader:
         self._file = file
         self._input = _osmium_input(file)
         self._area = area
-        self._classes = frozenset(road_classes(footpaths=options.footpaths))
+        self._footpaths = options.footpaths
         self._locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
         self._locations.ignore_errors()
         self._wkb = osmium.geom.WKBFactory()
@@ -64,10 +65,14 @@ class _Reader:
             self._add_node(node)
 
     def scan_roads(self) -> None:
-        roads = TagFilter(*(("highway", value) for value in self._classes))
-        for way in self._objects(osmium.osm.WAY, roads, self._locations):
-            if way.tags.get("area") != "yes":
+        for way in self._objects(osmium.osm.WAY, KeyFilter("highway", *LINE_TAGS), self._locations):
+            use, kind = use_of(way.tags, footpaths=self._footpaths)
+            if use is Use.NONE or way.tags.get("area") == "yes":
+                continue
+            if use is Use.ROAD:
                 self._add_road(way)
+            else:
+                self.features.add_line(use, kind, way.tags.get("name", ""), self._line(way))
 
     def scan_features(self) -> None:
         keys = KeyFilter(*_FEATURE_KEYS, "building")

@@ -83,6 +83,11 @@ def as_text(value: Any) -> str:
     return "" if text.lower() in _MISSING else text
 
 
+def is_yes(value: Any) -> bool:
+    """Whether a tag such as `tunnel` or `ford` is set, to anything but no."""
+    return as_text(value).lower() not in _NO
+
+
 def as_texts(values: Iterable[Any]) -> Texts:
     return np.fromiter(map(as_text, values), dtype=object)
 

@@ -12,19 +12,24 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from reachplan.model.errors import InputError
+
 Bounds = tuple[float, float, float, float]  # west, south, east, north
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Texts = NDArray[np.object_]
 Shapes = NDArray[np.object_]  # shapely geometries
 
-COLUMN_ROLES = ("lon", "lat", "geometry", "name", "people", "cost", "kind")
+# Columns of numbers on facilities and sites. Each has its headers in `read.columns`.
+SITE_AMOUNTS = ("capacity",)
+COLUMN_ROLES = ("lon", "lat", "geometry", "name", "people", "cost", "kind", *SITE_AMOUNTS)
 ROAD_TAGS = (
     "name", "highway", "surface", "tracktype", "smoothness", "ford", "flood_prone", "bridge",
     "tunnel",
 )  # fmt: skip
 FACILITY_KINDS = ("health", "schools")
 OSM_CREDIT = "© OpenStreetMap contributors, ODbL"
+_TABLES = ("amounts", "cells")
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,20 @@ class ReadOptions:
 
 
 @dataclass(frozen=True)
+class Doubt:
+    """Something in a file that may make the figures wrong. `stake` is as for a `Finding`.
+
+    `reread` holds the `ReadOptions` to change, where reading the file again would mend it.
+    """
+
+    text: str
+    remedy: str
+    stake: float
+    reread: Mapping[str, str | float | bool | tuple[str, ...]] = field(default_factory=dict)
+    reread_label: str = ""
+
+
+@dataclass(frozen=True)
 class Report:
     """How a source was understood. Show the warnings to the user."""
 
@@ -57,9 +76,17 @@ class Report:
     encoding: str | None = None
     warnings: tuple[str, ...] = ()
     credit: str = ""
+    doubts: tuple[Doubt, ...] = ()
+    notes: tuple[str, ...] = ()  # what was done to the data by a rule or on request
 
     def warn(self, *warnings: str) -> Self:
         return replace(self, warnings=self.warnings + warnings)
+
+    def doubt(self, *doubts: Doubt) -> Self:
+        return replace(self, doubts=self.doubts + doubts)
+
+    def note(self, *notes: str) -> Self:
+        return replace(self, notes=self.notes + notes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,14 +124,31 @@ class _Features:
     kind: Texts
     row: Integers  # as the user sees it in the file, from 1; 0 for raster cells and OSM
     report: Report
+    # Further numbers by their role, such as "capacity". Only roles that have a column are there.
+    amounts: Mapping[str, Floats] = field(default_factory=dict, kw_only=True)
+    # The file's own columns as text, by header. See `column`.
+    cells: Mapping[str, Texts] = field(default_factory=dict, kw_only=True)
 
     def __len__(self) -> int:
         return len(self.row)
 
+    def column(self, header: str) -> Texts:
+        """A column of the file as text, by its header in any case."""
+        for known in (header, *self.cells):
+            if known in self.cells and known.casefold() == header.strip().casefold():
+                return self.cells[known]
+        others = f"It has: {', '.join(self.cells)}." if self.cells else "It has no columns."
+        raise InputError(f'{self.report.source} has no column "{header}". {others}')
+
     def take(self, chosen: NDArray[Any]) -> Self:
         """The features that a mask or a list of positions selects."""
-        arrays = (f.name for f in fields(self) if f.name != "report")
-        return replace(self, **{name: getattr(self, name)[chosen] for name in arrays})
+        parts = {f.name: getattr(self, f.name) for f in fields(self) if f.name != "report"}
+        tables: dict[str, Any] = {
+            name: {key: values[chosen] for key, values in parts.pop(name).items()}
+            for name in _TABLES
+        }
+        arrays: dict[str, Any] = {name: values[chosen] for name, values in parts.items()}
+        return replace(self, **arrays | tables)
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,6 +188,23 @@ class AreaLayer(_Features):
 
 
 @dataclass(frozen=True, eq=False)
+class LineLayer(_Features):
+    """Single lines that need not form a network: footpaths, ferries or waterways."""
+
+    lines: Shapes
+
+    @classmethod
+    def of(cls, lines: Any, report: Report, **columns: Any) -> Self:
+        """Lines with any of `name`, `people`, `cost`, `kind` and `row`."""
+        shapes = np.fromiter(lines, dtype=object)
+        return cls(lines=shapes, report=report, **_filled(len(shapes), columns))
+
+    @property
+    def bounds(self) -> Bounds:
+        return bounds_of(self.lines)
+
+
+@dataclass(frozen=True, eq=False)
 class DepthGrid:
     """Water depths, north up, with cells of equal size in degrees. NaN is no data."""
 
@@ -163,15 +224,26 @@ class DepthGrid:
         return depths
 
 
+def _no_lines() -> LineLayer:
+    return LineLayer.of([], Report(""))
+
+
 @dataclass(frozen=True, eq=False)
 class Extract:
-    """All that one OpenStreetMap file or download holds. Any layer but the roads may be empty."""
+    """All that one source of roads holds. Any layer but the roads may be empty."""
 
     roads: RoadLayer
     places: PointLayer  # kind: city, town, village, hamlet...; people: the population tag
     buildings: PointLayer  # the centres of those that may be homes; no people
     facilities: Mapping[str, PointLayer]  # by FACILITY_KINDS; kind: hospital, clinic, school...
     districts: AreaLayer  # of every level; kind: the admin_level, such as "6"
+    paths: LineLayer = field(default_factory=_no_lines)  # not taken as roads; kind: the class
+    ferries: LineLayer = field(default_factory=_no_lines)
+    # kind: river, canal or coastline. A coastline has the land on its left.
+    waterways: LineLayer = field(default_factory=_no_lines)
+    lakes: AreaLayer = field(default_factory=lambda: AreaLayer.of([], Report("")))  # rivers too
+    # Where a file of lines may be torn. kind: gap or crossing; name: a few words about it.
+    tears: PointLayer = field(default_factory=lambda: PointLayer.of([], [], Report("")))
 
 
 def bounds_of(shapes: Any) -> Bounds:
@@ -187,4 +259,7 @@ def _filled(count: int, columns: Mapping[str, Any]) -> dict[str, Any]:
         "kind": np.full(count, "", dtype=object),
         "row": np.zeros(count, dtype=np.int64),
     }
-    return blanks | {key: np.asarray(v, dtype=blanks[key].dtype) for key, v in columns.items()}
+    return blanks | {
+        key: values if key in _TABLES else np.asarray(values, dtype=blanks[key].dtype)
+        for key, values in columns.items()
+    }

@@ -8,7 +8,14 @@ import shapely
 from numpy.typing import NDArray
 
 from reachplan.build.built import NO_DISTRICT, OFF_NETWORK, Built
-from reachplan.scenario.layers import ROAD_TAGS, AreaLayer, DepthGrid, PointLayer, RoadLayer
+from reachplan.scenario.layers import (
+    ROAD_TAGS,
+    AreaLayer,
+    DepthGrid,
+    LineLayer,
+    PointLayer,
+    RoadLayer,
+)
 from reachplan.scenario.limits import MONEY, PEOPLE
 from reachplan.scenario.scenario import Scenario
 from reachplan.store.packing import require
@@ -57,8 +64,9 @@ def _check_layers(scenario: Scenario) -> None:
     extract, flood = scenario.extract, scenario.flood
     _check_roads(extract.roads)
     mapped = extract.places, extract.buildings, extract.districts, *extract.facilities.values()
-    for layer in (*mapped, *scenario.layers.values()):
-        if isinstance(layer, PointLayer | AreaLayer):
+    around = extract.paths, extract.ferries, extract.waterways, extract.lakes, extract.tears
+    for layer in (*mapped, *around, *scenario.layers.values()):
+        if isinstance(layer, PointLayer | LineLayer | AreaLayer):
             _check_table(layer)
     if isinstance(flood, DepthGrid):
         west, south, east, north = flood.bounds
@@ -83,7 +91,10 @@ def _check_table(table: Any, *, gaps: bool = True) -> None:
         values = getattr(table, field.name)
         if gaps and field.name in ("people", "cost"):
             values = np.where(np.isnan(values), 0, values)
-        if field.name != "report":
+        if isinstance(values, dict):
+            for column in values.values():
+                _check_column(field.name, column, len(table))
+        elif field.name != "report":
             _check_column(field.name, values, len(table))
 
 

@@ -22,7 +22,16 @@ from reachplan.model.instance import Instance
 from reachplan.model.result import Result
 from reachplan.scenario import limits
 from reachplan.scenario.edits import FloodZone, RoadEdit, SiteEdit
-from reachplan.scenario.layers import AreaLayer, DepthGrid, Extract, PointLayer, Report, RoadLayer
+from reachplan.scenario.layers import (
+    AreaLayer,
+    DepthGrid,
+    Doubt,
+    Extract,
+    LineLayer,
+    PointLayer,
+    Report,
+    RoadLayer,
+)
 from reachplan.scenario.radius import Radius
 from reachplan.scenario.scenario import Scenario
 from reachplan.scenario.settings import ScenarioSettings
@@ -38,7 +47,7 @@ _DOCUMENT, _ARRAYS, _RESULT = "scenario.json", "arrays.bin", "result.json"
 _CLASSES = (
     Built, RoadTable, SiteTable, DemandTable, Instance,
     Scenario, ScenarioSettings, Radius, WeakRule, SiteEdit, RoadEdit, FloodZone,
-    Extract, RoadLayer, PointLayer, AreaLayer, DepthGrid, Report,
+    Extract, RoadLayer, PointLayer, LineLayer, AreaLayer, DepthGrid, Report, Doubt,
 )  # fmt: skip
 # What zipfile, json, numpy and shapely raise on bytes that are not as they were written.
 _DAMAGE = (

@@ -1,6 +1,7 @@
 """Roads, places, facilities, districts and buildings for a place or an area, through OSMnx."""
 
 from collections import OrderedDict
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -13,6 +14,7 @@ from reachplan.read.download.session import DownloadError, Progress, failure, os
 from reachplan.read.osm_features import DISTRICT_LEVELS, OsmFeatures
 from reachplan.read.problems import quoted
 from reachplan.read.tags import FACILITY_TAGS, NOT_HOMES, PLACES, road_classes
+from reachplan.read.ways import LAKE_TAGS, LINE_TAGS, use_of
 from reachplan.scenario import limits
 from reachplan.scenario.layers import Extract, ReadOptions, Report
 
@@ -75,7 +77,7 @@ def download(
     allow_large: bool = False,
 ) -> Extract:
     """`where` is a place's name, a polygon, or (west, south, east, north)."""
-    from reachplan.read.graphs import roads_from_graph
+    from reachplan.read.graphs import extract_from_graph
 
     named = isinstance(where, str)
     area = find_place(where, progress=progress) if named else checked_area(where)
@@ -87,7 +89,7 @@ def download(
     # A query carries its outline many times over, so ask for a simple one and clip afterwards.
     around = area.convex_hull.buffer(0.002, join_style="mitre").simplify(0.001)
     with osmnx_session(around.wkb, progress) as session:
-        graph = session.run("Downloading roads", partial(_roads, around, footpaths))
+        graph = session.run("Downloading roads", partial(_roads, around))
         if graph is None:
             session.forget()
             raise failure("the reply was empty, so OpenStreetMap may have no roads in this area")
@@ -95,7 +97,8 @@ def download(
         homes = session.run("Downloading buildings", partial(_homes, around)) if buildings else []
     session.tell("Joining the roads…")
     report = Report(f"OpenStreetMap for {where.strip() if named else 'the area'}", "download")
-    return features.extract(roads_from_graph(graph, report, ReadOptions(), area), homes, area)
+    ways = extract_from_graph(graph, report, ReadOptions(footpaths=footpaths), area)
+    return replace(features.extract(ways.roads, homes, area), paths=ways.paths)
 
 
 def _square_km(area: Any) -> float:
@@ -107,11 +110,11 @@ def _square_km(area: Any) -> float:
     return float(abs(Geod(ellps="WGS84").geometry_area_perimeter(outline)[0]) / 1e6)
 
 
-def _roads(polygon: Any, footpaths: bool) -> Any:
+def _roads(polygon: Any) -> Any:
     import osmnx
     from osmnx._errors import InsufficientResponseError
 
-    classes = "|".join(road_classes(footpaths=footpaths))
+    classes = "|".join(road_classes(footpaths=True))
     try:
         # Unsimplified, because simplifying joins paved roads to unpaved ones.
         return osmnx.graph_from_polygon(
@@ -133,7 +136,7 @@ def _features(polygon: Any) -> OsmFeatures:
 
     # Level 3 is often a whole country, whose border is a large download.
     wanted: dict[str, Any] = {"place": list(PLACES), "admin_level": list(DISTRICT_LEVELS[1:])}
-    for keys in FACILITY_TAGS.values():
+    for keys in (*FACILITY_TAGS.values(), LINE_TAGS, LAKE_TAGS):
         for key, values in keys.items():
             wanted.setdefault(key, []).extend(values)
     features = OsmFeatures()
@@ -141,9 +144,12 @@ def _features(polygon: Any) -> OsmFeatures:
         frame = osmnx.features_from_polygon(polygon, wanted)
     except InsufficientResponseError:
         return features
-    used = frame.filter([*wanted, "name", "population", "boundary"])
+    used = frame.filter([*wanted, "name", "population", "boundary", "water", "tunnel"])
     for tags, shape in zip(used.to_dict("records"), frame.geometry, strict=True):
         features.add(tags, shape)
+        if shape.geom_type != "Point":  # OSMnx makes an area of some closed ways
+            line = shape.boundary if shape.area else shape
+            features.add_line(*use_of(tags, footpaths=False), tags.get("name", ""), line)
     return features
 
 
