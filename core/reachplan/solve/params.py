@@ -49,6 +49,8 @@ class BranchingParams(_Params):
     """Cutting stops when four rounds close less than this share of a node's gap."""
     milp_depth: int = 16
     """Branchings that have failed to settle a budget, before the MILP solver is asked."""
+    milp_cells: int = 1
+    """The most budgets that a node may have open when it goes to the MILP solver."""
     milp_seconds: float = 2.0
     """The MILP solver's time for one node."""
 

@@ -6,24 +6,23 @@ A column is branched on only across the budgets at which it is likely to be frac
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
 from reachplan.model.kernel import Flags, Floats, Ints
 from reachplan.solve.auto.branching_rule import BranchingRule
 from reachplan.solve.auto.node_goal import NodeGoal
 from reachplan.solve.auto.nodes import NodeQueue, SearchNode
-from reachplan.solve.auto.propagation import propagate_budget
-from reachplan.solve.cuts.model import CutFormulation
+from reachplan.solve.auto.search_space import SearchSpace
 from reachplan.solve.deadline import Deadline
-from reachplan.solve.mip.linear import BUDGET_ROW, binary_model, matrix
+from reachplan.solve.mip.linear import BUDGET_ROW, binary_model
 from reachplan.solve.mip.prover import is_fractional, prove, until_stalled
 from reachplan.solve.mip.relaxation import LpSolution, Relaxation
 from reachplan.solve.mip.restricted import RestrictedRelaxation
 from reachplan.solve.mip.solver import MilpSolver
-from reachplan.solve.network import MappedNetwork
 from reachplan.solve.params import BranchingParams
-from reachplan.solve.search.forest import ForestHeuristic
 from reachplan.solve.search.incumbents import Incumbents
 
 _COUNT_ROW = 1  # the row that limits the number of sites
@@ -34,25 +33,26 @@ class BranchAndCut:
 
     def __init__(
         self,
-        mapped: MappedNetwork,
+        space: SearchSpace,
         incumbents: Incumbents,
-        heuristic: ForestHeuristic,
         solver: MilpSolver,
         params: BranchingParams,
     ) -> None:
-        self._mapped, self._incumbents, self._heuristic = mapped, incumbents, heuristic
+        self._space, self._incumbents = space, incumbents
         self._solver, self._params = solver, params
         self._budgets = incumbents.step * np.arange(len(incumbents.people))
-        formulation = CutFormulation(mapped)
-        model, sites = formulation.model, len(mapped.network.site_node)
+        model, rest = space.model, slice(BUDGET_ROW + 1, None)
         self._columns, cost = len(model.gain), model.rows[[BUDGET_ROW]].toarray()[0]
-        count_sites = matrix((1, self._columns), (0, np.arange(sites), 1))
-        counted = binary_model(model.gain, cost, 0).with_rows(count_sites, sites, 0)
+        counted = replace(binary_model(model.gain, cost, 0), is_integer=model.is_integer).with_rows(
+            sparse.csr_array(space.site_counts[None]), len(space.site_costs), 0
+        )
         self.relaxation = Relaxation(
-            formulation, counted.with_rows(model.rows[BUDGET_ROW + 1 :]), solver.log
+            space.cuts,
+            counted.with_rows(model.rows[rest], model.row_upper[rest], model.row_lower[rest]),
+            solver.log,
         )
         self._restricted: RestrictedRelaxation | None = None
-        self._rule = BranchingRule(model.gain, cost, sites, incumbents.step)
+        self._rule = BranchingRule(space, cost, incumbents.step)
         self._stalled_bands: set[int] = set()  # bands of multipliers at which cutting has stalled
         self._milp_depth = params.milp_depth
         self.technique = "linear programming"
@@ -94,7 +94,7 @@ class BranchAndCut:
             queue.settle(cell, node.bound[at : at + 1])
             node.bound[at] = -1
             queue.add(node)
-        elif node.depth >= self._milp_depth and (gaps > 0).sum() == 1:
+        elif node.depth >= self._milp_depth and (gaps > 0).sum() <= self._params.milp_cells:
             self._solve_as_milp(node, cell, queue, (lower, upper), deadline)
             queue.add(node)
         else:
@@ -151,9 +151,7 @@ class BranchAndCut:
         lower, upper = np.zeros(self._columns), np.ones(self._columns)
         if node.fixed is not None:
             lower, upper = np.unpackbits(node.fixed, axis=1, count=self._columns).astype(float)
-        propagate_budget(
-            self._mapped.network, lower, upper, *node.sites, self._budgets[node.cells.stop - 1]
-        )
+        self._space.propagate(lower, upper, node.sites, self._budgets[node.cells.stop - 1])
         return lower, upper
 
     def _relaxation_for(self, free: Flags, queue: NodeQueue) -> Relaxation | RestrictedRelaxation:
@@ -175,11 +173,8 @@ class BranchAndCut:
         return max(float(people[high] - people[low]), 1) / max(float(self._budgets[high - low]), 1)
 
     def _round(self, point: Floats, multiplier: float, queue: NodeQueue) -> None:
-        bought, found = point[: len(self._mapped.network.cost)], self._incumbents.people
-        if is_fractional(bought).any():
-            self._heuristic.follow(1 - bought, min(multiplier, self._slope(found, len(found))))
-        else:
-            self._heuristic.take(bought > 0.5)
+        found = self._incumbents.people
+        self._space.round(point, min(multiplier, self._slope(found, len(found))))
         np.maximum(queue.cutoff, found, out=queue.cutoff)
 
 

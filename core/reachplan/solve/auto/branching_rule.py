@@ -6,6 +6,7 @@ import numpy as np
 
 from reachplan.model.kernel import Floats, Ints
 from reachplan.solve.auto.nodes import BranchDecision, NodeQueue, SearchNode
+from reachplan.solve.auto.search_space import SearchSpace
 from reachplan.solve.mip.linear import whole_bound
 from reachplan.solve.mip.prover import is_fractional
 from reachplan.solve.mip.relaxation import LpSolution
@@ -17,11 +18,12 @@ _BEYOND = 2**62
 
 
 class BranchingRule:
-    """Columns have a `gain` and a `cost`, and the first `sites` of them are sites."""
+    """Splits the search nodes of a space whose columns have this `cost`."""
 
-    def __init__(self, gain: Floats, cost: Floats, sites: int, step: int) -> None:
-        self._gain, self._cost, self._sites, self._step = gain, cost, sites, step
-        self._cheapest = np.append(0, np.cumsum(np.sort(cost[:sites])))
+    def __init__(self, space: SearchSpace, cost: Floats, step: int) -> None:
+        self._gain = gain = space.branching_gain
+        self._cost, self._site_counts, self._step = cost, space.site_counts, step
+        self._cheapest = np.append(0, np.cumsum(np.sort(space.site_costs)))
         # People lost from the bound for each unit of change in a column: row 0 down, row 1 up.
         self._pseudocost_sums, self._pseudocost_counts = (
             np.zeros((2, len(gain))),
@@ -48,7 +50,7 @@ class BranchingRule:
         """Queue the children of a node whose LP at `cell` is fractional."""
         point = lp.point
         assert point is not None
-        count = point[: self._sites].sum()
+        count = point @ self._site_counts
         if abs(count - round(count)) >= 0.01:
             self._split_count(node, int(count), queue)
             return

@@ -10,6 +10,7 @@ import numpy as np
 from reachplan.model.curve import Curve
 from reachplan.model.kernel import Ints
 from reachplan.solve.auto.convolution import best_split, component_cutoffs, convolve
+from reachplan.solve.auto.search_space import Division
 from reachplan.solve.auto.task import Task
 from reachplan.solve.context import coarse_to_fine
 from reachplan.solve.deadline import Deadline
@@ -39,6 +40,7 @@ class Component:
     settled: Ints
     tasks: dict[Task, Ints] = field(default_factory=dict)
     technique: str = "waiting"
+    division: Division | None = None
 
     def update_from(self, task: Task) -> None:
         """Take in the plans and the bound of a task that is back from its turn."""

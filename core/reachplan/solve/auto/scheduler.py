@@ -12,17 +12,24 @@ from reachplan.solve.context import SolveContext
 from reachplan.solve.deadline import Deadline
 from reachplan.solve.reduce.subproblem import reduce
 
-_RESUME_KEY = "auto"
-
 
 class Scheduler:
-    """Runs `auto`. With `sweep_only` it stops at the first curve, for another method to go on."""
+    """Runs `auto`. With `sweep_only` it stops at the first curve, for another method to go on.
 
-    def __init__(self, context: SolveContext, *, sweep_only: bool = False) -> None:
+    That method may hand back the `master`, whose components without tasks then get new ones.
+    """
+
+    def __init__(
+        self,
+        context: SolveContext,
+        *,
+        sweep_only: bool = False,
+        master: MasterProblem | None = None,
+    ) -> None:
         self._context, self._sweep_only = context, sweep_only
         self._params = context.options.params.scheduling
-        kept = context.resume.take(context.curve.instance, _RESUME_KEY)
-        master, only_budget = kept or (None, None)
+        kept = context.resume.take(context.curve.instance, context.options.method)
+        master, only_budget = kept or (master, context.options.only_budget)
         if master is None:
             context.monitor.stage = "Simplifying the network"
             whole = reduce(context.curve.instance, context.deadline.halt)
@@ -155,6 +162,7 @@ class Scheduler:
             seed=self._seed,
             covered_today=self._context.curve.evaluator.covered_today,
             sweep_only=self._sweep_only,
+            division=component.division,
         )
 
     def _summarise(self, seconds: float, *, with_cutoffs: bool) -> None:
@@ -187,7 +195,7 @@ class Scheduler:
             for task in component.tasks:
                 task.rest()
         kept = (self.master, context.options.only_budget)
-        context.resume.keep(context.curve.instance, _RESUME_KEY, kept)
+        context.resume.keep(context.curve.instance, context.options.method, kept)
 
     def _publish_last(self) -> None:
         context = self._context

@@ -7,12 +7,14 @@ from contextlib import suppress
 import numpy as np
 
 from reachplan.model.kernel import Ints
+from reachplan.model.techniques import RECURSION, ROOT_BY
 from reachplan.solve.auto.branch_and_cut import BranchAndCut
 from reachplan.solve.auto.nodes import NodeQueue, SearchNode
+from reachplan.solve.auto.search_space import Division, SearchSpace, WholeComponent
 from reachplan.solve.cuts.multipliers import MultiplierSweep
 from reachplan.solve.deadline import Deadline, OutOfTimeError
-from reachplan.solve.dp.solver_free import solver_free_pieces, whole_table
-from reachplan.solve.dp.tables import Recursion, TableTooLargeError
+from reachplan.solve.dp.tables import TableTooLargeError
+from reachplan.solve.dp.within_auto import recurse
 from reachplan.solve.mip.solver import MilpSolver
 from reachplan.solve.network import MappedNetwork
 from reachplan.solve.options import SolveOptions
@@ -37,6 +39,7 @@ class Task:
         seed: int,
         covered_today: int,
         sweep_only: bool = False,
+        division: Division | None = None,
     ) -> None:
         self._mapped, self._options, self._sweep_only = mapped, options, sweep_only
         self.incumbents, self.queue = Incumbents(cells, step), NodeQueue(cells, covered_today)
@@ -46,7 +49,7 @@ class Task:
         self._is_large = len(mapped.network.cost) > options.params.scheduling.large_component_items
         large = sweep_only or self._is_large
         self._sweep = MultiplierSweep(mapped, step * np.arange(cells), 1.19 if large else 2.0)
-        self._recursion_tried = sweep_only
+        self._division, self._recursion_tried = division, sweep_only or division is not None
         self._branch_and_cut: BranchAndCut | None = None
         self.queue.add(SearchNode(0, self._sweep.bound.copy(), (0, len(mapped.network.site_node))))
         self.bound: Ints = self.queue.bound()
@@ -123,24 +126,26 @@ class Task:
             np.minimum(queue.global_bound, self._sweep.bound, out=queue.global_bound)
         elif opened := queue.pop():
             self._branch_and_cut = self._branch_and_cut or BranchAndCut(
-                self._mapped,
+                self._search_space(),
                 self.incumbents,
-                self._heuristic,
                 self.solver,
                 self._options.params.branching,
             )
             self._branch_and_cut.work_on(*opened, queue, turn, deadline)
             self.technique = self._branch_and_cut.technique
+            if self._division:
+                self.technique = ROOT_BY + self.technique
+
+    def _search_space(self) -> SearchSpace:
+        whole = WholeComponent(self._mapped, self._heuristic)
+        return self._division.space(whole, self.incumbents) if self._division else whole
 
     def _recurse(self, deadline: Deadline) -> None:
-        instance, incumbents = self._mapped.instance, self.incumbents
-        params = self._options.params.recursion
-        if (pieces := solver_free_pieces(instance, params.most_spanning_trees)) is None:
+        incumbents, params = self.incumbents, self._options.params.recursion
+        is_solved, self._division = recurse(self._mapped.instance, incumbents, params, deadline)
+        if not is_solved:
             return
-        self.technique = "block-cut recursion"
-        recursion = Recursion(instance, params.most_labels_in_auto, deadline)
-        (_, cost, people), traces = whole_table(recursion, *pieces)
-        incumbents.offer(cost, people, [recursion.purchases(trace) for trace in traces.tolist()])
+        self.technique = RECURSION
         np.minimum(self.queue.global_bound, incumbents.people, out=self.queue.global_bound)
         np.maximum(self.queue.cutoff, incumbents.people, out=self.queue.cutoff)
         self.queue.pop()
