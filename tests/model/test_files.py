@@ -50,7 +50,7 @@ def test_format_1_opens_whole(saved, encoding):
         ('"v": 1', '"v": 2', "names the node 2, which does not exist"),
         ('"id": "1"', '"id": 1', "repeats the id 1"),
         ('"radius": 9,', "", '"radius" is missing'),
-        ('"format": 1', '"format": 2', "has format 2"),
+        ('"format": 1', '"format": 3', "has format 3"),
         ('"nodes": [', '"nodes": ' + "[" * 200_000, "nested too deeply"),
     ],
     ids=range(10),

@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from reachplan.model.admission import admissions_for, admit_all
+from reachplan.model.catchments import Catchments
 from reachplan.model.errors import InputError
-from reachplan.model.instance import NO_SITE, Adjacency, Instance
+from reachplan.model.instance import NO_SITE, ONE_SIZE, UNLIMITED, Adjacency, Instance
 from reachplan.model.kernel import FAR, Flags, Ints, kernel, new_heap, pop, push
 
 
@@ -33,30 +35,38 @@ class Routes(NamedTuple):
     last_road: Ints
 
 
+class OpenFacilities(NamedTuple):
+    """Nodes that never fill up, and a node for each spot that can, with all its `places`."""
+
+    unlimited: Ints
+    limited: Ints
+    places: Ints
+
+
 class Evaluator:
-    """Evaluates plans on one instance. Threads can share it."""
+    """Evaluates plans on one instance. Threads can share it.
+
+    With capacity, the people covered are the most that can be given a place within the radius.
+    """
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         self._distance_today = self.routes().distance
-        self.covered_today = int(instance.demand[self._distance_today <= instance.radius].sum())
+        self.catchments = Catchments(instance)
+        self.covered_today = self.plan().covered
 
     def plan(self, sites: Iterable[int] = (), roads: Iterable[int] = ()) -> Plan:
         """The cost of these sites and roads, and the people covered once they are built.
 
-        A road brings the rest of its project with it. What exists already is left out.
+        A road brings the rest of its project with it. What exists already is left out, and so
+        are all but the largest of several sizes of one site.
         """
         instance = self.instance
-        new_sites, new_roads = self._purchases(sites, roads)
-        # Only distances that improve on today's need another look.
-        distance = self._distance_today.copy()
-        distance[new_sites] = 0
-        starts = np.concatenate([new_sites, instance.road_u[new_roads], instance.road_v[new_roads]])
-        usable = self._usable(new_roads)
-        spread(instance.adjacency, usable, instance.radius, _unrouted(distance), starts)
+        new_sites, new_roads = self.purchases(sites, roads)
+        count = self._given_a_place if instance.has_capacity else self._within_reach
         return Plan(
             cost=int(instance.site_cost[new_sites].sum() + instance.road_cost[new_roads].sum()),
-            covered=int(instance.demand @ (distance <= instance.radius)),
+            covered=count(new_sites, new_roads),
             sites=tuple(new_sites.tolist()),
             roads=tuple(new_roads.tolist()),
         )
@@ -66,15 +76,17 @@ class Evaluator:
     ) -> Routes:
         """Routes up to `limit` long (the radius by default) once these purchases are made."""
         instance = self.instance
-        new_sites, new_roads = self._purchases(sites, roads)
+        new_sites, new_roads = self.purchases(sites, roads)
         facilities = np.concatenate([np.flatnonzero(instance.site_cost == 0), new_sites])
         limit = instance.radius if limit is None else min(limit, FAR - 1)
-        return shortest_routes(instance, facilities, self._usable(new_roads), limit)
+        return shortest_routes(instance, facilities, self.usable(new_roads), limit)
 
     def in_use(self, sites: Iterable[int], roads: Iterable[int]) -> tuple[Ints, Ints]:
         """Of these purchases, the sites and whole projects that someone newly covered relies on."""
         instance = self.instance
-        new_sites, new_roads = self._purchases(sites, roads)
+        new_sites, new_roads = self.purchases(sites, roads)
+        if instance.has_capacity:
+            return new_sites, new_roads  # the nearest facility is not the only one that counts
         routes = self.routes(new_sites, new_roads)
         gained = (
             (instance.demand > 0)
@@ -93,18 +105,61 @@ class Evaluator:
         used_roads = instance.whole_projects(new_roads[travelled[new_roads]])
         return np.intersect1d(new_sites, routes.facility[gained]), used_roads
 
-    def _purchases(self, sites: Iterable[int], roads: Iterable[int]) -> tuple[Ints, Ints]:
+    def purchases(self, sites: Iterable[int], roads: Iterable[int]) -> tuple[Ints, Ints]:
+        """The sites and roads that a plan of these would really pay for, in rising order."""
         instance = self.instance
         at, along = _positions(sites, instance.node_count), _positions(roads, instance.road_count)
         if (instance.site_cost[at] == NO_SITE).any():
             raise InputError("A plan opens a facility where none can open.")
         weak = along[instance.road_cost[along] > 0]
-        return at[instance.site_cost[at] > 0], instance.whole_projects(weak)
+        return self._largest_sizes(at[instance.site_cost[at] > 0]), instance.whole_projects(weak)
 
-    def _usable(self, upgraded: Ints) -> Flags:
+    def usable(self, upgraded: Ints) -> Flags:
+        """For each road, whether it can be travelled once these are upgraded."""
         usable: Flags = self.instance.road_cost == 0
         usable[upgraded] = True
         return usable
+
+    def open_facilities(self, new_sites: Ints) -> OpenFacilities:
+        """What is open once these sites are, apart from the spots that have no places."""
+        instance = self.instance
+        nodes = np.append(np.flatnonzero(instance.site_cost == 0), new_sites)
+        unlimited = nodes[instance.capacity[nodes] == UNLIMITED]
+        nodes = nodes[instance.capacity[nodes] > 0]
+        _, first, spot = np.unique(instance.spot[nodes], return_index=True, return_inverse=True)
+        places = np.zeros(len(first), np.int64)
+        np.add.at(places, spot, instance.capacity[nodes])
+        return OpenFacilities(unlimited, nodes[first], places)
+
+    def _within_reach(self, new_sites: Ints, new_roads: Ints) -> int:
+        instance = self.instance
+        # Only distances that improve on today's need another look.
+        distance = self._distance_today.copy()
+        distance[new_sites] = 0
+        starts = np.concatenate([new_sites, instance.road_u[new_roads], instance.road_v[new_roads]])
+        usable = self.usable(new_roads)
+        spread(instance.adjacency, usable, instance.radius, _unrouted(distance), starts)
+        return int(instance.demand @ (distance <= instance.radius))
+
+    def _given_a_place(self, new_sites: Ints, new_roads: Ints) -> int:
+        instance = self.instance
+        unlimited, limited, places = self.open_facilities(new_sites)
+        routes = shortest_routes(instance, unlimited, self.usable(new_roads), instance.radius)
+        waiting = np.where(routes.facility < 0, instance.demand, 0)
+        catchments = [each.nodes for each in self.catchments.of(limited, new_roads)]
+        admissions = admissions_for(catchments, waiting)
+        admissions.spare[:] = places
+        return int(instance.demand.sum() - waiting.sum()) + admit_all(admissions)
+
+    def _largest_sizes(self, sites: Ints) -> Ints:
+        instance = self.instance
+        group, capacity = instance.site_group[sites], instance.capacity[sites]
+        if (group == ONE_SIZE).all():
+            return sites
+        size = np.where(capacity == UNLIMITED, FAR, capacity)
+        order = np.lexsort((instance.site_cost[sites], -size, group))
+        group = group[order]
+        return np.sort(sites[order][(group == ONE_SIZE) | np.append(True, np.diff(group) != 0)])
 
 
 def shortest_routes(instance: Instance, sources: Ints, usable: Flags, limit: int) -> Routes:

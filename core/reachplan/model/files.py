@@ -15,12 +15,15 @@ from reachplan.model.instance import (
     LARGEST_TOTAL,
     NO_PROJECT,
     NO_SITE,
+    ONE_SIZE,
+    UNLIMITED,
     Instance,
     NodeId,
 )
 from reachplan.model.result import ComponentReport, Result, SolveStatistics, Status, StopReason
 
 FORMAT = 1
+FORMAT_WITH_CAPACITY = 2  # so that a reader which would ignore capacity refuses the file
 LARGEST_JSON_BYTES = 1_000_000_000
 
 Json = dict[str, Any]
@@ -63,7 +66,8 @@ def write_result(path: Path, result: Result) -> None:
 def instance_to_json(instance: Instance) -> Json:
     """The document that `instance_from_json` reads."""
     ids = instance.node_ids
-    nodes = zip(ids, instance.demand.tolist(), instance.site_cost.tolist(), strict=True)
+    columns = (instance.demand, instance.site_cost, instance.capacity, instance.site_group)
+    nodes = zip(ids, *(column.tolist() for column in columns), strict=True)
     roads = np.column_stack(
         [
             instance.road_u,
@@ -74,12 +78,14 @@ def instance_to_json(instance: Instance) -> Json:
         ]
     )
     return {
-        "format": FORMAT,
+        "format": FORMAT_WITH_CAPACITY if instance.has_capacity else FORMAT,
         "radius": instance.radius,
         "budget": instance.budget,
         "nodes": [
             {"id": name, "demand": demand, "site_cost": None if cost == NO_SITE else cost}
-            for name, demand, cost in nodes
+            | ({} if capacity == UNLIMITED else {"capacity": capacity})
+            | ({} if group == ONE_SIZE else {"group": group})
+            for name, demand, cost, capacity, group in nodes
         ],
         "roads": [
             {"u": ids[u], "v": ids[v], "length": length, "cost": cost}
@@ -93,7 +99,7 @@ def instance_from_json(document: object) -> Instance:
     """An instance from a parsed document. An `InputError` names the first entry at fault."""
     _check_format(document)
     positions: dict[NodeId, int] = {}
-    demand, site_cost = [], []
+    demand, site_cost, capacity, site_group = [], [], [], []
     for position, node in enumerate(_list(document, "nodes")):
         where = f"nodes[{position}]"
         name = _field(node, "id", where)
@@ -104,16 +110,20 @@ def instance_from_json(document: object) -> Instance:
         demand.append(_number(node, "demand", where))
         closed = _field(node, "site_cost", where) is None
         site_cost.append(NO_SITE if closed else _number(node, "site_cost", where))
+        capacity.append(_optional(node, "capacity", where, UNLIMITED))
+        site_group.append(_optional(node, "group", where, ONE_SIZE))
     roads = []
     for position, road in enumerate(_list(document, "roads")):
         where = f"roads[{position}]"
         u, v = (_node(positions, _field(road, end, where), where) for end in "uv")
-        project = NO_PROJECT if road.get("project") is None else _number(road, "project", where)
+        project = _optional(road, "project", where, NO_PROJECT)
         roads.append((u, v, _number(road, "length", where), _number(road, "cost", where), project))
     road_u, road_v, length, cost, road_project = np.array(roads, np.int64).reshape(-1, 5).T
     return Instance(
         demand=np.array(demand, np.int64),
         site_cost=np.array(site_cost, np.int64),
+        capacity=np.array(capacity, np.int64),
+        site_group=np.array(site_group, np.int64),
         road_u=road_u,
         road_v=road_v,
         road_length=length,
@@ -228,8 +238,11 @@ def json_bytes(document: Json) -> bytes:
 
 def _check_format(document: object) -> None:
     version = _number(document, "format", "the file")
-    if version != FORMAT:
-        raise InputError(f"The file has format {version}, and this Reachplan reads {FORMAT}.")
+    if version not in (FORMAT, FORMAT_WITH_CAPACITY):
+        raise InputError(
+            f"The file has format {version}, "
+            f"and this Reachplan reads {FORMAT} and {FORMAT_WITH_CAPACITY}."
+        )
 
 
 def _field(record: object, name: str, where: str) -> Any:
@@ -249,6 +262,10 @@ def _list(record: object, name: str, where: str = "the file") -> list[Any]:
 
 def _number(record: object, name: str, where: str) -> int:
     return _whole(_field(record, name, where), f'"{name}" of {where}')
+
+
+def _optional(record: Json, name: str, where: str, blank: int) -> int:
+    return blank if record.get(name) is None else _number(record, name, where)
 
 
 def _whole(value: object, what: str, largest: int = LARGEST_NUMBER) -> int:

@@ -13,15 +13,21 @@ from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from reachplan.model.errors import InputError
 from reachplan.model.kernel import Ints
 
 NO_SITE = -1
 NO_PROJECT = -1
+UNLIMITED = -1
+ONE_SIZE = -1
 LARGEST_NUMBER = 10**12
 LARGEST_TOTAL = 10**15  # sums stay exact as floating-point numbers
 PROJECTS = "road projects"
+CAPACITY = "capacity"
+SIZES = "sizes of a site"
 
 NodeId = int | str
 
@@ -60,6 +66,10 @@ class Instance:
     is usable today. Roads that cost something and share a `road_project` are bought together,
     for the sum of their costs. `node_ids` names the nodes in files, and defaults to their
     positions. The arrays must not be changed: use `dataclasses.replace` for a variant.
+
+    `capacity` is the most people that a site or facility can serve. Each size of a site is a node
+    of its own, and free roads of no length join them. They share a `site_group`, of which at most
+    one is built. An extension is such a node beside an existing facility, with the places it adds.
     """
 
     demand: Ints = field(metadata=column("node"))
@@ -73,6 +83,12 @@ class Instance:
     node_ids: Sequence[NodeId] = ()
     road_project: Ints = field(
         default_factory=left_out, metadata=column("road", blank=NO_PROJECT, feature=PROJECTS)
+    )
+    capacity: Ints = field(
+        default_factory=left_out, metadata=column("node", blank=UNLIMITED, feature=CAPACITY)
+    )
+    site_group: Ints = field(
+        default_factory=left_out, metadata=column("node", blank=ONE_SIZE, feature=SIZES)
     )
 
     def __post_init__(self) -> None:
@@ -92,6 +108,43 @@ class Instance:
                 raise InputError(f"Every {each.metadata['per']} needs one {_label(each.name)}.")
         if max(self.road_u.max(initial=-1), self.road_v.max(initial=-1)) >= self.node_count:
             raise InputError("A road ends at a node that does not exist.")
+        self._check_sites()
+
+    def _check_sites(self) -> None:
+        """Blank what makes no difference, so that it counts as no feature."""
+        capacity = np.where(self.site_cost == NO_SITE, UNLIMITED, self.capacity)
+        object.__setattr__(self, "capacity", capacity)
+        sizes = np.flatnonzero((self.site_group != ONE_SIZE) & (self.site_cost > 0))
+        _, first, group, count = np.unique(
+            self.site_group[sizes], return_index=True, return_inverse=True, return_counts=True
+        )
+        site_group = np.full(self.node_count, ONE_SIZE, np.int64)
+        site_group[sizes] = np.where(count[group] > 1, self.site_group[sizes], ONE_SIZE)
+        object.__setattr__(self, "site_group", site_group)
+        if len(sizes) and (apart := self.spot[sizes] != self.spot[sizes[first]][group]).any():
+            raise InputError(
+                f"The sites of group {site_group[sizes[apart][0]]} are sizes of one site, "
+                "so free roads of length 0 must join them."
+            )
+
+    @cached_property
+    def spot(self) -> Ints:
+        """For each node, the first of those that free roads of no length join it to."""
+        joins = (self.road_length == 0) & (self.road_cost == 0)
+        ends, shape = (self.road_u[joins], self.road_v[joins]), (self.node_count,) * 2
+        links = sparse.csr_array((np.ones(joins.sum(), bool), ends), shape)
+        label = connected_components(links, directed=False)[1]
+        first: Ints = np.unique(label, return_index=True)[1].astype(np.int64)[label]
+        return first
+
+    @cached_property
+    def has_capacity(self) -> bool:
+        """Whether any site or facility can fill up."""
+        return bool((self.capacity != UNLIMITED).any())
+
+    def without_capacity(self) -> Self:
+        """The same problem if nothing could fill up. No plan covers fewer people there."""
+        return replace(self, capacity=left_out(), site_group=left_out())
 
     @property
     def node_count(self) -> int:
@@ -159,6 +212,8 @@ class Instance:
     def with_built(self, sites: Sequence[int], roads: Sequence[int]) -> Self:
         """The same problem once these sites are open, and these roads' projects are built."""
         site_cost, road_cost = self.site_cost.copy(), self.road_cost.copy()
+        groups = self.site_group[list(sites)]
+        site_cost[np.isin(self.site_group, groups[groups != ONE_SIZE])] = NO_SITE
         site_cost[list(sites)] = 0
         road_cost[self.whole_projects(list(roads))] = 0
         return replace(self, site_cost=site_cost, road_cost=road_cost)
@@ -231,7 +286,7 @@ def _whole_numbers(name: str, values: object, least: int) -> Ints:
         raise InputError(f"The {label} cannot be negative, and is {array.min():,}.")
     if array.max() > LARGEST_NUMBER:
         raise InputError(f"The {label} {array.max():,} is over the limit of {LARGEST_NUMBER:,}.")
-    if name != "road_project" and array.sum(dtype=np.float64) > LARGEST_TOTAL:
+    if name not in ("road_project", "site_group") and array.sum(dtype=np.float64) > LARGEST_TOTAL:
         raise InputError(f"The total {label} is over the limit of {LARGEST_TOTAL:,}.")
     # One array type throughout, so that each kernel compiles once.
     return np.require(array, np.int64, ["C", "W", "A"])
