@@ -96,6 +96,7 @@ def test_only_capacity_that_matters_is_a_feature_and_changes_the_format():
     assert (idle.features, idle.fingerprint) == (set(), plain.fingerprint)
     assert [instance_to_json(each)["format"] for each in (instance, idle)] == [2, 1]
     assert instance_from_json(instance_to_json(instance)).fingerprint == instance.fingerprint
+    assert replace(instance, site_group=[-1, -1, -1]).fingerprint != instance.fingerprint
     assert replace(instance, capacity=[4, 13, -1]).fingerprint != instance.fingerprint
 
 

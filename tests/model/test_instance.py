@@ -94,7 +94,7 @@ def test_every_field_but_the_ids_changes_the_fingerprint():
     instance = tolled(LINE)
     assert instance.fingerprint == LINE.fingerprint
     for each in fields(instance):
-        if each.name != "node_ids":
+        if each.name not in ("node_ids", "site_group"):  # a group of one size is no group
             value = getattr(instance, each.name)
             other = np.append(value[:-1], abs(value[-1] - 1)) if np.ndim(value) else value + 1
             assert replace(instance, **{each.name: other}).fingerprint != instance.fingerprint

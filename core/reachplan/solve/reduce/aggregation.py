@@ -41,6 +41,14 @@ class _Routes(NamedTuple):
 
 def aggregate_demand(instance: Instance, halt: Ints) -> Instance:
     """The same instance with the people of each such group on one of its nodes."""
+    demand = np.zeros_like(instance.demand)
+    np.add.at(demand, demand_delegates(instance, halt), instance.demand)
+    return replace(instance, demand=demand)
+
+
+def demand_delegates(instance: Instance, halt: Ints) -> Ints:
+    """For each node, the one that stands for its group. Alone, that is itself."""
+    delegate = np.arange(instance.node_count, dtype=np.int64)
     mapped = map_network(instance)
     network = mapped.network
     purchase = np.unique(mapped.purchase, return_inverse=True)[1].astype(np.int64)
@@ -52,16 +60,14 @@ def aggregate_demand(instance: Instance, halt: Ints) -> Instance:
     )
     signatures = _signatures(network, purchase, salt, room, halt)
     if halt[0]:
-        return instance
+        return delegate
     peopled = np.flatnonzero(network.demand.people > 0)
     # The node nearest to a junction stands for the rest, so that dead ends fall away.
     peopled = peopled[np.argsort(-network.demand.limit[peopled], kind="stable")]
     _, first, group = np.unique(signatures[peopled], axis=0, return_index=True, return_inverse=True)
     origin = mapped.demand_origin[peopled]
-    demand = instance.demand.copy()
-    demand[origin] = 0
-    np.add.at(demand, origin[first][group], network.demand.people[peopled])
-    return replace(instance, demand=demand)
+    delegate[origin] = origin[first][group]
+    return delegate
 
 
 @kernel
