@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from reachplan.build.built import RoadTable, SiteTable
 from reachplan.scenario.layers import Floats, Texts
+from reachplan.scenario.road_words import class_meaning
 
 Table = TypeVar("Table", RoadTable, SiteTable)
 
@@ -20,10 +21,14 @@ def for_each(values: Texts, convert: Callable[[str], object]) -> Texts:
 
 
 def by_class(classes: Texts, table: Mapping[str, float], other: float) -> Floats:
-    """A figure for each road. A link takes that of the class that it links."""
+    """A figure for each road. A link takes that of the class that it links.
+
+    A class in other words takes that of its meaning.
+    """
 
     def figure(name: str) -> float:
-        return table.get(name, table.get(name.removesuffix("_link"), other))
+        known = (name, name.removesuffix("_link"), class_meaning(name))
+        return next((table[each] for each in known if each in table), other)
 
     return for_each(classes, figure).astype(np.float64)
 

@@ -12,7 +12,8 @@ class Finding:
     """`stake` is roughly the share of the people whose answer it could change, from 0 to 1.
 
     `section` is the part of the Scenario page where it is mended. Where one click can do that,
-    `fix` holds the settings to change and `fix_label` the button's words.
+    `fix` holds the settings to change and `fix_label` the button's words. Where it is a file
+    that must be read in another way, `reread` holds its role and the `ReadOptions` to change.
     """
 
     text: str
@@ -20,6 +21,7 @@ class Finding:
     stake: float = field(kw_only=True)
     section: str = field(default="", kw_only=True)
     fix: Mapping[str, Any] = field(default_factory=dict, kw_only=True, hash=False)
+    reread: tuple[str, Mapping[str, Any]] | None = field(default=None, kw_only=True, hash=False)
     fix_label: str = field(default="", kw_only=True)
 
     @property

@@ -121,6 +121,17 @@ def read_sites(
     return sites
 
 
+def read_facilities(
+    source: Source,
+    options: ReadOptions | None = None,
+    *,
+    near: Bounds | None = None,
+    kind: str = "health",
+) -> PointLayer:
+    """Existing facilities of a `kind`."""
+    return read_sites(source, options, near=near, kind=kind)
+
+
 def read_flood(
     source: Source, options: ReadOptions | None = None, *, near: Bounds | None = None
 ) -> AreaLayer | DepthGrid:

@@ -46,6 +46,16 @@ class ReadOptions:
     swap_coordinates: bool = False  # the file has latitude where longitude belongs
     footpaths: bool = False  # also take an OpenStreetMap source's paths, footways and steps
 
+    def changed(self, changes: Mapping[str, Any]) -> Self:
+        """With a doubt's `reread`. Filters are added, and "columns.ROLE" chooses one column."""
+        values, columns = dict[str, Any](), dict(self.columns)
+        for name, value in changes.items():
+            if name.startswith("columns."):
+                columns[name.removeprefix("columns.")] = value
+            else:
+                values[name] = (*getattr(self, name), *value) if name == "where" else value
+        return replace(self, columns=columns, **values)
+
 
 @dataclass(frozen=True)
 class Doubt:

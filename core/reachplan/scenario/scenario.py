@@ -30,7 +30,7 @@ class Scenario:
     facilities: PointLayer | None = layer(
         "Existing facilities", section="Facilities",
         help="Points in a table or a GIS file. Without a file, OpenStreetMap's are used.",
-        reader="inputs.read_sites", needs=("near", "kind"), columns=(*PLACE_COLUMNS, "name"),
+        reader="inputs.read_facilities", needs=("near", "kind"), columns=(*PLACE_COLUMNS, "name"),
     )  # fmt: skip
     candidates: PointLayer | None = layer(
         "Candidate sites", section="Facilities",
@@ -42,7 +42,7 @@ class Scenario:
     flood: AreaLayer | DepthGrid | None = layer(
         "Flood map", section="Weak roads",
         help="Polygons of flooded land, or a raster of water depth.",
-        reader="inputs.read_flood", columns=("depth",),
+        reader="inputs.read_flood",
     )  # fmt: skip
     districts: AreaLayer | None = layer(
         "Districts", section="People",

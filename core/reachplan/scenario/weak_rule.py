@@ -7,13 +7,10 @@ from reachplan.scenario.declaration import setting, validate
 from reachplan.scenario.kinds import Choice, Number, RoadColumn, Switch, Words, metres
 from reachplan.scenario.layers import DepthGrid
 from reachplan.scenario.limits import MONEY
+from reachplan.scenario.road_words import UNPAVED
 
 Untagged = Literal["sound", "tracks", "minor", "weak"]
 
-UNPAVED = (
-    "unpaved", "compacted", "fine_gravel", "gravel", "pebblestone", "rock", "ground", "dirt",
-    "earth", "soil", "laterite", "clay", "mud", "sand", "grass",
-)  # fmt: skip
 ROUGH = ("very_bad", "horrible", "very_horrible", "impassable")
 
 _SECTION = "Weak roads"
