@@ -4,7 +4,7 @@ import itertools
 import random
 from dataclasses import replace
 
-from reachplan.model.instance import NO_PROJECT, NO_SITE, Instance
+from reachplan.model.instance import LARGEST_NUMBER, NO_PROJECT, NO_SITE, Instance
 
 
 def make_instance(nodes, roads, radius, budget):
@@ -168,3 +168,48 @@ def assert_exact(curve, best):
     budgets = range(len(best))
     assert curve.covered_at(budgets).tolist() == best
     assert curve.bounds_at(budgets).tolist() == best
+
+
+def at_magnitudes(instance, seed):
+    """Costs, people and lengths each times a power of ten, and then a few units off.
+
+    Sums that were equal become near ties, at any size up to the largest that an instance allows.
+    """
+    rng = random.Random(seed)
+
+    def scaled(*groups):
+        room = (LARGEST_NUMBER - 3) // max(1, *(int(value) for group in groups for value in group))
+        unit = rng.choice([1, room, 10 ** rng.randint(1, 12), *[10 ** rng.randint(5, 10)] * 3])
+        unit, mixed = max(min(unit, room), 1), rng.random() < 0.2
+
+        def one(value):
+            if value <= 0 or unit == 1 or (mixed and rng.random() < 0.3):
+                return value
+            return max(value * unit + rng.randint(-3, 3), 1)
+
+        return [[one(int(value)) for value in group] for group in groups]
+
+    site_cost, road_cost, (budget,) = scaled(
+        instance.site_cost, instance.road_cost, [instance.budget]
+    )
+    length, (radius,) = scaled(instance.road_length, [instance.radius])
+    return replace(
+        instance,
+        demand=scaled(instance.demand)[0],
+        site_cost=site_cost,
+        road_cost=road_cost,
+        budget=budget,
+        road_length=length,
+        radius=radius,
+    )
+
+
+def best_plans(instance):
+    """The (cost, people) of the plans that no other beats, by rising cost. It needs no grid."""
+    steps = []
+    for cost, fewer in sorted(
+        (c, -coverage(instance, s, r)) for c, s, r in affordable_plans(instance)
+    ):
+        if not steps or -fewer > steps[-1][1]:
+            steps.append((cost, -fewer))
+    return steps

@@ -66,7 +66,8 @@ def _solve_in(
     point = np.array([values[variable.name] for variable in variables], float)
     # A step that the clock cut short may pass for infeasible, and so prove what is not true.
     if found == pulp.LpSolutionOptimal:
-        return MilpAnswer(math.inf if clock.passed else float(model.gain @ point.round()), point)
+        gain = float(model.gain @ model.rounded(point))
+        return MilpAnswer(math.inf if clock.passed else gain, point)
     if status == pulp.LpStatusInfeasible:
         return MilpAnswer(math.inf if clock.passed else -math.inf, None)
     stated = _LOWER_BOUND.search(log)

@@ -60,13 +60,28 @@ class LinearModel:
         row_upper[BUDGET_ROW] = budget
         return replace(self, row_upper=row_upper)
 
+    @property
+    def has_whole_gain(self) -> bool:
+        """Whether every solution's gain is a whole number."""
+        return bool(((self.gain == 0) | (self.is_integer & (self.gain % 1 == 0))).all())
+
+    def rounded(self, point: Floats) -> Floats:
+        """A point with its integer columns at the nearest whole number."""
+        return np.where(self.is_integer, point.round(), point)
+
     def admits(self, point: Floats) -> bool:
-        """Whether a point is whole where it must be and meets every row, up to solver tolerance."""
-        activity = self.rows @ point
-        room = _TOLERANCE * (1 + abs(self.rows) @ np.ones(len(point)))
+        """Whether a point is whole where it must be, and meets every row once it is rounded.
+
+        Only continuous columns get a solver's tolerance, so large costs hide no overspending.
+        """
+        rounded = self.rounded(point)
+        activity = self.rows @ rounded
+        # CBC prints eight digits.
+        slack = np.where(self.is_integer, 0, _TOLERANCE + 1e-7 * np.abs(point))
+        room = _TOLERANCE + abs(self.rows) @ slack
         return bool(
-            (np.abs(point - np.round(point))[self.is_integer] <= _TOLERANCE).all()
-            and (np.abs(point - np.clip(point, self.lower, self.upper)) <= _TOLERANCE).all()
+            (np.abs(point - rounded) <= _TOLERANCE).all()
+            and (np.abs(rounded - np.clip(rounded, self.lower, self.upper)) <= slack).all()
             and (np.abs(activity - np.clip(activity, self.row_lower, self.row_upper)) <= room).all()
         )
 
@@ -76,6 +91,12 @@ class MilpAnswer(NamedTuple):
 
     bound: float
     point: Floats | None
+
+    @property
+    def whole_bound(self) -> int:
+        """The bound in whole people. One that is whole already has no rounding error to allow."""
+        is_exact = abs(self.bound) <= LARGEST_TOTAL and self.bound % 1 == 0
+        return max(int(self.bound), -1) if is_exact else int(whole_bound(self.bound))
 
 
 class SolverError(Exception):

@@ -73,9 +73,12 @@ class CutPool:
         sizes = np.cumsum(self._first[numbers + 1] - self._first[numbers])
         return numbers[: np.searchsorted(sizes, room) + 1]
 
-    def charge(self, numbers: Ints, duals: Floats, reduced: Floats) -> None:
-        """Take these rows, weighted by their duals, from the reduced gains."""
-        _charge(self._first, self._index, self._value, numbers, duals, reduced)
+    def charge(self, numbers: Ints, duals: Floats, reduced: Floats) -> float:
+        """Take these rows, weighted by their duals, from the reduced gains.
+
+        Return the sum of the sizes of all terms.
+        """
+        return _charge(self._first, self._index, self._value, numbers, duals, reduced)
 
 
 @kernel
@@ -107,8 +110,11 @@ def _violated(first: Ints, index: _Index, value: _Value, point: Floats) -> tuple
 @kernel
 def _charge(
     first: Ints, index: _Index, value: _Value, numbers: Ints, duals: Floats, reduced: Floats
-) -> None:
+) -> float:
+    size = 0.0
     for rank, row in enumerate(numbers):
         if duals[rank] > 0:
             for slot in range(first[row], first[row + 1]):
                 reduced[index[slot]] -= duals[rank] * value[slot]
+                size += duals[rank] * abs(value[slot])
+    return size

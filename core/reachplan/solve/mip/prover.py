@@ -9,7 +9,7 @@ from scipy import sparse
 
 from reachplan.model.kernel import Flags, Floats
 from reachplan.solve.deadline import Deadline
-from reachplan.solve.mip.linear import BUDGET_ROW, LinearModel, whole_bound
+from reachplan.solve.mip.linear import LinearModel, whole_bound
 from reachplan.solve.mip.relaxation import WHOLE, LpSolution, Relaxation
 from reachplan.solve.mip.solver import MilpSolver
 
@@ -47,11 +47,11 @@ def relax(relaxation: Relaxation, goal: Goal, deadline: Deadline) -> LpSolution 
 def prove(relaxation: Relaxation, solver: MilpSolver, goal: Goal, deadline: Deadline) -> None:
     """Offer the goal plans and bounds until they meet, the solver gives up or time runs out."""
     # Rows that ruled out earlier answers. The LP drops its slack cuts, so those could come back.
-    learnt: list[tuple[sparse.csr_array, int]] = []
+    learnt: list[sparse.csr_array] = []
     while not deadline.passed and (lp := relax(relaxation, goal, deadline)):
         model = _fix_by_reduced_cost(relaxation.model, lp, goal)
-        for rows, limit in learnt:
-            model = model.with_rows(rows, limit)
+        for rows in learnt:
+            model = model.with_rows(rows)
         start = goal.start()
         if start is None:  # the solver would not know what to beat
             model = model.with_rows(sparse.csr_array(model.gain[None]), np.inf, goal.best() + 0.5)
@@ -59,20 +59,15 @@ def prove(relaxation: Relaxation, solver: MilpSolver, goal: Goal, deadline: Dead
         if answer.point is not None:
             goal.offer_point(answer.point)
         # The columns that were fixed rule out nothing better than the best known.
-        bound = max(int(whole_bound(answer.bound)), goal.best())
+        bound = max(answer.whole_bound, goal.best())
         goal.offer_bound(bound)
         if answer.point is None or bound == goal.best():
             return
-        point = answer.point.round()
-        cuts = relaxation.cuts.violated(point, deadline.halt)
-        costs = model.rows[[BUDGET_ROW]].multiply(point).tocsr()
-        if costs.sum() > goal.budget:  # with huge costs, a solver's tolerance can hide this
-            costs.eliminate_zeros()
-            learnt.append((costs.sign(), costs.nnz - 1))
-        elif cuts is not None and relaxation.add(cuts):
-            learnt.append((cuts, 0))
-        else:
+        cuts = relaxation.cuts.violated(answer.point.round(), deadline.halt)
+        if cuts is None:
             return
+        relaxation.add(cuts)
+        learnt.append(cuts)
 
 
 def until_stalled(

@@ -23,6 +23,8 @@ _FEW = 0.01  # known cuts a column: with no more than that violated, new ones ar
 _DEVEX = 1
 _IDLE_SOLVES = 8
 _MOST_POOLED = 3_000_000
+_LARGEST_COST, _LARGEST_GAIN = 2**14, 2**20
+_ROUNDING = 4e-15  # of the sizes of all terms in a sum of floats
 
 
 class LpSolution(NamedTuple):
@@ -66,12 +68,14 @@ class Relaxation:
         self._highs: Any = None
         self._multiplier: float | None = None
         self._optimal = False  # whether HiGHS holds a solved basis for the rows as they are
+        self._row_sizes = abs(model.rows) @ np.maximum(np.abs(model.lower), np.abs(model.upper))
+        # HiGHS's tolerances are absolute, so it sees money and people in units that suit them.
         costs = model.rows[[BUDGET_ROW]].data
-        self._largest_cost = float(costs.max(initial=1))
+        self._cost_unit = _unit(costs, _LARGEST_COST)
+        self._gain_unit = _unit(model.gain, _LARGEST_GAIN)
         # Overspending is possible at a ruinous penalty, so that every budget yields a line.
-        self._overspending_penalty = (
-            2 * (np.abs(model.gain).sum() + 1) / max(costs.min(initial=1), self._largest_cost / 1e4)
-        )
+        least_cost = max(costs.min(initial=self._cost_unit), costs.max(initial=1) / 1e4)
+        self._overspending_penalty = 2 * (np.abs(model.gain).sum() + 1) / max(least_cost, 1)
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_highs": None}
@@ -108,7 +112,8 @@ class Relaxation:
         """Set the bounds of one of the model's own rows."""
         self._row_lower[row], self._row_upper[row] = lower, upper
         if self._highs:
-            self._highs.changeRowBounds(row, lower, upper)
+            unit = self._cost_unit if row == BUDGET_ROW else 1
+            self._highs.changeRowBounds(row, lower / unit, upper / unit)
 
     def seed(self, multiplier: float, halt: Ints) -> None:
         """Pool the cuts that suit this multiplier, unless one close to it has had its turn."""
@@ -144,9 +149,8 @@ class Relaxation:
         highs, overspent = self._highs or self._load(), len(self._lower)
         if multiplier != self._multiplier:
             self._multiplier = multiplier
-            highs.changeColCost(
-                overspent, self._overspending_penalty if multiplier is None else multiplier
-            )
+            penalty = self._overspending_penalty if multiplier is None else multiplier
+            highs.changeColCost(overspent, penalty * self._cost_unit / self._gain_unit)
             highs.changeColBounds(overspent, 0 if multiplier is None else -math.inf, math.inf)
         while True:
             lp = self._solve(deadline)
@@ -181,39 +185,57 @@ class Relaxation:
                 break
         columns, fixed_rows = len(self._lower), len(self._row_lower)
         self._optimal = status == Status.kOptimal
-        if status in INFEASIBLE:
+        if status in INFEASIBLE and self._is_infeasible(highs):
             return LpSolution(-math.inf, 0.0, np.zeros(columns), None)
         solution = highs.getSolution()
-        duals = -np.array(solution.row_dual)
+        duals = -self._gain_unit * np.array(solution.row_dual)
         if len(duals) != fixed_rows + len(self._held) or not np.isfinite(duals).all():
             duals = np.zeros(fixed_rows + len(self._held))
+        duals[BUDGET_ROW] /= self._cost_unit
         if status not in (Status.kOptimal, Status.kTimeLimit):
             self.unload()
         self._idle = np.where(duals[fixed_rows:] > 0, 0, self._idle + 1)
         point = np.array(solution.col_value)[:columns] if status == Status.kOptimal else None
-        return LpSolution(*self._line(duals[:fixed_rows], duals[fixed_rows:]), point)
+        return LpSolution(*self._line(self.base.gain, duals), point)
 
-    def _line(self, duals: Floats, cut_duals: Floats) -> tuple[float, float, Floats]:
+    def _is_infeasible(self, highs: Any) -> bool:
+        """Check HiGHS's word by its dual ray: with no gain at all, the bound must be negative."""
+        _, has_ray, ray = highs.getDualRay()
+        if not has_ray or len(ray) != len(self._row_lower) + len(self._held):
+            return False
+        ray = -np.asarray(ray)
+        ray[BUDGET_ROW] = 0
+        return self._line(np.zeros(len(self._lower)), ray)[0] < 0
+
+    def _line(self, gain: Floats, all_duals: Floats) -> tuple[float, float, Floats]:
         """Weak duality, worked out here: it holds for any multipliers, right or wrong."""
+        duals, cut_duals = np.split(all_duals, [len(self._row_lower)])
         limits = np.where(duals > 0, self._row_upper, self._row_lower)
         unlimited = np.isinf(limits)
         duals[unlimited] = limits[unlimited] = limits[BUDGET_ROW] = 0
-        reduced = self.base.gain - self._transposed @ duals
-        self._pool.charge(self._held, cut_duals, reduced)
+        reduced = gain - self._transposed @ duals
+        charged = self._pool.charge(self._held, cut_duals, reduced)
         best = np.where(reduced > 0, self._upper, self._lower) * reduced
-        rounding = 1e-14 * (np.abs(best).sum() + duals[BUDGET_ROW] * self._row_upper[BUDGET_ROW])
-        return float(duals @ limits + best.sum() + rounding), float(duals[BUDGET_ROW]), reduced
+        # Large terms can cancel, so the error goes by their sizes and not by that of the result.
+        sizes = np.abs(duals) @ (self._row_sizes + np.abs(limits)) + charged + np.abs(best).sum()
+        intercept = duals @ limits + best.sum() + _ROUNDING * sizes
+        return float(intercept), float(duals[BUDGET_ROW]), reduced
 
     def _load(self) -> Any:
-        self._highs = highs = load(
-            as_arrays(self.model) | {"is_integer": np.zeros(len(self._lower), bool)}
-        )
+        model = self.model
+        arrays = as_arrays(model) | {
+            "is_integer": np.zeros(len(self._lower), bool),
+            "gain": model.gain / self._gain_unit,
+        }
+        arrays["values"][: model.rows.indptr[BUDGET_ROW + 1]] /= self._cost_unit
+        arrays["row_upper"][BUDGET_ROW] /= self._cost_unit
+        self._highs = highs = load(arrays)
         self._multiplier = None
         highs.setOptionValue("presolve", "off")
         # Steepest-edge weights cost more to restore after each change than they save.
         highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
         highs.addCol(
-            self._overspending_penalty,
+            self._overspending_penalty * self._cost_unit / self._gain_unit,
             0,
             math.inf,
             1,
@@ -259,3 +281,8 @@ class Relaxation:
         if 2 * held.nnz < self._pool.coefficients:
             self._pool = CutPool(len(self._lower))
             self._held = self._pool.add(held)
+
+
+def _unit(values: Floats, largest: int) -> float:
+    """The least power of two, from 1 up, in which no value exceeds `largest`."""
+    return float(2 ** math.ceil(math.log2(np.abs(values).max(initial=largest) / largest)))

@@ -3,10 +3,12 @@
 import math
 
 import numpy as np
+from scipy import sparse
 
 from reachplan.model.kernel import Floats
 from reachplan.solve.deadline import Deadline, OutOfTimeError
 from reachplan.solve.mip.cbc import solve_with_cbc
+from reachplan.solve.mip.conditioning import condition
 from reachplan.solve.mip.highs import solve_with_highs
 from reachplan.solve.mip.linear import LinearModel, MilpAnswer, SolverError, binary_model
 from reachplan.solve.options import SolveOptions
@@ -29,15 +31,18 @@ class MilpSolver:
         return "CBC" if self.name == "cbc" else "HiGHS"
 
     def solve(self, model: LinearModel, start: Floats | None, deadline: Deadline) -> MilpAnswer:
-        """The proven bound and the best point by the deadline. `start` is a warm start."""
+        """The proven bound and the best point by the deadline. `start` is a warm start.
+
+        The model's numbers may be of any size. Every column must be bounded.
+        """
         if deadline.passed:
             return _NO_ANSWER
         if start is not None and not model.admits(start):
             start = None
         # PuLP pays for every column that it writes, and most may be fixed at 0.
-        kept = model.upper > 0
+        kept = (model.upper > 0) | (model.lower < 0)
         kept[0] = True
-        bound, narrow = self._solve(
+        bound, narrow = self._solve_exactly(
             model.only(kept), None if start is None else start[kept], deadline
         )
         if narrow is None:
@@ -45,6 +50,28 @@ class MilpSolver:
         point = np.zeros(len(kept))
         point[kept] = narrow
         return MilpAnswer(bound, point)
+
+    def _solve_exactly(
+        self, model: LinearModel, start: Floats | None, deadline: Deadline
+    ) -> MilpAnswer:
+        """Gains that were rounded up hide near ties, so ask for more until there is no more."""
+        bound, best, known, asked = math.inf, None, -math.inf, model
+        while True:
+            small = condition(asked)
+            answer = self._solve(
+                small.model, None if start is None else small.with_carries(start), deadline
+            )
+            if answer.point is not None:
+                point = model.rounded(answer.point[: len(model.gain)])
+                best = start if start is not None and model.gain @ (start - point) > 0 else point
+                known = float(model.gain @ best)
+            if small.is_reliable:
+                bound = min(bound, max(small.original_bound(answer.bound), known))
+            may_hide_more = small.is_rounded and model.has_whole_gain and bound > known
+            if answer.point is None or not may_hide_more or deadline.passed:
+                return MilpAnswer(bound, best)
+            asked = model.with_rows(sparse.csr_array(model.gain[None]), np.inf, known + 1)
+            start = None
 
     def _solve(self, model: LinearModel, start: Floats | None, deadline: Deadline) -> MilpAnswer:
         name = self.name
@@ -90,6 +117,6 @@ def _checked(answer: MilpAnswer, model: LinearModel, start: Floats | None) -> Mi
     if answer.point is not None and not model.admits(answer.point):
         raise SolverError("its solution breaks the rules of the problem")
     for point in (start, answer.point):
-        if point is not None and not answer.bound >= model.gain @ point.round() - 0.5:
+        if point is not None and not answer.bound >= model.gain @ model.rounded(point) - 0.5:
             raise SolverError("its bound lies below a known solution")
     return answer

@@ -9,7 +9,6 @@ from reachplan.model.kernel import Floats, Ints
 from reachplan.solve.context import SolveContext
 from reachplan.solve.deadline import Deadline
 from reachplan.solve.mip.formulation import Formulation
-from reachplan.solve.mip.linear import whole_bound
 from reachplan.solve.mip.prover import prove, relax
 from reachplan.solve.mip.relaxation import LpSolution, Relaxation
 from reachplan.solve.mip.solver import MilpSolver
@@ -125,7 +124,7 @@ class Undivided:
         )
         if answer.point is not None:
             goal.offer_point(answer.point)
-        goal.offer_bound(int(whole_bound(answer.bound)))
+        goal.offer_bound(answer.whole_bound)
 
     def _turn(self, budget: int) -> Deadline:
         context = self._context
