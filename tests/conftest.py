@@ -10,6 +10,8 @@ from tests.needs import missing
 
 LONGEST_FILES = ("test_browser.py", "test_methods.py", "test_serving.py")
 
+os.environ["REACHPLAN_WORKSPACES"] = "off"  # no test writes to the home folder
+
 # OSMnx asks for the same UTM zone several times in each download, and each search is slow.
 pyproj.database.query_utm_crs_info = functools.cache(pyproj.database.query_utm_crs_info)
 

@@ -2,6 +2,7 @@ import errno
 import json
 import os
 import zipfile
+from pathlib import Path
 from xml.etree import ElementTree
 
 import geopandas as gpd
@@ -13,8 +14,8 @@ import shapely
 from reachplan.build.builder import build
 from reachplan.explain.summary import summarise
 from reachplan.export import spreadsheets
-from reachplan.export.handover import FILES, Handover, write_together
-from reachplan.model.atomic import SaveError
+from reachplan.export.handover import FILES, Handover
+from reachplan.model.atomic import SaveError, write_together
 from reachplan.model.curve import Curve
 from reachplan.scenario.edits import SiteEdit
 from reachplan.solve.monitor import Monitor
@@ -227,3 +228,22 @@ def test_the_report_shows_and_prints_without_asking_for_anything(tmp_path):
         assert drawn.locator("path.upgraded").bounding_box()["width"] > 100
         assert page.locator("polyline.found").bounding_box()["height"] > 100
         assert page.pdf(format="A4").startswith(b"%PDF")
+
+
+@pytest.mark.parametrize("locked", ["plan.geojson", "plan.xlsx", "demand.csv"])
+def test_a_file_that_is_open_elsewhere_keeps_all_from_being_replaced(
+    summary, tmp_path, monkeypatch, locked
+):
+    earlier = {name: "earlier" for name in FILES if name != "curve.csv"}
+    for name in earlier:
+        (tmp_path / name).write_text("earlier")
+
+    def as_on_windows(source, target, replace=os.replace):
+        if tmp_path / locked in (Path(source), Path(target)):
+            raise PermissionError(errno.EACCES, "Permission denied")
+        replace(source, target)
+
+    monkeypatch.setattr(os, "replace", as_on_windows)
+    with pytest.raises(SaveError, match=f"{locked} could not be saved.*another program"):
+        exported(tmp_path, summary)
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == earlier

@@ -49,6 +49,7 @@ def serving(*arguments, environment=None, prelude="", python=sys.executable):
         folder = Path(name)
         (temporary := folder / "temporary").mkdir()
         variables = osm.environment | {"TMPDIR": str(temporary), "TEMP": str(temporary)}
+        variables["REACHPLAN_WORKSPACES"] = str(folder / "workspaces")
         script = f"{prelude}\nimport sys\nfrom reachplan.cli import main\nsys.exit(main())"
         command = [python, "-c", script, "app", "--port", "0", "--no-browser", *arguments]
         with (log := folder / "log").open("w") as output:

@@ -29,7 +29,7 @@ class App:
 
     @property
     def workspace(self):
-        return session._workspaces[self.test.session_state.token]
+        return session.workspaces().by_token[self.test.session_state.token]
 
     @property
     def settings(self):

@@ -10,6 +10,7 @@ from dataclasses import replace
 import pytest
 
 from reachplan.model.curve import Curve
+from reachplan.model.result import Result
 from reachplan.scenario.edits import SiteEdit
 from reachplan.solve import engine
 from reachplan.ui import solving
@@ -51,9 +52,12 @@ def test_a_result_is_out_of_date_only_while_its_inputs_differ(app):
 
 def test_advanced_settings_reach_the_solver_and_runs_go_on_from_the_curve(monkeypatch):
     calls = []
-    monkeypatch.setattr(
-        engine, "solve", lambda _, settings, curve, monitor: calls.append((settings, curve))
-    )
+
+    def record(_, settings, curve, **others):
+        calls.append((settings, curve))
+        return Result(curve, settings.method, "time_limit")
+
+    monkeypatch.setattr(engine, "solve", record)
     app = App.on_islands().go("plan")
     app.set("selectbox", "Method", "block-dp").set("selectbox", "Solver", "highs")
     app.set("selectbox", "Model inside", "flow").set("number_input", "Time limit", 7)

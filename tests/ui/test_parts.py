@@ -42,15 +42,16 @@ def test_the_folded_tree_accounts_for_every_block_and_person(example):
 def test_idle_workspaces_are_forgotten_those_without_work_first(monkeypatch):
     monkeypatch.setenv("REACHPLAN_IDLE_WORKSPACES", "2")
     ages = {"open": 10**6, "expired": 10**6, "with work": 300, "older": 200, "newer": 100}
-    workspaces = {
+    workspaces = session.Workspaces(None)
+    workspaces.by_token = {
         name: Workspace(example_study("nauru"), seen_at=time.monotonic() - age)
         for name, age in ages.items()
     }
-    workspaces["open"].sessions.add("a tab")
-    workspaces["with work"].kept["a"] = example_study("nauru")
+    workspaces.by_token["open"].sessions.add("a tab")
+    workspaces.by_token["with work"].kept["a"] = example_study("nauru")
     monkeypatch.setattr(session, "_is_open", lambda _: True)
-    session.forget_idle(workspaces)
-    assert set(workspaces) == {"open", "with work", "newer"}
+    workspaces.drop_idle()
+    assert set(workspaces.by_token) == {"open", "with work", "newer"}
 
 
 def test_the_upload_limit_is_the_readers():

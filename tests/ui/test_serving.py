@@ -34,8 +34,8 @@ LINGERING = """
 import time
 from reachplan.solve import engine
 
-def linger(instance, settings, *, curve, monitor, solve=engine.solve):
-    result = solve(instance, settings, curve=curve, monitor=monitor)
+def linger(instance, settings, *, monitor, solve=engine.solve, **others):
+    result = solve(instance, settings, monitor=monitor, **others)
     monitor.stage = "Lingering"
     while not monitor.cancelled:
         time.sleep(0.02)

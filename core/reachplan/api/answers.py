@@ -7,7 +7,8 @@ from pathlib import Path
 import geopandas as gpd
 import pandas as pd
 
-from reachplan.export.handover import Handover, write_together
+from reachplan.export.handover import Handover
+from reachplan.model.atomic import write_together
 
 
 class PublicPlan:

@@ -13,7 +13,8 @@ from reachplan.explain.ending import ending
 from reachplan.explain.phases import cumulative, phase_sentences
 from reachplan.explain.summary import Summary, affordable
 from reachplan.explain.variants import variants_verdict
-from reachplan.export.handover import FILES, write_together
+from reachplan.export.handover import FILES
+from reachplan.model.atomic import write_together
 from reachplan.model.errors import InputError
 from reachplan.model.files import instance_to_json, json_bytes, result_to_json
 from reachplan.model.result import Result

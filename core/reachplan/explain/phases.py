@@ -6,9 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from reachplan.build.built import Built
 from reachplan.explain.names import site_labels
 from reachplan.explain.outcome import Outcome, total_money
+from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError
+from reachplan.model.evaluate import Plan
 from reachplan.model.kernel import Ints
 from reachplan.scenario.kinds import checked_number
 from reachplan.scenario.limits import MONEY
@@ -33,6 +36,20 @@ class Phase:
     @property
     def loss(self) -> int:
         return self.best_covered - self.outcome.totals.covered
+
+
+def phases_from(
+    built: Built, curve: Curve, money: Sequence[float], plans: Sequence[Plan]
+) -> list[Phase]:
+    """The phases of nested plans. `money` is what is available up to and including each."""
+    phases, before = [], Outcome(built)
+    for number, (amount, plan) in enumerate(zip(money, plans, strict=True), 1):
+        outcome, best = Outcome(built, plan), Outcome(built, curve.plan_at(built.to_budget(amount)))
+        sites = np.setdiff1d(outcome.new_sites, before.new_sites)
+        roads = np.setdiff1d(outcome.upgraded, before.upgraded)
+        phases.append(Phase(number, amount, outcome, sites, roads, best.totals.covered))
+        before = outcome
+    return phases
 
 
 def cumulative(yearly_budgets: Sequence[float]) -> list[float]:

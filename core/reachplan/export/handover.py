@@ -1,8 +1,6 @@
 """Every file of a plan, in memory or in a folder."""
 
-import os
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,7 +9,6 @@ from reachplan.export.geopackage import geopackage_bytes
 from reachplan.export.report import report_bytes
 from reachplan.export.spreadsheets import csv_bytes, excel_bytes
 from reachplan.export.tables import Tables
-from reachplan.model.atomic import replacing
 
 
 class File(NamedTuple):
@@ -49,13 +46,3 @@ class Handover(Tables):
     def files(self, folder: Path) -> Iterator[tuple[Path, bytes]]:
         """Each file in turn, for `write_together`."""
         return ((folder / name, self.content(name)) for name in FILES)
-
-
-def write_together(files: Iterable[tuple[Path, bytes]]) -> None:
-    """No file takes its place until all are on the disk, so a folder never mixes two runs."""
-    with ExitStack() as drafts:
-        for path, content in files:
-            with drafts.enter_context(replacing(path)).open("wb") as draft:
-                draft.write(content)
-                draft.flush()
-                os.fsync(draft.fileno())

@@ -17,6 +17,7 @@ from reachplan.scenario.edits import Edit
 from reachplan.scenario.layers import ReadOptions
 from reachplan.scenario.scenario import READABLE, Scenario
 from reachplan.scenario.settings import ScenarioSettings
+from reachplan.study.naming import region_name
 from reachplan.study.study import Study
 
 
@@ -83,6 +84,8 @@ def _assembled(
         allow_large=request.allow_large,
         progress=progress,
     )
+    if "roads" in start and request.name is None:
+        scenario = replace(scenario, name=region_name(scenario))
     return scenario.with_edits(*request.edits) if request.edits else scenario, before
 
 

@@ -4,10 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 
-import numpy as np
-
-from reachplan.explain.outcome import Outcome
-from reachplan.explain.phases import Phase, cumulative
+from reachplan.explain.phases import Phase, cumulative, phases_from
 from reachplan.explain.summary import Summary, affordable
 from reachplan.model.curve import Curve
 from reachplan.model.evaluate import Plan
@@ -29,15 +26,7 @@ def split_into_phases(
     budgets = [min(affordable(built, amount), built.instance.budget) for amount in money]
     whole = summary.outcome.plan or curve.plans[0]
     plans = _best_order(curve, whole, budgets, Allowance(options, monitor))
-
-    phases, before = [], Outcome(built)
-    for number, (amount, budget, plan) in enumerate(zip(money, budgets, plans, strict=True), 1):
-        outcome, best = Outcome(built, plan), Outcome(built, curve.plan_at(budget))
-        sites = np.setdiff1d(outcome.new_sites, before.new_sites)
-        roads = np.setdiff1d(outcome.upgraded, before.upgraded)
-        phases.append(Phase(number, amount, outcome, sites, roads, best.totals.covered))
-        before = outcome
-    return phases
+    return phases_from(built, curve, money, plans)
 
 
 def _best_order(curve: Curve, whole: Plan, budgets: list[int], allowance: Allowance) -> list[Plan]:

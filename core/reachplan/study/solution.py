@@ -1,10 +1,12 @@
 """A curve with the scenario that it answers, and the questions that can be put to it."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from reachplan.build.built import Built
+from reachplan.explain.outcome import Outcome
 from reachplan.explain.phases import Phase
 from reachplan.explain.summary import Summary, summarise
 from reachplan.explain.target import TargetCost, cost_of_target
@@ -15,6 +17,7 @@ from reachplan.model.result import Result, Status
 from reachplan.solve import engine
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
+from reachplan.solve.resume import ResumeState
 from reachplan.study.phasing import split_into_phases
 from reachplan.study.pursuit import pursue_target
 from reachplan.study.variants import solve_variants
@@ -41,7 +44,9 @@ class Solution:
     variants: dict[str, Curve] = field(default_factory=dict)
     targets: dict[float, TargetCost] = field(default_factory=dict)  # by share
     phasing: Phasing | None = None
+    pinned: Plan | None = None  # shown for the chosen budget in place of the curve's plan
     _summary: Summary | None = None
+    _resume: ResumeState = field(default_factory=ResumeState, init=False)  # not copied
 
     @property
     def money(self) -> float:
@@ -55,8 +60,15 @@ class Solution:
         return min(self.built.to_budget(self.money), self.curve.instance.budget)
 
     def choose(self, money: float) -> None:
-        built = self.built
+        built, self.pinned = self.built, None
         self.chosen = None if money >= built.to_money(built.instance.budget) else float(money)
+
+    def step(self, plans: int) -> None:
+        """Choose the cost of the plan that is this many dearer than the one on show, or cheaper."""
+        costs = [plan.cost for plan in self.curve.plans]
+        at = bisect_right(costs, self.budget) - 1 + plans
+        last = self.curve.instance.budget
+        self.choose(self.built.to_money(costs[max(at, 0)] if at < len(costs) else last))
 
     def adopt(self, built: Built) -> None:
         """Answer another scenario that poses the same problem, perhaps in other names or money."""
@@ -69,7 +81,9 @@ class Solution:
 
     def improve(self, options: SolveOptions, monitor: Monitor) -> None:
         """Go on solving from what is known."""
-        result = engine.solve(self.curve.instance, options, curve=self.curve, monitor=monitor)
+        result = engine.solve(
+            self.curve.instance, options, curve=self.curve, monitor=monitor, resume=self._resume
+        )
         self.last = replace(
             result, seconds=result.seconds + (self.last.seconds if self.last else 0)
         )
@@ -85,6 +99,8 @@ class Solution:
         """The best plan for this money. What was worked out about it is kept while it stays so."""
         known = self._summary
         fresh = summarise(self.built, self.curve, self.money if money is None else money)
+        if (pinned := self.pinned) and fresh.budget == self.money:
+            fresh = replace(fresh, outcome=Outcome(self.built, pinned), found=pinned.covered)
         if known and known.built is fresh.built and known.outcome.plan == fresh.outcome.plan:
             fresh = replace(fresh, outcome=known.outcome)
         self._summary = fresh

@@ -13,7 +13,7 @@ from reachplan.build.check import check_data
 from reachplan.explain.summary import Summary, is_out_of_date
 from reachplan.model.atomic import write_atomically
 from reachplan.model.curve import Curve
-from reachplan.model.errors import ReachplanError
+from reachplan.model.errors import InputError, ReachplanError
 from reachplan.read.assemble import make_scenario, with_files
 from reachplan.scenario.radius import Radius
 from reachplan.scenario.scenario import ROLES, Scenario
@@ -21,7 +21,9 @@ from reachplan.scenario.uploads import Upload
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
 from reachplan.store.scenario_file import open_scenario, scenario_bytes
+from reachplan.study.allowance import offer_bounds, offer_plans
 from reachplan.study.given_file import GivenFile
+from reachplan.study.naming import region_name
 from reachplan.study.solution import Solution
 from reachplan.study.variants import sweep_radius
 
@@ -87,18 +89,35 @@ class Study:
     def set(self, **settings: Any) -> None:
         self.change(lambda scenario: scenario.with_settings(**settings))
 
-    def use_file(self, role: str, given: GivenFile, area: shapely.Geometry | None = None) -> None:
-        """Read an upload. One that is refused is kept, with the reason. `area` clips roads."""
+    def use_file(self, role: str, given: GivenFile) -> None:
+        """Read an upload into a layer. One that is refused is kept, with the reason."""
         given = replace(given, problem="")
         try:
-            if role == "roads":
-                self.change(lambda scenario: self._with_roads(scenario, given, area))
-                self.road_parts = given.parts
-            else:
-                self.change(lambda scenario: _with_file(scenario, role, given))
+            self.change(lambda before: _renamed(_with_file(before, role, given), before))
         except ReachplanError as error:
             given = replace(given, problem=str(error))
         self.files[role] = given
+
+    def with_roads(self, given: GivenFile, area: shapely.Geometry | None = None) -> "Study":
+        """A study on these roads, clipped to `area`.
+
+        If they lie in this study's region, its settings, edits and other files carry over. An
+        example has nothing to carry over, its figures being illustrative.
+        """
+        before, given = self.scenario, replace(given, problem="")
+        fresh = make_scenario(roads=given.source, area=area, options={"roads": given.options})
+        overlaps = shapely.box(*fresh.roads.bounds).intersects(shapely.box(*before.roads.bounds))
+        if before.illustrative or not overlaps:
+            built = build(replace(fresh, name=region_name(fresh)))
+            return Study(built, files={"roads": given}, road_parts=given.parts)
+        scenario = replace(before, extract=fresh.extract, area=fresh.area)
+        for role, other in self.files.items():
+            if role != "roads" and not other.problem:  # what is read depends on the roads' extent
+                scenario = _with_file(scenario, role, other)
+        study = self.copy()
+        study.change(lambda _: _renamed(scenario.with_settings(**_choosers(before)), before))
+        study.files["roads"], study.road_parts = given, given.parts
+        return study
 
     def drop_file(self, role: str) -> None:
         given = self.files.get(role)
@@ -111,6 +130,27 @@ class Study:
         if self.solution is None or self.is_out_of_date or afresh:
             self.solution = Solution(self.built, Curve(self.built.instance))
         return self.solution
+
+    def use_target(self, share: float) -> None:
+        """Make the cheapest plan found for a share the plan on show.
+
+        If it costs more than the budget, the budget is raised to its cost, at the same prices.
+        """
+        earlier = self.current_solution()
+        target = earlier.target(share)
+        if target.plan is None or target.cost is None:
+            raise InputError("No plan that reaches this target has been found.")
+        if target.cost > self.scenario.settings.budget:
+            self.set(budget=target.cost, cost_step=self.built.cost_step)
+            wider = self.current_solution()
+            offer_plans(earlier.curve, wider.curve)
+            offer_bounds(earlier.curve, wider.curve)
+            wider.last, wider.targets = earlier.last, earlier.targets
+        solution = self.current_solution()
+        plan = solution.curve.offer_plan(target.plan.sites, target.plan.roads)
+        solution.choose(target.cost)
+        if solution.summary().outcome.totals.covered < target.people:
+            solution.pinned = plan  # priorities make the curve prefer another for this money
 
     def solve_radii(
         self, radii: Sequence[Radius | str], options: SolveOptions, monitor: Monitor
@@ -133,14 +173,11 @@ class Study:
     def save(self, path: Path) -> None:
         write_atomically(path, self.to_bytes())
 
-    def _with_roads(self, before: Scenario, given: GivenFile, area: Any) -> Scenario:
-        """The settings, edits and other files stay. Uploads are read again against these roads."""
-        fresh = make_scenario(roads=given.source, area=area, options={"roads": given.options})
-        scenario = replace(before, extract=fresh.extract, area=fresh.area)
-        for role, other in self.files.items():
-            if role != "roads" and not other.problem:
-                scenario = _with_file(scenario, role, other)
-        return scenario.with_settings(**_choosers(before))
+
+def _renamed(scenario: Scenario, before: Scenario) -> Scenario:
+    """New data may name the region better, unless the planner has named it."""
+    is_named = before.name != region_name(before)
+    return scenario if is_named else replace(scenario, name=region_name(scenario))
 
 
 def _with_file(scenario: Scenario, role: str, given: GivenFile) -> Scenario:

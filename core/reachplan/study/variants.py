@@ -11,12 +11,21 @@ from reachplan.explain.summary import Summary, summarise
 from reachplan.explain.variants import FACILITIES_ONLY, ROADS_ONLY
 from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError
+from reachplan.model.instance import Instance
 from reachplan.scenario.radius import Radius
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
 from reachplan.study.allowance import Allowance, offer_bounds, offer_plans, restricted
 
 MOST_RADII = 20
+
+
+def variant_instances(built: Built) -> dict[str, Instance]:
+    instance = built.instance
+    return {
+        FACILITIES_ONLY: restricted(instance, np.flatnonzero(instance.site_cost > 0), []),
+        ROADS_ONLY: restricted(instance, [], np.flatnonzero(instance.road_cost)),
+    }
 
 
 def solve_variants(
@@ -26,11 +35,8 @@ def solve_variants(
 
     Their plans are offered to the joint curve, so that it never lies below them.
     """
-    instance, allowance = built.instance, Allowance(options, monitor)
-    variants = {
-        FACILITIES_ONLY: Curve(restricted(instance, np.flatnonzero(instance.site_cost > 0), [])),
-        ROADS_ONLY: Curve(restricted(instance, [], np.flatnonzero(instance.road_cost))),
-    }
+    allowance = Allowance(options, monitor)
+    variants = {name: Curve(instance) for name, instance in variant_instances(built).items()}
     for done, variant in enumerate(variants.values()):
         offer_bounds(curve, variant)
         allowance.improve(variant, share=1 / (len(variants) - done))

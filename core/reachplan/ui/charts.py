@@ -76,15 +76,14 @@ def curve_figure(summary: Summary) -> go.Figure:
         "fill": "tonexty",
         "fillcolor": "rgba(86, 180, 233, 0.3)",
     }
-    # Plain lists, as a click cannot return the custom data of a packed array.
-    clickable = {
-        "x": stops.tolist(),
-        "y": found[step].tolist(),
-        "customdata": np.column_stack([stops, bound[step]]).tolist(),
+    hovered = {
+        "x": stops,
+        "y": found[step],
+        "customdata": bound[step],
         "mode": "markers",
         "marker": {"color": theme.BLUE, "size": 6, "opacity": is_plan.astype(float)},
         "showlegend": False,
-        "hovertemplate": "%{y:,.0f} covered (at most %{customdata[1]:,.0f})<extra></extra>",
+        "hovertemplate": "%{y:,.0f} covered (at most %{customdata:,.0f})<extra></extra>",
     }
     chosen = {
         "x": [summary.budget],
@@ -94,9 +93,19 @@ def curve_figure(summary: Summary) -> go.Figure:
         "name": "Chosen budget (click to move it)",
         "hoverinfo": "skip",
     }
-    traces = [line | plans, line | band, clickable, chosen]
-    axes = _budget_axis(built), _people_axis(built.weighted)
-    return make_figure(traces, *axes, hovermode="x", hoverdistance=-1)
+    traces = [line | plans, line | band, hovered, chosen]
+    margin = (budget[-1] - budget[0]) / 40 or 1
+    across = _budget_axis(built) | {"range": [budget[0] - margin, budget[-1] + margin]}
+    return make_figure(
+        traces, across, _people_axis(built.weighted), hovermode="x", hoverdistance=-1
+    )
+
+
+def nearest_stop(summary: Summary, money: float) -> float:
+    """The budget that the curve shows when the pointer is at this amount."""
+    steps = curve_steps(summary.built, summary.curve)
+    stops, _ = _stops(steps["budget"].to_numpy(), steps["found"].to_numpy())
+    return float(stops[np.abs(stops - money).argmin()])
 
 
 def overlay_figure(built: Built, curves: Mapping[str, Any], weighted: bool) -> go.Figure:

@@ -42,6 +42,9 @@ def show_page(view: Callable[[Workspace], None]) -> None:
         with st.container(key="hidden"):
             st.html(cookie_script(), unsafe_allow_javascript=True)
         faults.show_callback_fault()
+        with st.container(key="unsaved"):
+            if problem := workspace.saving.problem:
+                st.warning(plain(problem))
         view(workspace)
 
 

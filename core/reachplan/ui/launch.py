@@ -34,6 +34,7 @@ def run_app(
         first_study()  # a bad file is refused here, and not in the browser
     queue = server.run_queue()
     server.most_idle_workspaces()  # likewise a bad setting
+    server.storage()
     prefix = (base_url_path or "").strip("/")
 
     # Streamlit asks a public service for this machine's address when a request comes from

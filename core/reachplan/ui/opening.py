@@ -3,18 +3,19 @@
 import functools
 import os
 from dataclasses import replace
+from datetime import date
 
 from reachplan.build.builder import build
 from reachplan.build.built import Built
 from reachplan.model.errors import ReachplanError
 from reachplan.read.examples import load_example
 from reachplan.study.given_file import GivenFile
-from reachplan.study.opening import Request, open_study
 from reachplan.study.study import Study
-from reachplan.ui import server
-from reachplan.ui.workspace import Workspace
+from reachplan.ui import autosave, server
+from reachplan.ui.workspace import Recent, Workspace
 
 FIRST_EXAMPLE = "nauru"
+MOST_RECENT = 8
 
 
 def first_study() -> Study:
@@ -28,33 +29,47 @@ def example_study(name: str) -> Study:
 
 
 def switch_study(workspace: Workspace, study: Study) -> None:
-    """Turn to another study. The present one can be had back, and its run ends."""
+    """Turn to another study. The present one joins the recent ones, and its run ends."""
     with workspace.lock:
         if workspace.run:
             server.run_queue().cancel(workspace.run)
-        workspace.previous, workspace.study, workspace.run = workspace.study, study, None
+        left, settings = workspace.study, workspace.scenario.settings
+        state = "solved" if left.is_solved else "not solved"
+        about = (
+            f"{settings.radius}, {settings.money(settings.budget)}, {state}, {date.today():%d %b}"
+        )
+        recent = [Recent(left.scenario.name, about, study=left), *workspace.recent]
+        workspace.recent = recent[: MOST_RECENT if workspace.saving.shelf else 2]
+        workspace.study, workspace.run = study, None
         for choice in ("spot", "cut_point", "district", "pick"):
             workspace.choices.pop(choice, None)
 
 
+def reopen(workspace: Workspace, recent: Recent) -> None:
+    study = autosave.study_of(workspace, recent)
+    with workspace.lock:
+        workspace.recent = [each for each in workspace.recent if each is not recent]
+        switch_study(workspace, study)
+
+
 def use_file(workspace: Workspace, role: str, given: GivenFile) -> None:
-    """Read a file into the study. New roads begin a new study."""
-    area, study = workspace.choices.get("area"), workspace.study
-    if role != "roads" or given.parts is study.road_parts:
-        with workspace.lock:
-            study.use_file(role, given, area)
-        return
-    request = Request(start={"roads": given.source}, area=area, reading={role: given.options})
-    try:
-        fresh = open_study(request)
-    except ReachplanError as error:
-        study.files[role] = replace(given, problem=str(error))
-        return
-    fresh.change(lambda made: replace(made, name=made.name.split(".")[0] or made.name))
-    fresh.files[role], fresh.road_parts = replace(given, problem=""), given.parts
-    if role in study.files and study.files[role].problem:
-        del study.files[role]
-    switch_study(workspace, fresh)
+    """Read a file into the study. One that is refused is kept, with the reason."""
+    with workspace.lock:
+        study = workspace.study
+        if role != "roads":
+            study.use_file(role, given)
+            return
+        try:
+            fresh = study.with_roads(given, workspace.choices.get("area"))
+        except ReachplanError as error:
+            study.files[role] = replace(given, problem=str(error))
+            return
+        if given.parts == study.road_parts:  # the same file, read in another way
+            workspace.study = fresh
+            return
+        if role in study.files and study.files[role].problem:
+            del study.files[role]
+        switch_study(workspace, fresh)
 
 
 def drop_file(workspace: Workspace, role: str) -> None:

@@ -6,10 +6,14 @@ import logging
 import os
 import threading
 import time
+from pathlib import Path
+from typing import NamedTuple
 
+import platformdirs
 from streamlit import runtime
 
 from reachplan.model.errors import InputError
+from reachplan.scenario.limits import MEGABYTE
 from reachplan.solve import warmup
 from reachplan.study.runs import RunQueue
 
@@ -17,6 +21,24 @@ SCENARIO_VARIABLE = "REACHPLAN_SCENARIO"
 
 _log = logging.getLogger(__name__)
 _lock = threading.Lock()
+
+
+class Storage(NamedTuple):
+    """Where workspaces are saved, for how many days unchanged, and within what size in all."""
+
+    folder: Path
+    days: int
+    most_bytes: int
+
+
+def storage() -> Storage | None:
+    folder = os.environ.get("REACHPLAN_WORKSPACES", "").strip()
+    days = _setting("REACHPLAN_WORKSPACES_DAYS", 90)
+    most_bytes = _setting("REACHPLAN_WORKSPACES_MB", 2000) * MEGABYTE
+    if folder.lower() == "off":
+        return None
+    usual = platformdirs.user_data_path("reachplan", appauthor=False) / "workspaces"
+    return Storage(Path(folder).expanduser() if folder else usual, days, most_bytes)
 
 
 def run_queue() -> RunQueue:

@@ -25,8 +25,12 @@ h1, h2, h3 { padding: 0.25rem 0 0.5rem !important; }
 .st-key-map iframe { height: max(100vh - 6.5rem, 24rem) !important; display: block; }
 div:has(> .st-key-map) { position: sticky; top: 4.25rem; }
 div:has(> .st-key-problem) { position: sticky; top: 4rem; z-index: 99; background: white; }
-div:has(> .st-key-hidden),
-div:has(> :is(.st-key-problem, .st-key-run, .st-key-notice):empty) { display: none; }
+div:has(> :is(.st-key-hidden, .st-key-hidden_moves)),
+div:has(> :is(
+  .st-key-problem, .st-key-run, .st-key-notice, .st-key-unsaved, .st-key-findings
+):empty) { display: none; }
+.st-key-findings [data-testid="stAlert"] p { font-size: 0.87rem; }
+.st-key-curve .nsewdrag { cursor: pointer !important; }
 .facts { width: 100%; border-collapse: collapse; font-size: 0.93rem; }
 .facts td { padding: 0.3rem 0; border-bottom: 1px solid #e6eaee; vertical-align: top; }
 .facts td + td { padding-left: 1rem; text-align: right; overflow-wrap: anywhere; }

@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
@@ -11,6 +11,7 @@ from reachplan.scenario.edits import Edit
 from reachplan.scenario.scenario import Scenario
 from reachplan.solve.options import SolveOptions
 from reachplan.study.runs import Run
+from reachplan.study.saving.shelf import Shelf
 from reachplan.study.study import Study
 
 PickKind = Literal["site", "road", "point"]
@@ -25,9 +26,31 @@ class Pick(NamedTuple):
 
 
 @dataclass(eq=False)
+class Recent:
+    """A study that was left for another. It is in memory, or has a `record` on the shelf."""
+
+    name: str
+    about: str
+    record: dict[str, Any] | None = None
+    study: Study | None = None
+
+
+@dataclass(eq=False)
+class Saving:
+    """Where a workspace is saved, if anywhere, and how that stands."""
+
+    shelf: Shelf | None = None
+    state: Hashable = None  # as last saved
+    problem: str = ""
+    not_before: float = 0.0
+    lock: threading.Lock = field(default_factory=threading.Lock)
+
+
+@dataclass(eq=False)
 class Workspace:
     study: Study
-    previous: Study | None = None  # before another region was opened
+    recent: list[Recent] = field(default_factory=list)  # the latest first
+    saving: Saving = field(default_factory=Saving)
     kept: dict[str, Study] = field(default_factory=dict)
     search: SolveOptions = field(default_factory=SolveOptions)
     run: Run | None = None
@@ -36,6 +59,9 @@ class Workspace:
     seen_at: float = field(default_factory=time.monotonic)
     lock: threading.RLock = field(default_factory=threading.RLock)
 
+    def __post_init__(self) -> None:
+        self.first_built = self.study.built
+
     @property
     def built(self) -> Built:
         return self.study.built
@@ -43,6 +69,13 @@ class Workspace:
     @property
     def scenario(self) -> Scenario:
         return self.study.built.scenario
+
+    @property
+    def holds_work(self) -> bool:
+        """False after a visit that only looked."""
+        study = self.study
+        is_changed = study.built is not self.first_built
+        return bool(is_changed or study.solution or study.files or self.kept or self.recent)
 
     @property
     def is_busy(self) -> bool:

@@ -26,7 +26,7 @@ def add_plan(parser: ArgumentParser) -> None:
     add("--out", type=Path, metavar="DIR", help="the folder to write to")
     add("--check", action="store_true", help="stop after the data check; needs no --out")
     add("--save-scenario", type=Path, metavar="FILE", help="keep inputs, settings and result")
-    add("--name", help="the report's title (default: that of the roads)")
+    add("--name", help="the report's title (default: the region's)")
     _add_scenario(parser, grid=False)
     add = parser.add_argument_group(
         "further questions, each with the time limit again"

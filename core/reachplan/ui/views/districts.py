@@ -9,6 +9,7 @@ from streamlit.delta_generator import DeltaGenerator
 from reachplan.explain.districts import district_table
 from reachplan.study.solution import Solution
 from reachplan.ui import fields
+from reachplan.ui.budget_input import budget_input
 from reachplan.ui.maps import standard
 from reachplan.ui.maps.canvas import Card, Click, show_map
 from reachplan.ui.maps.layers import Layer, Style
@@ -36,7 +37,7 @@ def show(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None
         with wide:
             show_map(standard.region(built), standard.plan(solution.summary().outcome))
         return
-    result.budget_slider(solution)
+    budget_input(solution)
     outcome = solution.summary().outcome
     table = district_table(outcome)
     is_today = fields.section(workspace, "districts_when", ["With the plan", "Today"]) == "Today"

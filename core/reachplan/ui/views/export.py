@@ -10,6 +10,7 @@ from reachplan.export.handover import FILES
 from reachplan.store.scenario_file import SUFFIX
 from reachplan.study.solution import Solution
 from reachplan.ui import frame, solving
+from reachplan.ui.budget_input import budget_input
 from reachplan.ui.tables import show_facts
 from reachplan.ui.text import plain
 from reachplan.ui.views import result
@@ -49,7 +50,7 @@ def show(workspace: Workspace) -> None:
         save_button(workspace)
     if solution is not None:
         with figures, st.container(border=True):
-            result.budget_slider(solution)
+            budget_input(solution)
             show_facts(summary.lines())
             st.caption(f":material/verified: {plain(summary.guarantee)}")
 

@@ -15,17 +15,17 @@ from reachplan.explain.words import counted
 from reachplan.scenario.typed import read_number, show_number
 from reachplan.study.solution import Solution
 from reachplan.ui import fields, solving, theme
+from reachplan.ui.budget_input import budget_input
 from reachplan.ui.maps import layers, standard
 from reachplan.ui.maps.canvas import show_map
 from reachplan.ui.maps.layers import HIDDEN, Layer, Style
 from reachplan.ui.tables import in_money, show_table
 from reachplan.ui.text import plain
-from reachplan.ui.views import result
 from reachplan.ui.workspace import Workspace
 
 
 def show(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None:
-    result.budget_slider(solution)
+    budget_input(solution)
     summary = solution.summary()
     thirds = "; ".join(map(show_number, _even_years(summary, 3)))
     label = plain(in_money(summary.built, "Yearly budgets, with ; between them"))

@@ -9,12 +9,14 @@ from reachplan.explain.summary import Summary
 from reachplan.explain.words import counted, distance, percent, rough_money
 from reachplan.study.solution import Solution
 from reachplan.ui import charts, fields, frame, solving
+from reachplan.ui.budget_input import budget_input
 from reachplan.ui.faults import guarded
 from reachplan.ui.maps.picks import show_plan_map
 from reachplan.ui.tables import in_money, show_table
 from reachplan.ui.text import plain
 from reachplan.ui.views import result
 from reachplan.ui.views.export import download_button
+from reachplan.ui.views.findings import show_serious
 from reachplan.ui.workspace import Pick, Workspace
 
 
@@ -42,9 +44,9 @@ def show(workspace: Workspace) -> None:
         download_button(solution, summary, "plan.geojson", "GeoJSON", type="primary")
     with panel:
         _figures(summary)
-        choose = guarded(solution.choose)
-        charts.show_chart(charts.curve_figure(summary), "curve", choose, height=250)
-        result.budget_slider(solution)
+        charts.show_chart(charts.curve_figure(summary), "curve", height=250)
+        budget_input(solution)
+        show_serious(workspace)
         result.show_head_count(summary.outcome.totals)
         _lists(workspace, solution, summary.outcome)
         result.show_illustrative(summary.built.scenario.illustrative)

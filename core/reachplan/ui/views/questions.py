@@ -8,10 +8,12 @@ from streamlit.delta_generator import DeltaGenerator
 from reachplan.explain.choices import project_ranges, site_ranges
 from reachplan.explain.curves import curve_steps
 from reachplan.explain.outcome import Outcome
+from reachplan.explain.target import TargetCost
 from reachplan.explain.variants import BOTH, variants_verdict
 from reachplan.study.solution import Solution
 from reachplan.ui import charts, fields, frame, solving
-from reachplan.ui.faults import shown_here
+from reachplan.ui.budget_input import budget_input
+from reachplan.ui.faults import guarded, shown_here
 from reachplan.ui.maps import standard
 from reachplan.ui.maps.canvas import Card, show_map
 from reachplan.ui.tables import in_money, show_facts, show_table
@@ -72,17 +74,36 @@ def _target(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> N
                 ("Road upgrades", f"{outcome.road_km:,.1f} km for {money(outcome.road_cost)}"),
             ]
         )
-    if target.reachable and not target.proven:
-        label = "Look for a cheaper plan" if target.plan else "Find what it takes"
-        solving.run_button(workspace, label, "Pricing the target", work)
+    with st.container(horizontal=True):
+        if target.reachable and not target.proven:
+            label = "Look for a cheaper plan" if target.plan else "Find what it takes"
+            solving.run_button(workspace, label, "Pricing the target", work)
+        if target.plan is not None and workspace.study.is_solved:
+            _use_button(workspace, solution, share, target)
     card = Card("", ["The cheapest plan found for the target" if target.plan else "Coverage today"])
     with wide:
         show_map(standard.region(built), standard.plan(outcome), card=card)
 
 
+def _use_button(workspace: Workspace, solution: Solution, share: float, target: TargetCost) -> None:
+    def use() -> None:
+        with workspace.lock:
+            workspace.study.use_target(share)
+
+    shown = solution.summary().outcome
+    if shown.cost == target.cost and shown.totals.covered >= target.people:
+        st.caption(
+            ":material/check: This is the plan that Plan, Phases, Districts and Export show."
+        )
+        return
+    is_over = (target.cost or 0) > solution.built.scenario.settings.budget
+    advice = "Raises the budget to its cost." if is_over else None
+    st.button("Use this plan", help=advice, disabled=workspace.is_busy, on_click=guarded(use))
+
+
 def _roads(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None:
     built, variants = solution.built, solution.variants
-    result.budget_slider(solution)
+    budget_input(solution)
     if variants:
         st.markdown(plain(variants_verdict(solution.summary(), variants)))
     else:
@@ -104,7 +125,7 @@ def _safe_choices(workspace: Workspace, solution: Solution, wide: DeltaGenerator
     st.markdown(
         "A choice is safe if the best plan makes it at many budgets: the longer its bar, the safer."
     )
-    result.budget_slider(solution)
+    budget_input(solution)
     if summary.curve.mean_gap() > _ROUGH_GAP:
         st.warning("The curve is still rough, so these may change. Keep improving it under Plan.")
     is_sites = fields.section(workspace, "ranges_of", ["Sites", "Road projects"]) == "Sites"

@@ -1,19 +1,16 @@
 """What the pages that show a result have in common."""
 
-from typing import Any
-
 import streamlit as st
 
 from reachplan.explain.compare import changed_inputs
 from reachplan.explain.outcome import Outcome, Totals
 from reachplan.explain.words import percent
 from reachplan.study.solution import Solution
-from reachplan.ui import fields, solving
-from reachplan.ui.faults import guarded
+from reachplan.ui import solving
 from reachplan.ui.maps import standard
 from reachplan.ui.maps.canvas import show_map
-from reachplan.ui.tables import in_money
 from reachplan.ui.text import plain
+from reachplan.ui.views.findings import show_serious
 from reachplan.ui.workspace import Workspace
 
 _MOST_CHANGES_NAMED = 3
@@ -30,6 +27,7 @@ def invite_to_solve(workspace: Workspace) -> None:
         f"within **{settings.radius}** of a facility. One search finds the best plan for every "
         f"budget up to **{plain(settings.money(settings.budget))}**."
     )
+    show_serious(workspace)
     with st.container(horizontal=True, vertical_alignment="center"):
         solving.solve_button(workspace)
         solving.advanced_settings(workspace)
@@ -46,26 +44,6 @@ def warn_if_out_of_date(workspace: Workspace, solution: Solution) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             solving.solve_button(workspace, "Solve again")
             solving.advanced_settings(workspace)
-
-
-def budget_slider(solution: Solution) -> None:
-    built = solution.built
-    least, most = built.committed, built.to_money(built.instance.budget)
-    if least == most:
-        return
-    # Whole numbers show without decimals.
-    kind: Any = int if least % 1 == built.cost_step % 1 == 0 else float
-    fields.bound(
-        st.slider,
-        plain(in_money(built, "Chosen budget")),
-        "budget_slider",
-        kind(min(solution.money, most)),
-        guarded(solution.choose),
-        min_value=kind(least),
-        max_value=kind(most),
-        step=kind(built.cost_step),
-        format="localized",
-    )
 
 
 def show_head_count(totals: Totals) -> None:

@@ -6,7 +6,7 @@ import streamlit as st
 
 from reachplan.build.check import check_data
 from reachplan.explain.outcome import Outcome
-from reachplan.explain.words import counted, percent
+from reachplan.explain.words import percent
 from reachplan.scenario.radius import Radius
 from reachplan.scenario.typed import SMALL, show_number
 from reachplan.ui import fields, frame, solving
@@ -18,6 +18,7 @@ from reachplan.ui.text import plain
 from reachplan.ui.views import result
 from reachplan.ui.views.controls import solve_and_go
 from reachplan.ui.views.declared import SECTIONS, show_section
+from reachplan.ui.views.findings import show_findings, show_serious
 from reachplan.ui.workspace import Workspace
 
 
@@ -38,6 +39,8 @@ def show(workspace: Workspace) -> None:
                 _budget(workspace)
             else:
                 show_section(workspace, chosen)
+        if chosen != "Data check":
+            show_serious(workspace)
         with st.container(horizontal=True, vertical_alignment="center"):
             solve_and_go(workspace)
             frame.link("knowledge", "Or first add local knowledge")
@@ -52,10 +55,6 @@ def _today(workspace: Workspace) -> None:
     most.metric("Most that money can cover", percent(check.most_coverable / max(totals.loaded, 1)))
     weak.metric("Weak roads", f"{built.roads.km[built.roads.weak].sum():,.1f} km")
     result.show_head_count(totals)
-    with st.container(key="notice"):
-        if count := len(check.warnings):
-            warnings = counted(count, "warning", "warnings")
-            st.caption(f":orange[:material/warning:] See {warnings} under Data check.")
 
 
 def _budget(workspace: Workspace) -> None:
@@ -86,8 +85,7 @@ def _budget(workspace: Workspace) -> None:
 def _data_check(workspace: Workspace) -> None:
     built = workspace.built
     check = check_data(built)
-    for warning in check.warnings:
-        st.warning(plain(warning))
+    show_findings(workspace, check.findings, "all")
     show_facts(check.lines())
     with st.expander("Assumptions and credits"):
         st.markdown("\n".join(f"- {plain(line)}" for line in (*built.assumptions, *built.credits)))

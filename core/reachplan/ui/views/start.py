@@ -16,10 +16,12 @@ from reachplan.ui.faults import guarded, shown_here
 from reachplan.ui.maps import layers, standard
 from reachplan.ui.maps.canvas import DRAWING_HINT, Card, show_map
 from reachplan.ui.maps.layers import Layer, Style
-from reachplan.ui.opening import example_study, switch_study, use_file
+from reachplan.ui.opening import example_study, reopen, switch_study, use_file
+from reachplan.ui.session import forget_workspace
 from reachplan.ui.text import plain
 from reachplan.ui.views import download
 from reachplan.ui.views.controls import solve_and_go
+from reachplan.ui.views.findings import show_serious
 from reachplan.ui.views.uploads import clear_upload, file_input, layer_input, take_upload
 from reachplan.ui.workspace import Workspace
 
@@ -40,10 +42,7 @@ def show(workspace: Workspace) -> None:
             {names[0]: _examples, names[1]: _files, names[2]: _download, names[3]: _saved}[chosen](
                 workspace
             )
-        if previous := workspace.previous:
-            back = guarded(switch_study, workspace, previous)
-            label = plain(f"Back to {previous.built.scenario.name}")
-            st.button(label, type="tertiary", icon=":material/undo:", on_click=back)
+        _recent(workspace)
         if notes := workspace.scenario.illustrative:
             st.caption(f"**About this example.** {plain(' '.join(notes))}")
     with map_area:
@@ -62,9 +61,25 @@ def _region(workspace: Workspace) -> None:
     )
     if scenario.demand is None:
         st.caption("These people are only an estimate. Add a population file under Scenario.")
+    show_serious(workspace)
     with st.container(horizontal=True, vertical_alignment="center"):
         solve_and_go(workspace)
         frame.link("scenario", "Set the radius, costs and budget")
+
+
+def _recent(workspace: Workspace) -> None:
+    if workspace.recent:
+        st.subheader("Recent studies")
+    with st.container(gap=None):
+        for number, recent in enumerate(workspace.recent):
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                label, back = plain(f"Back to {recent.name}"), guarded(reopen, workspace, recent)
+                st.button(label, key=f"recent_{number}", type="tertiary", on_click=back)
+                st.caption(plain(recent.about))
+    if workspace.saving.shelf and workspace.holds_work:
+        with st.expander("Your work is saved as you go, for this browser", type="compact"):
+            st.caption("On a shared computer, remove it before you leave. That cannot be undone.")
+            st.button("Remove all my studies from the server", on_click=guarded(forget_workspace))
 
 
 def _examples(workspace: Workspace) -> None:

@@ -1,0 +1,43 @@
+"""The doubts about the data that could change the answer, each with its remedy."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from reachplan.build.check import check_data
+from reachplan.build.finding import Finding
+from reachplan.explain.words import counted
+from reachplan.study.mending import can_mend, mend
+from reachplan.ui import frame
+from reachplan.ui.faults import guarded
+from reachplan.ui.text import plain
+from reachplan.ui.workspace import Workspace
+
+_MOST_IN_SIGHT = 2
+
+
+def show_serious(workspace: Workspace) -> None:
+    """The worst first. Any beyond a few are folded away, so that the plan stays in view."""
+    serious = [each for each in check_data(workspace.built).findings if each.is_serious]
+    with st.container(key="findings", gap="xsmall"):
+        show_findings(workspace, serious[:_MOST_IN_SIGHT], "worst")
+        if rest := serious[_MOST_IN_SIGHT:]:
+            with st.expander(counted(len(rest), "more warning", "more warnings"), type="compact"):
+                show_findings(workspace, rest, "more")
+
+
+def show_findings(workspace: Workspace, findings: Sequence[Finding], key: str) -> None:
+    for number, finding in enumerate(findings):
+        row = st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall")
+        row.warning(plain(str(finding)))
+        if can_mend(workspace.study, finding):
+            fix = guarded(_mend, workspace, finding)
+            row.button(plain(finding.fix_label), key=f"{key}_fix_{number}", on_click=fix)
+        elif finding.section and row.button("Mend", key=f"{key}_mend_{number}"):
+            workspace.choices["scenario_section"] = finding.section
+            frame.go_to("scenario")
+
+
+def _mend(workspace: Workspace, finding: Finding) -> None:
+    with workspace.lock:
+        mend(workspace.study, finding)
