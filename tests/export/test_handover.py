@@ -13,7 +13,7 @@ import shapely
 
 from reachplan.build.builder import build
 from reachplan.explain.summary import summarise
-from reachplan.export import spreadsheets
+from reachplan.export import workbook as workbook_module
 from reachplan.export.handover import FILES, Handover
 from reachplan.model.atomic import SaveError, write_together
 from reachplan.model.curve import Curve
@@ -113,6 +113,8 @@ def test_the_geopackage_has_a_typed_layer_for_each_kind(folder):
         "demand": "Point",
         "curve": None,
         "summary": None,
+        "roads": "LineString",
+        "layer_styles": None,
     }
     assert gpd.read_file(folder / "plan.gpkg", layer="demand").crs == "EPSG:4326"
 
@@ -189,7 +191,7 @@ def test_every_cell_of_the_points_has_its_address(folder):
 
 
 def test_more_points_than_a_sheet_holds_go_on_in_the_next(summary, tmp_path, monkeypatch):
-    monkeypatch.setattr(spreadsheets, "ROWS_PER_SHEET", 5)
+    monkeypatch.setattr(workbook_module, "ROWS_PER_SHEET", 5)
     (path := tmp_path / "plan.xlsx").write_bytes(Handover(summary).content("plan.xlsx"))
     pages = [sheet_rows(path, title) for title in ("Demand", "Demand 2")]
     assert [[row["name"] for row in page][-1] for page in pages] == ["Far", "Lost"]
@@ -201,7 +203,7 @@ def test_a_full_disk_leaves_every_earlier_file_as_it_was(summary, tmp_path, monk
     flushes = iter(range(100))
 
     def flush(_):
-        if next(flushes) == 6:
+        if next(flushes) == 7:
             raise OSError(errno.ENOSPC, "No space left on device")
 
     monkeypatch.setattr(os, "fsync", flush)

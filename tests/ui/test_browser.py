@@ -58,10 +58,10 @@ def test_from_opening_the_app_to_a_plan_in_a_gis(planner, tmp_path):
     planner.settle()
     assert 0 < number(planner.metric("Cost")) < 0.6 * load_example("nauru").settings.budget
 
-    plan, covered = covered_in(planner.download("GeoJSON", tmp_path))
-    assert covered == number(planner.metric("People covered"))
+    plan = gpd.read_file(planner.download("GeoJSON", tmp_path))
+    assert plan["people_served"].sum() == number(planner.metric("People covered"))
     assert plan["cost"].sum() == number(planner.metric("Cost"))
-    assert {"new_facility", "existing_facility", "demand"} <= set(plan["kind"])
+    assert set(plan["kind"]) - {"upgraded_road"} == {"new_facility", "existing_facility"}
 
     assert planner.pixel(166.93, -0.52) == view
     planner.go("Scenario")
@@ -77,8 +77,11 @@ def test_comoros_uploaded(shared, planner, tmp_path):
     planner.button("Find the best plan").click()
     expect(planner.map.locator(".legend")).to_contain_text("Upgraded road")
     planner.cut_short()
-    plan, covered = covered_in(planner.download("GeoJSON", tmp_path))
-    assert covered == number(planner.metric("People covered"))
+    on_show = number(planner.metric("People covered"))
+    assert planner.download("GeoJSON", tmp_path).stat().st_size < 1_000_000
+    planner.go("Export")
+    plan, covered = covered_in(planner.download("GeoJSON with people", tmp_path))
+    assert covered == on_show
     assert plan["people"].sum() == 869_595
     assert {"new_facility", "upgraded_road"} <= set(plan["kind"])
 
@@ -196,7 +199,8 @@ def test_local_knowledge_by_map_and_table_is_saved_and_served(planner, browser, 
         other = Planner(browser, server.url, "plan")
         expect(other.metric("People covered")).to_have_text(covered)
         expect(other.map.locator(".legend")).to_contain_text("New facility")
-        assert covered_in(other.download("GeoJSON", tmp_path))[1] == 1500
+        other.go("Export")
+        assert covered_in(other.download("GeoJSON with people", tmp_path))[1] == 1500
         other.go("Start")
         other.sees("Open another region")
         other.close()

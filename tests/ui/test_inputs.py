@@ -38,10 +38,10 @@ def test_settings_take_effect_and_outlast_the_page():
     assert app.section("Budget").find("text_input", "Budget").value == "1,250,000"
     assert (app.settings.budget, app.settings.site_cost) == (1_250_000, 99_000)
 
-    app.set("selectbox", "Measured as", "min").section("Travel")
+    app.section("Budget").set("selectbox", "People travel", "wet")
     assert app.settings.radius == Radius(30, "min")
     assert "= 400 covered" in app.text
-    assert "= 100 covered" in app.set("selectbox", "People travel", "walk").text
+    assert "= 100 covered" in app.set("selectbox", "People travel", "foot").text
     assert app.section("Data check").errors == ""
 
 

@@ -104,7 +104,7 @@ def test_a_page_that_lags_behind_does_not_send_old_values_back(planner):
     planner.go("Scenario")
     expect(planner.field("Budget")).to_have_value("1,500,000")
     with late.held_back():
-        planner.choose("Measured as", "Travel time")
+        planner.choose("People travel", "By vehicle, wet season")
         late.await_run(1)
         planner.enter("Budget", "1400000")
         late.await_run(2)

@@ -10,6 +10,7 @@ from reachplan.commands.arguments.basic import solve_options
 from reachplan.commands.arguments.settings import given_settings
 from reachplan.commands.regions import input_files, regions_of, request_for
 from reachplan.explain.ending import ending
+from reachplan.explain.gap import full_guarantee
 from reachplan.explain.phases import cumulative, phase_sentences
 from reachplan.explain.summary import Summary, affordable
 from reachplan.explain.variants import variants_verdict
@@ -125,8 +126,9 @@ def _findings(summary: Summary, result: Result) -> str:
     return "\n".join(
         [
             ending(result),
+            f"People count as covered {summary.built.scenario.settings.reach} of a facility.",
             *(f"  {line}" for line in _aligned(summary.lines())),
-            summary.guarantee,
+            full_guarantee(summary),
         ]
     )
 

@@ -17,7 +17,7 @@ _OUTLINE_MARGIN_DEGREES = 0.0005
 
 
 @dataclass(frozen=True, eq=False)
-class Catchment:
+class ServiceArea:
     """The people for whom a facility is the nearest. `lost_without` have no other in reach."""
 
     people: int
@@ -55,7 +55,7 @@ def facility_table(outcome: Outcome) -> pd.DataFrame:
     return table.iloc[np.lexsort((-table["people"], -table["gained"], ~is_new))]
 
 
-def catchment(outcome: Outcome, site: int) -> Catchment:
+def catchment(outcome: Outcome, site: int) -> ServiceArea:
     built = outcome.built
     demand, roads, label = built.demand, built.roads, site_labels(built)[site]
     if site not in outcome.open_sites:
@@ -83,4 +83,4 @@ def catchment(outcome: Outcome, site: int) -> Catchment:
         hull = shapely.concave_hull(shapely.multipoints(np.column_stack([lon, lat])), ratio=0.3)
         outline = hull.buffer(_OUTLINE_MARGIN_DEGREES, quad_segs=2)
     travelled = np.flatnonzero(mine[roads.u] & mine[roads.v] & outcome.usable & ~roads.is_walk)
-    return Catchment(people, gained, lost, points, travelled, outline, f"{text}.")
+    return ServiceArea(people, gained, lost, points, travelled, outline, f"{text}.")

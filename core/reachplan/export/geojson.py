@@ -13,15 +13,16 @@ from reachplan.export.tables import Tables
 _dump = partial(json.dumps, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
 
 
-def geojson_bytes(tables: Tables) -> bytes:
+def geojson_bytes(tables: Tables, *, with_people: bool = True) -> bytes:
     """A property with no value is left out. The totals stand beside the features."""
     features = []
     for layer in (tables.facility_layer(), tables.road_layer()):
         shapes = encoded(pd.Series(shapely.to_geojson(layer.geometry)), str)
         features.append(_features(layer.drop(columns="geometry"), shapes))
-    demand = tables.demand.assign(kind="demand")
-    lon, lat = (encoded(demand.pop(axis), repr) for axis in ("lon", "lat"))
-    features.append(_features(demand, '{"type":"Point","coordinates":[', lon, ",", lat, "]}"))
+    if with_people:
+        demand = tables.demand.assign(kind="demand")
+        lon, lat = (encoded(demand.pop(axis), repr) for axis in ("lon", "lat"))
+        features.append(_features(demand, '{"type":"Point","coordinates":[', lon, ",", lat, "]}"))
     first, *others = [some for some in features if some] or [memoryview(b"")]
     (totals,) = tables.totals.to_dict("records")
     head = f'{{"type":"FeatureCollection","summary":{_dump(totals)},"features":['

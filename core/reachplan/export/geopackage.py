@@ -1,4 +1,4 @@
-"""The plan as a GeoPackage, with a layer for each kind of feature."""
+"""The plan as a GeoPackage, with a layer for each kind of feature and its style."""
 
 import tempfile
 from pathlib import Path
@@ -6,6 +6,7 @@ from pathlib import Path
 import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
+from reachplan.export.qgis_styles import layer_styles
 from reachplan.export.tables import Tables
 from reachplan.model.atomic import SaveError
 
@@ -21,6 +22,8 @@ def geopackage_bytes(tables: Tables) -> bytes:
         "demand": (tables.demand_layer(), "Point"),
         "curve": (tables.curve, None),
         "summary": (tables.totals.astype({"cost_per_person": float}), None),
+        "roads": (tables.network_layer(), "LineString"),
+        "layer_styles": (layer_styles(tables.built.scenario.settings.reach), None),
     }
     try:
         with tempfile.TemporaryDirectory(prefix="reachplan-") as folder:

@@ -1,14 +1,16 @@
 """Every file of a plan, in memory or in a folder."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from reachplan.export.geojson import geojson_bytes
 from reachplan.export.geopackage import geopackage_bytes
 from reachplan.export.report import report_bytes
-from reachplan.export.spreadsheets import csv_bytes, excel_bytes
+from reachplan.export.spreadsheets import csv_bytes
 from reachplan.export.tables import Tables
+from reachplan.export.workbook import excel_bytes
 
 
 class File(NamedTuple):
@@ -21,8 +23,10 @@ def _csv(label: str, table: str) -> File:
     return File(f"{label} (CSV)", "text/csv", lambda tables: csv_bytes(getattr(tables, table)))
 
 
+PURCHASES = "facilities_and_roads.geojson"
 FILES = {
-    "plan.geojson": File("GeoJSON", "application/geo+json", geojson_bytes),
+    PURCHASES: File("GeoJSON", "application/geo+json", partial(geojson_bytes, with_people=False)),
+    "plan.geojson": File("GeoJSON with people", "application/geo+json", geojson_bytes),
     "plan.gpkg": File("GeoPackage", "application/geopackage+sqlite3", geopackage_bytes),
     "plan.xlsx": File(
         "Excel", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", excel_bytes

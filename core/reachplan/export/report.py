@@ -1,28 +1,68 @@
-"""One printable page with everything in it, that asks for nothing from anywhere."""
+"""A printable report that asks for nothing from anywhere. Its first page stands alone."""
 
 import datetime
 from functools import partial
+from typing import Any
 
 import jinja2
 import pandas as pd
+from markupsafe import Markup, escape
 
 from reachplan import __version__
 from reachplan.build.check import check_data
-from reachplan.explain.choices import project_ranges, site_ranges
+from reachplan.explain.direction import RIGHT_TO_LEFT
+from reachplan.explain.gap import full_guarantee
 from reachplan.explain.phases import phase_table
 from reachplan.explain.summary import Summary, summarise
 from reachplan.explain.target import cost_of_target
 from reachplan.explain.variants import variants_verdict
 from reachplan.explain.words import percent, rough_money
-from reachplan.export import colours, curve_figure, map_figure
+from reachplan.export import colours, curve_figure, map_panels
+from reachplan.export.legend import PEOPLE
+from reachplan.export.map_figure import MOST_LISTED, MapFigure, map_figure
 from reachplan.export.tables import Tables
 
 _BUDGET_SHARES = (0.1, 0.25, 0.5, 0.75, 1.0)
+_FIRST_MAP_HEIGHT, _LARGE_MAP_HEIGHT = 560, 1280
+_LEAST_ENLARGEMENT = 1.3
+_MOST_WARNINGS_FIRST, _MOST_DISTRICTS_FIRST = 3, 18
 
 
 def report_bytes(tables: Tables) -> bytes:
-    built, summary = tables.built, tables.summary
-    settings, facilities = built.scenario.settings, tables.facilities
+    built, summary, facilities = tables.built, tables.summary, tables.facilities
+    check = check_data(built)
+    serious = [each for each in check.findings if each.is_serious][:_MOST_WARNINGS_FIRST]
+    districts = tables.districts[tables.districts["people"] > 0]
+    districts = districts.iloc[(districts["covered"] - districts["people"]).argsort(kind="stable")]
+    page = _template(tables).render(
+        scenario=built.scenario,
+        settings=built.scenario.settings,
+        built=built,
+        summary=summary,
+        guarantee=full_guarantee(summary),
+        outcome=tables.outcome,
+        totals=tables.outcome.totals,
+        **_maps(tables),
+        chart=curve_figure.curve_figure(tables),
+        budgets=_other_budgets(summary),
+        targets=[cost_of_target(built, summary.curve, share) for share in _targets(tables)],
+        verdict=variants_verdict(summary, tables.variants) if tables.variants else "",
+        new=facilities[facilities["status"] != "existing"].to_dict("records"),
+        existing=facilities[facilities["status"] == "existing"].to_dict("records"),
+        projects=tables.projects.to_dict("records"),
+        districts=districts.to_dict("records"),
+        phases=phase_table(tables.phases).to_dict("records"),
+        check=check,
+        serious=serious,
+        other_findings=check.findings[len(serious) :],
+        what_ran=tables.what_ran,
+        today=datetime.date.today().isoformat(),
+    )
+    return page.encode(errors="replace")
+
+
+def _template(tables: Tables) -> jinja2.Template:
+    settings = tables.built.scenario.settings
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("reachplan.export"),
         autoescape=True,
@@ -32,40 +72,42 @@ def report_bytes(tables: Tables) -> bytes:
     )
     environment.filters.update(
         money=settings.money,
-        rough_money=partial(rough_money, built),
+        rough_money=partial(rough_money, tables.built),
         number="{:,}".format,
         km="{:,.2f}".format,
         percent=lambda share: "–" if pd.isna(share) else percent(share),
+        safe_from=lambda money: "–" if pd.isna(money) else settings.money(money),
+        in_order=_in_reading_order,
     )
-    new = facilities[facilities["status"] != "existing"]
-    page = environment.get_template("report.html").render(
-        scenario=built.scenario,
-        built=built,
-        summary=summary,
-        outcome=tables.outcome,
-        totals=tables.outcome.totals,
-        maps=map_figure.map_figures(tables),
-        map_size=map_figure,
-        chart=curve_figure.curve_figure(tables),
-        plot=curve_figure,
+    environment.globals.update(
         colours=colours,
-        budgets=_other_budgets(summary),
-        targets=[cost_of_target(built, summary.curve, share) for share in _targets(tables)],
-        verdict=variants_verdict(summary, tables.variants) if tables.variants else "",
-        new=new.join(site_ranges(summary)["budgets"]).to_dict("records"),
-        existing=facilities.drop(new.index)
-        .sort_values("people", ascending=False)
-        .to_dict("records"),
-        projects=tables.projects.join(project_ranges(summary)["budgets"], on="project").to_dict(
-            "records"
-        ),
-        districts=tables.districts.sort_values("share").to_dict("records"),
-        phases=phase_table(tables.phases).to_dict("records"),
-        check=check_data(built),
+        people_states=PEOPLE,
+        panels=map_panels,
+        plot=curve_figure,
+        most_listed=MOST_LISTED,
+        most_districts_first=_MOST_DISTRICTS_FIRST,
         version=__version__,
-        today=datetime.date.today().isoformat(),
     )
-    return page.encode(errors="replace")
+    return environment.get_template("report.html")
+
+
+def _in_reading_order(text: object) -> Markup:
+    """Escaped, with each right-to-left run set apart so that it moves nothing beside it."""
+    return Markup(RIGHT_TO_LEFT.sub(r"<bdi>\g<0></bdi>", str(escape(text))))
+
+
+def _maps(tables: Tables) -> dict[str, Any]:
+    """The first page's panels, and a page of larger ones if those would show much more."""
+
+    def drawn(rows: list[list[map_panels.Frame]]) -> list[list[MapFigure]]:
+        return [[map_figure(tables, frame) for frame in row] for row in rows]
+
+    land, outcome = map_panels.find_islands(tables.outcome), tables.outcome
+    first, large = (map_panels.frames(land, h) for h in (_FIRST_MAP_HEIGHT, _LARGE_MAP_HEIGHT))
+    scales = [max(frame.scale for row in rows for frame in row) for rows in (first, large)]
+    buys = len(outcome.new_sites) or len(outcome.upgraded)
+    is_worth_a_page = buys and scales[1] >= _LEAST_ENLARGEMENT * scales[0]
+    return {"first_map": drawn(first), "large_map": drawn(large) if is_worth_a_page else []}
 
 
 def _other_budgets(summary: Summary) -> list[Summary]:

@@ -35,15 +35,18 @@ class Tables:
         summary: Summary,
         phases: Sequence[Phase] = (),
         variants: Mapping[str, Curve] | None = None,
+        what_ran: str = "",
     ) -> None:
         self.summary, self.phases, self.variants = summary, tuple(phases), dict(variants or {})
         self.outcome, self.built = summary.outcome, summary.built
+        self.what_ran = what_ran
 
     @cached_property
     def totals(self) -> pd.DataFrame:
         summary, scenario = self.summary, self.built.scenario
         about = {"guarantee": summary.guarantee, "credits": "; ".join(self.built.credits)}
         row = {"scenario": scenario.name} | summary.figures() | about
+        row["reach"] = scenario.settings.reach
         return pd.DataFrame([[*map(encodable, row.values())]], columns=list(row))
 
     @cached_property
@@ -60,7 +63,13 @@ class Tables:
     @cached_property
     def projects(self) -> pd.DataFrame:
         ranges = project_ranges(self.summary)[_RANGE_COLUMNS].astype(float)
-        return project_table(self.outcome).join(ranges).reset_index()
+        table = project_table(self.outcome).join(ranges).reset_index()
+        if self.phases:  # one that is built over several years counts in the last of them
+            table["phase"] = [
+                max(p.number for p in self.phases if np.isin(each.segments, p.roads).any())
+                for each in road_projects(self.outcome)
+            ]
+        return table
 
     @cached_property
     def districts(self) -> pd.DataFrame:
@@ -131,6 +140,16 @@ class Tables:
         lines = shapely.transform(roads.geometry[at], lambda corners: corners.round(DECIMALS))
         table = self._with_phase(table, at, lambda phase: phase.roads)
         return gpd.GeoDataFrame(table, geometry=gpd.GeoSeries(lines), crs=4326)
+
+    def network_layer(self) -> gpd.GeoDataFrame:
+        """The roads as they are today, to draw the plan on."""
+        parts = [
+            pd.DataFrame({"name": _or_null(t.name), "weak": t.weak, "geometry": t.geometry})[
+                ~t.is_walk
+            ]
+            for t in (self.built.roads, self.built.closed_roads)
+        ]
+        return gpd.GeoDataFrame(pd.concat(parts, ignore_index=True), crs=4326)
 
     def project_layer(self) -> gpd.GeoDataFrame:
         lines = gpd.GeoSeries([project.geometry for project in road_projects(self.outcome)])

@@ -44,7 +44,7 @@ class TravelSettings:
     travel_mode: TravelMode = setting(
         "drive", Choice({"drive": "By vehicle", "walk": "On foot"}), "People travel",
         noun="travel mode", flag="--travel-mode", help="For a radius in minutes.",
-        applies=lambda scenario: scenario.settings.in_minutes, **_TRAVEL,
+        has_widget=False, applies=lambda scenario: scenario.settings.in_minutes, **_TRAVEL,
     )  # fmt: skip
     weak_means: WeakMeans = setting(
         "walk",

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from reachplan.build.built import Built
+from reachplan.explain.ending import what_ran
 from reachplan.explain.outcome import Outcome
 from reachplan.explain.phases import Phase
 from reachplan.explain.summary import Summary, summarise
@@ -139,4 +140,5 @@ class Solution:
 
     def handover(self, summary: Summary) -> Handover:
         """The files of a plan, with its phases and the variants where those are known."""
-        return Handover(summary, self.phases_of(summary), self.variants)
+        ran = what_ran(self.last) if self.last else ""
+        return Handover(summary, self.phases_of(summary), self.variants, ran)

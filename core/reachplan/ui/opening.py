@@ -35,9 +35,8 @@ def switch_study(workspace: Workspace, study: Study) -> None:
             server.run_queue().cancel(workspace.run)
         left, settings = workspace.study, workspace.scenario.settings
         state = "solved" if left.is_solved else "not solved"
-        about = (
-            f"{settings.radius}, {settings.money(settings.budget)}, {state}, {date.today():%d %b}"
-        )
+        budget = settings.money(settings.budget)
+        about = f"{settings.reach.capitalize()}, {budget}, {state}, {date.today():%d %b}"
         recent = [Recent(left.scenario.name, about, study=left), *workspace.recent]
         workspace.recent = recent[: MOST_RECENT if workspace.saving.shelf else 2]
         workspace.study, workspace.run = study, None

@@ -5,8 +5,9 @@ from typing import Any
 
 import streamlit as st
 
+from reachplan.explain.gap import full_guarantee
 from reachplan.explain.summary import Summary
-from reachplan.export.handover import FILES
+from reachplan.export.handover import FILES, PURCHASES
 from reachplan.store.scenario_file import SUFFIX
 from reachplan.study.solution import Solution
 from reachplan.ui import frame, solving
@@ -18,12 +19,13 @@ from reachplan.ui.workspace import Workspace
 
 _GROUPS = {
     "For the meeting": (
-        "One page to print, with the map, curve, tables, assumptions and credits.",
+        "A few pages to print. The first stands alone, with the answer, the map and the districts.",
         {"report.html": "Report"},
     ),
     "For a GIS": (
-        "Facilities, upgraded roads and each demand point's assignment, in WGS 84.",
-        {"plan.geojson": "GeoJSON", "plan.gpkg": "GeoPackage"},
+        "Facilities and upgraded roads, in WGS 84. With every home, the file is far larger. "
+        "The GeoPackage has it all, and opens in QGIS in the colours of this map.",
+        {PURCHASES: "GeoJSON", "plan.geojson": "GeoJSON with people", "plan.gpkg": "GeoPackage"},
     ),
     "For a spreadsheet": (
         "All tables in one workbook, or one at a time as CSV.",
@@ -52,7 +54,7 @@ def show(workspace: Workspace) -> None:
         with figures, st.container(border=True):
             budget_input(solution)
             show_facts(summary.lines())
-            st.caption(f":material/verified: {plain(summary.guarantee)}")
+            st.caption(f":material/verified: {plain(full_guarantee(summary))}")
 
 
 def download_button(

@@ -3,10 +3,12 @@
 import streamlit as st
 
 from reachplan.explain.facilities import facility_table
+from reachplan.explain.gap import full_guarantee
 from reachplan.explain.outcome import Outcome
 from reachplan.explain.projects import project_of, project_table, road_projects
 from reachplan.explain.summary import Summary
 from reachplan.explain.words import counted, distance, percent, rough_money
+from reachplan.export.handover import PURCHASES
 from reachplan.study.solution import Solution
 from reachplan.ui import charts, fields, frame, solving
 from reachplan.ui.budget_input import budget_input
@@ -41,7 +43,7 @@ def show(workspace: Workspace) -> None:
         show_plan_map(workspace, summary.outcome)
     with title:
         frame.heading(workspace, "Plan", "")
-        download_button(solution, summary, "plan.geojson", "GeoJSON", type="primary")
+        download_button(solution, summary, PURCHASES, "GeoJSON", type="primary")
     with panel:
         _figures(summary)
         charts.show_chart(charts.curve_figure(summary), "curve", height=250)
@@ -66,7 +68,7 @@ def _figures(summary: Summary) -> None:
     cost.metric("Cost", plain(built.scenario.settings.money(outcome.cost)))
     each.metric("Per person gained", plain(rough_money(built, per_person)) if per_person else "–")
     st.markdown(_what_it_buys(summary))
-    st.caption(f":material/verified: {plain(summary.guarantee)}")
+    st.caption(f":material/verified: {plain(full_guarantee(summary))}")
 
 
 def _what_it_buys(summary: Summary) -> str:
@@ -78,7 +80,7 @@ def _what_it_buys(summary: Summary) -> str:
     if len(outcome.upgraded):
         roads = f"{distance(1000 * outcome.road_km)} of road"
         purchases.append(f"**{roads}** for {plain(settings.money(outcome.road_cost))}")
-    coverage = f"Coverage within {settings.radius}"
+    coverage = f"Coverage {settings.reach}"
     if not purchases:
         nothing = (
             "This budget buys nothing that helps" if summary.proven else "No plan is found yet"

@@ -7,8 +7,6 @@ import streamlit as st
 from reachplan.build.check import check_data
 from reachplan.explain.outcome import Outcome
 from reachplan.explain.words import percent
-from reachplan.scenario.radius import Radius
-from reachplan.scenario.typed import SMALL, show_number
 from reachplan.ui import fields, frame, solving
 from reachplan.ui.faults import shown_here
 from reachplan.ui.maps import standard
@@ -19,6 +17,7 @@ from reachplan.ui.views import result
 from reachplan.ui.views.controls import solve_and_go
 from reachplan.ui.views.declared import SECTIONS, show_section
 from reachplan.ui.views.findings import show_findings, show_serious
+from reachplan.ui.views.question import ask_how_people_travel
 from reachplan.ui.workspace import Workspace
 
 
@@ -58,25 +57,10 @@ def _today(workspace: Workspace) -> None:
 
 
 def _budget(workspace: Workspace) -> None:
-    radius = workspace.scenario.settings.radius
-    scale, unit = (1000, "km") if radius.unit == "m" else (1, "minutes")
-
-    def set_radius(text: str) -> None:
-        workspace.set(radius=Radius.parse(text, usual_unit=unit))
-
-    def set_unit(chosen: str) -> None:
-        workspace.set(radius=Radius(5000) if chosen == "m" else Radius(30, "min"))
-
     def rename(name: str) -> None:
         workspace.change(lambda scenario: replace(scenario, name=name.strip() or scenario.name))
 
-    left, right = st.columns(2)
-    with left:
-        shown = show_number(radius.value / scale, doubt=SMALL)
-        fields.bound(st.text_input, f"Radius ({unit})", "radius", shown, set_radius)
-    with right:
-        units = {"m": "Distance by road", "min": "Travel time"}
-        fields.choice("Measured as", "radius_unit", radius.unit, units, set_unit)
+    ask_how_people_travel(workspace)
     show_section(workspace, "Budget")
     with st.expander("Name of the study"):
         fields.bound(st.text_input, "Name", "name", workspace.scenario.name, rename)

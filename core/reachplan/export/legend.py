@@ -1,0 +1,31 @@
+"""What the report's and the GeoPackage's maps tell apart, in the words and colours of the app."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from reachplan.explain.outcome import Outcome
+from reachplan.export import colours
+from reachplan.model.kernel import Ints
+
+
+class PeopleState(NamedTuple):
+    """`rule` picks these people from the demand layer, as a QGIS expression."""
+
+    label: str
+    colour: str
+    rule: str
+
+
+PEOPLE = {
+    "today": PeopleState("Covered today", colours.COVERED_TODAY, "covered AND covered_today"),
+    "gained": PeopleState("Newly covered", colours.NEWLY_COVERED, "covered AND NOT covered_today"),
+    "uncovered": PeopleState("Uncovered", colours.UNCOVERED, "status = 'uncovered'"),
+    "off": PeopleState("Off the network", colours.OFF_NETWORK, "status = 'off_network'"),
+}
+
+
+def people_states(outcome: Outcome) -> Ints:
+    """For each demand point, a position in `PEOPLE`."""
+    tests = [outcome.covered_today, outcome.covered, outcome.built.demand.on_network]
+    return np.select(tests, range(len(tests)), len(tests))

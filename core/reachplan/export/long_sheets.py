@@ -1,0 +1,57 @@
+"""Worksheets of very many rows, written a column at a time into a workbook that has their heads.
+
+XlsxWriter writes every other sheet.
+"""
+
+import io
+import re
+import zipfile
+from collections.abc import Mapping
+from xml.sax.saxutils import escape
+
+import pandas as pd
+from xlsxwriter.utility import xl_col_to_name, xl_range
+
+from reachplan.export.rows import counting, encoded, rows_of
+
+LONGEST_TEXT = 32_767
+
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+
+
+def with_long_sheets(workbook: io.BytesIO, sheets: Mapping[int, pd.DataFrame]) -> bytes:
+    """The workbook with the rows of these tables added. Sheets are numbered from 1."""
+    tables = {f"xl/worksheets/sheet{number}.xml": table for number, table in sheets.items()}
+    whole = io.BytesIO()
+    with (
+        zipfile.ZipFile(workbook) as parts,
+        zipfile.ZipFile(whole, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+    ):
+        for name in parts.namelist():
+            part = parts.read(name)
+            archive.writestr(name, _with_rows(part, tables[name]) if name in tables else part)
+    return whole.getvalue()
+
+
+def _with_rows(sheet: bytes, table: pd.DataFrame) -> bytes:
+    """Add a table's rows to a worksheet that holds its header."""
+    number = counting(2, len(table))
+    pieces = ['<row r="', number, '">']
+    for column, name in enumerate(table):
+        # A cell's address may be left out, but then some programs show an empty sheet.
+        pieces += [f'<c r="{xl_col_to_name(column)}', number, encoded(table[name], _cell, '"/>')]
+    rows = rows_of([*pieces, "</row>"])
+    size = f'<dimension ref="{xl_range(0, 0, len(table), table.shape[1] - 1)}"/>'
+    head, end, tail = re.sub(b"<dimension [^>]*>", size.encode(), sheet).partition(b"</sheetData>")
+    return b"".join([head, rows, end, tail])
+
+
+def _cell(value: object) -> str:
+    """What follows a cell's address."""
+    if isinstance(value, str):
+        text = _NOT_IN_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", value[:LONGEST_TEXT])
+        kept = ' xml:space="preserve"' * (text != text.strip())
+        return f'" t="inlineStr"><is><t{kept}>{escape(text)}</t></is></c>'
+    if isinstance(value, bool):
+        return f'" t="b"><v>{value:d}</v></c>'
+    return f'"><v>{value}</v></c>'

@@ -1,0 +1,58 @@
+"""The first thing to ask a planner: how people travel. Each answer stands for several settings."""
+
+from typing import Any, NamedTuple
+
+from reachplan.scenario.radius import Radius
+from reachplan.scenario.travel_settings import TravelSettings
+
+
+class WayOfTravel(NamedTuple):
+    label: str
+    usual_radius: Radius
+    settings: dict[str, str]
+
+
+_WALK, _DRIVE = Radius(60, "min"), Radius(30, "min")
+_WAYS = {
+    "foot": WayOfTravel("On foot", _WALK, {"travel_mode": "walk", "weak_means": "walk"}),
+    "wet": WayOfTravel(
+        "By vehicle, wet season", _DRIVE, {"travel_mode": "drive", "weak_means": "walk"}
+    ),
+    "dry": WayOfTravel(
+        "By vehicle, dry season", _DRIVE, {"travel_mode": "drive", "weak_means": "slow"}
+    ),
+    "distance": WayOfTravel("By distance on the roads", Radius(5000), {}),
+    "foot_dry": WayOfTravel(
+        "On foot, dry season", _WALK, {"travel_mode": "walk", "weak_means": "slow"}
+    ),
+    "foot_closed": WayOfTravel(
+        "On foot, weak roads closed", _WALK, {"travel_mode": "walk", "weak_means": "closed"}
+    ),
+    "vehicle_closed": WayOfTravel(
+        "By vehicle, weak roads closed", _DRIVE, {"travel_mode": "drive", "weak_means": "closed"}
+    ),
+}
+
+
+def way_of_travel(settings: TravelSettings) -> str:
+    """The name of the way that these settings stand for."""
+    if not settings.in_minutes:
+        return "distance"
+    chosen = {"travel_mode": settings.travel_mode, "weak_means": settings.weak_means}
+    return next(name for name, way in _WAYS.items() if way.settings == chosen)
+
+
+def ways_offered(settings: TravelSettings) -> dict[str, str]:
+    """Labels by name. A study that closes weak roads, as the first release did, stays so."""
+    if settings.weak_means == "closed":
+        names = ["foot_closed", "vehicle_closed", "distance"]
+    else:
+        names = ["foot", "wet", "dry", "distance", way_of_travel(settings)]
+    return {name: _WAYS[name].label for name in names}
+
+
+def settings_for(name: str, settings: TravelSettings) -> dict[str, Any]:
+    """The changes for travelling this way. The radius stays if it is in the right unit."""
+    way = _WAYS[name]
+    keeps_radius = settings.radius.unit == way.usual_radius.unit
+    return {**way.settings, "radius": settings.radius if keeps_radius else way.usual_radius}

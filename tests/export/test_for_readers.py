@@ -1,0 +1,105 @@
+"""The files as a minister, an analyst and a GIS user meet them."""
+
+import re
+from xml.etree import ElementTree
+
+import openpyxl
+import pytest
+import shapely
+
+from reachplan.build.builder import build
+from reachplan.explain.gap import gap_in_words
+from reachplan.explain.outcome import Outcome
+from reachplan.explain.summary import summarise
+from reachplan.export import colours, map_panels
+from reachplan.export.handover import PURCHASES
+from reachplan.model.curve import Curve
+from reachplan.solve.monitor import Monitor
+from reachplan.study.phasing import split_into_phases
+from tests.export.reading import Page, features, layer_rows, sheet_rows
+from tests.export.test_handover import exported
+from tests.sketch import road, sketch
+from tests.valley import QUICK, solved_valley
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    summary = summarise(*solved_valley(currency="KMF"), 280)
+    phases = split_into_phases(summary, [150, 130], QUICK, Monitor())
+    return exported(tmp_path_factory.mktemp("plan"), summary, phases=phases)
+
+
+def cells_by_heading(folder, title):
+    _, headings, *rows = openpyxl.load_workbook(folder / "plan.xlsx")[title].rows
+    return [{h.value: cell for h, cell in zip(headings, row, strict=True)} for row in rows]
+
+
+def test_sheets_have_headings_in_words_with_units_formats_and_phases(folder):
+    roads = cells_by_heading(folder, "Roads to upgrade")
+    assert {(r["Cost (KMF)"].value, r["Phase"].value) for r in roads} == {(50, 1), (30, 2)}
+    assert roads[0]["Length (km)"].number_format == "#,##0.00"
+    west = next(r for r in cells_by_heading(folder, "By district") if r["District"].value == "West")
+    share = west["Share covered with the plan"]
+    assert (share.value, share.number_format) == (pytest.approx(1000 / 1050), "0.0%")
+    workbook = openpyxl.load_workbook(folder / "plan.xlsx")
+    assert workbook.active.title == "Overview"
+    for sheet in workbook.worksheets[workbook.index(workbook.active) :]:
+        assert not [
+            cell.value for cell in sheet[2] if not re.match("[A-Z][^_]*$", cell.value or "A")
+        ]
+
+
+def test_the_sheets_for_programs_stay_first(folder):
+    titles = openpyxl.load_workbook(folder / "plan.xlsx").sheetnames
+    assert titles[:5] == ["Summary", "Curve", "Facilities", "Road projects", "Districts"]
+    assert sheet_rows(folder / "plan.xlsx", "Summary")[0]["reach"] == "within 2.5 km by road"
+
+
+def test_the_small_geojson_is_the_plan_without_the_people(folder):
+    kinds = ("new_facility", "existing_facility", "upgraded_road")
+    assert features(folder / PURCHASES, *kinds) == features(folder / "plan.geojson", *kinds) != []
+    assert features(folder / PURCHASES, "demand") == []
+
+
+def test_each_map_layer_has_a_style_whose_rules_take_every_feature_once(folder):
+    gpkg = folder / "plan.gpkg"
+    styles = {row["f_table_name"]: row["styleQML"] for row in layer_rows(gpkg, "layer_styles")}
+    assert set(styles) == {row["table_name"] for row in layer_rows(gpkg, "gpkg_geometry_columns")}
+    for layer, style in styles.items():
+        rules = [rule.get("filter") or "1" for rule in ElementTree.fromstring(style).iter("rule")]
+        taken = [row["fid"] for rule in rules for row in layer_rows(gpkg, f"{layer} WHERE {rule}")]
+        assert sorted(taken) == [row["fid"] for row in layer_rows(gpkg, layer)]
+    assert ",".join(map(str, bytes.fromhex(colours.NEWLY_COVERED[1:]))) in styles["demand"]
+
+
+def test_the_first_page_of_the_report_stands_alone(folder, tmp_path):
+    report = (folder / "report.html").read_text("utf-8")
+    (first := tmp_path / "first.html").write_text(
+        re.search('<section id="first-page">.*?</section>', report, re.DOTALL)[0], "utf-8"
+    )
+    page = Page(first)
+    for said in ("within 2.5 km by road", "1,520 of 1,665", "280 KMF", "West", "Town", "proven"):
+        assert said in page.text
+    assert "svg" in page.tags
+    assert "Safe at budgets above" in Page(folder / "report.html").text
+
+
+@pytest.mark.parametrize(("apart", "panels"), [(60_000, 2), (4000, 1)])
+def test_islands_far_apart_get_a_panel_each(apart, panels):
+    corners = [(0, 0), (apart, apart)]
+    roads = [road((x, y), (x + 4000, y + 4000)) for x, y in corners]
+    outcome = Outcome(build(sketch(roads, dict.fromkeys(corners, 50))))
+    frames = [f for row in map_panels.frames(map_panels.find_islands(outcome), 560) for f in row]
+    assert len(frames) == panels
+    places = shapely.get_coordinates(outcome.built.scenario.roads.lines)
+    assert (sum(frame.shows(frame.place(places)).astype(int) for frame in frames) == 1).all()
+
+
+def test_the_gap_is_given_in_people_and_against_the_gain():
+    built, solved = solved_valley()
+    curve, plan = Curve(built.instance), solved.plan_at(10)  # 900 people, 400 of them gained
+    curve.offer_plan(plan.sites, plan.roads)
+    curve.offer_bound(13, 1020)
+    words = gap_in_words(summarise(built, curve, 130))
+    assert "at most 120 more people, or 30" in words
+    assert gap_in_words(summarise(built, solved, 130)) == ""
