@@ -5,7 +5,7 @@ import shapely
 from pyproj import Transformer
 
 from reachplan.model.errors import InputError
-from reachplan.read import rasters
+from reachplan.read import raster_layers, rasters
 from reachplan.read.inputs import read_demand, read_flood, read_sites
 from reachplan.read.inspection import inspect_file
 from reachplan.scenario.layers import ReadOptions
@@ -43,7 +43,7 @@ def test_a_projected_raster_keeps_its_people_and_depths_in_place(tmp_path, crs):
 
 def test_only_the_window_around_the_roads_is_read(tmp_path, monkeypatch):
     monkeypatch.setattr("reachplan.scenario.limits.RASTER_CELLS", 5000)
-    monkeypatch.setattr(rasters, "_STRIP_CELLS", 30)
+    monkeypatch.setattr(rasters, "STRIP_CELLS", 30)
     path = raster(tmp_path / "a.tif", np.ones((200, 200)), (43, -11))
     cells = read_demand(path, near=(43.5, -12, 43.6, -11.9))
     assert cells.bounds == pytest.approx((43.455, -12.045, 43.645, -11.855))
@@ -64,8 +64,8 @@ def test_a_raster_cut_for_the_study_keeps_the_people_far_from_any_road(tmp_path)
 def test_merging_cells_keeps_the_people_and_their_centre(tmp_path, monkeypatch):
     path = raster(tmp_path / "a.tif", np.random.default_rng(1).random((37, 23)))
     fine = read_demand(path)
-    monkeypatch.setattr(rasters, "MOST_POINTS", 100)
-    monkeypatch.setattr(rasters, "_STRIP_CELLS", 70)
+    monkeypatch.setattr(raster_layers, "MOST_POINTS", 100)
+    monkeypatch.setattr(rasters, "STRIP_CELLS", 70)
     coarse = read_demand(path)
     assert len(coarse) == 10 * 6
     assert coarse.people.sum() == pytest.approx(fine.people.sum())
@@ -108,5 +108,5 @@ def test_an_unusable_raster_is_explained(tmp_path, values, profile, message):
 
 
 def test_a_raster_cannot_give_sites(tmp_path):
-    with pytest.raises(InputError, match="GeoTIFF format, which cannot give facilities"):
+    with pytest.raises(InputError, match="GeoTIFF format, which cannot give sites"):
         read_sites(raster(tmp_path / "a.tif", [[1]]))

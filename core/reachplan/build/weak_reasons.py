@@ -9,10 +9,12 @@ from reachplan.model.errors import InputError
 from reachplan.model.kernel import Flags
 from reachplan.model.memo import remembered
 from reachplan.scenario.layers import RoadLayer, Texts
+from reachplan.scenario.road_words import class_meaning, surface_meaning
 from reachplan.scenario.weak_rule import WeakRule
 
 MINOR_CLASSES = ("track", "path", "unclassified", "residential", "service", "living_street", "road")
 ROUGH_TRACKS = ("grade2", "grade3", "grade4", "grade5")  # grade1 is sealed
+_MEANINGS = {"highway": class_meaning, "surface": surface_meaning}
 
 
 @remembered
@@ -22,8 +24,9 @@ def weak_reasons(roads: RoadLayer, rule: WeakRule) -> Texts:
 
     def among(tag: str, wanted: tuple[str, ...], label: str) -> Texts:
         def reason(value: str) -> str:
-            words = {value, value.removesuffix("_link"), *re.split(r"\s*[;,/|]\s*", value)}
-            return f"{label}: {value}" if value and not words.isdisjoint(wanted) else ""
+            return (
+                f"{label}: {value}" if value and not _words(tag, value).isdisjoint(wanted) else ""
+            )
 
         return for_each(tags[tag], reason)
 
@@ -31,10 +34,12 @@ def weak_reasons(roads: RoadLayer, rule: WeakRule) -> Texts:
         return np.where(condition, reason, "").astype(object)
 
     bare = (tags["surface"] == "") & (tags["tracktype"] != "grade1")
+    kind = for_each(tags["highway"], class_meaning)
+    seasonal = tags.get("seasonal", np.full(len(roads), "")) == "yes"
     assumed = {
         "sound": np.zeros(len(roads), bool),
-        "tracks": (tags["highway"] == "track") | np.isin(tags["tracktype"], ROUGH_TRACKS),
-        "minor": np.isin(tags["highway"], MINOR_CLASSES) | np.isin(tags["tracktype"], ROUGH_TRACKS),
+        "tracks": (kind == "track") | np.isin(tags["tracktype"], ROUGH_TRACKS),
+        "minor": np.isin(kind, MINOR_CLASSES) | np.isin(tags["tracktype"], ROUGH_TRACKS),
         "weak": np.ones(len(roads), bool),
     }[rule.untagged]
     reasons = [
@@ -44,9 +49,26 @@ def weak_reasons(roads: RoadLayer, rule: WeakRule) -> Texts:
         among("smoothness", rule.smoothness, "smoothness"),
         where((tags["ford"] != "") & rule.fords, "ford"),
         where((tags["flood_prone"] != "") & rule.flood_prone, "flood-prone"),
+        where(seasonal & rule.flood_prone, "seasonal"),
         where(bare & assumed, "no surface tag"),
     ]
     return np.select([reason != "" for reason in reasons], reasons, "")
+
+
+def unknown_values(roads: RoadLayer, rule: WeakRule, tag: str) -> Texts:
+    """Each road's "highway" or "surface" where it is sound only as we do not know that word."""
+    words = roads.tags[tag]
+    unknown = for_each(words, lambda word: not _MEANINGS[tag](word)).astype(bool)
+    unknown &= weak_reasons(roads, rule) == ""
+    if tag == "highway":  # a surface says more than a class
+        unknown &= roads.tags["surface"] == ""
+    return np.where(unknown, words, "")
+
+
+def _words(tag: str, value: str) -> set[str]:
+    """All that a rule may call this value."""
+    words = {value, value.removesuffix("_link"), *re.split(r"\s*[;,/|]\s*", value)}
+    return words | {_MEANINGS[tag](value) or value} if tag in _MEANINGS else words
 
 
 def _by_column(roads: RoadLayer, rule: WeakRule) -> Texts:

@@ -9,16 +9,19 @@ from reachplan.model.errors import InputError
 from reachplan.read.problems import listed, quoted
 
 _PEOPLE = (
-    r"(pop|popn|population|populations|populatio|inhabitants|inhabitant|people|persons|residents"
+    r"(pop|popn|popu|popul|popula|populat|populati|populatio|populations?|pob|poblac|inhabitants"
+    r"|inhabitant|people|persons|residents|personnes|personas|pessoas|moradores|(nb|nbre|num) hab"
     r"|habitants|habitantes|abitanti|poblacion|populacao|popolazione|inwoners|einwohner"
     r"|bevolking|bevolkerung|penduduk)"
 )
 _NOT_A_COUNT = (
     r"(?!.*\b(dens\w*|km|sq|sqkm|ha|per|pct|percent|share|rate|growth|id|code|class|rank|source"
-    r"|date|year|name|place|type|male|female|men|women|m|f|under|over|min|max)\b)"
+    r"|date|year|name|place|type|male|female|men|women|m|f|under|over|min|max"
+    r"|masc\w*|fem\w*|hommes|hombres|homens|mujeres|mulheres|pcode|km2)\b)"
 )
 _COST = r"(cost|costs|price|capex|cout|costo|coste|custo|kosten|prix|precio)"
 _NAME = r"(name|nom|nombre|nome|naam|nama)"
+_PAIR = r"lat(itude)? ?(and )?(lon|lng|long|longitude)|(lon|lng|long|longitude) ?lat(itude)?"
 _UNIT = r"( (m|dd|deg|degrees|metres|meters|wgs 84|utm|rd))?"
 
 # A role -> patterns for its header, from the surest to the loosest.
@@ -36,18 +39,25 @@ _HEADERS = {
         rf"((point|utm|rd|coord\w*|gps|centroid) )?y( ?coord\w*)?{_UNIT}"
         rf"|(utm )?(northing|north){_UNIT}",
     ),
-    "geometry": (r"wkt|geometry|geom|the geom|wkt geom",),
+    "geometry": (
+        r"wkt|geometry|geom|the geom|wkt geom|geo|geojson",
+        rf"(.* )?({_PAIR}|coordinates?|coords?|coordonnees|coordenadas|gps|geo ?(point|location))"
+        r"( (gps|geographiques|geograficas|2 d|wgs 84))?",
+    ),
     "name": (
-        _NAME,
+        rf"{_NAME}|names primary",
         rf"(facility|site|village|place|district|school|shape) ?{_NAME}|{_NAME} (en|of .*)",
-        r"name \d|adm \d (en|fr|es|pt|name)",
+        rf"{_NAME} \d|adm(in)? \d (en|fr|es|pt|{_NAME})( \w+)?",
         rf"(.* )?{_NAME}( .*)?",
         r"village|settlement|place|locality|localite|facility|site|clinic|hospital|school|label",
-        r"district|commune|municipality|ward|town|city|region|province",
+        r"district|commune|municipality|ward|town|city|region|province|block|county|distrito"
+        r"|municipio|departement|departamento|localidad|localidade|provincia",
+        r"(.* )?(desc|description)",
     ),
     "people": (
         _PEOPLE,
-        rf"(total|tot|t) ?{_PEOPLE}|{_PEOPLE} ?(total|tot|totale)|t tl|aant inw|demand",
+        rf"(total|tot|t) ?{_PEOPLE}|{_PEOPLE} ?(total|tot|totale)|t tl|aant inw|demand"
+        r"|tot p|p tot",
         rf"{_NOT_A_COUNT}(.* )?{_PEOPLE}( .*)?",
     ),
     "cost": (_COST, rf"(?!.*\b(per|km|centre|center|code|id)\b)(.* )?{_COST}( .*)?"),
@@ -55,9 +65,20 @@ _HEADERS = {
         r"capacity|capacite|capacidad|capacidade|capaciteit|kapazitat",
         r"(?!.*\b(beds?|lits?|camas?|water|tank|storage)\b)(.* )?capacity( .*)?",
     ),
-    "kind": (r"kind|type|amenity|category|place", r"facility (type|category)|healthcare"),
-    "highway": (r"highway", r"fclass|road ?(class|type)", r"class|type|category"),
-    "surface": (r"surface", r"(road )?surf\w*( type)?|pavement|pav type"),
+    "kind": (
+        r"kind|type|amenity|category|place|fclass|categories primary|tipo|categorie|categoria",
+        r"(fac|facility|hf|school) ?(type|cat\w*)|healthcare|(type|tipo) (de|d|of) .*",
+    ),
+    "highway": (
+        r"highway",
+        r"fclass|(road|rd) ?(class\w*|type|cat\w*)",
+        r"class|type|category|classe|clase|categorie|categoria|jerarquia|tipo( via\w*)?",
+    ),
+    "surface": (
+        r"surface",
+        r"((road|rd) ?)?surf\w*( type)?|pavement( type)?|pav type"
+        r"|(tipo |type )?(de )?(superfic|revetem|revestim|paviment|rodadura|recubri)\w*( \w+)?",
+    ),
     "tracktype": (r"track ?type",),
     "smoothness": (r"smoothness",),
     "ford": (r"ford",),
@@ -82,9 +103,26 @@ def candidates(role: str, headers: Sequence[str]) -> list[str]:
     """The headers that fit a role best. There may be none, or several."""
     for pattern in _HEADERS[role]:
         if found := [header for header in headers if re.fullmatch(pattern, plain(header))]:
-            # Of NAME_1 and NAME_2, the last is the area's own, and the others lie above it.
-            return found[::-1] if r"adm \d" in pattern else found
+            return found
     return []
+
+
+def name_candidates(headers: Sequence[str]) -> list[str]:
+    """The headers that surely are the name, or else all that might be, the likeliest first."""
+    surest, sure, *loose, _ = _HEADERS["name"]
+    found = candidates("name", headers)
+    if not found or re.fullmatch(f"{surest}|{sure}", plain(found[0])):
+        return found
+    # Of NAME_1 and NAME_2, the last is the area's own, and the other lies above it.
+    finest = sorted(headers, key=lambda h: re.findall(r"\b\d\b", plain(h))[:1], reverse=True)
+    fitting = (h for pattern in loose for h in finest if re.fullmatch(pattern, plain(h)))
+    return list(dict.fromkeys(fitting)) or found
+
+
+def is_identifier(header: str) -> bool:
+    """Whether a header is that of a code or a row's number."""
+    codes = r"\w{0,8}id|i|p?code?|cd|codigo|cve\w*|no|nr|num|number|key|index|cat|iso|fips|insee"
+    return bool(re.search(rf"\b({codes})\b", plain(header)))
 
 
 def other_names(headers: Sequence[str]) -> list[str]:

@@ -12,6 +12,7 @@ from pyproj.exceptions import ProjError
 from reachplan.model.errors import InputError
 from reachplan.read.problems import explaining, quoted
 from reachplan.scenario.layers import Bounds, Floats, Shapes
+from reachplan.spatial.meridian import shapes_near
 
 WGS84 = "EPSG:4326"
 METRES_PER_DEGREE = 111_195.0
@@ -27,8 +28,7 @@ _NAMES_A_FILE = re.compile(
 
 def parse_crs(definition: Any, source: str) -> CRS:
     text = definition if isinstance(definition, str) else definition.to_wkt()
-    if _NAMES_A_FILE.search(text[:20_000]) or len(text) > 20_000:
-        raise InputError(f"{source} has a CRS that refers to another file. {CHOOSE_CRS}")
+    refuse_file_in_crs(text, source)
     try:
         crs = CRS.from_user_input(text.strip())
     except (ProjError, ValueError) as error:
@@ -36,6 +36,11 @@ def parse_crs(definition: Any, source: str) -> CRS:
     if not (crs.is_geographic or crs.is_projected):
         raise InputError(f"{source} has a CRS that does not place it on the Earth. {CHOOSE_CRS}")
     return crs
+
+
+def refuse_file_in_crs(text: str, source: str) -> None:
+    if _NAMES_A_FILE.search(text[:20_000]) or len(text) > 20_000:
+        raise InputError(f"{source} has a CRS that refers to another file. {CHOOSE_CRS}")
 
 
 def crs_label(crs: CRS) -> str:
@@ -67,12 +72,7 @@ def with_margin(bounds: Bounds) -> Bounds:
     west, south, east, north = bounds
     up = MARGIN_METRES / METRES_PER_DEGREE
     across = up / max(math.cos(math.radians(max(abs(south), abs(north)))), 0.01)
-    return (
-        max(west - across, -180.0),
-        max(south - up, -90.0),
-        min(east + across, 180.0),
-        min(north + up, 90.0),
-    )
+    return west - across, max(south - up, -90.0), east + across, min(north + up, 90.0)
 
 
 def describe_bounds(bounds: Bounds) -> str:
@@ -94,11 +94,14 @@ def checked_area(area: Any) -> Any:
             west, south, east, north = map(float, area)
         except (TypeError, ValueError) as error:
             raise InputError("An area is a polygon, or west, south, east and north.") from error
+        if west - east > 180:  # across the 180th meridian
+            east += 360
         if not (west < east and south < north):
             raise InputError("In a bounding box, west must be below east, and south below north.")
         area = shapely.box(west, south, east, north)
-    if not area.is_empty and not (np.abs(shapely.get_coordinates(area)) <= (180.001, 90)).all():
+    if not area.is_empty and not (np.abs(shapely.get_coordinates(area)) <= (360, 90)).all():
         raise InputError("The area must be in degrees of longitude and latitude (WGS 84).")
+    [area] = shapes_near(np.array([area], dtype=object))
     area = shapely.make_valid(area, method="structure", keep_collapsed=False)
     if not area.area > 0:
         raise InputError("The area must be a polygon that encloses something.")

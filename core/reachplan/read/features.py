@@ -10,9 +10,10 @@ import shapely
 from reachplan.model.errors import InputError
 from reachplan.read import crs as coordinates
 from reachplan.read import positions
-from reachplan.read.columns import WKT, detect_columns, other_names
+from reachplan.read.column_choice import with_columns
+from reachplan.read.columns import other_names
 from reachplan.read.numbers import has_plain_whole_numbers, parse_numbers
-from reachplan.read.problems import RowProblems, quoted
+from reachplan.read.problems import Mask, RowProblems, quoted
 from reachplan.read.table import Table
 from reachplan.read.tags import as_texts
 from reachplan.scenario import limits
@@ -25,8 +26,10 @@ from reachplan.scenario.layers import (
     ReadOptions,
     Report,
     Shapes,
+    Texts,
 )
 from reachplan.scenario.roles import PLACE_COLUMNS
+from reachplan.spatial.meridian import middle_of, shapes_near
 
 POINT, LINE, POLYGON = 0, 1, 2  # dimensions
 _KINDS = ("point", "line", "polygon")
@@ -45,6 +48,21 @@ class Features:
     cells: dict[str, Any]  # by header
     report: Report
 
+    @property
+    def labels(self) -> Texts:
+        """Each row's name, or else its number."""
+        names = self.values.get("name", [""] * len(self.shapes))
+        pairs = zip(names, self.values["row"], strict=True)
+        return np.array([name or f"row {row}" for name, row in pairs], dtype=object)
+
+    def take(self, kept: Mask) -> "Features":
+        return Features(
+            self.shapes[kept],
+            {role: column[kept] for role, column in self.values.items()},
+            {header: column[kept] for header, column in self.cells.items()},
+            replace(self.report, rows=int(kept.sum())),
+        )
+
     def points(self) -> PointLayer:
         lon, lat = shapely.get_coordinates(shapely.point_on_surface(self.shapes)).T
         return PointLayer.of(lon, lat, self.report, **self._columns())
@@ -60,7 +78,7 @@ class Features:
         cells = {
             header: as_texts(column)
             for header, column in self.cells.items()
-            if header not in placing and (small or len(set(column[:10_000])) <= 100)
+            if header not in placing and (small or header in self.report.values)
         }
         return values | {"amounts": amounts, "cells": cells}
 
@@ -82,15 +100,16 @@ def read_features(
     rows.reject(np.isin(np.arange(len(table.rows)), list(table.faults)), table.faults.__getitem__)
 
     crs, shapes, mark = positions.declared_crs(table, options), table.shapes, None
-    if shapes is None or ("lon" in columns and "lat" in columns):
+    if shapes is None or "geometry" in columns or ("lon" in columns and "lat" in columns):
         crs = positions.crs_of_columns(table, columns, crs, rows)
-        shapes, mark = positions.shapes_in_columns(table, columns, crs, options.decimal, rows)
+        shapes, mark = positions.shapes_in_columns(table, columns, crs, options.decimal, rows, near)
     if not len(shapes):
         raise InputError(f"{source} has no rows of data.")
     lines = (shapely.get_dimensions(shapes) == LINE) & ~shapely.is_empty(shapes)
     if list(dimensions) == [LINE] and (lines & ~rows.bad).any():  # exports mix in stops and squares
         rows.leave_out(~lines, "it is not a line")
-    shapes = _repaired(positions.in_degrees(table, shapes, crs, options, rows), rows)
+    shapes = positions.in_degrees(table, shapes, crs, options, rows)
+    shapes = _repaired(shapes_near(shapes, None if near is None else middle_of(near)), rows)
     found = shapely.get_dimensions(shapes)
     needed = " or ".join(f"{_KINDS[dimension]}s" for dimension in dimensions)
     rows.reject(
@@ -110,35 +129,8 @@ def read_features(
         if role in columns:
             values[role] = _amounts(table, role, columns[role], options.decimal, mark, rows)
     report = report.warn(*rows.settle(skip_bad_rows=options.skip_bad_rows))
-    good = ~rows.bad
     label = coordinates.WGS84 if crs is None else coordinates.crs_label(crs)
-    return Features(
-        shapes[good],
-        {role: column[good] for role, column in values.items()},
-        {header: column[good] for header, column in table.cells.items()},
-        replace(report, rows=int(good.sum()), crs=label),
-    )
-
-
-def with_columns(table: Table, options: ReadOptions, roles: Sequence[str]) -> Report:
-    """The table's report, with the columns found for the position and for `roles`."""
-    chosen, headers = options.columns, list(table.cells)
-    if table.shapes is None or shapely.is_missing(table.shapes).all() or chosen.get("lon"):
-        roles = ["geometry", "lon", "lat", *roles]
-    if chosen.get("lon") or chosen.get("lat"):
-        chosen = {"geometry": None, **chosen}
-    columns, notes = detect_columns(table.report.source, headers, roles, chosen)
-    if "geometry" in columns and "lon" in columns and "lat" in columns:
-        is_wkt = any(map(WKT.match, as_texts(table.cells[columns["geometry"]][:100])))
-        for role in ("lon", "lat") if is_wkt else ("geometry",):
-            del columns[role]
-    for role in ("cost", *SITE_AMOUNTS):
-        if role in columns and role not in chosen:
-            numbers = parse_numbers(table.cells[columns[role]], ".")
-            if numbers.unreadable.any() and np.isnan(numbers.values).all():
-                header, source = quoted(columns.pop(role)), table.report.source
-                notes.append(f"{source}: {header} holds no numbers, so it is not a {role}.")
-    return replace(table.report, columns=columns, available_columns=tuple(headers)).warn(*notes)
+    return Features(shapes, values, dict(table.cells), replace(report, crs=label)).take(~rows.bad)
 
 
 def _repaired(shapes: Shapes, rows: RowProblems) -> Shapes:

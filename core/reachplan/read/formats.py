@@ -13,36 +13,52 @@ from reachplan.read.text import wide_encoding
 class Format(StrEnum):
     OSM_PBF = "OpenStreetMap PBF"
     OSM_XML = "OpenStreetMap XML"
+    OSM_JSON = "Overpass JSON"
     GRAPHML = "GraphML"
     GEOPACKAGE = "GeoPackage"
     SHAPEFILE = "shapefile"
+    FLATGEOBUF = "FlatGeobuf"
+    GEODATABASE = "File Geodatabase"
+    PARQUET = "Parquet"
+    KML = "KML"
+    GPX = "GPX"
     GEOTIFF = "GeoTIFF"
     ASCII_GRID = "ASCII grid"
     GEOJSON = "GeoJSON"
     EXCEL = "Excel"
     OLD_EXCEL = "Excel 97-2003"
+    ODS = "OpenDocument spreadsheet"
     CSV = "CSV"
     ZIP = "zip"
     GZIP = "gzip"
     BZIP2 = "bzip2"
 
 
-OSM = (Format.OSM_PBF, Format.OSM_XML)
+OSM = (Format.OSM_PBF, Format.OSM_XML, Format.OSM_JSON)
 RASTERS = (Format.GEOTIFF, Format.ASCII_GRID)
 
 _SIGNATURES = {
     rb"....\n\tOSMHeader": Format.OSM_PBF,
     rb"SQLite format 3\0": Format.GEOPACKAGE,
     rb"\0\0\x27\n": Format.SHAPEFILE,
+    rb"fgb\x03fgb": Format.FLATGEOBUF,
+    rb"PAR1[\x15\x19]": Format.PARQUET,
     rb"II[*+]\0|MM\0[*+]": Format.GEOTIFF,
     rb"PK(\x03\x04|\x05\x06)": Format.ZIP,
     rb"\x1f\x8b": Format.GZIP,
     rb"BZh[1-9]": Format.BZIP2,
     rb"\xd0\xcf\x11\xe0": Format.OLD_EXCEL,
 }
+_XML_ROOTS = {
+    "osm": Format.OSM_XML,
+    "graphml": Format.GRAPHML,
+    "kml": Format.KML,
+    "gpx": Format.GPX,
+}
 _READABLE = (
-    "Reachplan reads CSV, Excel, GeoJSON, GeoPackage, shapefile, GeoTIFF, ASCII grid, "
-    "OpenStreetMap and GraphML files, also in a zip."
+    "Reachplan reads CSV, Excel, ODS, GeoJSON, Esri JSON, GeoPackage, shapefile, FlatGeobuf, "
+    "File Geodatabase, GeoParquet, KML, GPX, GeoTIFF, ASCII grid, OpenStreetMap and GraphML "
+    "files, also in a zip."
 )
 
 
@@ -52,13 +68,14 @@ def detect_format(path: Path, name: str) -> Format:
     for signature, found in _SIGNATURES.items():
         if re.match(signature, head, re.DOTALL):
             return _zip_format(path, name) if found is Format.ZIP else found
-    text = head.decode(wide_encoding(head) or "utf-8", errors="replace").lstrip("\ufeff \t\r\n")
+    text = head.decode(wide_encoding(head) or "utf-8", errors="replace").lstrip("\ufeff \t\r\n\x1e")
     if not text and len(head) < 8192:
         raise InputError(f"{name} is empty.")
     if re.match(r"<[?!\w]", text):
         return _xml_format(text, name)
     if re.match(r'\{\s*("|\}|$)|\[\s*[\[{\]]', text):
-        return Format.GEOJSON
+        is_overpass = re.search(r'"elements"\s*:\s*\[', text) and '"features"' not in text
+        return Format.OSM_JSON if is_overpass else Format.GEOJSON
     if re.match(r"ncols\s+\d+\s+nrows\s", text, re.IGNORECASE):
         if not head.lstrip().lower().startswith(b"ncols"):
             raise InputError(f"{name} is a grid with a byte-order mark. Save it as plain ASCII.")
@@ -71,7 +88,9 @@ def detect_format(path: Path, name: str) -> Format:
 def _zip_format(path: Path, name: str) -> Format:
     with explaining(name, "a zip or Excel file", path), zipfile.ZipFile(path) as archive:
         inside = set(archive.namelist())
-    if inside & {"content.xml", "xl/workbook.bin"}:
+    if "content.xml" in inside:
+        return Format.ODS
+    if "xl/workbook.bin" in inside:
         raise InputError(f"{name} is a kind of spreadsheet that is not read. Save it as .xlsx.")
     return Format.EXCEL if "[Content_Types].xml" in inside else Format.ZIP
 
@@ -81,10 +100,8 @@ def _xml_format(text: str, name: str) -> Format:
         raise InputError(f"{name} declares XML entities, which are not allowed.")
     root = re.search(r"<(?:\w+:)?(\w+)", re.sub(r"<!--.*?-->", "", text, flags=re.DOTALL))
     element = root[1] if root else ""
-    if element == "osm":
-        return Format.OSM_XML
-    if element == "graphml":
-        return Format.GRAPHML
+    if element in _XML_ROOTS:
+        return _XML_ROOTS[element]
     if "VRT" in element.upper():
         raise InputError(
             f"{name} is a GDAL virtual file, which only points to other files. "

@@ -13,13 +13,14 @@ from defusedxml.ElementTree import iterparse
 
 from reachplan.model.errors import InputError
 from reachplan.read import crs as coordinates
+from reachplan.read.filtering import kept_rows
 from reachplan.read.network import Vertices, refuse_many_junctions, split_at_junctions
 from reachplan.read.osm_features import OsmFeatures
 from reachplan.read.problems import explaining, quoted
 from reachplan.read.sources import DataFile
-from reachplan.read.tags import as_text, as_texts, normalise_road_tags
+from reachplan.read.tags import SEASON_TAGS, as_text, as_texts, normalise_road_tags
 from reachplan.read.text import refuse_deep_nesting, refuse_depth
-from reachplan.read.ways import Use, sort_lines
+from reachplan.read.ways import Use, sort_lines, with_meanings
 from reachplan.scenario.layers import OSM_CREDIT, ROAD_TAGS, Extract, ReadOptions, Report
 
 # What differs between a road's two directions or its pieces, and says nothing of its state.
@@ -61,11 +62,11 @@ def extract_from_graph(
     with explaining(source, "an OSMnx graph"):
         edges = list(_two_way_edges(graph, number, source))
     refuse_many_junctions(len(edges) // 20, source)
-    raw = {key: [edge.data.get(key) for edge in edges] for key in (*ROAD_TAGS, "ref")}
+    raw = {key: [edge.data.get(key) for edge in edges] for key in (*ROAD_TAGS, *SEASON_TAGS, "ref")}
     raw["name"] = [as_text(name) or ref for name, ref in zip(raw["name"], raw["ref"], strict=True)]
     tags = normalise_road_tags(raw, len(edges))
     for key in sorted({key for edge in edges for key in edge.data} - _NOT_COLUMNS, key=str):
-        tags[str(key)] = as_texts(edge.data.get(key) for edge in edges)
+        tags.setdefault(str(key), as_texts(edge.data.get(key) for edge in edges))
 
     # Edges of a simplified graph may have been cut on purpose, so they stay as they are.
     simplified = str(graph.graph.get("simplified")) == "True"
@@ -76,13 +77,16 @@ def extract_from_graph(
     vertices, first_edges = _chained(edges, ways, len(number))
     x, y = vertices.lon_lat.T
     lon, lat = coordinates.to_degrees(crs, x, y, source)
-    if not ((np.abs(lon) <= 180) & (np.abs(lat) <= 90)).all():
+    if not ((np.abs(lon) <= 360) & (np.abs(lat) <= 90)).all():
         raise InputError(f"{source} has nodes that lie off the Earth. {coordinates.CHOOSE_CRS}")
     fords = [number[n] for n, ford in graph.nodes(data="ford") if as_text(ford) not in ("", "no")]
     from_osm = any("osmid" in edge.data for edge in edges)
     vertices = replace(vertices, lon_lat=np.column_stack([lon, lat]))
     tags = {key: values[first_edges] for key, values in tags.items()}
-    use, kind = sort_lines(tags, footpaths=options.footpaths)
+    kept, report = kept_rows(tags, len(first_edges), options, report)
+    tags = with_meanings(tags, options.meanings)
+    use, kind = sort_lines(tags, options)
+    use[~kept] = Use.NONE
     others, lines = OsmFeatures(), shapely.linestrings(vertices.lon_lat, indices=vertices.line)
     for way in np.flatnonzero(use != Use.ROAD):
         others.add_line(use[way], kind[way], tags["name"][way], lines[way])

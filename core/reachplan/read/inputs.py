@@ -5,19 +5,25 @@ swapped is refused, and only that part of a raster is read. `area` is a polygon 
 Readers of formats are imported when needed, as their libraries take seconds to load.
 """
 
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from typing import Any, TypeVar
 
-import numpy as np
 import shapely
 
 from reachplan.model.errors import InputError
 from reachplan.read import crs as coordinates
 from reachplan.read.datasets import Dataset, is_instance, open_dataset
-from reachplan.read.features import LINE, POINT, POLYGON, read_features
+from reachplan.read.district_names import named_districts
+from reachplan.read.facility_rows import by_osm_rules, mixed_kinds, without_districts
+from reachplan.read.features import LINE, POINT, POLYGON, Features, read_features
+from reachplan.read.filtering import MOST_VALUES, value_counts
 from reachplan.read.formats import OSM, RASTERS, Format
 from reachplan.read.osm_file import read_osm, read_osm_features
+from reachplan.read.people_rows import people_in_table
+from reachplan.read.row_doubts import closed_facilities, dry_areas, repeated_points
 from reachplan.read.sources import Source
+from reachplan.read.table import Table
 from reachplan.scenario.layers import (
     FACILITY_KINDS,
     ROAD_TAGS,
@@ -37,6 +43,7 @@ __all__ = [
     "read_area",
     "read_demand",
     "read_districts",
+    "read_facilities",
     "read_flood",
     "read_roads",
     "read_sites",
@@ -44,16 +51,32 @@ __all__ = [
 
 Layer = TypeVar("Layer", PointLayer, AreaLayer)
 
+# Among several files or layers of the right shape, one with such a name is read.
+_ROAD_LAYERS = "road|highway|street|segment|edges|route|vial|rodovi|estrada"
+_PEOPLE_LAYERS = "po[pb]|village|settlement|place|localit|localidad|habitation|census"
+_SITE_LAYERS = "facilit|health|clinic|hospital|school|site|pois"
+
 
 def read_roads(source: Source, options: ReadOptions | None = None, *, area: Any = None) -> Extract:
     """Roads that touch `area`, with the rest of what an OpenStreetMap file holds."""
-    area = None if area is None else coordinates.checked_area(area)
+    from reachplan.read.tears import mended, with_tears
+
+    area, options = (
+        None if area is None else coordinates.checked_area(area),
+        options or ReadOptions(),
+    )
+    extract, has_junctions = _read_roads(source, options, area)
+    extract = replace(extract, roads=mended(extract.roads, options))
+    return extract if has_junctions else with_tears(extract, options)
+
+
+def _read_roads(source: Source, options: ReadOptions, area: Any) -> tuple[Extract, bool]:
+    """The extract, and whether the source itself says where its roads meet."""
     if is_instance(source, "networkx", "Graph"):
         from reachplan.read.graphs import extract_from_graph
 
-        report = Report("The graph", "OSMnx graph")
-        return extract_from_graph(source, report, options or ReadOptions(), area)
-    with open_dataset(source, options, ("Line",)) as dataset:
+        return extract_from_graph(source, Report("The graph", "OSMnx graph"), options, area), True
+    with open_dataset(source, options, ("Line",), _ROAD_LAYERS) as dataset:
         if dataset.format in OSM:
             extract = read_osm(dataset.data, dataset.options, area)
         elif dataset.format is Format.GRAPHML:
@@ -64,9 +87,9 @@ def read_roads(source: Source, options: ReadOptions | None = None, *, area: Any 
             from reachplan.read.lines import extract_from_lines
 
             features = read_features(dataset.table("roads"), dataset.options, ROAD_TAGS, [LINE])
-            return extract_from_lines(features, area, footpaths=dataset.options.footpaths)
+            return extract_from_lines(features, dataset.options, area), False
         report = dataset.with_choice(extract.roads.report)
-        return replace(extract, roads=replace(extract.roads, report=report))
+        return replace(extract, roads=replace(extract.roads, report=report)), True
 
 
 def read_demand(
@@ -77,26 +100,21 @@ def read_demand(
     area: Any = None,
 ) -> PointLayer | AreaLayer:
     """People as points, or as census polygons. `area` only masks a raster."""
-    with open_dataset(source, options, ("Point", "Polygon")) as dataset:
+    with open_dataset(source, options, ("Point", "Polygon"), _PEOPLE_LAYERS) as dataset:
         if dataset.format in RASTERS:
-            from reachplan.read.rasters import open_raster, read_population
+            from reachplan.read.raster_layers import read_population
+            from reachplan.read.rasters import open_raster
 
             area = None if area is None else coordinates.checked_area(area)
             with open_raster(dataset.data, dataset.options) as raster:
                 cells = read_population(raster, near, area)
             return replace(cells, report=dataset.with_choice(cells.report))
         if dataset.format in OSM:
-            extract = read_osm_features(dataset.data)
-            homes = extract.buildings if len(extract.buildings) else extract.places
+            extract = read_osm_features(dataset.data, dataset.options, near)
+            by_buildings = len(extract.buildings) and not dataset.options.where
+            homes = extract.buildings if by_buildings else extract.places
             return _from_osm(homes, "buildings or places", dataset, near)
-        table, roles = dataset.table("people"), ("name", "people", "kind")
-        features = read_features(table, dataset.options, roles, [POINT, POLYGON], near)
-    census = "people" in features.values and (shapely.get_dimensions(features.shapes) == 2).all()
-    layer = features.areas() if census else features.points()
-    if "people" not in features.values and "people" not in dataset.options.columns:
-        warning = f"{layer.report.source} has no population column. Choose it, if there is one."
-        return replace(layer, report=layer.report.warn(warning))
-    return layer
+        return people_in_table(dataset.table("people"), dataset.options, near)
 
 
 def read_sites(
@@ -106,19 +124,11 @@ def read_sites(
     near: Bounds | None = None,
     kind: str = "health",
 ) -> PointLayer:
-    """Facilities or candidate sites. `kind` chooses among those of an OpenStreetMap file."""
-    if kind not in FACILITY_KINDS:
-        raise InputError(f"The kind of facility is {' or '.join(FACILITY_KINDS)}, not {kind}.")
-    with open_dataset(source, options, ("Point", "Polygon")) as dataset:
+    """Candidate sites: every row. `kind` chooses among those of an OpenStreetMap file."""
+    with _open_sites(source, options, kind) as dataset:
         if dataset.format in OSM:
-            facilities = read_osm_features(dataset.data).facilities[kind]
-            return _from_osm(facilities, f"facilities for {kind}", dataset, near)
-        table, roles = dataset.table("facilities or sites"), ("name", "cost", "kind", *SITE_AMOUNTS)
-        sites = read_features(table, dataset.options, roles, [POINT, POLYGON], near).points()
-    if pharmacies := sum(text.lower() == "pharmacy" for text in sites.kind):
-        warning = f"{sites.report.source}: every row counts, also the {pharmacies:,} pharmacies."
-        return replace(sites, report=sites.report.warn(warning))
-    return sites
+            return _mapped_facilities(dataset, near, kind)
+        return _site_features(dataset.table("sites"), dataset.options, near).points()
 
 
 def read_facilities(
@@ -128,51 +138,82 @@ def read_facilities(
     near: Bounds | None = None,
     kind: str = "health",
 ) -> PointLayer:
-    """Existing facilities of a `kind`."""
-    return read_sites(source, options, near=near, kind=kind)
+    """Existing facilities of a `kind`, with doubts about rows that may not be such."""
+    with _open_sites(source, options, kind) as dataset:
+        if dataset.format in OSM:
+            return _mapped_facilities(dataset, near, kind)
+        table, options = dataset.table("facilities"), dataset.options
+    features = without_districts(_site_features(by_osm_rules(table, kind, options), options, near))
+    sites = features.points()
+    doubts = *mixed_kinds(features, kind, options), *closed_facilities(features, options)
+    return replace(sites, report=sites.report.doubt(*doubts, *repeated_points(sites)))
 
 
 def read_flood(
     source: Source, options: ReadOptions | None = None, *, near: Bounds | None = None
 ) -> AreaLayer | DepthGrid:
-    """Flooded areas, or a grid of water depths."""
-    with open_dataset(source, options, ("Polygon",)) as dataset:
+    """Flooded areas, or a grid of water depths in metres."""
+    with open_dataset(source, options, ("Polygon",), "flood|in[uo]nd") as dataset:
         if dataset.format in RASTERS:
-            from reachplan.read.rasters import open_raster, read_depths
+            from reachplan.read.raster_layers import read_depths
+            from reachplan.read.rasters import open_raster
 
             with open_raster(dataset.data, dataset.options) as raster:
                 depths = read_depths(raster, near)
             return replace(depths, report=dataset.with_choice(depths.report))
-        return _areas(dataset, "a flood", near)
+        features = _areas(dataset, "a flood", near)
+    report = features.report.doubt(*dry_areas(features, dataset.options))
+    return replace(features, report=report).areas()
 
 
 def read_districts(
     source: Source, options: ReadOptions | None = None, *, near: Bounds | None = None
 ) -> AreaLayer:
-    """Districts, each with a name."""
-    with open_dataset(source, options, ("Polygon",)) as dataset:
+    """Districts, each with a name of its own."""
+    with open_dataset(source, options, ("Polygon",), "adm|district|bound") as dataset:
         if dataset.format in OSM:
-            districts = choose_districts(read_osm_features(dataset.data).districts, near)
-            return _from_osm(districts, "district boundaries around the roads", dataset, near)
-        areas = _areas(dataset, "districts", near)
-    names = [name or f"District {row}" for name, row in zip(areas.name, areas.row, strict=True)]
-    return replace(areas, name=np.array(names, dtype=object))
+            mapped = read_osm_features(dataset.data, dataset.options, near).districts
+            what = "district boundaries around the roads"
+            return _from_osm(choose_districts(mapped, near), what, dataset, near)
+        areas = _areas(dataset, "districts", near).areas()
+    return named_districts(areas, is_chosen=bool(dataset.options.columns.get("name")))
 
 
 def read_area(source: Source, options: ReadOptions | None = None) -> Any:
     """All of a file's polygons as one, to clip or to download."""
     with open_dataset(source, options, ("Polygon",)) as dataset:
-        return shapely.union_all(_areas(dataset, "an area", None).polygons)
+        return shapely.union_all(_areas(dataset, "an area", None).shapes)
 
 
-def _areas(dataset: Dataset, purpose: str, near: Bounds | None) -> AreaLayer:
-    return read_features(dataset.table(purpose), dataset.options, ["name"], [POLYGON], near).areas()
+def _areas(dataset: Dataset, purpose: str, near: Bounds | None) -> Features:
+    return read_features(dataset.table(purpose), dataset.options, ["name"], [POLYGON], near)
+
+
+def _open_sites(
+    source: Source, options: ReadOptions | None, kind: str
+) -> AbstractContextManager[Dataset]:
+    if kind not in FACILITY_KINDS:
+        raise InputError(f"The kind of facility is {' or '.join(FACILITY_KINDS)}, not {kind}.")
+    return open_dataset(source, options, ("Point", "Polygon"), _SITE_LAYERS)
+
+
+def _site_features(table: Table, options: ReadOptions, near: Bounds | None) -> Features:
+    roles = ("name", "cost", "kind", *SITE_AMOUNTS)
+    return read_features(table, options, roles, [POINT, POLYGON], near)
+
+
+def _mapped_facilities(dataset: Dataset, near: Bounds | None, kind: str) -> PointLayer:
+    facilities = read_osm_features(dataset.data, dataset.options, near).facilities[kind]
+    values = {"amenity": value_counts(facilities.kind, MOST_VALUES)}
+    facilities = replace(facilities, report=replace(facilities.report, values=values))
+    return _from_osm(facilities, f"facilities for {kind}", dataset, near)
 
 
 def _from_osm(layer: Layer, what: str, dataset: Dataset, near: Bounds | None) -> Layer:
     source = layer.report.source
     if not len(layer):
-        raise InputError(f"{source} holds no {what}.")
+        chosen = "".join(f" with {each}" for each in dataset.options.where)
+        raise InputError(f"{source} holds no {what}{chosen}.")
     if near and not shapely.box(*coordinates.with_margin(near)).intersects(
         shapely.MultiPoint([layer.bounds[:2], layer.bounds[2:]]).envelope
     ):

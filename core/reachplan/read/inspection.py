@@ -6,14 +6,17 @@ from typing import Any
 import numpy as np
 import shapely
 
+from reachplan.read.column_choice import with_columns
 from reachplan.read.datasets import open_dataset
-from reachplan.read.features import LINE, POINT, POLYGON, read_features, with_columns
+from reachplan.read.features import LINE, POINT, POLYGON, read_features
 from reachplan.read.formats import OSM, RASTERS, Format
 from reachplan.read.inputs import read_roads
 from reachplan.read.sources import Source
 from reachplan.read.table import Table
 from reachplan.scenario.layers import ROAD_TAGS, Bounds, ReadOptions, Report, bounds_of
+from reachplan.spatial.meridian import wrapped
 
+_MOST_VALUES_SHOWN = 20
 _ANY_SHAPE = ("Point", "Polygon", "Line")
 
 
@@ -24,7 +27,8 @@ def inspect_file(source: Source, options: ReadOptions | None = None) -> dict[str
     """
     with open_dataset(source, options, _ANY_SHAPE) as dataset:
         if dataset.format in RASTERS:
-            from reachplan.read.rasters import open_raster, read_population
+            from reachplan.read.raster_layers import read_population
+            from reachplan.read.rasters import open_raster
 
             with open_raster(dataset.data, dataset.options) as raster:
                 cells = read_population(raster, None)
@@ -47,7 +51,8 @@ def inspect_file(source: Source, options: ReadOptions | None = None) -> dict[str
 
 def list_choices(source: Source, options: ReadOptions | None = None) -> Report:
     """A file's sheets and columns, without judging its rows: what a user can choose from."""
-    with open_dataset(source, options, _ANY_SHAPE) as dataset:
+    unfiltered = replace(options or ReadOptions(), where=())
+    with open_dataset(source, unfiltered, _ANY_SHAPE) as dataset:
         if dataset.format in (*OSM, *RASTERS, Format.GRAPHML):
             return dataset.with_choice(Report(dataset.data.name, dataset.data.format.value))
         table = dataset.table("rows")
@@ -61,6 +66,9 @@ def _roles(table: Table) -> tuple[str, ...]:
 
 def _summary(report: Report, people: Any, bounds: Bounds) -> dict[str, Any]:
     total = None if np.isnan(people).all() else round(float(np.nansum(people)), 6)
+    west, south, east, north = bounds
+    if east - west < 360:  # as in GeoJSON, west exceeds east across the 180th meridian
+        bounds = float(wrapped(west)), south, float(wrapped(east)), north
     return {
         "rows": report.rows,
         "total": int(total) if total is not None and total.is_integer() else total,
@@ -72,5 +80,12 @@ def _summary(report: Report, people: Any, bounds: Bounds) -> dict[str, Any]:
         "sheet": report.sheet,
         "available_sheets": list(report.available_sheets),
         "encoding": report.encoding,
+        "unit": report.unit,
+        "values": {
+            header: dict(counts)
+            for header, counts in report.values.items()
+            if len(counts) <= _MOST_VALUES_SHOWN and max(counts.values()) > 1
+        },
+        "notes": list(report.notes),
         "warnings": list(report.warnings),
     }

@@ -1,6 +1,7 @@
 """A road network from loose lines, joined at shared vertices and near-touching ends."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,34 +10,60 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from reachplan.model.errors import InputError
-from reachplan.read.columns import find
+from reachplan.read.columns import find, plain
 from reachplan.read.crs import METRES_PER_DEGREE
 from reachplan.read.features import Features
+from reachplan.read.filtering import is_filtered
 from reachplan.read.network import Vertices, refuse_many_junctions, split_at_junctions
 from reachplan.read.numbers import parse_numbers
 from reachplan.read.osm_features import OsmFeatures
+from reachplan.read.problems import Mask
 from reachplan.read.tags import as_texts, normalise_road_tags
-from reachplan.read.ways import SORTING_TAGS, Use, sort_lines
-from reachplan.scenario.layers import ROAD_TAGS, Extract, Floats, Integers, Texts
+from reachplan.read.ways import Use, sort_lines, tag_columns, with_meanings
+from reachplan.scenario.layers import (
+    ROAD_TAGS,
+    Extract,
+    Floats,
+    Integers,
+    ReadOptions,
+    Report,
+    Shapes,
+    Texts,
+)
+from reachplan.scenario.road_words import first_meaning, kilometres_by
+from reachplan.spatial.measure import LinearReference
+from reachplan.spatial.meridian import middle_of, shapes_near
 
 DEAD_END_METRES = 3.0  # a loose end joins a line this near
 JOINED_END_METRES = 0.5  # an end that already meets another line joins one this near
 _MOST_NEIGHBOURS = 200  # line pieces within that distance of an end, on average
+_STATUS = r"\b(status|state|stage|statut|etat|estado|estatus|situac\w+|condition|condicion)\b"
+_NOT_BUILT = {
+    "not built": r"proposed|planned|under construction|not built|en projet|projetee?|proyectad[ao]"
+    r"|en proyecto|en construc\w+|em construcao|planejad[ao]|planead[ao]|abandon\w+"
+}
 
 
-def extract_from_lines(features: Features, area: Any = None, *, footpaths: bool = False) -> Extract:
+def extract_from_lines(features: Features, options: ReadOptions, area: Any = None) -> Extract:
     """The roads among the lines that touch `area`, and any paths, ferries and waterways."""
-    report, tags, others = features.report, _tags(features), OsmFeatures()
-    use, kind = sort_lines(tags, footpaths=footpaths)
+    tags, others = with_meanings(_tags(features), options.meanings), OsmFeatures()
+    shapes = features.shapes
+    if area is not None:
+        shapes = shapes_near(shapes, middle_of(area.bounds))
+    use, kind = sort_lines(tags, options)
+    _leave_out_by_columns(tags, options, use, kind)
     for row in np.flatnonzero(use != Use.ROAD):
-        others.add_line(use[row], kind[row], tags["name"][row], features.shapes[row])
-    parts, feature = shapely.get_parts(features.shapes, return_index=True)
+        others.add_line(use[row], kind[row], tags["name"][row], shapes[row])
+    report = _noting_others(features.report, shapes[use != Use.ROAD], kind[use != Use.ROAD])
+    if not (use == Use.ROAD).any():
+        raise InputError(f"{report.source} holds no roads. {report.notes[-1]}")
+    parts, feature = shapely.get_parts(shapes, return_index=True)
     wanted = ~shapely.is_empty(parts) & (area is None or shapely.intersects(area, parts))
     wanted &= use[feature] == Use.ROAD
     parts, feature = parts[wanted], feature[wanted]
     refuse_many_junctions(len(parts) // 2, report.source)
     tags = {key: values[feature] for key, values in tags.items()}
-    level = _levels(tags)
+    level = levels_of(tags)
 
     lon_lat, line = shapely.get_coordinates(parts, return_index=True)
     grid = np.round(lon_lat * 1e7).astype(np.int64)  # about a centimetre
@@ -49,17 +76,41 @@ def extract_from_lines(features: Features, area: Any = None, *, footpaths: bool 
 
 def _tags(features: Features) -> dict[str, Texts]:
     raw = {key: features.values[key] for key in ROAD_TAGS if key in features.values}
-    if "other_tags" in features.cells:  # where GDAL and QGIS put most of OpenStreetMap's tags
-        texts = as_texts(features.cells["other_tags"])
-        packed = [dict(re.findall(r'"(\w+)"=>"([^"]*)"', text)) for text in texts]
-        keys = (*ROAD_TAGS, *SORTING_TAGS, "layer")
-        raw = {key: [each.get(key) for each in packed] for key in keys} | raw
-    tags = normalise_road_tags(raw, len(features.shapes))
-    others = {key: cells for key, cells in raw.items() if any(cells)} | features.cells
-    return tags | {key: as_texts(cells) for key, cells in others.items() if key not in tags}
+    tags = normalise_road_tags(tag_columns(features.cells) | raw, len(features.shapes))
+    return tags | {key: as_texts(cells) for key, cells in features.cells.items() if key not in tags}
 
 
-def _levels(tags: dict[str, Texts]) -> Integers:
+def _leave_out_by_columns(
+    tags: dict[str, Texts], options: ReadOptions, use: Texts, kind: Texts
+) -> None:
+    """Mark the lines that a column other than their class shows to be no roads."""
+
+    def leave_out(chosen: Mask, what: str) -> None:
+        chosen = chosen & (use == Use.ROAD)
+        use[chosen], kind[chosen] = Use.NONE, what
+
+    for header, values in tags.items():
+        if re.search(_STATUS, plain(header)) and not is_filtered(header, options):
+            for value in set(values):
+                if first_meaning(value, _NOT_BUILT):
+                    leave_out(values == value, value.lower())
+    if "subtype" in tags:  # Overture's
+        leave_out(tags["subtype"] == "rail", "railway")
+        use[tags["subtype"] == "water"], kind[tags["subtype"] == "water"] = Use.FERRY, "ferry"
+    if (osm_id := find("osm_id", list(tags))) and (tags["highway"] != "").any():
+        leave_out((tags["highway"] == "") & (tags[osm_id] != ""), "no road class")
+
+
+def _noting_others(report: Report, shapes: Shapes, kind: Texts) -> Report:
+    if not len(shapes):
+        return report
+    parts, feature = shapely.get_parts(shapes, return_index=True)
+    filled = ~shapely.is_empty(parts)
+    kinds = kilometres_by(kind[feature[filled]], LinearReference(parts[filled]).length)
+    return report.note(f"These lines of {report.source} are not taken as roads: {kinds}.")
+
+
+def levels_of(tags: Mapping[str, Texts]) -> Integers:
     """0 on the ground, more on a bridge and less in a tunnel."""
     level: Integers = (tags["bridge"] != "").astype(np.int64) - (tags["tunnel"] != "")
     if column := find("layer", list(tags)):

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
@@ -12,6 +13,9 @@ from reachplan.model.errors import InputError
 from reachplan.read.problems import Mask
 from reachplan.scenario import limits
 from reachplan.scenario.layers import Floats, Integers, Report, RoadLayer, Texts
+from reachplan.spatial.meridian import lon_near, middle_of, own_middle
+
+_SAME_PLACE_DEGREES = 2e-5  # about two metres
 
 
 @dataclass(frozen=True)
@@ -53,7 +57,7 @@ def split_at_junctions(
     The stretch on both sides of a ford becomes a road of its own, so that a long sound road
     does not count as a ford from end to end.
     """
-    vertices = vertices.without_repeats()
+    vertices = _across_meridian(vertices, area).without_repeats()
     _, first_seen, node, visits = np.unique(
         vertices.node, return_index=True, return_inverse=True, return_counts=True
     )
@@ -83,6 +87,19 @@ def split_at_junctions(
     road_tags["ford"][wet[first]] = "yes"
     lon, lat = position[junctions].T.copy()
     return RoadLayer(lines, ends[: len(lines)], ends[len(lines) :], lon, lat, road_tags, report)
+
+
+def _across_meridian(vertices: Vertices, area: Any) -> Vertices:
+    """In one frame, with the roads that were cut at the 180th meridian joined again."""
+    lon, lat = vertices.lon_lat.T
+    lon = lon_near(lon, own_middle(lon) if area is None else middle_of(area.bounds))
+    on_it = np.flatnonzero(np.abs(np.abs(lon) - 180) < _SAME_PLACE_DEGREES)
+    on_it = on_it[np.argsort(lat[on_it])]
+    node = vertices.node.copy()
+    for south, north in pairwise(on_it.tolist()):
+        if lat[north] - lat[south] < _SAME_PLACE_DEGREES:
+            node[on_it[node[on_it] == node[north]]] = node[south]
+    return Vertices(vertices.line, node, np.column_stack([lon, lat]))
 
 
 def refuse_many_junctions(count: int, source: str) -> None:

@@ -24,8 +24,14 @@ _WRITTEN_WITH = {
 }
 _CURRENCY = re.compile(r"^([A-Z]{3,4}|[A-Z]{1,2}\$|Rs\.?|K[Ss]h)\s*|\s*[A-Z]{3,4}$|[.,]-$")
 _ANGLE = re.compile(
-    r"""([NSEW+-]?)\s*([\d.,]+)\s*[° ]?\s*(?:(?<![\d.,])([\d.,]+)\s*['\u2032 ]?\s*)?"""
-    r"""(?:(?<![\d.,])([\d.,]+)\s*(?:["”]|''|\u2032\u2032)?\s*)?([NSEW]?)"""
+    r"""([NSEWOL+-]?)\s*([\d.,]+)\s*[°: ]?\s*(?:(?<![\d.,])([\d.,]+)\s*[': ]?\s*)?"""
+    r"""(?:(?<![\d.,])([\d.,]+)\s*(?:"|'')?\s*)?([NSEWOL]?)"""
+)
+# What people type for degrees, minutes and seconds.
+_ANGLE_MARKS = str.maketrans(
+    dict.fromkeys("º\u02da\u1d52\u2070*", "°")
+    | dict.fromkeys("\u00b4`\u2018\u2019\u2032\u02b9\u02bc", "'")
+    | dict.fromkeys("\u201c\u201d\u2033\u02ba\u00a8\u02dd", '"')
 )
 _SPELLINGS = str.maketrans(
     {"−": "-", "–": "-", "’": "'", "\u066b": ".", "\u066c": ",", "\u200e": ""}
@@ -69,7 +75,7 @@ def parse_numbers(cells: Any, mark: str | None = None, *, angles: bool = False) 
             continue
         number = _number(text, marks)
         if angles and math.isnan(number):
-            number = _angle(text)
+            number = angle(str(cell))
         values[position], unreadable[position] = number, math.isnan(number)
     shown = next(iter(marks)) if len(marks) == 1 else None
     if decided := shown or mark:
@@ -122,8 +128,12 @@ def _value(text: str, mark: str) -> float:
         return math.nan
 
 
-def _angle(text: str) -> float:
-    match = _ANGLE.fullmatch(text.upper().replace("D", "°")) if len(text) < 40 else None
+def angle(text: str) -> float:
+    """Degrees from degrees, minutes and seconds, or NaN. O is west and L is east."""
+    text = _tidy(text[:100].translate(_ANGLE_MARKS))
+    text = re.sub(r"(?<=\d) ?m ?([\d.,]+) ?s(?= ?[NSEWOL]?$)", r"'\1", text)  # as in 11d 30m 5s
+    text = re.sub(r"(?<=\d) ?(DEG|D|O(?= ?\d))", "°", text.upper())
+    match = _ANGLE.fullmatch(text) if len(text) < 40 else None
     if match is None:
         return math.nan
     before, *parts, after = match.groups()
@@ -131,4 +141,4 @@ def _angle(text: str) -> float:
     if not (minutes < 60 and seconds < 60) or (parts[1] and not degrees.is_integer()):
         return math.nan
     size = degrees + minutes / 60 + seconds / 3600
-    return -size if {before, after} & set("-SW") else size
+    return -size if {before, after} & set("-SWO") else size

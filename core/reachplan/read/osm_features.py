@@ -1,6 +1,7 @@
 """Sorting OpenStreetMap objects, from a file or a download, into the layers of an extract."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -12,12 +13,15 @@ from reachplan.read.ways import Use, lake_kind
 from reachplan.scenario.layers import (
     FACILITY_KINDS,
     AreaLayer,
+    Bounds,
     Extract,
     LineLayer,
     PointLayer,
     Report,
     RoadLayer,
 )
+from reachplan.scenario.row_filter import RowFilter
+from reachplan.spatial.meridian import lon_near, middle_of, shapes_near
 
 DISTRICT_LEVELS = tuple(str(level) for level in range(3, 11))
 Layer = TypeVar("Layer", LineLayer, AreaLayer)
@@ -32,10 +36,16 @@ def is_feature(tags: Tags) -> bool:
     return mapped or bool(facility_kinds(tags) or lake_kind(tags))
 
 
+def passes(tags: Tags, filters: Sequence[RowFilter]) -> bool:
+    return all(each.keeps(as_text(tags.get(each.column))) for each in filters)
+
+
 class OsmFeatures:
     """Collects all that is not a road or a building."""
 
-    def __init__(self) -> None:
+    def __init__(self, filters: Sequence[RowFilter] = ()) -> None:
+        self._filters = filters
+        self._middle = 0.0
         self._found: defaultdict[str, list[tuple[Any, str, str, float]]] = defaultdict(list)
 
     def add(self, tags: Tags, shape: Any) -> None:
@@ -58,11 +68,19 @@ class OsmFeatures:
             parts = (part for part in shapely.get_parts(shape) if part.length > 0)
             self._found[use] += [(part, as_text(name), kind, np.nan) for part in parts]
 
-    def extract(self, roads: RoadLayer, homes: Any = (), area: Any = None) -> Extract:
-        """`homes` holds the longitude and latitude of each building."""
+    def extract(
+        self, roads: RoadLayer, homes: Any = (), area: Any = None, near: Bounds | None = None
+    ) -> Extract:
+        """`homes` holds the longitude and latitude of each building.
+
+        All is put on the side of the 180th meridian where the roads are, or else `near`.
+        """
         origin = roads.report
         report = Report(origin.source, origin.format, credit=origin.credit)
+        near = roads.bounds if len(roads) else near
+        self._middle = 0.0 if near is None else middle_of(near)
         lon, lat = np.reshape(homes, (-1, 2)).T
+        lon = lon_near(lon, self._middle)
         # Water just outside an area still says which side of its edge is land.
         around = None if area is None else area.envelope
         return Extract(
@@ -86,7 +104,7 @@ class OsmFeatures:
 
     def _columns(self, layer: str) -> tuple[Any, dict[str, Any]]:
         shapes, name, kind, people = np.array(self._found[layer], dtype=object).reshape(-1, 4).T
-        return shapes, {"name": name, "kind": kind, "people": people}
+        return shapes_near(shapes, self._middle), {"name": name, "kind": kind, "people": people}
 
     def _points(self, layer: str, report: Report) -> PointLayer:
         shapes, columns = self._columns(layer)

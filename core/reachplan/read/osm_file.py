@@ -1,6 +1,7 @@
 """Reading an OpenStreetMap extract, PBF or XML, with pyosmium."""
 
 from array import array
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
@@ -12,46 +13,65 @@ import shapely
 from osmium.filter import IdFilter, KeyFilter
 
 from reachplan.model.errors import InputError
+from reachplan.read.filtering import MOST_VALUES, noting_filters
 from reachplan.read.formats import Format
 from reachplan.read.network import Vertices, refuse_many_junctions, split_at_junctions
-from reachplan.read.osm_features import OsmFeatures, is_feature
+from reachplan.read.osm_exports import as_plain_osm
+from reachplan.read.osm_features import OsmFeatures, is_feature, passes
 from reachplan.read.problems import explaining
 from reachplan.read.sources import DataFile
-from reachplan.read.tags import NOT_HOMES, normalise_road_tags
-from reachplan.read.ways import LAKE_TAGS, LINE_TAGS, Use, use_of
-from reachplan.scenario.layers import OSM_CREDIT, ROAD_TAGS, Extract, ReadOptions, Report, RoadLayer
+from reachplan.read.tags import NOT_HOMES, SEASON_TAGS, normalise_road_tags
+from reachplan.read.ways import CLOSED, LAKE_TAGS, LINE_TAGS, Use, meant, use_of
+from reachplan.scenario.layers import (
+    OSM_CREDIT,
+    ROAD_TAGS,
+    Bounds,
+    Extract,
+    ReadOptions,
+    Report,
+    RoadLayer,
+)
+from reachplan.spatial.meridian import cut_at_meridian
 
 _FEATURE_KEYS = ("place", "amenity", "healthcare", "boundary", *LAKE_TAGS)
+_KEPT_TAGS = (*ROAD_TAGS, *SEASON_TAGS)
 Position = tuple[float, float]
 
 
 def read_osm(file: DataFile, options: ReadOptions, area: Any = None) -> Extract:
     with explaining(file.name, f"an {file.format} file", file.path):
-        reader = _Reader(file, options, area)
+        reader = _Reader(file, options, area, OsmFeatures())
         reader.scan_roads()
         reader.scan_features()
         return reader.features.extract(reader.roads(), reader.homes, area)
 
 
-def read_osm_features(file: DataFile) -> Extract:
+def read_osm_features(file: DataFile, options: ReadOptions, near: Bounds | None) -> Extract:
     """All but the roads, which an export of clinics or of boundaries does not have."""
     with explaining(file.name, f"an {file.format} file", file.path):
-        reader = _Reader(file, ReadOptions(), None)
+        reader = _Reader(file, options, None, OsmFeatures(options.filters))
         reader.scan_features()
-        return reader.features.extract(RoadLayer.empty(reader.report), reader.homes)
+        return reader.features.extract(RoadLayer.empty(reader.report), reader.homes, near=near)
 
 
 class _Reader:
     """Reads nodes, ways and relations in turn, so that their order in the file is no matter."""
 
-    def __init__(self, file: DataFile, options: ReadOptions, area: Any) -> None:
+    def __init__(
+        self, file: DataFile, options: ReadOptions, area: Any, features: OsmFeatures
+    ) -> None:
         self.report = Report(file.name, file.format.value, credit=OSM_CREDIT)
-        self.features = OsmFeatures()
+        self.features = features
         self.homes = array("d")
         self._file = file
         self._input = _osmium_input(file)
         self._area = area
-        self._footpaths = options.footpaths
+        # The file's own longitudes do not run on past 180, as an area's may.
+        self._within = None if area is None else cut_at_meridian([area])[0]
+        shapely.prepare(self._within)
+        self._options, self._filters = options, options.filters
+        self._values: dict[str, Counter[str]] = {key: Counter() for key in ("highway", "surface")}
+        self._closed_roads = 0
         self._locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
         self._locations.ignore_errors()
         self._wkb = osmium.geom.WKBFactory()
@@ -65,14 +85,22 @@ class _Reader:
             self._add_node(node)
 
     def scan_roads(self) -> None:
+        options = self._options
         for way in self._objects(osmium.osm.WAY, KeyFilter("highway", *LINE_TAGS), self._locations):
-            use, kind = use_of(way.tags, footpaths=self._footpaths)
-            if use is Use.NONE or way.tags.get("area") == "yes":
+            tags = dict(way.tags)
+            for key in tags.keys() & self._values.keys() if options.meanings else ():
+                tags[key] = meant(key, tags[key], options.meanings)
+            use, kind = use_of(tags, footpaths=options.footpaths, private=options.private_roads)
+            self._closed_roads += kind == CLOSED
+            if use is Use.NONE or tags.get("area") == "yes":
                 continue
-            if use is Use.ROAD:
-                self._add_road(way)
-            else:
-                self.features.add_line(use, kind, way.tags.get("name", ""), self._line(way))
+            if use is not Use.ROAD:
+                self.features.add_line(use, kind, tags.get("name", ""), self._line(way))
+                continue
+            for key, counts in self._values.items():
+                counts[tags.get(key, "")] += 1
+            if passes(tags, self._filters):
+                self._add_road(way, tags)
 
     def scan_features(self) -> None:
         keys = KeyFilter(*_FEATURE_KEYS, "building")
@@ -112,8 +140,8 @@ class _Reader:
 
     def _add_homes(self, outlines: list[Any]) -> None:
         centres = shapely.centroid(shapely.from_wkb(np.array(outlines, dtype=object)))
-        if self._area is not None:
-            centres = centres[shapely.intersects(self._area, centres)]
+        if self._within is not None:
+            centres = centres[shapely.intersects(self._within, centres)]
         self.homes.frombytes(shapely.get_coordinates(centres).tobytes())
 
     def _objects(self, entities: Any, *steps: Any) -> Iterator[Any]:
@@ -131,12 +159,12 @@ class _Reader:
         if is_feature(tags):
             self.features.add(tags, shapely.Point(node.lon, node.lat))
 
-    def _add_road(self, way: Any) -> None:
+    def _add_road(self, way: Any, given: dict[str, str]) -> None:
         whole = self._whole_line(way)
-        if whole and self._area is not None and not self._area.intersects(shapely.from_wkb(whole)):
+        if whole and self._within and not self._within.intersects(shapely.from_wkb(whole)):
             return
-        tags = [way.tags.get(key, "") for key in ROAD_TAGS]
-        tags[0] = tags[0] or way.tags.get("ref", "")
+        tags = [given.get(key, "") for key in _KEPT_TAGS]
+        tags[0] = tags[0] or given.get("ref", "")
         if whole:
             self._keep_road([node.ref for node in way.nodes], whole, tags)
             return
@@ -186,13 +214,19 @@ class _Reader:
     def roads(self) -> RoadLayer:
         name = self._file.name
         if not self._road_lines:
-            raise InputError(
-                f"{name} holds no roads{'' if self._area is None else ' in the area'}."
-            )
+            where = " in the area" * (self._area is not None)
+            where += "".join(f" with {each}" for each in self._filters)
+            raise InputError(f"{name} holds no roads{where}.")
         lines = shapely.from_wkb(np.array(self._road_lines, dtype=object))
         lon_lat, line = shapely.get_coordinates(lines, return_index=True)
-        columns = dict(zip(ROAD_TAGS, zip(*self._road_tags, strict=True), strict=True))
-        report = replace(self.report, rows=len(lines))
+        columns = dict(zip(_KEPT_TAGS, zip(*self._road_tags, strict=True), strict=True))
+        values = {key: dict(found.most_common(MOST_VALUES)) for key, found in self._values.items()}
+        report = replace(self.report, rows=len(lines), values=values)
+        report = noting_filters(report, self._options, len(lines), self._values["highway"].total())
+        if self._closed_roads:
+            report = report.note(
+                f"Roads and paths of {name} that are {CLOSED} are left out: {self._closed_roads:,}."
+            )
         if self._cut_roads:
             report = report.warn(
                 f"{name} lacks some points of {self._cut_roads:,} roads, as a clipped extract "
@@ -210,7 +244,7 @@ class _Reader:
 def _osmium_input(file: DataFile) -> Any:
     if file.format is Format.OSM_PBF:
         return osmium.io.File(str(file.path), "pbf")
-    recoded = file.recoded_xml()
+    recoded = as_plain_osm(file) or file.recoded_xml()
     return (
         osmium.io.FileBuffer(recoded, "osm") if recoded else osmium.io.File(str(file.path), "osm")
     )

@@ -1,8 +1,6 @@
 """Where each row of a table lies, in degrees, and whether that can be right."""
 
-import re
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import shapely
@@ -10,6 +8,7 @@ from pyproj import CRS
 
 from reachplan.model.errors import InputError
 from reachplan.read import crs as coordinates
+from reachplan.read.cell_shapes import shapes_in
 from reachplan.read.columns import find, plain
 from reachplan.read.formats import Format
 from reachplan.read.numbers import parse_numbers
@@ -19,6 +18,7 @@ from reachplan.read.tags import as_text, as_texts
 from reachplan.read.text import refuse_deep_nesting
 from reachplan.scenario.layers import Bounds, Floats, ReadOptions, Shapes, bounds_of
 
+_RUN_ON_DEGREES = 20
 _SWAPPED = "longitude and latitude look swapped"
 _SWAP_THEM = "If all rows are so, choose to swap the coordinates"
 
@@ -55,17 +55,23 @@ def crs_of_columns(
 
 
 def shapes_in_columns(
-    table: Table, columns: Mapping[str, str], crs: CRS | None, mark: str | None, rows: RowProblems
+    table: Table,
+    columns: Mapping[str, str],
+    crs: CRS | None,
+    mark: str | None,
+    rows: RowProblems,
+    near: Bounds | None,
 ) -> tuple[Shapes, str | None]:
-    """Each row's point or WKT geometry, and the decimal mark that the coordinates show."""
+    """Each row's point or other shape, and the decimal mark that the coordinates show."""
     source = table.report.source
     if "geometry" in columns:
         texts = as_texts(table.cells[columns["geometry"]])
         refuse_deep_nesting("".join(texts).replace('"', ""), source)
-        with np.errstate(all="ignore"):
-            shapes = shapely.force_2d(_from_wkt(texts))
+        shapes = shapes_in(texts, columns["geometry"], near)
         unreadable = shapely.is_missing(shapes) & (texts != "")
-        rows.reject(unreadable, lambda i: f"{quoted(texts[i])} is not a geometry in WKT")
+        rows.reject(
+            unreadable, lambda i: f"{quoted(texts[i])} is not a geometry in WKT, or a position"
+        )
         return shapes, None
     if "lon" not in columns or "lat" not in columns:
         lacking = {"lon": "latitude", "lat": "longitude"}
@@ -90,11 +96,6 @@ def shapes_in_columns(
     shapes = shapely.points(first.values, second.values)
     shapes[np.isnan(first.values) | np.isnan(second.values)] = None
     return shapes, shown
-
-
-def _from_wkt(texts: Any) -> Shapes:
-    straight = [None if re.search("CURVE|CIRCULAR|SURFACE", t, re.I) else t for t in texts]
-    return np.asarray(shapely.from_wkt(np.array(straight, dtype=object), on_invalid="ignore"))
 
 
 def in_degrees(
@@ -131,10 +132,19 @@ def in_degrees(
         shapes = coordinates.shapes_to_degrees(crs, shapes, source)
     lon, lat = _farthest(shapes)
     rows.reject(
-        (np.abs(lon) > 180.001) | (np.abs(lat) > 90),
+        _is_no_longitude(lon) | (np.abs(lat) > 90),
         lambda i: f"{_pair(x[i], y[i])} is not a position on the Earth",
     )
     return _without(shapes, rows.bad)
+
+
+def _is_no_longitude(lon: Floats) -> Mask:
+    """Longitudes may run on past 180, and up to 360, but a stray one is a slip."""
+    beyond, usual = np.abs(lon) > 180.001, lon[np.abs(lon) <= 180.001]
+    is_meant = np.full(len(lon), beyond.sum() > len(usual) and not (usual < 0).any()) & (lon > 0)
+    for edge in (usual.min(), usual.max()) if len(usual) else ():
+        is_meant |= np.abs((lon - edge + 180) % 360 - 180) < _RUN_ON_DEGREES
+    return np.asarray(beyond & ~(is_meant & (np.abs(lon) <= 360)))
 
 
 def check_against_roads(shapes: Shapes, near: Bounds, rows: RowProblems) -> None:

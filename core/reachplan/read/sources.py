@@ -28,13 +28,16 @@ if TYPE_CHECKING:
     import networkx as nx
     import pandas as pd
 
-_SIDECARS = (".shx", ".dbf", ".prj", ".cpg", ".tfw", ".gpkg-wal")
+_SIDECARS = (".shx", ".dbf", ".prj", ".cpg", ".tfw", ".gpkg-wal", ".aux.xml")
 # In the order of preference, when an archive holds several.
 _DATA = (
-    ".gpkg", ".shp", ".pbf", ".osm", ".graphml", ".geojson", ".tif", ".tiff", ".asc", ".xlsx",
-    ".xlsm", ".xls", ".csv", ".tsv", ".json", ".txt",
+    ".gpkg", ".gdb", ".shp", ".fgb", ".parquet", ".geoparquet", ".pbf", ".osm", ".graphml",
+    ".geojson", ".geojsonl", ".geojsonseq", ".tif", ".tiff", ".asc", ".kml", ".gpx", ".xlsx",
+    ".xlsm", ".xls", ".ods", ".csv", ".tsv", ".json", ".txt",
 )  # fmt: skip
-_OWN_SUFFIX = {Format.GEOPACKAGE: ".gpkg", Format.SHAPEFILE: ".shp"}
+_OWN_SUFFIX = {Format.GEOPACKAGE: ".gpkg", Format.SHAPEFILE: ".shp", Format.FLATGEOBUF: ".fgb"}
+# A geodatabase is a folder. Its tables are all that is needed, and no other file is copied.
+_GEODATABASE_TABLE = re.compile(r"a[0-9a-f]{8}\.gdbtab(le|lx)", re.IGNORECASE)
 
 
 Source: TypeAlias = "str | Path | Upload | Sequence[Upload] | pd.DataFrame | nx.Graph"
@@ -46,6 +49,7 @@ class DataFile:
     path: Path
     format: Format
     member: str = ""  # its name in an archive or among several uploads
+    others: tuple["DataFile", ...] = ()  # further tiles of a raster, or rasters to add to it
 
     def content(self) -> bytes:
         limits.refuse_larger(limits.PARSED_BYTES, self.path.stat().st_size, self.name)
@@ -83,10 +87,12 @@ class _Stage:
 
     def add_path(self, path: Path) -> list[DataFile]:
         try:
+            if (path / "a00000001.gdbtable").is_file():
+                return self._add_geodatabase(path)
             if not path.is_file():
                 cause = "is a folder, not a file" if path.is_dir() else "does not exist"
                 raise InputError(f"{path} {cause}.")
-            if path.suffix.lower() in _SIDECARS:
+            if _suffix(path.name) in _SIDECARS:
                 path = _beside(path, ".shp") or path
             found = detect_format(path, path.name)
             if found not in _OWN_SUFFIX:
@@ -99,6 +105,14 @@ class _Stage:
             return [DataFile(path.name, copy, found)]
         except OSError as error:
             raise InputError(f"{path} could not be read: {error.strerror or error}.") from error
+
+    def _add_geodatabase(self, folder: Path) -> list[DataFile]:
+        copy = self._place("data.gdb")
+        copy.mkdir()
+        for table in folder.iterdir():
+            if _GEODATABASE_TABLE.fullmatch(table.name):
+                shutil.copyfile(table, copy / table.name.lower())
+        return [DataFile(folder.name, copy, Format.GEODATABASE)]
 
     def add_uploads(self, uploads: object) -> list[DataFile]:
         if not isinstance(uploads, Sequence) or not all(isinstance(u, Upload) for u in uploads):
@@ -135,7 +149,16 @@ class _Stage:
             for entry in archive.infolist():
                 inside = portable_path(entry.filename)
                 hidden = inside.name.startswith((".", "~$")) or "__MACOSX" in inside.parts
-                if not hidden and not entry.is_dir() and _suffix(inside.name) in _DATA + _SIDECARS:
+                if hidden or entry.is_dir():
+                    continue
+                if _GEODATABASE_TABLE.fullmatch(inside.name):
+                    folder = str(inside.parent if inside.parent.name else "data")
+                    folder += ".gdb" * (_suffix(folder) != ".gdb")
+                    placed[folder] = self._place(f"zip/{folder}")
+                    placed[folder].mkdir(exist_ok=True)
+                    with archive.open(entry) as packed:
+                        self._copy(packed, placed[folder] / inside.name.lower(), name)
+                elif _suffix(inside.name) in _DATA + _SIDECARS:
                     with archive.open(entry) as packed:
                         target = self._place(f"zip/{inside}")
                         placed[str(inside)] = self._copy(packed, target, name)
@@ -144,6 +167,8 @@ class _Stage:
     def _place(self, name: str) -> Path:
         """A path of our own. Files that share a stem still do, as sidecars must."""
         suffix = _suffix(name)
+        if suffix == ".aux.xml":  # it follows the raster's whole name
+            return Path(f"{self._place(name[: -len(suffix)])}{suffix}")
         number = self._stems.setdefault(name.lower().removesuffix(suffix), len(self._stems))
         return self._folder / f"file-{number}{suffix if suffix in _DATA + _SIDECARS else ''}"
 
@@ -171,7 +196,7 @@ def _data_among(placed: dict[str, Path], whole: str, where: str) -> list[DataFil
 
 
 def _data_file(name: str, path: Path, member: str = "") -> DataFile:
-    found = detect_format(path, name)
+    found = Format.GEODATABASE if path.is_dir() else detect_format(path, name)
     if found in (Format.ZIP, Format.GZIP, Format.BZIP2):
         raise InputError(f"{name} is an archive within an archive. Unpack it first.")
     if found in _OWN_SUFFIX and path.suffix != _OWN_SUFFIX[found]:
@@ -185,4 +210,4 @@ def _beside(path: Path, suffix: str) -> Path | None:
 
 
 def _suffix(name: str) -> str:
-    return PurePosixPath(name).suffix.lower()
+    return ".aux.xml" if name.lower().endswith(".aux.xml") else PurePosixPath(name).suffix.lower()

@@ -92,7 +92,7 @@ def read_excel(file: DataFile, options: ReadOptions) -> Table:
 
         with closing(book):
             sheets = sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible")
-            return _workbook_table([sheet.title for sheet in sheets], cells, file, options)
+            return workbook_table([sheet.title for sheet in sheets], cells, file, options)
 
 
 def read_old_excel(file: DataFile, options: ReadOptions) -> Table:
@@ -107,10 +107,10 @@ def read_old_excel(file: DataFile, options: ReadOptions) -> Table:
             for row in book.sheet_by_name(name).get_rows():
                 yield ["#ERROR" if cell.ctype == xlrd.XL_CELL_ERROR else cell.value for cell in row]
 
-        return _workbook_table(book.sheet_names(), cells, file, options)
+        return workbook_table(book.sheet_names(), cells, file, options)
 
 
-def _workbook_table(
+def workbook_table(
     names: Sequence[str],
     cells: Callable[[str], Iterable[Sequence[Any]]],
     file: DataFile,

@@ -3,20 +3,14 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Protocol
 
 import numpy as np
 
 from reachplan.scenario.layers import ROAD_TAGS, Texts
+from reachplan.scenario.road_words import FOOTPATHS, PAVED, ROAD_CLASSES, UNPAVED, surface_meaning
 
-# From the most to the least important.
-ROAD_CLASSES = (
-    "motorway", "motorway_link", "trunk", "trunk_link", "primary", "primary_link", "secondary",
-    "secondary_link", "tertiary", "tertiary_link", "unclassified", "residential", "living_street",
-    "road", "service", "track",
-)  # fmt: skip
-FOOTPATHS = ("pedestrian", "cycleway", "bridleway", "footway", "path", "steps")
 PLACES = ("city", "town", "village", "hamlet", "suburb", "isolated_dwelling")
 # A kind of facility -> a key -> its values. Pharmacies and dentists give no general care.
 FACILITY_TAGS: dict[str, dict[str, tuple[str, ...]]] = {
@@ -26,6 +20,17 @@ FACILITY_TAGS: dict[str, dict[str, tuple[str, ...]]] = {
     },
     "schools": {"amenity": ("school",)},
 }
+# Whatever else its tags say, a site with one of these gives no general care or is out of use.
+_NO_GENERAL_CARE = frozenset({
+    "dentist", "dental", "dentistry", "orthodontics", "laboratory", "sample_collection",
+    "blood_bank", "blood_donation", "pharmacy", "optometrist", "veterinary",
+})  # fmt: skip
+_OUT_OF_USE = ("closed", "non_operational", "not_operational", "non-operational", "out_of_order")
+FACILITY_KEYS = (
+    "amenity", "healthcare", "healthcare:speciality", "disused", "abandoned", "operational_status",
+)  # fmt: skip
+# These say that a road is of no use in some season.
+SEASON_TAGS = ("seasonal", "dry_weather_only", "winter_road", "ice_road", "access:conditional")
 NOT_HOMES = frozenset({
     "no", "barn", "bunker", "carport", "cathedral", "chapel", "church", "collapsed", "commercial",
     "construction", "cowshed", "farm_auxiliary", "garage", "garages", "greenhouse", "hangar",
@@ -37,15 +42,18 @@ NOT_HOMES = frozenset({
 _FLAGS = ("ford", "flood_prone", "bridge", "tunnel")
 _NO = frozenset({"", "no", "n", "false", "f", "0", "non", "nee", "nein", "não", "nao"})
 _MISSING = frozenset({"nan", "none", "null", "<na>", "nat"})
+_NOT_SURVEYED = ("unknown", "unspecified", "n/a", "na", "-")
 # These have no place in a name, and some cannot be written to a spreadsheet or a GeoPackage.
 _CONTROLS = re.compile(r"[\s\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]+")
-_PAVED = ("asphalt", "concrete", "paved", "paving_stones", "sett")
 # From best to worst. Where one road has several values, the worst counts.
 _RANKINGS = {
     "highway": ROAD_CLASSES,
-    "surface": _PAVED,
-    "smoothness": ("excellent", "good", "intermediate", "bad", "very_bad", "horrible"),
-}
+    "surface": (*PAVED, "", *UNPAVED),  # a word that we do not know comes between them
+    "smoothness": (
+        "excellent", "good", "intermediate", "", "bad", "very_bad", "horrible", "very_horrible",
+        "impassable",
+    ),
+}  # fmt: skip
 
 
 class Tags(Protocol):
@@ -58,12 +66,26 @@ def road_classes(*, footpaths: bool) -> tuple[str, ...]:
 
 def facility_kinds(tags: Tags) -> dict[str, str]:
     """For example {"health": "clinic"}."""
-    return {
+    found = {
         kind: value
         for kind, keys in FACILITY_TAGS.items()
         for key, values in reversed(keys.items())
         if (value := tags.get(key)) in values
     }
+    return {} if found and is_no_facility(tags) else found
+
+
+def is_no_facility(tags: Tags) -> bool:
+    """Whether a site is out of use, or is a dentist's or a laboratory mapped as a clinic."""
+    if is_disused(tags) or as_text(tags.get("operational_status")).lower() in _OUT_OF_USE:
+        return True
+    offers = (set(several(as_text(tags.get(key)))) for key in FACILITY_KEYS[1:3])
+    is_hospital = tags.get("amenity") == "hospital" and tags.get("healthcare") != "laboratory"
+    return not is_hospital and any(each and each <= _NO_GENERAL_CARE for each in offers)
+
+
+def is_disused(tags: Tags) -> bool:
+    return "yes" in (tags.get("disused"), tags.get("abandoned"))
 
 
 def population(tags: Tags) -> float:
@@ -93,30 +115,65 @@ def as_texts(values: Iterable[Any]) -> Texts:
 
 
 def normalise_road_tags(raw: Mapping[str, Iterable[Any]], count: int) -> dict[str, Texts]:
-    """Every one of ROAD_TAGS, with a single plain value for each road."""
-    tags = {}
-    for key in ROAD_TAGS:
-        texts = as_texts(raw.get(key, [""] * count))
-        meanings = {text: _normalise(key, text) for text in set(texts)}
-        tags[key] = np.fromiter(map(meanings.__getitem__, texts), dtype=object)
+    """Every one of ROAD_TAGS with a single plain value for each road, and "seasonal" if any is.
+
+    `raw` may have any of ROAD_TAGS and SEASON_TAGS.
+    """
+    texts = {key: as_texts(raw[key]) for key in (*ROAD_TAGS, *SEASON_TAGS) if key in raw}
+
+    def converted(key: str, convert: Callable[[str, str], Any]) -> Texts:
+        if key not in texts:
+            return np.full(count, convert(key, ""), dtype=object)
+        meanings = {text: convert(key, text) for text in set(texts[key])}
+        return np.fromiter(map(meanings.__getitem__, texts[key]), dtype=object)
+
+    tags = {key: converted(key, _normalise) for key in ROAD_TAGS}
+    submerges = converted("bridge", lambda _, text: "low_water" in text.lower()).astype(bool)
+    tags["bridge"][submerges] = ""
+    tags["ford"][submerges | (tags["highway"] == "ford")] = "yes"
+    tags["highway"][tags["highway"] == "ford"] = "road"
+    for grade in (f"grade{number}" for number in range(1, 6)):  # as Geofabrik writes them
+        graded = tags["highway"] == f"track_{grade}"
+        tags["highway"][graded], tags["tracktype"][graded] = "track", grade
+    seasonal = np.any([converted(key, _is_seasonal).astype(bool) for key in SEASON_TAGS], axis=0)
+    if seasonal.any():
+        tags["seasonal"] = np.where(seasonal, "yes", "").astype(object)
     return tags
 
 
-def _normalise(key: str, text: str) -> str:
+def several(text: str) -> list[str]:
+    """The values in one tag, in lower case: "Dirt;wood" has two."""
+    return [value.lower() for value in _values(text, ";")]
+
+
+def _values(text: str, separator: str | None) -> list[str]:
     # OSMnx joins the tags of merged ways in a list, which files hold as its Python spelling.
     if text.startswith("[") and text.endswith("]"):
-        values = [
-            single or double for single, double in re.findall(r"'([^']*)'|\"([^\"]*)\"", text)
-        ]
+        values = ["".join(found) for found in re.findall(r"'([^']*)'|\"([^\"]*)\"", text)]
     else:
-        values = [text] if key == "name" else text.split(";")
-    values = sorted({v.strip() for v in values if v.strip() and v.lower() not in _MISSING})
+        values = text.split(separator) if separator else [text]
+    return sorted({v.strip() for v in values if v.strip() and v.strip().lower() not in _MISSING})
+
+
+def _is_seasonal(key: str, text: str) -> bool:
+    if key == "access:conditional":
+        return bool(re.search(r"\bno ?@.*(wet|rain|flood|monsoon|winter|snow)", text[:200]))
+    return any(value not in _NO and not value.startswith("all") for value in several(text))
+
+
+def _normalise(key: str, text: str) -> str:
     if key == "name":
-        return " / ".join(values)
-    values = [value.lower() for value in values]
+        return " / ".join(_values(text, None))
+    values = several(text)
     if key in _FLAGS:
         return "" if _NO.issuperset(values) else "yes"
+    if key == "surface":
+        values = [value for value in values if value not in _NOT_SURVEYED]
     ranking = _RANKINGS.get(key, ())
-    return max(
-        values, key=lambda v: (ranking.index(v) if v in ranking else len(ranking), v), default=""
-    )
+
+    def rank(value: str) -> tuple[int, str]:
+        meaning = surface_meaning(value) if key == "surface" else value
+        known = next((each for each in (meaning, "") if each in ranking), None)
+        return len(ranking) if known is None else ranking.index(known), value
+
+    return max(values, key=rank, default="")

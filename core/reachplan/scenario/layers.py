@@ -13,6 +13,9 @@ import shapely
 from numpy.typing import NDArray
 
 from reachplan.model.errors import InputError
+from reachplan.scenario.kinds import check_choice, checked_number
+from reachplan.scenario.road_words import MEANINGS
+from reachplan.scenario.row_filter import RowFilter, filter_texts
 
 Bounds = tuple[float, float, float, float]  # west, south, east, north
 Floats = NDArray[np.float64]
@@ -29,6 +32,8 @@ ROAD_TAGS = (
 )  # fmt: skip
 FACILITY_KINDS = ("health", "schools")
 OSM_CREDIT = "© OpenStreetMap contributors, ODbL"
+ALL_SHEETS = "all"  # as a `sheet`: the sum of a raster's bands, or every layer of a file
+WIDEST_GAP_M = 1000
 _TABLES = ("amounts", "cells")
 
 
@@ -45,6 +50,31 @@ class ReadOptions:
     skip_bad_rows: bool = False  # leave them out with a warning, instead of refusing the file
     swap_coordinates: bool = False  # the file has latitude where longitude belongs
     footpaths: bool = False  # also take an OpenStreetMap source's paths, footways and steps
+    # Rows to keep, as "type=clinic,hospital" or "status!=closed". A row must pass every one.
+    where: tuple[str, ...] = ()
+    join_gaps_m: float = 0  # join a road's loose end to another road this near
+    join_crossings: bool = False  # join roads that cross with no junction, but not at bridges
+    private_roads: bool = False  # also take roads that are marked as private
+    # A file's word for a class or a surface -> OpenStreetMap's, or "not_a_road".
+    meanings: Mapping[str, str] = field(default_factory=dict)
+    unit: str | None = None  # of depths, such as "cm", or of people, such as "people/km2"
+    no_data: float | None = None  # a raster's value for no data
+
+    def __post_init__(self) -> None:
+        meanings = {
+            str(word).strip().lower(): str(meaning).strip().lower().replace(" ", "_")
+            for word, meaning in self.meanings.items()
+        }
+        for word, meaning in meanings.items():
+            check_choice(f'meaning of "{word}"', meaning, MEANINGS)
+        gaps_m = checked_number("widest gap to join, in metres,", self.join_gaps_m, 0, WIDEST_GAP_M)
+        stored = {"where": filter_texts(self.where), "meanings": meanings, "join_gaps_m": gaps_m}
+        for name, value in stored.items():
+            object.__setattr__(self, name, value)
+
+    @property
+    def filters(self) -> list[RowFilter]:
+        return [RowFilter.parse(text) for text in self.where]
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
         """With a doubt's `reread`. Filters are added, and "columns.ROLE" chooses one column."""
@@ -70,6 +100,9 @@ class Doubt:
     reread: Mapping[str, str | float | bool | tuple[str, ...]] = field(default_factory=dict)
     reread_label: str = ""
 
+    def __str__(self) -> str:
+        return f"{self.text} {self.remedy}".strip()
+
 
 @dataclass(frozen=True)
 class Report:
@@ -88,12 +121,16 @@ class Report:
     credit: str = ""
     doubts: tuple[Doubt, ...] = ()
     notes: tuple[str, ...] = ()  # what was done to the data by a rule or on request
+    # The rows that have each value, before any filter, in the columns that have few values.
+    values: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
+    unit: str | None = None  # of a raster's cells
 
     def warn(self, *warnings: str) -> Self:
         return replace(self, warnings=self.warnings + warnings)
 
     def doubt(self, *doubts: Doubt) -> Self:
-        return replace(self, doubts=self.doubts + doubts)
+        """Each is a warning too."""
+        return replace(self, doubts=self.doubts + doubts).warn(*map(str, doubts))
 
     def note(self, *notes: str) -> Self:
         return replace(self, notes=self.notes + notes)

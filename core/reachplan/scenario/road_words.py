@@ -6,7 +6,8 @@ their meaning, which is OpenStreetMap's word for the same thing.
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
 # From the most to the least important.
@@ -25,10 +26,12 @@ UNPAVED = (
     "unpaved", "compacted", "fine_gravel", "gravel", "pebblestone", "rock", "ground", "dirt",
     "earth", "soil", "laterite", "clay", "mud", "sand", "grass",
 )  # fmt: skip
+CLASS_MEANINGS = (*ROAD_CLASSES, *FOOTPATHS, NOT_A_ROAD)
+MEANINGS = (*CLASS_MEANINGS, *PAVED, *UNPAVED)
 
 _PAVING = (
     r"paved|sealed|surfaced|metall?ed|tarred|all weather|revetue?s?|bitume?e?s?|goudronn\w+"
-    r"|pave[es]*|paviment\w+|asfalt\w+|revestid[ao]s?|revetement"
+    r"|pavee?s?|paviment\w+|asfalt\w+|revestid[ao]s?|revetement"
 )
 # A meaning -> its words. The first that fits holds, so the worse comes before the better.
 _SURFACES = {
@@ -81,6 +84,20 @@ def surface_meaning(value: str) -> str:
 def class_meaning(value: str) -> str:
     """One of ROAD_CLASSES or FOOTPATHS, NOT_A_ROAD, or "" for a word that is not known."""
     return value if value in ROAD_CLASSES or value in FOOTPATHS else _meaning(value, "class")
+
+
+def metres_by(words: Iterable[str], metres: Iterable[float]) -> dict[str, float]:
+    """The length of the roads that have each word, the longest first."""
+    totals: defaultdict[str, float] = defaultdict(float)
+    for word, length in zip(words, metres, strict=True):
+        totals[word] += length
+    return dict(sorted(totals.items(), key=lambda item: -item[1]))
+
+
+def kilometres_by(words: Iterable[str], metres: Iterable[float], most: int = 8) -> str:
+    """Such as "trocha (12.5 km), lastre (0.4 km)"."""
+    items = [f"{word:.40} ({m / 1000:,.1f} km)" for word, m in metres_by(words, metres).items()]
+    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" * (len(items) > most))
 
 
 def bare_words(text: str) -> str:

@@ -1,19 +1,24 @@
 """Saying how a file is to be read, where that is not detected or is detected wrongly."""
 
-from argparse import ArgumentParser, Namespace
-from collections.abc import Sequence
+import shlex
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from reachplan.model.errors import InputError
-from reachplan.scenario.layers import COLUMN_ROLES, ROAD_TAGS, ReadOptions
+from reachplan.scenario.kinds import metres
+from reachplan.scenario.layers import COLUMN_ROLES, ROAD_TAGS, WIDEST_GAP_M, ReadOptions
 from reachplan.scenario.scenario import READABLE
 
 _VALUES = {
     "columns": ("ROLE=NAME", f"the column for a role ({', '.join(COLUMN_ROLES)} or a road tag)"),
     "crs": ("CRS", "such as EPSG:32738"),
-    "sheet": ("NAME", "a sheet, a layer, a raster band or a file in a zip"),
+    "sheet": ("NAME", "a sheet, a layer, a raster band or a file in a zip; or all of them: all"),
     "encoding": ("NAME", "such as cp1252"),
     "decimal": ("MARK", "a point or a comma"),
+    "where": ("COLUMN=VALUE[,VALUE...]", "keep these rows; != drops them, and > or < compare"),
+    "unit": ("UNIT", "of depths (m, cm, ft...) or of people (people, people/km2, people/ha)"),
+    "no_data": ("VALUE", "a raster's value for no data"),
 }
 _SWITCHES = {
     "skip_bad_rows": "leave them out with a warning, instead of refusing the file",
@@ -37,7 +42,19 @@ def add_reading(parser: ArgumentParser, *, several_files: bool) -> None:
         switch = {"action": "append", "nargs": "?", "metavar": "WHICH", "choices": ("", *READABLE)}
     for name, purpose in _SWITCHES.items():
         group.add_argument(flag_of(name), const="", default=[], help=purpose, **switch)
-    group.add_argument("--footpaths", action="store_true", help="take OSM paths and steps as roads")
+    group.add_argument("--footpaths", action="store_true", help="take paths and steps as roads")
+    group.add_argument("--private-roads", action="store_true", help="take private roads too")
+    group.add_argument(
+        "--meaning", action="append", default=[], metavar="WORD=MEANING",
+        help="what a class or a surface of the roads means, as in RR=track or lastre=gravel",
+    )  # fmt: skip
+    group.add_argument(
+        "--join-gaps", type=_metres, default=0, metavar="METRES",
+        help="join the loose end of a road to another road this near",
+    )  # fmt: skip
+    group.add_argument(
+        "--join-crossings", action="store_true", help="join roads that cross with no junction"
+    )
 
 
 def read_options(options: Namespace, given: Sequence[str]) -> dict[str, ReadOptions]:
@@ -51,11 +68,43 @@ def read_options(options: Namespace, given: Sequence[str]) -> dict[str, ReadOpti
             for meant in _files_meant(name, role, given):
                 if name == "columns":
                     said[meant]["columns"].update([_column(value)])
+                elif name == "where":
+                    said[meant].setdefault(name, []).append(value)
+                elif name == "no_data":
+                    said[meant][name] = _number(value)
                 else:
                     said[meant][name] = name in _SWITCHES or value
     if options.decimal and any(how.get("decimal", ".") not in (".", ",") for how in said.values()):
         raise InputError('--decimal takes "." or ",".')
-    return {role: ReadOptions(**how, footpaths=options.footpaths) for role, how in said.items()}
+    of_roads = {
+        "footpaths": options.footpaths,
+        "private_roads": options.private_roads,
+        "meanings": dict(map(_meaning, options.meaning)),
+        "join_gaps_m": options.join_gaps,
+        "join_crossings": options.join_crossings,
+    }
+    if not {"roads", "file"} & {*given} and (
+        options.meaning or options.join_gaps or options.join_crossings
+    ):
+        raise InputError("--meaning, --join-gaps and --join-crossings need a file of --roads.")
+    return {role: ReadOptions(**how, **of_roads) for role, how in said.items()}
+
+
+def flags_for(role: str, changes: Mapping[str, Any]) -> str:
+    """The flags that read a file as a doubt suggests, quoted for a shell."""
+    words = []
+    for name, value in changes.items():
+        if name == "join_gaps_m":
+            words.append(f"--join-gaps {value:g}")
+        elif value is True:
+            words.append(flag_of(name))
+        else:
+            name, _, column = name.partition(".")
+            values = (
+                value if isinstance(value, tuple) else [f"{column}={value}" if column else value]
+            )
+            words += [f"{flag_of(name)} {shlex.quote(f'{role}:{each}')}" for each in values]
+    return " ".join(words)
 
 
 def flag_of(name: str) -> str:
@@ -83,3 +132,24 @@ def _column(text: str) -> tuple[str, str | None]:
         roles = ", ".join(dict.fromkeys((*COLUMN_ROLES, *ROAD_TAGS)))
         raise InputError(f'--column takes ROLE=NAME, not "{text}". The roles are {roles}.')
     return role, name or None
+
+
+def _meaning(text: str) -> tuple[str, str]:
+    word, _, meaning = text.removeprefix("roads:").rpartition("=")
+    if not word:
+        raise InputError(f'--meaning takes WORD=MEANING, not "{text}".')
+    return word, meaning
+
+
+def _metres(text: str) -> float:
+    try:
+        return metres(0, WIDEST_GAP_M).read(text)
+    except InputError as error:
+        raise ArgumentTypeError(str(error)) from error
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError as error:
+        raise InputError(f'--no-data takes a number, not "{text}".') from error
