@@ -65,7 +65,8 @@ def test_real_cbc_runs_in_a_folder_with_a_space(scratch):
 def test_missing_cbc(method, monkeypatch, scratch):
     monkeypatch.setattr(cbc, "cbc_command", lambda: [str(scratch / "no such program")])
     instance = block_instance(Shape([(6, 8), (5, 7)], 1), 0.9, 0.2, seed=1)
-    result = solve(instance, SolveOptions(method=method))
+    at_once = tuned(recursion={"most_steps": 1, "milp_depth": 0})
+    result = solve(instance, SolveOptions(method=method, params=at_once))
     assert result.status == "optimal"
     assert "CBC failed: it could not be run" in result.notes[0]
     assert result.curve.bounds == solve(instance).curve.bounds

@@ -10,8 +10,6 @@ import pytest
 from benchmarks.generators.paper import SHAPES, SIOUX, Shape, block_instance, random_tree
 from reachplan.model.errors import InputError
 from reachplan.solve.auto.task import Task
-from reachplan.solve.dp import block_states
-from reachplan.solve.dp.labels import APART
 from reachplan.solve.engine import solve
 from reachplan.solve.mip import solver
 from reachplan.solve.options import METHODS, SolveOptions
@@ -76,43 +74,6 @@ def test_tree_dp():
 @pytest.mark.slow
 def test_undivided_models(method, solver):
     check(range(30), forest=method == "tree-mip", method=method, solver=solver)
-
-
-@pytest.mark.parametrize(
-    ("model", "solver"), [("cut", "highs"), ("flow", "highs"), ("flow", "cbc")]
-)
-@pytest.mark.slow
-def test_block_dp_with_each_model_and_solver(model, solver):
-    check(range(40), method="block-dp", block_model=model, solver=solver)
-
-
-@pytest.mark.slow
-def test_block_dp():
-    check(range(150), method="block-dp")
-
-
-@pytest.mark.slow
-def test_cbc_solves_blocks_with_border_conditions_of_each_sign(monkeypatch):
-    """On blocks this small the LP settles nearly every state, so here its word goes unheard."""
-    signs, real_prove = [], block_states.prove
-
-    def prove(relaxation, milp, states, deadline):
-        class Spy:
-            def solve(self, *arguments):
-                signs.append(np.sign(states.level - APART))
-                return milp.solve(*arguments)
-
-        real_prove(relaxation, Spy(), states, deadline)
-
-    def relax(relaxation, states, deadline):
-        *_, lp = relaxation.rounds(states.budget, deadline)
-        return lp
-
-    monkeypatch.setattr(block_states, "prove", prove)
-    monkeypatch.setattr(block_states, "relax", lambda *_: None)
-    monkeypatch.setattr("reachplan.solve.mip.prover.relax", relax)
-    check(range(2, 30, 3), method="block-dp")
-    assert min(signs.count(sign) for sign in (-1, 0, 1)) >= 20
 
 
 @pytest.mark.parametrize("method", METHODS)

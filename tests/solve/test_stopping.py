@@ -70,23 +70,13 @@ def test_stopping_at_any_point_then_going_on(method, fuse):
 
 
 @pytest.mark.parametrize("share", [0.002, 0.01, 0.05])
-def test_block_dp_short_of_time_propagates_true_bounds(share):
+def test_block_dp_with_no_time_for_tables_still_closes_the_gap(share):
     instance = block_instance(Shape([(12, 18), (10, 15), (2, 1), (9, 14)], 3), 0.6, 0.1, seed=2)
     best = solve(instance).curve.covered_at(range(instance.budget + 1)).tolist()
-    params = tuned(recursion={"reserve_share": 1 - share})
+    params = tuned(recursion={"table_share": share})
     result = solve(instance, SolveOptions(method="block-dp", time_limit=20, params=params))
     assert result.notes == ()
-    assert_truthful(result.curve, best)
-
-
-@pytest.mark.slow
-def test_block_dp_with_too_many_radii_still_gives_true_bounds():
-    params = tuned(recursion={"most_levels": 2})
-    for seed in range(30):
-        instance = random_rings(seed)
-        result = solve(instance, SolveOptions(method="block-dp", solver="highs", params=params))
-        assert result.notes == ()
-        assert_truthful(result.curve, best_coverage(instance))
+    assert_exact(result.curve, best)
 
 
 def test_a_cancel_keeps_what_was_found_and_leaves_nothing_running():

@@ -15,6 +15,6 @@ def tuned(base=None, **groups):
     return replace(base, **changes)
 
 
-NO_RECURSION = tuned(recursion={"most_spanning_trees": 0})
+NO_RECURSION = tuned(recursion={"most_steps": 0, "most_steps_in_auto": 0})
 # With no last resort, a gap that branch and cut leaves open would show.
 ONLY_BRANCH_AND_CUT = tuned(NO_RECURSION, close_undivided=False)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from reachplan.model.errors import InputError
 from reachplan.model.instance import PROJECTS, Instance
+from reachplan.model.techniques import RECURSION
 from reachplan.solve.auto.scheduler import Scheduler
 from reachplan.solve.context import SolveContext
 from reachplan.solve.cuts.model import CutFormulation
@@ -30,22 +31,15 @@ class Method(NamedTuple):
 
 def auto(context: SolveContext) -> None:
     """Reduce, split into components, and solve each by the cheapest technique that settles it."""
-    scheduler, params = Scheduler(context), context.options.params
+    scheduler = Scheduler(context)
     scheduler.work()
-    if not params.close_undivided:
-        return
-    # What is still open now hangs on costs too fine for the grid, or on a fault.
-    whole = scheduler.master.whole
-    if not (context.is_proven or context.deadline.passed):
-        with suppress(TableTooLargeError):
-            _by_recursion(context, whole, params.recursion.most_spanning_trees)
-    _by_cuts(context, whole)
+    _close(context, scheduler.master.whole)
 
 
 def tree_dp(context: SolveContext) -> None:
     """The recursion alone, on a forest."""
     try:
-        is_forest = _by_recursion(context, unreduced(context.curve.instance), most_trees=1)
+        is_forest = _by_recursion(context, unreduced(context.curve.instance), most_steps=1)
     except TableTooLargeError:
         context.monitor.note(_TOO_LARGE)
         return
@@ -54,16 +48,19 @@ def tree_dp(context: SolveContext) -> None:
 
 
 def block_dp(context: SolveContext) -> None:
-    """A first curve from the sweep of multipliers, then the block-cut dynamic program."""
-    first_curve = Scheduler(context, sweep_only=True)
-    program = BlockProgram(context, first_curve.master.whole)
-    first_curve.work()
-    try:
-        program.solve()
-    except TableTooLargeError:
-        context.monitor.note(_TOO_LARGE)
-    except InputError as refusal:  # a block's model grew too large with its children's tables
-        context.monitor.note(str(refusal))
+    """A first curve from the sweep of multipliers, then the block-cut dynamic program.
+
+    A root block that is too large for one worker is left to the tasks of `auto`, with its tables.
+    """
+    kept = context.resume.take(context.curve.instance, context.options.method)
+    master, only_budget = kept or (None, None)
+    if master is None or only_budget != context.options.only_budget:
+        first_curve = Scheduler(context, sweep_only=True)
+        first_curve.work()
+        master = first_curve.master
+        BlockProgram(context, master).solve()
+    Scheduler(context, master=master).work()
+    _close(context, master.whole)
 
 
 def cut_mip(context: SolveContext) -> None:
@@ -89,7 +86,7 @@ def tree_mip(context: SolveContext) -> None:
 METHODS = {
     "auto": Method(auto, frozenset({PROJECTS})),
     "tree-dp": Method(tree_dp),
-    "block-dp": Method(block_dp),
+    "block-dp": Method(block_dp, frozenset({PROJECTS})),
     "cut-mip": Method(cut_mip, frozenset({PROJECTS})),
     "flow-mip": Method(flow_mip, frozenset({PROJECTS})),
     "tree-mip": Method(tree_mip, frozenset({PROJECTS})),
@@ -105,17 +102,24 @@ def require_handled(method: str, instance: Instance) -> None:
         raise InputError(f"The method {method} cannot handle {names}. {remedy}")
 
 
-def _by_recursion(context: SolveContext, subproblem: Subproblem, most_trees: int) -> bool:
+def _close(context: SolveContext, whole: Subproblem) -> None:
+    """What the components leave open hangs on costs too fine for the grid, or on a fault."""
+    params = context.options.params
+    if params.close_undivided and not (context.is_proven or context.deadline.passed):
+        with suppress(TableTooLargeError):
+            _by_recursion(context, whole, params.recursion.most_steps_in_auto)
+        _by_cuts(context, whole)
+
+
+def _by_recursion(context: SolveContext, subproblem: Subproblem, most_steps: int) -> bool:
     instance = subproblem.instance
-    if (pieces := solver_free_pieces(instance, most_trees)) is None:
+    if (pieces := solver_free_pieces(instance, most_steps)) is None:
         return False
     context.monitor.stage = "Solving the tree, from the leaves up"
     recursion = Recursion(instance, context.options.params.recursion.most_labels, context.deadline)
     table = whole_table(recursion, *pieces)
-    publish(context, subproblem, recursion, table, table)
-    context.report(
-        "Whole network", junctions=instance.node_count, technique="block-cut recursion", done=True
-    )
+    publish(context, subproblem, recursion, table)
+    context.report("Whole network", junctions=instance.node_count, technique=RECURSION, done=True)
     return True
 
 

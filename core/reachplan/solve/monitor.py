@@ -1,7 +1,13 @@
 """The line between a run and whoever waits for it: cancel and progress."""
 
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from reachplan.model.kernel import Ints
+
+BlockState = Literal["waiting", "solving", "solved"]
 
 
 @dataclass(frozen=True)
@@ -14,6 +20,20 @@ class PieceProgress:
     done: bool
 
 
+@dataclass(frozen=True, eq=False)
+class BlockProgress:
+    """How far the dynamic program is with one block of the piece named `part`.
+
+    `nodes` are the instance's, less the cut point that the block hangs from, and less those that
+    leave nothing to decide. `means` names the technique that solved it.
+    """
+
+    part: str
+    nodes: "Ints"
+    state: BlockState
+    means: str = ""
+
+
 class Monitor:
     """One run writes its progress here. Any thread may read it, or cancel."""
 
@@ -21,6 +41,7 @@ class Monitor:
         self.stage = "Waiting to start"
         self._cancel = threading.Event()
         self._pieces: dict[str, PieceProgress] = {}
+        self._blocks: dict[int, BlockProgress] = {}
         self._notes: dict[str, None] = {}
 
     def cancel(self) -> None:
@@ -38,6 +59,21 @@ class Monitor:
 
     def report(self, piece: PieceProgress) -> None:
         self._pieces[piece.name] = piece
+
+    @property
+    def blocks(self) -> list[BlockProgress]:
+        """The blocks of the dynamic program, in the order of their latest news."""
+        settled = {piece.name: piece.means for piece in self.pieces if piece.done}
+        return [
+            replace(block, state="solved", means=settled[block.part])
+            if block.state == "solving" and block.part in settled
+            else block
+            for block in self._blocks.copy().values()
+        ]
+
+    def report_block(self, number: int, block: BlockProgress) -> None:
+        self._blocks.pop(number, None)
+        self._blocks[number] = block
 
     @property
     def notes(self) -> tuple[str, ...]:

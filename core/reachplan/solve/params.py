@@ -49,8 +49,6 @@ class BranchingParams(_Params):
     """Cutting stops when four rounds close less than this share of a node's gap."""
     milp_depth: int = 16
     """Branchings that have failed to settle a budget, before the MILP solver is asked."""
-    milp_cells: int = 1
-    """The most budgets that a node may have open when it goes to the MILP solver."""
     milp_seconds: float = 2.0
     """The MILP solver's time for one node."""
 
@@ -59,18 +57,34 @@ class BranchingParams(_Params):
 class RecursionParams(_Params):
     """The dynamic program."""
 
-    most_spanning_trees: int = 12
-    """`auto` solves a block by the recursion if it has no more spanning trees than this."""
+    most_steps: int = 3000
+    """Operations on tables that the recursion may take for one piece, with no solver."""
+    most_steps_in_auto: int = 300
+    """The same for `auto`, which has a quicker way with denser blocks."""
     small_component_nodes: int = 400
     """Up to this size the recursion goes first, as it ends sooner than a sweep of multipliers."""
     most_labels_in_auto: int = 30_000
     """Labels in one table at which `auto` leaves a component to branch and cut."""
     most_labels: int = 2_000_000
     """Labels in one table at which the recursion over a whole network gives up."""
-    most_levels: int = 160
-    """Signed radii at a cut point, beyond which `block-dp` takes an even sample."""
-    reserve_share: float = 0.05
-    """The share of its time that `block-dp` keeps for putting the tables together."""
+    small_block_nodes: int = 8
+    """`block-dp` gives a solver the blocks with more nodes than this, unless they are rings."""
+    most_hanging_labels: int = 600
+    """A larger table stays out of the model above it, which takes its sites and roads instead."""
+    fewest_hanging_purchases: int = 2
+    """So does a table of fewer sites and roads than this."""
+    most_levels: int = 300
+    """Signed radii at a cut point, beyond which a block is solved as part of its parent."""
+    most_block_roads: int = 250
+    """So is a block with more roads than this. Such a root block is searched by tasks."""
+    table_share: float = 0.7
+    """The share of its time that `block-dp` may spend on tables, before large root blocks."""
+    block_share: float = 0.6
+    """The share of what remains of that time which one block may take."""
+    tree_share: float = 0.25
+    """The share of a block's time for the recursion on spanning trees that the LP suggests."""
+    milp_depth: int = 3
+    """Branchings that have failed to settle a block's state, before the MILP solver is asked."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -94,11 +94,18 @@ class BranchAndCut:
             queue.settle(cell, node.bound[at : at + 1])
             node.bound[at] = -1
             queue.add(node)
-        elif node.depth >= self._milp_depth and (gaps > 0).sum() <= self._params.milp_cells:
+        elif node.depth >= self._milp_depth and (gaps > 0).sum() == 1:
             self._solve_as_milp(node, cell, queue, (lower, upper), deadline)
             queue.add(node)
         else:
             self._rule.split(node, cell, lp, (lower, upper), queue)
+
+    def prove_cell(self, cell: int, queue: NodeQueue, deadline: Deadline) -> None:
+        """Let the MILP solver settle one cell for all nodes at once."""
+        root = SearchNode(0, queue.global_bound[: cell + 1], (0, len(self._space.site_costs)))
+        lower, upper = self._limits(root)
+        if (lower <= upper).all():
+            self._solve_as_milp(root, cell, queue, (lower, upper), deadline)
 
     def _cut(
         self,

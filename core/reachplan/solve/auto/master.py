@@ -41,6 +41,7 @@ class Component:
     tasks: dict[Task, Ints] = field(default_factory=dict)
     technique: str = "waiting"
     division: Division | None = None
+    floor: Ints | int = 0  # bounds the plans that cutoffs have kept out of the division's tables
 
     def update_from(self, task: Task) -> None:
         """Take in the plans and the bound of a task that is back from its turn."""
@@ -51,7 +52,8 @@ class Component:
         else:
             self.tasks[task] = task.bound
         over_tasks = np.max([self.settled, self.incumbents.people, *self.tasks.values()], axis=0)
-        bound = np.min([self.bound, over_tasks, task.queue.global_bound], axis=0)
+        searched = np.maximum(np.minimum(over_tasks, task.queue.global_bound), self.floor)
+        bound = np.minimum(self.bound, searched)
         self.bound = np.minimum.accumulate(bound[::-1])[::-1].copy()
 
     def update_task(self, task: Task) -> None:

@@ -16,7 +16,8 @@ from reachplan.solve.reduce.subproblem import reduce
 class Scheduler:
     """Runs `auto`. With `sweep_only` it stops at the first curve, for another method to go on.
 
-    That method may hand back the `master`, whose components without tasks then get new ones.
+    That method may hand back the `master`, having settled all components but those that it
+    gave a `division`.
     """
 
     def __init__(
@@ -30,6 +31,7 @@ class Scheduler:
         self._params = context.options.params.scheduling
         kept = context.resume.take(context.curve.instance, context.options.method)
         master, only_budget = kept or (master, context.options.only_budget)
+        is_handed_back = master is not None and not kept
         if master is None:
             context.monitor.stage = "Simplifying the network"
             whole = reduce(context.curve.instance, context.deadline.halt)
@@ -38,6 +40,8 @@ class Scheduler:
         self._seed = context.curve.revision * 1000
         self._running: dict[Future[Task], tuple[Component, Task]] = {}
         for component in master.components:
+            if is_handed_back and component.division is None:
+                continue
             if only_budget != context.options.only_budget or not component.tasks:
                 self._restart(component)
             self._report(component)

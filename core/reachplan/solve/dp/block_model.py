@@ -1,188 +1,246 @@
-"""One model for all the states of a piece.
+"""One model for all the states of a block.
 
 Each border condition is a virtual node, joined to its cut point by a free road: a site where
-coverage comes in, and demand where it has to go out. Selector columns switch them on: one for
-each level at the top, and one for each label of each child.
+coverage comes in, and demand where it has to go out. A state at the top is a choice of bounds on
+those columns, so all states share one LP and one pool of cuts.
+
+A child has a selector column for each label. It also has threshold columns, "the level is at least
+this" and "the cost is at least this", since a branching on one selector would settle little.
 """
 
-from collections.abc import Mapping
 from dataclasses import replace
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
-from reachplan.model.evaluate import shortest_routes
 from reachplan.model.instance import NO_SITE, Instance
-from reachplan.model.kernel import Floats, Ints
+from reachplan.model.kernel import Flags, Floats, Ints
+from reachplan.solve.auto.propagation import propagate_budget
 from reachplan.solve.cuts.model import CutFormulation
-from reachplan.solve.dp.labels import APART, Labels, needing
+from reachplan.solve.dp.block import Block, ChildTable
+from reachplan.solve.dp.labels import APART
 from reachplan.solve.mip.flow import FlowFormulation
 from reachplan.solve.mip.formulation import Formulation
 from reachplan.solve.mip.linear import BUDGET_ROW, LinearModel, binary_model, matrix
+from reachplan.solve.mip.relaxation import CutSource
 from reachplan.solve.network import map_network
-from reachplan.solve.purchases import as_purchases, purchase_costs, sites_and_roads
+from reachplan.solve.reduce.relevance import find_relevance
 
 
-class Block(NamedTuple):
-    """A piece as an instance of its own, whose `top` has neither people nor a site unless it
-    is a root. `below` has the labels of what hangs from its nodes."""
+class _ChildColumns(NamedTuple):
+    """A child's columns, and the distinct levels (falling) and costs (rising, without 0)."""
 
-    instance: Instance
-    top: int
-    levels: Ints
-    below: Mapping[int, Labels]
-
-
-class Choice(NamedTuple):
-    """Purchases in the block and a row of each child's labels, and what they come to."""
-
-    level: int
-    cost: int
-    people: int
-    purchases: Ints
-    rows: tuple[int, ...]
+    selector: Ints
+    level_column: Ints
+    level: Ints
+    cost_column: Ints
+    cost: Ints
 
 
 class BlockModel:
-    def __init__(self, block: Block, kind: str) -> None:
-        self.block, instance = block, block.instance
+    """All of a `SearchSpace` but its rounding. `enter` chooses the level at the top."""
+
+    def __init__(self, block: Block, levels: Ints, kind: str) -> None:
+        self.block, self.level = block, APART
+        self.site_costs = block.whole.site_cost[block.whole.site_cost > 0]
         # The parent is one more neighbour. What the block needs, it offers, and the reverse.
-        nothing = np.zeros(len(block.levels), np.int64)
-        parent = Labels(np.where(block.levels == APART, APART, -2 - block.levels), nothing, nothing)
-        groups = [(block.top, parent), *block.below.items()]
-        sizes = [len(labels.level) for _, labels in groups]
-        self._group_first = np.append(0, np.cumsum(sizes))
-        group = np.repeat(np.arange(len(groups)), sizes)
-        self._node = np.repeat([node for node, _ in groups], sizes)
-        self._options = Labels(
-            *map(np.concatenate, zip(*(labels for _, labels in groups), strict=True))
+        self._levels = levels[levels != APART]
+        borders = [(block.position(block.piece.top), -2 - self._levels)]
+        for child in block.children:
+            distinct = np.unique(child.labels.level)[::-1]
+            borders.append((block.position(child.node), distinct[distinct != APART]))
+        self._bordered = bordered = _with_virtual_nodes(block, borders)
+        self._network = None
+        formulation: Formulation
+        if kind == "cut":
+            mapped = map_network(bordered)
+            formulation, is_real = CutFormulation(mapped), ~self._is_virtual(mapped.purchase)
+            self._network = mapped.network._replace(cost=mapped.network.cost * is_real)
+        else:
+            formulation = FlowFormulation(bordered)
+        self.cuts: CutSource = formulation
+        self._inner = len(formulation.model.gain)
+        self._children, self._width = [], self._inner
+        for child in block.children:
+            self._children.append(self._allot(child))
+        virtual = self._virtual_columns(formulation)
+        self._top_column, *child_columns = np.split(
+            virtual, np.cumsum([len(level) for _, level in borders[:-1]])
         )
-        level = self._options.level
-        bordering = np.flatnonzero(level != APART)
-        borders, border_of = np.unique(
-            np.column_stack([self._node, level])[bordering], axis=0, return_inverse=True
-        )
-        self._virtual = np.full(len(level), -1)
-        self._virtual[bordering] = instance.node_count + border_of
-        self._bordered = bordered = _with_virtual_nodes(instance, *borders.T)
-        self.formulation: Formulation = (
-            CutFormulation(map_network(bordered)) if kind == "cut" else FlowFormulation(bordered)
-        )
-        self._first_selector = len(self.formulation.model.gain)
-        self.model, self.covered_anyway = self._link(group)
+        self._build(formulation, virtual, child_columns)
+        self.enter(APART)
 
-    def limits(self, level: int) -> tuple[Floats, Floats]:
-        """The limits of the columns in the state with this level at the top."""
-        lower = self.model.lower.copy()
-        lower[self._first_selector + np.searchsorted(self.block.levels, level)] = 1
-        return lower, self.model.upper
+    def enter(self, level: int) -> None:
+        """From now on, admit the solutions of this level or higher."""
+        self.level = level
+        self._lower, self._upper = self.model.lower.copy(), self.model.upper.copy()
+        column, is_chosen = self._top_column, self._levels == level
+        self._upper[column[(column >= 0) & (self._levels < APART) & ~is_chosen]] = 0
+        self._lower[column[(column >= 0) & is_chosen]] = 1
+        self.is_possible = not (is_chosen & (column == _NEVER) & (self._levels > APART)).any()
 
-    def read(self, point: Floats, level: int) -> Choice | None:
-        """What a point really comes to at this level, if it keeps its border conditions."""
-        sites, roads = sites_and_roads(self._bordered, self.formulation.purchases(point))
-        instance, first = self.block.instance, self._first_selector + self._group_first
-        bought = as_purchases(
-            instance, sites[sites < instance.node_count], roads[roads < instance.road_count]
-        )
-        rows = tuple(int(point[start:end].argmax()) for start, end in pairwise(first[1:]))
-        return self.evaluate(bought[purchase_costs(instance)[bought] > 0], rows, level)
+    def propagate(self, lower: Floats, upper: Floats, sites: tuple[int, int], budget: int) -> None:
+        np.maximum(lower, self._lower, out=lower)
+        np.minimum(upper, self._upper, out=upper)
+        if self._children:
+            column, cost, child = self._thresholds
+            given = np.zeros(len(self._children), np.int64)
+            np.maximum.at(given, child, cost * (lower[column] > 0))
+            budget -= int(given.sum())
+            lower[column[cost <= given[child]]] = 1
+            upper[column[cost > given[child] + budget]] = 0
+            column, cost, child = self._selectors
+            upper[column[(cost < given[child]) | (cost > given[child] + budget)]] = 0
+        if self._network is not None:
+            inner = slice(self._inner)
+            any_number = len(self._network.cost)
+            propagate_budget(self._network, lower[inner], upper[inner], 0, any_number, budget)
 
-    def evaluate(self, purchases: Ints, rows: tuple[int, ...], level: int) -> Choice | None:
-        """A solution at this level, raised to the highest level at which it covers as many."""
-        instance, top, radius = self.block.instance, self.block.top, self.block.instance.radius
-        chosen = self._group_first[1:-1] + np.array(rows, np.int64)
-        sites, roads = sites_and_roads(instance, purchases)
-        usable = self._bordered.road_cost == 0
-        usable[roads] = True
-        child_level, virtual = self._options.level[chosen], self._virtual[chosen]
-        sources = np.concatenate(
-            [np.flatnonzero(instance.site_cost == 0), sites, virtual[child_level >= 0]]
-        )
-        inside = shortest_routes(self._bordered, sources, usable, radius).distance
-        from_top = shortest_routes(self._bordered, np.array([top]), usable, radius).distance
-        helped = (inside > radius) & (from_top <= needing(level))
-        reached, obliged = helped | (inside <= radius), virtual[child_level < APART]
-        spare = max(radius - int(inside[top]), APART)
-        if not reached[obliged].all() or spare < level:
-            return None
-        counted = np.append(np.flatnonzero(instance.demand > 0), obliged)
-        counted = counted[helped[counted]]
-        return Choice(
-            level=needing(int(from_top[counted].max())) if len(counted) else spare,
-            cost=int(purchase_costs(instance)[purchases].sum() + self._options.cost[chosen].sum()),
-            people=int(
-                instance.demand @ reached[: instance.node_count]
-                + self._options.people[chosen].sum()
-            ),
-            purchases=purchases,
-            rows=rows,
-        )
+    def bought(self, point: Floats) -> Floats:
+        """How much of each purchase of the whole component a point makes."""
+        shares: Floats = self._buys @ point
+        return shares
 
-    def point(self, choice: Choice, level: int) -> Floats:
-        """A solution as a point of the model, in the state with this level."""
-        chosen = self._group_first[:-1] + np.array(
-            [np.searchsorted(self.block.levels, level), *choice.rows]
-        )
-        sites, roads = sites_and_roads(self.block.instance, choice.purchases)
-        sites = np.append(sites, self._virtual[chosen[self._options.level[chosen] >= 0]])
-        selectors = np.zeros(len(self._node))
-        selectors[chosen] = 1
-        return np.append(
-            self.formulation.point(as_purchases(self._bordered, sites, roads)), selectors
-        )
+    def chosen_rows(self, point: Floats) -> list[int]:
+        """For each child, the label that a point leans on most."""
+        return [int(point[child.selector].argmax()) for child in self._children]
 
-    def _link(self, group: Ints) -> tuple[LinearModel, int]:
-        """The formulation's model with the selectors, and the people whom it does not count."""
-        instance, bordered, formulation = self.block.instance, self._bordered, self.formulation
-        inner, level, virtual = formulation.model, self._options.level, self._virtual
-        selector = self._first_selector + np.arange(len(level))
-        site_column = np.full(bordered.node_count + bordered.road_count, -1)
-        site_column[formulation.purchase] = np.arange(len(formulation.purchase))
-        virtual_sites = site_column[instance.node_count : bordered.node_count]
-        virtual_demand = formulation.cover_column[instance.node_count :]
+    def _allot(self, child: ChildTable) -> _ChildColumns:
+        level, cost = np.unique(child.labels.level)[::-1], np.unique(child.labels.cost)[1:]
+        ends = np.cumsum([len(child.plans), len(level), len(cost)])
+        selector, by_level, by_cost = np.split(self._width + np.arange(ends[-1]), ends[:-1])
+        self._width += int(ends[-1])
+        return _ChildColumns(selector, by_level, level, by_cost, cost)
 
-        gain = np.append(inner.gain, self._options.people).astype(np.float64)
-        cost = np.append(inner.rows[[BUDGET_ROW]].toarray()[0], self._options.cost)
-        gain[virtual_demand[virtual_demand >= 0]] = cost[virtual_sites[virtual_sites >= 0]] = 0
-        model = binary_model(gain, cost, instance.budget)
-        model.lower[: len(inner.gain)] = inner.lower
+    def _is_virtual(self, purchase: Ints) -> Flags:
+        return (purchase >= self.block.instance.node_count) & (purchase < self._bordered.node_count)
 
-        # Demand with no column is covered today, or never can be.
-        existing = np.flatnonzero(bordered.site_cost == 0)
-        routes_today = shortest_routes(bordered, existing, bordered.road_cost == 0, instance.radius)
-        no_column = formulation.cover_column < 0
-        anyway = (no_column & (routes_today.facility >= 0))[: instance.node_count]
-        model.upper[
-            selector[(level < APART) & (no_column & (routes_today.facility < 0))[virtual]]
-        ] = 0
+    def _virtual_columns(self, formulation: Formulation) -> Ints:
+        """Each virtual node's column, or `_ALWAYS` or `_NEVER`."""
+        bordered, real = self._bordered, self.block.instance.node_count
+        column = np.where(formulation.cover_column >= 0, formulation.cover_column, _NEVER)
+        today = find_relevance(bordered).routes_today.distance <= bordered.radius
+        column[today & (column < 0)] = _ALWAYS
+        column[bordered.demand == 0] = _NEVER
+        sites = np.flatnonzero(self._is_virtual(formulation.purchase))
+        column[formulation.purchase[sites]] = sites
+        return column[real:]
 
-        column = np.where(level >= 0, site_column[virtual], formulation.cover_column[virtual])
-        linked = np.flatnonzero((level != APART) & (column >= 0))
-        # A row for each group too, since two neighbours can put the same demand on a cut point.
-        key = np.column_stack([column, np.where(level >= 0, -1, group)])[linked]
-        _, first, row = np.unique(key, axis=0, return_index=True, return_inverse=True)
-        sign = np.where(level[linked] >= 0, 1, -1)
-        links = matrix(
-            (len(first), len(gain)),
-            (row[first], column[linked[first]], sign[first]),
-            (row, selector[linked], -sign),
-        )
-        one_each = matrix((int(group[-1]) + 1, len(gain)), (group, selector, 1))
-        rest = slice(BUDGET_ROW + 1, None)
-        model = model.with_rows(inner.rows[rest], inner.row_upper[rest], inner.row_lower[rest])
-        return model.with_rows(links).with_rows(one_each, 1, 1), int(instance.demand @ anyway)
+    def _build(self, formulation: Formulation, virtual: Ints, child_columns: list[Ints]) -> None:
+        block, inner, width = self.block, formulation.model, self._width
+        gain, cost = np.zeros(width), np.zeros(width)
+        gain[: self._inner] = inner.gain
+        cost[: self._inner] = inner.rows[[BUDGET_ROW]].toarray()[0]
+        gain[virtual[virtual >= 0]] = cost[virtual[virtual >= 0]] = 0
+        self.branching_gain = gain.copy()
+        own = np.flatnonzero(cost[: len(formulation.purchase)] > 0)
+        bought = formulation.purchase[own]
+        bought -= (bought >= self._bordered.node_count) * len(virtual)
+        buys = [(block.origin[bought], own, 1)]
+        for child, columns in zip(block.children, self._children, strict=True):
+            gain[columns.selector] = child.labels.people
+            cost[columns.cost_column] = np.diff(columns.cost, prepend=0)
+            self.branching_gain[columns.level_column] = child.labels.people.max() / len(
+                columns.level
+            )
+            sizes = [len(plan) for plan in child.plans]
+            buys.append((np.concatenate(child.plans), np.repeat(columns.selector, sizes), 1))
+        self._buys = matrix((block.whole.node_count + block.whole.road_count, width), *buys)
+        self.site_counts: Floats = self._buys[: block.whole.node_count].sum(axis=0)
+
+        model, rest = binary_model(gain, cost, block.whole.budget), slice(BUDGET_ROW + 1, None)
+        model.lower[: self._inner] = inner.lower
+        parts = [_Rows(inner.rows[rest], inner.row_lower[rest], inner.row_upper[rest])]
+        for child, columns, borders in zip(
+            block.children, self._children, child_columns, strict=True
+        ):
+            model.lower[columns.level_column[-1]] = 1
+            parts += [_threshold_rows(child, columns, width), _border_rows(columns, borders, width)]
+        self.model: LinearModel = _with_all(model, parts)
+        if self._children:
+            self._thresholds = _flat([(each.cost_column, each.cost) for each in self._children])
+            pairs = zip(self._children, block.children, strict=True)
+            self._selectors = _flat([(each.selector, child.labels.cost) for each, child in pairs])
 
 
-def _with_virtual_nodes(instance: Instance, nodes: Ints, levels: Ints) -> Instance:
+_NEVER, _ALWAYS = -1, -2  # for virtual demand with no column: whether it is covered
+
+
+class _Rows(NamedTuple):
+    rows: sparse.csr_array
+    lower: Floats
+    upper: Floats
+
+
+def _threshold_rows(child: ChildTable, columns: _ChildColumns, width: int) -> _Rows:
+    """Each threshold is the one before it, plus the selectors between the two."""
+    levels, costs = len(columns.level), len(columns.cost)
+    by_level, by_cost = np.arange(levels), levels + np.arange(costs)
+    paid = child.labels.cost > 0
+    rows = matrix(
+        (levels + costs, width),
+        (by_level, columns.level_column, 1),
+        (by_level[1:], columns.level_column[:-1], -1),
+        (np.searchsorted(-columns.level, -child.labels.level), columns.selector, -1),
+        (by_cost, columns.cost_column, 1),
+        (by_cost[:-1], columns.cost_column[1:], -1),
+        (by_cost[columns.cost.searchsorted(child.labels.cost[paid])], columns.selector[paid], -1),
+    )
+    return _Rows(rows, np.zeros(levels + costs), np.zeros(levels + costs))
+
+
+def _border_rows(columns: _ChildColumns, virtual: Ints, width: int) -> _Rows:
+    """A virtual site is open just if its level is chosen. Virtual demand is covered if a need of
+    at least its radius is chosen, and also if such an offer is: else the LP would let a share of
+    a child's offer meet a share of its own need."""
+    rank = np.flatnonzero(columns.level != APART)
+    level, at_least = columns.level[rank], columns.level_column
+    kept = (virtual >= 0) | ((virtual == _NEVER) & (level < APART))
+    rank, level, virtual = rank[kept], level[kept], virtual[kept]
+    row, offers = np.arange(len(rank)), level > APART
+    own_offer = np.searchsorted(-columns.level, level + 2, side="right") - 1
+    meets = ~offers & (own_offer >= 0) & (virtual >= 0)
+    rows = matrix(
+        (len(rank), width),
+        (row, np.where(offers, at_least[rank], at_least[-1]), 1),
+        (row[rank > 0], at_least[rank[rank > 0] - 1], -1),
+        (row[meets], at_least[own_offer[meets]], 1),
+        (row[virtual >= 0], virtual[virtual >= 0], -1),
+    )
+    return _Rows(rows, np.where(offers, 0, -np.inf), np.zeros(len(rank)))
+
+
+def _with_all(model: LinearModel, parts: list[_Rows]) -> LinearModel:
+    for part in parts:
+        part.rows.resize((part.rows.shape[0], len(model.gain)))
+    rows, lower, upper = zip(*parts, strict=True)
+    return model.with_rows(
+        sparse.vstack(rows, format="csr"), np.concatenate(upper), np.concatenate(lower)
+    )
+
+
+def _flat(by_child: list[tuple[Ints, Ints]]) -> tuple[Ints, Ints, Ints]:
+    """Columns, their costs, and the child of each."""
+    column, cost = map(np.concatenate, zip(*by_child, strict=True))
+    return column, cost, np.repeat(np.arange(len(by_child)), [len(each) for each, _ in by_child])
+
+
+def _with_virtual_nodes(block: Block, borders: list[tuple[int, Ints]]) -> Instance:
+    instance = replace(block.instance, budget=max(block.instance.budget, 1))
+    levels = np.concatenate([level for _, level in borders])
     offers = levels >= 0
-    bordered = instance.extended(
-        nodes=len(nodes),
-        roads=len(nodes),
+    # The model charges nothing for these sites. Their costs here only guide its first cuts.
+    costs = [np.full(len(borders[0][1]), instance.budget)]
+    for child, (_, level) in zip(block.children, borders[1:], strict=True):
+        cheapest = np.searchsorted(-child.labels.level, -level)
+        costs.append(np.maximum(child.labels.cost[cheapest], 1))
+    return instance.extended(
+        nodes=len(levels),
+        roads=len(levels),
         demand=~offers,
-        site_cost=np.where(offers, 1, NO_SITE),
-        road_u=nodes,
-        road_v=instance.node_count + np.arange(len(nodes)),
+        site_cost=np.where(offers, np.concatenate(costs), NO_SITE),
+        road_u=np.repeat([node for node, _ in borders], [len(level) for _, level in borders]),
+        road_v=instance.node_count + np.arange(len(levels)),
         road_length=np.where(offers, instance.radius - levels, -2 - levels),
     )
-    return replace(bordered, budget=max(instance.budget, 1))

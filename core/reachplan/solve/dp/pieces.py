@@ -1,22 +1,17 @@
 """The block-cut forest as pieces to solve, leaves first."""
 
-import itertools
-from collections import defaultdict
 from dataclasses import dataclass
+from itertools import pairwise
 
-import networkx as nx
 import numpy as np
 
 from reachplan.model.blocks import find_blocks
 from reachplan.model.instance import Instance
 
-_SMALL_BLOCK = 3
-_LARGEST_MERGER = 12
-
-Link = tuple[int, int, list[int]]  # child, parent, and the parallel roads between them
+_NEARLY_LARGEST = 0.8
 
 
-@dataclass
+@dataclass(eq=False)
 class Piece:
     """One or more blocks. The node `top` belongs to the piece above, and is not in `nodes`."""
 
@@ -38,55 +33,61 @@ class Forest:
 
 
 def block_forest(instance: Instance) -> Forest:
-    """A piece for each block."""
-    blocks = find_blocks(instance)
+    """A piece for each block. Blocks that share a project, and those between them, are one."""
+    blocks = find_blocks(_with_projects_tied(instance))
     pieces = [Piece(top, [], []) for top in blocks.top.tolist()]
     for node, block in enumerate(blocks.node_block.tolist()):
         if block >= 0:
             pieces[block].nodes.append(node)
-    for road, block in enumerate(blocks.road_block.tolist()):
+    for road, block in enumerate(blocks.road_block[: instance.road_count].tolist()):
         if block >= 0:
             pieces[block].roads.append(road)
     return Forest(pieces, np.flatnonzero(blocks.node_block < 0).tolist())
 
 
-def merge_small_blocks(forest: Forest) -> Forest:
-    """Join each triangle to the small blocks above it. Trees need no solver, so they stay."""
-    holder = {node: rank for rank, piece in enumerate(forest.pieces) for node in piece.nodes}
-    small = [len(piece.nodes) < _SMALL_BLOCK for piece in forest.pieces]
-    pieces = [Piece(piece.top, [*piece.nodes], [*piece.roads]) for piece in forest.pieces]
-    kept = []
-    for rank, piece in enumerate(pieces):
-        above = holder.get(piece.top)
-        if (
-            above is not None
-            and small[rank]
-            and small[above]
-            and not piece.is_bridge
-            and len(piece.nodes) + len(pieces[above].nodes) < _LARGEST_MERGER
-        ):
-            pieces[above].nodes += piece.nodes
-            pieces[above].roads += piece.roads
-        else:
-            kept.append(piece)
-    return Forest(kept, forest.roots)
+def rooted_centrally(forest: Forest) -> list[Piece]:
+    """The pieces of a connected forest, leaves first, so that the last is the root block.
+
+    That is the most central of the largest blocks: it needs no table, and its branches can be
+    solved side by side.
+    """
+    pieces = forest.pieces
+    if not pieces:
+        return []
+    holder = {node: piece for piece in pieces for node in piece.nodes}
+    weight = {piece: len(piece.roads) for piece in pieces}
+    heaviest_branch = dict.fromkeys(pieces, 0)
+    for piece in pieces:
+        if above := holder.get(piece.top):
+            weight[above] += weight[piece]
+            heaviest_branch[above] = max(heaviest_branch[above], weight[piece])
+    total = sum(len(piece.roads) for piece in pieces)
+    least = _NEARLY_LARGEST * max(len(piece.nodes) for piece in pieces)
+    path = [
+        min(
+            (piece for piece in pieces if len(piece.nodes) >= least),
+            key=lambda piece: max(heaviest_branch[piece], total - weight[piece]),
+        )
+    ]
+    while above := holder.get(path[-1].top):
+        path.append(above)
+    turned = [
+        Piece(below.top, [piece.top, *(n for n in piece.nodes if n != below.top)], piece.roads)
+        for below, piece in pairwise(path)
+    ]
+    on_path = set(path)
+    return [*(piece for piece in pieces if piece not in on_path), *reversed(turned), path[0]]
 
 
-def spanning_trees(instance: Instance, piece: Piece, most: int) -> list[list[Link]] | None:
-    """Each spanning tree as its links, leaves first. None if there are over `most`."""
-    if piece.is_bridge:
-        return [[(piece.nodes[0], piece.top, piece.roads)]]
-    parallel = defaultdict(list)
-    for road in piece.roads:
-        parallel[frozenset((int(instance.road_u[road]), int(instance.road_v[road])))].append(road)
-    surplus = len(parallel) - len(piece.nodes)
-    if len(parallel) > most or 2**surplus > most:
-        return None
-    graph, trees = nx.Graph([tuple(ends) for ends in parallel]), []
-    for dropped in itertools.combinations(graph.edges, surplus):
-        links = list(nx.bfs_edges(nx.restricted_view(graph, [], dropped), piece.top))
-        if len(links) == len(piece.nodes):
-            trees.append([(v, u, parallel[frozenset((u, v))]) for u, v in reversed(links)])
-        if len(trees) > most:
-            return None
-    return trees
+def _with_projects_tied(instance: Instance) -> Instance:
+    """With more roads, which put each road of a project on a cycle with its lead road."""
+    led = np.flatnonzero(instance.lead_road != np.arange(instance.road_count))
+    if len(led) == 0:
+        return instance
+    u, v, lead = instance.road_u, instance.road_v, instance.lead_road[led]
+    return instance.extended(
+        nodes=0,
+        roads=4 * len(led),
+        road_u=np.concatenate([u[led], u[led], v[led], v[led]]),
+        road_v=np.concatenate([u[lead], v[lead], u[lead], v[lead]]),
+    )

@@ -1,63 +1,86 @@
-"""The signed radii that can occur at the top of a piece."""
+"""The signed radii that matter at the top of a block."""
 
 from collections import defaultdict
-from collections.abc import Mapping
 
 import numpy as np
 
 from reachplan.model.instance import Instance
 from reachplan.model.kernel import Ints
-from reachplan.solve.dp.labels import APART, Labels, needing
-from reachplan.solve.dp.pieces import Piece
+from reachplan.solve.dp.block import Block
+from reachplan.solve.dp.labels import APART, needing
 
-_MOST_STEPS = 50_000
+_MOST_WALKS = 30_000
 
 
-def relevant_levels(
-    instance: Instance, piece: Piece, below: Mapping[int, Labels], neediest: int, most_levels: int
-) -> tuple[Ints, bool]:
-    """Levels in rising order, and whether they are all that can occur.
+def relevant_levels(block: Block, most: int) -> Ints | None:
+    """The levels at which to solve a block, in rising order, unless there are over `most`.
 
-    A level occurs when some path leads from the top to a site, to people, or to a child's label.
+    A level occurs when a path leads from the top to a site, to people, or to a child's label.
+    Of the levels that the rest of the network cannot tell apart, one is enough.
     """
-    levels = {APART}
-    for node, lengths in _path_lengths(instance, piece, most_levels).items():
-        there = set(below[node].level.tolist()) - {APART} if node in below else set()
-        if instance.site_cost[node] >= 0:
-            there.add(instance.radius)
-        if instance.demand[node] > 0:
-            there.add(needing(0))
-        for level in there:
-            least = 0 if level >= 0 else neediest
-            levels.update(level - length for length in lengths if level - length >= least)
-        if len(levels) > 100 * most_levels:
-            break
-    if len(levels) <= most_levels:
-        return np.array(sorted(levels), np.int64), True
-    evenly = np.linspace(min(neediest, APART), instance.radius, most_levels).astype(np.int64)
-    return np.unique(np.append(evenly, [min(neediest, APART), APART])), False
+    whole, top = block.whole, block.piece.top
+    inside = _levels_at(whole, top, block.piece.roads, block)
+    outside = _levels_at(whole, top, block.outside_roads.tolist(), None)
+    furthest = whole.radius - int(block.least_distance[top])
+    if inside is None and outside is None:
+        if whole.radius + furthest >= most:
+            return None
+        return np.arange(needing(furthest), whole.radius + 1)
+    if outside is not None:
+        # What the outside offers, the block may need, and the reverse.
+        asked = np.unique(np.append(-2 - outside, APART))
+        if inside is not None:
+            met = np.searchsorted(inside, asked)
+            asked = np.unique(inside[met[met < len(inside)]])
+        inside = asked
+    assert inside is not None
+    levels = inside[inside >= min(needing(furthest), APART)]
+    return levels if len(levels) <= most else None
 
 
-def _path_lengths(instance: Instance, piece: Piece, most_levels: int) -> dict[int, set[int]]:
+def _levels_at(whole: Instance, top: int, roads: list[int], block: Block | None) -> Ints | None:
+    """At least the levels that these roads can bring to `top`. None if they are too many.
+
+    The top's own people and site count unless the roads are those of a `block`.
+    """
+    if (lengths := _path_lengths(whole, top, roads)) is None:
+        return None
+    starts: dict[int, set[int]] = defaultdict(set)
+    for child in block.children if block else ():
+        starts[child.node].update(child.labels.level.tolist())
+    if block is None:
+        lengths[top] = {0}
+    levels = [np.array([APART])]
+    for node, ways in lengths.items():
+        there = starts[node] - {APART}
+        there |= {whole.radius} if whole.site_cost[node] >= 0 else set()
+        there |= {needing(0)} if whole.demand[node] > 0 else set()
+        start = np.array([*there], np.int64)[:, None]
+        arrived = start - np.array([*ways])
+        levels.append(np.unique(arrived[arrived >= np.where(start < 0, needing(whole.radius), 0)]))
+    return np.unique(np.concatenate(levels))
+
+
+def _path_lengths(instance: Instance, top: int, roads: list[int]) -> dict[int, set[int]] | None:
     """For each node, at least the lengths of its paths from the top within the radius."""
     roads_at = defaultdict(list)
-    for road in piece.roads:
-        u, v = int(instance.road_u[road]), int(instance.road_v[road])
-        roads_at[u].append((v, int(instance.road_length[road])))
-        roads_at[v].append((u, int(instance.road_length[road])))
+    columns = (instance.road_u, instance.road_v, instance.road_length)
+    for u, v, length in zip(*(column[roads].tolist() for column in columns), strict=True):
+        roads_at[u].append((v, length))
+        roads_at[v].append((u, length))
     # Walks that never turn back stand in for paths, which are too many to list.
-    walks, lengths, steps = {(piece.top, -1, 0)}, defaultdict(set), 0
-    for _ in piece.nodes:
+    walks, seen = {(top, -1, 0)}, set[tuple[int, int, int]]()
+    for _ in roads_at:
         walks = {
             (there, node, so_far + length)
             for node, before, so_far in walks
             for there, length in roads_at[node]
-            if there not in (before, piece.top) and so_far + length <= instance.radius
-        }
-        for node, _, so_far in walks:
-            lengths[node].add(so_far)
-        steps += len(walks)
-        if steps > _MOST_STEPS:
-            every = set(range(min(instance.radius, 100 * most_levels) + 1))
-            return dict.fromkeys(piece.nodes, every)
+            if there not in (before, top) and so_far + length <= instance.radius
+        } - seen
+        seen |= walks
+        if len(seen) > _MOST_WALKS:
+            return None
+    lengths = defaultdict(set)
+    for node, _, so_far in seen:
+        lengths[node].add(so_far)
     return lengths

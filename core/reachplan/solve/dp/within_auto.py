@@ -13,7 +13,7 @@ def recurse(
     instance: Instance, incumbents: Incumbents, params: RecursionParams, deadline: Deadline
 ) -> tuple[bool, Division | None]:
     """Whether the recursion has given `incumbents` the best plans, and else how to divide."""
-    if (pieces := solver_free_pieces(instance, params.most_spanning_trees)) is None:
+    if (pieces := solver_free_pieces(instance, params.most_steps_in_auto)) is None:
         return False, None
     recursion = Recursion(instance, params.most_labels_in_auto, deadline)
     (_, cost, people), traces = whole_table(recursion, *pieces)
