@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from reachplan.build.finding import Finding
 from reachplan.model.errors import InputError
+from reachplan.scenario.layers import ReadOptions
 from reachplan.study.study import Study
 
 
@@ -19,11 +20,21 @@ def mend(study: Study, finding: Finding) -> None:
     """Change the settings, or read a file in another way. If that is refused, nothing changes."""
     if finding.reread is None:
         study.set(**finding.fix)
-        return
-    role, changes = finding.reread
+    else:
+        role, changes = finding.reread
+        read_again(study, role, study.files[role].options.changed(changes))
+
+
+def read_again(study: Study, role: str, options: ReadOptions) -> None:
+    """Read the upload in this role in another way. If that is refused, nothing changes."""
     given = study.files[role]
-    again = replace(given, options=given.options.changed(changes))
-    study.use_file(role, again, study.scenario.area)
+    again = replace(given, options=options)
+    if role == "roads":
+        scenario = study.with_roads(again, study.scenario.area).scenario
+        study.change(lambda _: scenario)
+        study.files[role] = again
+        return
+    study.use_file(role, again)
     if problem := study.files[role].problem:
         study.files[role] = given
         raise InputError(problem)
