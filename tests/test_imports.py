@@ -1,6 +1,7 @@
 """Data flows one way, and so do imports."""
 
 import ast
+from collections import Counter
 from pathlib import Path
 
 import networkx as nx
@@ -66,3 +67,14 @@ def test_no_modules_import_each_other_in_a_circle():
                 graph.add_edges_from((module, name) for name in names & paths.keys())
     assert graph.number_of_edges() > 500
     assert [part for part in nx.strongly_connected_components(graph) if len(part) > 1] == []
+
+
+def test_no_two_classes_share_a_name():
+    names = Counter(
+        node.name
+        for path in PACKAGE.rglob("*.py")
+        for node in ast.parse(path.read_bytes()).body
+        if isinstance(node, ast.ClassDef) and not node.name.startswith("_")
+    )
+    assert len(names) > 50
+    assert [name for name, count in names.items() if count > 1] == []

@@ -22,8 +22,12 @@ def study():
 
 
 def through(shelf, study):
-    shelf.write_index({"study": to_record(study, shelf)})
-    return RecordReader(shelf).study(shelf.read_index()["study"])
+    shelf.write_index({"kept": [("A name", to_record(study, shelf))]})
+    return stored(shelf)
+
+
+def stored(shelf):
+    return RecordReader(shelf).study(shelf.read_index()["kept"][0][1])
 
 
 def test_a_study_comes_back_with_every_answer(study, tmp_path):
@@ -69,7 +73,7 @@ def test_a_save_that_breaks_off_leaves_the_one_before_and_later_its_litter_goes(
     study.set(budget=100)
     study.current_solution()
     to_record(study, shelf)  # its files are written, and the index is not
-    assert RecordReader(shelf).study(shelf.read_index()["study"]).scenario.settings.budget == 320
+    assert stored(shelf).scenario.settings.budget == 320
     assert through(shelf, study).scenario.settings.budget == 100
     assert len(list(tmp_path.iterdir())) == count
 

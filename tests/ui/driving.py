@@ -227,7 +227,8 @@ class Planner:
 
     def click_curve(self, fraction):
         """Click this far along the plot of the curve."""
-        box = self.page.locator(".st-key-curve .nsewdrag").bounding_box()
+        plot = self.page.locator(".st-key-curve .nsewdrag").first  # two while one is replaced
+        box = until(plot.bounding_box)
         self.page.mouse.move(box["x"] + fraction * box["width"] - 1, box["y"] + box["height"] / 2)
         self.page.mouse.click(box["x"] + fraction * box["width"], box["y"] + box["height"] / 2)
 

@@ -11,14 +11,14 @@ import pandas as pd
 
 from reachplan.api.answers import PublicPlan, Target, Variants
 from reachplan.build.check import check_data
-from reachplan.explain.compare import comparison_table
 from reachplan.explain.curves import curve_table
 from reachplan.explain.phases import phase_table
 from reachplan.explain.variants import BOTH, variants_verdict
+from reachplan.export.comparison import table_by_region
 from reachplan.scenario.typed import read_number
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions, default_workers
-from reachplan.study.comparison import summaries_at
+from reachplan.study.comparison import save_comparison, summaries_at
 from reachplan.study.console.watching import announce_compiling, gap_headline, watched
 from reachplan.study.study import Study
 
@@ -166,7 +166,7 @@ class PublicStudy:
         """Solve the scenario at each radius, such as "3km". A row each, as from `compare`."""
         options = solve_options(time_limit, workers)
         with _running(options, lambda: "Solving each radius", progress) as run:
-            return comparison_table(self._study.solve_radii(radii, options, run))
+            return table_by_region(self._study.solve_radii(radii, options, run))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a scenario file with the result, for the app, `--scenario` or `open_study`."""
@@ -177,10 +177,21 @@ class PublicStudy:
         return f"<Study {self._study.scenario.name!r}: {self.status}, mean gap {gap:.2%}>"
 
 
-def compare(studies: Mapping[str, PublicStudy], budget: Money | None = None) -> pd.DataFrame:
-    """A row for each named study, with its plan's figures at `budget`, or else at its own."""
+def compare(
+    studies: Mapping[str, PublicStudy],
+    budget: Money | None = None,
+    *,
+    export: str | os.PathLike[str] | None = None,
+) -> pd.DataFrame:
+    """A row for each named study, with its plan's figures at `budget`, or else at its own.
+
+    The rows of one `region` stay together. `export` names an Excel workbook to write as well.
+    """
     inner = {name: study._study for name, study in studies.items()}
-    return comparison_table(summaries_at(inner, _amount(budget)))
+    summaries = summaries_at(inner, _amount(budget))
+    if export is not None:
+        save_comparison(summaries, Path(export))
+    return table_by_region(summaries)
 
 
 def solve_options(time_limit: float, workers: int | None, **others: Any) -> SolveOptions:

@@ -1,8 +1,12 @@
 """Studies side by side."""
 
 from collections.abc import Mapping
+from pathlib import Path
 
 from reachplan.explain.summary import Summary
+from reachplan.export.comparison import comparison_bytes
+from reachplan.model.atomic import write_atomically
+from reachplan.model.errors import InputError
 from reachplan.study.study import Study
 
 
@@ -15,3 +19,11 @@ def summaries_at(studies: Mapping[str, Study], money: float | None = None) -> di
             amount = full if money is None else min(max(money, study.built.committed), full)
             summaries[name] = study.solution.summary(amount)
     return summaries
+
+
+def save_comparison(summaries: Mapping[str, Summary], path: Path) -> None:
+    if path.suffix.lower() != ".xlsx":
+        raise InputError(f"{path}: a comparison is an Excel workbook. End its name in .xlsx.")
+    if not summaries:
+        raise InputError("There is no solved study to compare.")
+    write_atomically(path, comparison_bytes(summaries))

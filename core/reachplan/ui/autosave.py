@@ -1,6 +1,7 @@
 """Saves a workspace as it changes, and brings it back after a restart."""
 
 import logging
+import os
 import time
 from collections.abc import Hashable
 from dataclasses import asdict, replace
@@ -51,7 +52,8 @@ def restore(workspace: Workspace, shelf: Shelf) -> None:
             workspace.saving.state = _state(workspace)
     except (ReachplanError, OSError, LookupError, TypeError, ValueError) as error:
         _log.exception("A saved workspace could not be opened")
-        workspace.saving.problem = f"Your saved work could not be opened, and is set aside: {error}"
+        cause = str(error).replace(f"{shelf.folder}{os.sep}", "")
+        workspace.saving.problem = f"Your saved work could not be opened, and is set aside: {cause}"
         shelf.set_aside()
 
 

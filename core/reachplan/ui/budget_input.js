@@ -9,8 +9,8 @@ export default function ({ setStateValue }) {
   };
 
   function click(event) {
-    const chart = document.querySelector(".st-key-curve");
-    if (!chart?.contains(event.target) || event.button !== 0) return;
+    const chart = event.target.closest?.(".st-key-curve");
+    if (!chart || event.button !== 0) return;
     const plot = chart.querySelector(".js-plotly-plot"), area = plot?.querySelector(".nsewdrag");
     if (!area) return;
     const box = area.getBoundingClientRect(), [least, most] = plot.layout.xaxis.range;

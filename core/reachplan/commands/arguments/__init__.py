@@ -11,6 +11,7 @@ COMMANDS = {
     "plan": "Go from roads and people to a budget curve, a plan and a report.",
     "inspect": "Show, as JSON, how a file of points, areas or population is understood.",
     "solve": "Compute the budget curve of an instance file.",
+    "compare": "Set the results of saved scenarios side by side.",
     "sweep": "Solve a grid of regions, radii and costs into one table. It can be resumed.",
 }
 _ON_GEODATA = ("plan", "inspect", "sweep")

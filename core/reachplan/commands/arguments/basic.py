@@ -1,9 +1,9 @@
-"""The options that need no geodata library: those of `app` and `solve`, and the solver's."""
+"""The options that need no geodata library: of `app`, `solve`, `compare` and the solver."""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from reachplan.commands.arguments.values import seconds, whole
+from reachplan.commands.arguments.values import money, seconds, whole
 from reachplan.solve.options import BLOCK_MODELS, METHODS, SOLVERS, SolveOptions
 
 
@@ -23,6 +23,13 @@ def add_solve(parser: ArgumentParser) -> None:
     add("--budget", type=whole, metavar="B", help="default: the instance's")
     add("--radius", type=whole, metavar="D", help="default: the instance's")
     add_solver(parser)
+
+
+def add_compare(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("scenarios", type=Path, nargs="+", metavar="SCENARIO", help="saved with its result")
+    add("--budget", type=money, metavar="MONEY", help="default: each one's full budget")
+    add("--out", type=Path, metavar="FILE.xlsx", help="also write a workbook")
 
 
 def add_solver(parser: ArgumentParser) -> None:

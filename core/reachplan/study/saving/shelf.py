@@ -82,6 +82,6 @@ def expire(root: Path, *, days: float, most_bytes: int, spared: set[Path]) -> No
 def _files_in(entry: Any) -> Iterator[str]:
     if isinstance(entry, dict) and isinstance(entry.get("file"), str):
         yield entry["file"]
-    elif isinstance(entry, dict | list):
+    elif isinstance(entry, dict | list | tuple):
         for inner in entry.values() if isinstance(entry, dict) else entry:
             yield from _files_in(inner)

@@ -7,9 +7,12 @@ from functools import partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from reachplan.explain.compare import changed_inputs, comparison_table
+from reachplan.explain.compare import changed_inputs
 from reachplan.explain.curves import curve_table
+from reachplan.explain.regions import region_names
 from reachplan.explain.summary import Summary
+from reachplan.export.comparison import FILE_NAME, comparison_bytes, table_by_region
+from reachplan.export.handover import FILES
 from reachplan.model.errors import InputError
 from reachplan.scenario.radius import Radius
 from reachplan.study.comparison import summaries_at
@@ -56,10 +59,14 @@ def _scenarios(workspace: Workspace, wide: DeltaGenerator) -> None:
     studies = dict(workspace.kept)
     if not any(_is_same(study, workspace.study) for study in studies.values()):
         studies[_PRESENT] = workspace.study
-    _list(workspace, studies)
+    regions = region_names({name: study.scenario for name, study in studies.items()})
+    on_show = _choose_region(workspace, regions)
+    _list(workspace, {name: study for name, study in studies.items() if regions[name] == on_show})
     if not workspace.study.is_solved:
         solving.solve_button(workspace, "Solve the present scenario")
-    summaries = _summaries(workspace, studies)
+    everywhere = _summaries(workspace, studies)
+    summaries = {name: each for name, each in everywhere.items() if regions[name] == on_show}
+    _export_button(everywhere)
     shows_map = (
         len(summaries) > 1
         and fields.section(workspace, "compare_as", ["Curves and table", "Map of what differs"])
@@ -70,11 +77,36 @@ def _scenarios(workspace: Workspace, wide: DeltaGenerator) -> None:
         return
     with wide:
         if summaries:
-            _side_by_side(
-                summaries, {"scenario": "Scenario", "radius": "Radius", "budget": "Budget"}
-            )
+            headings = {"scenario": "Scenario", "reach": "Reach", "budget": "Budget"}
+            _side_by_side(summaries, headings)
         else:
             result.show_today_map(workspace)
+
+
+def _choose_region(workspace: Workspace, regions: Mapping[str, str]) -> str:
+    """By default that of the present scenario."""
+    offered = list(dict.fromkeys(regions.values()))
+    kept = workspace.kept.items()
+    present = regions[next((n for n, each in kept if _is_same(each, workspace.study)), _PRESENT)]
+    if len(offered) == 1:
+        return present
+    key = f"compare_region {present}"
+    if workspace.choices.get(key) not in offered:
+        workspace.choices.pop(key, None)
+    return str(fields.remembered(workspace, st.selectbox, "Region", key, present, options=offered))
+
+
+def _export_button(summaries: Mapping[str, Summary]) -> None:
+    if len(summaries) > 1:
+        make, mime = partial(comparison_bytes, summaries), FILES["plan.xlsx"].mime
+        st.download_button(
+            "Export the comparison",
+            make,
+            FILE_NAME,
+            mime,
+            on_click="ignore",
+            icon=":material/download:",
+        )
 
 
 def _keep(workspace: Workspace) -> None:
@@ -119,9 +151,9 @@ def _list(workspace: Workspace, studies: Mapping[str, Study]) -> None:
             if study.solution
             else ":gray-badge[not solved]"
         )
-        changes = changed_inputs(first, scenario) if scenario.roads is first.roads else []
+        changes = changed_inputs(first, scenario)
         settings = scenario.settings
-        about = f"{scenario.name}, {settings.radius}, {settings.money(settings.budget)}"
+        about = f"{scenario.name}, {settings.reach}, {settings.money(settings.budget)}"
         with st.container(border=True, gap=None):
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 st.markdown(f"**{plain(name)}** {state}", width="stretch")
@@ -152,7 +184,7 @@ def _side_by_side(summaries: Mapping[str, Summary], headings: dict[str, str]) ->
     if len({built.scenario.settings.currency for built in builts}) > 1:
         figure.update_xaxes(title_text="Budget, each in its own currency")
     charts.show_chart(figure, "overlay", height=400)
-    show_table(comparison_table(summaries), headings | _HEADINGS)
+    show_table(table_by_region(summaries), headings | _HEADINGS)
 
 
 def _radii(workspace: Workspace, wide: DeltaGenerator) -> None:
@@ -173,6 +205,7 @@ def _radii(workspace: Workspace, wide: DeltaGenerator) -> None:
     solving.run_button(workspace, "Solve each radius", "Solving each radius", work)
     if study.radii and study.radii.built is not built:
         st.warning("**These results are out of date.** The scenario has changed since.")
+    _export_button(study.radii.summaries if study.radii else {})
     with wide:
         if study.radii:
             _side_by_side(study.radii.summaries, {"radius": "Radius"})

@@ -1,4 +1,4 @@
-"""The question that every figure answers: how people travel, how far, and with what budget."""
+"""The question that every figure answers: how people travel, and how far."""
 
 import streamlit as st
 

@@ -22,6 +22,7 @@ from reachplan.ui.text import plain
 from reachplan.ui.views import download
 from reachplan.ui.views.controls import solve_and_go
 from reachplan.ui.views.findings import show_serious
+from reachplan.ui.views.question import ask_how_people_travel
 from reachplan.ui.views.uploads import clear_upload, file_input, layer_input, take_upload
 from reachplan.ui.workspace import Workspace
 
@@ -54,9 +55,10 @@ def _region(workspace: Workspace) -> None:
     settings = scenario.settings
     st.title(plain(scenario.name), anchor=False)
     solving.show_run(workspace)
+    ask_how_people_travel(workspace)
     st.markdown(
-        f"Today **{percent(totals.share)}** of {totals.loaded:,} people live within "
-        f"**{settings.radius}** of a facility. With **{plain(settings.money(settings.budget))}**, "
+        f"Today **{percent(totals.share)}** of {totals.loaded:,} people live **{settings.reach}** "
+        f"of a facility. With **{plain(settings.money(settings.budget))}**, "
         "which facilities should open, and which weak roads should be upgraded?"
     )
     if scenario.demand is None:
@@ -64,7 +66,7 @@ def _region(workspace: Workspace) -> None:
     show_serious(workspace)
     with st.container(horizontal=True, vertical_alignment="center"):
         solve_and_go(workspace)
-        frame.link("scenario", "Set the radius, costs and budget")
+        frame.link("scenario", "Set the costs and the budget")
 
 
 def _recent(workspace: Workspace) -> None:
