@@ -21,6 +21,7 @@ from reachplan.solve.options import SolveOptions, default_workers
 from reachplan.study.comparison import save_comparison, summaries_at
 from reachplan.study.console.watching import announce_compiling, gap_headline, watched
 from reachplan.study.study import Study
+from reachplan.explain.head_count import people_by_district
 
 Money = float | str  # text is read as it would be typed, such as "5M"
 
@@ -64,6 +65,11 @@ class PublicStudy:
     def data_check(self) -> dict[str, str]:
         """The figures to look at before trusting a plan, as text by label."""
         return dict(check_data(self._study.built).lines())
+
+    @property
+    def people_by_district(self) -> pd.DataFrame:
+        """The people as `loaded`, any `known_total`, and the `people` that count after scaling."""
+        return people_by_district(self._study.built).reset_index(drop=True)
 
     @property
     def curve(self) -> pd.DataFrame:

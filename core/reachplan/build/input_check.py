@@ -36,6 +36,7 @@ def input_findings(built: Built) -> Iterator[Finding]:
             )
         else:
             yield Finding(text, stake=SERIOUS, section=section)
+    yield from people.findings
     yield from _unknown_words(scenario)
 
 

@@ -1,15 +1,19 @@
 """Who lives where: demand as points with whole people."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
+from reachplan.build.finding import Finding
+from reachplan.build.known_totals import scaling_of
 from reachplan.model.errors import InputError
 from reachplan.model.memo import remembered
-from reachplan.scenario.layers import AreaLayer, Extract, PointLayer
+from reachplan.scenario.layers import AreaLayer, Extract, Integers, PointLayer
 from reachplan.scenario.scenario import Scenario
+from reachplan.scenario.settings import ScenarioSettings
 from reachplan.spatial.measure import METRES_PER_DEGREE
 
 # For an OpenStreetMap place with no population tag.
@@ -20,6 +24,9 @@ PARTS_OF_TOWNS = ("suburb", "quarter", "neighbourhood", "borough")
 LEAST_BUILDING_SHARE = 0.1  # of the places' tagged people, or the buildings are hardly mapped
 FEW_BUILDINGS_SHARE = 0.25  # of the places' tagged or typical people, or many are missing
 MANY_PLACES = 20  # with fewer, one typical figure could outweigh well-mapped buildings
+# Buildings are too many if they house this multiple of what the places suggest: where the places'
+# figures can be trusted, and where they are a few typical ones.
+TOO_MANY_BUILDINGS, FAR_TOO_MANY_BUILDINGS = 1.75, 5
 
 CENSUS_POINTS = 40_000
 FINEST_CENSUS_GRID_M = 100
@@ -27,14 +34,35 @@ _MOST_PROBES = 250_000  # for one polygon, however thin it lies in its bounding 
 
 
 class People(NamedTuple):
-    """Points with whole people, and a sentence on where the figures come from."""
+    """Points with people, and a sentence on where the figures come from."""
 
     points: PointLayer
     origin: str
     guessed: bool = False
+    findings: tuple[Finding, ...] = ()
 
 
 def people_of(scenario: Scenario) -> People:
+    """Whole people, scaled to any known totals."""
+    found, settings = people_as_loaded(scenario), scenario.settings
+    if settings.total_people is None and not settings.scales_by_district:
+        return found._replace(points=_rounded(found.points))
+    points, sentence, findings = _scaled(
+        found.points,
+        scenario.extract,
+        scenario.districts if settings.scales_by_district else None,
+        scenario.area,
+        settings.total_people,
+        tuple(settings.district_people.items()),
+        settings.district_people_column,
+    )
+    if settings.total_people is None and not sentence:
+        findings += found.findings
+    return People(points, f"{found.origin} {sentence}".strip(), found.guessed, findings)
+
+
+def people_as_loaded(scenario: Scenario) -> People:
+    """As the source gives them, which may be in fractions."""
     settings, source = scenario.settings, scenario.settings.demand_from
     if source == "file" and scenario.demand is None:
         raise InputError("Demand is set to come from a file, and no such file is loaded.")
@@ -46,6 +74,25 @@ def people_of(scenario: Scenario) -> People:
 
 
 @remembered
+def _scaled(
+    points: PointLayer,
+    extract: Extract,
+    districts: AreaLayer | None,
+    area: shapely.Geometry | None,
+    total: float | None,
+    by_district: tuple[tuple[str, float], ...],
+    column: str | None,
+) -> tuple[PointLayer, str, tuple[Finding, ...]]:
+    settings = ScenarioSettings(
+        total_people=total, district_people=dict(by_district), district_people_column=column
+    )
+    scenario = Scenario("", extract, districts=districts, area=area, settings=settings)
+    group, factor, sentence, findings = scaling_of(scenario, points)
+    scaled = replace(points, people=points.people * factor[group])
+    return _whole(scaled, np.argsort(group, kind="stable")), sentence, findings
+
+
+@remembered
 def _from_file(_extract: Extract, layer: PointLayer | AreaLayer, each: float) -> People:
     origin, guessed = f"People are from {layer.report.source}", bool(np.isnan(layer.people).all())
     if guessed:
@@ -54,7 +101,7 @@ def _from_file(_extract: Extract, layer: PointLayer | AreaLayer, each: float) ->
     if isinstance(layer, AreaLayer):
         layer = _spread(layer)
         origin += ", spread evenly over each area"
-    return People(_whole(layer), origin + ".", guessed)
+    return People(layer, origin + ".", guessed)
 
 
 @remembered
@@ -65,9 +112,8 @@ def _from_extract(extract: Extract, source: str, per_building: float, each: floa
     expected = in_places.points.people.sum()
     short = bool(housed < FEW_BUILDINGS_SHARE * expected)
     if source == "auto":
-        tagged = np.nansum(places.people[~np.isin(places.kind, PARTS_OF_TOWNS)])
         patchy = short and len(in_places.points) >= MANY_PLACES
-        if housed and (patchy or housed < LEAST_BUILDING_SHARE * tagged):
+        if housed and (patchy or housed < LEAST_BUILDING_SHARE * _tagged_people(places)):
             reason = f" Mapped buildings are not used: they would house only {housed:,.0f}."
             return in_places._replace(origin=in_places.origin + reason)
         source = "buildings" if housed else "places" if len(places) else "junctions"
@@ -77,7 +123,7 @@ def _from_extract(extract: Extract, source: str, per_building: float, each: floa
         origin = (
             f"No population is loaded, so each junction counts as {each:,g}. Add a demand file."
         )
-        return People(_whole(junctions), origin, guessed=True)
+        return People(junctions, origin, guessed=True)
     if not len(buildings if source == "buildings" else places):
         raise InputError(f"{roads.report.source} has no {source} to take people from.")
     if source == "buildings":
@@ -90,8 +136,29 @@ def _from_extract(extract: Extract, source: str, per_building: float, each: floa
                 f" That gives {housed:,.0f}, and the mapped places suggest {expected:,.0f}. "
                 "Many buildings may be missing, so add a demand file if you can."
             )
-        return People(_whole(homes), origin, guessed=short)
+        return People(homes, origin, short, tuple(_too_many(housed, places, in_places.points)))
     return in_places
+
+
+def _too_many(housed: float, places: PointLayer, counted: PointLayer) -> Iterator[Finding]:
+    """Where every shed and barn is mapped as a plain building, few of them are homes."""
+    expected, tagged = float(counted.people.sum()), _tagged_people(places)
+    is_tagged = tagged > expected / 2
+    is_trusted = is_tagged or len(counted) >= MANY_PLACES
+    if housed > expected * (TOO_MANY_BUILDINGS if is_trusted else FAR_TOO_MANY_BUILDINGS) > 0:
+        yield Finding(
+            f"The buildings give {housed:,.0f} people, which is {housed / expected:.1f} times the "
+            f"{expected:,.0f} that the mapped places suggest. Many may not be homes.",
+            remedy="Give the known total of people, or add a population file.",
+            stake=1 - expected / housed,
+            section="People",
+            fix={"total_people": expected} if is_tagged else {},
+            fix_label=f"Scale to {expected:,.0f}",
+        )
+
+
+def _tagged_people(places: PointLayer) -> float:
+    return float(np.nansum(places.people[~np.isin(places.kind, PARTS_OF_TOWNS)]))
 
 
 def _from_places(places: PointLayer) -> People:
@@ -108,14 +175,19 @@ def _from_places(places: PointLayer) -> People:
             f"{sizes}, other {OTHER_PLACE_PEOPLE}."
         )
     places = replace(places, people=np.where(untagged, typical, places.people))
-    return People(_whole(places), origin, bool(untagged.any()))
+    return People(places, origin, bool(untagged.any()))
 
 
-def _whole(points: PointLayer) -> PointLayer:
-    """Round so that the total holds: each fraction is carried on to the next point."""
+@remembered
+def _rounded(points: PointLayer) -> PointLayer:
+    return _whole(points, np.arange(len(points)))
+
+
+def _whole(points: PointLayer, order: Integers) -> PointLayer:
+    """Round so that the total holds: each fraction is carried on to the next point in `order`."""
     people = np.nan_to_num(points.people)
     whole = np.floor(people)
-    whole += np.diff(np.floor(np.cumsum(people - whole) + 0.5), prepend=0)
+    whole[order] += np.diff(np.floor(np.cumsum((people - whole)[order]) + 0.5), prepend=0)
     return replace(points, people=whole).take((whole > 0) | (points.row > 0))
 
 

@@ -9,8 +9,9 @@ from reachplan.model.errors import InputError
 from reachplan.model.kernel import Flags
 from reachplan.model.memo import remembered
 from reachplan.scenario.layers import RoadLayer, Texts
-from reachplan.scenario.road_words import class_meaning, surface_meaning
+from reachplan.scenario.road_words import class_meaning, metres_by, surface_meaning
 from reachplan.scenario.weak_rule import WeakRule
+from reachplan.spatial.measure import reference_of
 
 MINOR_CLASSES = ("track", "path", "unclassified", "residential", "service", "living_street", "road")
 ROUGH_TRACKS = ("grade2", "grade3", "grade4", "grade5")  # grade1 is sealed
@@ -63,6 +64,13 @@ def unknown_values(roads: RoadLayer, rule: WeakRule, tag: str) -> Texts:
     if tag == "highway":  # a surface says more than a class
         unknown &= roads.tags["surface"] == ""
     return np.where(unknown, words, "")
+
+
+@remembered
+def unknown_metres(roads: RoadLayer, tag: str) -> dict[str, float]:
+    """The length of road by each "highway" or "surface" that we do not know, the longest first."""
+    lengths = metres_by(roads.tags[tag], reference_of(roads).length)
+    return {word: metres for word, metres in lengths.items() if word and not _MEANINGS[tag](word)}
 
 
 def _words(tag: str, value: str) -> set[str]:

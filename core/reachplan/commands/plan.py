@@ -7,7 +7,7 @@ from itertools import chain
 
 from reachplan.build.check import check_data
 from reachplan.commands.arguments.basic import solve_options
-from reachplan.commands.arguments.settings import given_settings
+from reachplan.commands.arguments.settings import given_settings, setting_flags
 from reachplan.commands.regions import input_files, regions_of, request_for
 from reachplan.explain.ending import ending
 from reachplan.explain.gap import full_guarantee
@@ -28,6 +28,11 @@ from reachplan.study.opening import open_study
 from reachplan.study.outputs import require_writable_file, require_writable_folder
 from reachplan.study.solution import Solution
 from reachplan.study.study import Study
+from reachplan.build.finding import Finding
+from reachplan.commands.arguments.reading import flags_for
+from reachplan.explain.head_count import people_by_district
+
+_MOST_DISTRICTS = 25
 
 
 def run(options: Namespace) -> int:
@@ -115,11 +120,31 @@ def _data_check(study: Study) -> str:
         "Files and columns": _aligned(read),
         "Assumptions": study.assumptions,
         "Data check": _aligned(check.lines()),
-        "Warnings": check.warnings,
+        "People by district": _people_by_district(study),
+        "Warnings": [_with_flags(finding) for finding in check.findings],
     }
     return "\n".join(
         "\n  ".join([title, *lines]) for title, lines in sections.items() if len(lines)
     )
+
+
+def _people_by_district(study: Study) -> list[str]:
+    if study.built.districts is None:
+        return []
+    table = people_by_district(study.built).sort_values("people", ascending=False)
+    shown, rest = table[:_MOST_DISTRICTS], table[_MOST_DISTRICTS:]
+    lines = [
+        (name, f"{people:>10,}" + f" (loaded: {loaded:,})" * (loaded != people))
+        for name, people, loaded in shown[["district", "people", "loaded"]].to_numpy()
+    ]
+    if len(rest):
+        lines.append((f"{len(rest):,} more", f"{rest['people'].sum():>10,}"))
+    return _aligned(lines)
+
+
+def _with_flags(finding: Finding) -> str:
+    flags = flags_for(*finding.reread) if finding.reread else setting_flags(finding.fix)
+    return f"{finding} [{finding.fix_label}: {flags}]" if flags else str(finding)
 
 
 def _findings(summary: Summary, result: Result) -> str:

@@ -8,7 +8,9 @@ import numpy as np
 import shapely
 
 from reachplan.read.columns import is_identifier, name_candidates, plain
+from reachplan.read.numbers import parse_numbers
 from reachplan.read.problems import quoted
+from reachplan.read.tags import as_text
 from reachplan.scenario.layers import AreaLayer, Texts
 
 _ROW_NUMBER = r"(o|f|g|object|feature|ogc f|unnamed )? ?id( \d)?|cat|index|unnamed \d"
@@ -74,10 +76,23 @@ def _dissolved(areas: AreaLayer) -> AreaLayer:
     if len(first) == len(areas):
         return areas
     polygons = areas.polygons.copy()
+    cells = {header: column.copy() for header, column in areas.cells.items()}
     for shared in np.flatnonzero(np.bincount(district) > 1):
         polygons[first[shared]] = shapely.union_all(areas.polygons[district == shared])
+        for header, column in cells.items():
+            column[first[shared]] = _as_one(header, column[district == shared])
     report = areas.report.note(
         f"The {len(areas):,} rows of {areas.report.source} make {len(first):,} districts, "
         f"by {quoted(areas.report.columns.get('name', 'name'))}."
     )
-    return replace(areas, polygons=polygons, report=report).take(np.sort(first))
+    return replace(areas, polygons=polygons, cells=cells, report=report).take(np.sort(first))
+
+
+def _as_one(header: str, texts: Texts) -> str:
+    """Numbers are added up. One that every row repeats is that of the whole district."""
+    if len(set(texts)) == 1:
+        return str(texts[0])
+    numbers = parse_numbers(texts, ".")
+    if numbers.unreadable.any() or is_identifier(header):
+        return ""
+    return as_text(round(float(numbers.values[numbers.values > 0].sum()), 2))

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from reachplan.scenario.declaration import setting
-from reachplan.scenario.kinds import Choice, Lookup, Number, metres
+from reachplan.scenario.kinds import Choice, Lookup, Number, Text, metres
+from reachplan.scenario.limits import PEOPLE
 
 DemandSource = Literal["auto", "file", "buildings", "places"]
 CandidateSource = Literal["auto", "file", "settlements", "junctions", "osm", "none"]
@@ -40,6 +41,25 @@ class PeopleSettings:
         flag="--people-per-point", help="For a file with no column of people.",
         applies=lambda scenario: not _counts_buildings(scenario), **_PEOPLE,
     )  # fmt: skip
+    total_people: float | None = setting(
+        None, Number(1, PEOPLE, large=True), "Known total of people", noun="known total of people",
+        blank="As loaded", flag="--total-people", help="The people are scaled to add up to this.",
+        has_widget=False, **_PEOPLE,
+    )  # fmt: skip
+    district_people: Mapping[str, float] = setting(
+        {},
+        Lookup(
+            Number(0, PEOPLE, large=True), "District", 'known total of "{name}"',
+            "DISTRICT=PEOPLE", keeps_case=True,
+        ),
+        "Known total", noun="known total of a district", flag="--district-people",
+        help="A district's people are scaled to add up to this.", has_widget=False, **_PEOPLE,
+    )  # fmt: skip
+    district_people_column: str | None = setting(
+        None, Text(), "Known totals from a column", noun="column of the districts' known totals",
+        blank="No column", flag="--district-people-column",
+        help="A column of the districts file.", has_widget=False, **_PEOPLE,
+    )  # fmt: skip
     priorities: Mapping[str, float] = setting(
         {},
         Lookup(
@@ -69,3 +89,7 @@ class PeopleSettings:
         flag="--junction-spacing", help="Between junctions that are candidate sites.",
         **_FACILITIES,
     )  # fmt: skip
+
+    @property
+    def scales_by_district(self) -> bool:
+        return bool(self.district_people or self.district_people_column)

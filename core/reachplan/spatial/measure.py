@@ -62,7 +62,7 @@ class LinearReference:
     def position(self, marks: Floats) -> tuple[Floats, Floats]:
         lon = np.interp(marks, self.corner_marks, self._unbroken_lon)
         lat = np.interp(marks, self.corner_marks, self.corners[:, 1])
-        return np.where(np.abs(lon) > 180, (lon + 180) % 360 - 180, lon), lat
+        return lon, lat
 
     def stretches(self, roads: Integers, longest: float) -> tuple[Floats, Floats]:
         """Divide these roads into straight stretches. Return where each begins and ends."""

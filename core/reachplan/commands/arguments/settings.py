@@ -9,6 +9,8 @@ from reachplan.scenario.declaration import Setting
 from reachplan.scenario.kinds import Choice, Lookup, Switch, refuse_together
 from reachplan.scenario.settings import SETTINGS, ScenarioSettings
 from reachplan.study.sweep.grid import GRID
+import shlex
+from collections.abc import Mapping
 
 
 def add_settings(parser: ArgumentParser, *, grid: bool) -> None:
@@ -38,6 +40,21 @@ def given_settings(options: Namespace) -> dict[str, Any]:
                 faults.append(f"{declared.flag}: {error}")
     refuse_together(faults)
     return given
+
+
+def setting_flags(changes: Mapping[str, Any]) -> str:
+    """The flags that make these changes, quoted for a shell."""
+    words = []
+    for name, value in changes.items():
+        declared = SETTINGS[name]
+        if isinstance(declared.kind, Switch):
+            words.append(declared.flag if value else declared.flag.replace("--", "--no-", 1))
+        elif isinstance(declared.kind, Lookup):
+            show = declared.kind.entry.show
+            words += [declared.flag, *(f"{key}={show(entry)}" for key, entry in value.items())]
+        else:
+            words += [declared.flag, declared.show(value).replace(", ", ",")]
+    return shlex.join(words)
 
 
 def _grammar(declared: Setting, *, several: bool) -> dict[str, Any]:

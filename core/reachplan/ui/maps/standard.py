@@ -127,7 +127,21 @@ def scenario(built: Built, *, clickable: bool = False) -> list[Layer]:
         weak_roads(built),
         place_names(built),
         sites(built, clickable=clickable),
+        *tears(built),
     ]
+
+
+def tears(built: Built) -> list[Layer]:
+    """Where the roads look torn."""
+    found = built.scenario.extract.tears
+    styles = [
+        Style("Gap in the roads", theme.VERMILION, 6, "diamond"),
+        Style("Unjoined crossing", theme.PINK, 5, "diamond"),
+    ]
+    if not len(found):
+        return []
+    shapes = layers.markers(found.lon, found.lat, found.name)
+    return [Layer("tears", shapes, styles, found.kind == "crossing")]
 
 
 def floods(built: Built) -> list[Layer]:

@@ -16,9 +16,14 @@ from reachplan.ui.workspace import Workspace
 _MOST_IN_SIGHT = 2
 
 
+def in_sight(workspace: Workspace) -> list[Finding]:
+    """Those that `show_serious` does not fold away."""
+    return _serious(workspace)[:_MOST_IN_SIGHT]
+
+
 def show_serious(workspace: Workspace) -> None:
     """The worst first. Any beyond a few are folded away, so that the plan stays in view."""
-    serious = [each for each in check_data(workspace.built).findings if each.is_serious]
+    serious = _serious(workspace)
     with st.container(key="findings", gap="xsmall"):
         show_findings(workspace, serious[:_MOST_IN_SIGHT], "worst")
         if rest := serious[_MOST_IN_SIGHT:]:
@@ -36,6 +41,10 @@ def show_findings(workspace: Workspace, findings: Sequence[Finding], key: str) -
         elif finding.section and row.button("Mend", key=f"{key}_mend_{number}"):
             workspace.choices["scenario_section"] = finding.section
             frame.go_to("scenario")
+
+
+def _serious(workspace: Workspace) -> list[Finding]:
+    return [each for each in check_data(workspace.built).findings if each.is_serious]
 
 
 def _mend(workspace: Workspace, finding: Finding) -> None:

@@ -19,6 +19,8 @@ from reachplan.ui.views.declared import SECTIONS, show_section
 from reachplan.ui.views.findings import show_findings, show_serious
 from reachplan.ui.views.question import ask_how_people_travel
 from reachplan.ui.workspace import Workspace
+from reachplan.ui.views.known_totals import show_known_totals
+from reachplan.ui.views.road_file import show_road_file
 
 
 def show(workspace: Workspace) -> None:
@@ -37,7 +39,11 @@ def show(workspace: Workspace) -> None:
             elif chosen == "Budget":
                 _budget(workspace)
             else:
+                if chosen == "Weak roads":
+                    show_road_file(workspace)
                 show_section(workspace, chosen)
+                if chosen == "People":
+                    show_known_totals(workspace)
         if chosen != "Data check":
             show_serious(workspace)
         with st.container(horizontal=True, vertical_alignment="center"):

@@ -105,7 +105,8 @@ def _files(workspace: Workspace) -> None:
         workspace, "roads", "Roads: an OpenStreetMap extract, GraphML or lines", _ROAD_FORMATS
     )
     if workspace.study.road_parts:
-        layer_input(workspace, "demand")
+        for role in ("demand", "facilities", "districts"):
+            layer_input(workspace, role)
     else:
         st.caption("An OpenStreetMap extract alone is enough. Other files can follow.")
     with st.expander(

@@ -6,25 +6,46 @@ from typing import Any
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from reachplan.build.check import check_data
+from reachplan.build.finding import Finding
 from reachplan.explain.words import counted
 from reachplan.model.errors import ReachplanError
+from reachplan.read.formats import RASTERS, Format
 from reachplan.read.inspection import list_choices
-from reachplan.scenario.layers import ROAD_TAGS, Report
+from reachplan.read.tags import as_text
+from reachplan.scenario.layers import ALL_SHEETS, ROAD_TAGS, Report
 from reachplan.scenario.scenario import ROLES
+from reachplan.scenario.typed import read_number
 from reachplan.scenario.uploads import Upload
 from reachplan.study.given_file import GivenFile
 from reachplan.ui import fields
-from reachplan.ui.faults import guarded
+from reachplan.ui.faults import guarded, shown_here
 from reachplan.ui.opening import drop_file, use_file
 from reachplan.ui.text import plain
+from reachplan.ui.views.findings import in_sight, show_findings
+from reachplan.ui.views.row_choice import choose_rows
 from reachplan.ui.workspace import Workspace
 
 _COLUMN_LABELS = {"lon": "Longitude or x", "lat": "Latitude or y", "highway": "Road class"}
 _SWITCHES = {
     "swap_coordinates": "Longitude and latitude are swapped",
     "skip_bad_rows": "Skip bad rows, and list them",
-    "footpaths": "Take OpenStreetMap's footpaths too",
 }
+_ROAD_SWITCHES = {
+    "footpaths": "Take footpaths as roads",
+    "private_roads": "Take private roads too",
+}
+_UNITS = {
+    "demand": {
+        "people": "People", "people/km2": "People per km²", "people/ha": "People per hectare",
+        "people/m2": "People per m²", "people/mi2": "People per square mile",
+    },
+    "flood": {
+        "m": "Metres", "dm": "Decimetres", "cm": "Centimetres", "mm": "Millimetres", "ft": "Feet",
+        "in": "Inches",
+    },
+}  # fmt: skip
+_WORKBOOKS = (Format.EXCEL, Format.OLD_EXCEL, Format.ODS)
 _DETECT, _NONE = "\0detect", "\0none"
 
 
@@ -55,42 +76,63 @@ def file_input(workspace: Workspace, role: str, label: str, advice: str) -> None
             use_file(workspace, role, GivenFile(parts))
             clear_upload(f"{role}_file")
         st.rerun()
-    given, report = workspace.study.files.get(role), workspace.scenario.reports.get(role)
-    if role == "roads" and given is None:
-        return
+    given = workspace.study.files.get(role)
     if given and given.problem:
         st.error(plain(given.problem))
         _corrections(workspace, role, given, _choices(given))
         st.button("Dismiss", key=f"drop_{role}", on_click=guarded(drop_file, workspace, role))
-    elif report:
-        with st.container(gap="xxsmall"):
-            _reading(workspace, role, report)
-            if given:
-                _corrections(workspace, role, given, report)
+    elif role in workspace.scenario.layers or given:
+        show_reading(workspace, role)
 
 
-def _reading(workspace: Workspace, role: str, report: Report) -> None:
+def show_reading(workspace: Workspace, role: str) -> None:
+    """How the file in use was read and, while it is at hand, the ways to read it otherwise."""
+    given, report = workspace.study.files.get(role), workspace.scenario.reports.get(role)
+    if report is None:
+        return
+    with st.container(gap="xxsmall"):
+        _facts(workspace, role, report)
+        show_findings(workspace, _out_of_sight(workspace, report), f"{role}_reading")
+        if given:
+            choose_rows(workspace, role, given, report)
+            _corrections(workspace, role, given, report)
+
+
+def _facts(workspace: Workspace, role: str, report: Report) -> None:
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.markdown(f":green[:material/check_circle:] **{plain(report.source)}**", width="stretch")
         if role != "roads":
             remove = guarded(drop_file, workspace, role)
             st.button("Remove", key=f"drop_{role}", type="tertiary", on_click=remove)
     columns = [f"{_label(name).lower()} from “{column}”" for name, column in report.columns.items()]
-    unit = "cell" if "TIFF" in report.format else "row"
+    unit = "cell" if report.format in RASTERS else "row"
     rows = counted(report.rows, unit, f"{unit}s") if report.rows else ""
-    facts = [report.format, report.sheet, rows, report.crs, *columns]
-    st.caption(plain(" · ".join(filter(None, facts))))
-    for warning in report.warnings:
-        st.warning(plain(warning))
+    facts = [report.format, report.sheet, rows, report.unit, report.crs, *columns]
+    st.caption(plain("\n".join([" · ".join(filter(None, facts)), *report.notes])))
+
+
+def _out_of_sight(workspace: Workspace, report: Report) -> list[Finding]:
+    """The findings about this file, but for those that stand beside the solve button."""
+    shown = in_sight(workspace)
+    own = (each for each in check_data(workspace.built).findings if str(each) in report.warnings)
+    return [replace(each, section="") for each in own if each not in shown]
 
 
 def _corrections(workspace: Workspace, role: str, given: GivenFile, report: Report) -> None:
     """One form, as two columns that are swapped must change together."""
     options, key = given.options, f"{role}_{given.key}"
+    is_raster = report.format in RASTERS
+    chosen: dict[str, Any] = {}
 
     def pick(label: str, names: dict[str, str], value: str | None) -> str:
         at = list(names).index(value) if value in names else 0
-        return st.selectbox(label, list(names), at, names.__getitem__, key=f"{key}_{label}")
+        box = next(cells).selectbox
+        return box(label, list(names), at, names.__getitem__, key=f"{key}_{label}")
+
+    def enter(name: str, label: str, value: str | None, example: str) -> None:
+        hint = f"Detect, or {example}"
+        box = next(cells).text_input
+        chosen[name] = box(label, value or "", placeholder=hint, key=f"{key}_{name}").strip()
 
     with (
         st.expander("Change how it is read", expanded=bool(given.problem), type="compact"),
@@ -102,41 +144,36 @@ def _corrections(workspace: Workspace, role: str, given: GivenFile, report: Repo
             found = report.columns.get(name)
             names = {_DETECT: f"{found} (detected)" if found else "Detect", _NONE: "No such column"}
             names |= {column: column for column in report.available_columns}
-            with next(cells):
-                columns[name] = pick(
-                    _label(name), names, options.columns.get(name, _DETECT) or _NONE
-                )
-        chosen: dict[str, Any] = {}
+            columns[name] = pick(_label(name), names, options.columns.get(name, _DETECT) or _NONE)
         if len(report.available_sheets) > 1:
-            with next(cells):
-                sheets = {"": "Detect"} | {sheet: sheet for sheet in report.available_sheets}
-                chosen["sheet"] = pick("Sheet or layer", sheets, options.sheet)
-        with next(cells):
+            sheets = {"": "Detect"} | {sheet: sheet for sheet in report.available_sheets}
+            if report.format not in _WORKBOOKS:
+                sheets.setdefault(ALL_SHEETS, "All, added up" if is_raster else "All")
+            label = "Band or file" if is_raster else "Sheet or layer"
+            chosen["sheet"] = pick(label, sheets, options.sheet)
+        if role == "demand" or (role == "flood" and is_raster):
+            chosen["unit"] = pick("Unit", {"": "Detect"} | _UNITS[role], options.unit)
+        enter("crs", "CRS", options.crs, "EPSG:32738")
+        if is_raster:
+            enter("no_data", "Value for no data", as_text(options.no_data), "-9999")
+        else:
             marks = {"": "Detect", ".": "Point (1.5)", ",": "Comma (1,5)"}
             chosen["decimal"] = pick("Decimal mark", marks, options.decimal)
-        for name, label, example in (
-            ("crs", "CRS", "EPSG:32738"),
-            ("encoding", "Encoding", "cp1252"),
-        ):
-            chosen[name] = next(cells).text_input(
-                label,
-                getattr(options, name) or "",
-                placeholder=f"Detect, or {example}",
-                key=f"{key}_{name}",
-            )
+            enter("encoding", "Encoding", options.encoding, "cp1252")
+        offered = {} if is_raster else _SWITCHES | (_ROAD_SWITCHES if role == "roads" else {})
         switches: dict[str, Any] = {
             name: st.checkbox(label, getattr(options, name), key=f"{key}_{name}")
-            for name, label in _SWITCHES.items()
-            if name != "footpaths" or role == "roads"
+            for name, label in offered.items()
         }
-        if st.form_submit_button("Read again"):
+        if not st.form_submit_button("Read again"):
+            return
+        with shown_here():
             chosen = {name: value or None for name, value in chosen.items()}
-            options = replace(
-                options,
-                columns={k: None if v == _NONE else v for k, v in columns.items() if v != _DETECT},
-                **switches,
-                **chosen,
-            )
+            if chosen.get("no_data"):
+                chosen["no_data"] = read_number(chosen["no_data"], doubt="", units={})
+            columns = {name: column for name, column in columns.items() if column != _DETECT}
+            named = {name: None if column == _NONE else column for name, column in columns.items()}
+            options = replace(options, columns=named, **switches, **chosen)
             with st.spinner("Reading", show_time=True):
                 use_file(workspace, role, replace(given, options=options))
             st.rerun()

@@ -1,0 +1,93 @@
+"""What the planner can say about the roads file: what its words mean, and what to join."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from reachplan.build.weak_reasons import unknown_metres
+from reachplan.scenario.kinds import metres
+from reachplan.scenario.layers import WIDEST_GAP_M
+from reachplan.scenario.road_words import CLASS_MEANINGS, NOT_A_ROAD
+from reachplan.study.given_file import GivenFile
+from reachplan.ui import fields
+from reachplan.ui.faults import guarded
+from reachplan.ui.text import plain
+from reachplan.ui.views.row_choice import reread
+from reachplan.ui.views.uploads import show_reading
+from reachplan.ui.workspace import Workspace
+
+_MOST_WORDS = 30
+_CHOICES = {
+    "highway": {
+        "trunk": "Trunk road", "primary": "Primary road", "secondary": "Secondary road",
+        "tertiary": "Tertiary road", "unclassified": "Minor rural road", "residential": "Street",
+        "track": "Track", "path": "Footpath", NOT_A_ROAD: "Not a road",
+    },
+    "surface": {
+        "paved": "Paved", "asphalt": "Asphalt", "concrete": "Concrete", "unpaved": "Unpaved",
+        "gravel": "Gravel", "earth": "Earth", "sand": "Sand",
+    },
+}  # fmt: skip
+_NOUNS = {"highway": "Class", "surface": "Surface"}
+
+
+def show_road_file(workspace: Workspace) -> None:
+    """Only an upload can be read again, so other roads have none of this."""
+    given = workspace.study.files.get("roads")
+    if given is None or given.problem:
+        return
+    show_reading(workspace, "roads")
+    _meanings(workspace, given)
+    with st.expander("Gaps and crossings", type="compact", key="road_gaps"):
+        _joins(workspace, given)
+
+
+def _meanings(workspace: Workspace, given: GivenFile) -> None:
+    said, roads = given.options.meanings, workspace.scenario.roads
+    labels = {
+        (tag, word): f"{word:.40} ({length / 1000:,.1f} km)"
+        for tag in _CHOICES
+        for word, length in list(unknown_metres(roads, tag).items())[:_MOST_WORDS]
+    }
+    is_open = bool(labels)
+    labels |= {("highway" if to in CLASS_MEANINGS else "surface", w): w for w, to in said.items()}
+    if not labels:
+        return
+    keys = {each: f"meaning_{given.key}_{number}" for number, each in enumerate(labels)}
+
+    def use() -> None:
+        chosen = {word: to for (_, word), key in keys.items() if (to := st.session_state[key])}
+        reread(workspace, "roads", replace(given.options, meanings=chosen))
+
+    with (
+        st.expander("What the file's classes and surfaces mean", is_open, type="compact"),
+        st.form("meanings", border=False),
+    ):
+        cells = fields.half_columns()
+        for (tag, word), label in labels.items():
+            now = said.get(word, "")
+            names = {"": "Not known"} | _CHOICES[tag]
+            names.setdefault(now, now)
+            next(cells).selectbox(
+                plain(f"{_NOUNS[tag]} {label}"),
+                list(names),
+                list(names).index(now),
+                names.__getitem__,
+                key=keys[tag, word],
+            )
+        st.form_submit_button("Use these meanings", on_click=guarded(use))
+
+
+def _joins(workspace: Workspace, given: GivenFile) -> None:
+    options, width = given.options, metres(0, WIDEST_GAP_M)
+
+    def join_gaps(text: str) -> None:
+        reread(workspace, "roads", replace(options, join_gaps_m=width.read(text.strip() or "0")))
+
+    def join_crossings(is_wanted: bool) -> None:
+        reread(workspace, "roads", replace(options, join_crossings=is_wanted))
+
+    shown = width.show(options.join_gaps_m)
+    fields.bound(st.text_input, "Join gaps of up to (m)", "join_gaps", shown, join_gaps)
+    label = "Join roads that cross with no junction, except at bridges and tunnels"
+    fields.bound(st.checkbox, label, "join_crossings", options.join_crossings, join_crossings)
