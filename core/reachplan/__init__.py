@@ -23,6 +23,7 @@ __all__ = [
     "WeakRule",
     "__version__",
     "compare",
+    "find_places",
     "open_study",
     "plan",
 ]
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
     from reachplan.api.answers import PublicPlan as Plan
     from reachplan.api.answers import Target, Variants
     from reachplan.api.opening import open_study, plan
+    from reachplan.api.places import find_places
     from reachplan.api.study import PublicStudy as Study
     from reachplan.api.study import compare
     from reachplan.model.errors import InputError, ReachplanError
@@ -41,6 +43,7 @@ else:
     _HOMES = {
         "api.answers": ("Plan", "Target", "Variants"),
         "api.opening": ("open_study", "plan"),
+        "api.places": ("find_places",),
         "api.study": ("Study", "compare"),
         "model.errors": ("InputError", "ReachplanError"),
         "scenario.edits": ("FloodZone", "RoadEdit", "SiteEdit"),

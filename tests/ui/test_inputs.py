@@ -122,6 +122,7 @@ def test_the_zeeland_preset_downloads_and_the_example_can_be_had_back(osm):
 def test_a_large_area_is_downloaded_only_once_confirmed():
     app = App().section("Download")
     app.find("text_input", "Place").set_value("Wideland")
+    app.press("Find the place")
     assert "km²" in app.press("Download").test.warning[0].value
     assert app.workspace.scenario.name == "Nauru"
     assert app.press("Download anyway").workspace.scenario.name == "Wideland"

@@ -32,6 +32,7 @@ def make_scenario(
     options: Mapping[str, ReadOptions] | None = None,
     progress: Callable[[str], None] | None = None,
     allow_large: bool = False,
+    with_buildings: bool = True,
     name: str | None = None,
     **given: Any,
 ) -> Scenario:
@@ -39,6 +40,7 @@ def make_scenario(
 
     `area` clips a roads file. `given` holds sources by their role, and settings by their name;
     one that is None stays as it is. `options` says how to read each source, by its role.
+    A download brings buildings only if people are to be counted from them.
     """
     if sum(start is not None for start in (roads, place, example, scenario)) != 1:
         raise InputError("Give exactly one of: a roads file, a place, an example or a scenario.")
@@ -52,10 +54,14 @@ def make_scenario(
     if example is not None:
         scenario = load_example(example)
     elif place is not None:
-        scenario = _downloaded(
+        from reachplan.read.download.osm import download
+
+        people_from = changes.get("demand_from", "auto")
+        by_default = people_from == "auto" and "demand" not in sources and with_buildings
+        scenario = download(
             place,
-            buildings="demand" not in sources or changes.get("demand_from") == "buildings",
-            footpaths=road_options.footpaths,
+            buildings=by_default or people_from == "buildings",
+            options=road_options,
             progress=progress,
             allow_large=allow_large,
         )
@@ -97,12 +103,3 @@ def _says_none(role: Role, source: Source) -> bool:
     chooser = SETTINGS[role.chooser].kind if role.chooser else None
     can_be_none = isinstance(chooser, Choice) and "none" in chooser.labels
     return can_be_none and isinstance(source, str | Path) and str(source) == "none"
-
-
-def _downloaded(place: str | Bounds | shapely.Geometry, **how: Any) -> Scenario:
-    from reachplan.read.download.osm import download, find_place
-
-    extract = download(place, **how)
-    if isinstance(place, str):
-        return Scenario(place.strip(), extract, area=find_place(place))  # from the cache by now
-    return Scenario("Downloaded area", extract, area=checked_area(place))

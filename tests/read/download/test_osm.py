@@ -7,24 +7,17 @@ import pytest
 import shapely
 
 from reachplan.model.errors import InputError
-from reachplan.read.download import session
-from reachplan.read.download.osm import DownloadError, LargeAreaError, download, size_warning
+from reachplan.read.assemble import make_scenario
+from reachplan.read.download.osm import LargeAreaError, download, size_warning
+from reachplan.read.download.tiles import outline_of, square_km, tiles_of
+from reachplan.read.download.troubles import DownloadError
 from reachplan.read.inputs import read_roads
+from reachplan.scenario.layers import ReadOptions
 from reachplan.scenario.uploads import Upload
 from tests.osm_region import BOUNDS, two_islands
-from tests.osm_standin import OsmStandIn
+from tests.osm_standin import OsmStandIn, square_km_of
 
 EAST_ISLAND = (3.70, 51.48, 3.82, 51.58)
-
-
-@pytest.fixture(autouse=True)
-def server(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(session, "BROKEN_PAUSES", (0.0,))
-    with OsmStandIn(tmp_path / "kept") as stand_in:
-        for name, value in stand_in.environment.items():
-            monkeypatch.setenv(name, value)
-        yield stand_in
 
 
 def contents(extract):
@@ -39,135 +32,156 @@ def contents(extract):
     )
 
 
-def test_the_preset_gives_what_a_file_of_the_same_region_gives(server):
+@pytest.mark.slow
+def test_the_preset_gives_what_a_file_of_the_same_region_gives(server, fetch):
     told = []
-    extract = download("Zeeland", progress=told.append)
+    extract = fetch("Zeeland", progress=told.append)
     assert contents(extract) == contents(read_roads(Upload("a.osm", two_islands().xml())))
     assert server.requests[0] == "Zeeland, Netherlands"
     assert "OpenStreetMap" in extract.roads.report.credit
     assert {"Downloading roads…", "Downloading buildings…"} <= set(told)
 
 
-def test_a_polygon_clips_every_layer():
-    extract = download(shapely.Polygon([(3.7, 51.5), (3.74, 51.5), (3.72, 51.56)]))
+def test_paths_ferries_and_water_come_too(tmp_path, monkeypatch):
+    data = two_islands()
+    data.way((3.53, 51.49), (3.53, 51.56), waterway="river")
+    data.way((3.54, 51.49), (3.54, 51.56), waterway="stream")
+    data.way((3.69, 51.49), (3.69, 51.56), natural="coastline")
+    data.square(3.6, 51.54, 0.01, natural="water")
+    with OsmStandIn(tmp_path / "other", data) as other:
+        monkeypatch.setenv("REACHPLAN_OVERPASS_URL", other.environment["REACHPLAN_OVERPASS_URL"])
+        extract = download(BOUNDS).extract
+    assert (len(extract.paths), len(extract.ferries), len(extract.lakes)) == (1, 1, 1)
+    assert sorted(extract.waterways.kind) == ["coastline", "river"]
+
+
+def test_a_polygon_clips_every_layer(fetch):
+    extract = fetch(shapely.Polygon([(3.7, 51.5), (3.74, 51.5), (3.72, 51.56)]))
     assert list(extract.roads.tags["name"]) == ["Far Track"]
     assert list(extract.places.name) == ["Veerdam"]
     assert (len(extract.buildings), len(extract.facilities["health"])) == (12, 0)
 
 
-def test_footpaths_and_buildings_are_a_choice(server):
-    extract = download(BOUNDS, footpaths=True, buildings=False)
-    assert "footway" in extract.roads.tags["highway"]
-    assert not any("building" in query for query in server.requests)
+def test_footpaths_can_count_as_roads(fetch):
+    assert "footway" in fetch(BOUNDS, options=ReadOptions(footpaths=True)).roads.tags["highway"]
 
 
-def test_a_second_download_comes_from_the_cache_until_that_is_old(server, tmp_path):
-    first = download(EAST_ISLAND)
+VILLAGE = Upload("village.csv", b"lon,lat,people\n3.72,51.52,40\n")
+
+
+@pytest.mark.parametrize(
+    ("given", "buildings"),
+    [
+        ({}, 24),
+        ({"demand": VILLAGE}, 0),
+        ({"demand_from": "places"}, 0),
+        ({"with_buildings": False}, 0),
+        ({"demand": VILLAGE, "demand_from": "buildings"}, 24),
+    ],
+)
+def test_buildings_are_fetched_only_when_they_are_used(server, given, buildings):
+    assert len(make_scenario(place=EAST_ISLAND, **given).extract.buildings) == buildings
+    assert any("building" in query for query in server.requests) == bool(buildings)
+
+
+def test_a_second_download_comes_from_the_cache_until_that_is_old(server, fetch, tmp_path):
+    first = fetch(EAST_ISLAND)
     server.fault = 500
-    assert contents(download(EAST_ISLAND)) == contents(first)
+    assert contents(fetch(EAST_ISLAND)) == contents(first)
     assert [path.name for path in tmp_path.iterdir()] == ["kept"]
     for folder in tmp_path.glob("kept/downloads/*"):
         os.utime(folder, (0, 0))
     with pytest.raises(DownloadError, match="HTTP 500"):
-        download(EAST_ISLAND)
+        fetch(EAST_ISLAND)
 
 
-def test_a_damaged_or_unusable_cache_is_no_obstacle(tmp_path):
-    first = download(EAST_ISLAND)
+def test_a_damaged_or_unusable_cache_is_no_obstacle(fetch, tmp_path):
+    first = fetch(EAST_ISLAND)
     for reply in tmp_path.glob("kept/downloads/*/*"):
         reply.write_text('{"elem')
-    assert contents(download(EAST_ISLAND)) == contents(first)
+    assert contents(fetch(EAST_ISLAND)) == contents(first)
     (tmp_path / "kept").rename(tmp_path / "moved")
     (tmp_path / "kept").write_text("a file in the folder's place")
-    assert contents(download(EAST_ISLAND)) == contents(first)
-
-
-@pytest.mark.parametrize(
-    ("fault", "cause"),
-    [
-        (429, r"busy \(HTTP 429\)"),
-        (504, r"busy \(HTTP 504\)"),
-        (403, "refused"),
-        ("remark", "partial reply is never used"),
-        ("no elements", "empty"),
-        ("no body", "empty"),
-        ("web page", "not map data"),
-        ("cut short", "broke off"),
-    ],
-)
-def test_a_failing_server_ends_in_advice_and_leaves_nothing_in_the_cache(server, fault, cause):
-    server.fault = fault
-    with pytest.raises(DownloadError, match=f"{cause}.*use a file instead"):
-        download(EAST_ISLAND)
-    assert len(server.requests) <= 1 + len(session.BUSY_PAUSES)
-    server.fault = None
-    assert len(download(EAST_ISLAND).roads) == 1
-
-
-@pytest.mark.parametrize("good_replies", [1, 2])
-def test_a_remark_on_places_or_buildings_fails_the_download_too(server, good_replies):
-    server.faults = [*[None] * good_replies, "remark"]
-    with pytest.raises(DownloadError, match="timed out"):
-        download(EAST_ISLAND)
-
-
-def test_a_server_that_is_busy_for_a_while_is_waited_for(server):
-    server.faults = [429, 504, 429, None, "cut short", None, 429, 429, 429]
-    told = []
-    assert len(download(EAST_ISLAND, progress=told.append).buildings) == 24
-    assert sum("Trying again" in line for line in told) == 7
-
-
-def test_no_connection(monkeypatch):
-    with socket.socket() as deaf:
-        deaf.bind(("127.0.0.1", 0))
-        monkeypatch.setenv("REACHPLAN_OVERPASS_URL", f"http://127.0.0.1:{deaf.getsockname()[1]}")
-        with pytest.raises(DownloadError, match=r"no connection.*use a file"):
-            download(BOUNDS)
-
-
-@pytest.mark.parametrize(
-    ("fault", "limit", "cause"),
-    [("silence", "SILENCE_SECONDS", "silent"), ("trickle", "TOTAL_SECONDS", "took more than")],
-)
-def test_a_slow_server_is_given_up_on(server, monkeypatch, fault, limit, cause):
-    monkeypatch.setattr(session, limit, 0.3)
-    server.fault = fault
-    with pytest.raises(DownloadError, match=cause):
-        download(BOUNDS)
+    assert contents(fetch(EAST_ISLAND)) == contents(first)
 
 
 @pytest.mark.parametrize(
     ("where", "cause"),
     [
-        ("Atlantis", "No place called"),
-        ("Westhaven", "no outline"),
         (" ", "name of a place"),
-        ((4, 51, 3, 52), "west must be below east"),
+        ((4, 52, 5, 51), "south"),
         ((20_000, 380_000, 70_000, 420_000), "degrees"),
         ((-179, -80, 179, 80), "limit is 250,000"),
     ],
 )
-def test_an_unusable_place_or_box_is_explained(where, cause):
+def test_an_unusable_place_or_box_is_explained(fetch, where, cause):
     with pytest.raises(InputError, match=cause):
-        download(where)
+        fetch(where)
 
 
-def test_a_large_area_needs_consent_before_anything_is_asked(server):
+def test_a_large_area_needs_consent_and_comes_in_tiles(server, fetch):
     wide = (2.5, 51, 4.5, 52)
     assert size_warning(BOUNDS) is None
     with pytest.raises(LargeAreaError, match=r"15,4\d\d km²"):
-        download(wide)
+        fetch(wide)
     assert not server.requests
-    extract = download(wide, allow_large=True)
-    assert len(server.requests) > 3
-    assert contents(extract) == contents(download(BOUNDS))
+    extract = fetch(wide, allow_large=True)
+    assert len(server.requests) == 3 * 9
+    assert max(map(square_km_of, server.requests)) < 2500
+    assert contents(extract) == contents(fetch(BOUNDS))
 
 
-def test_five_users_at_once_get_their_own_areas_and_osmnx_is_left_as_it_was():
+@pytest.mark.parametrize(
+    "area",
+    [
+        shapely.box(30, -0.88, 30.88, 0.88),
+        shapely.Point(20, 70).buffer(1.5),
+        shapely.MultiPolygon(
+            [shapely.box(179, -17, 180, -16), shapely.box(-180, -17, -179.5, -16)]
+        ),
+    ],
+)
+def test_tiles_cover_the_area_and_little_else(area):
+    outlines = [outline_of(tile) for tile in tiles_of(area)]
+    assert shapely.union_all(outlines).covers(area)
+    assert max(map(square_km, outlines)) < 2500
+    assert sum(map(square_km, outlines)) < 1.1 * square_km(area)
+
+
+def test_an_area_past_the_180th_meridian_is_asked_for_on_both_sides():
+    asked = shapely.union_all(tiles_of(shapely.box(179.8, -17, 180.3, -16.8)))
+    assert sorted(part.bounds[::2] for part in asked.geoms) == [
+        pytest.approx((-180, -179.7)),
+        pytest.approx((179.8, 180)),
+    ]
+
+
+def test_a_tile_that_times_out_is_split_and_not_asked_for_again(server, fetch):
+    server.most_km2 = 30
+    extract = fetch(BOUNDS)
+    assert contents(extract) == contents(read_roads(Upload("a.osm", two_islands().xml())))
+    assert len(server.requests) == 3 * (1 + 4 + 16)
+    assert contents(fetch(BOUNDS)) == contents(extract)
+    assert len(server.requests) == 3 * (1 + 4 + 16)
+
+
+def test_a_second_try_goes_on_from_the_finished_tiles(server, fetch):
+    wide = (3.0, 51.3, 4.2, 51.9)
+    server.faults, server.fault = [None] * 6, 500
+    with pytest.raises(DownloadError):
+        fetch(wide)
+    finished, server.fault = set(server.requests[:6]), None
+    server.requests.clear()
+    extract = fetch(wide)
+    assert len(server.requests) == 3 * 4 - 6
+    assert not finished & set(server.requests)
+    assert contents(extract) == contents(fetch(BOUNDS))
+
+
+def test_five_users_at_once_get_their_own_areas_and_osmnx_is_left_as_it_was(fetch):
     before = dict(vars(osmnx.settings)), socket.getaddrinfo
     boxes = [(3.48, 51.48, east, 51.58) for east in (3.52, 3.58, 3.68, 3.74, 3.82)]
     with ThreadPoolExecutor(5) as pool:
-        extracts = list(pool.map(download, boxes))
+        extracts = list(pool.map(fetch, boxes))
     assert [len(extract.places) for extract in extracts] == [1, 2, 3, 4, 5]
     assert (vars(osmnx.settings), socket.getaddrinfo) == before

@@ -1,4 +1,4 @@
-"""Where replies are kept: a folder for each request, in the user's cache folder."""
+"""What is kept in the user's cache folder: each query's reply, and when a server was last full."""
 
 import hashlib
 import os
@@ -12,21 +12,41 @@ from platformdirs import user_cache_path
 KEEP_DAYS = 30
 
 
-def cache_folder(request: bytes) -> Path | None:
-    """The folder for this request's replies, or None if there is nowhere to write."""
-    root = Path(os.environ.get("REACHPLAN_CACHE_DIR") or user_cache_path("reachplan")) / "downloads"
-    for old in root.glob("osm-*"):
-        with suppress(OSError):
-            if time.time() - old.stat().st_mtime > KEEP_DAYS * 86_400:
-                forget(old)
-    folder = root / f"osm-{hashlib.sha256(request).hexdigest()[:24]}"
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError:
-        return None
-    return folder if os.access(folder, os.W_OK) else None
+class ReplyCache:
+    """Where there is nowhere to write, nothing is kept and nothing fails."""
 
+    def __init__(self) -> None:
+        home = os.environ.get("REACHPLAN_CACHE_DIR") or user_cache_path("reachplan")
+        self._root = Path(home) / "downloads"
+        for old in self._root.glob("osm-*"):
+            with suppress(OSError):
+                if time.time() - old.stat().st_mtime > KEEP_DAYS * 86_400:
+                    shutil.rmtree(old)
 
-def forget(folder: Path | None) -> None:
-    if folder is not None:
-        shutil.rmtree(folder, ignore_errors=True)
+    def folder(self, key: str) -> Path | None:
+        """A folder for this query or server alone."""
+        folder = self._path(key)
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError:
+            return None
+        return folder if os.access(folder, os.W_OK) else None
+
+    def forget(self, key: str) -> None:
+        shutil.rmtree(self._path(key), ignore_errors=True)
+
+    def note(self, key: str, name: str, value: float) -> None:
+        if folder := self.folder(key):
+            with suppress(OSError):
+                (folder / name).write_text(repr(value), encoding="ascii")
+
+    def noted(self, key: str, name: str) -> float:
+        """What `note` left there, or 0."""
+        try:
+            return float((self._path(key) / name).read_text(encoding="ascii"))
+        except (OSError, ValueError):
+            return 0.0
+
+    def _path(self, key: str) -> Path:
+        digest = hashlib.sha256(key.encode(errors="replace")).hexdigest()
+        return self._root / f"osm-{digest[:24]}"

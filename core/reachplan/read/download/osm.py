@@ -1,65 +1,60 @@
-"""Roads, places, facilities, districts and buildings for a place or an area, through OSMnx."""
+"""Roads, paths, water, places, facilities, districts and buildings for a place or an area.
 
-from collections import OrderedDict
+The replies are written to an OpenStreetMap file and read as any other, so that one set of rules
+holds. OSMnx's graph is not built: it needs several Python objects for each bend of each road.
+"""
+
+import tempfile
+import time
+from array import array
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import partial
+from itertools import chain
+from pathlib import Path
 from typing import Any
 
+import numpy as np
+import osmium
 import shapely
-from pyproj import Geod
+from osmium.osm import mutable
 
 from reachplan.model.errors import InputError
 from reachplan.read.crs import checked_area
-from reachplan.read.download.session import DownloadError, Progress, failure, osmnx_session
-from reachplan.read.osm_features import DISTRICT_LEVELS, OsmFeatures
-from reachplan.read.problems import quoted
-from reachplan.read.tags import FACILITY_TAGS, NOT_HOMES, PLACES, road_classes
-from reachplan.read.ways import LAKE_TAGS, LINE_TAGS, use_of
+from reachplan.read.download.places import (
+    PRESETS,
+    OsmPlace,
+    choose_place,
+    is_id,
+    namesakes_warning,
+    search_places,
+)
+from reachplan.read.download.session import Clock, Element, Progress, Session
+from reachplan.read.download.tiles import fetch_tiles, query_for, square_km, tiles_of
+from reachplan.read.download.troubles import failure
+from reachplan.read.formats import Format
+from reachplan.read.osm_features import DISTRICT_LEVELS
+from reachplan.read.osm_file import read_osm
+from reachplan.read.sources import DataFile
+from reachplan.read.tags import FACILITY_TAGS, NOT_HOMES, PLACES
+from reachplan.read.ways import LAKE_TAGS, LINE_TAGS
 from reachplan.scenario import limits
-from reachplan.scenario.layers import Extract, ReadOptions, Report
+from reachplan.scenario.layers import Extract, Floats, PointLayer, ReadOptions
+from reachplan.scenario.scenario import Scenario
 
-__all__ = ["PRESETS", "DownloadError", "LargeAreaError", "download", "find_place", "size_warning"]
+__all__ = ["PRESETS", "LargeAreaError", "download", "size_warning"]
 
-PRESETS = {"Zeeland": "Zeeland, Netherlands"}
 LARGE_KM2 = 10_000
+_KINDS = ("node", "way", "relation")
 
 
 class LargeAreaError(InputError):
     """The area can be downloaded, but only once the user has been warned."""
 
 
-def find_place(name: str, *, progress: Progress | None = None) -> Any:
-    """The outline of a place, as a polygon."""
-    import osmnx
-    from osmnx._errors import InsufficientResponseError
-
-    query = " ".join(name.split())
-    query = PRESETS.get(query.title(), query)
-    if not query:
-        raise InputError("Give the name of a place, such as a province or a district.")
-
-    def outline() -> Any:
-        try:
-            return osmnx.geocode_to_gdf(query).geometry.iloc[0]
-        except InsufficientResponseError as error:
-            session.forget()
-            raise InputError(
-                f"No place called {quoted(query)} was found. Check its spelling, add its "
-                "country, or use a bounding box or a file instead."
-            ) from error
-        except TypeError as error:
-            raise InputError(
-                f"OpenStreetMap knows {quoted(query)} as a point, with no outline. "
-                "Name the district around it, or use a bounding box or a file instead."
-            ) from error
-
-    with osmnx_session(query.encode(errors="replace"), progress) as session:
-        return checked_area(session.run(f"Looking up {query}", outline))
-
-
 def size_warning(area: Any) -> str | None:
     """What to tell the user before downloading a polygon or a bounding box, if it is large."""
-    size = _square_km(checked_area(area))
+    size = square_km(checked_area(area))
     if size <= LARGE_KM2:
         return None
     return (
@@ -72,102 +67,123 @@ def download(
     where: Any,
     *,
     buildings: bool = True,
-    footpaths: bool = False,
+    options: ReadOptions | None = None,
     progress: Progress | None = None,
     allow_large: bool = False,
-) -> Extract:
-    """`where` is a place's name, a polygon, or (west, south, east, north)."""
-    from reachplan.read.graphs import extract_from_graph
-
-    named = isinstance(where, str)
-    area = find_place(where, progress=progress) if named else checked_area(where)
+    clock: Clock = time,
+) -> Scenario:
+    """`where` is a place or its name or id, a polygon, or (west, south, east, north)."""
+    doubt = None
+    if isinstance(where, str):
+        matches = search_places(where, progress=progress, clock=clock)
+        place = choose_place(where, matches)
+        where, doubt = place, None if is_id(where) else namesakes_warning(place, matches)
+    is_named = isinstance(where, OsmPlace)
+    area = where.area if is_named else checked_area(where)
+    session = Session(progress, clock)
+    if is_named:
+        session.tell(doubt or f"The place is {where}.")
     remedy = "Use an .osm.pbf file instead."
-    limits.refuse_above(limits.DOWNLOAD_KM2, _square_km(area), "km²", "The area", remedy)
+    source = where.name if is_named else "the area"
+    limits.refuse_above(
+        limits.DOWNLOAD_KM2, square_km(area), "km²", f"The download of {source}", remedy
+    )
     if not allow_large and (warning := size_warning(area)):
         raise LargeAreaError(warning)
 
-    # A query carries its outline many times over, so ask for a simple one and clip afterwards.
-    around = area.convex_hull.buffer(0.002, join_style="mitre").simplify(0.001)
-    with osmnx_session(around.wkb, progress) as session:
-        graph = session.run("Downloading roads", partial(_roads, around))
-        if graph is None:
-            session.forget()
-            raise failure("the reply was empty, so OpenStreetMap may have no roads in this area")
-        features = session.run("Downloading places and facilities", partial(_features, around))
-        homes = session.run("Downloading buildings", partial(_homes, around)) if buildings else []
-    session.tell("Joining the roads…")
-    report = Report(f"OpenStreetMap for {where.strip() if named else 'the area'}", "download")
-    ways = extract_from_graph(graph, report, ReadOptions(footpaths=footpaths), area)
-    return replace(features.extract(ways.roads, homes, area), paths=ways.paths)
-
-
-def _square_km(area: Any) -> float:
-    """Of the convex hull, which is what the server is asked for."""
-    outline = shapely.segmentize(area.convex_hull, 1.0)
-    west, _, east, _ = area.bounds
-    if east - west > 180:  # a geodesic polygon cannot be larger than half the Earth
-        return float(outline.area * 111**2)
-    return float(abs(Geod(ellps="WGS84").geometry_area_perimeter(outline)[0]) / 1e6)
-
-
-def _roads(polygon: Any) -> Any:
-    import osmnx
-    from osmnx._errors import InsufficientResponseError
-
-    classes = "|".join(road_classes(footpaths=True))
+    name, how = f"OpenStreetMap for {source}", options or ReadOptions()
     try:
-        # Unsimplified, because simplifying joins paved roads to unpaved ones.
-        return osmnx.graph_from_polygon(
-            polygon,
-            custom_filter=f'["highway"~"^({classes})$"]["area"!~"yes"]',
-            simplify=False,
-            retain_all=True,
-            truncate_by_edge=True,
-        )
-    except ValueError as error:
-        if isinstance(error, InsufficientResponseError) or "no graph nodes" in str(error):
-            return None
-        raise
+        extract = _extract(session, name, area, how, buildings=buildings)
+    except (LookupError, TypeError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise failure("the server's data was damaged") from error
+    report = replace(extract.roads.report, format="download").warn(*[doubt] if doubt else [])
+    extract = replace(extract, roads=replace(extract.roads, report=report))
+    return Scenario(where.short_name if is_named else "Downloaded area", extract, area=area)
 
 
-def _features(polygon: Any) -> OsmFeatures:
-    import osmnx
-    from osmnx._errors import InsufficientResponseError
+def _extract(
+    session: Session, name: str, area: Any, options: ReadOptions, *, buildings: bool
+) -> Extract:
+    tiles = tiles_of(area)
+    roads = fetch_tiles(session, "roads", tiles, _roads_query)
+    if (first := next(roads, None)) is None:
+        for tile in tiles:
+            session.cache.forget(query_for(tile, _roads_query))
+        raise failure("the reply was empty, so OpenStreetMap may have no roads in this area")
+    features = fetch_tiles(session, "places, facilities and water", tiles, _features_query)
+    with tempfile.TemporaryDirectory(prefix="reachplan-", ignore_cleanup_errors=True) as folder:
+        path = Path(folder, "download.osm.pbf")
+        _write_osm(path, chain([first], roads, features))
+        homes = fetch_tiles(session, "buildings", tiles if buildings else [], _homes_query)
+        lon, lat = _centres(homes).T
+        session.tell("Joining the roads…")
+        extract = read_osm(DataFile(name, path, Format.OSM_PBF), options, area)
+    inside = shapely.intersects_xy(area, lon, lat)
+    report = replace(extract.buildings.report, rows=int(inside.sum()))
+    return replace(extract, buildings=PointLayer.of(lon[inside], lat[inside], report))
 
+
+def _roads_query(tile: str) -> str:
+    return f'(way["highway"]["area"!~"yes"]{tile};>;);out;'
+
+
+def _features_query(tile: str) -> str:
     # Level 3 is often a whole country, whose border is a large download.
-    wanted: dict[str, Any] = {"place": list(PLACES), "admin_level": list(DISTRICT_LEVELS[1:])}
-    for keys in (*FACILITY_TAGS.values(), LINE_TAGS, LAKE_TAGS):
-        for key, values in keys.items():
-            wanted.setdefault(key, []).extend(values)
-    features = OsmFeatures()
-    try:
-        frame = osmnx.features_from_polygon(polygon, wanted)
-    except InsufficientResponseError:
-        return features
-    used = frame.filter([*wanted, "name", "population", "boundary", "water", "tunnel"])
-    for tags, shape in zip(used.to_dict("records"), frame.geometry, strict=True):
-        features.add(tags, shape)
-        if shape.geom_type != "Point":  # OSMnx makes an area of some closed ways
-            line = shape.boundary if shape.area else shape
-            features.add_line(*use_of(tags, footpaths=False), tags.get("name", ""), line)
-    return features
+    districts = {"admin_level": DISTRICT_LEVELS[1:]}
+    wanted = {
+        "node": [{"place": PLACES}, *FACILITY_TAGS.values()],
+        "way": [{"place": PLACES}, *FACILITY_TAGS.values(), districts, LAKE_TAGS, LINE_TAGS],
+        "relation": [{"place": PLACES}, *FACILITY_TAGS.values(), districts, LAKE_TAGS],
+    }
+    found = (f"{kind}{test}{tile};" for kind, tags in wanted.items() for test in _filters(tags))
+    return f"({''.join(found)});(._;>;);out;"
 
 
-def _homes(polygon: Any) -> list[tuple[float, float]]:
-    """Only the centres: OSMnx's own query fetches every corner, which is ten times as much."""
-    from osmnx._overpass import _make_overpass_polygon_coord_strs as outlines
-    from osmnx._overpass import _make_overpass_settings, _overpass_request
+def _homes_query(tile: str) -> str:
+    """Only the centres: with every corner, buildings would be ten times as much."""
+    homes = f'["building"]["building"!~"^({"|".join(sorted(NOT_HOMES))})$"]{tile};'
+    return f"node{homes}out skel;(way{homes}relation{homes});out ids center;"
 
-    homes = f'["building"]["building"!~"^({"|".join(sorted(NOT_HOMES))})$"]'
-    centres = {}
-    for outline in outlines(polygon):
-        where = f"{homes}(poly:'{outline}');"
-        query = (
-            f"{_make_overpass_settings()};node{where}out skel;"
-            f"(way{where}relation{where});out ids center;"
-        )
-        for element in _overpass_request(OrderedDict(data=query))["elements"]:
-            centre = element.get("center", element)
-            if "lon" in centre:
-                centres[element["type"], element["id"]] = float(centre["lon"]), float(centre["lat"])
-    return list(centres.values())
+
+def _filters(tables: Iterable[Mapping[str, Iterable[str]]]) -> list[str]:
+    values: defaultdict[str, set[str]] = defaultdict(set)
+    for table in tables:
+        for key, wanted in table.items():
+            values[key].update(wanted)
+    return [f'["{key}"~"^({"|".join(sorted(wanted))})$"]' for key, wanted in values.items()]
+
+
+def _write_osm(path: Path, elements: Iterable[Element]) -> None:
+    """Each element once, and by id, so that the file does not depend on how tiles were cut."""
+    bare_nodes: set[int] = set()
+    kept: dict[str, dict[int, Element]] = {kind: {} for kind in _KINDS}
+    with osmium.SimpleWriter(str(path)) as writer:
+        for element in elements:
+            if element["type"] != "node" or element.get("tags"):
+                kept[element["type"]][element["id"]] = element
+            elif element["id"] not in bare_nodes:  # most of all, and their order is no matter
+                bare_nodes.add(element["id"])
+                at = (element["lon"], element["lat"])
+                writer.add_node(mutable.Node(id=element["id"], location=at))
+        for id_, node in sorted(kept["node"].items()):
+            at = (node["lon"], node["lat"])
+            writer.add_node(mutable.Node(id=id_, location=at, tags=node["tags"]))
+        for id_, way in sorted(kept["way"].items()):
+            writer.add_way(mutable.Way(id=id_, nodes=way["nodes"], tags=way.get("tags", {})))
+        for id_, relation in sorted(kept["relation"].items()):
+            members = [(m["type"][0], m["ref"], m.get("role", "")) for m in relation["members"]]
+            tags = relation.get("tags", {})
+            writer.add_relation(mutable.Relation(id=id_, members=members, tags=tags))
+
+
+def _centres(elements: Iterable[Element]) -> Floats:
+    """The longitude and latitude of each, once."""
+    keys, positions = array("q"), array("d")
+    for element in elements:
+        centre = element.get("center", element)
+        if "lon" in centre:
+            keys.append(element["id"] * len(_KINDS) + _KINDS.index(element["type"]))
+            positions.extend((centre["lon"], centre["lat"]))
+    return np.reshape(positions, (-1, 2))[np.unique(keys, return_index=True)[1]]

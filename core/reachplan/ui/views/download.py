@@ -1,5 +1,7 @@
-"""Roads from OpenStreetMap, with progress, and a warning before a very large area."""
+"""Roads from OpenStreetMap: the choice of a place, progress, and a warning before a large area."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import streamlit as st
@@ -8,51 +10,56 @@ from reachplan.build.builder import build
 from reachplan.model.errors import InputError
 from reachplan.read.assemble import make_scenario
 from reachplan.read.download.osm import LargeAreaError
+from reachplan.read.download.places import OsmPlace, likeliest, search_places
 from reachplan.scenario.layers import Bounds, ReadOptions
 from reachplan.scenario.typed import read_degrees
 from reachplan.study.study import Study
+from reachplan.ui import fields
 from reachplan.ui.opening import switch_study
 from reachplan.ui.text import plain
 from reachplan.ui.workspace import Workspace
 
+_BUILDINGS_HELP = (
+    "Buildings are most of a download. Leave them out if you have a population file. "
+    "Until you add it, people are taken from the mapped towns and villages."
+)
+
 
 def show(workspace: Workspace, way: str) -> None:
     where: Any = workspace.choices.get("area")
+    if way == "place" and (where := _find_place(workspace)) is None:
+        return
     with st.form("download", border=False):
-        if way == "place":
-            where = st.text_input("Place", placeholder="Zeeland, Netherlands").strip()
-        elif way == "box":
+        if way == "box":
             where = st.text_input("West, south, east, north", placeholder="3.4, 51.4, 3.7, 51.6")
-        footpaths = st.checkbox("With footpaths, for people who walk")
+        buildings = st.checkbox("With buildings, to estimate people", True, help=_BUILDINGS_HELP)
+        footpaths = st.checkbox("Count footpaths as roads")
         is_asked = st.form_submit_button("Download", disabled=where is None)
     if is_asked and not where:
         raise InputError(f"Say which {way} to download.")
     if is_asked:
         options = {"roads": ReadOptions(footpaths=footpaths)}
-        fetch(workspace, place=_box(where) if way == "box" else where, options=options)
+        place = _box(where) if way == "box" else where
+        fetch(workspace, place=place, options=options, with_buildings=buildings)
     confirm_large_area(workspace)
+
+
+def chosen_place(workspace: Workspace) -> OsmPlace | None:
+    """The match that the planner is looking at, and has not downloaded yet."""
+    matches: list[OsmPlace] = workspace.choices.get("matches", [])
+    return matches[workspace.choices["match"]] if matches else None
 
 
 def fetch(workspace: Workspace, **request: Any) -> None:
     """`request` holds arguments of `make_scenario`."""
     st.session_state.large_area = None
-    box = st.empty()
-    with box.container(horizontal=True, vertical_alignment="center", wrap=False):
-        progress = st.container(width="stretch").empty()
-        st.button("Stop")  # any click ends this run of the script, at its next word of progress
-
-    def tell(step: str) -> None:
-        progress.info(plain(step))
-
-    tell("Getting ready")
     try:
-        with st.spinner("Downloading", show_time=True):
+        with _progress("Downloading") as tell:
             scenario = make_scenario(progress=tell, **request)
             switch_study(workspace, Study(build(scenario)))
+            workspace.choices["matches"] = []
     except LargeAreaError as warning:
         st.session_state.large_area = (request, str(warning))
-    finally:
-        box.empty()
     st.rerun()
 
 
@@ -65,6 +72,43 @@ def confirm_large_area(workspace: Workspace) -> None:
             st.button("Never mind", on_click=st.session_state.pop, args=("large_area",))
         if is_confirmed:
             fetch(workspace, **request, allow_large=True)
+
+
+def _find_place(workspace: Workspace) -> OsmPlace | None:
+    choices = workspace.choices
+    with st.form("find_place", border=False):
+        name = st.text_input("Place", placeholder="Zeeland, Netherlands")
+        is_asked = st.form_submit_button("Find the place")
+    if is_asked:
+        choices["matches"], st.session_state.large_area = [], None
+        with _progress("Searching") as tell:
+            matches = search_places(name, progress=tell)
+        choices.update(matches=matches, match=matches.index(likeliest(matches)))
+        fields.replace_widget("match")
+    if matches := choices.get("matches", []):
+        labels = [plain(str(match)) for match in matches]
+        label = "Which one do you mean?" if len(matches) > 1 else "Is this the place?"
+        options = {"options": range(len(matches)), "format_func": labels.__getitem__}
+        fields.remembered(workspace, st.radio, label, "match", 0, **options)
+    return chosen_place(workspace)
+
+
+@contextmanager
+def _progress(doing: str) -> Iterator[Callable[[str], None]]:
+    box = st.empty()
+    with box.container(horizontal=True, vertical_alignment="center", wrap=False):
+        progress = st.container(width="stretch").empty()
+        st.button("Stop")  # any click ends this run of the script, at its next word of progress
+
+    def tell(step: str) -> None:
+        progress.info(plain(step))
+
+    tell("Getting ready")
+    try:
+        with st.spinner(doing, show_time=True):
+            yield tell
+    finally:
+        box.empty()
 
 
 def _box(text: str) -> Bounds:
