@@ -12,7 +12,7 @@ import threading
 import time
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import psutil
@@ -30,7 +30,7 @@ class Loaded(NamedTuple):
     buildings: int
 
 
-def province():
+def province() -> Any:
     """A lattice of winding roads, with buildings in 300 villages."""
     from tests.osm_region import OsmData
 

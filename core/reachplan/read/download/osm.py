@@ -132,7 +132,7 @@ def _roads_query(tile: str) -> str:
 def _features_query(tile: str) -> str:
     # Level 3 is often a whole country, whose border is a large download.
     districts = {"admin_level": DISTRICT_LEVELS[1:]}
-    wanted = {
+    wanted: dict[str, list[Mapping[str, Iterable[str]]]] = {
         "node": [{"place": PLACES}, *FACILITY_TAGS.values()],
         "way": [{"place": PLACES}, *FACILITY_TAGS.values(), districts, LAKE_TAGS, LINE_TAGS],
         "relation": [{"place": PLACES}, *FACILITY_TAGS.values(), districts, LAKE_TAGS],

@@ -11,10 +11,12 @@ from reachplan.model.errors import InputError
 from reachplan.read.assemble import make_scenario
 from reachplan.read.download.osm import LargeAreaError
 from reachplan.read.download.places import OsmPlace, likeliest, search_places
-from reachplan.scenario.layers import Bounds, ReadOptions
+from reachplan.scenario.layers import Bounds, ReadOptions, bounds_of
 from reachplan.scenario.typed import read_degrees
 from reachplan.study.study import Study
-from reachplan.ui import fields
+from reachplan.ui import fields, theme
+from reachplan.ui.maps.canvas import Card, show_map
+from reachplan.ui.maps.layers import Layer, Style, areas
 from reachplan.ui.opening import switch_study
 from reachplan.ui.text import plain
 from reachplan.ui.workspace import Workspace
@@ -27,7 +29,9 @@ _BUILDINGS_HELP = (
 
 def show(workspace: Workspace, way: str) -> None:
     where: Any = workspace.choices.get("area")
-    if way == "place" and (where := _find_place(workspace)) is None:
+    if way != "place":
+        workspace.choices["matches"] = []
+    elif (where := _find_place(workspace)) is None:
         return
     with st.form("download", border=False):
         if way == "box":
@@ -48,6 +52,13 @@ def chosen_place(workspace: Workspace) -> OsmPlace | None:
     """The match that the planner is looking at, and has not downloaded yet."""
     matches: list[OsmPlace] = workspace.choices.get("matches", [])
     return matches[workspace.choices["match"]] if matches else None
+
+
+def show_outline(place: OsmPlace) -> None:
+    """The map of what a download would cover."""
+    style = Style("To be downloaded", theme.PINK, 2, opacity=0.2)
+    card = Card(place.short_name, [str(place)])
+    show_map(bounds_of([place.area]), [Layer("place", areas([place.area]), [style])], card=card)
 
 
 def fetch(workspace: Workspace, **request: Any) -> None:

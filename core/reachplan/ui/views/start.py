@@ -47,7 +47,10 @@ def show(workspace: Workspace) -> None:
         if notes := workspace.scenario.illustrative:
             st.caption(f"**About this example.** {plain(' '.join(notes))}")
     with map_area:
-        _map(workspace, uses_area=chosen in names[1:3])
+        if chosen == names[2] and (place := download.chosen_place(workspace)):
+            download.show_outline(place)
+        else:
+            _map(workspace, uses_area=chosen in names[1:3])
 
 
 def _region(workspace: Workspace) -> None:
