@@ -8,6 +8,7 @@ from reachplan.model.curve import Curve, FalseBoundError
 from reachplan.model.errors import InputError, ReachplanError
 from reachplan.model.instance import Instance
 from reachplan.model.result import Result, Status, StopReason
+from reachplan.solve.capacity.warmup import compile_capacity_kernels
 from reachplan.solve.context import SolveContext
 from reachplan.solve.deadline import OutOfTimeError, watched
 from reachplan.solve.executors import open_executor
@@ -48,6 +49,7 @@ def solve(
         options = replace(options, only_budget=min(options.only_budget, instance.budget))
     monitor.stage = "Preparing the solver"
     compile_kernels(lambda: monitor.cancelled)
+    compile_capacity_kernels(instance, lambda: monitor.cancelled)
     began = time.monotonic()
     with (
         open_executor(options.workers, options.scheduler) as executor,

@@ -8,6 +8,8 @@ from reachplan.model.errors import InputError
 from reachplan.model.instance import PROJECTS, Instance
 from reachplan.model.techniques import RECURSION
 from reachplan.solve.auto.scheduler import Scheduler
+from reachplan.solve.capacity.method import solve_with_capacity
+from reachplan.solve.capacity.warmup import CAPACITY_FEATURES
 from reachplan.solve.context import SolveContext
 from reachplan.solve.cuts.model import CutFormulation
 from reachplan.solve.dp.program import BlockProgram
@@ -31,6 +33,9 @@ class Method(NamedTuple):
 
 def auto(context: SolveContext) -> None:
     """Reduce, split into components, and solve each by the cheapest technique that settles it."""
+    if context.curve.instance.features & CAPACITY_FEATURES:
+        solve_with_capacity(context, auto)
+        return
     scheduler = Scheduler(context)
     scheduler.work()
     _close(context, scheduler.master.whole)
@@ -84,7 +89,7 @@ def tree_mip(context: SolveContext) -> None:
 
 
 METHODS = {
-    "auto": Method(auto, frozenset({PROJECTS})),
+    "auto": Method(auto, CAPACITY_FEATURES | {PROJECTS}),
     "tree-dp": Method(tree_dp),
     "block-dp": Method(block_dp, frozenset({PROJECTS})),
     "cut-mip": Method(cut_mip, frozenset({PROJECTS})),

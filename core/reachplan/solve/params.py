@@ -98,6 +98,22 @@ class MilpParams(_Params):
 
 
 @dataclass(frozen=True, kw_only=True)
+class CapacityParams(_Params):
+    """`auto` on an instance with capacity."""
+
+    turn_seconds: float = 1.0
+    """How long a worker stays with one technique."""
+    road_seconds: float = 0.4
+    """The time for finding roads to go with one set of sites."""
+    stall_share: float = 0.05
+    """Cutting stops when five rounds close less than this share of the gap."""
+    most_catchment_nodes: int = 40_000_000
+    """Nodes in all catchments together, beyond which sites are sampled and no LP is built."""
+    most_layer_nodes: int = 30_000
+    """Nodes in the catchments that roads can widen, up to which the LP models each of them."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class SolverParams:
     """All tuning. `SolveOptions.params` holds one."""
 
@@ -105,5 +121,6 @@ class SolverParams:
     branching: BranchingParams = field(default_factory=BranchingParams)
     recursion: RecursionParams = field(default_factory=RecursionParams)
     milp: MilpParams = field(default_factory=MilpParams)
+    capacity: CapacityParams = field(default_factory=CapacityParams)
     close_undivided: bool = True
     """Whether `auto` hands what its components leave open to a model of the whole network."""

@@ -1,0 +1,1 @@
+"""Facilities that can fill up: plans by local search, and bounds by Hall's condition."""
