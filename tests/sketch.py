@@ -17,6 +17,7 @@ from reachplan.scenario.scenario import Scenario
 from reachplan.scenario.settings import ScenarioSettings
 
 ORIGIN = (35.0, -45.0)
+NEAREST_ROAD = {"join": "nearest", "weak_means": "closed"}  # the simplest rules to work out
 
 
 def lon_lat(x, y, origin=ORIGIN):
@@ -89,7 +90,7 @@ def sketch(roads, demand=None, *, clinics=(), sites=(), origin=ORIGIN, mapped=No
     for name in ("flood", "districts", "candidates", "area"):
         if name in rest:
             given[name] = rest.pop(name)
-    return Scenario("Sketch", extract, **given, settings=ScenarioSettings(**rest))
+    return Scenario("Sketch", extract, **given, settings=ScenarioSettings(**NEAREST_ROAD | rest))
 
 
 def distances(built, sites=(), roads=()):

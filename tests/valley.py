@@ -19,7 +19,7 @@ from reachplan.model.curve import Curve
 from reachplan.read.assemble import make_scenario
 from reachplan.solve.engine import solve
 from reachplan.solve.options import SolveOptions
-from tests.sketch import lon_lat
+from tests.sketch import NEAREST_ROAD, lon_lat
 
 IMAGE, TEMPLATE, FORMULA = "<img src=x onerror=alert(1)>", "{% x", "=1+1"
 QUICK = SolveOptions(time_limit=20, workers=1)
@@ -30,10 +30,11 @@ SETTINGS = {
     "road_cost_per_km": 50,
     "cost_step": 10,
     "split_m": 100_000,
-}
+} | NEAREST_ROAD
 FLAGS = [
     *("--radius", "2.5km", "--budget", "320", "--site-cost", "100"),
     *("--road-cost-per-km", "50", "--cost-step", "10", "--split", "100km"),
+    *("--join", "nearest", "--weak-means", "closed"),
 ]
 VILLAGES = {
     "Town": (1000, 0, 500),

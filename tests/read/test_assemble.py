@@ -48,7 +48,7 @@ def test_every_file_takes_its_role():
     assert (built.people_loaded, check_data(built).covered_today) == (42, 40)
     assert built.sites.cost.tolist() == [0, 7000]
     assert built.demand.district.tolist() == [0, -1]
-    assert (built.instance.radius, built.to_money(built.instance.budget)) == (5000, 20_000)
+    assert (built.radius, built.to_money(built.instance.budget)) == (5000, 20_000)
 
 
 def test_a_new_file_is_put_to_use_whatever_was_chosen_before():

@@ -24,12 +24,11 @@ def build(scenario: Scenario) -> Built:
     sites = layout.sites
     site_money = np.where(np.isnan(sites.cost), settings.site_cost, sites.cost)
     site_money[sites.status == "existing"] = 0
-    prices = price(layout.roads, layout.condition.cost, site_money, settings)
+    prices = price(layout, site_money, settings)
 
     # What costs nothing is in every plan.
-    roads = layout.roads
-    closed = roads.weak & layout.condition.forbidden[roads.source]
-    required = roads.required | (roads.weak & ~closed & (prices.roads == 0))
+    roads, closed = layout.roads, layout.is_closed
+    required = roads.required | (layout.for_sale & (prices.roads == 0))
     roads = replace(roads, cost=_money(prices.roads, prices.step), required=required)
     site_table = _site_table(layout, prices)
     attached = site_table.node != OFF_NETWORK
@@ -62,7 +61,8 @@ def build(scenario: Scenario) -> Built:
         road_v=roads.v[~closed],
         road_length=layout.road_length[~closed],
         road_cost=np.where(required, 0, prices.roads)[~closed],
-        radius=math.floor(radius + 1e-6),
+        road_project=layout.road_project[~closed],
+        radius=math.floor(radius + 1e-6) + layout.toll,
         budget=budget,
     )
     return Built(
@@ -84,6 +84,7 @@ def build(scenario: Scenario) -> Built:
         assumptions=assumptions_of(scenario, layout, districts, prices.step),
         warnings=warnings_of(scenario, layout, districts),
         credits=credits_of(scenario),
+        toll=layout.toll,
     )
 
 
@@ -112,7 +113,7 @@ def _refuse_required_off_network(unattached: SiteTable, settings: ScenarioSettin
     for site in np.flatnonzero(unattached.status == "required").tolist():
         raise InputError(
             f"The required site {unattached.label(site)} is {unattached.walk_m[site]:,.0f} m from "
-            f"a road, and the longest walk is {settings.max_walk_m:,g} m."
+            f"a road, and the longest walk is {settings.longest_walk_m:,g} m."
         )
 
 

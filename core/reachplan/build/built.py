@@ -1,45 +1,68 @@
 """A scenario as an instance, with the whole way back to the map."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from reachplan.model.instance import Instance
 from reachplan.model.kernel import Flags
 from reachplan.scenario.layers import AreaLayer, Floats, Integers, Shapes, Texts
 from reachplan.scenario.scenario import Scenario
+from reachplan.spatial.measure import in_space
 
 OFF_NETWORK = -1
 NO_DISTRICT = -1
 
+# The kinds of way. A WEAK_ROAD is the free, slow way beside a weak segment.
+ROAD, NEW_ROAD = "road", "new road"
+LAND, PATH, FERRY, WEAK_ROAD = "land", "path", "ferry", "weak road"
+
 
 @dataclass(frozen=True, eq=False)
 class RoadTable:
-    """Segments of road, and the walks that join people and sites to them."""
+    """Segments of road, and the links: walks, footpaths, ferries and weak roads as they are."""
 
     geometry: Shapes  # each line runs from node `u` to node `v`
     u: Integers
     v: Integers
-    source: Integers  # the position of its road in the road layer; -1 for a walk
+    source: Integers  # the position of its road in the road layer; -1 for a link or a new road
     name: Texts
     road_class: Texts
     km: Floats
     why_weak: Texts  # "" for a sound road; else words such as "surface: dirt" or "flooded"
     cost: Floats  # of the upgrade, in money, rounded up to the cost step; 0 for a sound road
     required: Flags  # upgraded in every plan
+    kind: Texts = field(default_factory=lambda: np.zeros(0, object))
+    walked_share: Floats = field(default_factory=lambda: np.zeros(0))  # of its travel time
+    # Weak, but not for sale by the rules: a street, or a road whose paving would help no walker.
+    not_offered: Flags = field(default_factory=lambda: np.zeros(0, bool))
+
+    def __post_init__(self) -> None:
+        if not len(self.not_offered):
+            object.__setattr__(self, "not_offered", np.zeros(len(self.source), bool))
+        if len(self.source) and not len(self.kind):  # as the first release stored it
+            object.__setattr__(self, "kind", np.where(self.source < 0, LAND, ROAD).astype(object))
+            object.__setattr__(self, "walked_share", (self.source < 0).astype(np.float64))
 
     def __len__(self) -> int:
         return len(self.source)
 
     @cached_property
     def is_walk(self) -> Flags:
-        return self.source < 0
+        """Whether each is a link. Links are never drawn, priced or exported as roads."""
+        return np.asarray((self.source < 0) & (self.kind != NEW_ROAD), dtype=bool)
 
     @cached_property
     def weak(self) -> Flags:
         return np.asarray(self.why_weak != "", dtype=bool)
+
+    @cached_property
+    def stays_weak(self) -> Flags:
+        """Not offered, or forbidden. In an instance such a road is free, and as slow as today."""
+        return np.asarray(self.weak & (self.cost == 0) & ~self.required, dtype=bool)
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,8 +112,9 @@ class Built:
     """What `build` makes of a scenario.
 
     The instance's first `road_node_count` nodes and `segment_count` roads are the road network.
-    The others are walks and their far ends. Required sites and upgrades are already built in the
-    instance, and their price, `committed`, comes on top of the cost of each plan.
+    The others are proposed roads, links, and the homes, sites and turning points that they join.
+    Required sites and upgrades are already built in the instance, and their price, `committed`,
+    comes on top of the cost of each plan.
     """
 
     scenario: Scenario
@@ -99,7 +123,7 @@ class Built:
     node_lat: Floats
     road_node_count: int
     roads: RoadTable  # by position in the instance
-    closed_roads: RoadTable  # weak, with the upgrade forbidden, and so not in the instance
+    closed_roads: RoadTable  # of no use today and not for sale, so not in the instance
     sites: SiteTable
     unattached_sites: SiteTable  # further from a road than the longest walk
     demand: DemandTable
@@ -111,10 +135,18 @@ class Built:
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
     credits: tuple[str, ...]
+    # What the instance adds to its radius, and to each way from a facility to a home, so that
+    # nobody passes through a home. A road node's distance holds half of it.
+    toll: int = 0
+
+    @property
+    def radius(self) -> int:
+        """The true radius, in the instance's unit."""
+        return self.instance.radius - self.toll
 
     @property
     def segment_count(self) -> int:
-        return int(np.count_nonzero(~self.roads.is_walk))
+        return int(np.count_nonzero(self.roads.source >= 0))
 
     @property
     def length_unit(self) -> str:
@@ -164,23 +196,21 @@ class Built:
         whole, nodes, roads = self.instance, self.road_node_count, self.segment_count
         people = np.zeros(nodes, np.int64)
         np.add.at(people, self.road_node, self.node_people)
-        return replace(
-            whole,
-            demand=people,
-            site_cost=whole.site_cost[:nodes],
-            road_u=whole.road_u[:roads],
-            road_v=whole.road_v[:roads],
-            road_length=whole.road_length[:roads],
-            road_cost=whole.road_cost[:roads],
-            node_ids=(),
-        )
+        return replace(whole.subset(np.arange(nodes), np.arange(roads)), demand=people)
 
     @cached_property
     def road_node(self) -> Integers:
-        """For each node, the node of the road network that it is, or that it walks to."""
-        joins, walks = np.arange(self.instance.node_count), self.roads.is_walk
-        joins[self.roads.v[walks]] = self.roads.u[walks]
-        return joins[joins]  # a site may hang on another at the same spot
+        """For each node, the node of the road network that it is, or that it is nearest to."""
+        joins, roads, first = np.arange(self.instance.node_count), self.roads, self.road_node_count
+        if self.scenario.settings.join == "nearest":
+            walks = (roads.v >= first) & (roads.kind == LAND)
+            joins[roads.v[walks]] = roads.u[walks]
+            return joins[joins]  # a site may hang on another at the same spot
+        real = roads.source >= 0
+        ends = np.unique([roads.u[real], roads.v[real]]) if real.any() else joins[:first]
+        positions = in_space(self.node_lon, self.node_lat)
+        joins[first:] = ends[KDTree(positions[ends]).query(positions[first:])[1]]
+        return joins
 
     def to_money(self, cost: int) -> float:
         """All that a plan of this cost spends, the committed sum included."""

@@ -113,7 +113,9 @@ def check_data(built: Built) -> DataCheck:
     outside, existing = _outside(built), sites.status == "existing"
     parts = parts_of(built.scenario.roads)
     km, source, weak = (
-        np.concatenate([getattr(t, column)[~t.is_walk] for t in (built.roads, built.closed_roads)])
+        np.concatenate(
+            [getattr(t, column)[t.source >= 0] for t in (built.roads, built.closed_roads)]
+        )
         for column in ("km", "source", "weak")
     )
     untagged = (built.scenario.roads.tags["surface"] == "")[source]
@@ -160,12 +162,13 @@ def _outside(built: Built) -> Flags:
 
 def _findings(built: Built, outside: Flags) -> Iterator[Finding]:
     sites, far, settings = built.sites, built.unattached_sites, built.scenario.settings
-    walk = f"more than {settings.max_walk_m:,g} m from a road"
+    walk = f"more than {settings.longest_walk_m:,g} m from a road"
     if built.people_off_network > NOTABLE_SHARE * built.people_loaded:
         share = built.people_off_network / built.people_loaded
+        where = walk if np.isfinite(settings.longest_walk_m) else "far from any road, or over water"
         yield Finding(
-            f"{share:.0%} of the people live {walk}. No plan can cover them.",
-            remedy="Allow a longer walk, or add the missing roads.",
+            f"{share:.0%} of the people live {where}. No plan can cover them.",
+            remedy="Allow a longer walk, or add the missing roads and crossings.",
             stake=share,
             section="Travel",
         )
@@ -178,6 +181,7 @@ def _findings(built: Built, outside: Flags) -> Iterator[Finding]:
     existing, roads = sites.status == "existing", built.roads
     sound = ~roads.is_walk & ~roads.weak
     on_sound_road = np.isin(built.road_node[sites.node], [roads.u[sound], roads.v[sound]])
+    on_sound_road |= settings.join == "any"  # then people walk on to a sound one
     for table, chosen, finding in (
         (far, far.status == "existing", f"Facilities left out, being {walk}"),
         (far, far.status == "candidate", f"Candidate sites left out, being {walk}"),

@@ -1,10 +1,10 @@
 """A scenario's assumptions, warnings and credits, in words for the screen and the report."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from reachplan.build.districts import SHORE_M
 from reachplan.build.layout import Layout
-from reachplan.build.walks import MOST_EXACT_POINTS, WALK_STEPS_M
+from reachplan.build.rules_in_words import listed, project_rules, travel_rules, weak_meaning
 from reachplan.scenario.assumptions import declared_assumptions
 from reachplan.scenario.layers import AreaLayer, DepthGrid
 from reachplan.scenario.scenario import Scenario
@@ -17,11 +17,13 @@ def assumptions_of(
 ) -> tuple[str, ...]:
     settings = scenario.settings
     sentences = [
-        *_reach(settings, len(layout.people.points)),
+        *travel_rules(scenario, layout),
+        "A facility has no limit of capacity.",
         layout.people.origin,
         *layout.sites.origins,
         *_weak_roads(scenario),
         *declared_assumptions(scenario),
+        *project_rules(settings),
         _prices(settings, cost_step),
     ]
     if districts is not None and districts is not scenario.districts:
@@ -31,7 +33,7 @@ def assumptions_of(
         )
     if weights := {name: w for name, w in settings.priorities.items() if w != 1}:
         sentences.append(
-            f"Priority weights steer the plan: {_listed(weights)}. Reports count real people."
+            f"Priority weights steer the plan: {listed(weights)}. Reports count real people."
         )
     if scenario.edits:
         sentences.append(f"Local knowledge: {'; '.join(map(str, scenario.edits))}.")
@@ -60,30 +62,6 @@ def credits_of(scenario: Scenario) -> tuple[str, ...]:
     )
 
 
-def _reach(settings: ScenarioSettings, points: int) -> Iterator[str]:
-    yield (
-        f"People are covered when a facility is within {settings.radius} over sound or upgraded "
-        "roads. Roads run both ways, and a facility has no limit of capacity."
-    )
-    if settings.in_minutes and settings.travel_mode == "drive":
-        yield f"Speeds in km/h: {_listed(settings.speeds_kmh)}, on foot {settings.walk_kmh:g}."
-    elif settings.in_minutes:
-        yield f"Everyone walks, at {settings.walk_kmh:g} km/h."
-    yield (
-        "The walk between the road and a home or a facility, in a straight line, "
-        f"{'counts' if settings.count_walk else 'does not count'} toward the radius. "
-        f"People more than {settings.max_walk_m:,g} m from a road are off the network."
-    )
-    if points > MOST_EXACT_POINTS:
-        *near, (_, last_step) = WALK_STEPS_M
-        steps = ", ".join(f"{step} m up to {limit:,} m" for limit, step in near)
-        rounding = f" Walks are rounded up, in steps of {steps}, and {last_step} m beyond."
-        yield (
-            f"People join a road at a junction, or at a split made every {settings.split_m:,g} m."
-            + (rounding if settings.count_walk else "")
-        )
-
-
 def _weak_roads(scenario: Scenario) -> Iterator[str]:
     rule = scenario.settings.weak
     named = {"surface": rule.surfaces, "class": rule.classes, "smoothness": rule.smoothness}
@@ -93,7 +71,8 @@ def _weak_roads(scenario: Scenario) -> Iterator[str]:
     reasons = [f"its {tag} is {', '.join(values)}" for tag, values in named.items() if values]
     reasons += ["it has a ford"] * rule.fords + ["it is tagged flood-prone"] * rule.flood_prone
     if reasons:
-        yield f"A road is weak, and of no use until upgraded, if {'; or if '.join(reasons)}."
+        meaning = weak_meaning(scenario.settings)
+        yield f"A road is weak, and {meaning} until upgraded, if {'; or if '.join(reasons)}."
     if (flood := scenario.flood) is not None:
         where = "the flood zones of"
         if isinstance(flood, DepthGrid):
@@ -113,7 +92,3 @@ def _prices(settings: ScenarioSettings, cost_step: float) -> str:
         f"{f' ({classes})' if classes else ''}. "
         f"Each price is rounded up to a multiple of {money(cost_step)}."
     )
-
-
-def _listed(figures: Mapping[str, float]) -> str:
-    return ", ".join(f"{name} {figure:g}" for name, figure in figures.items())

@@ -1,194 +1,245 @@
 """The network with people and sites joined to it: all of a build that money does not change."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
-import shapely
 
-from reachplan.build.built import RoadTable
-from reachplan.build.columns import by_class, stacked
+from reachplan.build.built import OFF_NETWORK, ROAD, WEAK_ROAD, RoadTable
+from reachplan.build.columns import stacked
+from reachplan.build.ground import ground_of
+from reachplan.build.links import Joined, Links
+from reachplan.build.overland import join_over_land, stride_minutes
 from reachplan.build.people import People, people_of
+from reachplan.build.places import access_to, places_of
+from reachplan.build.road_walks import join_by_one_walk
 from reachplan.build.sites import Sites, sites_of
-from reachplan.build.walks import MOST_EXACT_POINTS, Walks, join_on_foot
+from reachplan.build.split_roads import SplitRoads, split_roads, without_idle_splits
+from reachplan.build.walks import join_on_foot, nearest_road_marks, off_driveways
 from reachplan.build.weak import Condition, condition_of
 from reachplan.model.errors import InputError
+from reachplan.model.instance import NO_PROJECT
+from reachplan.model.kernel import Flags
 from reachplan.model.memo import remembered
 from reachplan.scenario.edits import Edit
-from reachplan.scenario.layers import (
-    AreaLayer,
-    DepthGrid,
-    Extract,
-    Floats,
-    Integers,
-    PointLayer,
-    RoadLayer,
-)
+from reachplan.scenario.layers import Extract, Floats, Integers, PointLayer
 from reachplan.scenario.radius import Radius
 from reachplan.scenario.scenario import Scenario
 from reachplan.scenario.settings import ScenarioSettings
 from reachplan.spatial.measure import reference_of
-from reachplan.spatial.segments import SHORTEST_M, Segments, regular_splits, split
-from reachplan.spatial.snap import Attachment, attach
+from reachplan.spatial.snap import attach
 
-DRIVEWAY_M = 100
+FURTHEST_FROM_ROADS_M = 100_000  # if everyone lives further, the files are of different places
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """`roads` holds the segments and then the walks, with no prices yet."""
+    """`roads` holds the segments and then the links, with no prices yet."""
 
     node_lon: Floats
     node_lat: Floats
     road_node_count: int
     roads: RoadTable
     road_length: Integers  # in the instance's unit
+    road_project: Integers
+    for_sale: Flags
+    is_closed: Flags  # today and in every plan
+    toll: int
     condition: Condition
     sites: Sites
     site_node: Integers
     people: People
     people_node: Integers
     people_walk_m: Floats
+    square_m: float  # the side of the squares into which homes are merged, or 0
 
 
 def layout_of(scenario: Scenario) -> Layout:
+    settings = scenario.settings
+    radius = settings.radius
+    if settings.join == "nearest":
+        radius = Radius(0, radius.unit)
+    elif settings.in_minutes:
+        radius = Radius(min(stride_minutes(radius.value), 10_000), "min")
     shaping = replace(
-        scenario.settings,
-        radius=Radius(0, scenario.settings.radius.unit),
+        settings,
+        radius=radius,
         budget=0,
         site_cost=0,
         road_cost_per_km=0,
         road_cost_by_class={},
+        ford_cost=None,
+        bridge_cost=None,
         currency="",
         cost_step=None,
         priorities={},
     )
-    layers = scenario.demand, scenario.facilities, scenario.candidates, scenario.flood
-    return _lay_out(scenario.extract, *layers, shaping, scenario.edits)
+    layers = tuple(each for each in scenario.layers.items() if each[0] != "districts")
+    return _lay_out(scenario.extract, layers, shaping, scenario.edits)
 
 
 @remembered
 def _lay_out(
     extract: Extract,
-    demand: PointLayer | AreaLayer | None,
-    facilities: PointLayer | None,
-    candidates: PointLayer | None,
-    flood: AreaLayer | DepthGrid | None,
+    layers: tuple[tuple[str, Any], ...],
     settings: ScenarioSettings,
     edits: tuple[Edit, ...],
 ) -> Layout:
-    scenario = Scenario(
-        "", extract, demand, facilities, candidates, flood, settings=settings, edits=edits
-    )
-    roads, people = extract.roads, people_of(scenario)
-    attachment = attach(roads, people.points, settings.max_walk_m)
-    _refuse_nobody(people.points, attachment, roads, settings)
+    scenario = Scenario("", extract, **dict(layers), settings=settings, edits=edits)
+    if settings.join == "nearest":
+        return _by_nearest_road(scenario)
+    roads, people, ground = scenario.roads, people_of(scenario), ground_of(scenario)
     sites, condition = sites_of(scenario), condition_of(scenario)
-    attachment = _off_driveways(roads, condition, attachment)
-    sites = replace(sites, attachment=_off_driveways(roads, condition, sites.attachment))
-    segments = split(roads, _splits(roads, attachment, sites, condition, settings.split_m))
-    table = _segment_table(roads, segments, condition)
-
-    # Lengths in the instance's unit for one metre, on foot and along each segment.
-    on_foot = 3.6 / settings.walk_kmh if settings.in_minutes else 1.0
-    pace = np.full(len(table), on_foot)
-    if settings.in_minutes and settings.travel_mode == "drive":
-        pace = 3.6 / by_class(table.road_class, settings.speeds_kmh, settings.speeds_kmh["other"])
-    riding_share = np.where(table.weak, np.nan, pace / on_foot)
-    walks = join_on_foot(segments, riding_share, sites, people.points, attachment, settings)
-
-    # Rounded from the start of the road, so that its segments add up to its whole length.
-    start = reference_of(roads).start[segments.road]
-    length = np.rint((segments.end - start) * pace) - np.rint((segments.begin - start) * pace)
-    node_lon = np.append(segments.node_lon, walks.lon)
-    node_lat = np.append(segments.node_lat, walks.lat)
-    return Layout(
-        node_lon=node_lon,
-        node_lat=node_lat,
-        road_node_count=len(segments.node_lon),
-        roads=stacked(table, _walk_table(walks, node_lon, node_lat)),
-        road_length=np.append(length, np.ceil(walks.metres * on_foot - 1e-9)).astype(np.int64),
-        condition=condition,
-        sites=sites,
-        site_node=walks.site_node,
-        people=people,
-        people_node=walks.people_node,
-        people_walk_m=attachment.metres,
+    places = places_of(roads, ground, people.points, sites, settings)
+    _refuse_nobody(scenario, people.points, places.people_walk_m, places.home != OFF_NETWORK)
+    exact = places.xy[: places.site_count] if places.square_m else places.xy
+    every, sound = np.ones(len(roads), bool), condition.why_weak == ""
+    marks = [access_to(roads, chosen, ground, exact).mark for chosen in (every, sound)]
+    whole = split_roads(roads, condition, settings, np.concatenate(marks), ground)
+    if settings.in_minutes:
+        joined = join_over_land(scenario, whole, ground, places)
+    else:
+        joined = join_by_one_walk(whole, ground, places, settings)
+    never = np.zeros_like(places.attached)
+    attachment = sites.attachment._replace(
+        metres=places.site_walk_m,
+        within_walk=places.attached,
+        on_fragment=never,
+        passed_fragment=never,
+    )
+    sites = replace(sites, attachment=attachment)
+    whole, joined = _without_idle_nodes(whole, joined)
+    return _assembled(
+        whole, joined, condition, sites, people, places.people_walk_m, places.square_m
     )
 
 
-def _refuse_nobody(
-    people: PointLayer, attachment: Attachment, roads: RoadLayer, settings: ScenarioSettings
-) -> None:
+def _by_nearest_road(scenario: Scenario) -> Layout:
+    roads, people, settings = scenario.roads, people_of(scenario), scenario.settings
+    attachment = attach(roads, people.points, settings.longest_walk_m)
+    _refuse_nobody(scenario, people.points, attachment.metres, attachment.within_walk)
+    sites, condition = sites_of(scenario), condition_of(scenario)
+    attachment = off_driveways(roads, condition, attachment)
+    sites = replace(sites, attachment=off_driveways(roads, condition, sites.attachment))
+    marks = nearest_road_marks(roads, attachment, sites, settings.split_m)
+    whole = split_roads(roads, condition, settings, marks)
+    riding_share = np.where(whole.weak, np.nan, whole.pace / whole.walking_pace)
+    joined = join_on_foot(whole.segments, riding_share, sites, people.points, attachment, settings)
+    return _assembled(whole, joined, condition, sites, people, attachment.metres, 0)
+
+
+def _refuse_nobody(scenario: Scenario, people: PointLayer, metres: Floats, on: Flags) -> None:
     if not people.people.any():
         raise InputError(f"{people.report.source} holds no people.")
-    if not attachment.within_walk.any():
+    longest = min(scenario.settings.longest_walk_m, FURTHEST_FROM_ROADS_M)
+    if not on.any() or metres.min() > FURTHEST_FROM_ROADS_M:
         raise InputError(
-            f"Nobody in {people.report.source} lives within the longest walk, "
-            f"{settings.max_walk_m:,g} m, of a road in {roads.report.source}. The nearest point is "
-            f"{attachment.metres.min():,.0f} m away. Check that the two cover the same area."
+            f"Nobody in {people.report.source} lives within the longest walk, {longest:,g} m, "
+            f"of a road in {scenario.roads.report.source}. The nearest point is "
+            f"{metres.min():,.0f} m away. Check that the two cover the same area."
         )
 
 
-def _off_driveways(roads: RoadLayer, condition: Condition, joins: Attachment) -> Attachment:
-    """Who is on a weak road, a few steps from where it leaves a sound one, joins at that end."""
-    reference, weak = reference_of(roads), condition.why_weak != ""
-    on_sound_road = np.zeros(len(roads.node_lon), bool)
-    on_sound_road[roads.u[~weak]] = on_sound_road[roads.v[~weak]] = True
-    road = reference.road_at(joins.mark)
-    at_start = joins.mark - reference.start[road] <= reference.length[road] / 2
-    end = np.where(at_start, reference.start[road], reference.end[road])
-    junction = np.where(at_start, roads.u[road], roads.v[road])
-    moves = weak[road] & on_sound_road[junction] & (np.abs(joins.mark - end) <= DRIVEWAY_M)
-    return joins._replace(mark=np.where(moves, end, joins.mark))
-
-
-def _splits(
-    roads: RoadLayer, people: Attachment, sites: Sites, condition: Condition, spacing_m: float
-) -> Floats:
-    homes = people.mark[people.within_walk]
-    if len(people.mark) > MOST_EXACT_POINTS:
-        homes = regular_splits(reference_of(roads), homes, spacing_m)
-    at_sites = sites.attachment.mark[sites.attachment.within_walk]
-    return np.concatenate([homes, at_sites, *condition.wet])
-
-
-def _segment_table(roads: RoadLayer, segments: Segments, condition: Condition) -> RoadTable:
-    road, wet = segments.road, condition.wet
-    why_weak = condition.why_weak[road]
-    # A split may lie a little off the water's edge, and a whole road may be very short.
-    slack = np.minimum(SHORTEST_M, (wet.end - wet.begin) / 2)
-    first, last = segments.at(wet.begin + slack), segments.at(wet.end - slack)
-    opened = np.bincount(first, minlength=len(road) + 1) - np.bincount(
-        last + 1, minlength=len(road) + 1
+def _without_idle_nodes(whole: SplitRoads, joined: Joined) -> tuple[SplitRoads, Joined]:
+    links, first = joined.links, whole.node_count
+    in_use = np.zeros(first + len(joined.lon) + 1, bool)  # the last stands for OFF_NETWORK
+    in_use[np.concatenate([links.u, links.v, joined.site_node, joined.people_node])] = True
+    whole, in_use[:first] = without_idle_splits(whole, in_use[:first])
+    number = np.append(np.cumsum(in_use[:-1]) - 1, OFF_NETWORK)
+    return whole, replace(
+        joined,
+        links=replace(links, u=number[links.u], v=number[links.v]),
+        lon=joined.lon[in_use[first:-1]],
+        lat=joined.lat[in_use[first:-1]],
+        site_node=number[joined.site_node],
+        people_node=number[joined.people_node],
     )
-    why_weak[np.cumsum(opened)[:-1] > 0] = "flooded"
+
+
+def _assembled(
+    whole: SplitRoads,
+    joined: Joined,
+    condition: Condition,
+    sites: Sites,
+    people: People,
+    people_walk_m: Floats,
+    square_m: float,
+) -> Layout:
+    node_lon = np.append(whole.segments.node_lon, joined.lon)
+    node_lat = np.append(whole.segments.node_lat, joined.lat)
+    table, upgraded = _segment_table(whole, condition), whole.lengths(whole.pace)
+    is_open = np.isfinite(whole.pace_today)
+    today = np.maximum(whole.lengths(np.where(is_open, whole.pace_today, 0)), upgraded)
+    length = np.where(whole.weak & ~whole.for_sale, today, upgraded)
+    beside = _as_they_are(whole, table, today).take(whole.for_sale & is_open)
+    links = Links.together(beside, joined.links)
+    return Layout(
+        node_lon=node_lon,
+        node_lat=node_lat,
+        road_node_count=whole.node_count,
+        roads=stacked(table, _link_table(links, node_lon, node_lat)),
+        road_length=np.append(length, np.rint(links.length)).astype(np.int64),
+        road_project=np.append(whole.project, np.full(len(links), NO_PROJECT)),
+        for_sale=np.append(whole.for_sale, np.zeros(len(links), bool)),
+        is_closed=np.append(~is_open & ~whole.for_sale, np.zeros(len(links), bool)),
+        toll=joined.toll,
+        condition=condition,
+        sites=sites,
+        site_node=joined.site_node,
+        people=people,
+        people_node=joined.people_node,
+        people_walk_m=people_walk_m,
+        square_m=square_m,
+    )
+
+
+def _segment_table(whole: SplitRoads, condition: Condition) -> RoadTable:
+    segments, tags, road = whole.segments, whole.roads.tags, whole.segments.road
+    pace = np.where(whole.for_sale, whole.pace, whole.pace_today)
     return RoadTable(
-        geometry=reference_of(roads).lines(segments.begin, segments.end),
+        geometry=reference_of(whole.roads).lines(segments.begin, segments.end),
         u=segments.u,
         v=segments.v,
         source=road,
-        name=roads.tags["name"][road],
-        road_class=roads.tags["highway"][road],
-        km=np.round(segments.end - segments.begin, 2) / 1000,
-        why_weak=why_weak,
+        name=tags["name"][road],
+        road_class=tags["highway"][road],
+        km=np.round(whole.metres, 2) / 1000,
+        why_weak=whole.why_weak,
         cost=np.zeros(len(road)),
-        required=condition.required[road] & (why_weak != ""),
+        required=condition.required[road] & whole.weak,
+        kind=np.full(len(road), ROAD, object),
+        walked_share=(pace >= whole.walking_pace).astype(np.float64),
+        not_offered=whole.weak & ~whole.for_sale & ~condition.forbidden[road],
     )
 
 
-def _walk_table(walks: Walks, node_lon: Floats, node_lat: Floats) -> RoadTable:
-    count = len(walks.start)
-    far_end = len(node_lon) - count + np.arange(count)
-    ends, blank = np.column_stack([walks.start, far_end]), np.full(count, "", object)
+def _as_they_are(whole: SplitRoads, table: RoadTable, length: Integers) -> Links:
+    """A free, slow way beside each segment."""
+    return Links.of(
+        WEAK_ROAD,
+        table.u,
+        table.v,
+        length.astype(np.float64),
+        whole.metres,
+        walked_share=(whole.pace_today >= whole.walking_pace).astype(np.float64),
+        geometry=table.geometry,
+    )
+
+
+def _link_table(links: Links, node_lon: Floats, node_lat: Floats) -> RoadTable:
+    count = len(links)
+    blank = np.full(count, "", object)
     return RoadTable(
-        geometry=shapely.linestrings(np.stack([node_lon[ends], node_lat[ends]], axis=-1)),
-        u=walks.start,
-        v=far_end,
+        geometry=links.lines(node_lon, node_lat),
+        u=links.u,
+        v=links.v,
         source=np.full(count, -1),
         name=blank,
         road_class=blank,
-        km=walks.metres / 1000,
+        km=links.metres / 1000,
         why_weak=blank,
         cost=np.zeros(count),
         required=np.zeros(count, bool),
+        kind=links.kind,
+        walked_share=links.walked_share,
     )

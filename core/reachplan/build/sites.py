@@ -51,7 +51,7 @@ def sites_of(scenario: Scenario) -> Sites:
     editor = _Editor(in_space(lon, lat), name, status, cost)
     first_spare = len(lon) - len(edits)
     idle = [edit for at, edit in enumerate(edits, first_spare) if not editor.apply(edit, at)]
-    joined = [attach(scenario.roads, layer, scenario.settings.max_walk_m) for layer in layers]
+    joined = [attach(scenario.roads, layer, scenario.settings.longest_walk_m) for layer in layers]
     used = status != ""
     return Sites(
         lon[used],

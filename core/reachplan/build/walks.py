@@ -1,32 +1,44 @@
-"""Joining sites and people to the road network, each by a dead end as long as the walk."""
-
-from dataclasses import dataclass
+"""Joining sites and people to their nearest road alone, each by a dead end as long as the walk."""
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from reachplan.build.built import OFF_NETWORK
+from reachplan.build.built import LAND, OFF_NETWORK
+from reachplan.build.links import Joined, Links
 from reachplan.build.sites import SAME_SPOT_M, Sites
-from reachplan.scenario.layers import Floats, Integers, PointLayer
+from reachplan.build.weak import Condition
+from reachplan.scenario.layers import Floats, Integers, PointLayer, RoadLayer
 from reachplan.scenario.settings import ScenarioSettings
-from reachplan.spatial.measure import in_space, metres_between
-from reachplan.spatial.segments import Segments
+from reachplan.spatial.measure import in_space, metres_between, reference_of
+from reachplan.spatial.segments import Segments, regular_splits
 from reachplan.spatial.snap import Attachment
 
+DRIVEWAY_M = 100
 MOST_EXACT_POINTS = 3000  # more demand points than this share their splits and their walks
 WALK_STEPS_M = ((100, 100), (1000, 200), (np.inf, 500))  # up to so many metres, in steps of
 
 
-@dataclass(frozen=True, eq=False)
-class Walks:
-    """Walk `i` leads from the node `start[i]` to the `i`th node after those of the roads."""
+def off_driveways(roads: RoadLayer, condition: Condition, joins: Attachment) -> Attachment:
+    """Who is on a weak road, a few steps from where it leaves a sound one, joins at that end."""
+    reference, weak = reference_of(roads), condition.why_weak != ""
+    on_sound_road = np.zeros(len(roads.node_lon), bool)
+    on_sound_road[roads.u[~weak]] = on_sound_road[roads.v[~weak]] = True
+    road = reference.road_at(joins.mark)
+    at_start = joins.mark - reference.start[road] <= reference.length[road] / 2
+    end = np.where(at_start, reference.start[road], reference.end[road])
+    junction = np.where(at_start, roads.u[road], roads.v[road])
+    moves = weak[road] & on_sound_road[junction] & (np.abs(joins.mark - end) <= DRIVEWAY_M)
+    return joins._replace(mark=np.where(moves, end, joins.mark))
 
-    start: Integers
-    metres: Floats  # as counted, and 0 if walks are not
-    lon: Floats
-    lat: Floats
-    site_node: Integers
-    people_node: Integers
+
+def nearest_road_marks(
+    roads: RoadLayer, people: Attachment, sites: Sites, spacing_m: float
+) -> Floats:
+    """Where to split the roads, so that people and sites can join them."""
+    homes = people.mark[people.within_walk]
+    if len(people.mark) > MOST_EXACT_POINTS:
+        homes = regular_splits(reference_of(roads), homes, spacing_m)
+    return np.append(homes, sites.attachment.mark[sites.attachment.within_walk])
 
 
 def join_on_foot(
@@ -36,7 +48,7 @@ def join_on_foot(
     people: PointLayer,
     attachment: Attachment,
     settings: ScenarioSettings,
-) -> Walks:
+) -> Joined:
     """`riding_share` is the time to travel along each segment, over the time to walk it."""
     first_free = len(segments.node_lon)
 
@@ -80,9 +92,10 @@ def join_on_foot(
     node[walking] = first_free + len(spot) + group
     people_node = np.full(len(people), OFF_NETWORK)
     people_node[on] = node
-    return Walks(
-        start=np.append(site_start, people_start),
-        metres=np.append(site_metres, metres[walker]),
+    start, metres = np.append(site_start, people_start), np.append(site_metres, metres[walker])
+    length = np.ceil(metres * (3.6 / settings.walk_kmh if settings.in_minutes else 1.0) - 1e-9)
+    return Joined(
+        links=Links.of(LAND, start, first_free + np.arange(len(start)), length, metres),
         lon=np.append(site_lon, lon[walker]),
         lat=np.append(site_lat, lat[walker]),
         site_node=site_node,

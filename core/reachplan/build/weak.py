@@ -1,6 +1,6 @@
 """Which roads are weak and why: by the rule, by water, and by the planner's edits."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,6 +20,12 @@ class Condition:
 
     why_weak: Texts  # from end to end; "" if it is not
     wet: Stretches  # on the other roads
+    flooded: Stretches  # on any road
+    washed_out: Flags  # by a ford, or being prone to flooding
+    has_ford: Flags
+    is_one_crossing: Flags  # all that it lacks is a way over the water
+    unbuilt: Flags
+    singled_out: Flags  # by an edit, a column or its class, and so for sale even as a street
     required: Flags
     forbidden: Flags
     cost: Floats  # set by an edit, else NaN
@@ -29,6 +35,11 @@ class Condition:
 def condition_of(scenario: Scenario) -> Condition:
     roads, rule, reference = scenario.roads, scenario.settings.weak, reference_of(scenario.roads)
     why = weak_reasons(roads, rule).copy()
+    has_ford = (roads.tags["ford"] != "") & rule.fords
+    washed_out = has_ford | ((roads.tags["flood_prone"] != "") & rule.flood_prone)
+    is_one_crossing = has_ford & (weak_reasons(roads, replace(rule, fords=False)) == "")
+    named = replace(rule, surfaces=(), smoothness=(), untagged="sound")
+    singled_out = weak_reasons(roads, named) != ""
     floodable = (roads.tags["bridge"] == "") | rule.bridges_flood
     wet = np.zeros((2, 0))
     if scenario.flood is not None:
@@ -46,13 +57,15 @@ def condition_of(scenario: Scenario) -> Condition:
         elif not isinstance(edit, RoadEdit) or (road := target[edit]) < 0:
             continue
         elif edit.action == "weak":
-            why[road] = "marked weak"
+            why[road], is_one_crossing[road] = "marked weak", False
         elif edit.action == "sound":
             why[road], wet = "", wet[:, reference.road_at(wet[0]) != road]
         elif edit.action == "cost":
             cost[road] = edit.cost
         else:
             choice[road] = edit.action
+    edited = np.isin(np.arange(len(roads)), list(target.values()))
+    flooded = joined(reference, Stretches(*wet[:, floodable[reference.road_at(wet[0])]]))
     wet = wet[:, (floodable & (why == ""))[reference.road_at(wet[0])]]
     weak = why != ""
     weak[reference.road_at(wet[0])] = True
@@ -61,8 +74,20 @@ def condition_of(scenario: Scenario) -> Condition:
         for edit, road in target.items()
         if road < 0 or (edit.action in ("require", "forbid", "cost") and not weak[road])
     ]
-    stretches = joined(reference, Stretches(*wet))
-    return Condition(why, stretches, choice == "require", choice == "forbid", cost, tuple(idle))
+    return Condition(
+        why_weak=why,
+        wet=joined(reference, Stretches(*wet)),
+        flooded=flooded,
+        washed_out=washed_out & (why != ""),
+        has_ford=has_ford & (why != ""),
+        is_one_crossing=is_one_crossing & (why != ""),
+        unbuilt=np.zeros(len(roads), bool),
+        singled_out=singled_out | edited,
+        required=choice == "require",
+        forbidden=choice == "forbid",
+        cost=cost,
+        idle_edits=tuple(idle),
+    )
 
 
 def _edited_roads(roads: RoadLayer, edits: tuple[RoadEdit, ...]) -> Integers:

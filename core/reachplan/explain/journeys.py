@@ -8,11 +8,12 @@ import shapely
 from scipy.spatial import KDTree
 
 from reachplan.build.built import Built
+from reachplan.explain.legs import Leg, by_means, legs_of
 from reachplan.explain.names import near_places, on_globe, site_labels
 from reachplan.explain.outcome import Outcome, site_at_node, total_money
 from reachplan.explain.words import counted, distance, travel
 from reachplan.model.evaluate import Routes, shortest_routes
-from reachplan.model.kernel import FAR, Ints
+from reachplan.model.kernel import FAR, Flags, Ints
 from reachplan.model.memo import remembered
 
 Reason = Literal["covered", "off_network", "weak_roads", "too_far", "no_connection"]
@@ -23,7 +24,7 @@ class Journey:
     """For a point that is not covered, `route` is the one that is too long or too weak.
 
     `distance` is in metres or minutes, `facility` is a site's position, and `weak_roads` are the
-    roads of the route that the plan does not upgrade.
+    roads of the route that the plan does not upgrade. `legs` is the same route by means of travel.
     """
 
     reason: Reason
@@ -32,6 +33,7 @@ class Journey:
     facility: int | None = None
     route: shapely.Geometry | None = None
     weak_roads: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    legs: tuple[Leg, ...] = ()
 
     @property
     def covered(self) -> bool:
@@ -50,8 +52,10 @@ def journey(outcome: Outcome, point: int) -> Journey:
     (near,) = near_places(built, demand.lon[[point]], demand.lat[[point]])
     who = f"{demand.name[point] or f'This place{near}'} ({counted(int(demand.people[point]))})"
     if not demand.on_network[point]:
-        longest = distance(settings.max_walk_m)
-        text = f"{who} is off the network: no road lies within the longest walk, {longest}."
+        text = f"{who} is off the network: no walk over dry land leads to a road or a site."
+        if demand.walk_m[point] > settings.longest_walk_m:
+            longest = distance(settings.longest_walk_m)
+            text = f"{who} is off the network: no road lies within the longest walk, {longest}."
         return Journey("off_network", text)
 
     node, facilities = int(demand.node[point]), built.sites.node[outcome.open_sites]
@@ -59,11 +63,13 @@ def journey(outcome: Outcome, point: int) -> Journey:
     if outcome.covered[point]:
         reason, routes = "covered", outcome.routes
     else:
-        every_road = np.ones_like(outcome.usable)
+        every_road = _past_no_other_home(built, node, facilities)
         reason, routes = "weak_roads", shortest_routes(built.today, facilities, every_road, FAR - 1)
         if routes.distance[node] > built.instance.radius:
             reason = "too_far"
-            as_planned = shortest_routes(built.today, facilities, outcome.usable, FAR - 1)
+            as_planned = shortest_routes(
+                built.today, facilities, outcome.usable & every_road, FAR - 1
+            )
             routes = as_planned if as_planned.facility[node] >= 0 else routes
     if routes.facility[node] < 0:
         text = f"{who} is not covered: no road leads to an open facility. {_remedy(outcome, node)}"
@@ -72,12 +78,14 @@ def journey(outcome: Outcome, point: int) -> Journey:
     site, length = int(site_at_node(built)[routes.facility[node]]), int(routes.distance[node])
     path = _path(built, routes, node)
     weak = path[~outcome.usable[path]]
-    away = f"{site_labels(built)[site]} is {travel(built, length)} away"
+    legs = legs_of(built, point, path, site)
+    away = f"{site_labels(built)[site]} is {travel(built, length)} away{by_means(built, legs)}"
     if reason == "covered":
         upgraded = built.roads.km[np.intersect1d(path, outcome.upgraded)].sum()
         text = f"{who} is covered{' today as well' * bool(outcome.covered_today[point])}: {away}"
         text += f", over {distance(1000 * upgraded)} of upgraded road." if upgraded else "."
     elif reason == "weak_roads":
+        away += " once upgraded" * (settings.in_minutes and settings.weak_means != "closed")
         text = (
             f"{who} is not covered: {away}, but {distance(1000 * built.roads.km[weak].sum())} of "
             "that route is weak road that this plan leaves as it is. Upgrading it would cost "
@@ -89,8 +97,17 @@ def journey(outcome: Outcome, point: int) -> Journey:
             f"{' over weak roads' * bool(len(weak))}, and the radius is {settings.radius}. "
             f"{_remedy(outcome, node)}"
         )
-    shown = length if built.length_unit == "m" else round(length / 60, 2)
-    return Journey(reason, text, shown, site, _line(built, point, path, site), weak)
+    shown = length - built.toll if built.length_unit == "m" else round(length / 60, 2)
+    corners = np.concatenate([shapely.get_coordinates(leg.line) for leg in legs])
+    return Journey(reason, text, shown, site, shapely.LineString(corners), weak, legs)
+
+
+def _past_no_other_home(built: Built, home: int, facilities: Ints) -> Flags:
+    """The roads and walks to search beyond the radius, where tolls no longer keep people out."""
+    may_visit = np.arange(built.instance.node_count) < built.road_node_count
+    may_visit[np.append(facilities, home)] = True
+    roads = built.roads
+    return np.asarray((may_visit[roads.u] & may_visit[roads.v]) | (built.toll == 0))
 
 
 def _remedy(outcome: Outcome, node: int) -> str:
@@ -118,22 +135,6 @@ def _path(built: Built, routes: Routes, node: int) -> Ints:
         path.append(road)
         node = built.roads.u[road] + built.roads.v[road] - node
     return np.array(path, np.int64)
-
-
-def _line(built: Built, point: int, path: Ints, site: int) -> shapely.Geometry:
-    """From the point itself, since the far end of its walk is shared with its neighbours."""
-    roads, node = built.roads, built.demand.node[point]
-    parts = [[(built.demand.lon[point], built.demand.lat[point])]]
-    for road in path:
-        if roads.is_walk[road]:
-            joins = built.road_node[node]
-            parts.append([(built.node_lon[joins], built.node_lat[joins])])
-        else:
-            corners = shapely.get_coordinates(roads.geometry[road]).tolist()
-            parts.append(corners if roads.u[road] == node else corners[::-1])
-        node = roads.u[road] + roads.v[road] - node
-    parts.append([(built.sites.lon[site], built.sites.lat[site])])
-    return shapely.LineString(np.concatenate(parts))
 
 
 @remembered

@@ -89,6 +89,7 @@ class Outcome:
     def distance(self) -> Floats:
         """To that facility, in the radius's unit (metres or minutes). NaN if not covered."""
         length = np.where(self.covered, self.routes.distance[self.built.demand.node], np.nan)
+        length -= self.built.toll
         return length if self.built.length_unit == "m" else np.round(length / 60, 2)
 
     @cached_property

@@ -21,11 +21,12 @@ def percent_at_most(part: int, whole: int) -> str:
 
 
 def travel(built: Built, length: int) -> str:
-    """A length of the instance, in metres or seconds, as a distance or a time."""
+    """The instance's length of a way from a facility to a home, as a distance or a time."""
+    length -= built.toll
     if built.length_unit == "m":
-        return distance(length, built.instance.radius)
+        return distance(length, built.radius)
     minutes, seconds = divmod(length, 60)
-    if abs(length - built.instance.radius) < 60 and seconds:
+    if abs(length - built.radius) < 60 and seconds:
         return f"{minutes:,} min {seconds} s"
     return f"{math.ceil(length / 60):,} min"
 

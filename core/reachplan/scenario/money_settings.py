@@ -4,10 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from reachplan.scenario.declaration import setting
-from reachplan.scenario.kinds import Lookup, Text, money
+from reachplan.scenario.kinds import Lookup, Switch, Text, metres, money
 
 _BUDGET = {"section": "Budget", "assumption": ""}
 _DETAIL = _BUDGET | {"fold": "Prices by road class, and rounding"}
+_PROJECTS = _BUDGET | {
+    "fold": "Road projects",
+    "applies": lambda scenario: not scenario.settings.has_released_rules,
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,11 +40,38 @@ class MoneySettings:
         "Cost of 1 km", flag="--class-cost",
         help="By road class. A class with no price takes the general cost of 1 km.", **_DETAIL,
     )  # fmt: skip
+    ford_cost: float | None = setting(
+        None, money(), "Cost of bridging a ford", noun="cost of bridging a ford",
+        blank="As 1 km of road", flag="--ford-cost", help="On top of any paving.", **_PROJECTS,
+    )  # fmt: skip
+    bridge_cost: float | None = setting(
+        None, money(), "Cost of a new footbridge", noun="cost of a footbridge",
+        blank="As 2 km of road", flag="--bridge-cost",
+        help="Unless a proposal has a price of its own.", **_PROJECTS,
+    )  # fmt: skip
+    project_m: float = setting(
+        1000, metres(250, 1_000_000), "Cut road projects at about",
+        noun="length of a road project in metres", flag="--project-length",
+        help="A project runs between junctions, and is bought whole.", **_PROJECTS,
+    )  # fmt: skip
+    streets_for_sale: bool = setting(
+        False, Switch(), "Residential and service streets can be upgraded",
+        flag="--streets-for-sale", help="Otherwise only where they are flooded or marked.",
+        **_PROJECTS,
+    )  # fmt: skip
     cost_step: float | None = setting(
         None, money(1e-6), "Round prices up to steps of", noun="cost step", blank="Automatic",
         flag="--cost-step", help="Automatic is a round number near a 5,000th of the budget.",
         **_DETAIL,
     )  # fmt: skip
+
+    @property
+    def price_of_ford(self) -> float:
+        return self.road_cost_per_km if self.ford_cost is None else self.ford_cost
+
+    @property
+    def price_of_bridge(self) -> float:
+        return 2 * self.road_cost_per_km if self.bridge_cost is None else self.bridge_cost
 
     def money(self, amount: float) -> str:
         """An amount as text, such as "1,250,000 KMF"."""

@@ -1,8 +1,9 @@
 """The settings that say how people travel."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from reachplan.scenario.declaration import setting
 from reachplan.scenario.kinds import Choice, Lookup, Number, Switch, metres
@@ -21,6 +22,7 @@ SPEEDS = {
 }  # fmt: skip
 SLOWEST_KMH, FASTEST_KMH, FASTEST_WALK_KMH = 1, 130, 10
 LONGEST_WALK_M = 100_000
+USUAL_WALK_M = 2000  # where people walk only to a road
 
 _TRAVEL = {"section": "Travel", "assumption": ""}
 _DETAIL = _TRAVEL | {"fold": "Walking, ferries and joining the roads"}
@@ -32,6 +34,10 @@ _MANNERS = {
     ("walk", "slow"): "on foot in the dry season",
     ("walk", "closed"): "on foot with weak roads closed",
 }
+
+
+def _has_ferries(scenario: Any) -> bool:
+    return bool(scenario.settings.walks_over_land and len(scenario.extract.ferries))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,17 +87,41 @@ class TravelSettings:
         noun="walking speed in km/h", flag="--walk-speed", help="On a road.",
         applies=lambda scenario: scenario.settings.in_minutes, **_TRAVEL,
     )  # fmt: skip
-    max_walk_m: float = setting(
-        2000, metres(0, LONGEST_WALK_M), "Longest walk", noun="longest walk in metres",
-        flag="--max-walk", help="People further from a road are off the network.", **_TRAVEL,
+    max_walk_m: float | None = setting(
+        None, metres(0, LONGEST_WALK_M), "Longest walk", noun="longest walk in metres",
+        flag="--max-walk", blank="Automatic",
+        help="People further from a road are off the network. Automatic is no limit for a radius "
+        "in minutes, and 2,000 m for a distance.",
+        **_DETAIL,
+    )  # fmt: skip
+    water_from: str = setting(
+        "auto", Choice({"auto": "The file, else OpenStreetMap", "none": "Water stops nobody"}),
+        "Sea, lakes and rivers", noun="source of water", flag="--water-from",
+        help="Water is crossed only by a road, a path or a ferry.",
+        applies=lambda scenario: scenario.settings.join == "any", **_DETAIL,
+    )  # fmt: skip
+    ferry_kmh: float = setting(
+        5, Number(SLOWEST_KMH, FASTEST_KMH, "km/h"), "Speed of a ferry",
+        noun="speed of a ferry in km/h", flag="--ferry-speed", help="For every ferry.",
+        applies=_has_ferries, **_DETAIL,
+    )  # fmt: skip
+    ferry_wait_min: float = setting(
+        15, Number(0, 10_000, "min"), "Wait for a ferry", noun="wait for a ferry in minutes",
+        flag="--ferry-wait", help="Once for each crossing.", applies=_has_ferries, **_DETAIL,
     )  # fmt: skip
     split_m: float = setting(
         250, metres(50, 100_000), "Split long roads every", noun="spacing of road splits in metres",
-        flag="--split", help="So that people join a road near where they live.", **_TRAVEL,
+        flag="--split", help="So that people join a road near where they live.", **_DETAIL,
+    )  # fmt: skip
+    home_square_m: float = setting(
+        280, metres(50, 10_000), "Merge homes into squares of up to",
+        noun="side of a square of homes in metres", flag="--home-square",
+        help="With over 3,000 demand points. Larger squares are quicker, and less exact.",
+        applies=lambda scenario: scenario.settings.join == "any", **_DETAIL,
     )  # fmt: skip
     count_walk: bool = setting(
         True, Switch(), "The walk to the road counts toward the radius",
-        flag="--count-walk", help="Whether the walk to the road counts.", **_TRAVEL,
+        flag="--count-walk", help="Whether the walk to the road counts.", **_DETAIL,
     )  # fmt: skip
     speeds_kmh: Mapping[str, float] = setting(
         SPEEDS,
@@ -122,6 +152,18 @@ class TravelSettings:
     def walks_over_land(self) -> bool:
         """Whether people may walk anywhere, and not only from home to a road."""
         return self.in_minutes and self.join == "any"
+
+    @property
+    def has_released_rules(self) -> bool:
+        """Whether travel and upgrades are counted as in the first release."""
+        return self.join == "nearest" and self.weak_means == "closed"
+
+    @property
+    def longest_walk_m(self) -> float:
+        """Infinite if there is no limit."""
+        if self.max_walk_m is not None:
+            return self.max_walk_m
+        return math.inf if self.walks_over_land else USUAL_WALK_M
 
     @property
     def manner(self) -> str:

@@ -121,6 +121,12 @@ def nearest_road(roads: RoadLayer, lon: Floats, lat: Floats) -> Snaps:
     return Snaps(*np.where(stray.metres < real.metres, stray, real))
 
 
+def nearest_to(roads: RoadLayer, points: PointLayer) -> Snaps:
+    """As `nearest_road`, for a whole layer."""
+    real, stray = _snap_layer(roads, points)
+    return Snaps(*np.where(stray.metres < real.metres, stray, real))
+
+
 def attach(roads: RoadLayer, points: PointLayer, max_walk_m: float) -> Attachment:
     """Join each point to its nearest road, or past a stray fragment to the real network."""
     real, stray = _snap_layer(roads, points)

@@ -6,6 +6,7 @@ import shapely
 
 from reachplan.explain.facilities import catchment
 from reachplan.explain.journeys import journey
+from reachplan.explain.legs import BY_FERRY, BY_ROAD, BY_VEHICLE, ON_FOOT, Leg
 from reachplan.explain.outcome import Outcome
 from reachplan.explain.projects import project_of
 from reachplan.model.kernel import Ints
@@ -71,11 +72,23 @@ def _journey(outcome: Outcome, point: int) -> tuple[Card, list[Layer]]:
     built, trip = outcome.built, journey(outcome, point)
     weak = built.roads.geometry[trip.weak_roads]
     marks = [
-        _route("route", [trip.route] if trip.route else [], "Route", theme.INK, 3),
+        _way(trip.legs),
         _route("weak_part", weak, "Weak part of the route", standard.WEAK, 4.5),
         ring(built.demand.lon[point], built.demand.lat[point]),
     ]
     return Card("Route to a facility" if trip.covered else "Why not covered", [trip.text]), marks
+
+
+def _way(legs: tuple[Leg, ...]) -> Layer:
+    styles = {
+        ON_FOOT: Style("On foot", theme.INK, 2.5, dashed=True),
+        BY_VEHICLE: Style("By vehicle", theme.INK, 3.5),
+        BY_ROAD: Style("Route", theme.INK, 3),
+        BY_FERRY: Style("By ferry", theme.SKY, 3.5, dashed=True),
+    }
+    seen = [leg for leg in legs if leg.line.length]
+    classes = [list(styles).index(leg.means) for leg in seen]
+    return Layer("route", layers.lines(leg.line for leg in seen), list(styles.values()), classes)
 
 
 def _route(name: str, geometries: Any, label: str, colour: str, width: float) -> Layer:

@@ -201,7 +201,8 @@ def _weak(built: Built) -> tuple[Shapes, Ints]:
     tips = _road_tips(table, np.flatnonzero(table.weak)) + _road_tips(
         closed, np.arange(len(closed))
     )
-    return layers.lines(geometry, tips), np.append(table.required[table.weak], [2] * len(closed))
+    classes = np.where(table.stays_weak & ~table.not_offered, 2, table.required)[table.weak]
+    return layers.lines(geometry, tips), np.append(classes, np.where(closed.not_offered, 0, 2))
 
 
 def _road_tips(table: RoadTable, at: Ints) -> list[str]:

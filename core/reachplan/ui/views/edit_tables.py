@@ -22,6 +22,7 @@ SITE_STATES = {
     "required": "Required",
     "forbidden": "Forbidden",
 }
+NOT_OFFERED, FORBIDDEN = "Weak, not for sale", "Upgrade forbidden"
 _SITE_ACTIONS = {"Candidate": "allow", "Required": "require", "Forbidden": "forbid"}
 _ROAD_CHOICES = {"Weak": "allow", "Upgrade required": "require", "Upgrade forbidden": "forbid"}
 _MOST_ROWS = 2000
@@ -65,6 +66,8 @@ def roads(workspace: Workspace) -> None:
 
     def edits(road: int, column: str, value: Any) -> list[Edit]:
         actions: list[Any] = ["cost"]
+        if value == NOT_OFFERED:
+            raise InputError("To keep a road out of every plan, forbid its upgrade.")
         if column == "State":
             was_sound = states.at[road, "State"] == "Sound"
             actions = ["sound"] if value == "Sound" else ["weak"] * was_sound
@@ -74,7 +77,7 @@ def roads(workspace: Workspace) -> None:
         cost = value if column == "Cost" else None
         return [RoadEdit(action, lon, lat, cost, states.at[road, "Road"]) for action in actions]
 
-    _editor(workspace, "roads_table", table, ["Sound", *_ROAD_CHOICES], edits)
+    _editor(workspace, "roads_table", table, ["Sound", *_ROAD_CHOICES, NOT_OFFERED], edits)
 
 
 def site_edit(built: Built, site: int, action: Any, cost: float | None = None) -> SiteEdit:
@@ -88,13 +91,16 @@ def road_states(built: Built) -> pd.DataFrame:
     tags, count = built.scenario.roads.tags, len(built.scenario.roads)
     km, cost = np.zeros(count), np.zeros(count)
     state, why = np.full(count, "Sound", object), np.full(count, "", object)
-    for table, weak_state in ((built.roads, "Weak"), (built.closed_roads, "Upgrade forbidden")):
-        real = ~table.is_walk
-        np.add.at(km, table.source[real], table.km[real])
-        np.add.at(cost, table.source[real], table.cost[real])
-        state[table.source[table.weak]] = weak_state
-        why[table.source[table.weak]] = table.why_weak[table.weak]
-    state[built.roads.source[built.roads.required]] = "Upgrade required"
+    for table in (built.closed_roads, built.roads):
+        real = table.source >= 0
+        weak, source = table.weak & real, table.source
+        unsold = weak & (table.stays_weak | (table is built.closed_roads))
+        np.add.at(km, source[real], table.km[real])
+        np.add.at(cost, source[real], table.cost[real])
+        state[source[unsold]] = np.where(table.not_offered[unsold], NOT_OFFERED, FORBIDDEN)
+        state[source[weak & ~unsold]] = "Weak"
+        why[source[weak]] = table.why_weak[weak]
+    state[built.roads.source[built.roads.required & (built.roads.source >= 0)]] = "Upgrade required"
     columns = {"Road": tags["name"], "Class": tags["highway"], "km": km.round(3), "State": state}
     return pd.DataFrame(
         columns | {"Why weak": why, "Cost": np.where(state == "Sound", np.nan, cost.round(6))}

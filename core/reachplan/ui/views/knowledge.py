@@ -137,6 +137,11 @@ def _road(workspace: Workspace, road: int) -> None:
     actions = {
         "Sound": {"Mark weak": "weak"},
         "Weak": {"Mark sound": "sound", "Require upgrade": "require", "Forbid upgrade": "forbid"},
+        edit_tables.NOT_OFFERED: {
+            "Mark sound": "sound",
+            "Offer its upgrade": "allow",
+            "Require upgrade": "require",
+        },
         "Upgrade required": {"Mark sound": "sound", "Leave it to the search": "allow"},
         "Upgrade forbidden": {"Mark sound": "sound", "Allow upgrade": "allow"},
     }[state["State"]]
