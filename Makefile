@@ -11,7 +11,7 @@ run: $(APP)
 # Compiling first, to kernels and to bytecode, keeps each test process from doing it for itself.
 # Three processes keep two cores busy while one of them waits for a page or a child.
 test: $(TOOLS)
-	$(BIN)/python -c "from reachplan.solve.warmup import compile_kernels; compile_kernels()"
+	$(BIN)/python -c "from reachplan.solve.warmup import compile_all_kernels; compile_all_kernels()"
 	$(BIN)/python -m compileall -q core
 	$(BIN)/python -m pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
 

@@ -17,7 +17,7 @@ from reachplan.model.instance import Instance
 from reachplan.solve.engine import solve
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
-from reachplan.solve.warmup import compile_kernels
+from reachplan.solve.warmup import compile_all_kernels
 
 _WATCH_SECONDS = 0.05
 _FIRST_CURVE_PLANS = 10
@@ -64,7 +64,7 @@ def measure(
     enough: float | None = None,
 ) -> Measured:
     """The run is cancelled once its gap is down to `enough`."""
-    compile_kernels()
+    compile_all_kernels()
     began, process = time.perf_counter(), psutil.Process()
     curve, monitor, finished = Curve(instance), Monitor(), threading.Event()
     history: list[tuple[float, float, int]] = []

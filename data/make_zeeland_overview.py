@@ -75,7 +75,10 @@ ABOUT = {
         "site_cost": 2_000_000,
         "road_cost_per_km": 100_000,
         "currency": "EUR",
+        "max_walk_m": 500,
+        "project_m": 20_000,  # from town to town
     },
+    "method": "block-dp",
     "weak": {"classes": ["tertiary"]},
     "credits": {
         "roads": "schematic, drawn for this example",

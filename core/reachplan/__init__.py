@@ -12,6 +12,7 @@ __version__ = "0.1.0"
 __all__ = [
     "FloodZone",
     "InputError",
+    "NewWay",
     "Plan",
     "ReachplanError",
     "ReadOptions",
@@ -36,7 +37,7 @@ if TYPE_CHECKING:
     from reachplan.api.study import PublicStudy as Study
     from reachplan.api.study import compare
     from reachplan.model.errors import InputError, ReachplanError
-    from reachplan.scenario.edits import FloodZone, RoadEdit, SiteEdit
+    from reachplan.scenario.edits import FloodZone, NewWay, RoadEdit, SiteEdit
     from reachplan.scenario.layers import ReadOptions
     from reachplan.scenario.weak_rule import WeakRule
 else:
@@ -46,7 +47,7 @@ else:
         "api.places": ("find_places",),
         "api.study": ("Study", "compare"),
         "model.errors": ("InputError", "ReachplanError"),
-        "scenario.edits": ("FloodZone", "RoadEdit", "SiteEdit"),
+        "scenario.edits": ("FloodZone", "NewWay", "RoadEdit", "SiteEdit"),
         "scenario.layers": ("ReadOptions",),
         "scenario.weak_rule": ("WeakRule",),
     }

@@ -82,7 +82,7 @@ def test_a_download_has_paths_ferries_and_water(tmp_path, monkeypatch):
     with OsmStandIn(tmp_path, osm_data(LINES)) as server:
         for name, value in server.environment.items():
             monkeypatch.setenv(name, value)
-        extract = download(BOUNDS, buildings=False)
+        extract = download(BOUNDS, buildings=False).extract
     assert_sorted(extract)
     assert list(extract.lakes.name) == ["Mere"]
 

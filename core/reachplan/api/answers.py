@@ -1,6 +1,7 @@
 """What a study hands back."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,13 +10,18 @@ import pandas as pd
 
 from reachplan.export.handover import Handover
 from reachplan.model.atomic import write_together
+from reachplan.read.sources import Source
+from reachplan.scenario.layers import ReadOptions
+from reachplan.study.indicators import ask_bad_years, ask_road_access, ask_travel_times, read_floods
 
 
 class PublicPlan:
     """What one budget buys. Money is in the scenario's currency, and layers are in WGS 84.
 
-    People are real people whatever their priority: `loaded` = `covered` + `uncovered` +
-    `off_network`. `guarantee` says in words how much better any plan could be, and `gap` gives
+    People are real people whatever their priority: `loaded` = `covered` + `no_place` +
+    `uncovered` + `off_network`, where `no_place` is 0 unless facilities can fill up.
+
+    `guarantee` says in words how much better any plan could be, and `gap` gives
     that as (bound - found) / bound. Get a plan from `Study.plan`.
     """
 
@@ -25,6 +31,7 @@ class PublicPlan:
         self.cost: float = summary.outcome.cost
         self.loaded: int = totals.loaded
         self.covered: int = totals.covered
+        self.no_place: int = totals.no_place
         self.uncovered: int = totals.uncovered
         self.off_network: int = totals.off_network
         self.covered_today: int = totals.covered_today
@@ -56,12 +63,44 @@ class PublicPlan:
         """Coverage today and with the plan, by district."""
         return self._files.district_layer()
 
+    def travel_times(self) -> "TimeTables":
+        """Minutes to the nearest facility, today and with the plan. `export` then has them too."""
+        times = ask_travel_times(self._files.outcome)
+        points = self.demand[["name", "people", "district", "geometry"]]
+        points = points.assign(minutes_today=times.at_point[0], minutes=times.at_point[1])
+        return TimeTables(times.table.copy(), times.curve, points, times.text)
+
+    def road_access(self) -> pd.DataFrame:
+        """Those within 2 km of an all-season road: the whole area, and then each district.
+
+        With a `rural` layer or a `rural_column`, the shares are the Rural Access Index.
+        """
+        return ask_road_access(self._files.outcome).table.copy()
+
+    def bad_years(
+        self, floods: Sequence[Source] = (), *, reading: ReadOptions | None = None
+    ) -> pd.DataFrame:
+        """This plan beside doing nothing, in each season and under each flood map."""
+        sources = [*floods] if isinstance(floods, list | tuple) else [floods]
+        layers = read_floods(self._files.built.scenario, sources, reading)
+        return ask_bad_years(self._files.outcome, layers).copy()
+
     def export(self, folder: str | os.PathLike[str]) -> None:
         """Write the GeoJSON, GeoPackage, Excel and CSV files and the report into a folder."""
         write_together(self._files.files(Path(folder)))
 
     def __repr__(self) -> str:
         return f"<Plan: covers {self.covered:,} of {self.loaded:,} people for {self.cost:,.15g}>"
+
+
+@dataclass(frozen=True, eq=False)
+class TimeTables:
+    """Travel times: shares and means by district, people against minutes, and each demand point."""
+
+    by_district: pd.DataFrame
+    by_minute: pd.DataFrame
+    by_point: gpd.GeoDataFrame
+    text: str
 
 
 @dataclass(frozen=True)

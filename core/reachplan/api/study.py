@@ -7,11 +7,15 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+import geopandas as gpd
 import pandas as pd
+import shapely
 
 from reachplan.api.answers import PublicPlan, Target, Variants
 from reachplan.build.check import check_data
+from reachplan.explain.crossings import likely_crossings
 from reachplan.explain.curves import curve_table
+from reachplan.explain.head_count import people_by_district
 from reachplan.explain.phases import phase_table
 from reachplan.explain.variants import BOTH, variants_verdict
 from reachplan.export.comparison import table_by_region
@@ -21,7 +25,6 @@ from reachplan.solve.options import SolveOptions, default_workers
 from reachplan.study.comparison import save_comparison, summaries_at
 from reachplan.study.console.watching import announce_compiling, gap_headline, watched
 from reachplan.study.study import Study
-from reachplan.explain.head_count import people_by_district
 
 Money = float | str  # text is read as it would be typed, such as "5M"
 
@@ -86,18 +89,22 @@ class PublicStudy:
         time_limit: float = 60.0,
         budget: Money | None = None,
         workers: int | None = None,
-        method: str = "auto",
+        method: str | None = None,
         solver: str = "cbc",
         scheduler: str | None = None,
         progress: bool = True,
     ) -> None:
         """Go on solving. With a `budget`, all the time goes to that one.
 
-        `scheduler` is a Dask address.
+        `method` is "auto" unless an example has its own. `scheduler` is a Dask address.
         """
         solution = self._solution
         options = solve_options(
-            time_limit, workers, method=method, solver=solver, scheduler=scheduler
+            time_limit,
+            workers,
+            method=method or self._study.usual_method,
+            solver=solver,
+            scheduler=scheduler,
         )
         if budget is not None:
             only = solution.built.to_budget(solution.summary(_amount(budget)).budget)
@@ -173,6 +180,27 @@ class PublicStudy:
         options = solve_options(time_limit, workers)
         with _running(options, lambda: "Solving each radius", progress) as run:
             return table_by_region(self._study.solve_radii(radii, options, run))
+
+    def next_facilities(
+        self,
+        most: int,
+        *,
+        time_limit: float = 60.0,
+        workers: int | None = None,
+        progress: bool = True,
+    ) -> pd.DataFrame:
+        """Where the next facilities go, whatever they cost: a row for each number up to `most`."""
+        options = solve_options(time_limit, workers)
+        with _running(options, lambda: "The next facilities", progress) as run:
+            return self._study.solve_next_sites(most, options, run).table()
+
+    def likely_crossings(self) -> gpd.GeoDataFrame:
+        """Footbridges that would bring many within reach. Give them to `plan` as `new_roads`."""
+        found = likely_crossings(self._study.built)
+        rows = [(each.bridge.name, each.bridge.kind, each.metres, each.people) for each in found]
+        table = pd.DataFrame(rows, columns=["name", "kind", "metres", "people"])
+        lines = [shapely.LineString(each.bridge.line) for each in found]
+        return gpd.GeoDataFrame(table, geometry=lines, crs=4326)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a scenario file with the result, for the app, `--scenario` or `open_study`."""

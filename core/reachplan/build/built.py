@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
-from reachplan.model.instance import Instance
+from reachplan.model.instance import UNLIMITED, Instance, left_out
 from reachplan.model.kernel import Flags
 from reachplan.scenario.layers import AreaLayer, Floats, Integers, Shapes, Texts
 from reachplan.scenario.scenario import Scenario
@@ -15,9 +15,10 @@ from reachplan.spatial.measure import in_space
 
 OFF_NETWORK = -1
 NO_DISTRICT = -1
+NOT_BESIDE = -1
 
 # The kinds of way. A WEAK_ROAD is the free, slow way beside a weak segment.
-ROAD, NEW_ROAD = "road", "new road"
+ROAD, NEW_ROAD, NEW_FOOTBRIDGE = "road", "new road", "new footbridge"
 LAND, PATH, FERRY, WEAK_ROAD = "land", "path", "ferry", "weak road"
 
 
@@ -53,7 +54,11 @@ class RoadTable:
     @cached_property
     def is_walk(self) -> Flags:
         """Whether each is a link. Links are never drawn, priced or exported as roads."""
-        return np.asarray((self.source < 0) & (self.kind != NEW_ROAD), dtype=bool)
+        return np.asarray((self.source < 0) & ~self.is_proposed, dtype=bool)
+
+    @cached_property
+    def is_proposed(self) -> Flags:
+        return np.asarray((self.kind == NEW_ROAD) | (self.kind == NEW_FOOTBRIDGE), dtype=bool)
 
     @cached_property
     def weak(self) -> Flags:
@@ -78,6 +83,18 @@ class SiteTable:
     walk_m: Floats  # to the road
     on_fragment: Flags  # attached to a stray piece of road, for want of a better one
     passed_fragment: Flags  # attached to the real network, although a stray piece is nearer
+    capacity: Integers = field(default_factory=left_out)  # in people, or UNLIMITED
+    # For another size of a site, or an extension of a facility: the node of that one.
+    beside: Integers = field(default_factory=left_out)
+
+    def __post_init__(self) -> None:
+        for name, blank in (("capacity", UNLIMITED), ("beside", NOT_BESIDE)):
+            if not len(getattr(self, name)):
+                object.__setattr__(self, name, np.full(len(self.node), blank, np.int64))
+
+    @cached_property
+    def is_extension(self) -> Flags:
+        return np.isin(self.beside, self.node[self.status == "existing"])
 
     def __len__(self) -> int:
         return len(self.node)
@@ -205,7 +222,7 @@ class Built:
         if self.scenario.settings.join == "nearest":
             walks = (roads.v >= first) & (roads.kind == LAND)
             joins[roads.v[walks]] = roads.u[walks]
-            return joins[joins]  # a site may hang on another at the same spot
+            return joins[joins[joins]]  # a size hangs on its site, and that may on another
         real = roads.source >= 0
         ends = np.unique([roads.u[real], roads.v[real]]) if real.any() else joins[:first]
         positions = in_space(self.node_lon, self.node_lat)

@@ -6,12 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from reachplan.build.built import Built, SiteTable
+from reachplan.build.built import NOT_BESIDE, Built, SiteTable
+from reachplan.build.capacities import capacity_findings
 from reachplan.build.finding import SERIOUS, Finding
 from reachplan.build.input_check import input_findings
+from reachplan.build.land_pace import land_findings
 from reachplan.model.evaluate import Evaluator
 from reachplan.model.kernel import Flags
 from reachplan.model.memo import remembered
+from reachplan.scenario.settings import ScenarioSettings
+from reachplan.scenario.travel_settings import USUAL_WALK_M
 from reachplan.spatial.measure import METRES_PER_DEGREE
 from reachplan.spatial.snap import parts_of
 
@@ -27,6 +31,7 @@ class DataCheck:
     people_loaded: int
     demand_points: int
     covered_today: int
+    no_place_today: int
     uncovered_today: int
     off_network: int
     most_coverable: int  # with every site open and every road upgraded that may be
@@ -63,6 +68,8 @@ class DataCheck:
         return [
             ("People loaded", f"{self.people_loaded:,} (points: {self.demand_points:,})"),
             ("Covered today", people(self.covered_today)),
+            *[("Within reach today, with no place", people(self.no_place_today))]
+            * bool(self.no_place_today),
             ("Uncovered today", people(self.uncovered_today)),
             ("Off the network", people(self.off_network)),
             ("Most that any budget could cover", people(self.most_coverable)),
@@ -119,12 +126,19 @@ def check_data(built: Built) -> DataCheck:
         for column in ("km", "source", "weak")
     )
     untagged = (built.scenario.roads.tags["surface"] == "")[source]
-    findings = [*input_findings(built), *_findings(built, outside)]
+    findings = [
+        *input_findings(built),
+        *_findings(built, outside),
+        *land_findings(built.scenario),
+        *capacity_findings(built),
+    ]
+    in_reach = int(today.demand @ (evaluator.routes().facility >= 0))
     return DataCheck(
         people_loaded=built.people_loaded,
         demand_points=len(demand),
         covered_today=evaluator.covered_today,
-        uncovered_today=int(today.demand.sum()) - evaluator.covered_today,
+        no_place_today=in_reach - evaluator.covered_today,
+        uncovered_today=int(today.demand.sum()) - in_reach,
         off_network=built.people_off_network,
         most_coverable=everything.covered,
         median_walk_m=float(walks[0]),
@@ -133,7 +147,9 @@ def check_data(built: Built) -> DataCheck:
         points_outside=int(outside.sum()),
         people_outside=int(demand.people[outside].sum()),
         existing_facilities=int(existing.sum()),
-        candidate_sites=int(np.isin(sites.status, ("candidate", "required")).sum()),
+        candidate_sites=int(
+            np.isin(sites.status[sites.beside == NOT_BESIDE], ("candidate", "required")).sum()
+        ),
         longest_site_walk_m=float(sites.walk_m.max(initial=0)),
         sites_off_network=len(built.unattached_sites),
         facilities_on_fragments=int((existing & sites.on_fragment).sum()),
@@ -162,6 +178,8 @@ def _outside(built: Built) -> Flags:
 
 def _findings(built: Built, outside: Flags) -> Iterator[Finding]:
     sites, far, settings = built.sites, built.unattached_sites, built.scenario.settings
+    if settings.has_released_rules:
+        yield _earlier_rules(settings)
     walk = f"more than {settings.longest_walk_m:,g} m from a road"
     if built.people_off_network > NOTABLE_SHARE * built.people_loaded:
         share = built.people_off_network / built.people_loaded
@@ -203,6 +221,21 @@ def _findings(built: Built, outside: Flags) -> Iterator[Finding]:
             stake=SERIOUS,
             section="Budget",
         )
+
+
+def _earlier_rules(settings: ScenarioSettings) -> Finding:
+    fix: dict[str, object] = {"join": "any", "weak_means": "walk"}
+    if settings.max_walk_m == USUAL_WALK_M:  # the default then, and no choice of the planner's
+        fix["max_walk_m"] = None
+    return Finding(
+        "This scenario keeps the first release's travel rules: people join only their nearest "
+        "road, and cannot even walk on a weak one.",
+        remedy="That overstates what roads gain.",
+        stake=SERIOUS,
+        section="Travel",
+        fix=fix,
+        fix_label="Switch to today's rules",
+    )
 
 
 def _named(sites: SiteTable, chosen: Flags) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from reachplan.build.capacities import capacity_rules
 from reachplan.build.districts import SHORE_M
 from reachplan.build.layout import Layout
 from reachplan.build.rules_in_words import listed, project_rules, travel_rules, weak_meaning
@@ -18,12 +19,12 @@ def assumptions_of(
     settings = scenario.settings
     sentences = [
         *travel_rules(scenario, layout),
-        "A facility has no limit of capacity.",
+        *capacity_rules(settings),
         layout.people.origin,
         *layout.sites.origins,
         *_weak_roads(scenario),
         *declared_assumptions(scenario),
-        *project_rules(settings),
+        *project_rules(settings, layout),
         _prices(settings, cost_step),
     ]
     if districts is not None and districts is not scenario.districts:
@@ -57,7 +58,7 @@ def warnings_of(scenario: Scenario, layout: Layout, districts: AreaLayer | None)
 
 def credits_of(scenario: Scenario) -> tuple[str, ...]:
     return tuple(
-        f"{role.capitalize()}: {report.credit or report.source}"
+        f"{role.replace('_', ' ').capitalize()}: {report.credit or report.source}"
         for role, report in scenario.reports.items()
     )
 

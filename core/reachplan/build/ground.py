@@ -3,17 +3,20 @@
 import numpy as np
 import shapely
 
+from reachplan.build.land_pace import pace_of
+from reachplan.model.kernel import Flags
 from reachplan.model.memo import remembered
 from reachplan.scenario.edits import FloodZone
-from reachplan.scenario.layers import AreaLayer, DepthGrid, LineLayer, RoadLayer, Shapes
+from reachplan.scenario.layers import AreaLayer, Bounds, DepthGrid, LineLayer, RoadLayer, Shapes
 from reachplan.scenario.scenario import Scenario
+from reachplan.scenario.terrain import ValueGrid
 from reachplan.spatial import water
 from reachplan.spatial.frame import MetricFrame
 from reachplan.spatial.ground import Ground
 from reachplan.spatial.measure import METRES_PER_DEGREE
 
 AROUND_DEGREES = 0.5  # water further than this from the roads is left out
-PUDDLE_M2 = 2500  # a walker steps round a smaller patch of a flood raster
+PUDDLE_M2 = 2500  # a walker steps round a smaller patch of a raster
 
 
 @remembered
@@ -22,7 +25,13 @@ def ground_of(scenario: Scenario) -> Ground:
     frame = MetricFrame.around(roads.node_lon, roads.node_lat)
     rivers = waters = water.NO_SHAPES
     if settings.water_from != "none":
-        rivers, waters = _water(extract.waterways, extract.lakes, roads, frame)
+        lines, areas = extract.waterways, extract.lakes
+        if scenario.water is not None:
+            lines, areas = scenario.water.lines, scenario.water.areas
+        rivers, waters = _water(lines, areas, roads, frame)
+    pace = pace_of(scenario) if settings.walks_over_land else None
+    if pace is not None:
+        waters = np.append(waters, _impassable(pace, roads, frame))
     zones = [edit for edit in scenario.edits if isinstance(edit, FloodZone)]
     floods = [
         _flooded(roads, each, frame, settings.weak.flood_depth_m)
@@ -35,6 +44,8 @@ def ground_of(scenario: Scenario) -> Ground:
         waters=waters,
         floods=np.concatenate([water.NO_SHAPES, *floods]),
         usual_pace=3.6 / settings.offroad_kmh,
+        pace=pace,
+        elevation=scenario.elevation if settings.walks_over_land else None,
     )
 
 
@@ -53,14 +64,21 @@ def _water(
 
 
 @remembered
+def _impassable(pace: ValueGrid, roads: RoadLayer, frame: MetricFrame) -> Shapes:
+    return _polygons(_patches(np.isinf(pace.values), pace.bounds), roads, frame)
+
+
+def _patches(cells: Flags, bounds: Bounds) -> Shapes:
+    cell_m = (bounds[3] - bounds[1]) / len(cells) * METRES_PER_DEGREE
+    return water.outlines(cells, bounds, int(PUDDLE_M2 / cell_m**2))
+
+
+@remembered
 def _flooded(
     roads: RoadLayer, flood: AreaLayer | DepthGrid | FloodZone, frame: MetricFrame, depth_m: float
 ) -> Shapes:
     if isinstance(flood, DepthGrid):
-        (_, south, _, north), rows = flood.bounds, len(flood.depth)
-        cell_m = (north - south) / rows * METRES_PER_DEGREE
-        deep = flood.depth > np.float32(depth_m)
-        shapes = water.outlines(deep, flood.bounds, int(PUDDLE_M2 / cell_m**2))
+        shapes = _patches(flood.depth > np.float32(depth_m), flood.bounds)
     else:
         shapes = np.array([flood.polygon]) if isinstance(flood, FloodZone) else flood.polygons
     return _polygons(shapes, roads, frame)

@@ -38,8 +38,8 @@ def scaling_of(scenario: Scenario, points: PointLayer) -> Scaling:
         known = known_totals(scenario, districts)
         number = {name: position for position, name in enumerate(known)}
         names = [] if districts is None else districts.name.tolist()
-        group = np.array([number.get(name, len(known)) for name in (*names, None)])[district]
-    loaded = np.bincount(group, people, len(known) + 1)
+        group = np.array([number.get(name, len(known)) for name in names] + [len(known)])[district]
+    loaded = np.bincount(group, people, len(known) + 1).astype(np.float64)
     wanted = np.where(loaded > 0, [*known.values(), loaded[-1]], 0)
     if overall is not None:
         wanted[-1] = _left_over(round(overall), wanted[:-1].sum())

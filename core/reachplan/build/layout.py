@@ -1,17 +1,19 @@
 """The network with people and sites joined to it: all of a build that money does not change."""
 
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
+import shapely
 
-from reachplan.build.built import OFF_NETWORK, ROAD, WEAK_ROAD, RoadTable
+from reachplan.build.built import NEW_ROAD, OFF_NETWORK, ROAD, WEAK_ROAD, RoadTable
 from reachplan.build.columns import stacked
 from reachplan.build.ground import ground_of
 from reachplan.build.links import Joined, Links
 from reachplan.build.overland import join_over_land, stride_minutes
 from reachplan.build.people import People, people_of
 from reachplan.build.places import access_to, places_of
+from reachplan.build.proposals import Proposals, proposals_of
 from reachplan.build.road_walks import join_by_one_walk
 from reachplan.build.sites import Sites, sites_of
 from reachplan.build.split_roads import SplitRoads, split_roads, without_idle_splits
@@ -21,20 +23,26 @@ from reachplan.model.errors import InputError
 from reachplan.model.instance import NO_PROJECT
 from reachplan.model.kernel import Flags
 from reachplan.model.memo import remembered
+from reachplan.scenario.capacity_settings import CapacitySettings
 from reachplan.scenario.edits import Edit
 from reachplan.scenario.layers import Extract, Floats, Integers, PointLayer
 from reachplan.scenario.radius import Radius
 from reachplan.scenario.scenario import Scenario
 from reachplan.scenario.settings import ScenarioSettings
 from reachplan.spatial.measure import reference_of
-from reachplan.spatial.snap import attach
+from reachplan.spatial.snap import attach, nearest_road
+
+Corners = tuple[tuple[float, float], ...]
 
 FURTHEST_FROM_ROADS_M = 100_000  # if everyone lives further, the files are of different places
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """`roads` holds the segments and then the links, with no prices yet."""
+    """`roads` holds the segments and then the links, with no prices yet.
+
+    Until they are priced, proposals have a `source` too, counted on from the real roads.
+    """
 
     node_lon: Floats
     node_lat: Floats
@@ -54,7 +62,8 @@ class Layout:
     square_m: float  # the side of the squares into which homes are merged, or 0
 
 
-def layout_of(scenario: Scenario) -> Layout:
+def layout_of(scenario: Scenario, split_at: Corners = ()) -> Layout:
+    """Roads are also split at each (lon, lat) of `split_at`."""
     settings = scenario.settings
     radius = settings.radius
     if settings.join == "nearest":
@@ -73,9 +82,12 @@ def layout_of(scenario: Scenario) -> Layout:
         currency="",
         cost_step=None,
         priorities={},
+        rural_column=None,
+        **asdict(CapacitySettings(need_percent=settings.need_percent)),
     )
-    layers = tuple(each for each in scenario.layers.items() if each[0] != "districts")
-    return _lay_out(scenario.extract, layers, shaping, scenario.edits)
+    unused = ("rural",) if settings.scales_by_district else ("rural", "districts")
+    layers = tuple(each for each in scenario.layers.items() if each[0] not in unused)
+    return _lay_out(scenario.extract, layers, shaping, scenario.edits, scenario.area, split_at)
 
 
 @remembered
@@ -84,18 +96,22 @@ def _lay_out(
     layers: tuple[tuple[str, Any], ...],
     settings: ScenarioSettings,
     edits: tuple[Edit, ...],
+    area: shapely.Geometry | None,
+    split_at: Corners,
 ) -> Layout:
-    scenario = Scenario("", extract, **dict(layers), settings=settings, edits=edits)
+    scenario = Scenario("", extract, **dict(layers), area=area, settings=settings, edits=edits)
+    proposals = proposals_of(scenario)
+    roads, condition = proposals.roads, condition_of(scenario, proposals)
+    asked = nearest_road(roads, *np.array(split_at).T).mark if split_at else np.zeros(0)
     if settings.join == "nearest":
-        return _by_nearest_road(scenario)
-    roads, people, ground = scenario.roads, people_of(scenario), ground_of(scenario)
-    sites, condition = sites_of(scenario), condition_of(scenario)
+        return _by_nearest_road(scenario, proposals, condition, asked)
+    people, ground, sites = people_of(scenario), ground_of(scenario), sites_of(scenario)
     places = places_of(roads, ground, people.points, sites, settings)
     _refuse_nobody(scenario, people.points, places.people_walk_m, places.home != OFF_NETWORK)
     exact = places.xy[: places.site_count] if places.square_m else places.xy
-    every, sound = np.ones(len(roads), bool), condition.why_weak == ""
+    every, sound = ~condition.unbuilt, condition.why_weak == ""
     marks = [access_to(roads, chosen, ground, exact).mark for chosen in (every, sound)]
-    whole = split_roads(roads, condition, settings, np.concatenate(marks), ground)
+    whole = split_roads(proposals, condition, settings, np.concatenate([*marks, asked]), ground)
     if settings.in_minutes:
         joined = join_over_land(scenario, whole, ground, places)
     else:
@@ -108,21 +124,23 @@ def _lay_out(
         passed_fragment=never,
     )
     sites = replace(sites, attachment=attachment)
-    whole, joined = _without_idle_nodes(whole, joined)
+    whole, joined = _without_idle_nodes(whole, joined, whole.segments.nearest_node(asked)[0])
     return _assembled(
         whole, joined, condition, sites, people, places.people_walk_m, places.square_m
     )
 
 
-def _by_nearest_road(scenario: Scenario) -> Layout:
+def _by_nearest_road(
+    scenario: Scenario, proposals: Proposals, condition: Condition, asked: Floats
+) -> Layout:
     roads, people, settings = scenario.roads, people_of(scenario), scenario.settings
     attachment = attach(roads, people.points, settings.longest_walk_m)
     _refuse_nobody(scenario, people.points, attachment.metres, attachment.within_walk)
-    sites, condition = sites_of(scenario), condition_of(scenario)
-    attachment = off_driveways(roads, condition, attachment)
-    sites = replace(sites, attachment=off_driveways(roads, condition, sites.attachment))
+    sites = sites_of(scenario)
+    attachment = off_driveways(proposals.roads, condition, attachment)
+    sites = replace(sites, attachment=off_driveways(proposals.roads, condition, sites.attachment))
     marks = nearest_road_marks(roads, attachment, sites, settings.split_m)
-    whole = split_roads(roads, condition, settings, marks)
+    whole = split_roads(proposals, condition, settings, np.append(marks, asked))
     riding_share = np.where(whole.weak, np.nan, whole.pace / whole.walking_pace)
     joined = join_on_foot(whole.segments, riding_share, sites, people.points, attachment, settings)
     return _assembled(whole, joined, condition, sites, people, attachment.metres, 0)
@@ -140,10 +158,12 @@ def _refuse_nobody(scenario: Scenario, people: PointLayer, metres: Floats, on: F
         )
 
 
-def _without_idle_nodes(whole: SplitRoads, joined: Joined) -> tuple[SplitRoads, Joined]:
+def _without_idle_nodes(
+    whole: SplitRoads, joined: Joined, kept: Integers
+) -> tuple[SplitRoads, Joined]:
     links, first = joined.links, whole.node_count
     in_use = np.zeros(first + len(joined.lon) + 1, bool)  # the last stands for OFF_NETWORK
-    in_use[np.concatenate([links.u, links.v, joined.site_node, joined.people_node])] = True
+    in_use[np.concatenate([links.u, links.v, joined.site_node, joined.people_node, kept])] = True
     whole, in_use[:first] = without_idle_splits(whole, in_use[:first])
     number = np.append(np.cumsum(in_use[:-1]) - 1, OFF_NETWORK)
     return whole, replace(
@@ -177,7 +197,7 @@ def _assembled(
         node_lon=node_lon,
         node_lat=node_lat,
         road_node_count=whole.node_count,
-        roads=stacked(table, _link_table(links, node_lon, node_lat)),
+        roads=stacked(table, link_table(links, node_lon, node_lat)),
         road_length=np.append(length, np.rint(links.length)).astype(np.int64),
         road_project=np.append(whole.project, np.full(len(links), NO_PROJECT)),
         for_sale=np.append(whole.for_sale, np.zeros(len(links), bool)),
@@ -207,7 +227,11 @@ def _segment_table(whole: SplitRoads, condition: Condition) -> RoadTable:
         why_weak=whole.why_weak,
         cost=np.zeros(len(road)),
         required=condition.required[road] & whole.weak,
-        kind=np.full(len(road), ROAD, object),
+        kind=np.where(
+            whole.unbuilt[road] & whole.weak,
+            whole.why_weak,
+            np.where(whole.unbuilt[road], NEW_ROAD, ROAD),
+        ),
         walked_share=(pace >= whole.walking_pace).astype(np.float64),
         not_offered=whole.weak & ~whole.for_sale & ~condition.forbidden[road],
     )
@@ -226,7 +250,7 @@ def _as_they_are(whole: SplitRoads, table: RoadTable, length: Integers) -> Links
     )
 
 
-def _link_table(links: Links, node_lon: Floats, node_lat: Floats) -> RoadTable:
+def link_table(links: Links, node_lon: Floats, node_lat: Floats) -> RoadTable:
     count = len(links)
     blank = np.full(count, "", object)
     return RoadTable(

@@ -108,13 +108,15 @@ def join_over_land(
 
 def road_accesses(whole: SplitRoads, ground: Ground, xy: Floats) -> list[RoadAccess]:
     """To the nearest road of any kind, and to the nearest that is sound from end to end."""
-    sound = np.bincount(whole.segments.road, whole.weak) == 0
-    choices = [np.ones_like(sound), sound] if sound.any() and not sound.all() else [sound]
+    sound, real = np.bincount(whole.segments.road, whole.weak) == 0, ~whole.unbuilt
+    choices = [real, sound] if sound.any() and (sound != real).any() else [real]
     return [access_to(whole.roads, chosen, ground, xy) for chosen in choices]
 
 
 def _stride_m(settings: ScenarioSettings, ground: Ground) -> float:
-    pace = ground.usual_pace if ground.pace is None else min(ground.usual_pace, 3.6 / 5)
+    pace = ground.usual_pace
+    if ground.pace is not None:
+        pace = min(pace, float(np.nanmin(ground.pace.values, initial=np.inf)))
     return min(stride_minutes(settings.radius.value) * 60 / pace, settings.longest_walk_m)
 
 

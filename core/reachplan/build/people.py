@@ -43,7 +43,20 @@ class People(NamedTuple):
 
 
 def people_of(scenario: Scenario) -> People:
-    """Whole people, scaled to any known totals."""
+    """Whole people, scaled to any known totals. Only those who need the service count."""
+    everyone, percent = _everyone(scenario), scenario.settings.need_percent
+    if percent == 100:
+        return everyone
+    origin = f"{everyone.origin} Only the {percent:g}% who need the service are counted."
+    return everyone._replace(points=_in_need(everyone.points, percent), origin=origin)
+
+
+@remembered
+def _in_need(points: PointLayer, percent: float) -> PointLayer:
+    return _whole(replace(points, people=points.people * percent / 100), np.arange(len(points)))
+
+
+def _everyone(scenario: Scenario) -> People:
     found, settings = people_as_loaded(scenario), scenario.settings
     if settings.total_people is None and not settings.scales_by_district:
         return found._replace(points=_rounded(found.points))

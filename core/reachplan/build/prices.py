@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reachplan.build.built import exact
+from reachplan.build.built import NEW_FOOTBRIDGE, exact
 from reachplan.build.columns import by_class
 from reachplan.build.layout import Layout
 from reachplan.build.road_projects import LEAST_PRICED_KM
@@ -81,6 +81,8 @@ def _upgrade_money(layout: Layout, at: Integers, settings: ScenarioSettings) -> 
         money *= np.maximum(LEAST_PRICED_KM / np.bincount(project, km)[project], 1)
         money[condition.is_one_crossing[source] & (roads.why_weak[at] != FLOODED)] = 0
         money += condition.has_ford[source] * share * settings.price_of_ford
+    money[roads.kind[at] == NEW_FOOTBRIDGE] = 0
+    money += condition.needs_bridge[source] * share * settings.price_of_bridge
     lump = condition.cost[source]
     return np.asarray(np.where(np.isnan(lump), money, lump * share))
 

@@ -70,7 +70,8 @@ def _cuts(along: Floats, usual_m: float) -> Floats:
     parts = max(math.ceil(length / usual_m / _OVERLONG), round(length / usual_m), 1)
     cuts = np.arange(1, parts) * length / parts
     junction = along[np.abs(along[:, None] - cuts).argmin(axis=0)]
-    return np.where(np.abs(junction - cuts) <= _NEAR_JUNCTION * usual_m, junction, cuts)
+    is_near = np.abs(junction - cuts) <= _NEAR_JUNCTION * usual_m
+    return np.asarray(np.where(is_near, junction, cuts))
 
 
 def _chains(

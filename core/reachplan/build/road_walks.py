@@ -40,7 +40,7 @@ def join_by_one_walk(
     place, node, is_nearest = _possible_walks(whole, ground, nodes, places.xy, is_dry, longest)
     metres = np.rint(apart(places.xy[place], nodes[node])).astype(np.int64)
     allowed = _never_chained(whole, place < site_count, node, metres, is_nearest, longest)
-    place, node, metres, kept = (each[allowed] for each in (place, node, metres, is_nearest))
+    place, node, metres, kept = place[allowed], node[allowed], metres[allowed], is_nearest[allowed]
 
     starts = np.searchsorted(place, np.arange(len(places.xy) + 1)).astype(np.int64)
     sites, homes = (
@@ -56,13 +56,13 @@ def join_by_one_walk(
     home, site = choose_walks(graph, whole.weak[usable], homes, sites, ground.walls, limits).T
     home += site_count
     straight = np.rint(apart(places.xy[home], places.xy[site]))
-    place, node, metres = place[kept], node[kept], metres[kept].astype(np.float64)
+    place, node, walked = place[kept], node[kept], metres[kept].astype(np.float64)
 
     walks_from = np.bincount(np.append(place, home), minlength=len(places.xy))
     are_dead_ends = walks_from.max(initial=0) <= 1 and not straight.any()
     toll = 0 if are_dead_ends else radius + 1
     links = Links.together(
-        Links.of(LAND, node, first + place, metres + toll, metres),
+        Links.of(LAND, node, first + place, walked + toll, walked),
         Links.of(LAND, first + site, first + home, straight + 2 * toll, straight),
     )
     site_node, people_node = places.nodes(first, walks_from > 0)

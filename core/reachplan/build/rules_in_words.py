@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 
 from reachplan.build.ground import ground_of
+from reachplan.build.land_pace import speeds_by_class
 from reachplan.build.layout import Layout
 from reachplan.build.road_projects import LEAST_PRICED_KM
 from reachplan.build.walks import MOST_EXACT_POINTS, WALK_STEPS_M
@@ -44,7 +45,13 @@ def weak_meaning(settings: ScenarioSettings) -> str:
     return "closed to vehicles"
 
 
-def project_rules(settings: ScenarioSettings) -> Iterator[str]:
+def project_rules(settings: ScenarioSettings, layout: Layout) -> Iterator[str]:
+    if proposed := int(layout.condition.unbuilt.sum()):
+        yield (
+            f"Proposed roads and footbridges: {proposed:,}, each bought whole and never flooded. "
+            f"Without a price of its own, a bridge costs {settings.money(settings.price_of_bridge)}"
+            ", and a road as much as an upgrade, plus a bridge if it crosses water."
+        )
     if settings.has_released_rules:
         return
     yield (
@@ -65,10 +72,18 @@ def listed(figures: Mapping[str, float]) -> str:
 
 def _over_land(scenario: Scenario) -> Iterator[str]:
     settings = scenario.settings
-    yield (
-        f"People walk over any land, at {settings.offroad_kmh:g} km/h, and join or leave any road "
-        "or footpath anywhere."
-    )
+    usual = f"{settings.offroad_kmh:g} km/h"
+    if scenario.friction is not None:
+        usual = f"the speed in {scenario.friction.report.source}, or else {usual}"
+    elif scenario.land_cover is not None:
+        known = {name: kmh for name, kmh in speeds_by_class(scenario).items() if kmh >= 0}
+        usual = f"the speed of its cover ({listed(known)} km/h), or else {usual}"
+    yield f"People walk over any land, at {usual}, and join or leave any road or footpath anywhere."
+    if scenario.elevation is not None:
+        yield (
+            f"Slope, from {scenario.elevation.report.source}, slows walkers by Tobler's function, "
+            "as the mean of the ways up and down."
+        )
     if math.isfinite(settings.longest_walk_m):
         yield f"No straight walk over land is longer than {settings.longest_walk_m:,g} m."
     fords = "are only slow" if settings.in_dry_season else "are closed too"

@@ -84,5 +84,7 @@ def _in_pieces(lines: Shapes, ground: Ground, longest_m: float) -> _Pieces:
     places = np.column_stack(reference.position(np.append(begin, begin + metres)))
     spots, node = np.unique(places.round(7) @ (1, 1j), return_inverse=True)
     u, v = node.reshape(2, -1)
-    xy = ground.frame.to_metres(spots.real, spots.imag)
+    xy = ground.frame.to_metres(
+        np.asarray(spots.real, np.float64), np.asarray(spots.imag, np.float64)
+    )
     return _Pieces(xy, u, v, metres, reference.lines(begin, begin + metres))

@@ -26,6 +26,7 @@ class Sites:
     name: Texts
     status: Texts
     cost: Floats
+    capacity: Floats  # as its file gives it, or NaN
     attachment: Attachment
     origins: tuple[str, str]
     idle_edits: tuple[SiteEdit, ...]
@@ -59,10 +60,15 @@ def sites_of(scenario: Scenario) -> Sites:
         name[used],
         status[used],
         cost[used],
+        np.concatenate([_capacities(layer) for layer in layers])[used],
         Attachment(*(np.concatenate(column)[used] for column in zip(*joined, strict=True))),
         (existing_origin, candidate_origin),
         tuple(idle),
     )
+
+
+def _capacities(layer: PointLayer) -> Floats:
+    return layer.amounts.get("capacity", np.full(len(layer), np.nan))
 
 
 class _Editor:

@@ -1,10 +1,14 @@
 """The roads in segments: which are weak, which are for sale, and how fast each is travelled."""
 
 from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 
+from reachplan.build.built import NEW_FOOTBRIDGE
 from reachplan.build.columns import by_class, for_each
+from reachplan.build.proposals import Proposals
 from reachplan.build.road_projects import mark_projects
 from reachplan.build.weak import Condition
 from reachplan.model.instance import NO_PROJECT
@@ -29,6 +33,7 @@ class SplitRoads:
     """An entry for each segment. A pace is the instance's length for one metre."""
 
     roads: RoadLayer
+    unbuilt: Flags  # for each of `roads`
     segments: Segments
     why_weak: Texts
     for_sale: Flags
@@ -58,7 +63,7 @@ class SplitRoads:
 
 
 def split_roads(
-    roads: RoadLayer,
+    proposals: Proposals,
     condition: Condition,
     settings: ScenarioSettings,
     marks: Floats,
@@ -68,9 +73,9 @@ def split_roads(
 
     With a `ground`, people may join anywhere, so roads are split at regular steps as well.
     """
-    released = settings.has_released_rules
+    roads, released = proposals.roads, settings.has_released_rules
     wet = condition.wet if released else condition.flooded
-    marks = np.concatenate([marks, *wet])
+    marks = np.concatenate([marks, *wet, proposals.joins.ravel()])
     if not released:
         stretches = split(roads, np.concatenate(wet))
         road, flooded = stretches.road, _within(stretches, wet)
@@ -80,35 +85,52 @@ def split_roads(
             for_sale=for_sale,
             is_side_street=_is_side_street(roads)[road],
             sort=4 * flooded + 2 * condition.washed_out[road] + condition.required[road],
-            alone=(~np.isnan(condition.cost) | condition.is_one_crossing)[road],
+            alone=(~np.isnan(condition.cost) | condition.is_one_crossing | condition.unbuilt)[road],
             usual_m=settings.project_m,
         )
         marks = np.append(marks, projects.begin)
         if ground is not None:
             marks = np.append(marks, _steps(split(roads, marks), settings.split_m))
-    segments = split(roads, marks)
+    segments = _joined_at(split(roads, marks), proposals.joins)
     road, flooded = segments.road, _within(segments, wet)
     why_weak = condition.why_weak[road]
     why_weak[flooded] = FLOODED
     weak = why_weak != ""
     if released:
-        project, for_sale = np.full(len(road), NO_PROJECT), weak & ~condition.forbidden[road]
+        for_sale = weak & ~condition.forbidden[road]
+        project = np.where(condition.unbuilt[road], road, NO_PROJECT)
     else:
         for_sale = _for_sale(roads, condition, settings, road, flooded)
         project = np.where(for_sale, projects.at((segments.begin + segments.end) / 2), NO_PROJECT)
 
     pace, walking = _paces(roads, segments, settings, ground)
+    pace = np.where(why_weak == NEW_FOOTBRIDGE, walking, pace)
     today = np.where(weak, np.inf, pace)
     if settings.in_minutes and settings.weak_means != "closed":
         passable = weak & ~flooded & ~_is_cut(condition, settings)[road]
         slow = np.minimum(pace / settings.slow_factor, walking)
         today[passable] = (slow if settings.in_dry_season else walking)[passable]
-    return SplitRoads(roads, segments, why_weak, for_sale, project, pace, today, walking)
+    return SplitRoads(
+        roads, condition.unbuilt, segments, why_weak, for_sale, project, pace, today, walking
+    )
+
+
+def _joined_at(segments: Segments, joins: Floats) -> Segments:
+    """With the nodes at each pair of marks made one: the one that is first along the roads."""
+    count, (new, old) = len(segments.node_lon), segments.nearest_node(joins)[0].T
+    graph = sparse.coo_array((np.ones(len(new)), (new, old)), (count, count))
+    part = sparse.csgraph.connected_components(graph, directed=False)[1]
+    node, along = np.arange(count), np.column_stack([segments.u, segments.v]).ravel()
+    parts, first = np.unique(part[along], return_index=True)
+    node[along] = along[first][np.searchsorted(parts, part[along])]
+    return replace(segments, u=node[segments.u], v=node[segments.v])
 
 
 def without_idle_splits(whole: SplitRoads, in_use: Flags) -> tuple[SplitRoads, Flags]:
     """Join segments again at the splits that nothing uses. Also return which nodes stay."""
     segments, metres = whole.segments, whole.metres + 1e-9
+    meeting = np.bincount(np.append(segments.u, segments.v), minlength=len(in_use))
+    in_use = in_use | (meeting > 2)  # where a proposal joins
     alike = [segments.road, whole.why_weak, whole.project]
     continues = np.all([column[1:] == column[:-1] for column in alike], axis=0)
     first = np.flatnonzero(np.append(True, ~continues | in_use[segments.u[1:]]))
@@ -132,7 +154,7 @@ def without_idle_splits(whole: SplitRoads, in_use: Flags) -> tuple[SplitRoads, F
             return np.asarray(values[first])
         return np.asarray(np.add.reduceat(values * metres, first) / np.add.reduceat(metres, first))
 
-    columns = {each.name: merged(each.name) for each in fields(whole)[2:]}
+    columns: dict[str, Any] = {each.name: merged(each.name) for each in fields(whole)[3:]}
     return replace(whole, segments=joined, **columns), stays
 
 

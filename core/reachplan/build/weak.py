@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from reachplan.build.built import NEW_FOOTBRIDGE, NEW_ROAD
+from reachplan.build.proposals import Proposals
 from reachplan.build.weak_reasons import weak_reasons
 from reachplan.model.kernel import Flags
 from reachplan.scenario.edits import EDIT_REACH_M, FloodZone, RoadEdit
@@ -25,6 +27,7 @@ class Condition:
     has_ford: Flags
     is_one_crossing: Flags  # all that it lacks is a way over the water
     unbuilt: Flags
+    needs_bridge: Flags  # a proposal that crosses water
     singled_out: Flags  # by an edit, a column or its class, and so for sale even as a street
     required: Flags
     forbidden: Flags
@@ -32,19 +35,24 @@ class Condition:
     idle_edits: tuple[RoadEdit | FloodZone, ...]
 
 
-def condition_of(scenario: Scenario) -> Condition:
-    roads, rule, reference = scenario.roads, scenario.settings.weak, reference_of(scenario.roads)
-    why = weak_reasons(roads, rule).copy()
+def condition_of(scenario: Scenario, proposals: Proposals) -> Condition:
+    """Of the real roads, and then of the proposed ones."""
+    roads, rule, reference = proposals.roads, scenario.settings.weak, reference_of(proposals.roads)
+    why, unbuilt = weak_reasons(roads, rule).copy(), np.arange(len(roads)) >= proposals.first
+    why[unbuilt] = np.where(proposals.is_footbridge, NEW_FOOTBRIDGE, NEW_ROAD)
+    needs_bridge = np.append(np.zeros(proposals.first, bool), proposals.needs_bridge)
     has_ford = (roads.tags["ford"] != "") & rule.fords
     washed_out = has_ford | ((roads.tags["flood_prone"] != "") & rule.flood_prone)
     is_one_crossing = has_ford & (weak_reasons(roads, replace(rule, fords=False)) == "")
+    is_one_crossing[unbuilt] = proposals.is_footbridge
     named = replace(rule, surfaces=(), smoothness=(), untagged="sound")
     singled_out = weak_reasons(roads, named) != ""
-    floodable = (roads.tags["bridge"] == "") | rule.bridges_flood
+    floodable = ((roads.tags["bridge"] == "") | rule.bridges_flood) & ~unbuilt
     wet = np.zeros((2, 0))
     if scenario.flood is not None:
         wet = np.array(wet_stretches(roads, scenario.flood, rule.flood_depth_m))
     choice, cost = np.full(len(roads), "allow", object), np.full(len(roads), np.nan)
+    cost[unbuilt] = proposals.cost
     idle: list[RoadEdit | FloodZone] = []
     road_edits = tuple(edit for edit in scenario.edits if isinstance(edit, RoadEdit))
     target = dict(zip(road_edits, _edited_roads(roads, road_edits).tolist(), strict=True))
@@ -81,8 +89,9 @@ def condition_of(scenario: Scenario) -> Condition:
         washed_out=washed_out & (why != ""),
         has_ford=has_ford & (why != ""),
         is_one_crossing=is_one_crossing & (why != ""),
-        unbuilt=np.zeros(len(roads), bool),
-        singled_out=singled_out | edited,
+        unbuilt=unbuilt,
+        needs_bridge=needs_bridge,
+        singled_out=singled_out | edited | unbuilt,
         required=choice == "require",
         forbidden=choice == "forbid",
         cost=cost,

@@ -6,31 +6,32 @@ from dataclasses import replace
 from itertools import chain
 
 from reachplan.build.check import check_data
+from reachplan.build.finding import Finding
 from reachplan.commands.arguments.basic import solve_options
+from reachplan.commands.arguments.reading import flags_for
 from reachplan.commands.arguments.settings import given_settings, setting_flags
+from reachplan.commands.questions import ask_further, crossing_lines, further_files
 from reachplan.commands.regions import input_files, regions_of, request_for
 from reachplan.explain.ending import ending
 from reachplan.explain.gap import full_guarantee
-from reachplan.explain.phases import cumulative, phase_sentences
+from reachplan.explain.head_count import people_by_district
+from reachplan.explain.outcome import Outcome
+from reachplan.explain.phases import cumulative
 from reachplan.explain.summary import Summary, affordable
-from reachplan.explain.variants import variants_verdict
 from reachplan.export.handover import FILES
 from reachplan.model.atomic import write_together
 from reachplan.model.errors import InputError
 from reachplan.model.files import instance_to_json, json_bytes, result_to_json
 from reachplan.model.result import Result
 from reachplan.solve.monitor import Monitor
-from reachplan.solve.options import SolveOptions
 from reachplan.study.console.interrupts import cancelling_on_interrupt
 from reachplan.study.console.progress import answer, tell
 from reachplan.study.console.watching import announce_compiling, gap_headline, watched
+from reachplan.study.indicators import ask_road_access, read_floods
+from reachplan.study.next_sites import begin_next_sites
 from reachplan.study.opening import open_study
 from reachplan.study.outputs import require_writable_file, require_writable_folder
-from reachplan.study.solution import Solution
 from reachplan.study.study import Study
-from reachplan.build.finding import Finding
-from reachplan.commands.arguments.reading import flags_for
-from reachplan.explain.head_count import people_by_district
 
 _MOST_DISTRICTS = 25
 
@@ -45,9 +46,17 @@ def run(options: Namespace) -> int:
     tell("Reading the data.")
     announce_compiling()
     study = open_study(request, tell)
+    search = replace(search, method=options.method or study.usual_method)
     for money in cumulative(options.phases) if options.phases else []:
         affordable(study.built, money)
+    if options.next is not None:
+        begin_next_sites(study.built, options.next)  # refuse it before the long solve
+    if options.road_access:
+        ask_road_access(Outcome(study.built))  # likewise
+    floods = read_floods(study.scenario, options.bad_years or [], request.reading.get("flood"))
     (answer if options.check else tell)(_data_check(study))
+    if options.crossings:
+        answer("\n  ".join(["Likely crossings", *crossing_lines(study)]))
     if options.check:
         if options.save_scenario:
             study.save(options.save_scenario)
@@ -60,7 +69,7 @@ def run(options: Namespace) -> int:
     with cancelling_on_interrupt(monitor.cancel):
         with watched(monitor, search.time_limit, gap_headline(solution.curve, only_budget)):
             solution.improve(replace(search, only_budget=only_budget), monitor)
-        summary, answers = _ask_further(solution, options, search, monitor)
+        summary, answers = ask_further(study, options, floods, search, monitor)
         result = solution.result(only_budget)
         for note in dict.fromkeys((*result.notes, *monitor.notes)):
             tell(note)
@@ -69,6 +78,7 @@ def run(options: Namespace) -> int:
         files = {
             options.out / "instance.json": json_bytes(instance_to_json(study.built.instance)),
             options.out / "result.json": json_bytes(result_to_json(result)),
+            **further_files(study, options.out),
         }
         if options.save_scenario:
             files[options.save_scenario] = study.to_bytes()
@@ -89,31 +99,13 @@ def _check_outputs(options: Namespace) -> None:
             require_writable_file(options.out / name, *inputs, *options.scenario)
 
 
-def _ask_further(
-    solution: Solution, options: Namespace, search: SolveOptions, monitor: Monitor
-) -> tuple[Summary, list[str]]:
-    """What may improve the curve comes first, so that every answer is about the same plan."""
-    answers, seconds = [], search.time_limit
-    if options.variants and not monitor.cancelled:
-        with watched(monitor, seconds, lambda: "Facilities only, and roads only"):
-            solution.solve_variants(search, monitor)
-    if options.target is not None and not monitor.cancelled:
-        with watched(monitor, seconds, lambda: "The cost of the target"):
-            answers.append(solution.pursue_target(options.target, search, monitor).text)
-    summary = solution.summary()
-    if solution.variants:
-        answers.append(variants_verdict(summary, solution.variants))
-    if options.phases and not monitor.cancelled:
-        with watched(monitor, seconds, lambda: "The order of building"):
-            phases = solution.split_into_phases(summary, options.phases, search, monitor)
-        answers += phase_sentences(phases)
-    return summary, answers
-
-
 def _data_check(study: Study) -> str:
     check, scenario = check_data(study.built), study.scenario
     read = [
-        (role.capitalize(), "; ".join([report.source, *map("=".join, report.columns.items())]))
+        (
+            role.replace("_", " ").capitalize(),
+            "; ".join([report.source, *map("=".join, report.columns.items())]),
+        )
         for role, report in scenario.reports.items()
     ]
     sections = {

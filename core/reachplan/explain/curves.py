@@ -50,6 +50,10 @@ def curve_table(built: Built, curve: Curve) -> pd.DataFrame:
             "road_cost": np.round(in_money(costs - site_cost) + required.road_cost, 6),
         }
     )
+    if built.instance.has_capacity:
+        no_place = _counts(*_reach_counts(built), plans) - covered
+        table.insert(2, "no_place", no_place)
+        table["uncovered"] -= no_place
     if built.weighted:
         table["score"] = _as_people(built, curve.covered_at(costs))
     return table.assign(bound=_as_people(built, curve.bounds_at(costs)), gap=curve.gaps_at(costs))
@@ -74,7 +78,10 @@ def people_covered(built: Built, plans: tuple[Plan, ...]) -> Ints:
     """Real people under each plan, whatever their priority."""
     if not built.weighted:
         return np.array([plan.covered for plan in plans])
-    evaluator, known = _head_counts(built)
+    return _counts(*_head_counts(built), plans)
+
+
+def _counts(evaluator: Evaluator, known: dict[Plan, int], plans: tuple[Plan, ...]) -> Ints:
     counts = [known.get(plan) or evaluator.plan(plan.sites, plan.roads).covered for plan in plans]
     if len(known) > _MOST_COUNTS_KEPT:
         known.clear()
@@ -109,6 +116,11 @@ def _as_people(built: Built, points: Ints) -> Ints | Floats:
 @remembered
 def _head_counts(built: Built) -> tuple[Evaluator, dict[Plan, int]]:
     return Evaluator(built.unweighted), {}
+
+
+@remembered
+def _reach_counts(built: Built) -> tuple[Evaluator, dict[Plan, int]]:
+    return Evaluator(built.unweighted.without_capacity()), {}
 
 
 @remembered

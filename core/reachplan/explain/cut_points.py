@@ -42,7 +42,7 @@ def dependence(outcome: Outcome, junction: int) -> Dependence:
     usable[np.flatnonzero(at_junction)] = False
     facilities = built.sites.node[outcome.open_sites]
     routes = shortest_routes(built.today, facilities, usable, built.instance.radius)
-    lost = int(built.demand.people @ (outcome.covered & ~points_reached(built, routes)))
+    lost = int(built.demand.people @ (outcome.reached & ~points_reached(built, routes)))
     (near,) = near_places(built, built.node_lon[[junction]], built.node_lat[[junction]])
     text = (
         f"This junction{near} is the only way to the rest of the network for {counted(people)}. "

@@ -19,7 +19,10 @@ def district_table(outcome: Outcome) -> pd.DataFrame:
         return np.bincount(row, demand.people * points, len(names) + 1).astype(np.int64)
 
     everyone = people(np.ones(len(demand), bool))
-    today, covered = people(outcome.covered_today), people(outcome.covered)
+    today, covered = (
+        np.bincount(row, each, len(names) + 1).astype(np.int64)
+        for each in (outcome.served_today, outcome.served)
+    )
     inhabitants = np.where(everyone > 0, everyone, np.nan)
     table = pd.DataFrame(
         {
@@ -29,7 +32,8 @@ def district_table(outcome: Outcome) -> pd.DataFrame:
             "covered_today": today,
             "covered": covered,
             "gained": covered - today,
-            "uncovered": people(demand.on_network & ~outcome.covered),
+            **({"no_place": people(outcome.reached) - covered} if outcome.can_fill_up else {}),
+            "uncovered": people(demand.on_network & ~outcome.reached),
             "off_network": people(~demand.on_network),
             "share_today": today / inhabitants,
             "share": covered / inhabitants,

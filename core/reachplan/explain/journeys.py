@@ -16,7 +16,7 @@ from reachplan.model.evaluate import Routes, shortest_routes
 from reachplan.model.kernel import FAR, Flags, Ints
 from reachplan.model.memo import remembered
 
-Reason = Literal["covered", "off_network", "weak_roads", "too_far", "no_connection"]
+Reason = Literal["covered", "no_place", "off_network", "weak_roads", "too_far", "no_connection"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,8 +60,11 @@ def journey(outcome: Outcome, point: int) -> Journey:
 
     node, facilities = int(demand.node[point]), built.sites.node[outcome.open_sites]
     reason: Reason
-    if outcome.covered[point]:
-        reason, routes = "covered", outcome.routes
+    if outcome.reached[point]:
+        reason, routes = "covered" if outcome.covered[point] else "no_place", outcome.routes
+        if outcome.can_fill_up and outcome.facility[point] >= 0:  # it need not be the nearest
+            given = built.sites.node[outcome.facility[[point]]]
+            routes = shortest_routes(built.today, given, outcome.usable, built.instance.radius)
     else:
         every_road = _past_no_other_home(built, node, facilities)
         reason, routes = "weak_roads", shortest_routes(built.today, facilities, every_road, FAR - 1)
@@ -84,6 +87,12 @@ def journey(outcome: Outcome, point: int) -> Journey:
         upgraded = built.roads.km[np.intersect1d(path, outcome.upgraded)].sum()
         text = f"{who} is covered{' today as well' * bool(outcome.covered_today[point])}: {away}"
         text += f", over {distance(1000 * upgraded)} of upgraded road." if upgraded else "."
+    elif reason == "no_place":
+        lacking = counted(int(demand.people[point] - outcome.served[point]))
+        text = (
+            f"{who} lacks a place for {lacking}, not a road: {away}, but every facility within "
+            "reach is full."
+        )
     elif reason == "weak_roads":
         away += " once upgraded" * (settings.in_minutes and settings.weak_means != "closed")
         text = (

@@ -5,7 +5,8 @@ from collections import Counter
 import numpy as np
 from scipy.spatial import KDTree
 
-from reachplan.build.built import Built
+from reachplan.build.built import NOT_BESIDE, Built
+from reachplan.build.columns import rows_of
 from reachplan.model.memo import remembered
 from reachplan.scenario.layers import Floats, Texts
 
@@ -30,7 +31,9 @@ def near_places(built: Built, lon: Floats, lat: Floats) -> list[str]:
 @remembered
 def site_labels(built: Built) -> Texts:
     """A different label for each site: its name, with a number added where that repeats."""
-    sites = built.sites
+    every = built.sites
+    others = np.flatnonzero(every.beside != NOT_BESIDE)
+    sites = rows_of(every, every.beside == NOT_BESIDE)
     nearby = near_places(built, sites.lon, sites.lat)
     labels = [
         name or f"{'Facility' if status == 'existing' else 'Site'}{near}"
@@ -44,6 +47,12 @@ def site_labels(built: Built) -> Texts:
             while f"{label} ({seen[label]})" in taken:
                 seen[label] += 1
             labels[site] = f"{label} ({seen[label]})"
+    label_at = dict(zip(sites.node.tolist(), labels, strict=True))
+    labels += [
+        f"{label_at[every.beside[at]]}, {'extension of ' * bool(every.is_extension[at])}"
+        f"{every.capacity[at]:,} places"
+        for at in others
+    ]
     return np.array(labels, dtype=object)
 
 

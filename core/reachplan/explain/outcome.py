@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from reachplan.build.built import Built, exact
+from reachplan.explain.service import Service, service_of
 from reachplan.model.evaluate import Evaluator, Plan, Routes
 from reachplan.model.kernel import Flags, Floats, Ints
 from reachplan.model.memo import remembered
@@ -15,17 +16,26 @@ NO_FACILITY = -1
 
 @dataclass(frozen=True)
 class Totals:
-    """People: loaded = covered + uncovered + off the network."""
+    """People: loaded = covered + within reach with no place + uncovered + off the network."""
 
     loaded: int
     covered: int
     uncovered: int
     off_network: int
     covered_today: int
+    no_place: int = 0
 
     @property
     def gained(self) -> int:
         return self.covered - self.covered_today
+
+    @property
+    def equation(self) -> str:
+        no_place = f" + {self.no_place:,} within reach but with no place" * bool(self.no_place)
+        return (
+            f"{self.loaded:,} people loaded = {self.covered:,} covered{no_place} + "
+            f"{self.uncovered:,} uncovered + {self.off_network:,} off the network"
+        )
 
     @property
     def share(self) -> float:
@@ -71,36 +81,84 @@ class Outcome:
         return usable
 
     @cached_property
-    def covered(self) -> Flags:
-        """For each demand point, as are `covered_today`, `facility` and `distance`."""
+    def reached(self) -> Flags:
+        """Whether a facility is within reach. This and the next six are for each demand point."""
         return points_reached(self.built, self.routes)
+
+    @cached_property
+    def served(self) -> Ints:
+        """The people who have a place."""
+        return self._service.served if self.can_fill_up else self.built.demand.people * self.reached
+
+    @cached_property
+    def covered(self) -> Flags:
+        """Within reach, with a place for all who live there."""
+        return np.asarray(self.reached & (self.served == self.built.demand.people))
+
+    @property
+    def served_today(self) -> Ints:
+        return _today(self.built).served
 
     @property
     def covered_today(self) -> Flags:
-        return _covered_today(self.built)
+        return _today(self.built).covered
 
     @cached_property
     def facility(self) -> Ints:
-        """The position of the nearest open site, or NO_FACILITY for a point not covered."""
-        nodes = self.routes.facility[self.built.demand.node]
-        return np.where(self.covered, site_at_node(self.built)[nodes], NO_FACILITY)
+        """The position of the open site that it goes to, or NO_FACILITY."""
+        nodes = self._destinations[0]
+        return np.where(nodes >= 0, site_at_node(self.built)[nodes], NO_FACILITY)
 
     @cached_property
     def distance(self) -> Floats:
-        """To that facility, in the radius's unit (metres or minutes). NaN if not covered."""
-        length = np.where(self.covered, self.routes.distance[self.built.demand.node], np.nan)
-        length -= self.built.toll
+        """To that facility, in the radius's unit (metres or minutes), or NaN."""
+        nodes, lengths = self._destinations
+        length = np.where(nodes >= 0, lengths, np.nan) - self.built.toll
         return length if self.built.length_unit == "m" else np.round(length / 60, 2)
+
+    @cached_property
+    def load(self) -> Ints:
+        """For each site, the people who go there."""
+        if self.can_fill_up:
+            return self._service.load
+        at, count = self.covered, len(self.built.sites)
+        return np.bincount(self.facility[at], self.served[at], count).astype(np.int64)
+
+    @property
+    def can_fill_up(self) -> bool:
+        return self.built.instance.has_capacity
+
+    def covered_without(self, sites: Ints, roads: Ints) -> int:
+        """The people covered if these new sites and upgrades were left out."""
+        nodes = self.built.sites.node[np.setdiff1d(self.new_sites, sites)]
+        return people_evaluator(self.built).plan(nodes, np.setdiff1d(self.upgraded, roads)).covered
+
+    @cached_property
+    def _service(self) -> Service:
+        return service_of(self.built, people_evaluator(self.built), self.open_sites, self.upgraded)
+
+    @cached_property
+    def _destinations(self) -> tuple[Ints, Ints]:
+        """A facility's node or -1, and the way there. Without capacity it is the nearest."""
+        node, routes = self.built.demand.node, self.routes
+        nearest = np.where(self.covered, routes.facility[node], -1), routes.distance[node]
+        if not self.can_fill_up:
+            return nearest
+        given, goes = self._service, self.served > 0
+        return np.where(goes, given.facility, nearest[0]), np.where(
+            goes, given.distance, nearest[1]
+        )
 
     @cached_property
     def totals(self) -> Totals:
         people, on_network = self.built.demand.people, self.built.demand.on_network
         return Totals(
             loaded=int(people.sum()),
-            covered=int(people @ self.covered),
-            uncovered=int(people @ (on_network & ~self.covered)),
+            covered=int(self.served.sum()),
+            uncovered=int(people @ (on_network & ~self.reached)),
             off_network=int(people @ ~on_network),
-            covered_today=int(people @ self.covered_today),
+            covered_today=int(self.served_today.sum()),
+            no_place=int(people @ self.reached - self.served.sum()),
         )
 
     @cached_property
@@ -149,5 +207,5 @@ def site_at_node(built: Built) -> Ints:
 
 
 @remembered
-def _covered_today(built: Built) -> Flags:
-    return points_reached(built, people_evaluator(built).routes())
+def _today(built: Built) -> Outcome:
+    return Outcome(built)

@@ -17,14 +17,14 @@ _MOST_PLACES = 20_000
 _LONGEST_NAME = 30
 
 
-class Places(NamedTuple):
+class NamedPlaces(NamedTuple):
     lon: Floats
     lat: Floats
     name: Texts
 
 
 @remembered
-def named_places(built: Built) -> Places:
+def named_places(built: Built) -> NamedPlaces:
     """Mapped settlements if any have names, else the planner's villages, districts or sites."""
     mapped, demand, sites = built.scenario.extract.places, built.demand, built.sites
     usual = [_RANK_OF_KIND.get(kind, 1) for kind in mapped.kind]
@@ -44,4 +44,6 @@ def named_places(built: Built) -> Places:
     table["total"] = table.groupby(near)["size"].transform("sum")
     table = table.sort_values(["total", "size"], ascending=False, kind="stable")
     table = table[~table.round(1).duplicated(["name", "lon", "lat"])].head(_MOST_PLACES)
-    return Places(table["lon"].to_numpy(), table["lat"].to_numpy(), table["name"].to_numpy(object))
+    return NamedPlaces(
+        table["lon"].to_numpy(), table["lat"].to_numpy(), table["name"].to_numpy(object)
+    )

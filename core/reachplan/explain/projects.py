@@ -42,8 +42,12 @@ def road_projects(outcome: Outcome) -> list[Project]:
     """The plan's projects, those that most people depend on first."""
     built, groups = outcome.built, _joined(outcome)
     losses = [_lost_points(outcome, segments) for segments in groups]
-    order = sorted(range(len(groups)), key=lambda i: -built.demand.people[losses[i]].sum())
-    return [_project(built, rank + 1, groups[i], losses[i]) for rank, i in enumerate(order)]
+    lost = [int(built.demand.people[points].sum()) for points in losses]
+    if outcome.can_fill_up:  # others may take the places that fall free
+        covered = outcome.totals.covered
+        lost = [covered - outcome.covered_without(each[:0], each) for each in groups]
+    order = sorted(range(len(groups)), key=lambda i: -lost[i])
+    return [_project(built, rank, groups[i], losses[i], lost[i]) for rank, i in enumerate(order, 1)]
 
 
 def project_of(outcome: Outcome, road: int) -> Project | None:
@@ -94,13 +98,13 @@ def _lost_points(outcome: Outcome, segments: Ints) -> Ints:
     return np.flatnonzero((doubtful & (distance == FAR))[built.demand.node] & outcome.covered)
 
 
-def _project(built: Built, number: int, segments: Ints, lost_points: Ints) -> Project:
+def _project(built: Built, number: int, segments: Ints, lost_points: Ints, lost: int) -> Project:
     roads = built.roads
     km, cost = roads.km[segments], total_money(roads.cost[segments])
     name, why = _name(built, segments), "; ".join(_longest_first(roads.why_weak[segments], km))
-    lost = int(built.demand.people[lost_points].sum())
+    verb = "built" if roads.is_proposed[segments].all() else "upgraded"
     text = (
-        f"{name}: {km.sum():,.2f} km upgraded for {built.scenario.settings.money(cost)} ({why}). "
+        f"{name}: {km.sum():,.2f} km {verb} for {built.scenario.settings.money(cost)} ({why}). "
         f"Without it, {counted(lost)} would lose access."
     )
     return Project(
@@ -122,9 +126,12 @@ def _name(built: Built, segments: Ints) -> str:
     roads = built.roads
     if names := _longest_first(roads.name[segments], roads.km[segments]):
         return " / ".join(names[:_MOST_NAMES]) + " / …" * (len(names) > _MOST_NAMES)
+    kinds = _longest_first(roads.kind[segments], roads.km[segments])
     is_track = _longest_first(roads.road_class[segments], roads.km[segments])[:1] == ["track"]
     middle = roads.u[segments[[len(segments) // 2]]]
     (near,) = near_places(built, built.node_lon[middle], built.node_lat[middle])
+    if roads.is_proposed[segments].all() and kinds:
+        return f"{kinds[0].capitalize()}{near}"
     return f"Unnamed {'track' if is_track else 'road'}{near}"
 
 

@@ -64,11 +64,16 @@ class Summary:
             "facility_cost": outcome.site_cost,
             "road_km": round(outcome.road_km, 3),
             "road_cost": outcome.road_cost,
-            **asdict(totals),
+            **{
+                name: count
+                for name, count in asdict(totals).items()
+                if name != "no_place" or outcome.can_fill_up
+            },
             "gained": totals.gained,
             "share": totals.share,
             "cost_per_person": outcome.cost_per_person,
             "gap": self.gap,
+            "reach": settings.reach,
         }
 
     def lines(self) -> list[tuple[str, str]]:
@@ -78,10 +83,11 @@ class Summary:
         lines = [
             ("Budget", money(self.budget)),
             ("Cost of the plan", money(outcome.cost)),
-            ("New facilities", f"{len(outcome.new_sites):,} for {money(outcome.site_cost)}"),
+            ("New facilities", f"{new_sites_in_words(outcome)} for {money(outcome.site_cost)}"),
             ("Road upgrades", f"{outcome.road_km:,.1f} km for {money(outcome.road_cost)}"),
             ("People loaded", f"{totals.loaded:,}"),
             ("Covered", f"{totals.covered:,} ({percent(totals.share)})"),
+            *[("Within reach, with no place", f"{totals.no_place:,}")] * outcome.can_fill_up,
             ("Uncovered", f"{totals.uncovered:,}"),
             ("Off the network", f"{totals.off_network:,}"),
             ("Covered today", f"{totals.covered_today:,} ({percent(totals.share_today)})"),
@@ -107,6 +113,13 @@ def summarise(built: Built, curve: Curve, money: float | None = None) -> Summary
     curve = curve.snapshot()
     plan = curve.plan_at(budget)
     return Summary(built, curve, money, Outcome(built, plan), plan.covered, curve.bound_at(budget))
+
+
+def new_sites_in_words(outcome: Outcome) -> str:
+    """Such as "12", or "12, of which 3 extensions,"."""
+    extensions = int(outcome.built.sites.is_extension[outcome.new_sites].sum())
+    among = f", of which {counted(extensions, 'extension', 'extensions')}," * bool(extensions)
+    return f"{len(outcome.new_sites):,}{among}"
 
 
 def is_out_of_date(built: Built, curve: Curve) -> bool:

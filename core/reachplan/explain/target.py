@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reachplan.build.built import Built, exact
+from reachplan.build.check import check_data
 from reachplan.explain.curves import people_covered
 from reachplan.explain.summary import rounded_prices
 from reachplan.explain.words import counted, percent
@@ -79,10 +80,12 @@ def worded_target(built: Built, share: float, plan: Plan | None, least: int) -> 
     people, settings = _people_needed(built, share), built.scenario.settings
     goal = f"{100 * share:.6g}% ({counted(people)})"
     most = int(built.node_people @ _coverable(built))
-    if people > most:
+    no_place = most - check_data(built).most_coverable if built.instance.has_capacity else 0
+    if people > (most := most - no_place):
         loaded, off = built.people_loaded, built.people_off_network
         reasons = [f"{counted(off)} off the network"] * (off > 0)
-        if beyond := loaded - off - most:
+        reasons += [f"{counted(no_place)} with no place"] * (no_place > 0)
+        if beyond := loaded - off - most - no_place:
             reasons.append(f"{counted(beyond)} more than {settings.radius} from every site")
         text = (
             f"No budget covers {goal}. With every site open and every road upgraded, the most is "

@@ -1,8 +1,10 @@
 """Figures as a planner reads them."""
 
 import math
+from typing import TYPE_CHECKING
 
-from reachplan.build.built import Built
+if TYPE_CHECKING:  # `reachplan solve` has words too, and loads no geodata library
+    from reachplan.build.built import Built
 
 
 def counted(count: int, one: str = "person", many: str = "people") -> str:
@@ -20,7 +22,7 @@ def percent_at_most(part: int, whole: int) -> str:
     return f"{hundredths / 100:g}%" if hundredths < 10 else f"{-(-hundredths // 10) / 10:,.1f}%"
 
 
-def travel(built: Built, length: int) -> str:
+def travel(built: "Built", length: int) -> str:
     """The instance's length of a way from a facility to a home, as a distance or a time."""
     length -= built.toll
     if built.length_unit == "m":
@@ -38,7 +40,7 @@ def distance(metres: float, limit: float = -math.inf) -> str:
     return f"{metres / 1000:,.1f} km"
 
 
-def rough_money(built: Built, amount: float) -> str:
+def rough_money(built: "Built", amount: float) -> str:
     """A ratio of money, such as a cost per person, to about three figures or a whole unit."""
     rounded = round(amount) if amount >= 100 else float(f"{amount:.3g}")
     return built.scenario.settings.money(rounded)

@@ -12,6 +12,8 @@ PALE = "#b9c1ca"
 
 # What each stands for, alike in the app, the report and the GeoPackage.
 COVERED_TODAY, NEWLY_COVERED, UNCOVERED, OFF_NETWORK = SKY, BLUE, ORANGE, GREY
+NO_PLACE = "#8c2d04"  # dark, to stand apart from the orange of the uncovered
 BOUGHT = GREEN  # a new facility, or an upgraded road
+WATER = "#6aa9a6"
 ROAD = "#5b6672"
 WEAK_ROAD = "#b8508f"  # the pink, dark enough for a thin line

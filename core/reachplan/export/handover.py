@@ -10,6 +10,7 @@ from reachplan.export.geopackage import geopackage_bytes
 from reachplan.export.report import report_bytes
 from reachplan.export.spreadsheets import csv_bytes
 from reachplan.export.tables import Tables
+from reachplan.export.time_raster import geotiff_bytes
 from reachplan.export.workbook import excel_bytes
 
 
@@ -23,6 +24,7 @@ def _csv(label: str, table: str) -> File:
     return File(f"{label} (CSV)", "text/csv", lambda tables: csv_bytes(getattr(tables, table)))
 
 
+TIME_RASTER = "travel_time.tif"
 PURCHASES = "facilities_and_roads.geojson"
 FILES = {
     PURCHASES: File("GeoJSON", "application/geo+json", partial(geojson_bytes, with_people=False)),
@@ -49,4 +51,8 @@ class Handover(Tables):
 
     def files(self, folder: Path) -> Iterator[tuple[Path, bytes]]:
         """Each file in turn, for `write_together`."""
-        return ((folder / name, self.content(name)) for name in FILES)
+        yield from ((folder / name, self.content(name)) for name in FILES)
+        for title, (_, table) in self.indicators.tables.items():
+            yield folder / f"{title.lower().replace(' ', '_')}.csv", csv_bytes(table)
+        if self.indicators.times:
+            yield folder / TIME_RASTER, geotiff_bytes(self.indicators.times)

@@ -22,10 +22,12 @@ PEOPLE = {
     "gained": PeopleState("Newly covered", colours.NEWLY_COVERED, "covered AND NOT covered_today"),
     "uncovered": PeopleState("Uncovered", colours.UNCOVERED, "status = 'uncovered'"),
     "off": PeopleState("Off the network", colours.OFF_NETWORK, "status = 'off_network'"),
+    "full": PeopleState("Within reach, no place", colours.NO_PLACE, "status = 'no_place'"),
 }
 
 
 def people_states(outcome: Outcome) -> Ints:
     """For each demand point, a position in `PEOPLE`."""
-    tests = [outcome.covered_today, outcome.covered, outcome.built.demand.on_network]
-    return np.select(tests, range(len(tests)), len(tests))
+    covered, demand = outcome.covered, outcome.built.demand
+    tests = [covered & outcome.covered_today, covered, outcome.reached, demand.on_network]
+    return np.select(tests, [0, 1, 4, 2], 3)

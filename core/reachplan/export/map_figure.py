@@ -92,7 +92,8 @@ def map_figure(tables: Tables, frame: Frame) -> MapFigure:
     names = _place_names(tables, frame, space)
     metres = _round_down(min(frame.size[0] / 3, 130) / frame.scale * _METRES_PER_DEGREE)
     return MapFigure(
-        *frame.size.tolist(),
+        width=int(frame.size[0]),
+        height=int(frame.size[1]),
         lines={name: frame.path(shapes) for name, shapes in lines.items()},
         people=_dots(tables, frame),
         existing=[(x, y) for x, y in sites[shown & ~is_new].tolist()],
@@ -123,7 +124,7 @@ def _project_marks(tables: Tables, frame: Frame, space: _Space) -> list[Mark]:
     lines = tables.built.roads.geometry[[p.segments[len(p.segments) // 2] for p in projects]]
     spots = frame.place(shapely.get_coordinates(shapely.get_point(lines, 0)))
     marks = (
-        space.label(*spots[at].tolist(), f"R{projects[at].number}")
+        space.label(float(spots[at, 0]), float(spots[at, 1]), f"R{projects[at].number}")
         for at in np.flatnonzero(frame.shows(spots))
     )
     return [mark for mark in marks if mark]

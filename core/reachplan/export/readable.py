@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from reachplan.build.check import check_data
+from reachplan.explain.facilities import whom_each_serves
 from reachplan.explain.gap import full_guarantee
 from reachplan.explain.phases import phase_table
+from reachplan.explain.travel_times import THRESHOLDS
 from reachplan.export.tables import Tables
 
 TEXT, WHOLE, TWO_PLACES, SHARE, DEGREES = "General", "#,##0", "#,##0.00", "0.0%", "0.00000"
@@ -29,6 +31,9 @@ HEADINGS = {
     "covered_today": ("People covered today", WHOLE),
     "covered": ("People covered with the plan", WHOLE),
     "gained": ("People newly covered", WHOLE),
+    "no_place": ("People within reach with no place", WHOLE),
+    "capacity": ("Capacity (people)", WHOLE),
+    "share_full": ("Share of the places taken", SHARE),
     "uncovered": ("People left uncovered", WHOLE),
     "off_network": ("People off the network", WHOLE),
     "share_today": ("Share covered today", SHARE),
@@ -54,6 +59,25 @@ HEADINGS = {
     "best_covered": ("People covered if built at once", WHOLE),
     "loss": ("People lost by building in phases", WHOLE),
     "facilities": ("Facilities to open", TEXT),
+    **{
+        f"share_{limit}{when}": (f"Within {limit} minutes {words}", SHARE)
+        for limit in THRESHOLDS
+        for when, words in (("_today", "today"), ("", "with the plan"))
+    },
+    "mean_minutes_today": ("Mean time today (minutes)", "0.0"),
+    "mean_minutes": ("Mean time with the plan (minutes)", "0.0"),
+    "no_way_today": ("People with no way today", WHOLE),
+    "no_way": ("People with no way with the plan", WHOLE),
+    "near_road_today": ("People within 2 km today", WHOLE),
+    "near_road": ("People within 2 km with the plan", WHOLE),
+    "share_near_road_today": ("Share within 2 km today", SHARE),
+    "share_near_road": ("Share within 2 km with the plan", SHARE),
+    "case": ("Conditions", TEXT),
+    "covered_without_plan": ("People covered without the plan", WHOLE),
+    "flooded_km": ("Roads under water (km)", TWO_PLACES),
+    "failed_facilities": ("Facilities that flood", TEXT),
+    "failed_projects": ("Road projects that flood", TEXT),
+    "failed_roads": ("Named roads that flood", TEXT),
 }
 
 
@@ -79,8 +103,8 @@ def readable_sheets(tables: Tables) -> dict[str, Sheet]:
     sheets = {
         "Overview": _overview(tables),
         "Facilities to open": sheet(
-            "Each serves those for whom it is the nearest. It is safe from the budget where "
-            "every dearer plan has it too.",
+            f"{whom_each_serves(tables.outcome)} It is safe from the budget where every dearer "
+            "plan has it too.",
             facilities[is_new],
         ),
         "Roads to upgrade": sheet(
@@ -103,7 +127,7 @@ def readable_sheets(tables: Tables) -> dict[str, Sheet]:
     if tables.phases:
         note = "Cost, facilities and roads are of that phase. People include the earlier ones."
         sheets["By phase"] = sheet(note, phase_table(tables.phases))
-    return sheets
+    return sheets | {title: sheet(*told) for title, told in tables.indicators.tables.items()}
 
 
 def worded(note: str, table: pd.DataFrame, currency: str = "") -> Sheet:

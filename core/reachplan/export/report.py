@@ -11,6 +11,7 @@ from markupsafe import Markup, escape
 from reachplan import __version__
 from reachplan.build.check import check_data
 from reachplan.explain.direction import RIGHT_TO_LEFT
+from reachplan.explain.facilities import whom_each_serves
 from reachplan.explain.gap import full_guarantee
 from reachplan.explain.phases import phase_table
 from reachplan.explain.summary import Summary, summarise
@@ -52,6 +53,8 @@ def report_bytes(tables: Tables) -> bytes:
         projects=tables.projects.to_dict("records"),
         districts=districts.to_dict("records"),
         phases=phase_table(tables.phases).to_dict("records"),
+        whom_each_serves=whom_each_serves(tables.outcome),
+        indicators=tables.indicators.sentences,
         check=check,
         serious=serious,
         other_findings=check.findings[len(serious) :],

@@ -13,6 +13,7 @@ from reachplan.explain.choices import project_ranges, site_ranges
 from reachplan.explain.curves import curve_table
 from reachplan.explain.districts import district_table
 from reachplan.explain.facilities import facility_table
+from reachplan.explain.indicators import Indicators
 from reachplan.explain.names import site_labels
 from reachplan.explain.phases import Phase, phase_table
 from reachplan.explain.projects import project_table, road_projects
@@ -36,17 +37,18 @@ class Tables:
         phases: Sequence[Phase] = (),
         variants: Mapping[str, Curve] | None = None,
         what_ran: str = "",
+        indicators: Indicators | None = None,
     ) -> None:
         self.summary, self.phases, self.variants = summary, tuple(phases), dict(variants or {})
         self.outcome, self.built = summary.outcome, summary.built
-        self.what_ran = what_ran
+        self.what_ran, self.indicators = what_ran, indicators or Indicators()
 
     @cached_property
     def totals(self) -> pd.DataFrame:
         summary, scenario = self.summary, self.built.scenario
         about = {"guarantee": summary.guarantee, "credits": "; ".join(self.built.credits)}
         row = {"scenario": scenario.name} | summary.figures() | about
-        row["reach"] = scenario.settings.reach
+        row["reach"] = row.pop("reach")  # after the released columns
         return pd.DataFrame([[*map(encodable, row.values())]], columns=list(row))
 
     @cached_property
@@ -80,18 +82,22 @@ class Tables:
         """Each point's assignment. `facility` matches that column of the facilities."""
         built, outcome, demand = self.built, self.outcome, self.built.demand
         districts = np.zeros(0, object) if built.districts is None else built.districts.name
-        states = np.array(["off_network", "uncovered", "covered"], object)
+        states = np.array(["off_network", "uncovered", "no_place", "covered"], object)
+        state = demand.on_network.astype(np.int64) + outcome.reached + outcome.covered
+        no_place = demand.people * outcome.reached - outcome.served
+        places = {"served": outcome.served, "no_place": no_place} if outcome.can_fill_up else {}
         unit = np.array([built.scenario.settings.radius.unit], object)
         return pd.DataFrame(
             {
                 "name": _or_null(demand.name),
                 "people": demand.people,
                 "covered": outcome.covered,
-                "status": _looked_up(states, demand.on_network.astype(np.int64) + outcome.covered),
+                "status": _looked_up(states, state),
+                **places,
                 "covered_today": outcome.covered_today,
                 "facility": _looked_up(site_labels(built), outcome.facility),
                 "distance": outcome.distance,
-                "distance_unit": _looked_up(unit, outcome.covered - 1),
+                "distance_unit": _looked_up(unit, (outcome.facility >= 0) - 1),
                 "district": _looked_up(districts, demand.district),
                 "lon": demand.lon.round(DECIMALS),
                 "lat": demand.lat.round(DECIMALS),
@@ -145,7 +151,7 @@ class Tables:
         """The roads as they are today, to draw the plan on."""
         parts = [
             pd.DataFrame({"name": _or_null(t.name), "weak": t.weak, "geometry": t.geometry})[
-                ~t.is_walk
+                t.source >= 0
             ]
             for t in (self.built.roads, self.built.closed_roads)
         ]

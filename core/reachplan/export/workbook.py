@@ -20,7 +20,7 @@ from reachplan.export.tables import Tables
 
 ROWS_PER_SHEET = 1_000_000  # Excel holds 1,048,576
 
-_SHARES = ("share", "share_today", "share_of_budgets", "gap")
+_SHARES = ("share", "share_today", "share_of_budgets", "share_full", "gap")
 
 
 def excel_bytes(tables: Tables) -> bytes:

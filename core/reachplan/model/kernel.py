@@ -42,6 +42,25 @@ def inner_kernel(function: Function) -> Function:
     return _compiled(function, no_cpython_wrapper=True)
 
 
+def lean_kernel(function: Function) -> Function:
+    """A kernel that makes no arrays, and so need not count references to those that it is given."""
+    return _compiled(function, **_without_reference_counts())
+
+
+def inner_lean_kernel(function: Function) -> Function:
+    return _compiled(function, no_cpython_wrapper=True, **_without_reference_counts())
+
+
+def _without_reference_counts() -> dict[str, bool]:
+    """The option is private. If numba drops it, these kernels are only slower."""
+    with suppress(*_NUMBA_FAULTS):
+        from numba.core.cpu import CPUTargetOptions
+
+        if hasattr(CPUTargetOptions, "_nrt"):
+            return {"_nrt": False}
+    return {}
+
+
 def _compiled(function: Function, **options: bool) -> Function:
     njit: Any = numba.njit  # its type stubs leave out the two wrapper options
     compiled = njit(nogil=True, no_cfunc_wrapper=True, **options)(function)

@@ -38,5 +38,6 @@ def load_example(name: str) -> Scenario:
         candidates=credited("candidates", inputs.read_sites(folder / "candidates.geojson")),
         districts=credited("districts", inputs.read_districts(folder / "districts.geojson")),
         settings=ScenarioSettings(**settings),
+        method=about.get("method", "auto"),
         illustrative=tuple(about["illustrative"]),
     )

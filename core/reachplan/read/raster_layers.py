@@ -8,14 +8,13 @@ from typing import Any
 import numpy as np
 import shapely
 from pyproj import Proj
-from rasterio import Affine
-from rasterio.warp import reproject
 
 from reachplan.model.errors import InputError
 from reachplan.read import crs as coordinates
 from reachplan.read import units
+from reachplan.read.grids import in_degrees
 from reachplan.read.problems import Mask, listed, quoted
-from reachplan.read.rasters import STRIP_CELLS, Raster, transformed
+from reachplan.read.rasters import Raster, transformed
 from reachplan.scenario import limits
 from reachplan.scenario.layers import (
     ALL_SHEETS,
@@ -158,11 +157,7 @@ def read_depths(raster: Raster, near: Bounds | None) -> DepthGrid:
     depth = np.vstack([(values * metres).astype(np.float32) for _, values in strips])
     depth[depth >= 9999] = np.nan
     transform, bounds = raster.dataset.window_transform(window), raster.bounds_of(window, near)
-    north_up = transform.b == transform.d == 0 and transform.a > 0 > transform.e
-    if not (north_up and coordinates.is_wgs84(raster.crs)):
-        if near is not None and not bounds[2] - bounds[0] < 180:
-            bounds = coordinates.with_margin(near)
-        depth = _warped(depth, transform, raster.crs.to_wkt(), bounds)
+    depth, bounds = in_degrees(depth, transform, raster, bounds, near)
     report = replace(
         raster.report, rows=int((depth > 0).sum()), unit=units.length_unit(unit) or "m"
     )
@@ -174,8 +169,7 @@ def read_depths(raster: Raster, near: Bounds | None) -> DepthGrid:
         report = report.warn(f"{name} shows no water near the roads.")
     elif not unit:
         report = report.doubt(*_may_be_centimetres(name, depth[depth > 0]))
-    west, south, east, north = map(float, bounds)
-    return DepthGrid(depth, (west, south, east, north), undeclared.told_in(report))
+    return DepthGrid(depth, bounds, undeclared.told_in(report))
 
 
 def _may_be_centimetres(name: str, wet: Any) -> list[Doubt]:
@@ -185,26 +179,6 @@ def _may_be_centimetres(name: str, wet: Any) -> list[Doubt]:
     unit = units.length_unit(name) if is_named else "cm"
     text = f"{name} has depths up to {wet.max():,.0f}. They are read as metres."
     return [Doubt(text, "Set its unit, if that is wrong.", 0.5, {"unit": unit}, f"Read as {unit}")]
-
-
-def _warped(depth: Any, transform: Any, crs: str, bounds: Bounds) -> Any:
-    finer = 3 if depth.size * 9 < STRIP_CELLS else 1  # keeps the edges of large cells in place
-    west, south, east, north = bounds
-    wide = (east - west) * math.cos(math.radians((south + north) / 2)) / (north - south)
-    height = math.ceil(math.sqrt(depth.size / wide) * finer)
-    warped = np.full((height, math.ceil(height * wide)), np.nan, dtype=np.float32)
-    reproject(
-        depth,
-        warped,
-        src_transform=transform,
-        src_crs=crs,
-        dst_transform=Affine(
-            (east - west) / warped.shape[1], 0, west, 0, (south - north) / height, north
-        ),
-        dst_crs=coordinates.WGS84,
-        dst_nodata=np.nan,
-    )
-    return warped
 
 
 def _centres(raster: Raster, cells: Floats, near: Bounds | None) -> tuple[Floats, Floats]:

@@ -12,7 +12,7 @@ import tempfile
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from io import BufferedIOBase
 from pathlib import Path, PurePosixPath
 from typing import IO, TYPE_CHECKING, TypeAlias
@@ -20,6 +20,7 @@ from typing import IO, TYPE_CHECKING, TypeAlias
 from reachplan.model.errors import InputError
 from reachplan.read.formats import Format, detect_format
 from reachplan.read.problems import explaining, listed
+from reachplan.read.srtm import as_geotiff
 from reachplan.read.text import decode, wide_encoding
 from reachplan.scenario import limits
 from reachplan.scenario.uploads import Upload, check_archive, portable_path
@@ -32,9 +33,10 @@ _SIDECARS = (".shx", ".dbf", ".prj", ".cpg", ".tfw", ".gpkg-wal", ".aux.xml")
 # In the order of preference, when an archive holds several.
 _DATA = (
     ".gpkg", ".gdb", ".shp", ".fgb", ".parquet", ".geoparquet", ".pbf", ".osm", ".graphml",
-    ".geojson", ".geojsonl", ".geojsonseq", ".tif", ".tiff", ".asc", ".kml", ".gpx", ".xlsx",
-    ".xlsm", ".xls", ".ods", ".csv", ".tsv", ".json", ".txt",
+    ".geojson", ".geojsonl", ".geojsonseq", ".tif", ".tiff", ".asc", ".hgt", ".kml", ".gpx",
+    ".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".tsv", ".json", ".txt",
 )  # fmt: skip
+_TILES = (".tif", ".tiff", ".asc", ".hgt", ".zip")  # what is taken from a folder
 _OWN_SUFFIX = {Format.GEOPACKAGE: ".gpkg", Format.SHAPEFILE: ".shp", Format.FLATGEOBUF: ".fgb"}
 # A geodatabase is a folder. Its tables are all that is needed, and no other file is copied.
 _GEODATABASE_TABLE = re.compile(r"a[0-9a-f]{8}\.gdbtab(le|lx)", re.IGNORECASE)
@@ -89,6 +91,8 @@ class _Stage:
         try:
             if (path / "a00000001.gdbtable").is_file():
                 return self._add_geodatabase(path)
+            if path.is_dir() and (tiles := self._add_tiles(path)):
+                return tiles
             if not path.is_file():
                 cause = "is a folder, not a file" if path.is_dir() else "does not exist"
                 raise InputError(f"{path} {cause}.")
@@ -105,6 +109,23 @@ class _Stage:
             return [DataFile(path.name, copy, found)]
         except OSError as error:
             raise InputError(f"{path} could not be read: {error.strerror or error}.") from error
+
+    def _add_tiles(self, folder: Path) -> list[DataFile]:
+        """The rasters in a folder that holds no other data."""
+        paths = sorted(path for path in folder.iterdir() if not path.name.startswith("."))
+        if any(_suffix(path.name) in _DATA[: _DATA.index(".tif")] for path in paths):
+            return []
+        tiles = [path for path in paths if _suffix(path.name) in _TILES and path.is_file()]
+        return self._each_expanded({path.name: path.resolve() for path in tiles})
+
+    def _each_expanded(self, placed: dict[str, Path]) -> list[DataFile]:
+        remedy = "Join them first."
+        limits.refuse_above(limits.ARCHIVE_FILES, len(placed), "files", "The source", remedy)
+        return [
+            replace(file, member=file.member or name)
+            for name, path in placed.items()
+            for file in self._expand(name, path)
+        ]
 
     def _add_geodatabase(self, folder: Path) -> list[DataFile]:
         copy = self._place("data.gdb")
@@ -130,7 +151,9 @@ class _Stage:
                 raise InputError(f"{name} could not be stored: {error.strerror}.") from error
         if len(placed) == 1 and _suffix(name) not in _SIDECARS:
             return self._expand(name, placed[name])
-        return _data_among(placed, listed(placed), "")
+        if all(_suffix(name) == ".zip" for name in placed):  # tiles come in a zip each
+            return self._each_expanded(placed)
+        return self._data_among(placed, listed(placed), "")
 
     def _expand(self, name: str, path: Path) -> list[DataFile]:
         found = detect_format(path, name)
@@ -140,7 +163,7 @@ class _Stage:
             unpack = gzip.GzipFile if found is Format.GZIP else bz2.BZ2File
             with explaining(name, f"a {found} file", path), unpack(path) as packed:
                 path = self._copy(packed, self._folder / "unpacked", name)
-        return [_data_file(name, path)]
+        return [self._data_file(name, path)]
 
     def _unzip(self, name: str, path: Path) -> list[DataFile]:
         placed = {}
@@ -154,15 +177,15 @@ class _Stage:
                 if _GEODATABASE_TABLE.fullmatch(inside.name):
                     folder = str(inside.parent if inside.parent.name else "data")
                     folder += ".gdb" * (_suffix(folder) != ".gdb")
-                    placed[folder] = self._place(f"zip/{folder}")
+                    placed[folder] = self._place(f"{name}/{folder}")
                     placed[folder].mkdir(exist_ok=True)
                     with archive.open(entry) as packed:
                         self._copy(packed, placed[folder] / inside.name.lower(), name)
                 elif _suffix(inside.name) in _DATA + _SIDECARS:
                     with archive.open(entry) as packed:
-                        target = self._place(f"zip/{inside}")
+                        target = self._place(f"{name}/{inside}")
                         placed[str(inside)] = self._copy(packed, target, name)
-        return _data_among(placed, name, f" in {name}")
+        return self._data_among(placed, name, f" in {name}")
 
     def _place(self, name: str) -> Path:
         """A path of our own. Files that share a stem still do, as sidecars must."""
@@ -180,28 +203,28 @@ class _Stage:
                 plain.write(chunk)
         return target
 
+    def _data_among(self, placed: dict[str, Path], whole: str, where: str) -> list[DataFile]:
+        names = sorted(
+            (name for name in placed if _suffix(name) in _DATA),
+            key=lambda name: (_DATA.index(_suffix(name)), name),
+        )
+        if not names and any(_suffix(name) in (".dbf", ".shx", ".prj") for name in placed):
+            raise InputError(f"{whole}: the .shp file is missing. Give all parts of the shapefile.")
+        if not names:
+            raise InputError(f"{whole} holds no data file of a kind that Reachplan reads.")
+        # Notes and metadata often come along with the data.
+        names = [name for name in names if _suffix(name) not in (".txt", ".json")] or names
+        return [self._data_file(name + where, placed[name], name) for name in names]
 
-def _data_among(placed: dict[str, Path], whole: str, where: str) -> list[DataFile]:
-    names = sorted(
-        (name for name in placed if _suffix(name) in _DATA),
-        key=lambda name: (_DATA.index(_suffix(name)), name),
-    )
-    if not names and any(_suffix(name) in (".dbf", ".shx", ".prj") for name in placed):
-        raise InputError(f"{whole}: the .shp file is missing. Give all parts of the shapefile.")
-    if not names:
-        raise InputError(f"{whole} holds no data file of a kind that Reachplan reads.")
-    # Notes and metadata often come along with the data.
-    names = [name for name in names if _suffix(name) not in (".txt", ".json")] or names
-    return [_data_file(name + where, placed[name], name) for name in names]
-
-
-def _data_file(name: str, path: Path, member: str = "") -> DataFile:
-    found = Format.GEODATABASE if path.is_dir() else detect_format(path, name)
-    if found in (Format.ZIP, Format.GZIP, Format.BZIP2):
-        raise InputError(f"{name} is an archive within an archive. Unpack it first.")
-    if found in _OWN_SUFFIX and path.suffix != _OWN_SUFFIX[found]:
-        path = path.replace(path.with_name(path.name + _OWN_SUFFIX[found]))
-    return DataFile(name, path, found, member)
+    def _data_file(self, name: str, path: Path, member: str = "") -> DataFile:
+        if _suffix(member or name) == ".hgt":
+            path = as_geotiff(path, member or name, self._place(f"{name}.tif"))
+        found = Format.GEODATABASE if path.is_dir() else detect_format(path, name)
+        if found in (Format.ZIP, Format.GZIP, Format.BZIP2):
+            raise InputError(f"{name} is an archive within an archive. Unpack it first.")
+        if found in _OWN_SUFFIX and path.suffix != _OWN_SUFFIX[found]:
+            path = path.replace(path.with_name(path.name + _OWN_SUFFIX[found]))
+        return DataFile(name, path, found, member)
 
 
 def _beside(path: Path, suffix: str) -> Path | None:

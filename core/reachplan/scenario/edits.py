@@ -13,6 +13,7 @@ from reachplan.scenario.limits import MONEY
 SiteAction = Literal["add", "require", "forbid", "allow", "cost"]
 RoadAction = Literal["weak", "sound", "require", "forbid", "allow", "cost"]
 
+FURTHEST_LON = 190  # a region across the 180th meridian runs on past it
 EDIT_REACH_M = 50  # an edit applies to the nearest site or road within this distance
 
 _SITE_WORDS = {
@@ -68,15 +69,8 @@ class FloodZone:
     name: str = ""
 
     def __post_init__(self) -> None:
-        try:
-            corners = tuple((float(lon), float(lat)) for lon, lat in self.outline)
-        except (TypeError, ValueError) as error:
-            raise InputError("A flood zone needs pairs of longitude and latitude.") from error
-        object.__setattr__(self, "outline", corners)
-        object.__setattr__(self, "name", str(self.name or ""))
-        if not all(abs(lon) <= 180 and abs(lat) <= 90 for lon, lat in corners):
-            raise InputError("A corner of the flood zone is not a longitude and a latitude.")
-        if len(set(corners)) < 3 or self.polygon.area == 0:
+        _store_corners(self, "outline", "flood zone")
+        if len(set(self.outline)) < 3 or self.polygon.area == 0:
             raise InputError("A flood zone needs at least three corners that enclose an area.")
 
     @property
@@ -89,7 +83,30 @@ class FloodZone:
         return f"Flood zone {self.name or f'near {lat:.5f}, {lon:.5f}'}"
 
 
-Edit = SiteEdit | RoadEdit | FloodZone
+@dataclass(frozen=True)
+class NewWay:
+    """A road or a footbridge that a plan may build, as the (lon, lat) points along it."""
+
+    line: tuple[tuple[float, float], ...]
+    kind: Literal["road", "footbridge"] = "road"
+    cost: float | None = None  # the usual price if left out
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        check_choice("kind of proposal", self.kind, ("road", "footbridge"))
+        _store_corners(self, "line", f"new {self.kind}")
+        if len(set(self.line)) < 2:
+            raise InputError(f"A new {self.kind} needs at least two different points.")
+        if self.cost is not None:
+            _store_number(self, "cost", "cost", 0, MONEY)
+
+    def __str__(self) -> str:
+        lon, lat = self.line[0]
+        text = f"Propose {self.name or f'a {self.kind} from {lat:.5f}, {lon:.5f}'}"
+        return text if self.cost is None else f"{text} at a cost of {self.cost:,.15g}"
+
+
+Edit = SiteEdit | RoadEdit | FloodZone | NewWay
 
 
 def road_anchor(line: shapely.Geometry) -> tuple[float, float]:
@@ -101,10 +118,21 @@ def road_anchor(line: shapely.Geometry) -> tuple[float, float]:
 def _check(edit: SiteEdit | RoadEdit, actions: tuple[str, ...]) -> None:
     check_choice("edit", edit.action, actions)
     object.__setattr__(edit, "name", str(edit.name or ""))
-    _store_number(edit, "lon", "longitude", -180, 180)
+    _store_number(edit, "lon", "longitude", -FURTHEST_LON, FURTHEST_LON)
     _store_number(edit, "lat", "latitude", -90, 90)
     if edit.cost is not None or edit.action == "cost":
         _store_number(edit, "cost", "cost", 0, MONEY)
+
+
+def _store_corners(edit: FloodZone | NewWay, name: str, noun: str) -> None:
+    try:
+        corners = tuple((float(lon), float(lat)) for lon, lat in getattr(edit, name))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"A {noun} needs pairs of longitude and latitude.") from error
+    if not all(abs(lon) <= FURTHEST_LON and abs(lat) <= 90 for lon, lat in corners):
+        raise InputError(f"A corner of the {noun} is not a longitude and a latitude.")
+    object.__setattr__(edit, name, corners)
+    object.__setattr__(edit, "name", str(edit.name or ""))
 
 
 def _store_number(edit: object, name: str, noun: str, least: float, most: float) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from reachplan.scenario.declaration import setting
-from reachplan.scenario.kinds import Choice, Lookup, Number, Text, metres
+from reachplan.scenario.kinds import Choice, Lookup, Number, Text, Words, metres
 from reachplan.scenario.limits import PEOPLE
 
 DemandSource = Literal["auto", "file", "buildings", "places"]
@@ -67,6 +67,16 @@ class PeopleSettings:
         ),
         "Priority", flag="--priority", help="Steers the plan. A district's usual weight is 1.",
         has_widget=False, **_PEOPLE,
+    )  # fmt: skip
+    rural_column: str | None = setting(
+        None, Text(), "Or a column that says who is rural", noun="column of rural people",
+        blank="No column", flag="--rural-column", fold="Who is rural",
+        help="Of the people's file, or of the districts'.", **_PEOPLE,
+    )  # fmt: skip
+    rural_values: tuple[str, ...] = setting(
+        ("rural", "r", "yes", "true", "1"), Words(), "Values that mean rural",
+        flag="--rural-values", fold="Who is rural", help="In that column.",
+        applies=lambda scenario: scenario.settings.rural_column, **_PEOPLE,
     )  # fmt: skip
     facility_kind: str = setting(
         "health", Choice({"health": "Health facilities", "schools": "Schools", "none": "None"}),

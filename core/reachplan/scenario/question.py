@@ -55,4 +55,8 @@ def settings_for(name: str, settings: TravelSettings) -> dict[str, Any]:
     """The changes for travelling this way. The radius stays if it is in the right unit."""
     way = _WAYS[name]
     keeps_radius = settings.radius.unit == way.usual_radius.unit
-    return {**way.settings, "radius": settings.radius if keeps_radius else way.usual_radius}
+    if keeps_radius:
+        return dict(way.settings)
+    # A limit on the walk to a road means something else where people walk all the way.
+    walk = {"max_walk_m": None} if settings.join == "any" else {}
+    return {**way.settings, **walk, "radius": way.usual_radius}

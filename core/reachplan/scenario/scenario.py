@@ -6,9 +6,21 @@ from typing import Any
 import shapely
 
 from reachplan.scenario.edits import Edit
-from reachplan.scenario.layers import AreaLayer, DepthGrid, Extract, PointLayer, Report, RoadLayer
+from reachplan.scenario.layers import (
+    AreaLayer,
+    DepthGrid,
+    Extract,
+    LineLayer,
+    PointLayer,
+    Report,
+    RoadLayer,
+)
 from reachplan.scenario.roles import PLACE_COLUMNS, Role, layer
 from reachplan.scenario.settings import ScenarioSettings
+from reachplan.scenario.terrain import LandCover, ValueGrid, WaterLayer
+from reachplan.scenario.travel_settings import TERRAIN_FOLD
+
+_TERRAIN = {"section": "Travel", "fold": TERRAIN_FOLD}
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,14 +42,15 @@ class Scenario:
     facilities: PointLayer | None = layer(
         "Existing facilities", section="Facilities",
         help="Points in a table or a GIS file. Without a file, OpenStreetMap's are used.",
-        reader="inputs.read_facilities", needs=("near", "kind"), columns=(*PLACE_COLUMNS, "name"),
+        reader="inputs.read_facilities", needs=("near", "kind"),
+        columns=(*PLACE_COLUMNS, "name", "capacity"),
     )  # fmt: skip
     candidates: PointLayer | None = layer(
         "Candidate sites", section="Facilities",
         help="Points where a facility could open. A cost column prices each. Without a file, "
         "settlements or junctions are used.",
         reader="inputs.read_sites", needs=("near", "kind"),
-        columns=(*PLACE_COLUMNS, "name", "cost"), chooser="candidates_from",
+        columns=(*PLACE_COLUMNS, "name", "cost", "capacity"), chooser="candidates_from",
     )  # fmt: skip
     flood: AreaLayer | DepthGrid | None = layer(
         "Flood map", section="Weak roads",
@@ -49,10 +62,40 @@ class Scenario:
         help="Polygons with names. Without a file, OpenStreetMap's boundaries are used.",
         reader="inputs.read_districts", columns=("name",),
     )  # fmt: skip
+    new_roads: LineLayer | None = layer(
+        "Proposed roads and footbridges", section="Weak roads", fold="New roads and footbridges",
+        help="Lines that a plan may build. A cost column prices each, and the kind footbridge is "
+        "for walkers alone.",
+        reader="outdoors.read_new_roads", columns=("geometry", "name", "cost", "kind"),
+    )  # fmt: skip
+    water: WaterLayer | None = layer(
+        "Sea, lakes and rivers", reader="outdoors.read_water", chooser="water_from",
+        help="Lines and polygons that walkers cannot cross. Without a file, OpenStreetMap's.",
+        **_TERRAIN,
+    )  # fmt: skip
+    elevation: ValueGrid | None = layer(
+        "Elevation", reader="terrain.read_elevation",
+        help="A GeoTIFF, or SRTM tiles, zipped or not. Slope then slows walkers.", **_TERRAIN,
+    )  # fmt: skip
+    land_cover: LandCover | None = layer(
+        "Land cover", reader="terrain.read_land_cover",
+        help="A raster of classes, such as ESA WorldCover, or one with the share of each class.",
+        **_TERRAIN,
+    )  # fmt: skip
+    friction: ValueGrid | None = layer(
+        "Friction", reader="terrain.read_friction",
+        help="A raster of the minutes that a metre takes on foot, in place of land cover.",
+        **_TERRAIN,
+    )  # fmt: skip
+    rural: AreaLayer | None = layer(
+        "Rural land", section="People", fold="Who is rural", reader="outdoors.read_rural",
+        help="Polygons, or a raster that is above zero there. For the Rural Access Index.",
+    )  # fmt: skip
     area: shapely.Geometry | None = None  # the polygon that the roads were cut to
     settings: ScenarioSettings = field(default_factory=ScenarioSettings)
     edits: tuple[Edit, ...] = ()
     illustrative: tuple[str, ...] = ()  # which figures of an example are made up
+    method: str = "auto"  # that solves it, unless another is asked for
 
     @property
     def roads(self) -> RoadLayer:

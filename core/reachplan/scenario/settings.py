@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from reachplan.model.errors import InputError
+from reachplan.scenario.capacity_settings import CapacitySettings
 from reachplan.scenario.declaration import settings_of, validate
 from reachplan.scenario.kinds import Lookup, Number, refuse_together
 from reachplan.scenario.money_settings import MoneySettings
@@ -13,7 +14,7 @@ from reachplan.scenario.weak_rule import WeakRule
 
 
 @dataclass(frozen=True, kw_only=True)
-class ScenarioSettings(PeopleSettings, MoneySettings, TravelSettings):
+class ScenarioSettings(CapacitySettings, PeopleSettings, MoneySettings, TravelSettings):
     """Every setting. Each is declared in the module of its group."""
 
     weak: WeakRule = field(default_factory=WeakRule)

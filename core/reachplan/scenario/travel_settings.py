@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from reachplan.scenario.declaration import setting
 from reachplan.scenario.kinds import Choice, Lookup, Number, Switch, metres
+from reachplan.scenario.land_classes import LAND_SPEEDS
 from reachplan.scenario.radius import Radius, RadiusKind
 
 TravelMode = Literal["drive", "walk"]
@@ -23,6 +24,8 @@ SPEEDS = {
 SLOWEST_KMH, FASTEST_KMH, FASTEST_WALK_KMH = 1, 130, 10
 LONGEST_WALK_M = 100_000
 USUAL_WALK_M = 2000  # where people walk only to a road
+
+TERRAIN_FOLD = "Water, slope and land cover"
 
 _TRAVEL = {"section": "Travel", "assumption": ""}
 _DETAIL = _TRAVEL | {"fold": "Walking, ferries and joining the roads"}
@@ -96,9 +99,19 @@ class TravelSettings:
     )  # fmt: skip
     water_from: str = setting(
         "auto", Choice({"auto": "The file, else OpenStreetMap", "none": "Water stops nobody"}),
-        "Sea, lakes and rivers", noun="source of water", flag="--water-from",
-        help="Water is crossed only by a road, a path or a ferry.",
-        applies=lambda scenario: scenario.settings.join == "any", **_DETAIL,
+        "Take water from", noun="source of water", flag="--water-from",
+        help="Water is crossed only by a road, a path or a ferry.", fold=TERRAIN_FOLD,
+        applies=lambda scenario: scenario.settings.join == "any", **_TRAVEL,
+    )  # fmt: skip
+    land_speeds_kmh: Mapping[str, float] = setting(
+        LAND_SPEEDS,
+        Lookup(
+            Number(0, FASTEST_WALK_KMH, "km/h"), "Land cover", 'speed in km/h over "{name}"',
+            "CLASS=KMH", tag="{land}", base=LAND_SPEEDS,
+        ),
+        "Speed over land", flag="--land-speed", fold=TERRAIN_FOLD,
+        help="By the name or the code of a class. Land with a speed of 0 cannot be crossed.",
+        applies=lambda scenario: scenario.land_cover is not None, **_TRAVEL,
     )  # fmt: skip
     ferry_kmh: float = setting(
         5, Number(SLOWEST_KMH, FASTEST_KMH, "km/h"), "Speed of a ferry",

@@ -8,7 +8,6 @@ from reachplan.model.curve import Curve, FalseBoundError
 from reachplan.model.errors import InputError, ReachplanError
 from reachplan.model.instance import Instance
 from reachplan.model.result import Result, Status, StopReason
-from reachplan.solve.capacity.warmup import compile_capacity_kernels
 from reachplan.solve.context import SolveContext
 from reachplan.solve.deadline import OutOfTimeError, watched
 from reachplan.solve.executors import open_executor
@@ -16,7 +15,7 @@ from reachplan.solve.methods import METHODS, require_handled
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
 from reachplan.solve.resume import ResumeState
-from reachplan.solve.warmup import compile_kernels
+from reachplan.solve.warmup import compile_kernels_for
 
 # Methods keep a little time for their last steps, so a stop this late is the time limit's doing.
 _AS_GOOD_AS_ALL_THE_TIME = 0.9
@@ -48,8 +47,7 @@ def solve(
     if options.only_budget is not None:
         options = replace(options, only_budget=min(options.only_budget, instance.budget))
     monitor.stage = "Preparing the solver"
-    compile_kernels(lambda: monitor.cancelled)
-    compile_capacity_kernels(instance, lambda: monitor.cancelled)
+    compile_kernels_for(instance, options.params, lambda: monitor.cancelled)
     began = time.monotonic()
     with (
         open_executor(options.workers, options.scheduler) as executor,

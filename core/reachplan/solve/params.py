@@ -54,6 +54,21 @@ class BranchingParams(_Params):
 
 
 @dataclass(frozen=True, kw_only=True)
+class SearchParams(_Params):
+    """The local search of `auto`."""
+
+    fewest_nodes: int = 3000
+    """A smaller instance does without, and so does not wait for its kernels to compile."""
+    start_seconds: float = 0.3
+    """The time that the bounds get first on a component that is not large."""
+    least_share: float = 0.05
+    """Of a task's time. Between this and `most_share`, it goes by the gap that each side closes."""
+    most_share: float = 0.7
+    work: int = 3_000_000
+    """Arcs that one run looks at, about. It grows with the time that the search has had."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class RecursionParams(_Params):
     """The dynamic program."""
 
@@ -65,6 +80,10 @@ class RecursionParams(_Params):
     """Up to this size the recursion goes first, as it ends sooner than a sweep of multipliers."""
     most_labels_in_auto: int = 30_000
     """Labels in one table at which `auto` leaves a component to branch and cut."""
+    most_roads_to_divide: int = 3000
+    """`auto` looks for tables to hang on the large block of a component up to this size."""
+    least_share_in_tables: float = 0.0
+    """It keeps them if they hold this share of the component's nodes."""
     most_labels: int = 2_000_000
     """Labels in one table at which the recursion over a whole network gives up."""
     small_block_nodes: int = 8
@@ -119,6 +138,7 @@ class SolverParams:
 
     scheduling: SchedulingParams = field(default_factory=SchedulingParams)
     branching: BranchingParams = field(default_factory=BranchingParams)
+    search: SearchParams = field(default_factory=SearchParams)
     recursion: RecursionParams = field(default_factory=RecursionParams)
     milp: MilpParams = field(default_factory=MilpParams)
     capacity: CapacityParams = field(default_factory=CapacityParams)

@@ -11,6 +11,7 @@ from reachplan.model.instance import NO_SITE, Instance
 from reachplan.model.kernel import is_cached
 from reachplan.solve.auto.convolution import best_split, component_cutoffs, convolve
 from reachplan.solve.auto.propagation import propagate_budget
+from reachplan.solve.capacity.warmup import CAPACITY_FEATURES, exercise_capacity
 from reachplan.solve.context import SolveContext
 from reachplan.solve.cuts.ascent import ascend
 from reachplan.solve.cuts.model import CutFormulation
@@ -22,43 +23,65 @@ from reachplan.solve.mip.relaxation import Relaxation
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.network import map_network
 from reachplan.solve.options import SolveOptions
+from reachplan.solve.params import SolverParams
 from reachplan.solve.resume import ResumeState
 from reachplan.solve.search.forest import ForestHeuristic
 from reachplan.solve.search.incumbents import Incumbents
 from reachplan.solve.search.knapsack import best_choices
+from reachplan.solve.search.warmup import exercise_local_search, uses_local_search
 from reachplan.solve.worklog import WorkLog
 
 _lock = threading.Lock()
-_compiled: Future[None] | None = None
+_compiled: dict[Callable[[], None], Future[None]] = {}
 
 
 def compile_kernels(cancelled: Callable[[], bool] = lambda: False) -> None:
-    """Return once every kernel is ready. A cancel ends the wait, though not the compiling."""
-    global _compiled
+    """Return once the kernels of every run are ready. A cancel ends the wait, not the compiling."""
+    _wait_for(_exercise, cancelled)
+
+
+def compile_kernels_for(
+    instance: Instance, params: SolverParams, cancelled: Callable[[], bool] = lambda: False
+) -> None:
+    """Likewise, with those that only some instances need."""
+    compile_kernels(cancelled)
+    if uses_local_search(instance, params.search):
+        _wait_for(exercise_local_search, cancelled)
+    if instance.features & CAPACITY_FEATURES:
+        _wait_for(exercise_capacity, cancelled)
+
+
+def compile_all_kernels() -> None:
+    for exercise in (_exercise, exercise_local_search, exercise_capacity):
+        _wait_for(exercise, lambda: False)
+
+
+def _wait_for(exercise: Callable[[], None], cancelled: Callable[[], bool]) -> None:
     with _lock:
-        if _compiled is None:
-            _compiled = Future()
+        if exercise not in _compiled:
+            _compiled[exercise] = Future()
             threading.Thread(
-                target=_compile, args=(_compiled,), name="reachplan-compile", daemon=True
+                target=_compile, args=(exercise,), name="reachplan-compile", daemon=True
             ).start()
-    while not wait([_compiled], 0.05).done:
+    while not wait([_compiled[exercise]], 0.05).done:
         if cancelled():
             return
-    _compiled.result()
+    _compiled[exercise].result()
 
 
 def kernels_ready() -> bool:
     """Whether a solve can start within a moment: the kernels are loaded, or cached on disk."""
-    if _compiled is not None and _compiled.done():
+    if _exercise in _compiled and _compiled[_exercise].done():
         return True
     return all(
         is_cached(kernel) for kernel in (ascend, best_choices, combine, separate, component_cutoffs)
     )
 
 
-def _compile(outcome: Future[None]) -> None:
+def _compile(exercise: Callable[[], None]) -> None:
+    outcome = _compiled[exercise]
     try:
-        _exercise()
+        exercise()
     except BaseException as error:
         outcome.set_exception(error)
     else:

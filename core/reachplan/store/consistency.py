@@ -7,10 +7,11 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from reachplan.build.built import NO_DISTRICT, OFF_NETWORK, Built
+from reachplan.build.built import NO_DISTRICT, NOT_BESIDE, OFF_NETWORK, Built
 from reachplan.scenario.layers import (
     ROAD_TAGS,
     AreaLayer,
+    Bounds,
     DepthGrid,
     LineLayer,
     PointLayer,
@@ -18,6 +19,7 @@ from reachplan.scenario.layers import (
 )
 from reachplan.scenario.limits import MONEY, PEOPLE
 from reachplan.scenario.scenario import Scenario
+from reachplan.scenario.terrain import LandCover, ValueGrid
 from reachplan.store.packing import require
 
 _STATUSES = {"existing", "candidate", "required", "forbidden"}
@@ -43,6 +45,7 @@ def check_consistency(built: Built) -> None:
         _check_positions(table.source, -1, len(built.scenario.roads))
         _check_positions(np.append(table.u, table.v), 0, nodes)
     _check_positions(sites.node, 0, nodes)
+    require(np.isin(sites.beside, np.append(sites.node, NOT_BESIDE)).all(), "a size has no site")
     _check_positions(demand.node, OFF_NETWORK, nodes)
     _check_positions(demand.district, NO_DISTRICT, len(built.districts or ()))
     require(_STATUSES.issuperset(sites.status), "a site has no known status")
@@ -61,17 +64,24 @@ def check_consistency(built: Built) -> None:
 
 
 def _check_layers(scenario: Scenario) -> None:
-    extract, flood = scenario.extract, scenario.flood
+    extract = scenario.extract
     _check_roads(extract.roads)
     mapped = extract.places, extract.buildings, extract.districts, *extract.facilities.values()
     around = extract.paths, extract.ferries, extract.waterways, extract.lakes, extract.tears
-    for layer in (*mapped, *around, *scenario.layers.values()):
+    water = () if scenario.water is None else (scenario.water.lines, scenario.water.areas)
+    for layer in (*mapped, *around, *water, *scenario.layers.values()):
         if isinstance(layer, PointLayer | LineLayer | AreaLayer):
             _check_table(layer)
-    if isinstance(flood, DepthGrid):
-        west, south, east, north = flood.bounds
-        whole = flood.depth.ndim == 2 and flood.depth.size and west < east and south < north
-        require(whole, "the flood raster is broken")
+        elif isinstance(layer, DepthGrid | ValueGrid):
+            _check_grid(layer.depth if isinstance(layer, DepthGrid) else layer.values, layer.bounds)
+        elif isinstance(layer, LandCover):
+            require(len(layer.bands) == max(len(layer.classes), 1), "the land cover is broken")
+            _check_grid(layer.bands[0], layer.bounds)
+
+
+def _check_grid(cells: NDArray[Any], bounds: Bounds) -> None:
+    west, south, east, north = bounds
+    require(cells.ndim == 2 and cells.size and west < east and south < north, "a raster is broken")
 
 
 def _check_roads(roads: RoadLayer) -> None:

@@ -21,7 +21,7 @@ from reachplan.model.files import result_from_json, result_to_json
 from reachplan.model.instance import Instance
 from reachplan.model.result import Result
 from reachplan.scenario import limits
-from reachplan.scenario.edits import FloodZone, RoadEdit, SiteEdit
+from reachplan.scenario.edits import FloodZone, NewWay, RoadEdit, SiteEdit
 from reachplan.scenario.layers import (
     AreaLayer,
     DepthGrid,
@@ -35,6 +35,7 @@ from reachplan.scenario.layers import (
 from reachplan.scenario.radius import Radius
 from reachplan.scenario.scenario import Scenario
 from reachplan.scenario.settings import ScenarioSettings
+from reachplan.scenario.terrain import LandCover, ValueGrid, WaterLayer
 from reachplan.scenario.uploads import Upload, check_archive
 from reachplan.scenario.weak_rule import WeakRule
 from reachplan.store.consistency import check_consistency
@@ -48,6 +49,7 @@ _CLASSES = (
     Built, RoadTable, SiteTable, DemandTable, Instance,
     Scenario, ScenarioSettings, Radius, WeakRule, SiteEdit, RoadEdit, FloodZone,
     Extract, RoadLayer, PointLayer, LineLayer, AreaLayer, DepthGrid, Report, Doubt,
+    NewWay, ValueGrid, LandCover, WaterLayer,
 )  # fmt: skip
 # What zipfile, json, numpy and shapely raise on bytes that are not as they were written.
 _DAMAGE = (

@@ -19,6 +19,7 @@ from reachplan.solve import engine
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
 from reachplan.solve.resume import ResumeState
+from reachplan.study.indicators import indicators_of
 from reachplan.study.phasing import split_into_phases
 from reachplan.study.pursuit import pursue_target
 from reachplan.study.variants import solve_variants
@@ -141,4 +142,6 @@ class Solution:
     def handover(self, summary: Summary) -> Handover:
         """The files of a plan, with its phases and the variants where those are known."""
         ran = what_ran(self.last) if self.last else ""
-        return Handover(summary, self.phases_of(summary), self.variants, ran)
+        return Handover(
+            summary, self.phases_of(summary), self.variants, ran, indicators_of(summary.outcome)
+        )

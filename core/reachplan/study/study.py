@@ -18,12 +18,14 @@ from reachplan.read.assemble import make_scenario, with_files
 from reachplan.scenario.radius import Radius
 from reachplan.scenario.scenario import ROLES, Scenario
 from reachplan.scenario.uploads import Upload
+from reachplan.solve.methods import METHODS
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
 from reachplan.store.scenario_file import open_scenario, scenario_bytes
 from reachplan.study.allowance import offer_bounds, offer_plans
 from reachplan.study.given_file import GivenFile
 from reachplan.study.naming import region_name
+from reachplan.study.next_sites import NextSites, begin_next_sites, improve_next_sites
 from reachplan.study.solution import Solution
 from reachplan.study.variants import sweep_radius
 
@@ -48,6 +50,7 @@ class Study:
     files: dict[str, GivenFile] = field(default_factory=dict)  # uploads, by role
     road_parts: tuple[Upload, ...] = ()  # the upload that the roads came from
     radii: OtherRadii | None = None
+    next_sites: NextSites | None = None
 
     @classmethod
     def open(cls, source: Path | str | Upload) -> "Study":
@@ -68,6 +71,16 @@ class Study:
     def is_solved(self) -> bool:
         """Whether there is a solution of the scenario as it stands, proven or not."""
         return self.solution is not None and not self.is_out_of_date
+
+    @property
+    def usual_method(self) -> str:
+        """The scenario's own, if that can handle it."""
+        method = METHODS.get(self.scenario.method)
+        return (
+            self.scenario.method
+            if method and self.built.instance.features <= method.handles
+            else "auto"
+        )
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -158,6 +171,14 @@ class Study:
         built = self.built
         self.radii = OtherRadii(built, sweep_radius(built, radii, options, monitor))
         return self.radii.summaries
+
+    def solve_next_sites(self, most: int, options: SolveOptions, monitor: Monitor) -> NextSites:
+        """Solve for each number of new facilities up to `most`, going on from what is known."""
+        found = self.next_sites
+        if found is None or found.built is not self.built or found.most != most:
+            found = self.next_sites = begin_next_sites(self.built, most)
+        improve_next_sites(found, options, monitor)
+        return found
 
     def copy(self) -> "Study":
         """A study that later changes and runs on this one leave alone."""

@@ -154,15 +154,15 @@ def mark_budget(figure: go.Figure, budget: float) -> go.Figure:
 
 
 def _budget_axis(built: Built) -> Trace:
-    return _axis(chart_text(in_money(built, "Budget"))) | {"nticks": 6}
+    return axis(chart_text(in_money(built, "Budget"))) | {"nticks": 6}
 
 
 def _people_axis(weighted: bool) -> Trace:
     title = "People, weighted by priority" if weighted else "People covered"
-    return _axis(title) | {"hoverformat": ",.0f"}
+    return axis(title) | {"hoverformat": ",.0f"}
 
 
-def _axis(title: str) -> Trace:
+def axis(title: str) -> Trace:
     return {"tickformat": ",", "title": {"text": title, "standoff": 8, "font": {"size": 12}}}
 
 

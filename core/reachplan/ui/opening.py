@@ -40,7 +40,8 @@ def switch_study(workspace: Workspace, study: Study) -> None:
         recent = [Recent(left.scenario.name, about, study=left), *workspace.recent]
         workspace.recent = recent[: MOST_RECENT if workspace.saving.shelf else 2]
         workspace.study, workspace.run = study, None
-        for choice in ("spot", "cut_point", "district", "pick"):
+        workspace.search = replace(workspace.search, method=study.usual_method)
+        for choice in ("flood_maps", "crossings", "spot", "cut_point", "district", "pick"):
             workspace.choices.pop(choice, None)
 
 

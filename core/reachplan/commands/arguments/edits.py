@@ -5,7 +5,7 @@ from typing import Any
 
 from reachplan.commands.arguments.values import whole
 from reachplan.model.errors import InputError
-from reachplan.scenario.edits import Edit, FloodZone, RoadEdit, SiteEdit
+from reachplan.scenario.edits import Edit, FloodZone, NewWay, RoadEdit, SiteEdit
 from reachplan.scenario.typed import read_degrees, read_number
 
 ACTIONS: dict[str, tuple[Any, str]] = {
@@ -21,6 +21,7 @@ ACTIONS: dict[str, tuple[Any, str]] = {
     "allow-road": (RoadEdit, "allow"),
     "road-cost": (RoadEdit, "cost"),
 }
+_NEW_WAYS: dict[str, Any] = {"new-road": "road", "footbridge": "footbridge"}
 
 
 def add_edits(parser: ArgumentParser) -> None:
@@ -32,7 +33,7 @@ def add_edits(parser: ArgumentParser) -> None:
         default=[],
         metavar=("ACTION", "VALUE"),
         help=f"ACTION LON LAT [cost=MONEY] [name=TEXT], where ACTION is {', '.join(ACTIONS)}; "
-        "or flood-zone and the LON LAT of each corner",
+        "or flood-zone, new-road or footbridge, and the LON LAT of each corner",
     )
     add("--undo", type=whole, default=0, metavar="N", help="drop a scenario's last N edits")
 
@@ -42,14 +43,20 @@ def parse_edit(parts: list[str]) -> Edit:
     try:
         named = dict(value.split("=", 1) for value in values if "=" in value)
         degrees = [read_degrees(value) for value in values if "=" not in value]
+        corners = tuple(zip(degrees[::2], degrees[1::2], strict=False))
+        cost = read_number(named["cost"]) if "cost" in named else None
         if action == "flood-zone" and len(degrees) % 2 == 0 and named.keys() <= {"name"}:
-            return FloodZone(tuple(zip(degrees[::2], degrees[1::2], strict=True)), **named)
+            return FloodZone(corners, **named)
+        if action in _NEW_WAYS and len(degrees) % 2 == 0 and named.keys() <= {"cost", "name"}:
+            return NewWay(corners, _NEW_WAYS[action], cost, named.get("name", ""))
         if action not in ACTIONS:
-            raise InputError(f"The actions are {', '.join(ACTIONS)} and flood-zone.")
+            raise InputError(
+                f"The actions are {', '.join(ACTIONS)} and flood-zone, new-road and footbridge, "
+                "which take pairs of longitude and latitude."
+            )
         if len(degrees) != 2 or not named.keys() <= {"cost", "name"}:
             raise InputError("Give a longitude and a latitude, then any of cost= and name=.")
         kind, verb = ACTIONS[action]
-        cost = read_number(named["cost"]) if "cost" in named else None
         edit: Edit = kind(verb, *degrees, cost=cost, name=named.get("name", ""))
     except ValueError as error:
         raise InputError(f"--edit {' '.join(parts)}: {error}") from error

@@ -8,7 +8,7 @@ from reachplan.commands.arguments.basic import add_solver
 from reachplan.commands.arguments.edits import add_edits
 from reachplan.commands.arguments.reading import add_reading, flag_of
 from reachplan.commands.arguments.settings import add_settings
-from reachplan.commands.arguments.values import degrees, money, percentage
+from reachplan.commands.arguments.values import degrees, money, percentage, whole
 from reachplan.scenario.scenario import ROLES
 
 
@@ -34,6 +34,17 @@ def add_plan(parser: ArgumentParser) -> None:
     add("--target", type=percentage, metavar="PERCENT", help="what does this coverage cost?")
     add("--phases", type=money, nargs="+", metavar="MONEY", help="split the plan by yearly budgets")
     add("--variants", action="store_true", help="also solve for facilities only and roads only")
+    add("--next", type=whole, metavar="N", help="where do the next N facilities go, at any price?")
+    add("--travel-times", action="store_true", help="minutes to a facility, also as a GeoTIFF")
+    add("--road-access", action="store_true", help="who is within 2 km of an all-season road?")
+    add(
+        "--bad-years",
+        type=Path,
+        nargs="*",
+        metavar="FLOOD",
+        help="try the plan in both seasons, and under each of these flood maps",
+    )
+    add("--crossings", action="store_true", help="list where a footbridge would help most")
 
 
 def add_sweep(parser: ArgumentParser) -> None:

@@ -1,7 +1,9 @@
 """A flag for each declared setting. Its value is stored under the setting's name."""
 
+import shlex
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from collections import ChainMap
+from collections.abc import Mapping
 from typing import Any
 
 from reachplan.model.errors import InputError
@@ -9,8 +11,6 @@ from reachplan.scenario.declaration import Setting
 from reachplan.scenario.kinds import Choice, Lookup, Switch, refuse_together
 from reachplan.scenario.settings import SETTINGS, ScenarioSettings
 from reachplan.study.sweep.grid import GRID
-import shlex
-from collections.abc import Mapping
 
 
 def add_settings(parser: ArgumentParser, *, grid: bool) -> None:
@@ -52,7 +52,7 @@ def setting_flags(changes: Mapping[str, Any]) -> str:
         elif isinstance(declared.kind, Lookup):
             show = declared.kind.entry.show
             words += [declared.flag, *(f"{key}={show(entry)}" for key, entry in value.items())]
-        else:
+        elif value is not None:
             words += [declared.flag, declared.show(value).replace(", ", ",")]
     return shlex.join(words)
 

@@ -50,7 +50,7 @@ class BranchingRule:
         """Queue the children of a node whose LP at `cell` is fractional."""
         point = lp.point
         assert point is not None
-        count = point @ self._site_counts
+        count = float(point @ self._site_counts)
         if abs(count - round(count)) >= 0.01:
             self._split_count(node, int(count), queue)
             return

@@ -6,11 +6,13 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 import numpy as np
 
 from reachplan.model.kernel import Ints
+from reachplan.model.techniques import RECURSION
 from reachplan.solve.auto.master import Component, MasterProblem
 from reachplan.solve.auto.task import Task
 from reachplan.solve.context import SolveContext
 from reachplan.solve.deadline import Deadline
 from reachplan.solve.reduce.subproblem import reduce
+from reachplan.solve.search.warmup import uses_local_search
 
 
 class Scheduler:
@@ -137,6 +139,9 @@ class Scheduler:
             component.update_from(task)
             self._context.collect(task.solver.log)
             self._report(component)
+            if task.nodes_in_tables:
+                name, nodes = f"{component.name}, small blocks and trees", task.nodes_in_tables
+                self._context.report(name, junctions=nodes, technique=RECURSION, done=True)
         return bool(finished)
 
     def _recover(self, component: Component, last_bound: Ints, error: Exception) -> None:
@@ -167,6 +172,9 @@ class Scheduler:
             covered_today=self._context.curve.evaluator.covered_today,
             sweep_only=self._sweep_only,
             division=component.division,
+            searches=uses_local_search(
+                self._context.curve.instance, self._context.options.params.search
+            ),
         )
 
     def _summarise(self, seconds: float, *, with_cutoffs: bool) -> None:

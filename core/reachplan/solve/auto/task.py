@@ -11,6 +11,7 @@ from reachplan.model.techniques import RECURSION, ROOT_BY
 from reachplan.solve.auto.branch_and_cut import BranchAndCut
 from reachplan.solve.auto.nodes import NodeQueue, SearchNode
 from reachplan.solve.auto.search_space import Division, SearchSpace, WholeComponent
+from reachplan.solve.auto.time_share import TimeShare
 from reachplan.solve.cuts.multipliers import MultiplierSweep
 from reachplan.solve.deadline import Deadline, OutOfTimeError
 from reachplan.solve.dp.tables import TableTooLargeError
@@ -20,10 +21,13 @@ from reachplan.solve.network import MappedNetwork
 from reachplan.solve.options import SolveOptions
 from reachplan.solve.search.forest import ForestHeuristic
 from reachplan.solve.search.incumbents import Incumbents
+from reachplan.solve.search.local_search import LocalSearch
 
 
 class Task:
     """Tries the cheapest technique first: multipliers, the recursion, then branch and cut.
+
+    With `searches`, local search takes turns with them.
 
     A task shares nothing that changes, and pickles, so it can run in a thread or on a cluster.
     `bound` holds, in people by cell, for the search nodes that this task was given.
@@ -40,17 +44,25 @@ class Task:
         covered_today: int,
         sweep_only: bool = False,
         division: Division | None = None,
+        searches: bool = False,
     ) -> None:
         self._mapped, self._options, self._sweep_only = mapped, options, sweep_only
         self.incumbents, self.queue = Incumbents(cells, step), NodeQueue(cells, covered_today)
         self.solver = MilpSolver(options)
-        self.technique, self.seconds = "waiting", 0.0
+        self.technique, self.seconds, self.nodes_in_tables = "waiting", 0.0, 0
         self._heuristic = ForestHeuristic(mapped, self.incumbents, seed)
         self._is_large = len(mapped.network.cost) > options.params.scheduling.large_component_items
         large = sweep_only or self._is_large
         self._sweep = MultiplierSweep(mapped, step * np.arange(cells), 1.19 if large else 2.0)
         self._division, self._recursion_tried = division, sweep_only or division is not None
         self._branch_and_cut: BranchAndCut | None = None
+        self._searches, self._seed, params = (
+            searches and not sweep_only,
+            seed,
+            options.params.search,
+        )
+        self._search: LocalSearch | None = None
+        self._share = TimeShare(params, 0.1 if self._is_large else -params.start_seconds)
         self.queue.add(SearchNode(0, self._sweep.bound.copy(), (0, len(mapped.network.site_node))))
         self.bound: Ints = self.queue.bound()
 
@@ -86,21 +98,30 @@ class Task:
         """Go on for about `seconds`, and never past the deadline."""
         began, turn = time.monotonic(), deadline.within(seconds)
         stage = self._stage
+        while self._is_search_due and not turn.passed:
+            self._search_once(deadline)
+        searched, before = time.monotonic(), np.minimum(self.bound, self.queue.global_bound)
+        had_bounds = self.has_first_bounds
         while not (self.done or turn.passed or self._stage != stage):
             self._step(turn, deadline)
         self.bound = self.queue.bound()
+        if had_bounds:
+            closed = (before - np.maximum(self.bound, self.queue.cutoff)).clip(0).sum(dtype=float)
+            self._share.bounded(closed, time.monotonic() - searched)
         self.seconds += time.monotonic() - began
         if self.done:
-            self._branch_and_cut = None
+            self._branch_and_cut = self._search = None
         return self
 
     def split(self, seed: int) -> "Task":
         """Hand about half of the open work to a new task."""
         queue = self.queue.halve()
         own, self.queue = self.queue, queue  # so that the nodes that stay are not copied
+        search, self._search = self._search, None
         other = copy.deepcopy(self)
-        self.queue = own
+        self.queue, self._search = own, search
         other._heuristic.reseed(seed)
+        other._seed = seed
         self.seconds = other.seconds = self.seconds / 2
         self.bound, other.bound = own.bound(), queue.bound()
         return other
@@ -109,6 +130,23 @@ class Task:
         """Free what is quick to make again."""
         if self._branch_and_cut:
             self._branch_and_cut.relaxation.unload()
+
+    @property
+    def _is_search_due(self) -> bool:
+        is_open = self.has_first_bounds and bool((self.bound > self.queue.cutoff).any())
+        return self._searches and is_open and self._share.is_search_due
+
+    def _search_once(self, deadline: Deadline) -> None:
+        began, cutoff, found = time.monotonic(), self.queue.cutoff, self.incumbents.people
+        self._search = self._search or LocalSearch(
+            self._mapped, self.incumbents, self._seed, deadline.halt
+        )
+        np.maximum(cutoff, found, out=cutoff)
+        work = self._options.params.search.work * min(1 + self._share.search.seconds, 10)
+        self._search.improve((self.bound - cutoff).clip(0), int(work), deadline.halt)
+        closed = (found - cutoff).clip(0).sum(dtype=float)
+        np.maximum(cutoff, found, out=cutoff)
+        self._share.searched(closed, time.monotonic() - began)
 
     def _step(self, turn: Deadline, deadline: Deadline) -> None:
         queue = self.queue
@@ -142,8 +180,9 @@ class Task:
 
     def _recurse(self, deadline: Deadline) -> None:
         incumbents, params = self.incumbents, self._options.params.recursion
-        is_solved, self._division = recurse(self._mapped.instance, incumbents, params, deadline)
-        if not is_solved:
+        nodes, self._division = recurse(self._mapped.instance, incumbents, params, deadline)
+        if nodes < self._mapped.instance.node_count:
+            self.nodes_in_tables = nodes
             return
         self.technique = RECURSION
         np.minimum(self.queue.global_bound, incumbents.people, out=self.queue.global_bound)

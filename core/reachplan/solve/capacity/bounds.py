@@ -210,7 +210,7 @@ class BoundSearch:
         order = np.argsort(-share, kind="stable")[: np.count_nonzero(share > 0.3)]
         sites, roads = order[order < len(formulation.sites)], order[order >= len(formulation.sites)]
         on_roads = formulation.cost[len(formulation.sites) :] @ share[len(formulation.sites) :]
-        roads = roads[np.cumsum(formulation.cost[roads]) <= min(on_roads + 0.5, budget)]
+        roads = roads[np.cumsum(formulation.cost[roads]) <= min(float(on_roads) + 0.5, budget)]
         self._suggest(Hint(budget, *formulation.purchases(np.append(sites, roads))))
 
     def _offer(self, context: SolveContext, budgets: Ints, gain: Floats) -> None:

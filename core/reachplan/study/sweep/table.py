@@ -18,6 +18,7 @@ COLUMNS = (
     "loaded", "covered", "uncovered", "off_network", "covered_today", "gained", "share",
     "cost_per_person", "gap", "mean_gap", "seconds", "time_limit", "message", "key",
 )  # fmt: skip
+_LATER_COLUMNS = ("no_place", "reach")  # a table from the first release lacks these
 
 Row = dict[str, str]
 
@@ -73,8 +74,9 @@ def _parsed(content: bytes) -> tuple[list[str], list[Row]]:
 
 
 def _as_stored(values: Mapping[str, object]) -> Row:
-    fields = [encodable(values.get(column)) for column in COLUMNS]
-    _, (row,) = _parsed(csv_bytes(pd.DataFrame([fields], columns=COLUMNS)))
+    columns = (*COLUMNS, *_LATER_COLUMNS)
+    fields = [encodable(values.get(column)) for column in columns]
+    _, (row,) = _parsed(csv_bytes(pd.DataFrame([fields], columns=columns)))
     return row
 
 

@@ -4,15 +4,17 @@ import math
 from dataclasses import replace
 
 import numpy as np
+import shapely
 from rasterio import features
 from rasterio.transform import Affine
 from shapely.geometry import shape
 
-from reachplan.build.built import Built, DemandTable, RoadTable
+from reachplan.build.built import NOT_BESIDE, Built, DemandTable, RoadTable
 from reachplan.explain.names import site_labels
 from reachplan.explain.outcome import Outcome
 from reachplan.explain.places import named_places
 from reachplan.export import colours
+from reachplan.export.legend import PEOPLE, people_states
 from reachplan.model.kernel import Ints
 from reachplan.model.memo import remembered
 from reachplan.scenario.edits import FloodZone
@@ -25,12 +27,7 @@ WEAK = colours.WEAK_ROAD
 NEW_FACILITY = Style("New facility", colours.BOUGHT, 10, "cross")
 UPGRADED_ROAD = Style("Upgraded road", colours.BOUGHT, 4.5)
 EXISTING = Style("Existing facility", theme.INK, 6, "square")
-_PEOPLE = (
-    Style("Covered today", colours.COVERED_TODAY, opacity=0.8),
-    Style("Newly covered", colours.NEWLY_COVERED, opacity=0.85),
-    Style("Uncovered", colours.UNCOVERED, opacity=0.85),
-    Style("Off the network", colours.OFF_NETWORK, opacity=0.85),
-)
+_PEOPLE = [Style(state.label, state.colour, opacity=0.85) for state in PEOPLE.values()]
 _MAIN_CLASSES = ["motorway", "trunk", "primary", "secondary"]
 _FEW_ROADS = 3000
 _FLOOD_PIXELS = 600
@@ -71,14 +68,16 @@ def weak_roads(built: Built, *, faint: bool = False) -> Layer:
         ),
         Style("Upgrade required", theme.GREEN, 4.5),
         Style("Upgrade forbidden", theme.INK, 3, dashed=True),
+        Style("Proposed road or bridge", WEAK, 4, dashed=True),
     ]
     return Layer("weak", shapes, styles, np.where(faint & (classes == 1), HIDDEN, classes))
 
 
 def people(outcome: Outcome, *, clickable: bool = False) -> Layer:
-    demand = outcome.built.demand
-    classes = np.select([outcome.covered_today, outcome.covered, demand.on_network], [0, 1, 2], 3)
-    return Layer("people", people_shapes(demand), _PEOPLE, classes, clickable)
+    built = outcome.built
+    title = built.scenario.settings.reach.capitalize()
+    shapes = people_shapes(built.demand)
+    return Layer("people", shapes, _PEOPLE, people_states(outcome), clickable, title)
 
 
 def sites(built: Built, *, clickable: bool = False) -> Layer:
@@ -90,6 +89,7 @@ def sites(built: Built, *, clickable: bool = False) -> Layer:
         "required": Style("Required site", theme.GREEN, 10, "cross"),
     }
     classes = np.select([built.sites.status == status for status in styles], range(len(styles)))
+    classes[built.sites.beside != NOT_BESIDE] = HIDDEN
     return Layer("sites", site_shapes(built), list(styles.values()), classes, clickable)
 
 
@@ -97,7 +97,9 @@ def facilities(outcome: Outcome, *, clickable: bool = False) -> Layer:
     """Those that are open under a plan."""
     classes = np.full(len(outcome.built.sites), HIDDEN)
     classes[outcome.open_sites], classes[outcome.new_sites] = 0, 1
-    return Layer("sites", site_shapes(outcome.built), [EXISTING, NEW_FACILITY], classes, clickable)
+    classes[(classes == 1) & outcome.built.sites.is_extension] = 2
+    styles = [EXISTING, NEW_FACILITY, Style("Extension", colours.BOUGHT, 9, "square")]
+    return Layer("sites", site_shapes(outcome.built), styles, classes, clickable)
 
 
 def upgrades(outcome: Outcome, *, clickable: bool = False) -> Layer:
@@ -109,6 +111,7 @@ def upgrades(outcome: Outcome, *, clickable: bool = False) -> Layer:
 def plan(outcome: Outcome, *, clickable: bool = False) -> list[Layer]:
     built = outcome.built
     return [
+        *waters(built),
         people(outcome, clickable=clickable),
         roads(built),
         weak_roads(built, faint=True),
@@ -122,6 +125,7 @@ def scenario(built: Built, *, clickable: bool = False) -> list[Layer]:
     """Things as they are, with all that a plan could change."""
     return [
         *floods(built),
+        *waters(built),
         people(Outcome(built)),
         roads(built, clickable=clickable),
         weak_roads(built),
@@ -129,6 +133,19 @@ def scenario(built: Built, *, clickable: bool = False) -> list[Layer]:
         sites(built, clickable=clickable),
         *tears(built),
     ]
+
+
+@remembered
+def waters(built: Built) -> list[Layer]:
+    """The rivers and lakes that stop a walker."""
+    scenario, style = built.scenario, Style("River or lake", colours.WATER, 1.25, opacity=0.7)
+    lines, areas = scenario.extract.waterways, scenario.extract.lakes
+    if scenario.water is not None:
+        lines, areas = scenario.water.lines, scenario.water.areas
+    shores = np.append(lines.lines, shapely.boundary(areas.polygons))
+    if scenario.settings.join == "nearest" or scenario.settings.water_from == "none":
+        return []
+    return [Layer("water", layers.lines(shores), [style])] if len(shores) else []
 
 
 def tears(built: Built) -> list[Layer]:
@@ -201,7 +218,8 @@ def _weak(built: Built) -> tuple[Shapes, Ints]:
     tips = _road_tips(table, np.flatnonzero(table.weak)) + _road_tips(
         closed, np.arange(len(closed))
     )
-    classes = np.where(table.stays_weak & ~table.not_offered, 2, table.required)[table.weak]
+    classes = np.where(table.stays_weak & ~table.not_offered, 2, table.required)
+    classes = np.where(table.is_proposed & (classes == 0), 3, classes)[table.weak]
     return layers.lines(geometry, tips), np.append(classes, np.where(closed.not_offered, 0, 2))
 
 

@@ -1,11 +1,13 @@
 """A widget for each declared setting, and an upload box for each declared layer."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
+from reachplan.build.land_pace import speeds_by_class
 from reachplan.model.memo import remembered
 from reachplan.scenario import kinds
 from reachplan.scenario.declaration import Setting
@@ -92,8 +94,10 @@ def _lookup(
 
 
 def _values_of(workspace: Workspace, tag: str) -> list[str]:
-    """The values that the roads have for a tag. "{column}" is the column that marks weak roads."""
+    """The roads' values for a tag. "{column}" marks weak roads, and "{land}" is land cover."""
     scenario = workspace.scenario
+    if tag == "{land}":
+        return [name for name, kmh in speeds_by_class(scenario).items() if math.isnan(kmh)]
     return _tag_values(scenario.roads).get(tag.format(column=scenario.settings.weak.column), [])
 
 

@@ -79,7 +79,7 @@ def _table(workspace: Workspace, table: Any) -> None:
     shown = table[["district", "people"]].set_axis(["District", "People"], axis=1)
     shown["Today (%)"] = (100 * table["share_today"]).round(1)
     shown["Plan (%)"] = (100 * table["share"]).round(1)
-    shown["Left out"] = table["uncovered"] + table["off_network"]
+    shown["Left out"] = table["people"] - table["covered"]
     shown["Priority"] = [float(priorities.get(name, 1)) for name in names]
     editable = {"Priority": st.column_config.NumberColumn(min_value=0, max_value=100)}
     height = 270 if len(shown) > 8 else "content"
@@ -89,9 +89,10 @@ def _table(workspace: Workspace, table: Any) -> None:
 
 
 def _card(row: Any) -> Card:
+    no_place = f" + {row['no_place']:,} with no place" if "no_place" in row else ""
     lines = [
-        f"{row['people']:,} people = {row['covered']:,} covered + {row['uncovered']:,} uncovered "
-        f"+ {row['off_network']:,} off the network",
+        f"{row['people']:,} people = {row['covered']:,} covered{no_place} + "
+        f"{row['uncovered']:,} uncovered + {row['off_network']:,} off the network",
         f"Covered today: {row['covered_today']:,}. The plan adds {row['gained']:,}.",
     ]
     return Card(row["district"], lines)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from reachplan.build.built import Built
+from reachplan.build.built import NOT_BESIDE, Built
 from reachplan.explain.names import site_labels
 from reachplan.model.errors import InputError
 from reachplan.model.memo import remembered
@@ -35,7 +35,9 @@ def sites(workspace: Workspace) -> None:
     table = _filtered(
         workspace,
         "site",
-        pd.DataFrame({"Site": site_labels(built), "State": states, "Cost": built.sites.cost}),
+        pd.DataFrame({"Site": site_labels(built), "State": states, "Cost": built.sites.cost})[
+            built.sites.beside == NOT_BESIDE
+        ],
     )
 
     def edits(site: int, column: str, value: Any) -> list[Edit]:
@@ -114,7 +116,7 @@ def _filtered(workspace: Workspace, thing: str, table: pd.DataFrame) -> pd.DataF
         workspace, st.text_input, advice, f"find_{thing}", "", **look
     ).strip():
         texts = table.iloc[:, 0] + " " + table["State"]
-        table = table[texts.str.contains(wanted, study=False, regex=False)]
+        table = table[texts.str.contains(wanted, case=False, regex=False)]
     st.caption(
         "Double-click a state or a cost to change it."
         + f" These are the first {_MOST_ROWS:,} of {len(table):,}." * (len(table) > _MOST_ROWS)

@@ -4,26 +4,26 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
-import shapely
 import streamlit as st
 
-from reachplan.build.built import Built
+from reachplan.build.built import NOT_BESIDE, Built
 from reachplan.explain.names import site_labels
-from reachplan.scenario.edits import Edit, FloodZone, RoadEdit, SiteEdit, road_anchor
+from reachplan.scenario.edits import Edit, RoadEdit, SiteEdit, road_anchor
 from reachplan.scenario.scenario import Scenario
 from reachplan.scenario.typed import read_number, show_number
 from reachplan.ui import fields, frame, solving
 from reachplan.ui.faults import guarded
 from reachplan.ui.maps import standard
-from reachplan.ui.maps.canvas import DRAWING_HINT, Card, Click, show_map
+from reachplan.ui.maps.canvas import DRAWING_HINT, LINE_HINT, Card, Click, show_map
 from reachplan.ui.maps.layers import Layer
 from reachplan.ui.maps.picks import halo, ring
 from reachplan.ui.text import plain
-from reachplan.ui.views import edit_tables
+from reachplan.ui.views import edit_tables, proposals
 from reachplan.ui.views.controls import solve_and_go
 from reachplan.ui.workspace import Workspace
 
 _CLICK, _FLOOD, _SITES, _ROADS = "Click the map", "Draw a flood zone", "Sites table", "Roads table"
+_PROPOSE = "New road"
 _HINT = Card("", ["Click a site or a road to change it, or any place to add a site."])
 _MOST_EDITS_LISTED = 30
 
@@ -43,12 +43,16 @@ def show(workspace: Workspace) -> None:
         advice = "Correct what the data gets wrong, and fix what is already decided."
         frame.heading(workspace, "Local knowledge", advice)
         solving.show_run(workspace)
-        mode = fields.section(workspace, "knowledge_section", [_CLICK, _FLOOD, _SITES, _ROADS])
-        with st.container(border=mode in (_CLICK, _FLOOD)):
+        mode = fields.section(
+            workspace, "knowledge_section", [_CLICK, _FLOOD, _PROPOSE, _SITES, _ROADS]
+        )
+        with st.container(border=mode in (_CLICK, _FLOOD, _PROPOSE)):
             if mode == _CLICK:
                 _spot(workspace, spot)
             elif mode == _FLOOD:
-                st.markdown("Outline land that floods. The roads inside it become weak.")
+                proposals.flood_panel(workspace)
+            elif mode == _PROPOSE:
+                proposals.proposal_panel(workspace)
             elif mode == _SITES:
                 edit_tables.sites(workspace)
             else:
@@ -62,15 +66,16 @@ def show(workspace: Workspace) -> None:
             place = Spot(float(built.sites.lon[at.feature]), float(built.sites.lat[at.feature]))
         workspace.choices.update(spot=place, knowledge_section=_CLICK)
 
-    def flood(area: Any) -> None:
-        outlines = [part.exterior.coords[:-1] for part in shapely.get_parts(area)]
-        workspace.add_edits(*(FloodZone(tuple(outline)) for outline in outlines))
-
     with map_area:
         *below, sites = standard.scenario(built, clickable=True)
         shown = [*below, *_marks(built, spot if mode == _CLICK else None), sites]
         if mode == _FLOOD:
-            show_map(standard.region(built), shown, card=DRAWING_HINT, on_draw=guarded(flood))
+            flood = guarded(proposals.add_flood, workspace)
+            show_map(standard.region(built), shown, card=DRAWING_HINT, on_draw=flood)
+        elif mode == _PROPOSE:
+            shown += proposals.crossing_marks(workspace)
+            propose = guarded(proposals.add_proposal, workspace)
+            show_map(standard.region(built), shown, card=LINE_HINT, on_draw=propose, draw="line")
         else:
             show_map(standard.region(built), shown, card=None if spot else _HINT, on_click=click)
 
@@ -89,6 +94,7 @@ def _spot(workspace: Workspace, spot: Spot | None) -> None:
         return
     sites = workspace.built.sites
     here = np.flatnonzero((sites.lon == spot.lon) & (sites.lat == spot.lat))
+    here = here[sites.beside[here] == NOT_BESIDE]
     if spot.road is not None and spot.road < len(workspace.scenario.roads) and not len(here):
         _road(workspace, spot.road)
         with st.expander("Or add a candidate site here"):

@@ -74,8 +74,13 @@ def _figures(summary: Summary) -> None:
 def _what_it_buys(summary: Summary) -> str:
     outcome, settings = summary.outcome, summary.built.scenario.settings
     totals, purchases = outcome.totals, []
-    if count := len(outcome.new_sites):
-        facilities = counted(count, "new facility", "new facilities")
+    if len(outcome.new_sites):
+        extensions = int(summary.built.sites.is_extension[outcome.new_sites].sum())
+        kinds = [
+            (len(outcome.new_sites) - extensions, "new facility", "new facilities"),
+            (extensions, "extension", "extensions"),
+        ]
+        facilities = " and ".join(counted(*kind) for kind in kinds if kind[0])
         purchases.append(f"**{facilities}** for {plain(settings.money(outcome.site_cost))}")
     if len(outcome.upgraded):
         roads = f"{distance(1000 * outcome.road_km)} of road"
@@ -136,6 +141,7 @@ def _lists(workspace: Workspace, solution: Solution, outcome: Outcome) -> None:
     elif chosen == "Facilities" and len(outcome.open_sites):
         headings = {"facility": "Facility", "status": "Status", "cost": cost}
         headings |= {"people": "People served", "gained": "Newly covered"}
+        headings |= {"share_full": "Places taken"} if outcome.can_fill_up else {}
         site = pick.position if pick and pick.kind == "site" else None
         show_table(
             facility_table(outcome), headings, key="facilities", picked=site, on_pick=pick_site

@@ -18,9 +18,10 @@ from reachplan.ui.maps import standard
 from reachplan.ui.maps.canvas import Card, show_map
 from reachplan.ui.tables import in_money, show_facts, show_table
 from reachplan.ui.text import plain
-from reachplan.ui.views import districts, phases, result
+from reachplan.ui.views import districts, indicators, next_sites, phases, result
 from reachplan.ui.workspace import Workspace
 
+_NEXT = "Next facilities"
 _MOST_BARS = 40
 _ROUGH_GAP = 0.05
 
@@ -34,23 +35,31 @@ def show(workspace: Workspace) -> None:
         "Safe choices": ("Which choices are safe?", _safe_choices),
         "Phases": ("In what order do we build?", phases.show),
         "Districts": ("Who is left out?", districts.show),
+        "Travel time": ("How long is the way?", indicators.travel_time),
+        "Road access": ("Who lives near an all-season road?", indicators.road_access),
+        "Bad year": ("Does this plan hold in a bad year?", indicators.bad_years),
     }
     with panel:
-        frame.heading(workspace, "Questions", "" if solution else "These need a plan first.")
+        frame.heading(workspace, "Questions", "")
         solving.show_run(workspace)
-        if solution is None:
-            result.invite_to_solve(workspace)
-        else:
-            with st.container(key="notice"):
+        with st.container(key="notice"):
+            if solution:
                 result.warn_if_out_of_date(workspace, solution)
-            title, answer = questions[fields.section(workspace, "question", list(questions))]
-            st.subheader(title)
-            with st.container(), shown_here():
+        chosen = fields.section(workspace, "question", [*questions, _NEXT])
+        with st.container(), shown_here():
+            if chosen == _NEXT:
+                st.subheader("Where do the next facilities go?")
+                next_sites.show(workspace, wide)
+            elif solution:
+                title, answer = questions[chosen]
+                st.subheader(title)
                 answer(workspace, solution, wide)
-            frame.link("compare", "Next: compare with another scenario")
-    if solution is None:
-        with wide:
-            result.show_today_map(workspace)
+            else:
+                st.caption("This needs a plan first.")
+                result.invite_to_solve(workspace)
+                with wide:
+                    result.show_today_map(workspace)
+        frame.link("compare", "Next: compare with another scenario")
 
 
 def _target(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None:

@@ -47,10 +47,7 @@ def warn_if_out_of_date(workspace: Workspace, solution: Solution) -> None:
 
 
 def show_head_count(totals: Totals) -> None:
-    st.caption(
-        f"{totals.loaded:,} people loaded = {totals.covered:,} covered + {totals.uncovered:,} "
-        f"uncovered + {totals.off_network:,} off the network"
-    )
+    st.caption(totals.equation)
 
 
 def show_illustrative(notes: tuple[str, ...]) -> None:

@@ -17,10 +17,10 @@ from reachplan.ui.views import result
 from reachplan.ui.views.controls import solve_and_go
 from reachplan.ui.views.declared import SECTIONS, show_section
 from reachplan.ui.views.findings import show_findings, show_serious
-from reachplan.ui.views.question import ask_how_people_travel
-from reachplan.ui.workspace import Workspace
 from reachplan.ui.views.known_totals import show_known_totals
+from reachplan.ui.views.question import ask_how_people_travel
 from reachplan.ui.views.road_file import show_road_file
+from reachplan.ui.workspace import Workspace
 
 
 def show(workspace: Workspace) -> None:
@@ -58,7 +58,7 @@ def _today(workspace: Workspace) -> None:
     today, most, weak = st.columns(3)
     today.metric("Covered today", percent(totals.share))
     most.metric("Most that money can cover", percent(check.most_coverable / max(totals.loaded, 1)))
-    weak.metric("Weak roads", f"{built.roads.km[built.roads.weak].sum():,.1f} km")
+    weak.metric("Weak roads", f"{check.weak_km:,.1f} km")
     result.show_head_count(totals)
 
 

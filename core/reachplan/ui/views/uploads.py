@@ -44,6 +44,8 @@ _UNITS = {
         "m": "Metres", "dm": "Decimetres", "cm": "Centimetres", "mm": "Millimetres", "ft": "Feet",
         "in": "Inches",
     },
+    "elevation": {"m": "Metres", "ft": "Feet"},
+    "friction": {"min/m": "Minutes a metre", "s/m": "Seconds a metre", "km/h": "km/h"},
 }  # fmt: skip
 _WORKBOOKS = (Format.EXCEL, Format.OLD_EXCEL, Format.ODS)
 _DETECT, _NONE = "\0detect", "\0none"
@@ -151,7 +153,7 @@ def _corrections(workspace: Workspace, role: str, given: GivenFile, report: Repo
                 sheets.setdefault(ALL_SHEETS, "All, added up" if is_raster else "All")
             label = "Band or file" if is_raster else "Sheet or layer"
             chosen["sheet"] = pick(label, sheets, options.sheet)
-        if role == "demand" or (role == "flood" and is_raster):
+        if role == "demand" or (role in _UNITS and is_raster):
             chosen["unit"] = pick("Unit", {"": "Detect"} | _UNITS[role], options.unit)
         enter("crs", "CRS", options.crs, "EPSG:32738")
         if is_raster:

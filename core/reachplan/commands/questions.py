@@ -1,0 +1,67 @@
+"""The further questions of `reachplan plan`."""
+
+import shlex
+from argparse import Namespace
+from collections.abc import Mapping
+from pathlib import Path
+
+from reachplan.explain.bad_years import Flood
+from reachplan.explain.crossings import likely_crossings
+from reachplan.explain.phases import phase_sentences
+from reachplan.explain.summary import Summary
+from reachplan.explain.variants import variants_verdict
+from reachplan.export.spreadsheets import csv_bytes
+from reachplan.solve.monitor import Monitor
+from reachplan.solve.options import SolveOptions
+from reachplan.study import indicators
+from reachplan.study.console.watching import watched
+from reachplan.study.study import Study
+
+
+def ask_further(
+    study: Study,
+    options: Namespace,
+    floods: Mapping[str, Flood],
+    search: SolveOptions,
+    monitor: Monitor,
+) -> tuple[Summary, list[str]]:
+    """What may improve the curve comes first, so that every answer is about the same plan."""
+    solution, answers, seconds = study.current_solution(), [], search.time_limit
+    if options.variants and not monitor.cancelled:
+        with watched(monitor, seconds, lambda: "Facilities only, and roads only"):
+            solution.solve_variants(search, monitor)
+    if options.target is not None and not monitor.cancelled:
+        with watched(monitor, seconds, lambda: "The cost of the target"):
+            answers.append(solution.pursue_target(options.target, search, monitor).text)
+    summary = solution.summary()
+    if solution.variants:
+        answers.append(variants_verdict(summary, solution.variants))
+    if options.phases and not monitor.cancelled:
+        with watched(monitor, seconds, lambda: "The order of building"):
+            phases = solution.split_into_phases(summary, options.phases, search, monitor)
+        answers += phase_sentences(phases)
+    if options.next is not None and not monitor.cancelled:
+        with watched(monitor, seconds, lambda: "The next facilities"):
+            answers.append(study.solve_next_sites(options.next, search, monitor).text(options.next))
+    if options.travel_times:
+        indicators.ask_travel_times(summary.outcome)
+    if options.road_access:
+        indicators.ask_road_access(summary.outcome)
+    if options.bad_years is not None and not monitor.cancelled:
+        indicators.ask_bad_years(summary.outcome, floods, lambda: monitor.cancelled)
+    return summary, answers + indicators.indicators_of(summary.outcome).sentences
+
+
+def further_files(study: Study, folder: Path) -> dict[Path, bytes]:
+    found = study.next_sites
+    return {folder / "next_facilities.csv": csv_bytes(found.table())} if found else {}
+
+
+def crossing_lines(study: Study) -> list[str]:
+    """Each with the option that proposes it."""
+    lines = []
+    for bridge, metres, people in likely_crossings(study.built):
+        corners = [f"{degrees:.6f}" for corner in bridge.line for degrees in corner]
+        flags = shlex.join(["--edit", "footbridge", *corners, f"name={bridge.name}"])
+        lines.append(f"{bridge.name}: {metres:,.0f} m, for about {people:,} people [{flags}]")
+    return lines or ["No footbridge would bring anyone within reach."]

@@ -1,0 +1,92 @@
+"""The settings that let facilities fill up."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from reachplan.model.errors import InputError
+from reachplan.scenario import typed
+from reachplan.scenario.declaration import setting
+from reachplan.scenario.kinds import Number, Switch, Text, checked_number
+from reachplan.scenario.limits import MONEY, PEOPLE
+
+MOST_SIZES = 12
+
+_CAPACITY = {"section": "Facilities", "fold": "Capacity", "assumption": ""}
+_WHEN_ON = _CAPACITY | {"applies": lambda scenario: scenario.settings.counts_places}
+
+
+class Sizes(Text):
+    """Capacities with their prices, kept as text such as "5000=100000; 12000=250000"."""
+
+    def check(self, value: Any, noun: str) -> str:
+        if isinstance(value, Mapping):
+            value = "; ".join(f"{size}={price}" for size, price in value.items())
+        pairs = sizes_in(super().check(value, noun), noun)
+        return "; ".join(f"{typed.show_number(s)}={typed.show_number(p)}" for s, p in pairs)
+
+
+def sizes_in(text: str, noun: str = "sizes") -> list[tuple[float, float]]:
+    """Pairs of a capacity and its price, the smallest first."""
+    pairs = {}
+    for part in filter(str.strip, re.split(r";|,\s", text)):
+        size, *price = part.split("=")
+        if len(price) != 1:
+            raise InputError(
+                f'The {noun} must be written such as "5000=100k; 12000=250k", not "{text}".'
+            )
+        places = checked_number(f"capacity among the {noun}", typed.read_number(size), 1, PEOPLE)
+        money = typed.read_number(price[0])
+        pairs[places] = checked_number(f"price among the {noun}", money, 1e-6, MONEY)
+    if len(pairs) > MOST_SIZES:
+        raise InputError(f"The {noun} can number up to {MOST_SIZES}, not {len(pairs)}.")
+    return sorted(pairs.items())
+
+
+@dataclass(frozen=True, kw_only=True)
+class CapacitySettings:
+    """Every capacity is in one unit, such as people or beds, of `people_per_unit` people."""
+
+    use_capacity: bool = setting(
+        False, Switch(), "Facilities can fill up", flag="--use-capacity",
+        help="Take each capacity from the files' capacity column. Giving any capacity below "
+        "does that too.", **_CAPACITY,
+    )  # fmt: skip
+    existing_capacity: float | None = setting(
+        None, Number(0, PEOPLE, large=True, metavar="PEOPLE"), "Capacity of an existing facility",
+        noun="capacity of an existing facility", blank="No limit", flag="--existing-capacity",
+        help="Unless its file gives one.", **_CAPACITY,
+    )  # fmt: skip
+    capacity: float | None = setting(
+        None, Number(0, PEOPLE, large=True, metavar="PEOPLE"), "Capacity of a new facility",
+        noun="capacity of a new facility", blank="No limit", flag="--capacity",
+        help="Unless its file gives one.", **_CAPACITY,
+    )  # fmt: skip
+    site_sizes: str = setting(
+        "", Sizes("Such as 5000=100k; 12000=250k", "CAPACITY=MONEY;..."), "Sizes of a new facility",
+        noun="sizes of a new facility", flag="--site-sizes",
+        help="Each capacity with its price. At most one is built at a site.", **_CAPACITY,
+    )  # fmt: skip
+    extensions: str = setting(
+        "", Sizes("Such as 3000=60k", "CAPACITY=MONEY;..."), "Extensions of a facility",
+        noun="extensions of a facility", flag="--extensions",
+        help="The capacity that each adds, with its price. A facility gets at most one.",
+        **_CAPACITY,
+    )  # fmt: skip
+    people_per_unit: float = setting(
+        1, Number(0.001, 10**7, large=True), "People for one unit of capacity",
+        noun="number of people for one unit of capacity", flag="--people-per-unit",
+        help="If capacities are in beds, staff or classrooms.", **_WHEN_ON,
+    )  # fmt: skip
+    need_percent: float = setting(
+        100, Number(0.001, 100, "%"), "People who need the service",
+        noun="percentage of people who need the service", flag="--need-percent",
+        help="Such as pupils. Every figure then counts only them.", **_CAPACITY,
+    )  # fmt: skip
+
+    @property
+    def counts_places(self) -> bool:
+        figures = (self.capacity, self.existing_capacity)
+        given = self.site_sizes or self.extensions or any(each is not None for each in figures)
+        return bool(self.use_capacity or given)

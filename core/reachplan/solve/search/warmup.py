@@ -1,0 +1,29 @@
+"""Compile the kernels of the local search, which only a large instance needs."""
+
+import numpy as np
+
+from reachplan.model.instance import NO_SITE, Instance
+from reachplan.solve.deadline import Deadline
+from reachplan.solve.network import map_network
+from reachplan.solve.params import SearchParams
+from reachplan.solve.search.incumbents import Incumbents
+from reachplan.solve.search.local_search import LocalSearch
+
+
+def uses_local_search(instance: Instance, params: SearchParams) -> bool:
+    return instance.node_count >= params.fewest_nodes and params.most_share > 0
+
+
+def exercise_local_search() -> None:
+    one, halt = np.ones(1, np.int64), Deadline().halt
+    pair = Instance(
+        demand=np.array([1, 1]),
+        site_cost=np.array([1, NO_SITE]),
+        road_u=0 * one,
+        road_v=one,
+        road_length=one,
+        road_cost=one,
+        radius=1,
+        budget=2,
+    )
+    LocalSearch(map_network(pair), Incumbents(3, 1), 0, halt).improve(np.arange(3), 1, halt)

@@ -1,0 +1,119 @@
+"""The questions that ministries report on: travel time, road access, and bad years."""
+
+import numpy as np
+import plotly.graph_objects as go
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from reachplan.explain.bad_years import ASSUMED, bad_year_sentences
+from reachplan.explain.travel_times import BANDS, THRESHOLDS, TravelTimes
+from reachplan.export.handover import TIME_RASTER
+from reachplan.export.time_raster import geotiff_bytes
+from reachplan.solve.monitor import Monitor
+from reachplan.solve.options import SolveOptions
+from reachplan.study import indicators
+from reachplan.study.solution import Solution
+from reachplan.ui import charts, fields, solving, theme
+from reachplan.ui.budget_input import budget_input
+from reachplan.ui.maps import standard
+from reachplan.ui.maps.canvas import show_map
+from reachplan.ui.maps.layers import Layer, Style
+from reachplan.ui.tables import show_table
+from reachplan.ui.text import plain
+from reachplan.ui.views.declared import show_setting
+from reachplan.ui.views.uploads import clear_upload, layer_input, take_upload
+from reachplan.ui.workspace import Workspace
+
+_SHADES = ("#2166ac", "#67a9cf", "#e6c229", "#ef8a62", "#b2182b")
+_BAND_LABELS = (*(f"Up to {limit} min" for limit in BANDS), f"Over {BANDS[-1]} min")
+_BAND_STYLES = [
+    *(Style(label, shade, opacity=0.9) for label, shade in zip(_BAND_LABELS, _SHADES, strict=True)),
+    Style("No way", theme.GREY, opacity=0.9),
+]
+
+
+def travel_time(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None:
+    budget_input(solution)
+    outcome = solution.summary().outcome
+    with st.spinner("Timing every way"):
+        times = indicators.ask_travel_times(outcome)
+    st.markdown(plain(times.text))
+    charts.show_chart(_time_figure(times), "travel_time", height=210)
+    is_today = fields.section(workspace, "times_when", ["With the plan", "Today"]) == "Today"
+    when = "_today" * is_today
+    headings = {"district": "District", **{f"share_{m}{when}": f"{m} min" for m in THRESHOLDS}}
+    show_table(times.table, headings | {f"mean_minutes{when}": "Mean (min)"})
+    look = {"icon": ":material/download:", "on_click": "ignore"}
+    st.download_button("GeoTIFF", lambda: geotiff_bytes(times), TIME_RASTER, "image/tiff", **look)  # type: ignore[arg-type]
+    built, minutes = outcome.built, times.at_point[0 if is_today else 1]
+    bands = np.where(np.isinf(minutes), len(_SHADES), np.searchsorted(BANDS, minutes))
+    title = f"{'Today' if is_today else 'With the plan'}, {times.manner}"
+    shown = [
+        Layer("people", standard.people_shapes(built.demand), _BAND_STYLES, bands, title=title)
+    ]
+    shown += [standard.roads(built), standard.place_names(built)]
+    shown += [] if is_today else [standard.upgrades(outcome), standard.facilities(outcome)]
+    with wide:
+        show_map(standard.region(built), shown)
+
+
+def road_access(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None:
+    budget_input(solution)
+    outcome = solution.summary().outcome
+    with wide:
+        show_map(standard.region(outcome.built), standard.plan(outcome))
+    answer = st.container()
+    with st.expander("Count rural people only, for the Rural Access Index"):
+        layer_input(workspace, "rural")
+        show_setting(workspace, "rural_column")
+    with answer:
+        access = indicators.ask_road_access(outcome)
+        st.markdown(plain(access.text))
+        headings = {"district": "District", "people": "People"}
+        shares = {"share_near_road_today": "Today", "share_near_road": "With the plan"}
+        show_table(access.table, headings | shares)
+
+
+def bad_years(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None:
+    outcome, scenario = solution.summary().outcome, solution.built.scenario
+    with wide:
+        show_map(standard.region(outcome.built), standard.plan(outcome))
+    budget_input(solution)
+    given = workspace.choices.setdefault("flood_maps", [])
+    advice = "Polygons, or rasters of depth: a file for each flood. Zip a shapefile."
+    if parts := take_upload("Flood maps to try", "flood_maps", advice):
+        clear_upload("flood_maps")
+        indicators.read_floods(scenario, [*given, *parts])  # keep only what can be read
+        given += parts
+        st.rerun()
+
+    def work(_: SolveOptions, monitor: Monitor) -> None:
+        monitor.stage = "Building each case"
+        floods = indicators.read_floods(scenario, list(given))
+        indicators.ask_bad_years(outcome, floods, lambda: monitor.cancelled)
+
+    with st.container(horizontal=True, vertical_alignment="center"):
+        solving.run_button(workspace, "Try the plan", "Trying the plan", work)
+        if given:
+            st.caption(plain(", ".join(part.name for part in given)))
+            st.button("Remove the maps", type="tertiary", on_click=given.clear)
+    if (table := indicators.indicators_of(outcome).bad_years) is not None:
+        headings = {"case": "Conditions", "covered_without_plan": "Doing nothing"}
+        show_table(table, headings | {"covered": "With the plan", "flooded_km": "Flooded km"})
+        fails = table[["failed_facilities", "failed_projects", "failed_roads"]].ne("").any(axis=1)
+        for sentence in bad_year_sentences(table[fails]):
+            st.markdown(plain(sentence))
+    st.caption(ASSUMED)
+
+
+def _time_figure(times: TravelTimes) -> go.Figure:
+    curve = times.curve
+    traces = [
+        {"x": curve["minutes"], "y": curve[column], "name": name, "mode": "lines", "line": line}
+        for column, name, line in (
+            ("people_today", "Today", {"color": theme.GREY, "dash": "dash"}),
+            ("people", "With the plan", {"color": theme.BLUE}),
+        )
+    ]
+    axes = charts.axis("Minutes to the nearest facility"), charts.axis("People")
+    return charts.make_figure(traces, *axes, hovermode="x unified")

@@ -1,0 +1,46 @@
+"""Where do the next N facilities go? It needs no prices, and no plan."""
+
+from functools import partial
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from reachplan.explain.facilities import facility_table
+from reachplan.export.spreadsheets import csv_bytes
+from reachplan.study.next_sites import MOST_SITES
+from reachplan.ui import charts, fields, solving, theme
+from reachplan.ui.maps import standard
+from reachplan.ui.maps.canvas import show_map
+from reachplan.ui.tables import show_table
+from reachplan.ui.text import plain
+from reachplan.ui.views import result
+from reachplan.ui.workspace import Workspace
+
+
+def show(workspace: Workspace, wide: DeltaGenerator) -> None:
+    study, limits = workspace.study, {"min_value": 1, "max_value": MOST_SITES}
+    count = fields.remembered(workspace, st.number_input, "New facilities", "next", 10, **limits)
+    found = study.next_sites
+    if found is not None and (found.built is not study.built or count > found.most):
+        found = None
+    if found is None or not found.curve.is_proven():
+        work = partial(study.solve_next_sites, found.most if found else count)
+        label = "Keep improving" if found else "Find the places"
+        solving.run_button(workspace, label, "Placing the facilities", work)
+    if found is None:
+        st.caption("Prices play no part, and no road is upgraded.")
+        with wide:
+            result.show_today_map(workspace)
+        return
+    table, outcome = found.table(), found.outcome(count)
+    st.markdown(plain(found.text(count)))
+    trace = {"x": table["new_facilities"], "y": table["covered"], "line": {"color": theme.BLUE}}
+    axes = charts.axis("New facilities"), charts.axis("People covered")
+    figure = charts.make_figure([trace | {"mode": "lines+markers"}], *axes)
+    charts.show_chart(charts.mark_budget(figure, count), "next_sites", height=210)
+    opened = facility_table(outcome).query("status != 'existing'")
+    show_table(opened, {"facility": "Site", "people": "People served", "gained": "Newly covered"})
+    name, icon = "next_facilities.csv", ":material/download:"
+    st.download_button("Every number, as CSV", csv_bytes(table), name, icon=icon, on_click="ignore")
+    with wide:
+        show_map(standard.region(found.built), standard.plan(outcome))

@@ -1,0 +1,98 @@
+"""Drawing what is not on the map: a flood, a new road or a footbridge."""
+
+from typing import Any
+
+import shapely
+import streamlit as st
+
+from reachplan.build.built import Built
+from reachplan.explain.bad_years import flood_effect
+from reachplan.explain.crossings import Crossing, likely_crossings
+from reachplan.scenario.edits import FloodZone, NewWay
+from reachplan.scenario.typed import read_number
+from reachplan.ui import fields, theme
+from reachplan.ui.faults import guarded
+from reachplan.ui.maps import layers
+from reachplan.ui.maps.layers import Layer, Style
+from reachplan.ui.text import plain
+from reachplan.ui.workspace import Workspace
+
+_KINDS = {"road": "A new road", "footbridge": "A footbridge"}
+
+
+def flood_panel(workspace: Workspace) -> None:
+    st.markdown("Outline land that floods. Its roads are closed until they are raised.")
+    hint = {"placeholder": "Such as April 2024"}
+    fields.remembered(workspace, st.text_input, "Name of the flood", "flood_name", "", **hint)
+    zones = [edit for edit in workspace.scenario.edits if isinstance(edit, FloodZone)]
+    if zones:
+        with st.spinner("Counting who is cut off"):
+            st.info(plain(f"{zones[-1]}. {flood_effect(workspace.built, zones[-1])}"))
+
+
+def add_flood(workspace: Workspace, area: Any) -> None:
+    name = workspace.choices.get("flood_name", "").strip()
+    outlines = [part.exterior.coords[:-1] for part in shapely.get_parts(area)]
+    workspace.add_edits(*(FloodZone(tuple(outline), name) for outline in outlines))
+    workspace.choices["flood_name"] = ""
+
+
+def proposal_panel(workspace: Workspace) -> None:
+    st.markdown("Draw a road or a footbridge. The search builds it if that is worth its cost.")
+    kind, name, cost = st.columns([1.2, 1, 1])
+    with kind:
+        options = {"options": list(_KINDS), "format_func": _KINDS.get}
+        fields.remembered(workspace, st.selectbox, "What", "way_kind", "road", **options)
+    with name:
+        fields.remembered(workspace, st.text_input, "Its name", "way_name", "")
+    with cost:
+        fields.remembered(workspace, st.text_input, "Its cost", "way_cost", "", placeholder="Usual")
+    if workspace.scenario.settings.walks_over_land:
+        _crossings(workspace)
+
+
+def add_proposal(workspace: Workspace, line: Any) -> None:
+    choices = workspace.choices
+    typed, name = (choices.get(key, "").strip() for key in ("way_cost", "way_name"))
+    cost = read_number(typed) if typed else None
+    workspace.add_edits(NewWay(tuple(line.coords), choices.get("way_kind", "road"), cost, name))
+    choices["way_name"] = ""
+
+
+def crossing_marks(workspace: Workspace) -> list[Layer]:
+    if not (found := _listed(workspace)):
+        return []
+    lon, lat = zip(*(each.bridge.line[0] for each in found), strict=True)
+    marks = layers.markers(lon, lat, (each.bridge.name for each in found))
+    return [Layer("crossings", marks, [Style("Likely crossing", theme.VERMILION, 7, "diamond")])]
+
+
+def _crossings(workspace: Workspace) -> None:
+    if st.button("List likely crossings", help="Where water parts many people from a facility."):
+        with st.spinner("Trying each stretch of water"):
+            workspace.choices["crossings"] = (workspace.built, likely_crossings(workspace.built))
+    found = _listed(workspace)
+    if found == []:
+        st.caption("No footbridge would bring more people within reach of today's facilities.")
+    for number, (bridge, metres, people) in enumerate(found or []):
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            text = f"{bridge.name}: {metres:,.0f} m, for about {people:,} people"
+            st.markdown(plain(text), width="stretch")
+            st.button(
+                "Propose",
+                key=f"crossing_{number}",
+                disabled=bridge in workspace.scenario.edits,
+                on_click=guarded(workspace.add_edits, bridge),
+            )
+
+
+def _listed(workspace: Workspace) -> list[Crossing] | None:
+    """The list lasts while the planner proposes from it."""
+    built: Built | None
+    built, found = workspace.choices.get("crossings", (None, None))
+    now = workspace.scenario
+    is_current = built and (built.scenario.layers, built.scenario.settings) == (
+        now.layers,
+        now.settings,
+    )
+    return found if is_current and built and built.scenario.extract is now.extract else None
