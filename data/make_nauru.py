@@ -35,7 +35,7 @@ ABOUT = {
         "site_cost": 150_000,
         "road_cost_per_km": 80_000,
         "currency": "AUD",
-        "max_walk_m": 150,
+        "max_walk_m": 200,
     },
     "weak": {"classes": ["track", "path", "service"]},
     "credits": {

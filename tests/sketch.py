@@ -13,7 +13,7 @@ from reachplan.scenario.layers import (
     Report,
     RoadLayer,
 )
-from reachplan.scenario.scenario import Scenario
+from reachplan.scenario.scenario import ROLES, Scenario
 from reachplan.scenario.settings import ScenarioSettings
 
 ORIGIN = (35.0, -45.0)
@@ -87,7 +87,7 @@ def sketch(roads, demand=None, *, clinics=(), sites=(), origin=ORIGIN, mapped=No
         "facilities": points(clinics, "clinics.csv", origin) if clinics else None,
         "candidates": points(sites, "sites.csv", origin) if sites else None,
     }
-    for name in ("flood", "districts", "candidates", "area"):
+    for name in (*ROLES, "area"):
         if name in rest:
             given[name] = rest.pop(name)
     return Scenario("Sketch", extract, **given, settings=ScenarioSettings(**NEAREST_ROAD | rest))

@@ -35,7 +35,8 @@ def test_the_folded_tree_accounts_for_every_block_and_person(example):
     assert [branch.junctions for branch in drawn[:10]] == sizes[:10]
     assert len(drawn) <= decomposition.MOST_BLOCKS_DRAWN + decomposition.MOST_PARTS_DRAWN
     assert sum(1 + branch.folded_blocks for branch in drawn) == len(sizes)
-    assert sum(branch.people + branch.folded_people for branch in drawn) == built.people_loaded
+    on_network = built.people_loaded - built.people_off_network
+    assert sum(branch.people + branch.folded_people for branch in drawn) == on_network
     assert {child.cut_point for branch in drawn for child in branch.children} <= cut_points
 
 

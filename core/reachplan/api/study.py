@@ -15,6 +15,7 @@ from reachplan.api.answers import PublicPlan, Target, Variants
 from reachplan.build.check import check_data
 from reachplan.explain.crossings import likely_crossings
 from reachplan.explain.curves import curve_table
+from reachplan.explain.cut_points import weak_points
 from reachplan.explain.head_count import people_by_district
 from reachplan.explain.phases import phase_table
 from reachplan.explain.variants import BOTH, variants_verdict
@@ -24,6 +25,7 @@ from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions, default_workers
 from reachplan.study.comparison import save_comparison, summaries_at
 from reachplan.study.console.watching import announce_compiling, gap_headline, watched
+from reachplan.study.cut_table import table_at
 from reachplan.study.study import Study
 
 Money = float | str  # text is read as it would be typed, such as "5M"
@@ -201,6 +203,22 @@ class PublicStudy:
         table = pd.DataFrame(rows, columns=["name", "kind", "metres", "people"])
         lines = [shapely.LineString(each.bridge.line) for each in found]
         return gpd.GeoDataFrame(table, geometry=lines, crs=4326)
+
+    @property
+    def weak_points(self) -> pd.DataFrame:
+        """The cut points and only links whose closure would cost the most people their access."""
+        return weak_points(self._study.built).copy()
+
+    def cut_point_table(
+        self, position: int, spare: float | None = None, *, time_limit: float = 10.0
+    ) -> pd.DataFrame:
+        """What each budget covers beyond a cut point of `weak_points`.
+
+        A facility outside reaches it with `spare` metres or minutes left, or none does.
+        """
+        options = solve_options(time_limit, None)
+        with _running(options, lambda: "", False) as run:
+            return table_at(self._study.built, position, spare, options, run)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a scenario file with the result, for the app, `--scenario` or `open_study`."""

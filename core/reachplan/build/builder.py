@@ -62,7 +62,8 @@ def build(scenario: Scenario, split_at: Corners = ()) -> Built:
     sites = rows_of(site_table, attached)
     beside = sites.beside[sites.beside != NOT_BESIDE]
     node_lon, node_lat = (
-        np.append(each, each[beside]) for each in (layout.node_lon, layout.node_lat)
+        np.append(each, each[beside]) if len(beside) else each
+        for each in (layout.node_lon, layout.node_lat)
     )
     districts, district = districts_of(scenario, layout.people.points)
     demand, weight = _demand_table(layout, district), weights_of(districts, settings)

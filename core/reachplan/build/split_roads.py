@@ -135,7 +135,7 @@ def without_idle_splits(whole: SplitRoads, in_use: Flags) -> tuple[SplitRoads, F
     continues = np.all([column[1:] == column[:-1] for column in alike], axis=0)
     first = np.flatnonzero(np.append(True, ~continues | in_use[segments.u[1:]]))
     last = np.append(first[1:], len(metres)) - 1
-    stays = np.arange(whole.node_count) < len(whole.roads.node_lon)
+    stays = in_use | (np.arange(whole.node_count) < len(whole.roads.node_lon))
     stays[segments.u[first]] = True
     number = np.cumsum(stays) - 1
     joined = Segments(

@@ -10,7 +10,12 @@ from reachplan.build.finding import Finding
 from reachplan.commands.arguments.basic import solve_options
 from reachplan.commands.arguments.reading import flags_for
 from reachplan.commands.arguments.settings import given_settings, setting_flags
-from reachplan.commands.questions import ask_further, crossing_lines, further_files
+from reachplan.commands.questions import (
+    ask_further,
+    crossing_lines,
+    further_files,
+    weak_point_lines,
+)
 from reachplan.commands.regions import input_files, regions_of, request_for
 from reachplan.explain.ending import ending
 from reachplan.explain.gap import full_guarantee
@@ -55,6 +60,8 @@ def run(options: Namespace) -> int:
         ask_road_access(Outcome(study.built))  # likewise
     floods = read_floods(study.scenario, options.bad_years or [], request.reading.get("flood"))
     (answer if options.check else tell)(_data_check(study))
+    if options.weak_points:
+        answer("\n  ".join(["Where a closure would hurt most", *weak_point_lines(study)]))
     if options.crossings:
         answer("\n  ".join(["Likely crossings", *crossing_lines(study)]))
     if options.check:

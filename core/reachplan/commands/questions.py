@@ -7,6 +7,7 @@ from pathlib import Path
 
 from reachplan.explain.bad_years import Flood
 from reachplan.explain.crossings import likely_crossings
+from reachplan.explain.cut_points import weak_points
 from reachplan.explain.phases import phase_sentences
 from reachplan.explain.summary import Summary
 from reachplan.explain.variants import variants_verdict
@@ -65,3 +66,11 @@ def crossing_lines(study: Study) -> list[str]:
         flags = shlex.join(["--edit", "footbridge", *corners, f"name={bridge.name}"])
         lines.append(f"{bridge.name}: {metres:,.0f} m, for about {people:,} people [{flags}]")
     return lines or ["No footbridge would bring anyone within reach."]
+
+
+def weak_point_lines(study: Study) -> list[str]:
+    return [
+        f"{row.kind}{f' near {row.place}' * bool(row.place)} ({row.lat:.5f}, {row.lon:.5f}): "
+        f"{row.lose_access:,} people would lose access"
+        for row in weak_points(study.built).itertuples()
+    ] or ["Nobody who is covered today depends on a cut point or an only link."]

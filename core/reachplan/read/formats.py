@@ -57,8 +57,8 @@ _XML_ROOTS = {
 }
 _READABLE = (
     "Reachplan reads CSV, Excel, ODS, GeoJSON, Esri JSON, GeoPackage, shapefile, FlatGeobuf, "
-    "File Geodatabase, GeoParquet, KML, GPX, GeoTIFF, ASCII grid, OpenStreetMap and GraphML "
-    "files, also in a zip."
+    "File Geodatabase, GeoParquet, KML, GPX, GeoTIFF, ASCII grid, SRTM, OpenStreetMap and "
+    "GraphML files, also in a zip."
 )
 
 

@@ -115,7 +115,7 @@ def read_population(raster: Raster, near: Bounds | None, area: Any = None) -> Po
 def _people_unit(raster: Raster) -> tuple[float | None, Report]:
     """The people a square kilometre that a value of 1 stands for, or None if cells hold counts."""
     report, name, declared = raster.report, raster.report.source, raster.declared_unit
-    description = raster.dataset.descriptions[raster.band - 1] or ""
+    description = raster.band_names[raster.band - 1]
     in_description = units.people_unit(description) if re.search("per |/", description) else ""
     unit = raster.options.unit or units.people_unit(declared) or in_description
     if not unit:
@@ -127,7 +127,7 @@ def _people_unit(raster: Raster) -> tuple[float | None, Report]:
     if per_km2 is not None:
         report = report.note(f"{name} gives {report.unit}, which became counts of people.")
     if raster.dataset.count > 1 and raster.options.sheet is None:
-        named = listed(filter(None, raster.dataset.descriptions), 4)
+        named = listed(filter(None, raster.band_names), 4)
         text = f"{name} has {raster.dataset.count} bands{f' ({named})' * bool(named)}."
         remedy = "Only the first was read. Add them up if they are groups by age or sex."
         others = tuple(each for each in report.warnings if "Only the first" not in each)

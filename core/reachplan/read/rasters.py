@@ -42,6 +42,7 @@ class Raster:
     crs: CRS
     report: Report
     options: ReadOptions
+    band_names: tuple[str, ...]  # "" where a band has none
 
     @property
     def is_sum(self) -> bool:
@@ -146,8 +147,9 @@ def open_raster(file: DataFile, options: ReadOptions) -> Iterator[Raster]:
         *others, dataset = (stack.enter_context(_opened(each)) for each in (*file.others, file))
         bands = tuple(str(band) for band in dataset.indexes)
         band = "1" if options.sheet in (None, ALL_SHEETS) else options.sheet
-        if band in dataset.descriptions and band not in bands:
-            band = bands[dataset.descriptions.index(band)]
+        names = _band_names(file)
+        if band in names and band not in bands:
+            band = bands[names.index(band)]
         if band not in bands:
             raise InputError(f"{file.name} has no band {quoted(band)}. It has {listed(bands)}.")
         crs, notes = _raster_crs(dataset, file.name, options)
@@ -170,7 +172,7 @@ def open_raster(file: DataFile, options: ReadOptions) -> Iterator[Raster]:
                 raise InputError(f"{each.name} has other cells than {file.name}. Choose one.")
         if others:
             dataset = Mosaic([tile_of(each, dataset.transform) for each in (dataset, *others)])
-        yield Raster(dataset, int(band), crs, report, options)
+        yield Raster(dataset, int(band), crs, report, options, names)
 
 
 def tiles_beside(first: DataFile, others: Sequence[DataFile]) -> list[DataFile]:
@@ -205,6 +207,14 @@ def _opened(file: DataFile) -> Iterator[Any]:
         remedy = "Save it again with tiles."
         limits.refuse_above(limits.RASTER_CELLS, block, "cells in one block", file.name, remedy)
         yield dataset
+
+
+def _band_names(file: DataFile) -> tuple[str, ...]:
+    """GDAL hides them where overviews are turned off. No cell is read here, and so no overview."""
+    if file.format is not Format.GEOTIFF:
+        return ("",)
+    with rasterio.open(file.path, driver="GTiff") as dataset:
+        return tuple(name or "" for name in dataset.descriptions)
 
 
 def _check_metadata(path: Path, name: str) -> None:

@@ -98,8 +98,8 @@ class _Stage:
                 raise InputError(f"{path} {cause}.")
             if _suffix(path.name) in _SIDECARS:
                 path = _beside(path, ".shp") or path
-            found = detect_format(path, path.name)
-            if found not in _OWN_SUFFIX:
+            found = None if _suffix(path.name) == ".hgt" else detect_format(path, path.name)
+            if found is None or found not in _OWN_SUFFIX:
                 return self._expand(path.name, path.resolve())
             # GDAL picks a vector driver by the name too, so it only sees names of ours.
             for suffix in _SIDECARS:
@@ -156,6 +156,8 @@ class _Stage:
         return self._data_among(placed, listed(placed), "")
 
     def _expand(self, name: str, path: Path) -> list[DataFile]:
+        if _suffix(name) == ".hgt":
+            return [self._data_file(name, path)]
         found = detect_format(path, name)
         if found is Format.ZIP:
             return self._unzip(name, path)
@@ -217,7 +219,7 @@ class _Stage:
         return [self._data_file(name + where, placed[name], name) for name in names]
 
     def _data_file(self, name: str, path: Path, member: str = "") -> DataFile:
-        if _suffix(member or name) == ".hgt":
+        if (member or name).lower().removesuffix(".gz").endswith(".hgt"):
             path = as_geotiff(path, member or name, self._place(f"{name}.tif"))
         found = Format.GEODATABASE if path.is_dir() else detect_format(path, name)
         if found in (Format.ZIP, Format.GZIP, Format.BZIP2):

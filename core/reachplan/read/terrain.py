@@ -77,7 +77,7 @@ def read_land_cover(
             named = {PurePosixPath(file.member).stem: (file, options) for file in (first, *others)}
             return _shares(named, near)
         with open_raster(first, options) as raster:
-            bands = raster.dataset.descriptions
+            bands = raster.band_names
         if options.sheet is None and len(bands) > 1:
             labels = [label or f"band {number}" for number, label in enumerate(bands, 1)]
             each = [(first, replace(options, sheet=str(n))) for n in range(1, len(bands) + 1)]

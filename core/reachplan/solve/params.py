@@ -81,9 +81,7 @@ class RecursionParams(_Params):
     most_labels_in_auto: int = 30_000
     """Labels in one table at which `auto` leaves a component to branch and cut."""
     most_roads_to_divide: int = 3000
-    """`auto` looks for tables to hang on the large block of a component up to this size."""
-    least_share_in_tables: float = 0.0
-    """It keeps them if they hold this share of the component's nodes."""
+    """`auto` hangs tables on the large block of a component up to this size. Beyond, it slows."""
     most_labels: int = 2_000_000
     """Labels in one table at which the recursion over a whole network gives up."""
     small_block_nodes: int = 8

@@ -27,6 +27,7 @@ class Run:
     seconds: float  # the time that it is allowed
     work: Work | None
     is_watched: Callable[[], bool] = lambda: True
+    shows_blocks: bool = False  # whether the blocks that it reports are of the scenario itself
     monitor: Monitor = field(default_factory=Monitor)
     failure: str = ""
     abandoned: bool = False

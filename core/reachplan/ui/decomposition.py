@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from reachplan.build.built import Built
-from reachplan.model.blocks import Blocks, find_blocks
-from reachplan.model.instance import NO_SITE, Instance
+from reachplan.explain.cut_points import road_blocks
+from reachplan.model.blocks import Blocks
 from reachplan.model.kernel import Ints
 from reachplan.model.memo import remembered
 
@@ -34,6 +34,7 @@ class Decomposition:
 
     blocks: Blocks
     road_block: Ints  # by position in the road layer; -1 for a loop, or a road that is closed
+    node_block: Ints  # by node of `built.network`
     branches: list[Branch]  # the largest first
     roots: list[Branch]
     parts: int
@@ -41,24 +42,10 @@ class Decomposition:
 
 @remembered
 def decompose(built: Built) -> Decomposition:
-    layer = built.scenario.roads
-    is_open = ~np.isin(np.arange(len(layer)), built.closed_roads.source)
-    nobody, free = np.zeros(len(layer.node_lon), np.int64), np.zeros(is_open.sum(), np.int64)
-    graph = Instance(
-        demand=nobody,
-        site_cost=nobody + NO_SITE,
-        road_u=layer.u[is_open],
-        road_v=layer.v[is_open],
-        road_length=free,
-        road_cost=free,
-        radius=0,
-        budget=0,
-    )
-    blocks = find_blocks(graph)
-    road_block = np.full(len(layer), -1)
-    road_block[is_open] = blocks.road_block
+    blocks, road_block = road_blocks(built)
     sizes, parent = blocks.sizes, _parents(blocks)
-    people = _people(built, blocks, road_block, parent)
+    node_block = _node_blocks(built, blocks, road_block, parent)
+    people = np.bincount(node_block + 1, built.network.demand, len(parent) + 1)[1:].astype(np.int64)
 
     ranking = np.lexsort((-people, -sizes))
     roots = ranking[parent[ranking] < 0]
@@ -81,7 +68,7 @@ def decompose(built: Built) -> Decomposition:
             above.folded_blocks += 1
             above.folded_people += int(people[block])
     top = [branches[root] for root in roots[:MOST_PARTS_DRAWN].tolist()]
-    return Decomposition(blocks, road_block, list(branches.values()), top, len(roots))
+    return Decomposition(blocks, road_block, node_block, list(branches.values()), top, len(roots))
 
 
 def _parents(blocks: Blocks) -> Ints:
@@ -95,8 +82,8 @@ def _parents(blocks: Blocks) -> Ints:
     return parent
 
 
-def _people(built: Built, blocks: Blocks, road_block: Ints, parent: Ints) -> Ints:
-    """Those at a cut point count in the block toward the root."""
+def _node_blocks(built: Built, blocks: Blocks, road_block: Ints, parent: Ints) -> Ints:
+    """A cut point counts in the block toward the root."""
     network, junction_block = built.network, blocks.node_block.copy()
     junction_block[blocks.top[parent < 0]] = np.flatnonzero(parent < 0)
     with_loops = np.where(road_block < 0, junction_block[built.scenario.roads.u], road_block)
@@ -104,4 +91,4 @@ def _people(built: Built, blocks: Blocks, road_block: Ints, parent: Ints) -> Int
     for ends in (network.road_u, network.road_v):
         node_block[ends] = with_loops[built.roads.source[: built.segment_count]]
     node_block[: len(junction_block)] = junction_block
-    return np.bincount(node_block + 1, network.demand, len(parent) + 1)[1:].astype(np.int64)
+    return node_block

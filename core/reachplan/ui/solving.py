@@ -23,10 +23,15 @@ Work = Callable[[SolveOptions, Monitor], object]
 
 SOLVE = "Find the best plan"
 LONGEST_RUN_SECONDS = 3600
-_REDRAW_SECONDS = 2.0
+_REDRAW_SECONDS = 1.2
+_ENGINES = {"auto": "Fastest", "block-dp": "Block-cut DP"}
+_ENGINE_ADVICE = (
+    "Both prove their plans. Block-cut DP solves the network block by block, from the leaves to "
+    "the root, with CBC for the hard cases. Fastest is mostly branch and cut, with local search."
+)
 
 
-def start_run(workspace: Workspace, title: str, work: Work) -> None:
+def start_run(workspace: Workspace, title: str, work: Work, *, shows_blocks: bool = False) -> None:
     settings = workspace.search
 
     def carry_out(monitor: Monitor, workers: int) -> None:
@@ -36,7 +41,9 @@ def start_run(workspace: Workspace, title: str, work: Work) -> None:
         # A browser has one run at a time. What the earlier one found stays in its curve.
         if workspace.run:
             server.run_queue().cancel(workspace.run)
-        run = Run(title, settings.time_limit, carry_out, lambda: is_watched(workspace))
+        run = Run(
+            title, settings.time_limit, carry_out, lambda: is_watched(workspace), shows_blocks
+        )
         workspace.run = server.run_queue().submit(run)
 
 
@@ -50,7 +57,9 @@ def start_solve(workspace: Workspace, *, prove: bool = False, afresh: bool = Fal
         solution.improve(replace(options, only_budget=only_budget), monitor)
 
     try:
-        start_run(workspace, "Proving this budget" if prove else "Searching", work)
+        start_run(
+            workspace, "Proving this budget" if prove else "Searching", work, shows_blocks=True
+        )
     except ReachplanError:  # the queue is full, so the earlier result stays on show
         study.solution = before
         raise
@@ -97,6 +106,19 @@ def show_pieces(run: Run) -> None:
     table = pd.DataFrame(map(vars, pieces))
     table["done"] = table["done"].map({True: "done", False: "working" if run.active else "open"})
     show_table(table, {"name": "Piece", "junctions": "Junctions", "means": "By", "done": "State"})
+
+
+def choose_engine(workspace: Workspace) -> None:
+    def apply(method: str) -> None:
+        workspace.search = replace(workspace.search, method=method)
+
+    method = workspace.search.method
+    names = _ENGINES | {method: _ENGINES.get(method, method)}
+    options = {"options": list(names), "format_func": names.get, "horizontal": True}
+    look = {"label_visibility": "collapsed", "disabled": workspace.is_busy, "width": "content"}
+    with st.container(horizontal=True, vertical_alignment="center", gap="small"):
+        st.caption("Solve by", help=_ENGINE_ADVICE, width="content")
+        fields.bound(st.radio, "Solve by", "engine", method, apply, **options, **look)
 
 
 def advanced_settings(workspace: Workspace) -> None:
@@ -162,4 +184,5 @@ def _ending(run: Run) -> None:
 
 def _revision(workspace: Workspace) -> object:
     solution, run = workspace.study.solution, workspace.run
-    return solution and solution.curve.revision, run and run.monitor.pieces
+    blocks = [block.state for block in run.monitor.blocks] if run else []
+    return solution and solution.curve.revision, run and run.monitor.pieces, blocks

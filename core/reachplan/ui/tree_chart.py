@@ -22,9 +22,12 @@ def block_colour(rank: int, branch: Branch) -> str:
     return others[(rank - 1) % len(others)] if rank else first
 
 
-def tree_figure(parts: Decomposition) -> go.Figure:
-    """Blocks as circles by size, cut points as diamonds, and folded small blocks as squares."""
-    drawing = _TreeDrawing(parts)
+def tree_figure(parts: Decomposition, colours: list[str] | None = None) -> go.Figure:
+    """Blocks as circles by size, cut points as diamonds, and folded small blocks as squares.
+
+    `colours` gives each block another colour than its own.
+    """
+    drawing = _TreeDrawing(parts, colours)
     traces: list[charts.Trace] = []
     for dash, links in drawing.links.items():
         x, y = zip(*links, strict=True)
@@ -55,7 +58,8 @@ def tree_figure(parts: Decomposition) -> go.Figure:
 class _TreeDrawing:
     """Depth runs down the page, and each leaf has a column of its own."""
 
-    def __init__(self, parts: Decomposition) -> None:
+    def __init__(self, parts: Decomposition, colours: list[str] | None) -> None:
+        self._colours = colours
         self.links: dict[str, list[tuple[float | None, float | None]]] = defaultdict(list)
         self.dots: dict[str, list[tuple[float, float, float, str, str, int]]] = defaultdict(list)
         self._ranks = {branch: rank for rank, branch in enumerate(parts.branches)}
@@ -86,7 +90,8 @@ class _TreeDrawing:
         rank = self._ranks[branch]
         text = f"Block {rank + 1}: {branch.junctions:,} junctions, {counted(branch.people)}"
         size = 7 + 33 * np.sqrt((branch.junctions - 2) / self._largest)
-        self.dots["circle"].append((x, depth, size, block_colour(rank, branch), text, -1))
+        colour = self._colours[branch.block] if self._colours else block_colour(rank, branch)
+        self.dots["circle"].append((x, depth, size, colour, text, -1))
         return x
 
     def _place_cut(self, junction: int, children: list[Branch], depth: int) -> tuple[float, str]:

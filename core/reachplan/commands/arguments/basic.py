@@ -47,7 +47,7 @@ def add_solver(parser: ArgumentParser) -> None:
         "--workers", type=whole, default=usual.workers, metavar="N", help=f"cores to use ({stated})"
     )
     add("--scheduler", metavar="ADDRESS", help="work on the Dask cluster at this address")
-    add("--method", choices=METHODS, default=usual.method, help=stated)
+    add("--method", choices=METHODS, help="default: auto, or block-dp for the Zeeland example")
     add("--solver", choices=SOLVERS, default=usual.solver, help=stated)
     add(
         "--block-model",
@@ -59,7 +59,7 @@ def add_solver(parser: ArgumentParser) -> None:
 
 def solve_options(options: Namespace, only_budget: int | None = None) -> SolveOptions:
     return SolveOptions(
-        method=options.method,
+        method=options.method or "auto",
         solver=options.solver,
         block_model=options.block_model,
         time_limit=options.time_limit,

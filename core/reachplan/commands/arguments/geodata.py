@@ -44,6 +44,7 @@ def add_plan(parser: ArgumentParser) -> None:
         metavar="FLOOD",
         help="try the plan in both seasons, and under each of these flood maps",
     )
+    add("--weak-points", action="store_true", help="list where a closure would hurt most")
     add("--crossings", action="store_true", help="list where a footbridge would help most")
 
 

@@ -35,7 +35,7 @@ def recurse(
 
 
 def _hang_tables(instance: Instance, params: RecursionParams, deadline: Deadline) -> Recursed:
-    """Turn pendant trees and small blocks into tables, if they are enough of the component."""
+    """Turn pendant trees and small blocks into tables, and leave the rest as one block."""
     if instance.road_count > params.most_roads_to_divide:
         return Recursed(0)
 
@@ -47,6 +47,6 @@ def _hang_tables(instance: Instance, params: RecursionParams, deadline: Deadline
         tree.recurse(piece)
     inside, hanging = tree.model_pieces(tree.root)
     nodes = instance.node_count - 1 - sum(len(piece.nodes) for piece in inside)
-    if not hanging or nodes < params.least_share_in_tables * instance.node_count:
+    if not hanging:
         return Recursed(0)
     return Recursed(nodes, RootBlock(tree.block(tree.root)))

@@ -1,21 +1,34 @@
-"""The Network page: blocks and cut points on the map, and as a tree."""
+"""The Network page: blocks and cut points on the map and as a tree, and who depends on them."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import streamlit as st
 
 from reachplan.build.built import Built
-from reachplan.explain.cut_points import dependence
+from reachplan.explain.cut_points import (
+    CUT_POINT,
+    ONLY_LINK,
+    dependence,
+    link_dependence,
+    weak_points,
+)
+from reachplan.explain.ending import what_ran
 from reachplan.explain.outcome import Outcome
 from reachplan.explain.words import counted
+from reachplan.model.memo import remembered
 from reachplan.scenario.layers import Bounds
-from reachplan.ui import charts, frame, solving, theme
+from reachplan.scenario.radius import Radius
+from reachplan.solve.monitor import Monitor
+from reachplan.solve.options import SolveOptions
+from reachplan.study.cut_table import table_at
+from reachplan.ui import block_progress, charts, fields, frame, solving, theme
 from reachplan.ui.decomposition import Decomposition, decompose
 from reachplan.ui.maps import layers, standard
 from reachplan.ui.maps.canvas import Card, Click, show_map
 from reachplan.ui.maps.layers import Layer, Style
 from reachplan.ui.maps.picks import ring
+from reachplan.ui.tables import show_table
 from reachplan.ui.tree_chart import block_colour, tree_figure
 from reachplan.ui.workspace import Workspace
 
@@ -25,35 +38,103 @@ _ADVICE = (
 )
 _NAMED_IN_LEGEND = 3
 _FEW_CUT_POINTS = 60
+_TABLE_SEARCH = SolveOptions(time_limit=3, workers=1)
+
+
+class Chosen(NamedTuple):
+    """A junction, or a road of the layer. With `move` the map goes there."""
+
+    position: int = -1
+    move: bool = False
+    kind: str = CUT_POINT
 
 
 def show(workspace: Workspace) -> None:
     panel, map_area = frame.panel_and_map()
     built, parts = workspace.built, decompose(workspace.built)
+    chosen, states = _chosen(workspace, parts), block_progress.running_blocks(workspace)
 
-    def choose(junction: int, *, move: bool = True) -> None:
-        workspace.choices["cut_point"] = (int(junction), move)
+    def choose(position: int, move: bool = True, kind: str = CUT_POINT) -> None:
+        workspace.choices["cut_point"] = Chosen(int(position), move, kind)
 
     with map_area:
-        _map(built, parts, workspace.choices.get("cut_point", (-1, False)), choose)
+        if states is None:
+            _map(built, parts, chosen, choose)
+        else:
+            show_map(standard.region(built), block_progress.progress_layers(built, states))
     with panel:
         frame.heading(workspace, "Network", _ADVICE)
         solving.show_run(workspace, live=True)
         _counts(built, parts)
-        charts.show_chart(tree_figure(parts), "tree", choose, height=330)
+        colours = None if states is None else block_progress.colours_of(states)
+        charts.show_chart(tree_figure(parts, colours), "tree", choose, height=260)
         if (more := parts.parts - len(parts.roots)) > 0:
             st.caption(f"The tree leaves out {counted(more, 'smaller part', 'smaller parts')}.")
+        with st.container(key="notice"):
+            if chosen.kind == CUT_POINT and chosen.position >= 0:
+                _cut_table(workspace, chosen.position)
+        _ranking(built, choose)
         if workspace.run:
             st.subheader("Pieces of the search")
+            if (solution := workspace.study.solution) and solution.last and not workspace.is_busy:
+                st.caption(what_ran(solution.last))
             solving.show_pieces(workspace.run)
         frame.link("scenario", "Next: set the radius, costs and budget")
+
+
+def _chosen(workspace: Workspace, parts: Decomposition) -> Chosen:
+    """What was last clicked, if these roads still have it."""
+    chosen: Chosen = workspace.choices.get("cut_point", Chosen())
+    possible = parts.blocks.is_cut_point if chosen.kind == CUT_POINT else parts.road_block >= 0
+    return chosen if chosen.position in np.flatnonzero(possible) else Chosen()
+
+
+def _ranking(built: Built, choose: Any) -> None:
+    st.subheader("Where a closure would hurt most")
+    with st.spinner("Closing each in turn"):
+        table = weak_points(built)
+    if table.empty:
+        st.caption("Nobody who is covered today depends on a cut point or an only link.")
+        return
+
+    def pick(row: int) -> None:
+        choose(table.at[row, "position"], True, table.at[row, "kind"])
+
+    headings = {"place": "Near", "kind": "What", "lose_access": "People who lose access"}
+    show_table(table, headings, key="weak_points", on_pick=pick)
+
+
+def _cut_table(workspace: Workspace, junction: int) -> None:
+    built, radius = workspace.built, workspace.scenario.settings.radius
+    st.subheader("The table at this cut point")
+    names = {0.0: "No facility outside reaches it"} | {
+        share: f"One outside reaches it with {Radius(share * radius.value, radius.unit)} left"
+        for share in (0.25, 0.5, 0.75, 1.0)
+    }
+    options = {"options": list(names), "format_func": names.get}
+    share = fields.remembered(workspace, st.selectbox, "Radius at it", "spare", 0.0, **options)
+    with st.spinner("Solving the far side"):
+        table = _solved_table(built, junction, share * radius.value or None)
+    steps = {"budget": [*table["cost"], built.scenario.settings.budget - built.committed]}
+    curves = {"People covered on its far side": "covered"}
+    curves |= {"Not yet ruled out": "bound"} if (table["bound"] > table["covered"]).any() else {}
+    lines = {
+        name: steps | {"found": [*table[column], table[column].iloc[-1]]}
+        for name, column in curves.items()
+    }
+    charts.show_chart(charts.overlay_figure(built, lines, False), "cut_table", height=220)
+
+
+@remembered
+def _solved_table(built: Built, junction: int, spare: float | None) -> Any:
+    return table_at(built, junction, spare, _TABLE_SEARCH, Monitor())
 
 
 def _counts(built: Built, parts: Decomposition) -> None:
     blocks, km = parts.blocks, built.roads.km[: built.segment_count].sum()
     counts = {
         "Junctions": len(blocks.node_block),
-        "Road km": round(km + built.closed_roads.km.sum()),
+        "Road km": round(km + built.closed_roads.km[built.closed_roads.source >= 0].sum()),
         "Separate parts": parts.parts,
         "Blocks": len(blocks.top),
         "Cut points": blocks.is_cut_point.sum(),
@@ -63,7 +144,7 @@ def _counts(built: Built, parts: Decomposition) -> None:
         cell.metric(label, f"{value:,}", help="In junctions." if label == "Largest block" else None)
 
 
-def _map(built: Built, parts: Decomposition, chosen: tuple[int, bool], choose: Any) -> None:
+def _map(built: Built, parts: Decomposition, chosen: Chosen, choose: Any) -> None:
     roads, blocks = built.scenario.roads, parts.blocks
     loops = [branch for branch in parts.branches if branch.junctions > 2]
     width = 3 if len(roads) < 300 else 2 if len(roads) < 5000 else 1.5
@@ -87,7 +168,7 @@ def _map(built: Built, parts: Decomposition, chosen: tuple[int, bool], choose: A
     if len(cuts) <= _FEW_CUT_POINTS:
         cut_styles = [Style("Cut point", theme.INK, 7, "diamond")] * 2
     points = layers.markers(roads.node_lon[cuts], roads.node_lat[cuts])
-    card, marks = _dependants(built, *chosen) if chosen[0] in cuts else (None, [])
+    card, marks = _dependants(built, chosen) if chosen.position >= 0 else (None, [])
     shown = [
         Layer("roads", standard.road_shapes(roads), styles, block_class[parts.road_block]),
         standard.place_names(built),
@@ -101,8 +182,13 @@ def _map(built: Built, parts: Decomposition, chosen: tuple[int, bool], choose: A
     show_map(standard.region(built), shown, card=card, on_click=pick)
 
 
-def _dependants(built: Built, junction: int, move: bool) -> tuple[Card, list[Layer]]:
-    answer, network = dependence(Outcome(built), junction), built.network
+def _dependants(built: Built, chosen: Chosen) -> tuple[Card, list[Layer]]:
+    junction, network = chosen.position, built.network
+    if chosen.kind == ONLY_LINK:
+        answer = link_dependence(Outcome(built), chosen.position)
+        junction = int(built.scenario.roads.u[chosen.position])
+    else:
+        answer = dependence(Outcome(built), junction)
     beyond = np.flatnonzero(answer.nodes[network.road_u] | answer.nodes[network.road_v])
     at = np.append(np.flatnonzero(answer.nodes), junction)
     lon, lat = built.node_lon[at], built.node_lat[at]
@@ -112,4 +198,4 @@ def _dependants(built: Built, junction: int, move: bool) -> tuple[Card, list[Lay
         Layer("beyond", layers.lines(built.roads.geometry[beyond]), [style]),
         ring(lon[-1], lat[-1]),
     ]
-    return Card("Cut point", [answer.text], bounds if move else None), marks
+    return Card(chosen.kind, [answer.text], bounds if chosen.move else None), marks

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from reachplan.explain.ending import what_ran
 from reachplan.explain.facilities import facility_table
 from reachplan.explain.gap import full_guarantee
 from reachplan.explain.outcome import Outcome
@@ -10,12 +11,16 @@ from reachplan.explain.summary import Summary
 from reachplan.explain.words import counted, distance, percent, rough_money
 from reachplan.export.handover import PURCHASES
 from reachplan.study.solution import Solution
-from reachplan.ui import charts, fields, frame, solving
+from reachplan.ui import block_progress, charts, fields, frame, solving
 from reachplan.ui.budget_input import budget_input
+from reachplan.ui.decomposition import decompose
 from reachplan.ui.faults import guarded
+from reachplan.ui.maps import standard
+from reachplan.ui.maps.canvas import show_map
 from reachplan.ui.maps.picks import show_plan_map
 from reachplan.ui.tables import in_money, show_table
 from reachplan.ui.text import plain
+from reachplan.ui.tree_chart import tree_figure
 from reachplan.ui.views import result
 from reachplan.ui.views.export import download_button
 from reachplan.ui.views.findings import show_serious
@@ -30,21 +35,31 @@ def show(workspace: Workspace) -> None:
             result.show_today_map(workspace)
         with panel:
             frame.heading(workspace, "Plan", "")
+            solving.choose_engine(workspace)
             solving.show_run(workspace, live=True)
             result.invite_to_solve(workspace)
             frame.link("scenario", "Or first set the radius, costs and budget")
         return
     with panel:
         title = st.container(horizontal=True, vertical_alignment="center", wrap=False)
+        solving.choose_engine(workspace)
         # First, so that a run that ends now is followed by its last plan.
         solving.show_run(workspace, live=True, idle=lambda: _actions(workspace, solution))
     summary = solution.summary()
+    built, states = summary.built, block_progress.running_blocks(workspace)
     with map_area:
-        show_plan_map(workspace, summary.outcome)
+        if states is None:
+            show_plan_map(workspace, summary.outcome)
+        else:
+            show_map(standard.region(built), block_progress.progress_layers(built, states))
     with title:
         frame.heading(workspace, "Plan", "")
         download_button(solution, summary, PURCHASES, "GeoJSON", type="primary")
     with panel:
+        with st.container(key="notice"):
+            if states is not None:
+                figure = tree_figure(decompose(built), block_progress.colours_of(states))
+                charts.show_chart(figure, "progress_tree", height=190)
         _figures(summary)
         charts.show_chart(charts.curve_figure(summary), "curve", height=250)
         budget_input(solution)
@@ -135,6 +150,8 @@ def _lists(workspace: Workspace, solution: Solution, outcome: Outcome) -> None:
     if chosen == "Search":
         if workspace.run:
             solving.show_pieces(workspace.run)
+        if solution.last:
+            st.caption(what_ran(solution.last))
         st.caption(
             f"Over the whole curve, the mean gap to the bound is {solution.curve.mean_gap():.2%}."
         )
