@@ -1,20 +1,29 @@
-"""Measure the solver, and print the tables of docs/benchmarks.md. Needs REACHPLAN_TEST_DATA."""
+"""Measure the solver, and print the tables of docs/benchmarks.md.
+
+Without REACHPLAN_TEST_DATA, only the groups on generated instances and the examples run.
+"""
 
 import argparse
 import os
 import platform
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
-from benchmarks import methods
+from benchmarks import methods, travel
+from benchmarks.capacity import capacity
 from benchmarks.measure import Measured
 from benchmarks.peer import against_spopt
-from benchmarks.targets import Targets
+from benchmarks.regions import VARIABLE
+from benchmarks.targets import Row, Targets
 
 PLOT = Path(__file__).parent / "out" / "gap-against-time.png"
-QUICK = ("trees", "blocks", "regions", "workers")
-FULL = (*QUICK, "country", "spopt", "methods")
+QUICK = ("trees", "blocks", "sioux", "regions")
+FULL = (
+    *QUICK, "dp", "travel", "projects", "covering", "capacity", "country", "workers", "start",
+    "spopt", "methods",
+)  # fmt: skip
+WITHOUT_DATA = ("trees", "blocks", "dp", "country", "start")
 
 
 def main() -> int:
@@ -23,16 +32,26 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=1, help="for the generated instances")
     parser.add_argument("--only", nargs="+", choices=FULL, help="these groups alone")
     arguments = parser.parse_args()
-    if "REACHPLAN_TEST_DATA" not in os.environ:
-        parser.error("set REACHPLAN_TEST_DATA to the folder that holds instances/")
     groups = arguments.only or (QUICK if arguments.quick else FULL)
+    if VARIABLE not in os.environ and (lacking := [g for g in groups if g not in WITHOUT_DATA]):
+        print(f"{VARIABLE} is not set, so these are left out: {', '.join(lacking)}.\n")
+        groups = [group for group in groups if group in WITHOUT_DATA]
     targets = Targets(quick=arguments.quick, seed=arguments.seed)
+    others: dict[str, Callable[[], Iterator[Row]]] = {
+        "dp": lambda: travel.dynamic_program(arguments.seed),
+        "travel": travel.travel,
+        "projects": travel.projects,
+        "covering": travel.covering,
+        "start": travel.first_start,
+        "capacity": capacity,
+        "spopt": against_spopt,
+    }
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
     rows = (
         (*cells, "yes" if met else "no")
         for group in groups
         if group != "methods"
-        for *cells, met in (against_spopt() if group == "spopt" else getattr(targets, group)())
+        for *cells, met in (others.get(group) or getattr(targets, group))()
     )
     _print_table(("Work", "Target", "Measured", "Met"), rows)
     if "methods" in groups:

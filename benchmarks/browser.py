@@ -30,7 +30,7 @@ class Region(NamedTuple):
 
 
 REGIONS = {
-    "comoros": Region("comoros/comores-latest.osm.pbf", "comoros/com_ppp_2020_UNadj.tif", 3, 1),
+    "comoros": Region("comoros/comores-latest.osm.pbf", "comoros/com_ppp_2020_UNadj.tif", 2, 0.7),
     "malta": Region("malta/malta-latest.osm.pbf", None, 6, 2),
 }
 
@@ -80,6 +80,8 @@ def measure(planner: Planner, region: Region, folder: Path, seconds: int) -> dic
         planner.press("People")
         planner.choose("Count people from", "OpenStreetMap buildings")
     planner.settle()
+    planner.go("Start")
+    planner.choose("People travel", "By vehicle, wet season")
     pages = ["Network", "Scenario", "Plan"]
     drawing = [timed(planner, partial(open_page, planner, page)) for page in pages]
     planner.limit_time(seconds)

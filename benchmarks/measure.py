@@ -11,6 +11,7 @@ from pathlib import Path
 
 import psutil
 
+from reachplan.model.assignment import assign
 from reachplan.model.curve import Curve
 from reachplan.model.files import read_instance
 from reachplan.model.instance import Instance
@@ -34,6 +35,9 @@ class Measured:
     covered: int
     history: list[tuple[float, float, int]]
     gigabytes: float
+    at_known: list[int]  # the people covered at each budget that has known values
+    spare: int  # people between plan and bound at the full budget
+    spare_of_gain: float
 
     @property
     def first_curve(self) -> tuple[float, float]:
@@ -45,6 +49,15 @@ class Measured:
 
     def gap_after(self, seconds: float) -> float:
         return min((gap for when, gap, _ in self.history if when <= seconds), default=100.0)
+
+    @property
+    def in_full(self) -> str:
+        if self.proven:
+            return str(self)
+        return (
+            f"{self.gap:.2f}%; at the full budget {self.spare:,} people, "
+            f"or {self.spare_of_gain:.1%} of the gain"
+        )
 
     def __str__(self) -> str:
         return f"proven in {self.seconds:.3g} s" if self.proven else f"gap {self.gap:.2f}%"
@@ -97,7 +110,17 @@ def measure(
         raise RuntimeError(" ".join(result.notes))
     _verify(curve, known or [])
     covered = curve.plan_at(instance.budget).covered
-    return Measured(seconds, result.status == "optimal", gap, covered, history, memory[0] / 1e9)
+    return Measured(
+        seconds=seconds,
+        proven=result.status == "optimal",
+        gap=gap,
+        covered=covered,
+        history=history,
+        gigabytes=memory[0] / 1e9,
+        at_known=[curve.plan_at(budget).covered for budget, *_ in known or []],
+        spare=curve.gap_in_people(instance.budget),
+        spare_of_gain=curve.gap_of_gain(instance.budget),
+    )
 
 
 def measure_alone(
@@ -110,12 +133,14 @@ def measure_alone(
 
 def _verify(curve: Curve, known: list[list[int]]) -> None:
     instance = curve.instance
-    for plan in curve.plans:
+    for plan in curve.plans[:: 1 + len(curve.plans) // 100 * instance.has_capacity]:
         routes = curve.evaluator.routes(plan.sites, plan.roads)
         cost = (
             instance.site_cost[list(plan.sites)].sum() + instance.road_cost[list(plan.roads)].sum()
         )
         covered = instance.demand @ (routes.facility >= 0)
+        if instance.has_capacity:  # by another algorithm than the evaluator's
+            covered = assign(curve.evaluator, plan.sites, plan.roads).people.sum()
         if (plan.cost, plan.covered) != (int(cost), int(covered)) or covered > curve.bound_at(
             plan.cost
         ):

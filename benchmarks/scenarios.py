@@ -2,7 +2,8 @@
 
     python -m benchmarks.scenarios [--quick]
 
-It needs REACHPLAN_TEST_DATA. Each region is measured in a new process, imports included.
+It needs REACHPLAN_TEST_DATA. Each region is measured in a new process, imports included, within
+30 minutes by vehicle.
 """
 
 import argparse
@@ -15,21 +16,24 @@ from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import psutil
 
 COPIES = 10
-TARGET_SECONDS = {"Comoros": 8.0, "Malta": 15.0}
-CHANGE_TARGET_SECONDS = 1
-MOST_GROWTH = 1.5 * COPIES
+TARGET_SECONDS = {"Comoros": 15.0, "Comoros with terrain": 40.0, "Malta": 15.0}
+PRICE_TARGET_SECONDS, RADIUS_TARGET_SECONDS, FILES_TARGET_SECONDS = 1, 5, 6
+TARGET_MEGABYTES = 2000
+MOST_GROWTH = 12
 
 
 class Measured(NamedTuple):
     imports: float
     reading: float
     building: float
-    slowest_change: float
+    price_change: float  # the slowest
+    radius_change: float
+    files: float  # all of a plan's
     megabytes: float  # the peak, above what the imports hold
     people: int
     nodes: int
@@ -39,11 +43,13 @@ class Measured(NamedTuple):
         return self.imports + self.reading + self.building
 
 
-def measure(roads: Path, demand: Path | None) -> Measured:
+def measure(roads: Path, demand: Path | None, others: dict[str, Any]) -> Measured:
     started = time.perf_counter()
     from reachplan.build.builder import build
     from reachplan.read.assemble import make_scenario
-    from reachplan.scenario.edits import SiteEdit
+    from reachplan.solve.monitor import Monitor
+    from reachplan.solve.options import SolveOptions
+    from reachplan.study.study import Study
 
     imported, process, done = time.perf_counter(), psutil.Process(), threading.Event()
     memory = [process.memory_info().rss]
@@ -53,29 +59,34 @@ def measure(roads: Path, demand: Path | None) -> Measured:
             memory.append(process.memory_info().rss)
 
     threading.Thread(target=watch, daemon=True).start()
-    scenario = make_scenario(roads=roads, demand=demand)
+    scenario = make_scenario(roads=roads, demand=demand, radius="30min", **others)
     read = time.perf_counter()
     built = build(scenario)
     finished = time.perf_counter()
     done.set()
 
-    changes = []
-    for changed in (
-        scenario.with_settings(budget=8_000_000),
-        scenario.with_settings(site_cost=300_000),
-        scenario.with_settings(road_cost_per_km=45_000),
-        scenario.with_settings(radius="3km"),
-        scenario.with_settings(radius="30min"),
-        scenario.with_edits(SiteEdit("cost", built.sites.lon[-1], built.sites.lat[-1], 99_000)),
-    ):
+    def seconds_for(**change: Any) -> float:
         before = time.perf_counter()
-        build(changed)
-        changes.append(time.perf_counter() - before)
+        build(scenario.with_settings(**change))
+        return time.perf_counter() - before
+
+    prices = {"budget": 8_000_000, "site_cost": 300_000, "road_cost_per_km": 45_000}
+    price_change = max(seconds_for(**{name: money}) for name, money in prices.items())
+    radius_change = max(seconds_for(radius=radius) for radius in ("20min", "90min", "5km", "3km"))
+    solution = Study(built).current_solution()
+    solution.improve(SolveOptions(time_limit=10), Monitor())
+    with tempfile.TemporaryDirectory() as folder:
+        before = time.perf_counter()
+        for path, content in solution.handover(solution.summary()).files(Path(folder)):
+            path.write_bytes(content)
+        files = time.perf_counter() - before
     return Measured(
         imports=imported - started,
         reading=read - imported,
         building=finished - read,
-        slowest_change=max(changes),
+        price_change=price_change,
+        radius_change=radius_change,
+        files=files,
         megabytes=(max(memory) - memory[0]) / 1e6,
         people=built.people_loaded,
         nodes=built.instance.node_count,
@@ -119,13 +130,13 @@ def _copies(line: str, width: float) -> Iterator[str]:
         yield f"{name}{copy} {tags} {own}\n"
 
 
-def report(name: str, roads: Path, demand: Path | None = None) -> Measured:
+def report(name: str, roads: Path, demand: Path | None = None, **others: Any) -> Measured:
     with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as fresh:
-        row = fresh.submit(measure, roads, demand).result()
+        row = fresh.submit(measure, roads, demand, others).result()
     print(
         f"| {name} | {row.people:,} | {row.nodes:,} | {row.imports:.1f} s | {row.reading:.1f} s "
-        f"| {row.building:.1f} s | {row.seconds:.1f} s | {row.slowest_change:.2f} s "
-        f"| {row.megabytes:,.0f} MB |",
+        f"| {row.building:.1f} s | {row.seconds:.1f} s | {row.price_change:.2f} s "
+        f"| {row.radius_change:.1f} s | {row.files:.1f} s | {row.megabytes:,.0f} MB |",
         flush=True,
     )
     return row
@@ -140,16 +151,28 @@ def main() -> int:
     regions = Path(os.environ["REACHPLAN_TEST_DATA"]) / "regions"
     roads = regions / "comoros" / "comores-latest.osm.pbf"
     demand = regions / "comoros" / "com_ppp_2020_UNadj.tif"
+    terrain = {
+        "elevation": roads.with_name("elevation.tif"),
+        "land_cover": roads.with_name("land-cover"),
+    }
 
-    print("| Region | People | Nodes | Import | Read | Build | In all | Slowest change | Memory |")
-    print("|---" * 9 + "|")
+    print(
+        "| Region | People | Nodes | Import | Read | Build | All | Price | Radius | Files | Memory |"
+    )
+    print("|---" * 11 + "|")
     rows = {
         "Comoros": report("Comoros", roads, demand),
+        "Comoros with terrain": report("Comoros with terrain", roads, demand, **terrain),
         "Malta": report("Malta", regions / "malta" / "malta-latest.osm.pbf"),
     }
     comoros = rows["Comoros"]
     targets = [(f"{name}, seconds", rows[name].seconds, TARGET_SECONDS[name]) for name in rows]
-    targets.append(("A change on Comoros, seconds", comoros.slowest_change, CHANGE_TARGET_SECONDS))
+    targets += [
+        ("A change of price on Comoros, seconds", comoros.price_change, PRICE_TARGET_SECONDS),
+        ("A change of radius on Comoros, seconds", comoros.radius_change, RADIUS_TARGET_SECONDS),
+        ("All files of Comoros, seconds", comoros.files, FILES_TARGET_SECONDS),
+        ("Memory with terrain, MB", rows["Comoros with terrain"].megabytes, TARGET_MEGABYTES),
+    ]
     if not quick:
         with tempfile.TemporaryDirectory() as folder:
             large = report(f"{COPIES} × Comoros", *side_by_side(roads, demand, Path(folder)))

@@ -70,6 +70,8 @@ class Targets:
             f"{sum(r.proven for r in runs)} proven; median {median:.2f} s, slowest {slowest:.1f} s",
             _proven(runs) and median <= 1 and slowest <= 30,
         )
+
+    def sioux(self) -> Iterator[Row]:
         for name in ("sioux_chain_5", "sioux_star_7"):
             run = self._whole_curve(name, 60)
             yield (
@@ -92,7 +94,7 @@ class Targets:
             limit = seconds / 3 if self._quick else seconds
             run = self._whole_curve(name, limit)
             if first:
-                yield _first_curve(f"`{name}`", run, first)
+                yield first_curve(f"`{name}`", run, first)
             measured = str(run) if run.proven else f"{run.gap:.3f}% after {run.seconds:.1f} s"
             yield f"`{name}`", f"mean gap {gap}% in {seconds} s", measured, run.gap <= gap
         yield "`malta`", "under 1.5 GB", f"{run.gigabytes:.2f} GB", run.gigabytes < 1.5
@@ -109,29 +111,24 @@ class Targets:
         )
 
     def country(self) -> Iterator[Row]:
-        run = measure_alone(road_network(300_000, self._seed), on_two_cores(90))
-        work = "Generated network of 300,000 junctions"
-        yield _first_curve(work, run, 90)
-        yield (
-            work,
-            "under 4 GB",
-            f"{run.gigabytes:.2f} GB; gap {run.gap:.1f}% after {run.seconds:.1f} s",
-            run.gigabytes < 4,
-        )
+        for sites, gap in ((None, 2), (50_000, 3)):
+            run = measure_alone(road_network(300_000, self._seed, sites), on_two_cores(90))
+            work = "300,000 generated junctions" + (f", {sites:,} sites" if sites else "")
+            yield first_curve(work, run, 90)
+            yield (
+                work,
+                f"mean gap {gap}% in 90 s, under 4 GB",
+                f"{run.in_full}; {run.gigabytes:.2f} GB",
+                run.gap <= gap and run.gigabytes < 4,
+            )
 
     def workers(self) -> Iterator[Row]:
-        jobs = [
-            ("planar_chain_7", None, 0.0),
-            ("comoros_many_weak", 5000, 0.0),
-            ("comoros", None, 0.0),
-            ("mopti", None, 0.5),
-            ("malta", None, 2.0),
-        ]
-        for name, budget, gap in jobs[:2] if self._quick else jobs:
+        jobs = [("comoros_many_weak", None, 0.0), ("mopti", None, 0.3), ("malta", None, 1.0)]
+        for name, budget, gap in jobs[:1] if self._quick else jobs:
             # In turns, so that a slow spell of the machine falls on both alike.
             seconds = [
                 _seconds_to(gap, name, SolveOptions(workers=workers, only_budget=budget))
-                for workers in (1, 2) * (1 if self._quick else 5)
+                for workers in (1, 2) * (1 if self._quick else 3)
             ]
             one, two = statistics.median(seconds[::2]), statistics.median(seconds[1::2])
             aim = f"to a mean gap of {gap:g}%" if gap else "to a proof"
@@ -162,7 +159,7 @@ def _proven(runs: list[Measured]) -> bool:
     return all(run.proven for run in runs)
 
 
-def _first_curve(work: str, run: Measured, target: float) -> Row:
+def first_curve(work: str, run: Measured, target: float) -> Row:
     seconds, gap = run.first_curve
     return (
         work,

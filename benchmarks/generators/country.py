@@ -11,8 +11,11 @@ _JUNCTIONS_A_SETTLEMENT = 60
 _SQUARE_KM_A_SETTLEMENT = 10
 
 
-def road_network(junctions: int, seed: int) -> Instance:
-    """In metres and thousands, with the radius, budget and prices of the real instances."""
+def road_network(junctions: int, seed: int, sites: int | None = None) -> Instance:
+    """In metres and thousands, with the radius, budget and prices of the real instances.
+
+    Each settlement has a site. Further junctions get one, until there are `sites`.
+    """
     rng = np.random.default_rng(seed)
     settlements = max(junctions // _JUNCTIONS_A_SETTLEMENT, 2)
     side = 1000 * np.sqrt(settlements * _SQUARE_KM_A_SETTLEMENT)
@@ -40,6 +43,7 @@ def road_network(junctions: int, seed: int) -> Instance:
     weak = rng.random(len(u)) < np.where(rural[u] | rural[v], 0.45, 0.2)
 
     site_cost = np.full(junctions, NO_SITE)
+    site_cost[: sites or 0] = 250
     site_cost[:settlements] = np.where(rng.random(settlements) < 0.1, 0, 250)
     demand = rng.geometric(1 / 120, junctions) * (rng.random(junctions) < 0.7)
     cost = np.where(weak, np.ceil(0.06 * length), 0).astype(np.int64)

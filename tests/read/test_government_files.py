@@ -1,7 +1,7 @@
 """Standard downloads and ministries' lists, each through to the people covered.
 
 A clinic stands at the west end of a straight road of three links, each a hundredth of a degree.
-100 people live at the first junction, and 400 at the far end.
+100 people live on the first link, and 400 at the far end.
 """
 
 import io
@@ -42,7 +42,7 @@ def study(roads, west=WEST, **given):
     def lon(x):
         return (west + x / 100 + 180) % 360 - 180
 
-    given.setdefault("demand", table(f"lon,lat,pop\n{lon(1)},{LAT},100\n{lon(3)},{LAT},400\n"))
+    given.setdefault("demand", table(f"lon,lat,pop\n{lon(0.5)},{LAT},100\n{lon(3)},{LAT},400\n"))
     given.setdefault("facilities", table(f"lon,lat\n{lon(0)},{LAT}\n"))
     return reachplan.plan(roads, radius="4km", max_walk_m=10, time_limit=0, progress=False, **given)
 
@@ -165,10 +165,10 @@ def test_rasters_heed_units_sum_bands_and_know_undeclared_no_data():
 
 
 def test_the_sidecar_of_a_raster_is_kept_in_a_zip():
-    sidecar = '<PAMDataset><PAMRasterBand band="1"><NoDataValue>8</NoDataValue></PAMRasterBand></PAMDataset>'
+    band = '<PAMRasterBand band="1"><NoDataValue>8</NoDataValue></PAMRasterBand>'
     with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
         archive.writestr("r.tif", raster([[[5, 8, 7]]]).content)
-        archive.writestr("r.tif.aux.xml", sidecar)
+        archive.writestr("r.tif.aux.xml", f"<PAMDataset>{band}</PAMDataset>")
     assert read_demand(Upload("r.zip", content.getvalue())).people.sum() == 12
 
 
@@ -185,7 +185,9 @@ def test_a_road_across_the_180th_meridian(wraps, tmp_path):
     plan.export(tmp_path)
     features = json.loads((tmp_path / "plan.geojson").read_text())["features"]
     assert max(abs(each["geometry"]["coordinates"][0]) for each in features) <= 180
-    assert gpd.read_file(tmp_path / "plan.gpkg", layer="roads").length.max() < 0.02
+    roads = gpd.read_file(tmp_path / "plan.gpkg", layer="roads")
+    assert roads.length.sum() == pytest.approx(0.03)
+    assert np.abs(roads.total_bounds).max() <= 180
 
 
 @pytest.mark.parametrize(

@@ -91,7 +91,7 @@ def flood_effect(built: Built, zone: FloodZone) -> str:
     among = f" ({', '.join(named)})" * bool(named)
     return (
         f"It closes {distance(max(1000 * km, 0))} of road{among}, and cuts "
-        f"{counted(max(lost, 0))} off from a facility."
+        f"{counted(lost) if lost > 0 else 'nobody'} off from a facility."
     )
 
 

@@ -80,7 +80,8 @@ class TravelTimes:
             today = "–" if np.isnan(row["mean_minutes_today"]) else row["mean_minutes_today"]
             text += f" The mean is {today} → {row['mean_minutes']} minutes."
         if row["no_way_today"]:
-            text += f" It leaves out {row['no_way_today']:,} → {row['no_way']:,} who have no way."
+            counts = dict.fromkeys(f"{row[name]:,}" for name in ("no_way_today", "no_way"))
+            text += f" It leaves out {' → '.join(counts)} people who have no way at all."
         return text
 
 

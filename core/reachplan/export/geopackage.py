@@ -29,12 +29,14 @@ def geopackage_bytes(tables: Tables) -> bytes:
         with tempfile.TemporaryDirectory(prefix="reachplan-") as folder:
             path = Path(folder) / "plan.gpkg"  # several layers cannot be written to memory
             for name, (layer, shape) in layers.items():
+                if shape == "LineString" and (layer.geom_type != shape).any():
+                    shape = "MultiLineString"  # cut at the 180th meridian
                 pyogrio.write_dataframe(
                     layer,
                     path,
                     layer=name,
                     geometry_type=shape,
-                    promote_to_multi=shape == "MultiPolygon",
+                    promote_to_multi=str(shape).startswith("Multi"),
                     dataset_options=_VERSION,
                     use_arrow=True,
                 )

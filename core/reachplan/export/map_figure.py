@@ -72,14 +72,14 @@ class _Space:
 def map_figure(tables: Tables, frame: Frame) -> MapFigure:
     built, outcome, facilities = tables.built, tables.outcome, tables.facilities
     areas = np.zeros(0, object) if built.districts is None else built.districts.polygons
-    network = tables.network_layer()
+    network = tables.network
     lines = {
         "borders": shapely.get_rings(shapely.get_parts(areas)),
-        "sound": network.geometry.to_numpy()[~network["weak"].to_numpy()],
-        "weak": network.geometry.to_numpy()[network["weak"].to_numpy()],
+        "sound": network["geometry"].to_numpy()[~network["weak"].to_numpy()],
+        "weak": network["geometry"].to_numpy()[network["weak"].to_numpy()],
         "upgraded": built.roads.geometry[outcome.upgraded],
     }
-    sites = frame.place(facilities[["lon", "lat"]].to_numpy(float))
+    sites = frame.place(np.column_stack([built.sites.lon, built.sites.lat])[facilities.index])
     shown, is_new = frame.shows(sites), (facilities["status"] != "existing").to_numpy()
     numbers = np.cumsum(is_new)[shown & is_new].tolist()
     new = [

@@ -22,6 +22,7 @@ from reachplan.export.rows import encodable
 from reachplan.model.curve import Curve
 from reachplan.model.kernel import Ints
 from reachplan.scenario.layers import Texts
+from reachplan.spatial.meridian import cut_at_meridian, wrapped
 
 DECIMALS = 7  # of a degree: about a centimetre
 
@@ -57,7 +58,10 @@ class Tables:
 
     @cached_property
     def facilities(self) -> pd.DataFrame:
-        table = facility_table(self.outcome).round({"lon": DECIMALS, "lat": DECIMALS})
+        table = facility_table(self.outcome)
+        table = table.assign(lon=wrapped(table["lon"].to_numpy())).round(
+            {"lon": DECIMALS, "lat": DECIMALS}
+        )
         table.insert(1, "name", _or_null(self.built.sites.name[table.index]))
         table = table.join(site_ranges(self.summary)[_RANGE_COLUMNS].astype(float))
         return self._with_phase(table, table.index, lambda phase: phase.sites)
@@ -99,7 +103,7 @@ class Tables:
                 "distance": outcome.distance,
                 "distance_unit": _looked_up(unit, (outcome.facility >= 0) - 1),
                 "district": _looked_up(districts, demand.district),
-                "lon": demand.lon.round(DECIMALS),
+                "lon": wrapped(demand.lon).round(DECIMALS),
                 "lat": demand.lat.round(DECIMALS),
             }
         )
@@ -143,22 +147,34 @@ class Tables:
                 "project_name": _looked_up(names, number[at] - 1),
             }
         )
-        lines = shapely.transform(roads.geometry[at], lambda corners: corners.round(DECIMALS))
+        lines = shapely.transform(
+            cut_at_meridian(roads.geometry[at]), lambda xy: xy.round(DECIMALS)
+        )
         table = self._with_phase(table, at, lambda phase: phase.roads)
         return gpd.GeoDataFrame(table, geometry=gpd.GeoSeries(lines), crs=4326)
 
     def network_layer(self) -> gpd.GeoDataFrame:
         """The roads as they are today, to draw the plan on."""
+        network = self.network
+        return gpd.GeoDataFrame(
+            network.assign(geometry=cut_at_meridian(network["geometry"])), crs=4326
+        )
+
+    @cached_property
+    def network(self) -> pd.DataFrame:
+        """Likewise, with longitudes that run on across the 180th meridian."""
         parts = [
             pd.DataFrame({"name": _or_null(t.name), "weak": t.weak, "geometry": t.geometry})[
                 t.source >= 0
             ]
             for t in (self.built.roads, self.built.closed_roads)
         ]
-        return gpd.GeoDataFrame(pd.concat(parts, ignore_index=True), crs=4326)
+        return pd.concat(parts, ignore_index=True)
 
     def project_layer(self) -> gpd.GeoDataFrame:
-        lines = gpd.GeoSeries([project.geometry for project in road_projects(self.outcome)])
+        lines = gpd.GeoSeries(
+            cut_at_meridian([each.geometry for each in road_projects(self.outcome)])
+        )
         return gpd.GeoDataFrame(self.projects, geometry=lines, crs=4326)
 
     def demand_layer(self) -> gpd.GeoDataFrame:
@@ -171,7 +187,7 @@ class Tables:
             None if areas is None or at < 0 else areas.polygons[at] for at in self.districts.index
         ]
         table = self.districts.reset_index(drop=True)
-        return gpd.GeoDataFrame(table, geometry=gpd.GeoSeries(shapes), crs=4326)
+        return gpd.GeoDataFrame(table, geometry=gpd.GeoSeries(cut_at_meridian(shapes)), crs=4326)
 
     def _with_phase(
         self, table: pd.DataFrame, positions: Ints, built_in: Callable[[Phase], Ints]

@@ -1,8 +1,12 @@
 """Compile the kernels once, or load them from the cache on disk."""
 
+import atexit
+import subprocess
+import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
 
 import numpy as np
 
@@ -22,7 +26,7 @@ from reachplan.solve.methods import METHODS
 from reachplan.solve.mip.relaxation import Relaxation
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.network import map_network
-from reachplan.solve.options import SolveOptions
+from reachplan.solve.options import SolveOptions, default_workers
 from reachplan.solve.params import SolverParams
 from reachplan.solve.resume import ResumeState
 from reachplan.solve.search.forest import ForestHeuristic
@@ -90,7 +94,28 @@ def _compile(exercise: Callable[[], None]) -> None:
 
 def _exercise() -> None:
     """Call every kernel with the types that a real run has."""
-    instance = Instance(
+    with _second_compiler():
+        _exercise_plans()
+    exercise_cuts()
+
+
+@contextmanager
+def _second_compiler() -> Iterator[None]:
+    """numba compiles on one core, so another process puts the cuts in the cache meanwhile."""
+    helper = None
+    if default_workers() > 1 and not is_cached(separate):
+        command = [sys.executable, "-c", f"from {__name__} import exercise_cuts; exercise_cuts()"]
+        with suppress(OSError):
+            quiet = subprocess.DEVNULL
+            helper = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
+            atexit.register(helper.kill)
+    yield
+    if helper:
+        helper.wait()  # if it failed, they are compiled here
+
+
+def _tiny_instance() -> Instance:
+    return Instance(
         demand=np.array([1, 2, 3, 4]),
         site_cost=np.array([2, NO_SITE, 3, NO_SITE]),
         road_u=np.array([0, 1, 2, 2]),
@@ -100,6 +125,17 @@ def _exercise() -> None:
         radius=2,
         budget=6,
     )
+
+
+def exercise_cuts() -> None:
+    deadline, formulation = Deadline(), CutFormulation(map_network(_tiny_instance()))
+    relaxation = Relaxation(formulation, formulation.model, WorkLog())
+    relaxation.seed(1.0, deadline.halt)
+    list(relaxation.rounds(3, deadline))
+
+
+def _exercise_plans() -> None:
+    instance = _tiny_instance()
     deadline, mapped = Deadline(), map_network(instance)
     with ThreadPoolExecutor(1) as executor:
         METHODS["auto"].run(
@@ -115,9 +151,6 @@ def _exercise() -> None:
     formulation = CutFormulation(mapped)
     formulation.point(mapped.purchase)
     ForestHeuristic(mapped, Incumbents(7, 1), 0).take(np.ones(len(mapped.purchase), bool))
-    relaxation = Relaxation(formulation, formulation.model, WorkLog())
-    relaxation.seed(1.0, deadline.halt)
-    list(relaxation.rounds(3, deadline))
     columns = len(formulation.model.gain)
     propagate_budget(mapped.network, np.zeros(columns), np.ones(columns), 0, 1, 3)
     cells = np.arange(3)

@@ -90,6 +90,7 @@ def remembered(
 def section(workspace: Workspace, key: str, names: Sequence[str]) -> str:
     """A row of tabs, of which only the chosen one is worked out."""
     options = {"options": names, "required": True, "label_visibility": "collapsed"}
+    options |= {"wrap": True}
     return str(remembered(workspace, st.segmented_control, "Section", key, names[0], **options))
 
 

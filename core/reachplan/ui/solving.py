@@ -116,7 +116,7 @@ def choose_engine(workspace: Workspace) -> None:
     names = _ENGINES | {method: _ENGINES.get(method, method)}
     options = {"options": list(names), "format_func": names.get, "horizontal": True}
     look = {"label_visibility": "collapsed", "disabled": workspace.is_busy, "width": "content"}
-    with st.container(horizontal=True, vertical_alignment="center", gap="small"):
+    with st.container(horizontal=True, vertical_alignment="center", key="solve_by"):
         st.caption("Solve by", help=_ENGINE_ADVICE, width="content")
         fields.bound(st.radio, "Solve by", "engine", method, apply, **options, **look)
 

@@ -9,7 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from reachplan.build.built import Built
-from reachplan.explain.direction import isolated
+from reachplan.explain.direction import RIGHT_TO_LEFT, isolated
 from reachplan.ui.faults import guarded
 from reachplan.ui.fields import number_columns
 
@@ -34,7 +34,7 @@ def show_table(
     shown = frame[list(headings)].rename(columns=headings)
     config = number_columns(shown)
     for heading in shown.select_dtypes(exclude="number"):
-        shown[heading] = [isolated(v) if isinstance(v, str) else v for v in shown[heading]]
+        shown[heading] = [_cell(v) if isinstance(v, str) else v for v in shown[heading]]
     for column, heading in headings.items():
         if column == "gap":  # rounded up, so that only a proven plan shows none
             shown[heading] = np.ceil(10_000 * shown[heading]) / 100
@@ -73,3 +73,8 @@ def show_facts(facts: list[tuple[str, str]]) -> None:
         for label, value in facts
     )
     st.html(f'<table class="facts">{rows}</table>')
+
+
+def _cell(text: str) -> str:
+    """A table turns a cell right to left if its first letter is, unless a mark comes first."""
+    return "\u200e" * bool(RIGHT_TO_LEFT.match(text)) + isolated(text)

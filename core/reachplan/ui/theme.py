@@ -30,6 +30,7 @@ div:has(> :is(
   .st-key-problem, .st-key-run, .st-key-notice, .st-key-unsaved, .st-key-findings
 ):empty) { display: none; }
 .st-key-findings [data-testid="stAlert"] p { font-size: 0.87rem; }
+.st-key-solve_by { margin: -0.85rem 0; }
 .st-key-curve .nsewdrag { cursor: pointer !important; }
 .facts { width: 100%; border-collapse: collapse; font-size: 0.93rem; }
 .facts td { padding: 0.3rem 0; border-bottom: 1px solid #e6eaee; vertical-align: top; }
