@@ -3,17 +3,20 @@ BIN := .venv/bin
 APP := .venv/.app-installed
 TOOLS := .venv/.tools-installed
 
-.PHONY: run test lint benchmark benchmark-full
+.PHONY: run test test-quick lint benchmark benchmark-full
 
 run: $(APP)
 	$(BIN)/reachplan app
 
 # Compiling first, to kernels and to bytecode, keeps each test process from doing it for itself.
 # Three processes keep two cores busy while one of them waits for a page or a child.
-test: $(TOOLS)
+test test-quick: $(TOOLS)
 	$(BIN)/python -c "from reachplan.solve.warmup import compile_all_kernels; compile_all_kernels()"
 	$(BIN)/python -m compileall -q core
-	$(BIN)/python -m pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
+	$(BIN)/python -m pytest $(TESTS) --dist loadfile --no-loadscope-reorder
+
+test: TESTS := --numprocesses 3
+test-quick: TESTS := --numprocesses 2 -m "not slow and not browser"
 
 lint: $(TOOLS)
 	$(BIN)/ruff check .

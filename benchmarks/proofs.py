@@ -19,7 +19,7 @@ from reachplan.solve.engine import solve
 from reachplan.solve.methods import METHODS
 from reachplan.solve.options import SolveOptions
 from tests import brute_force
-from tests.solve.tuning import NO_RECURSION, tuned
+from tests.solve.tuning import AS_IF_LARGE, NO_RECURSION, tuned
 
 
 class Way(NamedTuple):
@@ -45,6 +45,7 @@ def ways(solver: str) -> list[Way]:
     return [
         Way("auto", base, whole_curve=True),
         Way("auto without the recursion", replace(base, params=to_milp)),
+        Way("auto as on a large instance", replace(base, params=AS_IF_LARGE), whole_curve=True),
         *(Way(name, replace(base, method=name)) for name in ("block-dp", "cut-mip", "flow-mip")),
     ]
 

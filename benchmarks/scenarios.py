@@ -157,7 +157,7 @@ def main() -> int:
     }
 
     print(
-        "| Region | People | Nodes | Import | Read | Build | All | Price | Radius | Files | Memory |"
+        "| Region | People | Nodes | Import | Read | Build | All | Price | Radius | Files | Peak |"
     )
     print("|---" * 11 + "|")
     rows = {

@@ -56,7 +56,8 @@ def covering() -> Iterator[Row]:
         instance = replace(_covering(points, float(case["radius_m"])), budget=int(case["sites"]))
         run = measure(instance, on_two_cores(15, instance.budget))
         short.append(100 * (1 - run.covered / int(case["optimum"])))
-    told = f"{sum(s <= 0.3 for s in short)} are; median {np.median(short):.2f}%, worst {max(short):.2f}%"
+    within = sum(each <= 0.3 for each in short)
+    told = f"{within} are; median {np.median(short):.2f}%, worst {max(short):.2f}%"
     yield (
         f"{len(cases)} covering cases",
         "within 0.3% of the optimum in 15 s",

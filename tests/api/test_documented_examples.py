@@ -3,12 +3,13 @@
 import doctest
 import re
 import shlex
-from dataclasses import fields
 from pathlib import Path
+
+import pytest
 
 from reachplan.cli import main
 from reachplan.commands.arguments import make_parser
-from reachplan.scenario.settings import ScenarioSettings
+from reachplan.scenario.settings import SETTINGS
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
 
@@ -30,13 +31,13 @@ def test_the_python_examples_give_what_they_show(tmp_path, monkeypatch):
     assert Path("results", "report.html").exists()
 
 
-def test_the_api_page_names_every_setting():
-    manual = (DOCS / "api.md").read_text(encoding="utf-8")
-    assert [
-        field.name for field in fields(ScenarioSettings) if f"`{field.name}`" not in manual
-    ] == []
+def test_the_manual_names_every_setting_with_its_flag():
+    rows = (DOCS / "scenarios.md").read_text(encoding="utf-8").splitlines()
+    for name, setting in SETTINGS.items():
+        assert any(f"`{name}`" in row and f"`{setting.flag}`" in row for row in rows), name
 
 
+@pytest.mark.slow
 def test_the_commands_run_or_where_they_need_your_files_are_understood(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     runnable, *others = (

@@ -76,6 +76,7 @@ def test_many_places_without_figures_outweigh_patchy_buildings(villages, buildin
     assert built.people_loaded == people
 
 
+@pytest.mark.slow
 def test_malta_alone_has_about_its_population(shared):
     built = build(make_scenario(roads=shared / "regions/malta/malta-latest.osm.pbf"))
     # Its censuses of 2011 and 2021 counted about 420,000 and 520,000.

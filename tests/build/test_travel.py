@@ -214,6 +214,7 @@ def random_region(seed):
 
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("mode", ["drive", "walk"])
+@pytest.mark.slow
 def test_what_must_hold_on_any_region(seed, mode):
     roads, homes, rules = random_region(seed)
     slack = 0.005 * sum(homes.values())

@@ -108,6 +108,7 @@ def test_a_road_that_clips_the_corner_of_a_wet_cell_is_flooded():
 
 
 @pytest.mark.parametrize("threshold", [0.1, 0.3, 1.0])
+@pytest.mark.slow
 def test_quelimane_floods_where_ra2ce_found_water(shared, threshold):
     folder = shared / "regions" / "quelimane"
     rule = WeakRule(**NO_RULE, flood_depth_m=threshold, bridges_flood=True)

@@ -56,6 +56,7 @@ def wait_for(process, words):
     assert any(words in line for line in process.stderr)
 
 
+@pytest.mark.slow
 def test_ctrl_c_still_writes_the_result_so_far(tmp_path):
     scenario = load_example("nauru").with_settings(radius="3km", weak=WeakRule(untagged="weak"))
     write_instance(tmp_path / "i.json", instance := build(scenario).instance)
@@ -72,6 +73,7 @@ def test_ctrl_c_still_writes_the_result_so_far(tmp_path):
 
 
 @on_posix
+@pytest.mark.slow
 def test_a_request_to_terminate_still_writes_every_file(tmp_path):
     with started(tmp_path, "plan", *HARD, "--out", "out", "--variants") as process:
         wait_for(process, "%|")
@@ -82,6 +84,7 @@ def test_a_request_to_terminate_still_writes_every_file(tmp_path):
     assert len(set(people_by_file(out).values())) == 1
 
 
+@pytest.mark.slow
 def test_an_interrupted_sweep_keeps_its_finished_rows(tmp_path):
     grid = [*HARD, "--budget", "0", "1.5M", "--out", "t.csv", "--workers", "2"]
     prelude = "from reachplan.study.console import progress\nprogress._LOG_SECONDS = 0"
@@ -93,6 +96,7 @@ def test_an_interrupted_sweep_keeps_its_finished_rows(tmp_path):
 
 
 @on_posix
+@pytest.mark.slow
 def test_running_out_of_room_gives_a_message_and_damages_no_file(reachplan, valley, tmp_path):
     reachplan("plan", *valley, "--out", "out")
     before = {path: path.read_bytes() for path in (tmp_path / "out").iterdir()}

@@ -53,6 +53,7 @@ def test_further_questions_are_answered(reachplan, valley):
 
 
 @pytest.mark.parametrize("example", ["nauru", "zeeland-overview"])
+@pytest.mark.slow
 def test_an_example_needs_nothing_else_and_says_what_is_made_up(reachplan, example):
     assert reachplan("plan", "--example", example, "--out", OUT, "--time-limit", 1).status == 0
     assert len(set(people_by_file(OUT).values())) == 1
@@ -60,6 +61,7 @@ def test_an_example_needs_nothing_else_and_says_what_is_made_up(reachplan, examp
 
 
 @pytest.mark.parametrize("where", [["--place", "Zeeland"], ["--bbox", *BOUNDS]])
+@pytest.mark.slow
 def test_a_place_or_a_box_is_downloaded(reachplan, osm, where):
     assert reachplan("plan", *where, "--out", OUT).status == 0
     assert osm.requests
@@ -136,6 +138,7 @@ def test_edits_are_applied_and_can_be_undone(scenario_of, valley):
     assert scenario_of("--scenario", "s.reachplan", "--undo", 2).edits == edits[:1]
 
 
+@pytest.mark.slow
 def test_a_saved_result_is_continued_only_while_it_fits(reachplan, valley):
     reachplan("plan", *valley, "--out", "first", "--save-scenario", "s.reachplan")
     again = ["plan", "--scenario", "s.reachplan", "--out", OUT, "--time-limit", 0]
@@ -207,6 +210,7 @@ def test_each_command_has_help(reachplan, command):
     assert f"usage: reachplan {command}" in reachplan(command, "--help").out
 
 
+@pytest.mark.slow
 def test_comoros_is_counted_alike_in_every_file(reachplan, shared):
     region = shared / "regions" / "comoros"
     files = ["--roads", region / "comores-latest.osm.pbf"]

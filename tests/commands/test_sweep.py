@@ -72,6 +72,7 @@ def test_a_lost_solve_is_reported_and_tried_again_next_time(sweep, monkeypatch):
     assert (sweep().status, columns("status")) == (0, [("optimal",)])
 
 
+@pytest.mark.slow
 def test_the_cells_of_a_local_worker_that_dies_are_solved_again(sweep):
     def kill_one_after_the_first_row():
         end = time.monotonic() + 120
@@ -118,6 +119,7 @@ def test_a_scheduler_that_does_not_answer_is_named(sweep, monkeypatch):
     assert address in ended.err
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_local_results_also_when_a_worker_is_killed(reachplan, sweep):
     def results(*more):
         TABLE.unlink(missing_ok=True)

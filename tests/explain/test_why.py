@@ -56,6 +56,7 @@ def test_segments_that_join_up_are_one_project_by_road_name(outcome_at):
     assert project_of(outcome, names.index("Main Road")) is None
 
 
+@pytest.mark.slow
 def test_losses_equal_those_of_evaluating_the_plan_without_the_item(haphazard):
     built, plan = haphazard.built, haphazard.plan
     sites, roads = set(plan.sites), set(plan.roads)

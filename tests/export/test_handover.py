@@ -120,6 +120,7 @@ def test_the_geopackage_has_a_typed_layer_for_each_kind(folder):
 
 
 @pytest.mark.parametrize("name", AWKWARD)
+@pytest.mark.slow
 def test_names_stay_text_in_every_file(tmp_path, name):
     folder = named_throughout(tmp_path, name)
     (ridge,) = (f for f in features(folder / "plan.geojson", "demand") if f["name"] == "Ridge")
@@ -163,6 +164,7 @@ def test_phases_and_variants_reach_the_files(tmp_path):
 @pytest.mark.parametrize(
     "settings", [{"budget": 0}, {"radius": "0m"}, {"radius": "10min"}, {"priorities": {"West": 0}}]
 )
+@pytest.mark.slow
 def test_unusual_scenarios_are_written_whole(tmp_path, settings):
     folder = exported(tmp_path, summarise(*solved_valley(**settings)))
     ((loaded, *parts),) = set(people_by_file(folder).values())
@@ -233,6 +235,7 @@ def test_the_report_shows_and_prints_without_asking_for_anything(tmp_path):
 
 
 @pytest.mark.parametrize("locked", ["plan.geojson", "plan.xlsx", "demand.csv"])
+@pytest.mark.slow
 def test_a_file_that_is_open_elsewhere_keeps_all_from_being_replaced(
     summary, tmp_path, monkeypatch, locked
 ):

@@ -77,6 +77,7 @@ def test_there_is_exactly_one_start(starts):
         make_scenario(**starts)
 
 
+@pytest.mark.slow
 def test_comoros_counts_everyone(shared):
     folder = shared / "regions" / "comoros"
     roads, demand = folder / "comores-latest.osm.pbf", folder / "com_ppp_2020_UNadj.tif"

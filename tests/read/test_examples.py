@@ -13,6 +13,7 @@ from reachplan.solve.options import SolveOptions
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.slow
 def test_an_example_buys_both_sites_and_roads(name):
     built = build(load_example(name))
     curve = solve(built.instance, SolveOptions(time_limit=2, workers=1)).curve

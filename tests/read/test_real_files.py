@@ -43,6 +43,7 @@ def test_markets_without_coordinates(shared):
         inspect_file(shared / "planner-files/mandis.xlsx")
 
 
+@pytest.mark.slow
 def test_comoros(shared):
     extract = read_roads(shared / "regions/comoros/comores-latest.osm.pbf")
     assert len(extract.roads.node_lon) == pytest.approx(7_300, rel=0.02)

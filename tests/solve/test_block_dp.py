@@ -58,6 +58,7 @@ def count(techniques, start):
     return sum(technique.startswith(start) for technique in techniques)
 
 
+@pytest.mark.slow
 def test_small_blocks_need_no_solver():
     assert count(check(range(60), ALONE), RECURSION) > 30
 

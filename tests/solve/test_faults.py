@@ -97,6 +97,7 @@ def test_cbc_that_turns_to_nonsense_later(monkeypatch, scratch):
     assert_exact(result.curve, best_coverage(KNAPSACK))
 
 
+@pytest.mark.slow
 def test_cbc_that_hangs_later_is_ended_at_the_time_limit(monkeypatch, scratch):
     stand_in(monkeypatch, after_the_trial(FAULTS["hangs"][0]))
     result = solve(KNAPSACK, SolveOptions(method="flow-mip", workers=1, time_limit=1.5))

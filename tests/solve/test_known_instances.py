@@ -27,6 +27,7 @@ def gaps(checker, path, budget=None, **options):
 
 
 @pytest.mark.parametrize("method", ["auto", "block-dp", "cut-mip", "flow-mip"])
+@pytest.mark.slow
 def test_the_papers_pitfalls(shared, checker, method):
     paths = [
         path for path in (shared / "instances").glob("edge_*.json") if ".known" not in path.name

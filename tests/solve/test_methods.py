@@ -57,6 +57,7 @@ def test_auto_hands_stubborn_cases_to_cbc():
     assert sum(result.statistics.cbc_solves for result in results) > 20
 
 
+@pytest.mark.slow
 def test_auto_shares_a_large_component_between_workers(monkeypatch):
     splits, real_split = [], Task.split
     monkeypatch.setattr(Task, "split", lambda *a: splits.append(a) or real_split(*a))

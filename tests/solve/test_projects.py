@@ -44,6 +44,7 @@ def test_auto():
     check(range(200))
 
 
+@pytest.mark.slow
 def test_auto_by_its_lp():
     check(range(200), params=tuned(ONLY_BRANCH_AND_CUT, branching={"restrict_from_columns": 0}))
 

@@ -41,6 +41,7 @@ def affordable_plans(instance):
                 yield np.array(chosen, np.int64)
 
 
+@pytest.mark.slow
 def test_reduction_keeps_the_curve_and_the_way_back():
     for seed in range(300):
         instance = varied(seed, 8)
@@ -75,6 +76,7 @@ def test_dual_ascent_bounds_every_budget(multiplier):
             assert best <= mapped.covered_today + unspent + multiplier * budget + 1e-9
 
 
+@pytest.mark.slow
 def test_cuts_from_any_point_hold_for_every_plan():
     cuts = 0
     for seed in range(200):

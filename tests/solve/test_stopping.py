@@ -42,6 +42,7 @@ def fuse(monkeypatch):
 
 
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.slow
 def test_stopping_at_any_point_then_going_on(method, fuse):
     stopped = 0
     for seed in range(24):

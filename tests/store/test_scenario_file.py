@@ -227,6 +227,7 @@ def test_damage_in_transit_is_never_taken_for_another_scenario(content):
     ("member", "damage"),
     [("scenario.json", damaged_json), ("result.json", damaged_json), ("arrays.bin", damaged_bytes)],
 )
+@pytest.mark.slow
 def test_a_damaged_member_gives_a_usable_scenario_or_a_named_error(content, member, damage):
     members, refused = members_of(content), 0
     for seed in range(250):

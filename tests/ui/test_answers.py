@@ -38,6 +38,7 @@ def test_the_slider_shows_each_budgets_plan(app):
     assert app.go("export").find("slider", "Chosen budget").value == 499_000
 
 
+@pytest.mark.slow
 def test_a_result_is_out_of_date_only_while_its_inputs_differ(app):
     app.go("scenario").enter("Currency", "EUR").go("plan")
     assert app.metric("Cost") == "500,000 EUR"
@@ -118,6 +119,7 @@ def test_roads_safe_choices_phases_and_districts(app):
     }
 
 
+@pytest.mark.slow
 def test_scenarios_are_compared_and_radii_swept(app):
     app.go("compare").find("text_input", "Name").set_value("Dear")
     app.press("Keep").workspace.set(site_cost=125_000)
@@ -135,6 +137,7 @@ def test_scenarios_are_compared_and_radii_swept(app):
     assert app.table["Covered"].tolist() == [900, 1000]  # at 10 m the clinic reaches nobody
 
 
+@pytest.mark.slow
 def test_required_sites_over_the_budget_are_refused_with_their_sum(app):
     required = [SiteEdit("require", 3.55, 51.5505), SiteEdit("require", 3.65, 51.5005)]
     app.workspace.change(lambda scenario: scenario.with_edits(*required))
@@ -145,6 +148,7 @@ def test_required_sites_over_the_budget_are_refused_with_their_sum(app):
     assert app.go("knowledge").press("Undo").workspace.scenario.edits == tuple(required[:1])
 
 
+@pytest.mark.slow
 def test_memory_stays_level_over_fifty_solves(app):
     workspace = app.workspace
     workspace.search = replace(workspace.search, time_limit=SECONDS)
@@ -177,6 +181,7 @@ def test_memory_stays_level_over_fifty_solves(app):
     ],
     ids=["nothing to buy", "fractions, minutes and priorities"],
 )
+@pytest.mark.slow
 def test_every_view_copes_with_an_unusual_scenario(settings):
     app = App.on_islands()
     app.workspace.set(**settings)

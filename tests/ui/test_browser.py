@@ -101,9 +101,10 @@ def test_clicks_explain_the_plan_and_names_stay_text(planner, tmp_path):
     }.items():
         planner.enter(label, text)
     planner.sees("Prices by road class").click()
+    planner.page.wait_for_timeout(600)  # the box slides open
+    edit_cell(planner, "road_cost_by_class", 1, 2, "1000")  # tracks
     planner.sees("Name of the study").click()
     planner.enter("Name", MARKDOWN)
-    edit_cell(planner, "road_cost_by_class", 1, 2, "1000")  # tracks
     assert page.locator("h1").inner_text().replace("\u2060", "") == f"Scenario · {MARKDOWN}"
     assert page.locator("h1 :is(a, strong, .katex)").count() == 0
     planner.solve()

@@ -119,6 +119,7 @@ def test_the_zeeland_preset_downloads_and_the_example_can_be_had_back(osm):
     assert app.press("Back to Nauru").workspace.scenario.name == "Nauru"
 
 
+@pytest.mark.slow
 def test_a_large_area_is_downloaded_only_once_confirmed():
     app = App().section("Download")
     app.find("text_input", "Place").set_value("Wideland")

@@ -29,7 +29,7 @@ class MeshParams:
     """A walk is left out if another way takes at most `stretch` times as long, plus `slack_s`."""
 
     directions: int = 16
-    stretch: float = 1.1
+    stretch: float = 1.05
     slack_s: float = 10
     slack_between_roads_s: float = 40
     # For the walks of unmerged homes and of sites, and for all in a small region.

@@ -45,9 +45,12 @@ class Division(Protocol):
 class WholeComponent:
     """The cut model of an undivided component."""
 
-    def __init__(self, mapped: MappedNetwork, heuristic: ForestHeuristic) -> None:
+    def __init__(
+        self, mapped: MappedNetwork, heuristic: ForestHeuristic, *, weighs_time: bool = False
+    ) -> None:
         self.mapped, self._heuristic = mapped, heuristic
-        formulation, sites = CutFormulation(mapped), len(mapped.network.site_node)
+        formulation = CutFormulation(mapped, weighs_time=weighs_time)
+        sites = len(mapped.network.site_node)
         self.cuts: CutSource = formulation
         self.model, self.branching_gain = formulation.model, formulation.model.gain
         self.site_counts: Floats = (np.arange(len(self.model.gain)) < sites).astype(float)

@@ -13,6 +13,7 @@ from reachplan.solve.auto.nodes import NodeQueue, SearchNode
 from reachplan.solve.auto.search_space import Division, SearchSpace, WholeComponent
 from reachplan.solve.auto.time_share import TimeShare
 from reachplan.solve.cuts.multipliers import MultiplierSweep
+from reachplan.solve.cuts.time_saved import has_slow_ways
 from reachplan.solve.deadline import Deadline, OutOfTimeError
 from reachplan.solve.dp.tables import TableTooLargeError
 from reachplan.solve.dp.within_auto import recurse
@@ -175,7 +176,8 @@ class Task:
                 self.technique = ROOT_BY + self.technique
 
     def _search_space(self) -> SearchSpace:
-        whole = WholeComponent(self._mapped, self._heuristic)
+        weighs_time = self._searches and has_slow_ways(self._mapped.instance)
+        whole = WholeComponent(self._mapped, self._heuristic, weighs_time=weighs_time)
         return self._division.space(whole, self.incumbents) if self._division else whole
 
     def _recurse(self, deadline: Deadline) -> None:

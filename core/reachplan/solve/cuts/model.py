@@ -7,19 +7,22 @@ from reachplan.model.kernel import Floats, Ints
 from reachplan.solve.cuts.ascent import ascend
 from reachplan.solve.cuts.ball import Cuts
 from reachplan.solve.cuts.separation import separate
+from reachplan.solve.cuts.time_saved import free_way_beside, separate_by_time
 from reachplan.solve.mip.formulation import Formulation
 from reachplan.solve.mip.linear import binary_model, matrix
+from reachplan.solve.mip.prover import is_fractional
 from reachplan.solve.network import FREE, MappedNetwork, Network, reach_further
 from reachplan.solve.search.route_tree import essential_items
 
 _LEAST_VIOLATION = 1e-3
+_LEAST_TIMED = 0.02  # such cuts are longer, and slow the LP more
 _ROOM_FOR_SEEDS = 3_000_000
 
 
 class CutFormulation(Formulation):
     """Columns: the items, then each demand. A demand counts only if each cut around it is met."""
 
-    def __init__(self, mapped: MappedNetwork) -> None:
+    def __init__(self, mapped: MappedNetwork, *, weighs_time: bool = False) -> None:
         self._mapped, network = mapped, mapped.network
         self._items = items = len(network.cost)
         people = network.demand.people
@@ -31,6 +34,7 @@ class CutFormulation(Formulation):
         at_node = np.full(len(network.distance_today), -1)
         on_the_spot = np.flatnonzero(network.demand.limit == mapped.instance.radius)
         at_node[network.demand.node[on_the_spot]] = items + on_the_spot
+        self._beside = free_way_beside(network.into) if weighs_time else None
         self._one_way_rows = _one_way_rows(network, mapped.purchase, at_node, len(gain))
         self.model = binary_model(gain, cost, mapped.instance.budget).with_rows(
             _one_way_in_rows(network, at_node, len(gain))
@@ -47,7 +51,12 @@ class CutFormulation(Formulation):
     def violated(self, point: Floats, halt: Ints) -> sparse.csr_array | None:
         bought, claimed = point[: self._items], point[self._items : len(self.model.gain)]
         cuts = separate(self._mapped.network, bought, claimed, _LEAST_VIOLATION, halt)
-        return self._rows(cuts) if cuts.used[0] else None
+        rows = self._rows(cuts)
+        if self._beside is not None and is_fractional(bought).any():
+            network = self._mapped.network
+            timed = separate_by_time(network, self._beside, bought, claimed, _LEAST_TIMED, halt)
+            rows = sparse.vstack([rows, self._rows(*timed)], format="csr")
+        return rows if rows.shape[0] else None
 
     def likely_rows(self, multiplier: float, halt: Ints) -> sparse.csr_array:
         ascent = ascend(
@@ -58,12 +67,13 @@ class CutFormulation(Formulation):
         )
         return sparse.vstack([self._rows(ascent.cuts), self._one_way_rows], format="csr")
 
-    def _rows(self, cuts: Cuts) -> sparse.csr_array:
+    def _rows(self, cuts: Cuts, weights: Floats | None = None) -> sparse.csr_array:
         count = int(cuts.used[0])
         first = cuts.first[: count + 1]
         members = cuts.items[: first[-1]]
         columns = np.insert(members, first[:-1], self._items + cuts.demand[:count])
-        values = np.where(columns < self._items, -1.0, 1.0)
+        weights = np.ones(len(members)) if weights is None else weights[: len(members)]
+        values = np.insert(-weights, first[:-1], 1.0)
         shape = (count, len(self.model.gain))
         return sparse.csr_array((values, columns, first + np.arange(count + 1)), shape)
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from reachplan.model.instance import NO_SITE, Instance
+from reachplan.solve.cuts.model import CutFormulation
 from reachplan.solve.deadline import Deadline
 from reachplan.solve.network import map_network
 from reachplan.solve.params import SearchParams
@@ -26,4 +27,7 @@ def exercise_local_search() -> None:
         radius=1,
         budget=2,
     )
-    LocalSearch(map_network(pair), Incumbents(3, 1), 0, halt).improve(np.arange(3), 1, halt)
+    mapped = map_network(pair)
+    LocalSearch(mapped, Incumbents(3, 1), 0, halt).improve(np.arange(3), 1, halt)
+    formulation = CutFormulation(mapped, weighs_time=True)
+    formulation.violated(np.full(len(formulation.model.gain), 0.5), halt)

@@ -14,6 +14,7 @@ from reachplan.model.kernel import (
     pop,
     push,
 )
+from reachplan.solve.cuts.time_saved import free_way_beside
 from reachplan.solve.network import FREE, Arcs, Demand, MappedNetwork
 
 # The entries of `WorkingPlan.tally`.
@@ -71,10 +72,6 @@ def purchase_graph(mapped: MappedNetwork) -> tuple[PurchaseGraph, Ints]:
     nodes, sites = len(network.site_item), len(network.site_node)
     tail, weak = np.repeat(np.arange(nodes), np.diff(out.first)), out.item != FREE
 
-    pair = np.unique(tail * nodes + out.other, return_inverse=True)[1]
-    shortest_free = np.full(len(pair), FAR)
-    np.minimum.at(shortest_free, pair[~weak], out.length[~weak])
-
     item = np.append(np.arange(sites), out.item[weak])
     order = np.argsort(item, kind="stable")
     arcs = Arcs(
@@ -88,7 +85,7 @@ def purchase_graph(mapped: MappedNetwork) -> tuple[PurchaseGraph, Ints]:
         into,
         arcs,
         network.demand,
-        shortest_free[pair],
+        free_way_beside(out),
         network.distance_today,
         network.max_useful_distance,
         network.site_item,

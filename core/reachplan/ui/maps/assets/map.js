@@ -2,7 +2,7 @@
 "use strict";
 
 (function () {
-  const CLEAR_OF_PANELS = { paddingTopLeft: [24, 36], paddingBottomRight: [24, 64] };
+  const CLEAR_OF_PANELS = { paddingTopLeft: [24, 36], paddingBottomRight: [24, 96] };
   const layers = new Map();
   const SWITCHES = "reachplan-switched-off";
   const switchedOff = new Set(JSON.parse(sessionStorage.getItem(SWITCHES)));
