@@ -33,14 +33,14 @@ def compare(name: str, within: float, flags: list[str], settings: dict[str, Any]
     outcome = summary.outcome
     totals = outcome.totals
     by_roads = totals.covered - outcome.covered_without(outcome.new_sites[:0], outcome.upgraded)
-    confirmed = recount["plan"] - recount["sites"]
+    confirmed: int = recount["plan"] - recount["sites"]
     errors = totals.covered_today / recount["today"] - 1, totals.covered / recount["plan"] - 1
     print(
         f"| {name} | {within:.0%} | {totals.covered_today:,} ({errors[0]:+.1%}) "
         f"| {totals.covered:,} ({errors[1]:+.1%}) | {by_roads:,} | {confirmed:,} |",
         flush=True,
     )
-    return max(map(abs, errors)) <= within and confirmed >= LEAST_CONFIRMED * by_roads
+    return bool(max(map(abs, errors)) <= within and confirmed >= LEAST_CONFIRMED * by_roads)
 
 
 def main() -> int:

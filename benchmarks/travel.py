@@ -37,11 +37,11 @@ def travel() -> Iterator[Row]:
 
 def projects() -> Iterator[Row]:
     for name, scenario, gap in (
-        ("Comoros", lambda: comoros(radius="30min"), 0.3),
-        ("Comoros, minor roads weak", lambda: comoros(radius="30min", untagged="minor"), 2),
-        ("Mopti", lambda: mopti(radius="30min"), 2),
+        ("Comoros", comoros(radius="30min"), 0.3),
+        ("Comoros, minor roads weak", comoros(radius="30min", untagged="minor"), 2),
+        ("Mopti", mopti(radius="30min"), 2),
     ):
-        run = measure(build(scenario()).instance, on_two_cores(60))
+        run = measure(build(scenario).instance, on_two_cores(60))
         work = f"{name}, from files, 30 minutes by vehicle"
         yield first_curve(work, run, 5)
         yield work, f"mean gap {gap}% in 60 s", run.in_full, run.gap <= gap
@@ -68,7 +68,7 @@ def covering() -> Iterator[Row]:
 
 def _covering(points: np.ndarray, radius_m: float) -> Instance:
     """Every point is a site and has people."""
-    north, east, count = *np.radians(points[:, :2].T), len(points)
+    north, east, count = np.radians(points[:, 0]), np.radians(points[:, 1]), len(points)
     axes = np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)
     tree = KDTree(np.column_stack(axes))
     chord = 2 * np.sin(radius_m / _EARTH_M / 2)

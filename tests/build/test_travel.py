@@ -14,7 +14,7 @@ from reachplan.build.check import check_data
 from reachplan.explain.crossings import likely_crossings
 from reachplan.explain.journeys import journey
 from reachplan.explain.outcome import Outcome
-from reachplan.explain.projects import road_projects
+from reachplan.explain.projects import road_projects, stranded_warning
 from reachplan.model.evaluate import Evaluator
 from reachplan.scenario.edits import FloodZone, NewWay
 from reachplan.scenario.layers import LineLayer, Report
@@ -230,3 +230,21 @@ def test_what_must_hold_on_any_region(seed, mode):
         paved = [(corners, tags | {"surface": "asphalt"}) for corners, tags in roads]
         assert abs(covered(built(paved)) - wet) <= slack
         assert not built().instance.road_cost.any()
+
+
+@pytest.mark.parametrize(
+    ("piece", "settings", "stranded"),
+    [(0, {}, False), (1, {}, True), (1, {"weak_means": "slow"}, False)],
+)
+def test_a_project_that_no_vehicle_can_get_to_is_pointed_out(piece, settings, stranded):
+    roads = [road((0, 0), (1000, 0)), dirt((1000, 0), (4000, 0))]
+    built = build(sketch(roads, {(4000, 0): 10}, **TODAY | settings))
+    chosen = np.flatnonzero(built.instance.road_cost)
+    project = np.unique(built.instance.road_project[chosen])[piece]
+    plan = Evaluator(built.instance).plan(
+        (), chosen[built.instance.road_project[chosen] == project]
+    )
+    outcome = Outcome(built, plan)
+    (bought,) = road_projects(outcome)
+    assert ("needs a vehicle" in bought.text) == stranded
+    assert stranded_warning(outcome).startswith("R1 meets no sound road") == stranded

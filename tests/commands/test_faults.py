@@ -11,13 +11,32 @@ import psutil
 import pytest
 
 from reachplan.build.builder import build
+from reachplan.model.curve import Curve
 from reachplan.model.files import read_instance, read_result, write_instance
 from reachplan.read.examples import load_example
 from reachplan.scenario.weak_rule import WeakRule
 from tests.export.reading import csv_rows, people_by_file
 
 CTRL_C = getattr(signal, "CTRL_BREAK_EVENT", signal.SIGINT)
-HARD = ["--example", "nauru", "--radius", "3km", "--untagged", "weak", "--time-limit", "300"]
+NAURU = ["--example", "nauru", "--radius", "3km", "--untagged", "weak", "--time-limit", "300"]
+# A run with money to spend lasts until it is stopped, however fast the solver is.
+ENDLESS = """
+import time
+from reachplan.solve import context, methods
+from reachplan.study.console import progress
+
+def is_held(run):
+    return run.curve.instance.budget > 100  # which spares the warm-up
+
+def endless(run):
+    methods.auto(run)
+    while is_held(run) and not run.monitor.cancelled:
+        time.sleep(0.05)
+
+context.SolveContext.is_proven = property(lambda run: run.curve.is_proven() and not is_held(run))
+methods.METHODS["auto"] = methods.METHODS["auto"]._replace(run=endless)
+progress._LOG_SECONDS = 0
+"""
 on_posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
 
 
@@ -25,11 +44,15 @@ on_posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals an
 def started(folder, *arguments, prelude=""):
     """Afterwards no process and no temporary file may be left."""
     (temporary := folder / "temporary").mkdir(exist_ok=True)
-    script = f"{prelude}\nimport sys\nfrom reachplan.cli import main\nsys.exit(main())"
+    # As `sitecustomize`, the prelude also runs in the workers of a sweep.
+    (startup := folder / "startup").mkdir(exist_ok=True)
+    (startup / "sitecustomize.py").write_text(prelude)
+    script = "import sys\nfrom reachplan.cli import main\nsys.exit(main())"
     with subprocess.Popen(
         [sys.executable, "-c", script, *arguments],
         cwd=folder,
-        env=os.environ | dict.fromkeys(("TMPDIR", "TEMP"), str(temporary)),
+        env=os.environ
+        | {"TMPDIR": str(temporary), "TEMP": str(temporary), "PYTHONPATH": str(startup)},
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
         text=True,
@@ -60,12 +83,10 @@ def wait_for(process, words):
 def test_ctrl_c_still_writes_the_result_so_far(tmp_path):
     scenario = load_example("nauru").with_settings(radius="3km", weak=WeakRule(untagged="weak"))
     write_instance(tmp_path / "i.json", instance := build(scenario).instance)
-    prelude = "from reachplan.study.console import progress\nprogress._LOG_SECONDS = 0"
-    with started(tmp_path, "solve", "i.json", "--out", "r.json", prelude=prelude) as process:
+    with started(tmp_path, "solve", "i.json", "--out", "r.json", prelude=ENDLESS) as process:
         shown = (re.search(r"Mean gap ([\d.]+)%", line) for line in process.stderr)
         gaps = (float(gap[1]) / 100 for gap in shown if gap)
-        first = next(gaps)
-        later = next(gap for gap in gaps if gap < first - 0.01)
+        later = next(gap for gap in gaps if gap < Curve(instance).mean_gap() - 0.01)
         stop(process, CTRL_C)
     result = read_result(tmp_path / "r.json", instance)
     assert (process.returncode, result.status) == (0, "cancelled")
@@ -75,7 +96,9 @@ def test_ctrl_c_still_writes_the_result_so_far(tmp_path):
 @on_posix
 @pytest.mark.slow
 def test_a_request_to_terminate_still_writes_every_file(tmp_path):
-    with started(tmp_path, "plan", *HARD, "--out", "out", "--variants") as process:
+    with started(
+        tmp_path, "plan", *NAURU, "--out", "out", "--variants", prelude=ENDLESS
+    ) as process:
         wait_for(process, "%|")
         stop(process, signal.SIGTERM)
     out = tmp_path / "out"
@@ -86,9 +109,8 @@ def test_a_request_to_terminate_still_writes_every_file(tmp_path):
 
 @pytest.mark.slow
 def test_an_interrupted_sweep_keeps_its_finished_rows(tmp_path):
-    grid = [*HARD, "--budget", "0", "1.5M", "--out", "t.csv", "--workers", "2"]
-    prelude = "from reachplan.study.console import progress\nprogress._LOG_SECONDS = 0"
-    with started(tmp_path, "sweep", *grid, prelude=prelude) as process:
+    grid = [*NAURU, "--budget", "0", "1.5M", "--out", "t.csv", "--workers", "2"]
+    with started(tmp_path, "sweep", *grid, prelude=ENDLESS) as process:
         wait_for(process, "1 of 2 done")
         assert "same command again" in stop(process, CTRL_C)
     assert process.returncode == 130

@@ -94,3 +94,14 @@ def test_one_unit_in_forty_million_decides(method, solver):
     result = solve(instance, SolveOptions(method=method, solver=solver, workers=1))
     assert result.status == "optimal"
     assert result.curve.bounds_at([39_999_999, 40_000_000]).tolist() == [46, 56]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("seed", "way", "solver"),
+    [(3920, 2, "highs"), (28_814, 2, "cbc"), (30_161, 5, "cbc")],
+    ids=["presolve calls it infeasible", "the LP fails", "the warm start passes for best"],
+)
+def test_cases_on_which_one_solver_alone_goes_wrong(seed, way, solver):
+    verdict = proofs.judge(proofs.random_case(seed), proofs.ways(solver)[way], seed)
+    assert (verdict.fault, verdict.proven) == ("", True)

@@ -22,6 +22,7 @@ from reachplan.explain.gap import full_guarantee
 from reachplan.explain.head_count import people_by_district
 from reachplan.explain.outcome import Outcome
 from reachplan.explain.phases import cumulative
+from reachplan.explain.projects import stranded_warning
 from reachplan.explain.summary import Summary, affordable
 from reachplan.export.handover import FILES
 from reachplan.model.atomic import write_together
@@ -153,6 +154,7 @@ def _findings(summary: Summary, result: Result) -> str:
             f"People count as covered {summary.built.scenario.settings.reach} of a facility.",
             *(f"  {line}" for line in _aligned(summary.lines())),
             full_guarantee(summary),
+            *filter(None, [stranded_warning(summary.outcome)]),
         ]
     )
 

@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 from scipy import sparse
 
-from reachplan.build.built import Built
+from reachplan.build.built import WEAK_ROAD, Built
 from reachplan.explain.names import near_places
 from reachplan.explain.outcome import Outcome, total_money
 from reachplan.explain.words import counted
@@ -18,11 +18,15 @@ from reachplan.model.memo import remembered
 from reachplan.scenario.layers import Texts
 
 _MOST_NAMES = 3
+_STRANDED = "no sound road and no facility, so the gain needs a vehicle that is kept there."
 
 
 @dataclass(frozen=True, eq=False)
 class Project:
-    """`lost_without` people, at the demand rows `lost_points`, lose access if it is dropped."""
+    """`lost_without` people, at the demand rows `lost_points`, lose access if it is dropped.
+
+    It `is_stranded` if it helps only by vehicle, and no vehicle could drive to it.
+    """
 
     number: int
     name: str
@@ -31,6 +35,7 @@ class Project:
     cost: float
     why_weak: str
     required: bool
+    is_stranded: bool
     lost_without: int
     lost_points: Ints
     geometry: shapely.Geometry
@@ -47,7 +52,9 @@ def road_projects(outcome: Outcome) -> list[Project]:
         covered = outcome.totals.covered
         lost = [covered - outcome.covered_without(each[:0], each) for each in groups]
     order = sorted(range(len(groups)), key=lambda i: -lost[i])
-    return [_project(built, rank, groups[i], losses[i], lost[i]) for rank, i in enumerate(order, 1)]
+    return [
+        _project(outcome, rank, groups[i], losses[i], lost[i]) for rank, i in enumerate(order, 1)
+    ]
 
 
 def project_of(outcome: Outcome, road: int) -> Project | None:
@@ -65,6 +72,35 @@ def project_table(outcome: Outcome) -> pd.DataFrame:
         },
         index=pd.RangeIndex(1, len(projects) + 1, name="project"),
     )
+
+
+def stranded_warning(outcome: Outcome) -> str:
+    """Names the projects that no vehicle could drive to. Empty if there are none."""
+    names = [f"R{each.number}" for each in road_projects(outcome) if each.is_stranded]
+    if not names:
+        return ""
+    return (
+        f"{', '.join(names)} {'meet' if len(names) > 1 else 'meets'} {_STRANDED} "
+        "If there is none, require the road that leads there, or forbid the project."
+    )
+
+
+def _is_stranded(outcome: Outcome, segments: Ints) -> bool:
+    built = outcome.built
+    roads, settings = built.roads, built.scenario.settings
+    if not settings.drives or settings.weak_means != "walk":
+        return False
+    # Where no slow way runs beside it, as at a ford, a project lets walkers through as well.
+    slow = roads.kind == WEAK_ROAD
+    slow_ways = set(zip(roads.u[slow].tolist(), roads.v[slow].tolist(), strict=True))
+    if not slow_ways.issuperset(
+        zip(roads.u[segments].tolist(), roads.v[segments].tolist(), strict=True)
+    ):
+        return False
+    sound = (roads.source >= 0) & ~roads.weak
+    at_sites = built.road_node[built.sites.node[outcome.open_sites]]
+    with_vehicles = np.concatenate([roads.u[sound], roads.v[sound], at_sites])
+    return not np.isin([roads.u[segments], roads.v[segments]], with_vehicles).any()
 
 
 def _joined(outcome: Outcome) -> list[Ints]:
@@ -98,15 +134,18 @@ def _lost_points(outcome: Outcome, segments: Ints) -> Ints:
     return np.flatnonzero((doubtful & (distance == FAR))[built.demand.node] & outcome.covered)
 
 
-def _project(built: Built, number: int, segments: Ints, lost_points: Ints, lost: int) -> Project:
-    roads = built.roads
+def _project(
+    outcome: Outcome, number: int, segments: Ints, lost_points: Ints, lost: int
+) -> Project:
+    built, roads = outcome.built, outcome.built.roads
+    is_stranded = _is_stranded(outcome, segments)
     km, cost = roads.km[segments], total_money(roads.cost[segments])
     name, why = _name(built, segments), "; ".join(_longest_first(roads.why_weak[segments], km))
     verb = "built" if roads.is_proposed[segments].all() else "upgraded"
     text = (
         f"{name}: {km.sum():,.2f} km {verb} for {built.scenario.settings.money(cost)} ({why}). "
         f"Without it, {counted(lost)} would lose access."
-    )
+    ) + f" It meets {_STRANDED}" * is_stranded
     return Project(
         number,
         name,
@@ -115,6 +154,7 @@ def _project(built: Built, number: int, segments: Ints, lost_points: Ints, lost:
         cost=cost,
         why_weak=why,
         required=bool(roads.required[segments].any()),
+        is_stranded=is_stranded,
         lost_without=lost,
         lost_points=lost_points,
         geometry=shapely.multilinestrings(roads.geometry[segments]),

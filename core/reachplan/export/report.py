@@ -14,6 +14,7 @@ from reachplan.explain.direction import RIGHT_TO_LEFT
 from reachplan.explain.facilities import whom_each_serves
 from reachplan.explain.gap import full_guarantee
 from reachplan.explain.phases import phase_table
+from reachplan.explain.projects import stranded_warning
 from reachplan.explain.summary import Summary, summarise
 from reachplan.explain.target import cost_of_target
 from reachplan.explain.variants import variants_verdict
@@ -51,6 +52,7 @@ def report_bytes(tables: Tables) -> bytes:
         new=facilities[facilities["status"] != "existing"].to_dict("records"),
         existing=facilities[facilities["status"] == "existing"].to_dict("records"),
         projects=tables.projects.to_dict("records"),
+        stranded=stranded_warning(tables.outcome),
         districts=districts.to_dict("records"),
         phases=phase_table(tables.phases).to_dict("records"),
         whom_each_serves=whom_each_serves(tables.outcome),

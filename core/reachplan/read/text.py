@@ -76,7 +76,11 @@ def _without_stray_bytes(content: bytes, source: str) -> tuple[bytes, list[str]]
 
 
 def guess_encoding(content: bytes, source: str) -> tuple[str, list[str]]:
-    """UTF-8 if that fits, or else the likeliest code page, with a warning."""
+    """UTF-8 if that fits, or else the likeliest code page, with a warning.
+
+    Place names are too short for charset-normalizer's own choice. Of 120 made-up tables of 1 to 10
+    names in eight code pages, it read 37 rightly, or 54 if held to our list. These scores read 97.
+    """
     if _fits(content, "utf-8"):
         return "utf-8", []
     start = re.search(rb"[\x80-\xff]", content)

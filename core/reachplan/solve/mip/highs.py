@@ -24,10 +24,16 @@ def as_arrays(model: LinearModel) -> dict[str, Any]:
 
 
 def solve_with_highs(
-    model: LinearModel, start: Floats | None, deadline: Deadline, params: MilpParams
+    model: LinearModel,
+    start: Floats | None,
+    deadline: Deadline,
+    params: MilpParams,
+    *,
+    presolve: bool = True,
 ) -> MilpAnswer:
     """HiGHS's answer, unchecked. Raises `SolverError` on a status that proves nothing."""
     question: dict[str, Any] = as_arrays(model) | {"start": np.zeros(0) if start is None else start}
+    question["presolve"] = presolve
     if model.rows.nnz <= params.most_coefficients_in_process:
         question["seconds"] = deadline.remaining
         return _as_answer(highs_script.solve(question, lambda: deadline.passed))

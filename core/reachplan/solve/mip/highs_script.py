@@ -46,6 +46,7 @@ def solve(model: Mapping[str, Any], stop: Callable[[], bool]) -> dict[str, Any]:
     highs, start = load(model), model["start"]
     highs.setOptionValue("mip_rel_gap", 0.0)
     highs.setOptionValue("time_limit", float(model["seconds"]))
+    highs.setOptionValue("presolve", "choose" if model["presolve"] else "off")
     if len(start):
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
 

@@ -37,10 +37,10 @@ def relax(relaxation: Relaxation, goal: Goal, deadline: Deadline) -> LpSolution 
     """Tighten the LP. Return its last solution if that leaves the goal open."""
     for lp in until_stalled(relaxation.rounds(goal.budget, deadline), goal.budget):
         goal.offer_line(lp)
-        if lp.point is None or lp.bounds(goal.budget) <= goal.best():
+        if lp.bounds(goal.budget) <= goal.best() or (lp.point is None and deadline.passed):
             return None
-    assert lp.point is not None
-    goal.offer_point(lp.point)
+    if lp.point is not None:  # else the LP failed, and a MILP solver may still succeed
+        goal.offer_point(lp.point)
     return lp if lp.bounds(goal.budget) > goal.best() else None
 
 

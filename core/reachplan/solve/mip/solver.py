@@ -61,6 +61,8 @@ class MilpSolver:
             answer = self._solve(
                 small.model, None if start is None else small.with_carries(start), deadline
             )
+            if small.digit_rows and answer.bound < math.inf:
+                answer = self._with_second_opinion(answer, small.model, deadline)
             if answer.point is not None:
                 point = model.rounded(answer.point[: len(model.gain)])
                 best = start if start is not None and model.gain @ (start - point) > 0 else point
@@ -72,6 +74,23 @@ class MilpSolver:
                 return MilpAnswer(bound, best)
             asked = model.with_rows(sparse.csr_array(model.gain[None]), np.inf, known + 1)
             start = None
+
+    def _with_second_opinion(
+        self, first: MilpAnswer, model: LinearModel, deadline: Deadline
+    ) -> MilpAnswer:
+        """On long addition either solver errs now and then, so a bound needs two to agree.
+
+        The errors seen came from HiGHS's presolve and from CBC's warm start. This run has neither.
+        """
+        self.log.solves["highs"] += 1
+        try:
+            second = solve_with_highs(model, None, deadline, self._params, presolve=False)
+            _checked(second, model, None)
+        except (OutOfTimeError, SolverError):
+            return MilpAnswer(math.inf, first.point)
+        points = [point for point in (first.point, second.point) if point is not None]
+        best = max(points, key=lambda point: model.gain @ model.rounded(point), default=None)
+        return MilpAnswer(max(first.bound, second.bound), best)
 
     def _solve(self, model: LinearModel, start: Floats | None, deadline: Deadline) -> MilpAnswer:
         name = self.name

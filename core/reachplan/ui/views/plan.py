@@ -6,7 +6,7 @@ from reachplan.explain.ending import what_ran
 from reachplan.explain.facilities import facility_table
 from reachplan.explain.gap import full_guarantee
 from reachplan.explain.outcome import Outcome
-from reachplan.explain.projects import project_of, project_table, road_projects
+from reachplan.explain.projects import project_of, project_table, road_projects, stranded_warning
 from reachplan.explain.summary import Summary
 from reachplan.explain.words import counted, distance, percent, rough_money
 from reachplan.export.handover import PURCHASES
@@ -164,11 +164,14 @@ def _lists(workspace: Workspace, solution: Solution, outcome: Outcome) -> None:
             facility_table(outcome), headings, key="facilities", picked=site, on_pick=pick_site
         )
     elif chosen == "Road projects" and len(outcome.upgraded):
-        headings = {"name": "Road", "km": "km", "cost": cost, "lost_without": "People who need it"}
+        headings = {"label": "No.", "name": "Road", "km": "km", "cost": cost}
+        headings |= {"lost_without": "People who need it"}
+        table = project_table(outcome)
+        table["label"] = [f"R{number}" for number in table.index]
         project = project_of(outcome, pick.position) if pick and pick.kind == "road" else None
         number = project.number if project else None
-        show_table(
-            project_table(outcome), headings, key="projects", picked=number, on_pick=pick_project
-        )
+        show_table(table, headings, key="projects", picked=number, on_pick=pick_project)
+        if warning := stranded_warning(outcome):
+            st.caption(warning)
     else:
         st.caption(f"This plan has no {chosen.lower()}.")

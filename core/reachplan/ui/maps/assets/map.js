@@ -69,7 +69,11 @@
   }
 
   function hover(map, event) {
-    const hit = !view.drawing && featureAt(event, (layer) => layer.clickable || layer.shapes.tips.length);
+    // A named point comes first, or the road that is drawn over a village would hide its name.
+    const hit = !view.drawing && (
+      featureAt(event, (layer) => layer.points && layer.shapes.tips.length) ||
+      featureAt(event, (layer) => layer.clickable || layer.shapes.tips.length)
+    );
     const target = hit && (hit.layer.clickable || featureAt(event, (layer) => layer.clickable));
     map.getContainer().classList.toggle("pointing", Boolean(target));
     if (corners.length) drawSketch(event.latlng);
