@@ -25,13 +25,16 @@ BUDGETS = (0.8, 0.6, 0.4, 0.9, 0.5)  # as shares of the full budget
 class Region(NamedTuple):
     roads: str
     demand: str | None
+    minutes: int  # by vehicle; few enough that each budget has a plan of its own
     drawing_target: float
     budget_target: float
 
 
 REGIONS = {
-    "comoros": Region("comoros/comores-latest.osm.pbf", "comoros/com_ppp_2020_UNadj.tif", 2, 0.7),
-    "malta": Region("malta/malta-latest.osm.pbf", None, 6, 2),
+    "comoros": Region(
+        "comoros/comores-latest.osm.pbf", "comoros/com_ppp_2020_UNadj.tif", 30, 2, 0.7
+    ),
+    "malta": Region("malta/malta-latest.osm.pbf", None, 4, 6, 2),
 }
 
 
@@ -82,6 +85,7 @@ def measure(planner: Planner, region: Region, folder: Path, seconds: int) -> dic
     planner.settle()
     planner.go("Start")
     planner.choose("People travel", "By vehicle, wet season")
+    planner.enter("Radius (minutes)", str(region.minutes))
     pages = ["Network", "Scenario", "Plan"]
     drawing = [timed(planner, partial(open_page, planner, page)) for page in pages]
     planner.limit_time(seconds)
