@@ -26,6 +26,7 @@ class Loaded(NamedTuple):
     download_seconds: float
     build_seconds: float
     megabytes: float  # the peak of the whole process
+    megabytes_to_load: float  # the peak before the build
     ways: int
     buildings: int
 
@@ -69,12 +70,12 @@ def load(environment: dict[str, str]) -> Loaded:
     from reachplan.read.assemble import make_scenario
 
     scenario = make_scenario(place=BOUNDS)
-    downloaded = time.perf_counter()
+    downloaded, to_load = time.perf_counter(), max(memory) / 1e6
     build(scenario)
     done.set()
     seconds = downloaded - started, time.perf_counter() - downloaded
     counts = scenario.roads.report.rows, len(scenario.extract.buildings)
-    return Loaded(*seconds, max(memory) / 1e6, *counts)
+    return Loaded(*seconds, max(memory) / 1e6, to_load, *counts)
 
 
 def main() -> int:
@@ -89,6 +90,7 @@ def main() -> int:
     print(f"download {got.download_seconds:.1f} s, build {got.build_seconds:.1f} s")
     print(f"in all {seconds:.1f} s (target {TARGET_SECONDS})")
     print(f"peak memory {got.megabytes:,.0f} MB (target {TARGET_MEGABYTES:,})")
+    print(f"before the build {got.megabytes_to_load:,.0f} MB")
     is_whole = (got.ways, got.buildings) == (WAYS, BUILDINGS)
     return 0 if is_whole and seconds <= TARGET_SECONDS and got.megabytes <= TARGET_MEGABYTES else 1
 

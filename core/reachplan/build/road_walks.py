@@ -26,6 +26,7 @@ from reachplan.spatial.walk_choice import Walkers, WalkLimits, choose_walks
 # A further walk is kept only if it brings a site within reach, or saves this share of the radius.
 EXACT_TOLERANCE, MERGED_TOLERANCE = 0.002, 0.04
 _EXACT_SITE_WEIGHT, _MERGED_SITE_WEIGHT = 1.002, 1.05
+_WALKERS_AT_ONCE, _PAIRS_AT_ONCE = 2000, 200_000  # each may have hundreds of nodes in reach
 _MOST_NODES_OFFERED = 3000  # of more, only one in each square of an eighth of the longest walk
 
 
@@ -38,7 +39,7 @@ def join_by_one_walk(
     longest = min(settings.longest_walk_m, radius)
     is_dry = ground.is_dry(places.xy)
     place, node, is_nearest = _possible_walks(whole, ground, nodes, places.xy, is_dry, longest)
-    metres = np.rint(apart(places.xy[place], nodes[node])).astype(np.int64)
+    metres = np.rint(_metres(places.xy, nodes, place, node)).astype(np.int64)
     allowed = _never_chained(whole, place < site_count, node, metres, is_nearest, longest)
     place, node, metres, kept = place[allowed], node[allowed], metres[allowed], is_nearest[allowed]
 
@@ -75,6 +76,13 @@ def join_by_one_walk(
     return Joined(links, lon, lat, site_node, people_node, 2 * toll)
 
 
+def _metres(xy: Floats, nodes: Floats, place: Integers, node: Integers) -> Floats:
+    """In batches, since there may be millions of pairs."""
+    parts = 1 + len(place) // _PAIRS_AT_ONCE
+    batches = zip(np.array_split(place, parts), np.array_split(node, parts), strict=True)
+    return np.concatenate([apart(xy[some], nodes[theirs]) for some, theirs in batches])
+
+
 def _graph(whole: SplitRoads, usable: Flags) -> Instance:
     nobody, lengths = np.zeros(whole.node_count, np.int64), whole.lengths(whole.pace)[usable]
     return Instance(
@@ -102,11 +110,13 @@ def _possible_walks(
     on_usable = _touching(whole, ~whole.weak | whole.for_sale)
     is_open = on_usable & ground.is_dry(nodes)
     offered, walkers = _spread_out(whole, nodes, is_open, longest_m), np.flatnonzero(is_dry)
-    pairs = KDTree(xy[walkers]).sparse_distance_matrix(
-        KDTree(nodes[offered]), longest_m + 0.5, output_type="ndarray"
-    )
-    place, node = walkers[pairs["i"]], offered[pairs["j"]]
-    keys = [(place * count + node)[~ground.is_blocked(xy[place], nodes[node])]]
+    keys, tree = [], KDTree(nodes[offered])
+    for batch in np.array_split(walkers, 1 + len(walkers) // _WALKERS_AT_ONCE):
+        pairs = KDTree(xy[batch]).sparse_distance_matrix(
+            tree, longest_m + 0.5, output_type="ndarray"
+        )
+        place, node = batch[pairs["i"]], offered[pairs["j"]]
+        keys.append((place * count + node)[~ground.is_blocked(xy[place], nodes[node])])
     nearest = np.full(len(xy), -1)
     for access in reversed(road_accesses(whole, ground, xy)):
         node, metres = segments.nearest_node(access.mark)[0], apart(xy, access.xy)
@@ -118,10 +128,12 @@ def _possible_walks(
         nearest[reaches] = node[reaches]
         keys.append((np.arange(len(xy)) * count + node)[reaches & is_dry])
     keys.append((np.arange(len(xy)) * count + nearest)[nearest >= 0])
-    every = np.sort(np.concatenate(keys))
+    every = np.concatenate(keys)
+    keys.clear()
+    every.sort()
     place, node = np.divmod(every[np.diff(every, prepend=-1) > 0], count)
     lacking = np.flatnonzero(nearest[place] < 0)  # their nearest road is closed, or over water
-    lacking = lacking[np.argsort(-apart(xy[place[lacking]], nodes[node[lacking]]))]
+    lacking = lacking[np.argsort(-_metres(xy, nodes, place[lacking], node[lacking]))]
     nearest[place[lacking]] = node[lacking]
     return place, node, nearest[place] == node
 

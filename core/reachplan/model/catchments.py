@@ -1,4 +1,4 @@
-"""Who can reach each facility, one facility at a time. Only capacity needs this."""
+"""Who can reach each facility, one facility at a time."""
 
 import threading
 from collections.abc import Iterable, Iterator, Sequence

@@ -133,6 +133,7 @@ def shrink(
     """Sell what loses fewest people for its cost, down to the cost `floor`. Record each plan."""
     tally, heap, size = plan.tally, space.heap, 0
     scale = 2.0**50 / (tally[PEOPLE] + 1)
+    _record(plan, records)
     for rank in range(tally[OWNED]):
         size = push(heap, size, -1, plan.items[rank])
     while size and tally[COST] > floor:

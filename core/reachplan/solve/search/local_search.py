@@ -8,10 +8,12 @@ from reachplan.model.kernel import Heap, Ints
 from reachplan.solve.network import MappedNetwork
 from reachplan.solve.search.annealing import MoveSpace, Records, Schedule, anneal, shrink
 from reachplan.solve.search.incumbents import Incumbents
+from reachplan.solve.search.site_swaps import covering_of, swap_sites
 from reachplan.solve.search.upgrades import route_space
 from reachplan.solve.search.working_plan import (
     COST,
     OWNED,
+    PEOPLE,
     change,
     conclude,
     empty_plan,
@@ -21,6 +23,9 @@ from reachplan.solve.search.working_plan import (
 
 _MOST_RECORDS, _MOST_RECORDED_ITEMS = 5000, 1_000_000
 _SITES_AT_ONCE = 500  # between looks at the clock
+_SWAP_SHARE = 0.7  # of the runs
+_SWAP_WORK = 40  # a look at a home is so much cheaper than one at an arc
+_FEWEST_SWAPS = 3000  # for each open site: fewer undo a good plan and cannot mend it
 
 
 class LocalSearch:
@@ -47,6 +52,8 @@ class LocalSearch:
             heap=Heap(np.zeros(items + 1, np.int64), np.zeros(items + 1, np.int64)),
         )
         self._spaces = moves, route_space(graph, mapped.instance.radius)
+        has_roads = items > graph.sites
+        self._covering = None if has_roads else covering_of(mapped.instance, self._purchase, halt)
         # The cost of a large purchase, which sets the scale of a move.
         self._lump = float(np.median(graph.cost[: graph.sites or items]))
 
@@ -67,6 +74,9 @@ class LocalSearch:
         )
         self._start_from(incumbents.plans[cell])
         schedule = self._schedule(cell, work)
+        if self._random.random() < _SWAP_SHARE and self._swap_sites(cell, _SWAP_WORK * work, halt):
+            shrink(graph, plan, self._spaces[0], records, plan.tally[COST])  # only records it
+            schedule = schedule._replace(temperature=0.0)
         anneal(graph, plan, self._spaces, schedule, records, halt)
         # Spend a little more and take it back, which fills the cells on both sides.
         beyond = schedule._replace(
@@ -85,6 +95,19 @@ class LocalSearch:
         ends = pairwise(records.first[: count + 1].tolist())
         plans = [self._purchase[records.items[first:end]] for first, end in ends]
         incumbents.offer(records.cost[:count], records.people[:count], plans)
+
+    def _swap_sites(self, cell: int, work: int, halt: Ints) -> bool:
+        """Anneal by swaps instead, where they suit. Say whether they did."""
+        covering, plan = self._covering, self._plan
+        if covering is None or not (count := plan.tally[OWNED]):
+            return False
+        if work < _FEWEST_SWAPS * count * len(covering.homes) / len(covering.cost):
+            return False
+        heat = plan.tally[PEOPLE] / count * 10 ** self._random.uniform(-1.6, -1)
+        budget = cell * self._incumbents.step
+        chosen = swap_sites(covering, plan.owned, budget, heat, work, plan.tally, halt)
+        self._start_from(self._purchase[chosen])
+        return True
 
     def _start_from(self, purchases: Ints) -> None:
         graph, plan = self._graph, self._plan

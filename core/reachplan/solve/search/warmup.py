@@ -9,6 +9,8 @@ from reachplan.solve.network import map_network
 from reachplan.solve.params import SearchParams
 from reachplan.solve.search.incumbents import Incumbents
 from reachplan.solve.search.local_search import LocalSearch
+from reachplan.solve.search.site_swaps import covering_of, swap_sites
+from reachplan.solve.search.working_plan import RANDOM
 
 
 def uses_local_search(instance: Instance, params: SearchParams) -> bool:
@@ -29,5 +31,7 @@ def exercise_local_search() -> None:
     )
     mapped = map_network(pair)
     LocalSearch(mapped, Incumbents(3, 1), 0, halt).improve(np.arange(3), 1, halt)
+    if covering := covering_of(pair, 0 * one, halt):
+        swap_sites(covering, one > 0, 1, 1.0, 1, np.zeros(RANDOM + 1, np.int64), halt)
     formulation = CutFormulation(mapped, weighs_time=True)
     formulation.violated(np.full(len(formulation.model.gain), 0.5), halt)
