@@ -28,6 +28,7 @@ def test_the_released_program_runs(shared):
 
 
 @pytest.mark.parametrize("name", ["nauru", "flooded-grid"])
+@pytest.mark.slow
 def test_a_released_scenario_keeps_its_figures_also_when_a_setting_changes(shared, name):
     known = json.loads((shared / "released" / f"{name}.json").read_text())
     path = shared / "released" / f"{name}.reachplan"

@@ -121,6 +121,7 @@ def test_help_loads_no_heavy_library():
 
 
 @pytest.mark.usefixtures("solve")
+@pytest.mark.slow
 def test_solve_loads_no_geodata_library():
     loaded = loaded_by("solve", "an instance.json", "--out", "r.json")
     assert "numba" in loaded

@@ -63,6 +63,7 @@ def test_an_area_clips_the_extract():
 
 
 @pytest.mark.parametrize("place", ["Testland", (3.48, 51.48, 3.82, 51.58)])
+@pytest.mark.slow
 def test_a_download_gives_what_the_file_gives(place, tmp_path, monkeypatch):
     with OsmStandIn(tmp_path) as server:
         for name, value in server.environment.items():

@@ -116,6 +116,7 @@ def originals(tmp_path_factory):
         *((kind, summary) for kind in ("csv", "areas", "tif")),
     ],
 )
+@pytest.mark.slow
 def test_damage_gives_a_result_or_a_named_error(originals, kind, read):
     original = originals[kind]
     read(Upload("sample", original))

@@ -173,6 +173,7 @@ def test_the_sidecar_of_a_raster_is_kept_in_a_zip():
 
 
 @pytest.mark.parametrize("wraps", [True, False])
+@pytest.mark.slow
 def test_a_road_across_the_180th_meridian(wraps, tmp_path):
     roads = links(179.985)
     if wraps:

@@ -73,6 +73,7 @@ def test_missing_cbc(method, monkeypatch, scratch):
 
 
 @pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.slow
 def test_faulty_cbc(fault, monkeypatch, scratch):
     script, message = FAULTS[fault]
     stand_in(monkeypatch, script)

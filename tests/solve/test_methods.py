@@ -66,6 +66,7 @@ def test_auto_shares_a_large_component_between_workers(monkeypatch):
     assert len(splits) > 10
 
 
+@pytest.mark.slow
 def test_tree_dp():
     check(range(200), forest=True, method="tree-dp")
 
@@ -78,6 +79,7 @@ def test_undivided_models(method, solver):
 
 
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.slow
 def test_one_budget(method):
     for seed in range(15):
         instance, best = case(seed, method.startswith("tree"))
@@ -107,6 +109,7 @@ def test_costs_in_raw_money(method):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_search_on_the_lp_agrees_with_the_tree_dp(seed):
     instance = random_tree(60, budget=40, radius=20, seed=seed)
     by_lp, by_dp = (
@@ -127,6 +130,7 @@ def test_methods_agree_beyond_brute_force():
     assert results[0].curve.bounds == results[1].curve.bounds == results[2].curve.bounds
 
 
+@pytest.mark.slow
 def test_the_solver_never_returns_to_a_point_that_was_cut_off(monkeypatch):
     """At a tiny budget the LP stays far off, and the solver meets many false points."""
     points, real_solve = [], solver.MilpSolver.solve
@@ -175,6 +179,7 @@ def test_a_model_too_large_is_refused_with_its_size(method):
         solve(random_tree(3000, budget=50, radius=500, seed=1), SolveOptions(method=method))
 
 
+@pytest.mark.slow
 def test_generated_shapes_have_the_papers_sizes():
     sizes = [(i.node_count, i.road_count) for i in (block_instance(s, 0.5, 0.1, 1) for s in SHAPES)]
     assert len(sizes) == 34

@@ -35,6 +35,7 @@ def test_auto_with_both_matches_brute_force(monkeypatch):
     assert sum(weighted) > 20
 
 
+@pytest.mark.slow
 def test_the_search_alone_never_claims_too_much_and_finds_the_best_at_most_budgets():
     halt, reached = Deadline().halt, []
     for seed in range(120):

@@ -71,6 +71,7 @@ def test_stopping_at_any_point_then_going_on(method, fuse):
 
 
 @pytest.mark.parametrize("share", [0.002, 0.01, 0.05])
+@pytest.mark.slow
 def test_block_dp_with_no_time_for_tables_still_closes_the_gap(share):
     instance = block_instance(Shape([(12, 18), (10, 15), (2, 1), (9, 14)], 3), 0.6, 0.1, seed=2)
     best = solve(instance).curve.covered_at(range(instance.budget + 1)).tolist()
@@ -102,6 +103,7 @@ def test_a_cancel_keeps_what_was_found_and_leaves_nothing_running():
     assert set(psutil.Process().children(recursive=True)) <= children
 
 
+@pytest.mark.slow
 def test_proving_one_budget_and_then_the_rest():
     instance = block_instance(Shape([(14, 22), (12, 18)], 1), 0.7, 0.1, seed=3)
     curve, resume = Curve(instance), ResumeState()

@@ -118,6 +118,7 @@ def test_the_next_facilities_need_no_prices():
     assert table["facilities"].tolist()[:3] == ["", "Far", "Mid; Far"]
 
 
+@pytest.mark.slow
 def test_the_command_line_asks_all_of_them(tmp_path, capsys):
     flood = gpd.GeoSeries([shapely.Polygon(outline(3900, -99, 4100, 99))], crs=4326)
     flood.to_file(tmp_path / "flood.gpkg")

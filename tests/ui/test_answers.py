@@ -28,6 +28,7 @@ def app():
     return app.solve()
 
 
+@pytest.mark.slow
 def test_the_slider_shows_each_budgets_plan(app):
     assert (app.metric("People covered"), app.metric("Cost")) == ("1,000", "500,000")
     assert "proven best" in app.text
@@ -51,6 +52,7 @@ def test_a_result_is_out_of_date_only_while_its_inputs_differ(app):
     assert app.metric("People covered") == "1,500"
 
 
+@pytest.mark.slow
 def test_advanced_settings_reach_the_solver_and_runs_go_on_from_the_curve(monkeypatch):
     calls = []
 
@@ -93,6 +95,7 @@ def test_a_failed_run_shows_the_best_so_far(monkeypatch):
     assert app.metric("People covered") == "1,500"
 
 
+@pytest.mark.slow
 def test_a_target_within_the_budget_and_past_it(app):
     app.go("questions").set("number_input", "Share", 40.0)
     assert "(600 people) costs 250,000, and no plan does it for less" in app.text
@@ -100,6 +103,7 @@ def test_a_target_within_the_budget_and_past_it(app):
     assert "(1,200 people) costs 750,000" in app.finish("Find what it takes").text
 
 
+@pytest.mark.slow
 def test_roads_safe_choices_phases_and_districts(app):
     app.go("questions").section("Roads").finish("Compare the three")
     assert "900 with facilities only, and 0 with roads only" in app.text

@@ -27,6 +27,7 @@ def test_the_app_opens_on_nauru_and_every_page_works_before_a_solve():
         assert app.errors == ""
 
 
+@pytest.mark.slow
 def test_settings_take_effect_and_outlast_the_page():
     app = App.on_islands().go("scenario")
     assert "1,500 people loaded = 100 covered + 1,400 uncovered + 0 off the network" in app.text
@@ -57,6 +58,7 @@ def test_a_bad_setting_is_refused_and_the_scenario_stays(text, message):
     assert app.find("text_input", "Budget").value == shown
 
 
+@pytest.mark.slow
 def test_detected_columns_are_shown_and_can_be_changed():
     app = App.on_islands().go("scenario").section("People")
     assert "people from “people”" in app.text
@@ -65,6 +67,7 @@ def test_detected_columns_are_shown_and_can_be_changed():
     assert "300 people loaded" in app.press("Remove").text  # 60 homes of five
 
 
+@pytest.mark.slow
 def test_a_refused_file_changes_nothing_and_can_be_corrected():
     app = App.on_islands().go("scenario").section("People")
     before = app.workspace.built
@@ -87,6 +90,7 @@ def test_a_damaged_roads_file_leaves_the_region_open():
     assert app.press("Dismiss").errors == ""
 
 
+@pytest.mark.slow
 def test_facilities_candidates_and_a_flood_from_files():
     app = App.on_islands().go("scenario").section("Facilities")
     app.upload("facilities", "clinics.csv", b"name;lat;lon\nFar;51,5205;3,8\n")
@@ -109,6 +113,7 @@ def test_an_area_cuts_the_roads_and_keeps_the_settings():
     assert (app.settings.budget, app.workspace.built.people_loaded) == (777_000, 1500)
 
 
+@pytest.mark.slow
 def test_the_zeeland_preset_downloads_and_the_example_can_be_had_back(osm):
     app = App()
     assert "schematic" in app.text
@@ -139,6 +144,7 @@ def test_a_failed_download_suggests_a_file(osm):
     assert app.press("Download").workspace.built.people_loaded == 300
 
 
+@pytest.mark.slow
 def test_a_saved_scenario_opens_with_its_result():
     first = App.on_islands().solve()
     content = scenario_bytes(first.workspace.built, first.workspace.study.solution.result())

@@ -121,6 +121,7 @@ def test_partial_places_or_buildings_are_never_used_either(server, fetch, good_r
 
 
 @pytest.mark.parametrize("faults", [["silence"], [504] * 3])
+@pytest.mark.slow
 def test_a_tile_that_is_never_answered_is_split(server, fetch, monkeypatch, faults):
     if "silence" in faults:
         monkeypatch.setattr(session, "SILENCE_SECONDS", 1)
