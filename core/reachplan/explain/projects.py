@@ -13,7 +13,7 @@ from reachplan.explain.names import near_places
 from reachplan.explain.outcome import Outcome, total_money
 from reachplan.explain.words import counted
 from reachplan.model.evaluate import Routes, spread
-from reachplan.model.kernel import FAR, Floats, Ints
+from reachplan.model.kernel import FAR, Flags, Floats, Ints
 from reachplan.model.memo import remembered
 from reachplan.scenario.layers import Texts
 
@@ -90,17 +90,30 @@ def _is_stranded(outcome: Outcome, segments: Ints) -> bool:
     roads, settings = built.roads, built.scenario.settings
     if not settings.drives or settings.weak_means != "walk":
         return False
+    u, v = roads.u[segments], roads.v[segments]
     # Where no slow way runs beside it, as at a ford, a project lets walkers through as well.
-    slow = roads.kind == WEAK_ROAD
-    slow_ways = set(zip(roads.u[slow].tolist(), roads.v[slow].tolist(), strict=True))
-    if not slow_ways.issuperset(
-        zip(roads.u[segments].tolist(), roads.v[segments].tolist(), strict=True)
-    ):
+    if not _slow_ways(built).issuperset(zip(u.tolist(), v.tolist(), strict=True)):
         return False
+    return not _has_vehicles(outcome)[np.append(u, v)].any()
+
+
+@remembered
+def _slow_ways(built: Built) -> frozenset[tuple[int, int]]:
+    """The ends of each weak segment that can be walked today."""
+    roads = built.roads
+    slow = roads.kind == WEAK_ROAD
+    return frozenset(zip(roads.u[slow].tolist(), roads.v[slow].tolist(), strict=True))
+
+
+@remembered
+def _has_vehicles(outcome: Outcome) -> Flags:
+    """For each node, whether a sound road or an open facility is there."""
+    built, roads = outcome.built, outcome.built.roads
     sound = (roads.source >= 0) & ~roads.weak
     at_sites = built.road_node[built.sites.node[outcome.open_sites]]
-    with_vehicles = np.concatenate([roads.u[sound], roads.v[sound], at_sites])
-    return not np.isin([roads.u[segments], roads.v[segments]], with_vehicles).any()
+    found = np.zeros(built.instance.node_count, bool)
+    found[np.concatenate([roads.u[sound], roads.v[sound], at_sites])] = True
+    return found
 
 
 def _joined(outcome: Outcome) -> list[Ints]:

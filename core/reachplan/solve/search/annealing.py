@@ -120,7 +120,7 @@ def anneal(
             multiplier *= 0.8 + 0.4 * chance(tally)
             count = best_upgrades(graph, plan, routes, count, multiplier)
             change(graph, plan, routes.chosen[:count], True)
-        _record(plan, records)
+        record(plan, records)
         after = tally[PEOPLE] - _multiplier(schedule, tally[COST]) * leeway
         temperature = heat * max(end - tally[WORK], 0) / work
         conclude(plan, graph.cost, after >= before + temperature * math.log(1 - chance(tally)))
@@ -133,14 +133,13 @@ def shrink(
     """Sell what loses fewest people for its cost, down to the cost `floor`. Record each plan."""
     tally, heap, size = plan.tally, space.heap, 0
     scale = 2.0**50 / (tally[PEOPLE] + 1)
-    _record(plan, records)
     for rank in range(tally[OWNED]):
         size = push(heap, size, -1, plan.items[rank])
     while size and tally[COST] > floor:
         _, item, size = pop(heap, size)
         before, space.items[0] = tally[PEOPLE], item
         change(graph, plan, space.items[:1], False)
-        _record(plan, records)
+        record(plan, records)
         key = int(scale * (before - tally[PEOPLE]) / graph.cost[item])
         is_least = size == 0 or key <= max(heap.keys[0], 0)
         conclude(plan, graph.cost, is_least)
@@ -222,8 +221,9 @@ def _choose_sites(
             change(graph, plan, items[:1], True)
 
 
-@inner_lean_kernel
-def _record(plan: WorkingPlan, records: Records) -> None:
+@lean_kernel
+def record(plan: WorkingPlan, records: Records) -> None:
+    """Keep the plan as it stands, if it is the best for its cost."""
     best, step, count, costs, people, first, items = records
     cost, gained, owned = plan.tally[COST], plan.tally[PEOPLE], plan.tally[OWNED]
     cell, index = -(-cost // step), count[0]

@@ -6,7 +6,7 @@ import numpy as np
 
 from reachplan.model.kernel import Heap, Ints
 from reachplan.solve.network import MappedNetwork
-from reachplan.solve.search.annealing import MoveSpace, Records, Schedule, anneal, shrink
+from reachplan.solve.search.annealing import MoveSpace, Records, Schedule, anneal, record, shrink
 from reachplan.solve.search.incumbents import Incumbents
 from reachplan.solve.search.site_swaps import covering_of, swap_sites
 from reachplan.solve.search.upgrades import route_space
@@ -75,7 +75,7 @@ class LocalSearch:
         self._start_from(incumbents.plans[cell])
         schedule = self._schedule(cell, work)
         if self._random.random() < _SWAP_SHARE and self._swap_sites(cell, _SWAP_WORK * work, halt):
-            shrink(graph, plan, self._spaces[0], records, plan.tally[COST])  # only records it
+            record(plan, records)
             schedule = schedule._replace(temperature=0.0)
         anneal(graph, plan, self._spaces, schedule, records, halt)
         # Spend a little more and take it back, which fills the cells on both sides.
