@@ -13,8 +13,8 @@ import numpy as np
 import pytest
 
 from reachplan.model.errors import InputError
-from reachplan.read.inputs import read_demand, read_flood, read_roads
 from reachplan.read.inspection import inspect_file
+from reachplan.read.layers.inputs import read_demand, read_flood, read_roads
 from reachplan.scenario.uploads import Upload
 from tests.osm_region import OsmData
 from tests.read import samples

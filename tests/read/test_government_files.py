@@ -18,7 +18,7 @@ import shapely
 import reachplan
 from reachplan import InputError, ReadOptions
 from reachplan.build.check import check_data
-from reachplan.read.inputs import read_demand, read_districts, read_facilities, read_flood
+from reachplan.read.layers.inputs import read_demand, read_districts, read_facilities, read_flood
 from reachplan.scenario.uploads import Upload
 from reachplan.study.given_file import GivenFile
 from reachplan.study.mending import mend

@@ -4,7 +4,7 @@ import pytest
 import shapely
 
 from reachplan.model.errors import InputError
-from reachplan.read.inputs import read_roads
+from reachplan.read.layers.inputs import read_roads
 from tests.osm_region import OsmData
 
 WAYS = {

@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 from reachplan.model.errors import InputError
-from reachplan.read.inputs import read_roads
+from reachplan.read.layers.inputs import read_roads
 from reachplan.scenario.layers import ReadOptions
 from tests.read.samples import saved, village_frame
 

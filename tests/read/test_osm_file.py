@@ -6,8 +6,8 @@ import pytest
 import shapely
 
 from reachplan.model.errors import InputError
-from reachplan.read.inputs import read_demand, read_districts, read_roads, read_sites
 from reachplan.read.inspection import inspect_file
+from reachplan.read.layers.inputs import read_demand, read_districts, read_roads, read_sites
 from reachplan.scenario.layers import ReadOptions
 from reachplan.scenario.uploads import Upload
 from tests.osm_region import BOUNDS, OsmData, two_islands

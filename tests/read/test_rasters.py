@@ -5,9 +5,10 @@ import shapely
 from pyproj import Transformer
 
 from reachplan.model.errors import InputError
-from reachplan.read import raster_layers, rasters
-from reachplan.read.inputs import read_demand, read_flood, read_sites
 from reachplan.read.inspection import inspect_file
+from reachplan.read.layers.inputs import read_demand, read_flood, read_sites
+from reachplan.read.rasters import opening as rasters
+from reachplan.read.rasters import quantities as raster_layers
 from reachplan.scenario.layers import ReadOptions
 from tests.read.samples import NEAR, raster, zipped
 

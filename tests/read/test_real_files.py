@@ -3,8 +3,8 @@ import pyogrio
 import pytest
 
 from reachplan.model.errors import InputError
-from reachplan.read.inputs import read_demand, read_roads, read_sites
 from reachplan.read.inspection import inspect_file
+from reachplan.read.layers.inputs import read_demand, read_roads, read_sites
 
 ZEELAND = (3.4, 51.2, 4.3, 51.8)
 

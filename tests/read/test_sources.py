@@ -10,8 +10,8 @@ from contextlib import closing
 import pytest
 
 from reachplan.model.errors import InputError
-from reachplan.read.inputs import read_demand, read_roads
 from reachplan.read.inspection import inspect_file
+from reachplan.read.layers.inputs import read_demand, read_roads
 from reachplan.scenario import limits
 from reachplan.scenario.layers import ReadOptions
 from reachplan.scenario.uploads import Upload

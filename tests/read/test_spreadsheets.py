@@ -3,8 +3,8 @@ import math
 import pytest
 
 from reachplan.model.errors import InputError
-from reachplan.read.inputs import read_demand, read_flood, read_sites
 from reachplan.read.inspection import inspect_file, list_choices
+from reachplan.read.layers.inputs import read_demand, read_flood, read_sites
 from reachplan.scenario.layers import ReadOptions
 from reachplan.scenario.uploads import Upload
 from tests.read.samples import (

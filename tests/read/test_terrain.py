@@ -16,10 +16,10 @@ from reachplan.build.builder import build
 from reachplan.explain.outcome import Outcome
 from reachplan.explain.travel_times import travel_times
 from reachplan.model.errors import InputError
-from reachplan.read import terrain
 from reachplan.read.assemble import make_scenario
-from reachplan.read.outdoors import read_new_roads, read_rural, read_water
-from reachplan.read.terrain import read_elevation, read_friction, read_land_cover
+from reachplan.read.layers import terrain
+from reachplan.read.layers.terrain import read_elevation, read_friction, read_land_cover
+from reachplan.read.layers.water_layers import read_new_roads, read_rural, read_water
 from reachplan.scenario.layers import ReadOptions
 from reachplan.scenario.uploads import Upload
 from reachplan.spatial.terrain import sampled

@@ -5,8 +5,14 @@ import pytest
 import shapely
 
 from reachplan.model.errors import InputError
-from reachplan.read.inputs import read_area, read_demand, read_districts, read_flood, read_sites
 from reachplan.read.inspection import inspect_file
+from reachplan.read.layers.inputs import (
+    read_area,
+    read_demand,
+    read_districts,
+    read_flood,
+    read_sites,
+)
 from reachplan.scenario.layers import AreaLayer, ReadOptions
 from reachplan.scenario.uploads import Upload
 from tests.read.samples import (

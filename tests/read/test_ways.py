@@ -8,7 +8,7 @@ from reachplan.build.builder import build
 from reachplan.model.errors import InputError
 from reachplan.read.assemble import make_scenario
 from reachplan.read.download.osm import download
-from reachplan.read.inputs import read_roads
+from reachplan.read.layers.inputs import read_roads
 from reachplan.scenario.layers import ReadOptions
 from reachplan.scenario.uploads import Upload
 from reachplan.store.scenario_file import open_scenario, scenario_bytes

@@ -10,7 +10,7 @@ import pandas as pd
 
 from reachplan.export.handover import Handover
 from reachplan.model.atomic import write_together
-from reachplan.read.sources import Source
+from reachplan.read.files.sources import Source
 from reachplan.scenario.layers import ReadOptions
 from reachplan.study.indicators import ask_bad_years, ask_road_access, ask_travel_times, read_floods
 

@@ -10,7 +10,7 @@ from typing import Any
 import shapely
 
 from reachplan.api.study import Money, PublicStudy, solve_options
-from reachplan.read.sources import Source
+from reachplan.read.files.sources import Source
 from reachplan.scenario.edits import Edit
 from reachplan.scenario.layers import Bounds, ReadOptions
 from reachplan.study import opening

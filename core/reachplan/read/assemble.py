@@ -11,10 +11,10 @@ from typing import Any
 import shapely
 
 from reachplan.model.errors import InputError
-from reachplan.read import inputs
-from reachplan.read.crs import checked_area
 from reachplan.read.examples import load_example
-from reachplan.read.sources import Source
+from reachplan.read.files.sources import Source
+from reachplan.read.layers import inputs
+from reachplan.read.vocabulary.crs import checked_area
 from reachplan.scenario.kinds import Choice
 from reachplan.scenario.layers import Bounds, Extract, ReadOptions
 from reachplan.scenario.roles import Role
@@ -90,7 +90,7 @@ def with_files(
         is_none = _says_none(role, source)
         if not is_none:
             module, _, function = role.reader.rpartition(".")
-            read = getattr(import_module(f"reachplan.read.{module}"), function)
+            read = getattr(import_module(f"reachplan.read.layers.{module}"), function)
             how = (options or {}).get(name)
             layer = read(source, how, **{need: context[need] for need in role.needs})
         scenario = replace(scenario, **dict[str, Any]({name: layer}))

@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 
 from reachplan.model.errors import InputError
-from reachplan.read import inputs
+from reachplan.read.layers import inputs
 from reachplan.resources import DATA
 from reachplan.scenario.scenario import Scenario
 from reachplan.scenario.settings import ScenarioSettings

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import shapely
 
-from reachplan.read.column_choice import with_columns
-from reachplan.read.datasets import open_dataset
-from reachplan.read.features import LINE, POINT, POLYGON, read_features
-from reachplan.read.formats import OSM, RASTERS, Format
-from reachplan.read.inputs import read_roads
-from reachplan.read.sources import Source
-from reachplan.read.table import Table
+from reachplan.read.files.formats import OSM, RASTERS, Format
+from reachplan.read.files.sources import Source
+from reachplan.read.layers.datasets import open_dataset
+from reachplan.read.layers.inputs import read_roads
+from reachplan.read.tables.column_choice import with_columns
+from reachplan.read.tables.features import LINE, POINT, POLYGON, read_features
+from reachplan.read.tables.table import Table
 from reachplan.scenario.layers import ROAD_TAGS, Bounds, ReadOptions, Report, bounds_of
 from reachplan.spatial.meridian import wrapped
 
@@ -27,8 +27,8 @@ def inspect_file(source: Source, options: ReadOptions | None = None) -> dict[str
     """
     with open_dataset(source, options, _ANY_SHAPE) as dataset:
         if dataset.format in RASTERS:
-            from reachplan.read.raster_layers import read_population
-            from reachplan.read.rasters import open_raster
+            from reachplan.read.rasters.opening import open_raster
+            from reachplan.read.rasters.quantities import read_population
 
             with open_raster(dataset.data, dataset.options) as raster:
                 cells = read_population(raster, None)

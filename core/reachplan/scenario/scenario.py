@@ -66,10 +66,10 @@ class Scenario:
         "Proposed roads and footbridges", section="Weak roads", fold="New roads and footbridges",
         help="Lines that a plan may build. A cost column prices each, and the kind footbridge is "
         "for walkers alone.",
-        reader="outdoors.read_new_roads", columns=("geometry", "name", "cost", "kind"),
+        reader="water_layers.read_new_roads", columns=("geometry", "name", "cost", "kind"),
     )  # fmt: skip
     water: WaterLayer | None = layer(
-        "Sea, lakes and rivers", reader="outdoors.read_water", chooser="water_from",
+        "Sea, lakes and rivers", reader="water_layers.read_water", chooser="water_from",
         help="Lines and polygons that walkers cannot cross. Without a file, OpenStreetMap's.",
         **_TERRAIN,
     )  # fmt: skip
@@ -88,7 +88,7 @@ class Scenario:
         **_TERRAIN,
     )  # fmt: skip
     rural: AreaLayer | None = layer(
-        "Rural land", section="People", fold="Who is rural", reader="outdoors.read_rural",
+        "Rural land", section="People", fold="Who is rural", reader="water_layers.read_rural",
         help="Polygons, or a raster that is above zero there. For the Rural Access Index.",
     )  # fmt: skip
     area: shapely.Geometry | None = None  # the polygon that the roads were cut to

@@ -11,8 +11,8 @@ from reachplan.explain.rural_access import RoadAccessShares, road_access
 from reachplan.explain.travel_times import TravelTimes, travel_times
 from reachplan.model.errors import InputError
 from reachplan.model.memo import remembered
-from reachplan.read.inputs import read_flood
-from reachplan.read.sources import Source
+from reachplan.read.files.sources import Source
+from reachplan.read.layers.inputs import read_flood
 from reachplan.scenario.layers import ReadOptions
 from reachplan.scenario.scenario import Scenario
 

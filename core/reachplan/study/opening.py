@@ -10,9 +10,9 @@ import shapely
 from reachplan.build.builder import build
 from reachplan.model.errors import InputError
 from reachplan.read.assemble import make_scenario
-from reachplan.read.crs import checked_area
 from reachplan.read.examples import load_example
-from reachplan.read.inputs import read_area
+from reachplan.read.layers.inputs import read_area
+from reachplan.read.vocabulary.crs import checked_area
 from reachplan.scenario.edits import Edit
 from reachplan.scenario.layers import ReadOptions
 from reachplan.scenario.scenario import READABLE, Scenario

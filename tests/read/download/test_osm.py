@@ -11,7 +11,7 @@ from reachplan.read.assemble import make_scenario
 from reachplan.read.download.osm import LargeAreaError, download, size_warning
 from reachplan.read.download.tiles import outline_of, square_km, tiles_of
 from reachplan.read.download.troubles import DownloadError
-from reachplan.read.inputs import read_roads
+from reachplan.read.layers.inputs import read_roads
 from reachplan.scenario.layers import ReadOptions
 from reachplan.scenario.uploads import Upload
 from tests.osm_region import BOUNDS, two_islands

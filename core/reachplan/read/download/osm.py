@@ -20,7 +20,6 @@ import shapely
 from osmium.osm import mutable
 
 from reachplan.model.errors import InputError
-from reachplan.read.crs import checked_area
 from reachplan.read.download.places import (
     PRESETS,
     OsmPlace,
@@ -32,12 +31,13 @@ from reachplan.read.download.places import (
 from reachplan.read.download.session import Clock, Element, Progress, Session
 from reachplan.read.download.tiles import fetch_tiles, query_for, square_km, tiles_of
 from reachplan.read.download.troubles import failure
-from reachplan.read.formats import Format
-from reachplan.read.osm_features import DISTRICT_LEVELS
-from reachplan.read.osm_file import read_osm
-from reachplan.read.sources import DataFile
-from reachplan.read.tags import FACILITY_TAGS, NOT_HOMES, PLACES
-from reachplan.read.ways import LAKE_TAGS, LINE_TAGS
+from reachplan.read.files.formats import Format
+from reachplan.read.files.sources import DataFile
+from reachplan.read.osm.features import DISTRICT_LEVELS
+from reachplan.read.roads.osm_file import read_osm
+from reachplan.read.vocabulary.crs import checked_area
+from reachplan.read.vocabulary.tags import FACILITY_TAGS, NOT_HOMES, PLACES
+from reachplan.read.vocabulary.ways import LAKE_TAGS, LINE_TAGS
 from reachplan.scenario import limits
 from reachplan.scenario.layers import Extract, Floats, PointLayer, ReadOptions
 from reachplan.scenario.scenario import Scenario

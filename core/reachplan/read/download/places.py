@@ -9,12 +9,12 @@ from typing import Any
 import shapely
 
 from reachplan.model.errors import InputError
-from reachplan.read.crs import checked_area
 from reachplan.read.download.session import Clock, Element, Progress, Session
 from reachplan.read.download.tiles import square_km
 from reachplan.read.download.troubles import failure
-from reachplan.read.problems import quoted
-from reachplan.read.tags import as_text
+from reachplan.read.vocabulary.crs import checked_area
+from reachplan.read.vocabulary.problems import quoted
+from reachplan.read.vocabulary.tags import as_text
 from reachplan.spatial.measure import METRES_PER_DEGREE
 
 PRESETS = {"Zeeland": "Zeeland, Netherlands"}

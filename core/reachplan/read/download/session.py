@@ -33,7 +33,7 @@ from reachplan.read.download.troubles import (
     TryAgainError,
     failure,
 )
-from reachplan.read.problems import shorten
+from reachplan.read.vocabulary.problems import shorten
 from reachplan.scenario import limits
 
 STALLED_SECONDS = 900.0  # without one whole reply

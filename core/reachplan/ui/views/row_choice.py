@@ -6,7 +6,7 @@ from dataclasses import replace
 import streamlit as st
 
 from reachplan.model.errors import InputError
-from reachplan.read.columns import find
+from reachplan.read.vocabulary.columns import find
 from reachplan.scenario.layers import ReadOptions, Report
 from reachplan.scenario.row_filter import RowFilter
 from reachplan.study.given_file import GivenFile

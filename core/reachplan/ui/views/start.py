@@ -8,7 +8,7 @@ from reachplan.explain.outcome import Outcome
 from reachplan.explain.words import percent
 from reachplan.read.download.osm import PRESETS
 from reachplan.read.examples import EXAMPLES
-from reachplan.read.inputs import read_area
+from reachplan.read.layers.inputs import read_area
 from reachplan.scenario.layers import bounds_of
 from reachplan.study.study import Study
 from reachplan.ui import fields, frame, solving, theme

@@ -10,9 +10,9 @@ from reachplan.build.check import check_data
 from reachplan.build.finding import Finding
 from reachplan.explain.words import counted
 from reachplan.model.errors import ReachplanError
-from reachplan.read.formats import RASTERS, Format
+from reachplan.read.files.formats import RASTERS, Format
 from reachplan.read.inspection import list_choices
-from reachplan.read.tags import as_text
+from reachplan.read.vocabulary.tags import as_text
 from reachplan.scenario.layers import ALL_SHEETS, ROAD_TAGS, Report
 from reachplan.scenario.scenario import ROLES
 from reachplan.scenario.typed import read_number

@@ -1,0 +1,1 @@
+"""From a path, an upload or an archive to a file of a known format."""

@@ -1,0 +1,134 @@
+"""Which rows of a list are facilities that serve people, and which are in doubt."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from reachplan.model.errors import InputError
+from reachplan.read.tables.features import Features
+from reachplan.read.tables.filtering import is_filtered, tally, value_counts
+from reachplan.read.tables.table import Table
+from reachplan.read.vocabulary.columns import find, plain
+from reachplan.read.vocabulary.crs import METRES_PER_DEGREE
+from reachplan.read.vocabulary.problems import listed, quoted
+from reachplan.read.vocabulary.tags import FACILITY_KEYS, as_texts, facility_kinds, is_no_facility
+from reachplan.scenario.layers import FACILITY_KINDS, Doubt, ReadOptions
+from reachplan.scenario.road_words import first_meaning
+from reachplan.scenario.row_filter import RowFilter
+
+LARGEST_SITE_KM2 = 3
+MINOR_STAKE = 0.01  # listed in the data check, but not shown beside the result
+_OSM_COLUMNS = ("amenity", "healthcare", "fclass")
+_MOST_KINDS = 2000
+_KINDS = {
+    "other": r"pharmac\w+|farmacia|chemist|drug\w*|dentist\w*|dental|dentaire|odontolog\w+|labs?"
+    r"|laborato\w+|veterinar\w+|optic\w+|blood|morgue|warehouses?|depots?|entrepots?|almacen"
+    r"|armazem|stores?|suppl\w+|(?<!doctor s )(?<!doctors )offices?|bureau|oficina|admin\w*"
+    r"|markets?|marche|mercado|agro|agricultur\w+|transport\w*|bus|bank|police|church|mosque"
+    r"|worship|shops?|water|boreholes?|wells?|hotel|restaurant|cafe",
+    "health": r"health\w*|medic\w+|hospital\w*|hopita\w+|\w*clini\w+|dispensa\w+|sante|salud|saude"
+    r"|sanitai?r\w+|doctors?|matern\w+|phc|chc|cscom|csps|ubs|infirm\w+|consultorio",
+    "schools": r"schools?|educa\w+|ecoles?|escuelas?|escolas?|college|lycee|colegio|ensino"
+    r"|enseignement|universit\w+|kindergarten",
+}
+_NOUNS = {"health": "health facilities", "schools": "schools"}
+_NO_KIND = r"\b(name|nom\w*|add?res\w*|street|road|direcc\w+|owner\w*|source|agency|authority)\b"
+
+
+def by_osm_rules(table: Table, kind: str, options: ReadOptions) -> Table:
+    """In a table made from OpenStreetMap, the rows that would count in an OpenStreetMap file."""
+    headers, count = list(table.cells), len(table.rows)
+    keys = (*FACILITY_KEYS, "fclass", "osm_id")
+    found = {key: header for key in keys if (header := find(key, headers))}
+    if "osm_id" not in found and "amenity" not in found and "fclass" not in found:
+        return table
+    sorting = [found[key] for key in _OSM_COLUMNS if key in found]
+    if not sorting or any(is_filtered(header, options) for header in sorting):
+        return table
+    texts = {key: as_texts(table.cells[header]) for key, header in found.items()}
+    rows = [dict(zip(texts, row, strict=True)) for row in zip(*texts.values(), strict=True)]
+    labels = np.array([next(filter(None, map(row.get, _OSM_COLUMNS)), "") for row in rows], object)
+    counts = np.fromiter(map(_counts, rows, labels, [kind] * count), dtype=bool)
+    if not counts.any():
+        return table
+    counts |= (labels == "") & (texts.get("osm_id", labels) == "")  # added by the planner
+    if counts.all():
+        return table
+    doubt = Doubt(
+        f"Of the {count:,} rows of {table.report.source}, {counts.sum():,} count as "
+        f"{_NOUNS[kind]} in use. Left out: {tally(Counter(labels[~counts]).items())}.",
+        f"To count others, choose the rows by {quoted(sorting[0])}.",
+        MINOR_STAKE,
+    )
+    return replace(table.take(counts), report=table.report.doubt(doubt))
+
+
+def _counts(tags: dict[str, str], label: str, kind: str) -> bool:
+    tags = tags | {"amenity": tags.get("amenity") or tags.get("fclass", "")}
+    # A list may have been edited. OpenStreetMap's own driving_school is no school, though.
+    is_own_word = kind == "health" or not re.fullmatch("[a-z_]+", label)
+    in_other_words = is_own_word and first_meaning(label, _KINDS) == kind
+    return kind in facility_kinds(tags) or (in_other_words and not is_no_facility(tags))
+
+
+def without_districts(features: Features) -> Features:
+    """Lists of organisation units hold the districts too, and a district is no facility."""
+    _, south, _, north = shapely.bounds(features.shapes).T
+    narrowing = np.cos(np.radians((south + north) / 2))
+    km2 = shapely.area(features.shapes) * narrowing * (METRES_PER_DEGREE / 1000) ** 2
+    large, source = km2 > LARGEST_SITE_KM2, features.report.source
+    if large.all():
+        raise InputError(
+            f"{source} holds only areas of more than {LARGEST_SITE_KM2} km², which are districts "
+            "and not facilities. Give the facilities as points."
+        )
+    if not large.any():
+        return features
+    doubt = Doubt(
+        f"{source}: areas of more than {LARGEST_SITE_KM2} km² are districts and not facilities, "
+        f"so these are left out: {listed(features.labels[large], 5)}.",
+        "",
+        MINOR_STAKE,
+    )
+    kept = features.take(~large)
+    return replace(kept, report=kept.report.doubt(doubt))
+
+
+def mixed_kinds(features: Features, kind: str, options: ReadOptions) -> Iterator[Doubt]:
+    """A doubt about the column that shows most clearly that the rows are of several kinds."""
+    report, found = features.report, []
+    for header, column in features.cells.items():
+        is_kind = header == report.columns.get("kind")
+        is_name = header == report.columns.get("name") or re.search(_NO_KIND, plain(header))
+        if is_filtered(header, options) or (is_name and not is_kind):
+            continue
+        counts = value_counts(column, _MOST_KINDS if is_kind else 40)
+        meaning = {value: first_meaning(value, _KINDS) for value in counts}
+        known = sum(counts[value] for value in counts if meaning[value]) / report.rows
+        if known >= 0.5 or (is_kind and known):
+            found.append((known, header, counts, meaning))
+    for _, header, counts, meaning in sorted(found, key=lambda each: -each[0]):
+        wanted = next((k for k in (kind, *FACILITY_KINDS) if k in meaning.values()), None)
+        foreign = {value for value in counts if meaning[value] not in ("", wanted)}
+        unknown = {value for value in counts if not meaning[value]}
+        # A word that we do not know is most likely one more type of clinic, unless the list
+        # is plainly one of everything.
+        is_broad = sum(counts[value] for value in foreign | unknown) > report.rows / 2
+        dropped = foreign | unknown if is_broad and (foreign or len(unknown) > 1) else foreign
+        if wanted is None or not dropped:
+            continue
+        kept = [value for value in counts if value not in dropped]
+        rows = sum(counts[value] for value in kept)
+        yield Doubt(
+            f"All {report.rows:,} rows of {report.source} count as facilities, but "
+            f"{quoted(header)} shows mixed kinds: {tally(counts.items())}.",
+            "Keep only those that give the service you are planning.",
+            1 - rows / report.rows,
+            {"where": (str(RowFilter(header, "=", tuple(kept))),)},
+            f"Keep only {kept[0]:.30}" if len(kept) == 1 else f"Keep the {rows:,} {_NOUNS[wanted]}",
+        )
+        return

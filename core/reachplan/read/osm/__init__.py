@@ -1,0 +1,1 @@
+"""OpenStreetMap's objects, and the forms in which they are exported."""

@@ -1,0 +1,1 @@
+"""Grids of values: opening them, joining tiles, and reading people and depths."""

@@ -1,0 +1,1 @@
+"""A connected road network from lines, graphs or an extract."""

@@ -1,0 +1,260 @@
+"""Reading an OpenStreetMap extract, PBF or XML, with pyosmium."""
+
+from array import array
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import osmium
+import shapely
+from osmium.filter import IdFilter, KeyFilter
+
+from reachplan.model.errors import InputError
+from reachplan.read.files.formats import Format
+from reachplan.read.files.sources import DataFile
+from reachplan.read.osm.exports import as_plain_osm
+from reachplan.read.osm.features import OsmFeatures, is_feature, passes
+from reachplan.read.roads.network import Vertices, refuse_many_junctions, split_at_junctions
+from reachplan.read.tables.filtering import MOST_VALUES, noting_filters
+from reachplan.read.vocabulary.problems import explaining
+from reachplan.read.vocabulary.tags import NOT_HOMES, SEASON_TAGS, normalise_road_tags
+from reachplan.read.vocabulary.ways import CLOSED, LAKE_TAGS, LINE_TAGS, Use, meant, use_of
+from reachplan.scenario.layers import (
+    OSM_CREDIT,
+    ROAD_TAGS,
+    Bounds,
+    Extract,
+    ReadOptions,
+    Report,
+    RoadLayer,
+)
+from reachplan.spatial.meridian import cut_at_meridian
+
+_FEATURE_KEYS = ("place", "amenity", "healthcare", "boundary", *LAKE_TAGS)
+_KEPT_TAGS = (*ROAD_TAGS, *SEASON_TAGS)
+Position = tuple[float, float]
+
+
+def read_osm(file: DataFile, options: ReadOptions, area: Any = None) -> Extract:
+    with explaining(file.name, f"an {file.format} file", file.path):
+        reader = _Reader(file, options, area, OsmFeatures())
+        reader.scan_roads()
+        reader.scan_features()
+        return reader.features.extract(reader.roads(), reader.homes, area)
+
+
+def read_osm_features(file: DataFile, options: ReadOptions, near: Bounds | None) -> Extract:
+    """All but the roads, which an export of clinics or of boundaries does not have."""
+    with explaining(file.name, f"an {file.format} file", file.path):
+        reader = _Reader(file, options, None, OsmFeatures(options.filters))
+        reader.scan_features()
+        return reader.features.extract(RoadLayer.empty(reader.report), reader.homes, near=near)
+
+
+class _Reader:
+    """Reads nodes, ways and relations in turn, so that their order in the file is no matter."""
+
+    def __init__(
+        self, file: DataFile, options: ReadOptions, area: Any, features: OsmFeatures
+    ) -> None:
+        self.report = Report(file.name, file.format.value, credit=OSM_CREDIT)
+        self.features = features
+        self.homes = array("d")
+        self._file = file
+        self._input = _osmium_input(file)
+        self._area = area
+        # The file's own longitudes do not run on past 180, as an area's may.
+        self._within = None if area is None else cut_at_meridian([area])[0]
+        shapely.prepare(self._within)
+        self._options, self._filters = options, options.filters
+        self._values: dict[str, Counter[str]] = {key: Counter() for key in ("highway", "surface")}
+        self._closed_roads = 0
+        self._locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
+        self._locations.ignore_errors()
+        self._wkb = osmium.geom.WKBFactory()
+        self._fords: list[int] = []
+        self._road_nodes = array("q")
+        self._road_lines: list[Any] = []
+        self._road_tags: list[list[str]] = []
+        self._cut_roads = 0
+        keys = KeyFilter(*_FEATURE_KEYS, "building", "ford", "highway")
+        for node in self._objects(osmium.osm.NODE, self._locations, keys):
+            self._add_node(node)
+
+    def scan_roads(self) -> None:
+        options = self._options
+        for way in self._objects(osmium.osm.WAY, KeyFilter("highway", *LINE_TAGS), self._locations):
+            tags = dict(way.tags)
+            for key in tags.keys() & self._values.keys() if options.meanings else ():
+                tags[key] = meant(key, tags[key], options.meanings)
+            use, kind = use_of(tags, footpaths=options.footpaths, private=options.private_roads)
+            self._closed_roads += kind == CLOSED
+            if use is Use.NONE or tags.get("area") == "yes":
+                continue
+            if use is not Use.ROAD:
+                self.features.add_line(use, kind, tags.get("name", ""), self._line(way))
+                continue
+            for key, counts in self._values.items():
+                counts[tags.get(key, "")] += 1
+            if passes(tags, self._filters):
+                self._add_road(way, tags)
+
+    def scan_features(self) -> None:
+        keys = KeyFilter(*_FEATURE_KEYS, "building")
+        relations = [
+            (dict(relation.tags), [m.ref for m in relation.members if m.type == "w"])
+            for relation in self._objects(osmium.osm.RELATION, keys)
+            if relation.tags.get("type") in ("multipolygon", "boundary")
+            and (is_feature(relation.tags) or _is_home(relation.tags))
+        ]
+        members: dict[int, Any] = {ref: None for _, refs in relations for ref in refs}
+        for way in self._objects(osmium.osm.WAY, KeyFilter(*_FEATURE_KEYS), self._locations):
+            if is_feature(way.tags):
+                line = self._line(way)
+                self.features.add(way.tags, _enclosed([line]) or line)
+        self._scan_buildings()
+        # The filter by id is a bitmap, and cannot hold the negative ids that editors give.
+        only = [IdFilter(members)] if all(0 <= ref < 2**34 for ref in members) else []
+        for way in self._objects(osmium.osm.WAY, *only, self._locations) if members else ():
+            if way.id in members:
+                members[way.id] = self._line(way)
+        for tags, refs in relations:
+            lines = [members[ref] for ref in refs]
+            shape = _enclosed(lines)
+            self.features.add(tags, shape)
+            if shape and _is_home(tags):
+                self.homes.extend(shape.centroid.coords[0])
+
+    def _scan_buildings(self) -> None:
+        outlines: list[Any] = []
+        for way in self._objects(osmium.osm.WAY, KeyFilter("building"), self._locations):
+            if _is_home(way.tags):
+                outlines.append(self._whole_line(way) or shapely.to_wkb(self._line(way)))
+            if len(outlines) == 100_000:
+                self._add_homes(outlines)
+                outlines = []
+        self._add_homes(outlines)
+
+    def _add_homes(self, outlines: list[Any]) -> None:
+        centres = shapely.centroid(shapely.from_wkb(np.array(outlines, dtype=object)))
+        if self._within is not None:
+            centres = centres[shapely.intersects(self._within, centres)]
+        self.homes.frombytes(shapely.get_coordinates(centres).tobytes())
+
+    def _objects(self, entities: Any, *steps: Any) -> Iterator[Any]:
+        with osmium.io.Reader(self._input, entities) as reader:
+            yield from osmium.OsmFileIterator(reader, *steps)
+
+    def _add_node(self, node: Any) -> None:
+        tags = node.tags
+        if not node.location.valid():
+            return
+        if tags.get("ford", "no") != "no" or tags.get("highway") == "ford":
+            self._fords.append(node.id)
+        if _is_home(tags):
+            self.homes.extend((node.lon, node.lat))
+        if is_feature(tags):
+            self.features.add(tags, shapely.Point(node.lon, node.lat))
+
+    def _add_road(self, way: Any, given: dict[str, str]) -> None:
+        whole = self._whole_line(way)
+        if whole and self._within and not self._within.intersects(shapely.from_wkb(whole)):
+            return
+        tags = [given.get(key, "") for key in _KEPT_TAGS]
+        tags[0] = tags[0] or given.get("ref", "")
+        if whole:
+            self._keep_road([node.ref for node in way.nodes], whole, tags)
+            return
+        # A clipped extract lacks some nodes. Jumping over them would invent a road.
+        stretches = self._stretches(way)
+        self._cut_roads += sum(map(len, stretches)) < len(way.nodes)
+        for stretch in stretches:
+            refs, positions = zip(*stretch, strict=True)
+            self._keep_road(list(refs), shapely.LineString(positions).wkb, tags)
+
+    def _keep_road(self, refs: list[int], line: Any, tags: list[str]) -> None:
+        self._road_nodes.extend(refs)
+        self._road_lines.append(line)
+        self._road_tags.append(tags)
+        refuse_many_junctions(len(self._road_lines) // 2, self._file.name)
+
+    def _whole_line(self, way: Any) -> bytes | None:
+        """The way as WKB, if all of its nodes are there."""
+        try:
+            return bytes.fromhex(self._wkb.create_linestring(way.nodes, osmium.geom.ALL))
+        except (osmium.InvalidLocationError, RuntimeError):
+            return None
+
+    def _line(self, way: Any) -> Any:
+        if whole := self._whole_line(way):
+            return shapely.from_wkb(whole)
+        stretches = self._stretches(way)
+        return shapely.MultiLineString([[place for _, place in part] for part in stretches])
+
+    def _stretches(self, way: Any) -> list[list[tuple[int, Position]]]:
+        stretches: list[list[tuple[int, Position]]] = [[]]
+        for node in way.nodes:
+            if node.location.valid():
+                stretches[-1].append((node.ref, (node.lon, node.lat)))
+            elif node.ref < 0 and node.ref in self._drawn_nodes:
+                stretches[-1].append((node.ref, self._drawn_nodes[node.ref]))
+            else:
+                stretches.append([])
+        return [stretch for stretch in stretches if len(stretch) > 1]
+
+    @cached_property
+    def _drawn_nodes(self) -> dict[int, Position]:
+        """Nodes added in an editor have negative ids, which pyosmium's index leaves out."""
+        nodes = self._objects(osmium.osm.NODE)
+        return {n.id: (n.lon, n.lat) for n in nodes if n.id < 0 and n.location.valid()}
+
+    def roads(self) -> RoadLayer:
+        name = self._file.name
+        if not self._road_lines:
+            where = " in the area" * (self._area is not None)
+            where += "".join(f" with {each}" for each in self._filters)
+            raise InputError(f"{name} holds no roads{where}.")
+        lines = shapely.from_wkb(np.array(self._road_lines, dtype=object))
+        lon_lat, line = shapely.get_coordinates(lines, return_index=True)
+        columns = dict(zip(_KEPT_TAGS, zip(*self._road_tags, strict=True), strict=True))
+        values = {key: dict(found.most_common(MOST_VALUES)) for key, found in self._values.items()}
+        report = replace(self.report, rows=len(lines), values=values)
+        report = noting_filters(report, self._options, len(lines), self._values["highway"].total())
+        if self._closed_roads:
+            report = report.note(
+                f"Roads and paths of {name} that are {CLOSED} are left out: {self._closed_roads:,}."
+            )
+        if self._cut_roads:
+            report = report.warn(
+                f"{name} lacks some points of {self._cut_roads:,} roads, as a clipped extract "
+                "does. The parts that are there were kept."
+            )
+        return split_at_junctions(
+            Vertices(line, np.array(self._road_nodes), lon_lat),
+            normalise_road_tags(columns, len(lines)),
+            report,
+            fords=np.array(self._fords, dtype=np.int64),
+            area=self._area,
+        )
+
+
+def _osmium_input(file: DataFile) -> Any:
+    if file.format is Format.OSM_PBF:
+        return osmium.io.File(str(file.path), "pbf")
+    recoded = as_plain_osm(file) or file.recoded_xml()
+    return (
+        osmium.io.FileBuffer(recoded, "osm") if recoded else osmium.io.File(str(file.path), "osm")
+    )
+
+
+def _is_home(tags: Any) -> bool:
+    return tags.get("building", "no") not in NOT_HOMES
+
+
+def _enclosed(lines: list[Any]) -> Any:
+    """The area within those of the lines that close into rings. It may be empty."""
+    present = [line for line in lines if line is not None]
+    return shapely.build_area(shapely.union_all(present))

@@ -1,0 +1,1 @@
+"""Rows from any format, and the meaning of their columns."""

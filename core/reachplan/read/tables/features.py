@@ -1,0 +1,187 @@
+"""Giving a table's rows their meaning: a position, a name, people and a cost."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import shapely
+
+from reachplan.model.errors import InputError
+from reachplan.read.tables import positions
+from reachplan.read.tables.column_choice import with_columns
+from reachplan.read.tables.table import Table
+from reachplan.read.vocabulary import crs as coordinates
+from reachplan.read.vocabulary.columns import other_names
+from reachplan.read.vocabulary.numbers import has_plain_whole_numbers, parse_numbers
+from reachplan.read.vocabulary.problems import Mask, RowProblems, quoted
+from reachplan.read.vocabulary.tags import as_texts
+from reachplan.scenario import limits
+from reachplan.scenario.layers import (
+    SITE_AMOUNTS,
+    AreaLayer,
+    Bounds,
+    Floats,
+    PointLayer,
+    ReadOptions,
+    Report,
+    Shapes,
+    Texts,
+)
+from reachplan.scenario.roles import PLACE_COLUMNS
+from reachplan.spatial.meridian import middle_of, shapes_near
+
+POINT, LINE, POLYGON = 0, 1, 2  # dimensions
+_KINDS = ("point", "line", "polygon")
+_LIMITS = {"people": limits.PEOPLE, "cost": limits.MONEY} | dict.fromkeys(
+    SITE_AMOUNTS, limits.MONEY
+)
+_KEPT_CELLS = 2_000_000  # a larger table keeps only the columns with few different values
+
+
+@dataclass(frozen=True)
+class Features:
+    """The good rows of a table."""
+
+    shapes: Shapes
+    values: dict[str, Any]  # by role, and "row"
+    cells: dict[str, Any]  # by header
+    report: Report
+
+    @property
+    def labels(self) -> Texts:
+        """Each row's name, or else its number."""
+        names = self.values.get("name", [""] * len(self.shapes))
+        pairs = zip(names, self.values["row"], strict=True)
+        return np.array([name or f"row {row}" for name, row in pairs], dtype=object)
+
+    def take(self, kept: Mask) -> "Features":
+        return Features(
+            self.shapes[kept],
+            {role: column[kept] for role, column in self.values.items()},
+            {header: column[kept] for header, column in self.cells.items()},
+            replace(self.report, rows=int(kept.sum())),
+        )
+
+    def points(self) -> PointLayer:
+        lon, lat = shapely.get_coordinates(shapely.point_on_surface(self.shapes)).T
+        return PointLayer.of(lon, lat, self.report, **self._columns())
+
+    def areas(self) -> AreaLayer:
+        return AreaLayer.of(self.shapes, self.report, **self._columns())
+
+    def _columns(self) -> dict[str, Any]:
+        values = dict(self.values)
+        amounts = {role: values.pop(role) for role in SITE_AMOUNTS if role in values}
+        small = len(self.shapes) * len(self.cells) <= _KEPT_CELLS
+        placing = {self.report.columns.get(role) for role in PLACE_COLUMNS}
+        cells = {
+            header: as_texts(column)
+            for header, column in self.cells.items()
+            if header not in placing and (small or header in self.report.values)
+        }
+        return values | {"amounts": amounts, "cells": cells}
+
+
+def read_features(
+    table: Table,
+    options: ReadOptions,
+    roles: Sequence[str],
+    dimensions: Sequence[int],
+    near: Bounds | None = None,
+) -> Features:
+    """Read the columns for `roles`, from rows whose geometry has one of `dimensions`."""
+    source = table.report.source
+    if options.decimal not in (None, ".", ","):
+        raise InputError(f"{source}: the decimal mark is a point or a comma.")
+    report = with_columns(table, options, roles)
+    columns = report.columns
+    rows = RowProblems(source, table.rows)
+    rows.reject(np.isin(np.arange(len(table.rows)), list(table.faults)), table.faults.__getitem__)
+
+    crs, shapes, mark = positions.declared_crs(table, options), table.shapes, None
+    if shapes is None or "geometry" in columns or ("lon" in columns and "lat" in columns):
+        crs = positions.crs_of_columns(table, columns, crs, rows)
+        shapes, mark = positions.shapes_in_columns(table, columns, crs, options.decimal, rows, near)
+    if not len(shapes):
+        raise InputError(f"{source} has no rows of data.")
+    lines = (shapely.get_dimensions(shapes) == LINE) & ~shapely.is_empty(shapes)
+    if list(dimensions) == [LINE] and (lines & ~rows.bad).any():  # exports mix in stops and squares
+        rows.leave_out(~lines, "it is not a line")
+    shapes = positions.in_degrees(table, shapes, crs, options, rows)
+    shapes = _repaired(shapes_near(shapes, None if near is None else middle_of(near)), rows)
+    found = shapely.get_dimensions(shapes)
+    needed = " or ".join(f"{_KINDS[dimension]}s" for dimension in dimensions)
+    rows.reject(
+        ~np.isin(found, dimensions), lambda i: f"it is a {_KINDS[found[i]]}; {needed} are needed"
+    )
+    if near is not None:
+        positions.check_against_roads(shapes, near, rows)
+
+    values: dict[str, Any] = {"row": table.rows}
+    for role in set(roles) & set(columns) - set(_LIMITS):
+        values[role] = as_texts(table.cells[columns[role]])
+    if "name" in values and options.columns.get("name") is None:
+        for header in other_names(list(table.cells)):
+            blank = values["name"] == ""
+            values["name"][blank] = as_texts(table.cells[header][blank])
+    for role in _LIMITS:
+        if role in columns:
+            values[role] = _amounts(table, role, columns[role], options.decimal, mark, rows)
+    report = report.warn(*rows.settle(skip_bad_rows=options.skip_bad_rows))
+    label = coordinates.WGS84 if crs is None else coordinates.crs_label(crs)
+    return Features(shapes, values, dict(table.cells), replace(report, crs=label)).take(~rows.bad)
+
+
+def _repaired(shapes: Shapes, rows: RowProblems) -> Shapes:
+    """Outlines that cross themselves are common, and their meaning is clear."""
+    mixed = shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION
+    for position in np.flatnonzero(mixed):
+        parts = shapely.get_parts(shapely.make_valid(shapes[position]))
+        largest = shapely.get_dimensions(parts) == shapely.get_dimensions(parts).max()
+        shapes[position] = shapely.union_all(parts[largest])
+    invalid = (shapely.get_dimensions(shapes) == POLYGON) & ~shapely.is_valid(shapes)
+    shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
+    rows.reject(shapely.is_empty(shapes), lambda _: "its outline encloses no area")
+    return shapes
+
+
+def _amounts(
+    table: Table, role: str, header: str, chosen: str | None, shown: str | None, rows: RowProblems
+) -> Floats:
+    """People or money. `shown` is the decimal mark of the file's coordinates."""
+    cells = table.cells[header]
+    numbers = parse_numbers(cells, chosen)
+    if numbers.ambiguous.any():
+        # Coordinates are often pasted from elsewhere, so their mark does not settle a column
+        # such as 850, 1.234, 12.500, in which every "fraction" looks like thousands.
+        example = str(cells[numbers.ambiguous.argmax()])
+        written = "," if "," in example else "."
+        other = "." if written == "," else ","
+        if shown == other or (shown is None and written == ","):
+            if shown is None:
+                rows.warn(numbers.ambiguous, lambda i: f"{quoted(cells[i])} was read as thousands")
+            numbers = parse_numbers(cells, other)
+        elif shown == written and role == "people" and not has_plain_whole_numbers(cells):
+            rows.warn(numbers.ambiguous, lambda i: f"{quoted(cells[i])} was read as a fraction")
+            numbers = parse_numbers(cells, shown)
+
+    def value(position: int) -> str:
+        return f"{quoted(as_texts([cells[position]])[0])} under {quoted(header)}"
+
+    if numbers.ambiguous.any():
+        first = int(numbers.ambiguous.argmax())
+        raise InputError(
+            f"{rows.source}, row {table.rows[first]}: {value(first)} could be thousands or a "
+            "fraction. Choose the decimal mark, or save the numbers without separators."
+        )
+    amounts, most = numbers.values, _LIMITS[role]
+    rows.reject(numbers.unreadable, lambda i: f"{value(i)} is not a number")
+    rows.reject(amounts < 0, lambda i: f"{value(i)} is negative, which {role} cannot be")
+    rows.reject(amounts > most, lambda i: f"{value(i)} is above the limit of {most:,}")
+    if numbers.blank.all():
+        rows.warnings.append(f"{rows.source}: the column {quoted(header)} is empty.")
+        return amounts
+    outcome = "counts as 0 people" if role == "people" else f"gets the usual {role}"
+    rows.warn(numbers.blank, lambda _: f"no value under {quoted(header)}, so it {outcome}")
+    return np.where(numbers.blank, 0.0, amounts) if role == "people" else amounts

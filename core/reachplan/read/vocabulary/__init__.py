@@ -1,0 +1,1 @@
+"""What words, numbers, units and coordinate systems mean, whatever file they are in."""

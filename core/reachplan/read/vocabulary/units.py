@@ -1,0 +1,77 @@
+"""The units in which files give depths and people."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from reachplan.model.errors import InputError
+from reachplan.read.vocabulary.problems import listed, quoted
+from reachplan.scenario.layers import Doubt, Floats
+from reachplan.scenario.road_words import bare_words, first_meaning
+
+METRES_IN = {"m": 1.0, "dm": 0.1, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
+COUNT = "people"
+PER_KM2 = {"people/km2": 1.0, "people/ha": 100.0, "people/m2": 1e6, "people/mi2": 0.386102}
+PEOPLE_UNITS = (COUNT, *PER_KM2)
+
+_LENGTHS = {
+    "cm": r"cm|centimet\w+",
+    "mm": r"mm|mill?imet\w+",
+    "dm": r"dm|decimet\w+",
+    "ft": r"ft|feet|foot|ftus",
+    "in": r"^in$|inch|inches",
+    "m": r"m|meters?|metres?|metros?",
+}
+_DENSITIES = {
+    "people/km2": r"km ?2|sq ?km|square (km|kilomet\w+)|km sq\w*|kilomet\w+ (carre|cuadrado)\w*",
+    "people/ha": r"ha|hectares?|hectareas?",
+    "people/mi2": r"mi ?2|sq ?mi|square miles?",
+    "people/m2": r"m ?2|sq ?m|square met\w+",
+    COUNT: r"people|persons?|counts?|pixel|cell|inhabitants|population|number|ppp",
+}
+# WorldPop marks its densities with "pd" and "pph".
+_DENSITY_NAME = r"\b(dens\w*|popdens\w*|pd|pph)\b"
+
+
+def length_unit(text: str) -> str:
+    """A key of METRES_IN, or "" if the text names none."""
+    return first_meaning(text, _LENGTHS)
+
+
+def people_unit(text: str) -> str:
+    """One of PEOPLE_UNITS, or "" if the text names none."""
+    return first_meaning(text, _DENSITIES)
+
+
+def metres_in(unit: str, source: str) -> float:
+    if not (known := length_unit(unit)):
+        raise InputError(f"{source}: a depth is in {listed(METRES_IN)}; not in {quoted(unit)}.")
+    return METRES_IN[known]
+
+
+def density_per_km2(unit: str, source: str) -> float | None:
+    """The people in a square kilometre that one of this unit stands for. None for a count."""
+    if not (known := people_unit(unit)):
+        raise InputError(f"{source}: the unit is {listed(PEOPLE_UNITS)}; not {quoted(unit)}.")
+    return PER_KM2.get(known)
+
+
+def may_be_density(source: str, description: str) -> Iterator[Doubt]:
+    """For a file that declares no unit. Some files of counts are named "density" too."""
+    if found := re.search(_DENSITY_NAME, bare_words(f"{description} {source}")):
+        unit = "people/ha" if found[0] == "pph" else "people/km2"
+        yield Doubt(
+            f"{source} was read as counts of people, but its name suggests densities.",
+            "Set its unit.",
+            1,
+            {"unit": unit},
+            f"Read as {unit}",
+        )
+
+
+def km2_per_square_degree(lat: Floats) -> Floats:
+    """On the WGS 84 ellipsoid."""
+    radius_km, eccentricity_squared, angle = 6378.137, 0.00669438, np.radians(lat)
+    bulge = (1 - eccentricity_squared) / (1 - eccentricity_squared * np.sin(angle) ** 2) ** 2
+    return np.asarray(np.radians(radius_km) ** 2 * np.cos(angle) * bulge)
