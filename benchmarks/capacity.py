@@ -8,7 +8,7 @@ import numpy as np
 from benchmarks.measure import measure, shared_instance
 from benchmarks.regions import comoros, data_folder
 from benchmarks.targets import Row, first_curve, on_two_cores
-from reachplan.build.builder import build
+from reachplan.building.builder import build
 from reachplan.model.evaluate import Evaluator
 from reachplan.model.instance import Instance
 from reachplan.read.assemble import make_scenario

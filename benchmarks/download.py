@@ -66,7 +66,7 @@ def load(environment: dict[str, str]) -> Loaded:
             memory.append(process.memory_info().rss)
 
     threading.Thread(target=watch, daemon=True).start()
-    from reachplan.build.builder import build
+    from reachplan.building.builder import build
     from reachplan.read.assemble import make_scenario
 
     scenario = make_scenario(place=BOUNDS)

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.regions import comoros, comoros_files, comoros_terrain, data_folder
-from reachplan.build.builder import build
+from reachplan.building.builder import build
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
 from reachplan.study.study import Study

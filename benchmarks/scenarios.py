@@ -45,7 +45,7 @@ class Measured(NamedTuple):
 
 def measure(roads: Path, demand: Path | None, others: dict[str, Any]) -> Measured:
     started = time.perf_counter()
-    from reachplan.build.builder import build
+    from reachplan.building.builder import build
     from reachplan.read.assemble import make_scenario
     from reachplan.solve.monitor import Monitor
     from reachplan.solve.options import SolveOptions

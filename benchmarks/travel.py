@@ -16,7 +16,7 @@ from benchmarks.generators.paper import Shape, block_instance
 from benchmarks.measure import measure, measure_alone, shared_instance
 from benchmarks.regions import comoros, data_folder, mopti
 from benchmarks.targets import Row, first_curve, on_two_cores
-from reachplan.build.builder import build
+from reachplan.building.builder import build
 from reachplan.model.instance import NO_SITE, Instance
 from reachplan.read.examples import load_example
 

@@ -8,7 +8,7 @@ import networkx as nx
 import pytest
 
 PACKAGE = Path(__file__).parents[1] / "core" / "reachplan"
-BUILD = {"model", "scenario", "spatial", "build"}
+BUILD = {"model", "scenario", "spatial", "building"}
 LIBRARY = BUILD | {"solve", "read", "store", "explain", "export", "study"}
 MAY_IMPORT = {
     "model": set(),
@@ -16,7 +16,7 @@ MAY_IMPORT = {
     "scenario": {"model"},
     "spatial": {"model", "scenario"},
     "read": {"model", "scenario", "spatial", "resources", "__version__"},
-    "build": BUILD,
+    "building": BUILD,
     "store": BUILD,
     "explain": BUILD,
     "export": BUILD | {"explain", "__version__"},

@@ -14,7 +14,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from reachplan.build.builder import build
+from reachplan.building.builder import build
 from reachplan.model.curve import Curve
 from reachplan.read.assemble import make_scenario
 from reachplan.solve.engine import solve

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 import psutil
 import pytest
 
-from reachplan.build.builder import build
+from reachplan.building.builder import build
 from reachplan.model.curve import Curve
 from reachplan.model.files import read_instance, read_result, write_instance
 from reachplan.read.examples import load_example

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from reachplan.build.builder import build
+from reachplan.building.builder import build
 from reachplan.explain.outcome import Outcome
 from reachplan.explain.summary import summarise
 from reachplan.model.evaluate import Evaluator

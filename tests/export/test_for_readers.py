@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 import shapely
 
-from reachplan.build.builder import build
+from reachplan.building.builder import build
 from reachplan.explain.gap import gap_in_words
 from reachplan.explain.outcome import Outcome
 from reachplan.explain.summary import summarise

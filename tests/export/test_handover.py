@@ -11,7 +11,7 @@ import pyogrio
 import pytest
 import shapely
 
-from reachplan.build.builder import build
+from reachplan.building.builder import build
 from reachplan.explain.summary import summarise
 from reachplan.export import workbook as workbook_module
 from reachplan.export.handover import FILES, Handover

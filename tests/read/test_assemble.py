@@ -3,8 +3,8 @@ import json
 import pytest
 import shapely
 
-from reachplan.build.builder import build
-from reachplan.build.check import check_data
+from reachplan.building.builder import build
+from reachplan.building.checks.check import check_data
 from reachplan.model.errors import InputError
 from reachplan.read.assemble import make_scenario, with_files
 from reachplan.scenario.layers import ReadOptions

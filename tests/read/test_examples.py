@@ -3,7 +3,7 @@ import pulp
 import pytest
 
 import reachplan
-from reachplan.build.builder import build
+from reachplan.building.builder import build
 from reachplan.model.blocks import find_blocks
 from reachplan.model.errors import InputError
 from reachplan.read.examples import EXAMPLES, load_example

@@ -17,7 +17,7 @@ import shapely
 
 import reachplan
 from reachplan import InputError, ReadOptions
-from reachplan.build.check import check_data
+from reachplan.building.checks.check import check_data
 from reachplan.read.layers.inputs import read_demand, read_districts, read_facilities, read_flood
 from reachplan.scenario.uploads import Upload
 from reachplan.study.given_file import GivenFile

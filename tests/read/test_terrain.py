@@ -12,7 +12,7 @@ import shapely
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from reachplan.build.builder import build
+from reachplan.building.builder import build
 from reachplan.explain.outcome import Outcome
 from reachplan.explain.travel_times import travel_times
 from reachplan.model.errors import InputError

@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 import shapely
 
-from reachplan.build.builder import build
+from reachplan.building.builder import build
 from reachplan.model.errors import InputError
 from reachplan.read.assemble import make_scenario
 from reachplan.read.download.osm import download

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 import shapely
 
-from reachplan.build.builder import build
-from reachplan.build.check import check_data
+from reachplan.building.builder import build
+from reachplan.building.checks.check import check_data
 from reachplan.spatial.measure import reference_of
 from reachplan.spatial.snap import nearest_road
 from tests.sketch import covered, distances, lon_lat, road, road_layer, sketch

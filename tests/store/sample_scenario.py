@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from reachplan.build.builder import build
+from reachplan.building.builder import build
 from reachplan.model.curve import Curve
 from reachplan.model.result import Result
 from reachplan.scenario.edits import FloodZone, RoadEdit, SiteEdit

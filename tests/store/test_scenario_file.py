@@ -11,9 +11,9 @@ import numpy as np
 import pytest
 import shapely
 
-from reachplan.build import walks
-from reachplan.build.builder import build
-from reachplan.build.check import check_data
+from reachplan.building.access import walks
+from reachplan.building.builder import build
+from reachplan.building.checks.check import check_data
 from reachplan.model.atomic import SaveError
 from reachplan.model.errors import InputError
 from reachplan.read.examples import load_example

@@ -12,7 +12,7 @@ import pytest
 
 import reachplan
 from reachplan import InputError
-from reachplan.build.builder import build
+from reachplan.building.builder import build
 from reachplan.cli import main
 from reachplan.explain.facilities import catchment
 from reachplan.explain.journeys import journey

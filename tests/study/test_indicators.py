@@ -13,7 +13,7 @@ import rasterio
 import shapely
 
 import reachplan
-from reachplan.build.builder import build
+from reachplan.building.builder import build
 from reachplan.cli import main
 from reachplan.explain.bad_years import bad_years, flood_effect
 from reachplan.explain.cut_points import dependence, weak_points

@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 import psutil
 import pytest
 
-from reachplan.build.builder import build
+from reachplan.building.builder import build
 from reachplan.cli import main
 from reachplan.read.examples import load_example
 from reachplan.store.scenario_file import save_scenario

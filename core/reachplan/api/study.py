@@ -12,7 +12,7 @@ import pandas as pd
 import shapely
 
 from reachplan.api.answers import PublicPlan, Target, Variants
-from reachplan.build.check import check_data
+from reachplan.building.checks.check import check_data
 from reachplan.explain.crossings import likely_crossings
 from reachplan.explain.curves import curve_table
 from reachplan.explain.cut_points import weak_points

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 from itertools import chain
 
-from reachplan.build.check import check_data
-from reachplan.build.finding import Finding
+from reachplan.building.checks.check import check_data
+from reachplan.building.finding import Finding
 from reachplan.commands.arguments.basic import solve_options
 from reachplan.commands.arguments.reading import flags_for
 from reachplan.commands.arguments.settings import given_settings, setting_flags

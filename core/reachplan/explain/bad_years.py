@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from reachplan.build.builder import build
-from reachplan.build.built import Built
-from reachplan.build.ground import ground_of
-from reachplan.build.split_roads import FLOODED
+from reachplan.building.builder import build
+from reachplan.building.built import Built
+from reachplan.building.land.ground import ground_of
+from reachplan.building.roads.split_roads import FLOODED
 from reachplan.explain.names import site_labels
 from reachplan.explain.outcome import Outcome
 from reachplan.explain.projects import road_projects

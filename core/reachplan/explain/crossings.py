@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from reachplan.build.built import Built
-from reachplan.build.ground import ground_of
+from reachplan.building.built import Built
+from reachplan.building.land.ground import ground_of
 from reachplan.explain.names import near_places
 from reachplan.explain.outcome import Outcome
 from reachplan.model.errors import InputError

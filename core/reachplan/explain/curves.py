@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from reachplan.build.built import Built
+from reachplan.building.built import Built
 from reachplan.explain.outcome import Outcome
 from reachplan.model.curve import Curve
 from reachplan.model.evaluate import Evaluator, Plan

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from reachplan.build.built import Built
+from reachplan.building.built import Built
 from reachplan.explain.names import near_places
 from reachplan.explain.outcome import Outcome
 from reachplan.explain.words import counted

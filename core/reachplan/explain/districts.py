@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from reachplan.build.built import NO_DISTRICT
+from reachplan.building.built import NO_DISTRICT
 from reachplan.explain.outcome import Outcome
 from reachplan.model.kernel import Flags, Ints
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from reachplan.build.built import Built
+from reachplan.building.built import Built
 from reachplan.explain.names import site_labels
 from reachplan.explain.outcome import Outcome, points_reached, site_at_node
 from reachplan.explain.words import counted, travel

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from reachplan.build.built import NO_DISTRICT, Built
-from reachplan.build.districts import districts_of
-from reachplan.build.known_totals import known_totals
-from reachplan.build.people import people_as_loaded
+from reachplan.building.built import NO_DISTRICT, Built
+from reachplan.building.demand.districts import districts_of
+from reachplan.building.demand.known_totals import known_totals
+from reachplan.building.demand.people import people_as_loaded
 from reachplan.explain.districts import district_table
 from reachplan.explain.outcome import Outcome
 from reachplan.model.memo import remembered

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from reachplan.build.built import Built
+from reachplan.building.built import Built
 from reachplan.explain.legs import Leg, by_means, legs_of
 from reachplan.explain.names import near_places, on_globe, site_labels
 from reachplan.explain.outcome import Outcome, site_at_node, total_money

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from reachplan.build.built import FERRY, LAND, Built
+from reachplan.building.built import FERRY, LAND, Built
 from reachplan.model.kernel import Floats, Ints
 
 ON_FOOT, BY_VEHICLE, BY_FERRY, BY_ROAD = "on foot", "by vehicle", "by ferry", "by road"

@@ -5,8 +5,8 @@ from collections import Counter
 import numpy as np
 from scipy.spatial import KDTree
 
-from reachplan.build.built import NOT_BESIDE, Built
-from reachplan.build.columns import rows_of
+from reachplan.building.built import NOT_BESIDE, Built
+from reachplan.building.columns import rows_of
 from reachplan.model.memo import remembered
 from reachplan.scenario.layers import Floats, Texts
 

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from reachplan.build.built import Built, exact
+from reachplan.building.built import Built, exact
 from reachplan.explain.service import Service, service_of
 from reachplan.model.evaluate import Evaluator, Plan, Routes
 from reachplan.model.kernel import Flags, Floats, Ints

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from reachplan.build.built import Built
+from reachplan.building.built import Built
 from reachplan.explain.names import site_labels
 from reachplan.explain.outcome import Outcome, total_money
 from reachplan.model.curve import Curve

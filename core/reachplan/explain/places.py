@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from reachplan.build.built import Built
+from reachplan.building.built import Built
 from reachplan.model.memo import remembered
 from reachplan.scenario.layers import Floats, Texts
 

@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 from scipy import sparse
 
-from reachplan.build.built import WEAK_ROAD, Built
+from reachplan.building.built import WEAK_ROAD, Built
 from reachplan.explain.names import near_places
 from reachplan.explain.outcome import Outcome, total_money
 from reachplan.explain.words import counted

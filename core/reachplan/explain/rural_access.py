@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from reachplan.build.built import NO_DISTRICT, Built
-from reachplan.build.columns import for_each
-from reachplan.build.people import people_of
+from reachplan.building.built import NO_DISTRICT, Built
+from reachplan.building.columns import for_each
+from reachplan.building.demand.people import people_of
 from reachplan.explain.outcome import Outcome
 from reachplan.explain.travel_times import WHOLE_AREA
 from reachplan.explain.words import percent

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reachplan.build.built import Built
+from reachplan.building.built import Built
 from reachplan.model.assignment import assign
 from reachplan.model.evaluate import Evaluator
 from reachplan.model.instance import UNLIMITED

@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from reachplan.build.built import Built
+from reachplan.building.built import Built
 from reachplan.explain.outcome import Outcome
 from reachplan.explain.words import counted, percent, percent_at_most, rough_money
 from reachplan.model.curve import Curve

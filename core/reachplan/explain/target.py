@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reachplan.build.built import Built, exact
-from reachplan.build.check import check_data
+from reachplan.building.built import Built, exact
+from reachplan.building.checks.check import check_data
 from reachplan.explain.curves import people_covered
 from reachplan.explain.summary import rounded_prices
 from reachplan.explain.words import counted, percent

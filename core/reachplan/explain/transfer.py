@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from reachplan.build.builder import build
-from reachplan.build.built import Built
-from reachplan.build.split_roads import FLOODED
+from reachplan.building.builder import build
+from reachplan.building.built import Built
+from reachplan.building.roads.split_roads import FLOODED
 from reachplan.explain.outcome import Outcome
 from reachplan.model.evaluate import Plan
 from reachplan.model.kernel import Flags, Ints

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from reachplan.build.built import NO_DISTRICT, Built
-from reachplan.build.walks import MOST_EXACT_POINTS
+from reachplan.building.access.walks import MOST_EXACT_POINTS
+from reachplan.building.built import NO_DISTRICT, Built
 from reachplan.explain.outcome import Outcome
 from reachplan.explain.transfer import transferred
 from reachplan.explain.words import percent

@@ -4,7 +4,7 @@ import math
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:  # `reachplan solve` has words too, and loads no geodata library
-    from reachplan.build.built import Built
+    from reachplan.building.built import Built
 
 
 def counted(count: int, one: str = "person", many: str = "people") -> str:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from reachplan.build.check import check_data
+from reachplan.building.checks.check import check_data
 from reachplan.explain.facilities import whom_each_serves
 from reachplan.explain.gap import full_guarantee
 from reachplan.explain.phases import phase_table

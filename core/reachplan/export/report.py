@@ -9,7 +9,7 @@ import pandas as pd
 from markupsafe import Markup, escape
 
 from reachplan import __version__
-from reachplan.build.check import check_data
+from reachplan.building.checks.check import check_data
 from reachplan.explain.direction import RIGHT_TO_LEFT
 from reachplan.explain.facilities import whom_each_serves
 from reachplan.explain.gap import full_guarantee

@@ -6,7 +6,7 @@ import numpy as np
 from rasterio import Affine, MemoryFile
 from scipy.spatial import KDTree
 
-from reachplan.build.ground import ground_of
+from reachplan.building.land.ground import ground_of
 from reachplan.explain.travel_times import TravelTimes
 from reachplan.scenario.layers import Floats
 from reachplan.spatial.measure import METRES_PER_DEGREE

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from reachplan.build.built import NO_DISTRICT, NOT_BESIDE, OFF_NETWORK, Built
+from reachplan.building.built import NO_DISTRICT, NOT_BESIDE, OFF_NETWORK, Built
 from reachplan.scenario.layers import (
     ROAD_TAGS,
     AreaLayer,

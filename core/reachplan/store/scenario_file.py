@@ -14,7 +14,7 @@ from typing import IO, Any
 
 import shapely
 
-from reachplan.build.built import Built, DemandTable, RoadTable, SiteTable
+from reachplan.building.built import Built, DemandTable, RoadTable, SiteTable
 from reachplan.model.atomic import write_atomically
 from reachplan.model.errors import InputError
 from reachplan.model.files import result_from_json, result_to_json

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from reachplan.build.built import Built
+from reachplan.building.built import Built
 from reachplan.explain.cut_points import dependence, road_blocks
 from reachplan.explain.outcome import Outcome
 from reachplan.model.curve import Curve

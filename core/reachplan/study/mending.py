@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from reachplan.build.finding import Finding
+from reachplan.building.finding import Finding
 from reachplan.model.errors import InputError
 from reachplan.scenario.layers import ReadOptions
 from reachplan.study.study import Study

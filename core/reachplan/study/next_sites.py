@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from reachplan.build.built import NOT_BESIDE, Built
+from reachplan.building.built import NOT_BESIDE, Built
 from reachplan.explain.curves import people_covered
 from reachplan.explain.names import site_labels
 from reachplan.explain.outcome import Outcome

@@ -7,7 +7,7 @@ from typing import Any
 
 import shapely
 
-from reachplan.build.builder import build
+from reachplan.building.builder import build
 from reachplan.model.errors import InputError
 from reachplan.read.assemble import make_scenario
 from reachplan.read.examples import load_example

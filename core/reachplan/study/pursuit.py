@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from reachplan.build.built import Built
+from reachplan.building.built import Built
 from reachplan.explain.target import (
     TargetCost,
     cost_of_target,

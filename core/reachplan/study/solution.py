@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from reachplan.build.built import Built
+from reachplan.building.built import Built
 from reachplan.explain.ending import what_ran
 from reachplan.explain.outcome import Outcome
 from reachplan.explain.phases import Phase

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import shapely
 
-from reachplan.build.builder import build
-from reachplan.build.built import Built
-from reachplan.build.check import check_data
+from reachplan.building.builder import build
+from reachplan.building.built import Built
+from reachplan.building.checks.check import check_data
 from reachplan.explain.summary import Summary, is_out_of_date
 from reachplan.model.atomic import write_atomically
 from reachplan.model.curve import Curve

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from reachplan.build.builder import build
-from reachplan.build.built import Built
+from reachplan.building.builder import build
+from reachplan.building.built import Built
 from reachplan.explain.outcome import site_at_node
 from reachplan.explain.summary import Summary, summarise
 from reachplan.explain.variants import FACILITIES_ONLY, ROADS_ONLY

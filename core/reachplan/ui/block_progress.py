@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reachplan.build.built import Built
+from reachplan.building.built import Built
 from reachplan.model.kernel import Ints
 from reachplan.solve.monitor import BlockProgress
 from reachplan.ui import theme

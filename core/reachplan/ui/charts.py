@@ -9,7 +9,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from reachplan.build.built import Built
+from reachplan.building.built import Built
 from reachplan.explain.curves import curve_steps
 from reachplan.explain.summary import Summary
 from reachplan.ui import theme

@@ -5,8 +5,8 @@ import os
 from dataclasses import replace
 from datetime import date
 
-from reachplan.build.builder import build
-from reachplan.build.built import Built
+from reachplan.building.builder import build
+from reachplan.building.built import Built
 from reachplan.model.errors import ReachplanError
 from reachplan.read.examples import load_example
 from reachplan.study.given_file import GivenFile

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from reachplan.build.built import Built
+from reachplan.building.built import Built
 from reachplan.explain.direction import RIGHT_TO_LEFT, isolated
 from reachplan.ui.faults import guarded
 from reachplan.ui.fields import number_columns

@@ -7,7 +7,7 @@ from dataclasses import asdict, fields, replace
 from hashlib import sha256
 from typing import Any
 
-from reachplan.build.built import Built
+from reachplan.building.built import Built
 from reachplan.explain.phases import phases_from
 from reachplan.explain.target import TargetCost
 from reachplan.model.curve import Curve

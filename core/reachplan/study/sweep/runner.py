@@ -6,8 +6,8 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from dataclasses import dataclass, replace
 from typing import Any
 
-from reachplan.build.builder import build
-from reachplan.build.built import Built
+from reachplan.building.builder import build
+from reachplan.building.built import Built
 from reachplan.explain.summary import summarise
 from reachplan.model.errors import InputError
 from reachplan.model.result import Result

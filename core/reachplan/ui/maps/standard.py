@@ -9,7 +9,7 @@ from rasterio import features
 from rasterio.transform import Affine
 from shapely.geometry import shape
 
-from reachplan.build.built import NOT_BESIDE, Built, DemandTable, RoadTable
+from reachplan.building.built import NOT_BESIDE, Built, DemandTable, RoadTable
 from reachplan.explain.names import site_labels
 from reachplan.explain.outcome import Outcome
 from reachplan.explain.places import named_places

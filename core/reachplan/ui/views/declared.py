@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from reachplan.build.land_pace import speeds_by_class
+from reachplan.building.land.friction import speeds_by_class
 from reachplan.model.memo import remembered
 from reachplan.scenario import kinds
 from reachplan.scenario.declaration import Setting

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from reachplan.build.builder import build
+from reachplan.building.builder import build
 from reachplan.model.errors import InputError
 from reachplan.read.assemble import make_scenario
 from reachplan.read.download.osm import LargeAreaError

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from reachplan.build.built import NOT_BESIDE, Built
+from reachplan.building.built import NOT_BESIDE, Built
 from reachplan.explain.names import site_labels
 from reachplan.model.errors import InputError
 from reachplan.model.memo import remembered

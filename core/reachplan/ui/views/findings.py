@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from reachplan.build.check import check_data
-from reachplan.build.finding import Finding
+from reachplan.building.checks.check import check_data
+from reachplan.building.finding import Finding
 from reachplan.explain.words import counted
 from reachplan.study.mending import can_mend, mend
 from reachplan.ui import frame

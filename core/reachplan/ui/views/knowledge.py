@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import streamlit as st
 
-from reachplan.build.built import NOT_BESIDE, Built
+from reachplan.building.built import NOT_BESIDE, Built
 from reachplan.explain.names import site_labels
 from reachplan.scenario.edits import Edit, RoadEdit, SiteEdit, road_anchor
 from reachplan.scenario.scenario import Scenario

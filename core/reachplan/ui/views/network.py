@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import streamlit as st
 
-from reachplan.build.built import Built
+from reachplan.building.built import Built
 from reachplan.explain.cut_points import (
     CUT_POINT,
     ONLY_LINK,

@@ -5,7 +5,7 @@ from typing import Any
 import shapely
 import streamlit as st
 
-from reachplan.build.built import Built
+from reachplan.building.built import Built
 from reachplan.explain.bad_years import flood_effect
 from reachplan.explain.crossings import Crossing, likely_crossings
 from reachplan.scenario.edits import FloodZone, NewWay

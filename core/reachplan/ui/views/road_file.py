@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from reachplan.build.weak_reasons import unknown_metres
+from reachplan.building.roads.weak_reasons import unknown_metres
 from reachplan.scenario.kinds import metres
 from reachplan.scenario.layers import WIDEST_GAP_M
 from reachplan.scenario.road_words import CLASS_MEANINGS, NOT_A_ROAD

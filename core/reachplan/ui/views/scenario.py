@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from reachplan.build.check import check_data
+from reachplan.building.checks.check import check_data
 from reachplan.explain.outcome import Outcome
 from reachplan.explain.words import percent
 from reachplan.ui import fields, frame, solving

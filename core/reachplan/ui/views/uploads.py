@@ -6,8 +6,8 @@ from typing import Any
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from reachplan.build.check import check_data
-from reachplan.build.finding import Finding
+from reachplan.building.checks.check import check_data
+from reachplan.building.finding import Finding
 from reachplan.explain.words import counted
 from reachplan.model.errors import ReachplanError
 from reachplan.read.files.formats import RASTERS, Format

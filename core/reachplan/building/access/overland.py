@@ -1,0 +1,205 @@
+"""With a radius in minutes: people walk over any land, and join or leave any road anywhere."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy import sparse
+from scipy.spatial import KDTree
+
+from reachplan.building.access.homes import Places, RoadAccess, access_to, on_doorstep
+from reachplan.building.access.links import Joined, Links
+from reachplan.building.access.side_ways import ferries, footpaths
+from reachplan.building.built import LAND
+from reachplan.building.roads.split_roads import SplitRoads
+from reachplan.model.kernel import Flags
+from reachplan.scenario.layers import Floats, Integers
+from reachplan.scenario.scenario import Scenario
+from reachplan.scenario.settings import ScenarioSettings
+from reachplan.spatial.frame import apart
+from reachplan.spatial.ground import Ground
+from reachplan.spatial.mesh import needed_walks, neighbours_all_round
+
+LEAST_STRIDE_MIN = 60
+
+
+@dataclass(frozen=True)
+class MeshParams:
+    """A walk is left out if another way takes at most `stretch` times as long, plus `slack_s`."""
+
+    directions: int = 16
+    stretch: float = 1.05
+    slack_s: float = 10
+    slack_between_roads_s: float = 40
+    # For the walks of unmerged homes and of sites, and for all in a small region.
+    fine_directions: int = 32
+    fine_stretch: float = 1.02
+    fine_slack_s: float = 3
+    small_region_nodes: int = 1500
+    least_corners: int = 2000  # round water; a large region gets a quarter of its nodes
+    lattice_m: float = 300  # between turning points on empty land, where terrain is given
+    most_lattice_points: int = 30_000
+
+
+def stride_minutes(radius_minutes: float) -> float:
+    """The longest straight walk. It rises in steps, so that most radii share one network."""
+    return float(LEAST_STRIDE_MIN * 2 ** math.ceil(math.log2(max(radius_minutes / 60, 1))))
+
+
+def join_over_land(
+    scenario: Scenario,
+    whole: SplitRoads,
+    ground: Ground,
+    places: Places,
+    params: MeshParams = MeshParams(),
+) -> Joined:
+    settings, extract, segments = scenario.settings, scenario.extract, whole.segments
+    xy = np.vstack([ground.frame.to_metres(segments.node_lon, segments.node_lat), places.xy])
+    first_place, first_side = whole.node_count, len(xy)
+    paths = footpaths(extract.paths, ground, settings, len(xy))
+    boats = ferries(extract.ferries, scenario.roads, ground, settings, len(xy) + len(paths.xy))
+    on_land = np.concatenate([np.ones(len(xy), bool), paths.open_to_land, boats.open_to_land])
+    xy = np.vstack([xy, paths.xy, boats.xy])
+    first_turn, stride_m = len(xy), _stride_m(settings, ground)
+    turns = _turning_points(ground, xy, places.xy, stride_m, params)
+    xy, on_land = np.vstack([xy, turns]), np.append(on_land, np.ones(len(turns), bool))
+    is_dry, is_small = ground.is_dry(xy), first_turn <= params.small_region_nodes
+
+    walkers = first_place + np.flatnonzero(on_land[first_place:first_turn])
+    meshed = np.flatnonzero(on_land & is_dry)
+    directions = params.fine_directions if is_small else params.directions
+    pairs = neighbours_all_round(xy[meshed], ground.walls, directions, stride_m)
+    u, v = (meshed[end] for end in pairs)
+    walks = Links.together(
+        Links.of(LAND, u, v, ground.seconds_over_land(xy[u], xy[v]), apart(xy[u], xy[v])),
+        *(
+            _by_nearest_road(whole, ground, settings, xy, is_dry, walkers, access)
+            for access in road_accesses(whole, ground, xy[walkers])
+        ),
+    )
+
+    is_place, is_fine = np.zeros(len(xy), bool), np.full(len(xy), is_small)
+    is_place[first_place:first_side] = True
+    is_fine[first_place : first_place + places.site_count if places.square_m else first_side] = True
+    slack = np.where(
+        is_place[walks.u] | is_place[walks.v], params.slack_s, params.slack_between_roads_s
+    )
+    acceptable = np.where(
+        is_fine[walks.u] | is_fine[walks.v],
+        walks.length * params.fine_stretch + params.fine_slack_s,
+        walks.length * params.stretch + slack,
+    )
+    side, is_open = Links.together(paths.links, boats.links), np.isfinite(whole.pace_today)
+    ends = np.vstack([
+        np.column_stack([segments.u, segments.v])[is_open],
+        *(np.column_stack([each.u, each.v]) for each in (side, walks)),
+    ])  # fmt: skip
+    road_seconds = whole.metres[is_open] * whole.pace_today[is_open]
+    seconds = np.concatenate([road_seconds, side.length, walks.length])
+    walks = walks.take(needed_walks(xy, ends, seconds, acceptable, 3.6 / settings.walk_kmh))
+    links = _without_dead_ends(Links.together(side, walks), first_turn, len(xy))
+
+    anchored = _leads_to(links, len(xy), first_place + places.site_count)
+    site_node, people_node = places.nodes(first_place, anchored[first_place:first_side])
+    lon, lat = ground.frame.to_degrees(xy[first_place:]).T
+    return Joined(links, lon, lat, site_node, people_node)
+
+
+def road_accesses(whole: SplitRoads, ground: Ground, xy: Floats) -> list[RoadAccess]:
+    """To the nearest road of any kind, and to the nearest that is sound from end to end."""
+    sound, real = np.bincount(whole.segments.road, whole.weak) == 0, ~whole.unbuilt
+    choices = [real, sound] if sound.any() and (sound != real).any() else [real]
+    return [access_to(whole.roads, chosen, ground, xy) for chosen in choices]
+
+
+def _stride_m(settings: ScenarioSettings, ground: Ground) -> float:
+    pace = ground.usual_pace
+    if ground.pace is not None:
+        pace = min(pace, float(np.nanmin(ground.pace.values, initial=np.inf)))
+    return min(stride_minutes(settings.radius.value) * 60 / pace, settings.longest_walk_m)
+
+
+def _by_nearest_road(
+    whole: SplitRoads,
+    ground: Ground,
+    settings: ScenarioSettings,
+    xy: Floats,
+    is_dry: Flags,
+    walkers: Integers,
+    access: RoadAccess,
+) -> Links:
+    """Straight to the road, and then along it to each end of the segment."""
+    segments, here = whole.segments, xy[walkers]
+    segment, metres = segments.at(access.mark), apart(here, access.xy)
+    is_closed = np.isinf(whole.pace_today[segment])
+    reaches = np.where(
+        is_dry[walkers],
+        ~is_closed & ~ground.is_blocked(here, access.xy),
+        on_doorstep(metres, is_closed),
+    ) & (metres <= settings.longest_walk_m + 0.1)
+    walked = ground.seconds_over_land(here, access.xy)
+    pace = np.where(is_closed, whole.walking_pace[segment], whole.pace_today[segment])
+    rides = pace < whole.walking_pace[segment]
+    back, on = access.mark - segments.begin[segment], segments.end[segment] - access.mark
+    parts = []
+    for end, along, is_nearer in ((segments.u, back, back <= on), (segments.v, on, back > on)):
+        # One end only of a closed segment, or the way through the home would open it.
+        at = np.flatnonzero(reaches & (is_nearer | ~is_closed))
+        node, seconds = end[segment[at]], walked[at] + np.abs(along[at]) * pace[at]
+        corners = np.stack([here[at], access.xy[at], xy[node]], axis=1).reshape(-1, 2)
+        parts.append(
+            Links.of(
+                LAND,
+                walkers[at],
+                node,
+                seconds,
+                metres[at] + np.abs(along[at]),
+                walked_share=np.where(rides[at], walked[at] / np.maximum(seconds, 1e-9), 1),
+                geometry=shapely.linestrings(ground.frame.to_degrees(corners).reshape(-1, 3, 2)),
+            )
+        )
+    return Links.together(*parts)
+
+
+def _turning_points(
+    ground: Ground, xy: Floats, places: Floats, stride_m: float, params: MeshParams
+) -> Floats:
+    """Where a walk may change direction: round water, and on empty land that has a terrain."""
+    if not len(places):
+        return places
+    turns = ground.corners(max(params.least_corners, len(xy) // 4))
+    near_places = KDTree(places)
+    if ground.has_terrain:
+        low, high = places.min(axis=0) - stride_m, places.max(axis=0) + stride_m
+        spacing, nodes = max(params.lattice_m, math.sqrt(np.prod(high - low) / 1e6)), KDTree(xy)
+        while True:
+            x, y = np.meshgrid(*(np.arange(a, b, spacing) for a, b in zip(low, high, strict=True)))
+            lattice = np.column_stack([x.ravel(), y.ravel()])
+            lattice = lattice[_is_within(near_places, lattice, stride_m / 2)]
+            lattice = lattice[~_is_within(nodes, lattice, 0.75 * spacing)]
+            if len(lattice) <= params.most_lattice_points:
+                break
+            spacing *= 1.05 * math.sqrt(len(lattice) / params.most_lattice_points)
+        turns = np.vstack([turns, lattice])
+    return turns[_is_within(near_places, turns, stride_m)]
+
+
+def _is_within(tree: KDTree, xy: Floats, metres: float) -> Flags:
+    return np.asarray(np.isfinite(tree.query(xy, distance_upper_bound=metres)[0]))
+
+
+def _without_dead_ends(links: Links, first_turn: int, count: int) -> Links:
+    while True:
+        idle = np.bincount(np.append(links.u, links.v), minlength=count) == 1
+        idle[:first_turn] = False
+        if not idle.any():
+            return links
+        links = links.take(~idle[links.u] & ~idle[links.v])
+
+
+def _leads_to(links: Links, count: int, targets: int) -> Flags:
+    """For each node, whether the links join it to one of the first `targets` nodes."""
+    graph = sparse.coo_array((np.ones(len(links)), (links.u, links.v)), (count, count))
+    part = sparse.csgraph.connected_components(graph, directed=False)[1]
+    return np.isin(part, part[:targets])

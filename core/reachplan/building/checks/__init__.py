@@ -1,0 +1,1 @@
+"""What a planner should know about a build: findings and assumptions."""

@@ -1,0 +1,42 @@
+"""Small operations on tables that are held as one array a column."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import fields, replace
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reachplan.building.built import RoadTable, SiteTable
+from reachplan.scenario.layers import Floats, Texts
+from reachplan.scenario.road_words import class_meaning
+
+Table = TypeVar("Table", RoadTable, SiteTable)
+
+
+def for_each(values: Texts, convert: Callable[[str], object]) -> Texts:
+    """Convert a column, each distinct value once."""
+    converted = {value: convert(value) for value in set(values)}
+    return np.fromiter(map(converted.get, values), object, len(values))
+
+
+def by_class(classes: Texts, table: Mapping[str, float], other: float) -> Floats:
+    """A figure for each road. A link takes that of the class that it links.
+
+    A class in other words takes that of its meaning.
+    """
+
+    def figure(name: str) -> float:
+        known = (name, name.removesuffix("_link"), class_meaning(name))
+        return next((table[each] for each in known if each in table), other)
+
+    return for_each(classes, figure).astype(np.float64)
+
+
+def rows_of(table: Table, chosen: NDArray[Any]) -> Table:
+    return replace(table, **{f.name: getattr(table, f.name)[chosen] for f in fields(table)})
+
+
+def stacked(top: RoadTable, bottom: RoadTable) -> RoadTable:
+    names = [f.name for f in fields(top)]
+    return RoadTable(**{n: np.concatenate([getattr(top, n), getattr(bottom, n)]) for n in names})

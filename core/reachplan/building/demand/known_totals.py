@@ -1,0 +1,160 @@
+"""Scaling the people to totals that the planner knows, overall or by district."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from reachplan.building.demand.districts import districts_of
+from reachplan.building.finding import SERIOUS, Finding
+from reachplan.model.errors import InputError
+from reachplan.scenario.layers import AreaLayer, Floats, Integers, PointLayer, Texts
+from reachplan.scenario.limits import PEOPLE
+from reachplan.scenario.scenario import Scenario
+from reachplan.scenario.typed import read_number
+
+ODD_FACTOR = 2  # times that of most districts: then only a part of this one may have been loaded
+WHOLLY_INSIDE = 0.9  # of a district's area
+_MOST_NAMED = 5
+
+
+class Scaling(NamedTuple):
+    """The people of a group add up to one known total. The last group is that of all the rest."""
+
+    group: Integers  # of each point
+    factor: Floats  # of each group
+    sentence: str
+    findings: tuple[Finding, ...]
+
+
+def scaling_of(scenario: Scenario, points: PointLayer) -> Scaling:
+    """Districts get their known totals, and the other people share what is left of the whole."""
+    people, overall = np.nan_to_num(points.people), scenario.settings.total_people
+    known, group = dict[str, float](), np.zeros(len(points), np.int64)
+    findings: list[Finding] = []
+    if scenario.settings.scales_by_district:
+        districts, district = districts_of(scenario, points)
+        known = known_totals(scenario, districts)
+        number = {name: position for position, name in enumerate(known)}
+        names = [] if districts is None else districts.name.tolist()
+        group = np.array([number.get(name, len(known)) for name in names] + [len(known)])[district]
+    loaded = np.bincount(group, people, len(known) + 1).astype(np.float64)
+    wanted = np.where(loaded > 0, [*known.values(), loaded[-1]], 0)
+    if overall is not None:
+        wanted[-1] = _left_over(round(overall), wanted[:-1].sum())
+        if wanted[-1] and not loaded[-1]:
+            text = (
+                f"The known total of {overall:,.0f} is not reached: everyone lives in districts "
+                f"whose own totals add up to {wanted[:-1].sum():,.0f}."
+            )
+            findings.append(_finding(text, "Change one or the other.", wanted[-1] / overall))
+    factor = np.divide(wanted, loaded, out=np.ones(len(loaded)), where=loaded > 0)
+    if scenario.settings.scales_by_district:
+        findings += _about_districts(scenario, districts, known, loaded[:-1], factor[:-1])
+    sentence = _sentence(loaded, factor, is_overall=overall is not None)
+    return Scaling(group, factor, sentence, tuple(findings))
+
+
+def known_totals(scenario: Scenario, districts: AreaLayer | None) -> dict[str, float]:
+    """Whole people by the name of a district. What was typed outranks the file's column."""
+    settings, names = scenario.settings, set(() if districts is None else districts.name)
+    found = {}
+    if settings.district_people_column and scenario.districts is not None:
+        found = totals_in_column(scenario.districts, settings.district_people_column)
+    found |= {name: total for name, total in settings.district_people.items() if name in names}
+    return {name: float(round(total)) for name, total in found.items()}
+
+
+def totals_in_column(districts: AreaLayer, header: str) -> dict[str, float]:
+    """Empty cells give no total, and nor do the negative numbers that stand for no data."""
+    totals = {}
+    for name, text in zip(districts.name, districts.column(header), strict=True):
+        try:
+            total = read_number(text, units={}) if text else -1
+        except InputError as error:
+            raise InputError(f'{districts.report.source}, "{header}" of {name}: {error}') from error
+        if total > PEOPLE:
+            raise InputError(f'{districts.report.source}: "{header}" of {name} is too large.')
+        if total >= 0:
+            totals[name] = total
+    return totals
+
+
+def _left_over(overall: int, in_districts: float) -> float:
+    if overall < in_districts:
+        raise InputError(
+            f"The known totals of the districts add up to {in_districts:,.0f}, which is more than "
+            f"the known total of {overall:,}."
+        )
+    return overall - in_districts
+
+
+def _sentence(loaded: Floats, factor: Floats, *, is_overall: bool) -> str:
+    scaled = factor[:-1][loaded[:-1] > 0]
+    before, after = loaded.sum(), (loaded * factor).sum()
+    if not len(scaled):
+        return (
+            f"They are scaled from {before:,.0f} to the known total of {after:,.0f}." * is_overall
+        )
+    return (
+        f"They are scaled from {before:,.0f} to {after:,.0f}, to meet known totals "
+        f"{'overall and ' * is_overall}by district (districts: {len(scaled):,}; factors from "
+        f"{scaled.min():.2f} to {scaled.max():.2f})."
+    )
+
+
+def _about_districts(
+    scenario: Scenario,
+    districts: AreaLayer | None,
+    known: dict[str, float],
+    loaded: Floats,
+    factor: Floats,
+) -> Iterator[Finding]:
+    settings = scenario.settings
+    if absent := sorted(settings.district_people.keys() - known.keys()):
+        text = f"These are no districts, so their known totals have no effect: {_named(absent)}."
+        yield _finding(text, "Check their spelling.", SERIOUS)
+    if settings.district_people_column and scenario.districts is None:
+        text = f'No file of districts is loaded, so "{settings.district_people_column}" is unused.'
+        yield _finding(text, "", SERIOUS)
+    if districts is None or not known:
+        return
+    names, totals = np.array(list(known), object), np.array(list(known.values()))
+    region = shapely.box(*scenario.roads.bounds) if scenario.area is None else scenario.area
+    inside = _shares_inside(districts, names, region)
+    everyone = max(totals[(loaded > 0) | (inside > 0)].sum(), 1)
+    if (empty := (loaded == 0) & (totals > 0) & (inside > 0)).any():
+        text = (
+            f"Nobody was loaded in {_named(names[empty])}, so {totals[empty].sum():,.0f} known "
+            "people have no place to live and are left out."
+        )
+        yield _finding(
+            text, "Use a population file that covers them.", totals[empty].sum() / everyone
+        )
+    if not (lived_in := loaded > 0).any():
+        return
+    usual = np.quantile(factor[lived_in], 0.5, weights=loaded[lived_in], method="inverted_cdf")
+    is_cut = (inside < WHOLLY_INSIDE) & (scenario.area is not None)
+    if (partial := lived_in & (factor > usual * np.where(is_cut, 0, ODD_FACTOR))).any():
+        text = (
+            f"Only a part of these districts may have been loaded, and that part now holds their "
+            f"whole totals: {_named(names[partial])}."
+        )
+        yield _finding(text, "Give the total of that part.", totals[partial].sum() / everyone)
+
+
+def _shares_inside(districts: AreaLayer, names: Texts, region: shapely.Geometry) -> Floats:
+    sizes = shapely.area(districts.polygons)
+    shares = shapely.area(shapely.intersection(districts.polygons, region)) / sizes
+    share_of = dict(zip(districts.name, shares, strict=True))
+    return np.array([share_of[name] for name in names])
+
+
+def _finding(text: str, remedy: str, stake: float) -> Finding:
+    return Finding(text, remedy=remedy, stake=float(stake), section="People")
+
+
+def _named(names: Texts | list[str]) -> str:
+    more = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + f" and {more:,} more" * (more > 0)

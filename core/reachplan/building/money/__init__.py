@@ -1,0 +1,1 @@
+"""What each purchase costs, and how many places it brings."""
