@@ -32,8 +32,8 @@ __all__ = [
 if TYPE_CHECKING:
     from reachplan.api.answers import PublicPlan as Plan
     from reachplan.api.answers import Target, Variants
+    from reachplan.api.geocoding import find_places
     from reachplan.api.opening import open_study, plan
-    from reachplan.api.places import find_places
     from reachplan.api.study import PublicStudy as Study
     from reachplan.api.study import compare
     from reachplan.model.errors import InputError, ReachplanError
@@ -44,7 +44,7 @@ else:
     _HOMES = {
         "api.answers": ("Plan", "Target", "Variants"),
         "api.opening": ("open_study", "plan"),
-        "api.places": ("find_places",),
+        "api.geocoding": ("find_places",),
         "api.study": ("Study", "compare"),
         "model.errors": ("InputError", "ReachplanError"),
         "scenario.edits": ("FloodZone", "NewWay", "RoadEdit", "SiteEdit"),

@@ -11,10 +11,10 @@ import shapely
 
 from reachplan.building.builder import build
 from reachplan.building.checks.check import check_data
-from reachplan.explain.crossings import likely_crossings
-from reachplan.explain.journeys import journey
-from reachplan.explain.outcome import Outcome
-from reachplan.explain.projects import road_projects, stranded_warning
+from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.why.crossings import likely_crossings
+from reachplan.explain.why.journeys import journey
+from reachplan.explain.why.projects import road_projects, stranded_warning
 from reachplan.model.evaluate import Evaluator
 from reachplan.scenario.edits import FloodZone, NewWay
 from reachplan.scenario.layers import LineLayer, Report

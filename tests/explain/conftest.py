@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from reachplan.building.builder import build
-from reachplan.explain.outcome import Outcome
-from reachplan.explain.summary import summarise
+from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.plan.summary import summarise
 from reachplan.model.evaluate import Evaluator
 from reachplan.read.examples import load_example
 from tests.valley import solved_valley

@@ -3,11 +3,11 @@ import weakref
 
 import pytest
 
-from reachplan.explain.curves import curve_steps, curve_table
-from reachplan.explain.outcome import Outcome, Totals
-from reachplan.explain.projects import road_projects
-from reachplan.explain.summary import is_out_of_date, summarise
-from reachplan.explain.words import percent, percent_at_most
+from reachplan.explain.plan.curves import curve_steps, curve_table
+from reachplan.explain.plan.outcome import Outcome, Totals
+from reachplan.explain.plan.summary import is_out_of_date, summarise
+from reachplan.explain.text.words import percent, percent_at_most
+from reachplan.explain.why.projects import road_projects
 from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError
 from reachplan.scenario.edits import RoadEdit, SiteEdit

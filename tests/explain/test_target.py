@@ -1,11 +1,11 @@
 import pytest
 
-from reachplan.explain.outcome import Outcome
-from reachplan.explain.target import cost_of_target
+from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.questions.target import cost_of_target
 from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError
 from reachplan.solve.monitor import Monitor
-from reachplan.study.pursuit import pursue_target
+from reachplan.study.questions.target_search import pursue_target
 from tests.valley import BEST, LOADED, QUICK, built_valley, solved_valley
 
 SHARES = [0, 0.3, 0.33, 0.5, 0.6, 0.7, 0.8, 0.9, 0.94]

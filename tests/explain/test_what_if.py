@@ -5,18 +5,18 @@ import itertools
 import pytest
 import shapely
 
-from reachplan.explain.compare import changed_inputs, comparison_table, differences
-from reachplan.explain.curves import curve_table
-from reachplan.explain.phases import phase_table
-from reachplan.explain.summary import summarise
-from reachplan.explain.variants import variants_verdict
+from reachplan.explain.plan.curves import curve_table
+from reachplan.explain.plan.summary import summarise
+from reachplan.explain.questions.compare import changed_inputs, comparison_table, differences
+from reachplan.explain.questions.phases import phase_table
+from reachplan.explain.questions.variants import variants_verdict
 from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError
 from reachplan.scenario.edits import SiteEdit
 from reachplan.scenario.weak_rule import WeakRule
 from reachplan.solve.monitor import Monitor
-from reachplan.study.phasing import split_into_phases
-from reachplan.study.variants import solve_variants, sweep_radius
+from reachplan.study.questions.phasing import split_into_phases
+from reachplan.study.questions.variants import solve_variants, sweep_radius
 from tests.valley import QUICK, built_valley, place, solved_valley
 
 

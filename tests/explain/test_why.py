@@ -6,15 +6,15 @@ import pyproj
 import pytest
 import shapely
 
-from reachplan.explain.choices import project_ranges, site_ranges
-from reachplan.explain.cut_points import dependence
-from reachplan.explain.districts import district_table
-from reachplan.explain.facilities import catchment, facility_table
-from reachplan.explain.journeys import journey, nearest_point
-from reachplan.explain.names import site_labels
-from reachplan.explain.outcome import Outcome
-from reachplan.explain.projects import project_of, project_table, road_projects
-from reachplan.explain.summary import summarise
+from reachplan.explain.plan.districts import district_table
+from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.plan.summary import summarise
+from reachplan.explain.text.names import site_labels
+from reachplan.explain.why.choices import project_ranges, site_ranges
+from reachplan.explain.why.cut_points import dependence
+from reachplan.explain.why.facilities import catchment, facility_table
+from reachplan.explain.why.journeys import journey, nearest_point
+from reachplan.explain.why.projects import project_of, project_table, road_projects
 from reachplan.model.errors import InputError
 from tests.brute_force import coverage
 from tests.valley import built_valley, place, row_of

@@ -8,14 +8,14 @@ import pytest
 import shapely
 
 from reachplan.building.builder import build
-from reachplan.explain.gap import gap_in_words
-from reachplan.explain.outcome import Outcome
-from reachplan.explain.summary import summarise
+from reachplan.explain.plan.gap import gap_in_words
+from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.plan.summary import summarise
 from reachplan.export import colours, map_panels
 from reachplan.export.handover import PURCHASES
 from reachplan.model.curve import Curve
 from reachplan.solve.monitor import Monitor
-from reachplan.study.phasing import split_into_phases
+from reachplan.study.questions.phasing import split_into_phases
 from tests.export.reading import Page, features, layer_rows, sheet_rows
 from tests.export.test_handover import exported
 from tests.sketch import road, sketch

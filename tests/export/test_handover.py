@@ -12,15 +12,15 @@ import pytest
 import shapely
 
 from reachplan.building.builder import build
-from reachplan.explain.summary import summarise
+from reachplan.explain.plan.summary import summarise
 from reachplan.export import workbook as workbook_module
 from reachplan.export.handover import FILES, Handover
 from reachplan.model.atomic import SaveError, write_together
 from reachplan.model.curve import Curve
 from reachplan.scenario.edits import SiteEdit
 from reachplan.solve.monitor import Monitor
-from reachplan.study.phasing import split_into_phases
-from reachplan.study.variants import solve_variants
+from reachplan.study.questions.phasing import split_into_phases
+from reachplan.study.questions.variants import solve_variants
 from tests.export.reading import (
     Page,
     csv_rows,

@@ -13,8 +13,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from reachplan.building.builder import build
-from reachplan.explain.outcome import Outcome
-from reachplan.explain.travel_times import travel_times
+from reachplan.explain.indicators.travel_times import travel_times
+from reachplan.explain.plan.outcome import Outcome
 from reachplan.model.errors import InputError
 from reachplan.read.assemble import make_scenario
 from reachplan.read.layers import terrain

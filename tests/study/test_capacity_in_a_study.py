@@ -14,9 +14,9 @@ import reachplan
 from reachplan import InputError
 from reachplan.building.builder import build
 from reachplan.cli import main
-from reachplan.explain.facilities import catchment
-from reachplan.explain.journeys import journey
-from reachplan.explain.outcome import Outcome
+from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.why.facilities import catchment
+from reachplan.explain.why.journeys import journey
 from tests.sketch import lon_lat, points, road, sketch
 
 QUICK = {"time_limit": 30, "workers": 1, "progress": False}

@@ -15,11 +15,11 @@ import shapely
 import reachplan
 from reachplan.building.builder import build
 from reachplan.cli import main
-from reachplan.explain.bad_years import bad_years, flood_effect
-from reachplan.explain.cut_points import dependence, weak_points
-from reachplan.explain.outcome import Outcome
-from reachplan.explain.rural_access import road_access
-from reachplan.explain.travel_times import travel_times
+from reachplan.explain.indicators.bad_years import bad_years, flood_effect
+from reachplan.explain.indicators.rural_access import road_access
+from reachplan.explain.indicators.travel_times import travel_times
+from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.why.cut_points import dependence, weak_points
 from reachplan.export.time_raster import geotiff_bytes
 from reachplan.model.evaluate import Evaluator
 from reachplan.read.assemble import make_scenario
@@ -27,7 +27,7 @@ from reachplan.scenario.edits import FloodZone
 from reachplan.solve.monitor import Monitor
 from reachplan.spatial.flood import wet_stretches
 from reachplan.spatial.measure import reference_of
-from reachplan.study.cut_table import table_at
+from reachplan.study.questions.cut_table import table_at
 from tests import valley
 from tests.sketch import areas, dirt, lon_lat, outline, road, sketch
 

@@ -3,13 +3,13 @@ import time
 
 import pytest
 
-from reachplan.explain.phases import phase_table
+from reachplan.explain.questions.phases import phase_table
 from reachplan.scenario.layers import ReadOptions
 from reachplan.scenario.uploads import Upload
 from reachplan.solve.monitor import Monitor
 from reachplan.study.given_file import GivenFile
+from reachplan.study.saving.archive import Shelf, expire
 from reachplan.study.saving.records import RecordReader, state_of, to_record
-from reachplan.study.saving.shelf import Shelf, expire
 from reachplan.study.solution import Solution
 from reachplan.study.study import Study
 from tests.valley import QUICK, solved_valley

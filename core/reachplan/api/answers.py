@@ -12,7 +12,12 @@ from reachplan.export.handover import Handover
 from reachplan.model.atomic import write_together
 from reachplan.read.files.sources import Source
 from reachplan.scenario.layers import ReadOptions
-from reachplan.study.indicators import ask_bad_years, ask_road_access, ask_travel_times, read_floods
+from reachplan.study.questions.indicators import (
+    ask_bad_years,
+    ask_road_access,
+    ask_travel_times,
+    read_floods,
+)
 
 
 class PublicPlan:

@@ -13,19 +13,19 @@ import shapely
 
 from reachplan.api.answers import PublicPlan, Target, Variants
 from reachplan.building.checks.check import check_data
-from reachplan.explain.crossings import likely_crossings
-from reachplan.explain.curves import curve_table
-from reachplan.explain.cut_points import weak_points
-from reachplan.explain.head_count import people_by_district
-from reachplan.explain.phases import phase_table
-from reachplan.explain.variants import BOTH, variants_verdict
+from reachplan.explain.plan.curves import curve_table
+from reachplan.explain.plan.head_count import people_by_district
+from reachplan.explain.questions.phases import phase_table
+from reachplan.explain.questions.variants import BOTH, variants_verdict
+from reachplan.explain.why.crossings import likely_crossings
+from reachplan.explain.why.cut_points import weak_points
 from reachplan.export.comparison import table_by_region
 from reachplan.scenario.typed import read_number
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions, default_workers
 from reachplan.study.comparison import save_comparison, summaries_at
 from reachplan.study.console.watching import announce_compiling, gap_headline, watched
-from reachplan.study.cut_table import table_at
+from reachplan.study.questions.cut_table import table_at
 from reachplan.study.study import Study
 
 Money = float | str  # text is read as it would be typed, such as "5M"

@@ -3,7 +3,7 @@
 from argparse import Namespace
 from pathlib import Path
 
-from reachplan.explain.words import percent, percent_at_most
+from reachplan.explain.text.words import percent, percent_at_most
 from reachplan.export.comparison import table_by_region
 from reachplan.model.errors import InputError
 from reachplan.study.comparison import save_comparison, summaries_at

@@ -17,13 +17,13 @@ from reachplan.commands.questions import (
     weak_point_lines,
 )
 from reachplan.commands.regions import input_files, regions_of, request_for
-from reachplan.explain.ending import ending
-from reachplan.explain.gap import full_guarantee
-from reachplan.explain.head_count import people_by_district
-from reachplan.explain.outcome import Outcome
-from reachplan.explain.phases import cumulative
-from reachplan.explain.projects import stranded_warning
-from reachplan.explain.summary import Summary, affordable
+from reachplan.explain.plan.gap import full_guarantee
+from reachplan.explain.plan.head_count import people_by_district
+from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.plan.summary import Summary, affordable
+from reachplan.explain.questions.phases import cumulative
+from reachplan.explain.text.stop_reason import ending
+from reachplan.explain.why.projects import stranded_warning
 from reachplan.export.handover import FILES
 from reachplan.model.atomic import write_together
 from reachplan.model.errors import InputError
@@ -33,10 +33,10 @@ from reachplan.solve.monitor import Monitor
 from reachplan.study.console.interrupts import cancelling_on_interrupt
 from reachplan.study.console.progress import answer, tell
 from reachplan.study.console.watching import announce_compiling, gap_headline, watched
-from reachplan.study.indicators import ask_road_access, read_floods
-from reachplan.study.next_sites import begin_next_sites
 from reachplan.study.opening import open_study
 from reachplan.study.outputs import require_writable_file, require_writable_folder
+from reachplan.study.questions.indicators import ask_road_access, read_floods
+from reachplan.study.questions.next_sites import begin_next_sites
 from reachplan.study.study import Study
 
 _MOST_DISTRICTS = 25

@@ -5,17 +5,17 @@ from argparse import Namespace
 from collections.abc import Mapping
 from pathlib import Path
 
-from reachplan.explain.bad_years import Flood
-from reachplan.explain.crossings import likely_crossings
-from reachplan.explain.cut_points import weak_points
-from reachplan.explain.phases import phase_sentences
-from reachplan.explain.summary import Summary
-from reachplan.explain.variants import variants_verdict
+from reachplan.explain.indicators.bad_years import Flood
+from reachplan.explain.plan.summary import Summary
+from reachplan.explain.questions.phases import phase_sentences
+from reachplan.explain.questions.variants import variants_verdict
+from reachplan.explain.why.crossings import likely_crossings
+from reachplan.explain.why.cut_points import weak_points
 from reachplan.export.spreadsheets import csv_bytes
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
-from reachplan.study import indicators
 from reachplan.study.console.watching import watched
+from reachplan.study.questions import indicators
 from reachplan.study.study import Study
 
 

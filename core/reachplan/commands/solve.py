@@ -4,7 +4,7 @@ from argparse import Namespace
 from dataclasses import replace
 
 from reachplan.commands.arguments.basic import solve_options
-from reachplan.explain.ending import ending
+from reachplan.explain.text.stop_reason import ending
 from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError
 from reachplan.model.files import read_instance, write_result

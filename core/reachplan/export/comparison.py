@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from reachplan.explain.compare import changed_inputs, comparison_table
-from reachplan.explain.curves import curve_table
-from reachplan.explain.regions import region_names
-from reachplan.explain.summary import Summary
+from reachplan.explain.plan.curves import curve_table
+from reachplan.explain.plan.summary import Summary
+from reachplan.explain.questions.compare import changed_inputs, comparison_table
+from reachplan.explain.questions.regions import region_names
 from reachplan.export.readable import HEADINGS, worded
 from reachplan.export.workbook import readable_workbook
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reachplan.explain.curves import curve_steps
+from reachplan.explain.plan.curves import curve_steps
 from reachplan.export.tables import Tables
 
 LEFT, RIGHT, TOP, BOTTOM = 104, 940, 16, 336

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reachplan.explain.outcome import Outcome
+from reachplan.explain.plan.outcome import Outcome
 from reachplan.export import colours
 from reachplan.model.kernel import Ints
 

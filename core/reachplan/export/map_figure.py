@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from reachplan.explain.direction import isolated
-from reachplan.explain.places import named_places
-from reachplan.explain.projects import road_projects
-from reachplan.explain.words import distance
+from reachplan.explain.text.direction import isolated
+from reachplan.explain.text.labels import named_places
+from reachplan.explain.text.words import distance
+from reachplan.explain.why.projects import road_projects
 from reachplan.export.legend import PEOPLE, people_states
 from reachplan.export.map_panels import Frame
 from reachplan.export.tables import Tables

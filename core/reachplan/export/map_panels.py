@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
-from reachplan.explain.outcome import Outcome
+from reachplan.explain.plan.outcome import Outcome
 from reachplan.model.kernel import Flags, Ints
 from reachplan.scenario.layers import Floats, Shapes
 

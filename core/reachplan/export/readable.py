@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from reachplan.building.checks.check import check_data
-from reachplan.explain.facilities import whom_each_serves
-from reachplan.explain.gap import full_guarantee
-from reachplan.explain.phases import phase_table
-from reachplan.explain.travel_times import THRESHOLDS
+from reachplan.explain.indicators.travel_times import THRESHOLDS
+from reachplan.explain.plan.gap import full_guarantee
+from reachplan.explain.questions.phases import phase_table
+from reachplan.explain.why.facilities import whom_each_serves
 from reachplan.export.tables import Tables
 
 TEXT, WHOLE, TWO_PLACES, SHARE, DEGREES = "General", "#,##0", "#,##0.00", "0.0%", "0.00000"

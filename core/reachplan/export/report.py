@@ -10,15 +10,15 @@ from markupsafe import Markup, escape
 
 from reachplan import __version__
 from reachplan.building.checks.check import check_data
-from reachplan.explain.direction import RIGHT_TO_LEFT
-from reachplan.explain.facilities import whom_each_serves
-from reachplan.explain.gap import full_guarantee
-from reachplan.explain.phases import phase_table
-from reachplan.explain.projects import stranded_warning
-from reachplan.explain.summary import Summary, summarise
-from reachplan.explain.target import cost_of_target
-from reachplan.explain.variants import variants_verdict
-from reachplan.explain.words import percent, rough_money
+from reachplan.explain.plan.gap import full_guarantee
+from reachplan.explain.plan.summary import Summary, summarise
+from reachplan.explain.questions.phases import phase_table
+from reachplan.explain.questions.target import cost_of_target
+from reachplan.explain.questions.variants import variants_verdict
+from reachplan.explain.text.direction import RIGHT_TO_LEFT
+from reachplan.explain.text.words import percent, rough_money
+from reachplan.explain.why.facilities import whom_each_serves
+from reachplan.explain.why.projects import stranded_warning
 from reachplan.export import colours, curve_figure, map_panels
 from reachplan.export.legend import PEOPLE
 from reachplan.export.map_figure import MOST_LISTED, MapFigure, map_figure

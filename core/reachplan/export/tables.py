@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from reachplan.explain.choices import project_ranges, site_ranges
-from reachplan.explain.curves import curve_table
-from reachplan.explain.districts import district_table
-from reachplan.explain.facilities import facility_table
-from reachplan.explain.indicators import Indicators
-from reachplan.explain.names import site_labels
-from reachplan.explain.phases import Phase, phase_table
-from reachplan.explain.projects import project_table, road_projects
-from reachplan.explain.summary import Summary
+from reachplan.explain.indicators.answers import Indicators
+from reachplan.explain.plan.curves import curve_table
+from reachplan.explain.plan.districts import district_table
+from reachplan.explain.plan.summary import Summary
+from reachplan.explain.questions.phases import Phase, phase_table
+from reachplan.explain.text.names import site_labels
+from reachplan.explain.why.choices import project_ranges, site_ranges
+from reachplan.explain.why.facilities import facility_table
+from reachplan.explain.why.projects import project_table, road_projects
 from reachplan.export.rows import encodable
 from reachplan.model.curve import Curve
 from reachplan.model.kernel import Ints

@@ -7,7 +7,7 @@ from rasterio import Affine, MemoryFile
 from scipy.spatial import KDTree
 
 from reachplan.building.land.ground import ground_of
-from reachplan.explain.travel_times import TravelTimes
+from reachplan.explain.indicators.travel_times import TravelTimes
 from reachplan.scenario.layers import Floats
 from reachplan.spatial.measure import METRES_PER_DEGREE
 

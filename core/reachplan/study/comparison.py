@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from reachplan.explain.summary import Summary
+from reachplan.explain.plan.summary import Summary
 from reachplan.export.comparison import comparison_bytes
 from reachplan.model.atomic import write_atomically
 from reachplan.model.errors import InputError

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from reachplan.building.built import Built
-from reachplan.explain.ending import what_ran
-from reachplan.explain.outcome import Outcome
-from reachplan.explain.phases import Phase
-from reachplan.explain.summary import Summary, summarise
-from reachplan.explain.target import TargetCost, cost_of_target
+from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.plan.summary import Summary, summarise
+from reachplan.explain.questions.phases import Phase
+from reachplan.explain.questions.target import TargetCost, cost_of_target
+from reachplan.explain.text.stop_reason import what_ran
 from reachplan.export.handover import Handover
 from reachplan.model.curve import Curve
 from reachplan.model.evaluate import Plan
@@ -19,10 +19,10 @@ from reachplan.solve import engine
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
 from reachplan.solve.resume import ResumeState
-from reachplan.study.indicators import indicators_of
-from reachplan.study.phasing import split_into_phases
-from reachplan.study.pursuit import pursue_target
-from reachplan.study.variants import solve_variants
+from reachplan.study.questions.indicators import indicators_of
+from reachplan.study.questions.phasing import split_into_phases
+from reachplan.study.questions.target_search import pursue_target
+from reachplan.study.questions.variants import solve_variants
 
 
 class Phasing(NamedTuple):

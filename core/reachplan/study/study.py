@@ -10,7 +10,7 @@ import shapely
 from reachplan.building.builder import build
 from reachplan.building.built import Built
 from reachplan.building.checks.check import check_data
-from reachplan.explain.summary import Summary, is_out_of_date
+from reachplan.explain.plan.summary import Summary, is_out_of_date
 from reachplan.model.atomic import write_atomically
 from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError, ReachplanError
@@ -22,12 +22,12 @@ from reachplan.solve.methods import METHODS
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
 from reachplan.store.scenario_file import open_scenario, scenario_bytes
-from reachplan.study.allowance import offer_bounds, offer_plans
 from reachplan.study.given_file import GivenFile
 from reachplan.study.naming import region_name
-from reachplan.study.next_sites import NextSites, begin_next_sites, improve_next_sites
+from reachplan.study.questions.next_sites import NextSites, begin_next_sites, improve_next_sites
+from reachplan.study.questions.time_budget import offer_bounds, offer_plans
+from reachplan.study.questions.variants import sweep_radius
 from reachplan.study.solution import Solution
-from reachplan.study.variants import sweep_radius
 
 
 class OtherRadii(NamedTuple):

@@ -8,8 +8,8 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from reachplan.model.errors import ReachplanError
+from reachplan.study.saving.archive import Shelf
 from reachplan.study.saving.records import RecordReader, state_of, to_record
-from reachplan.study.saving.shelf import Shelf
 from reachplan.study.study import Study
 from reachplan.ui.workspace import Recent, Workspace
 

@@ -10,8 +10,8 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from reachplan.building.built import Built
-from reachplan.explain.curves import curve_steps
-from reachplan.explain.summary import Summary
+from reachplan.explain.plan.curves import curve_steps
+from reachplan.explain.plan.summary import Summary
 from reachplan.ui import theme
 from reachplan.ui.faults import guarded
 from reachplan.ui.tables import in_money

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from reachplan.building.built import Built
-from reachplan.explain.cut_points import road_blocks
+from reachplan.explain.why.cut_points import road_blocks
 from reachplan.model.blocks import Blocks
 from reachplan.model.kernel import Ints
 from reachplan.model.memo import remembered

@@ -12,7 +12,7 @@ import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from reachplan.study.saving.shelf import Shelf, expire
+from reachplan.study.saving.archive import Shelf, expire
 from reachplan.ui import autosave, server
 from reachplan.ui.opening import first_study
 from reachplan.ui.workspace import Workspace

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from reachplan.explain.words import counted
+from reachplan.explain.text.words import counted
 from reachplan.model.errors import ReachplanError
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import BLOCK_MODELS, METHODS, SOLVERS, SolveOptions

@@ -9,7 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from reachplan.building.built import Built
-from reachplan.explain.direction import RIGHT_TO_LEFT, isolated
+from reachplan.explain.text.direction import RIGHT_TO_LEFT, isolated
 from reachplan.ui.faults import guarded
 from reachplan.ui.fields import number_columns
 

@@ -3,7 +3,7 @@
 import html
 import re
 
-from reachplan.explain.direction import isolated
+from reachplan.explain.text.direction import isolated
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit finds links, emoji, icons and arrows after it has removed backslashes.

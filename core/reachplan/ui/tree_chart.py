@@ -7,7 +7,7 @@ from itertools import count
 import numpy as np
 import plotly.graph_objects as go
 
-from reachplan.explain.words import counted
+from reachplan.explain.text.words import counted
 from reachplan.ui import charts, theme
 from reachplan.ui.decomposition import Branch, Decomposition
 

@@ -11,7 +11,7 @@ from reachplan.scenario.edits import Edit
 from reachplan.scenario.scenario import Scenario
 from reachplan.solve.options import SolveOptions
 from reachplan.study.runs import Run
-from reachplan.study.saving.shelf import Shelf
+from reachplan.study.saving.archive import Shelf
 from reachplan.study.study import Study
 
 PickKind = Literal["site", "road", "point"]

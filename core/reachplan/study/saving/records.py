@@ -8,8 +8,8 @@ from hashlib import sha256
 from typing import Any
 
 from reachplan.building.built import Built
-from reachplan.explain.phases import phases_from
-from reachplan.explain.target import TargetCost
+from reachplan.explain.questions.phases import phases_from
+from reachplan.explain.questions.target import TargetCost
 from reachplan.model.curve import Curve
 from reachplan.model.evaluate import Plan
 from reachplan.model.files import result_from_json, result_to_json
@@ -20,10 +20,10 @@ from reachplan.scenario.layers import ReadOptions
 from reachplan.scenario.uploads import Upload
 from reachplan.store.scenario_file import SUFFIX, open_scenario, scenario_bytes
 from reachplan.study.given_file import GivenFile
-from reachplan.study.saving.shelf import Shelf
+from reachplan.study.questions.variants import variant_instances
+from reachplan.study.saving.archive import Shelf
 from reachplan.study.solution import Phasing, Solution
 from reachplan.study.study import OtherRadii, Study
-from reachplan.study.variants import variant_instances
 
 Record = dict[str, Any]
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from reachplan.building.builder import build
 from reachplan.building.built import Built
-from reachplan.explain.summary import summarise
+from reachplan.explain.plan.summary import summarise
 from reachplan.model.errors import InputError
 from reachplan.model.result import Result
 from reachplan.scenario.scenario import Scenario

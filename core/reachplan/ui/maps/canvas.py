@@ -17,7 +17,7 @@ from jinja2 import Template
 from streamlit.components.v1 import declare_component
 from streamlit_folium import st_folium
 
-from reachplan.explain.direction import isolated
+from reachplan.explain.text.direction import isolated
 from reachplan.scenario.layers import Bounds
 from reachplan.ui.maps.layers import Layer, pack
 

@@ -15,7 +15,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from reachplan.explain.direction import isolated
+from reachplan.explain.text.direction import isolated
 from reachplan.scenario.layers import Floats
 
 STEPS_A_DEGREE = 100_000  # about a metre

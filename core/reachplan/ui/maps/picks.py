@@ -4,11 +4,11 @@ from typing import Any
 
 import shapely
 
-from reachplan.explain.facilities import catchment
-from reachplan.explain.journeys import journey
-from reachplan.explain.legs import BY_FERRY, BY_ROAD, BY_VEHICLE, ON_FOOT, Leg
-from reachplan.explain.outcome import Outcome
-from reachplan.explain.projects import project_of
+from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.why.facilities import catchment
+from reachplan.explain.why.journeys import journey
+from reachplan.explain.why.legs import BY_FERRY, BY_ROAD, BY_VEHICLE, ON_FOOT, Leg
+from reachplan.explain.why.projects import project_of
 from reachplan.model.kernel import Ints
 from reachplan.scenario.layers import bounds_of
 from reachplan.ui import theme

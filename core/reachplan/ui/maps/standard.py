@@ -10,9 +10,9 @@ from rasterio.transform import Affine
 from shapely.geometry import shape
 
 from reachplan.building.built import NOT_BESIDE, Built, DemandTable, RoadTable
-from reachplan.explain.names import site_labels
-from reachplan.explain.outcome import Outcome
-from reachplan.explain.places import named_places
+from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.text.labels import named_places
+from reachplan.explain.text.names import site_labels
 from reachplan.export import colours
 from reachplan.export.legend import PEOPLE, people_states
 from reachplan.model.kernel import Ints

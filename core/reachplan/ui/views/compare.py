@@ -7,10 +7,10 @@ from functools import partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from reachplan.explain.compare import changed_inputs
-from reachplan.explain.curves import curve_table
-from reachplan.explain.regions import region_names
-from reachplan.explain.summary import Summary
+from reachplan.explain.plan.curves import curve_table
+from reachplan.explain.plan.summary import Summary
+from reachplan.explain.questions.compare import changed_inputs
+from reachplan.explain.questions.regions import region_names
 from reachplan.export.comparison import FILE_NAME, comparison_bytes, table_by_region
 from reachplan.export.handover import FILES
 from reachplan.model.errors import InputError

@@ -6,8 +6,8 @@ from dataclasses import replace
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from reachplan.explain.compare import differences
-from reachplan.explain.summary import Summary
+from reachplan.explain.plan.summary import Summary
+from reachplan.explain.questions.compare import differences
 from reachplan.ui import fields, theme
 from reachplan.ui.maps import layers, standard
 from reachplan.ui.maps.canvas import Card, show_map

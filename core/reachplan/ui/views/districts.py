@@ -6,7 +6,7 @@ import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from reachplan.explain.districts import district_table
+from reachplan.explain.plan.districts import district_table
 from reachplan.study.solution import Solution
 from reachplan.ui import fields
 from reachplan.ui.budget_input import budget_input

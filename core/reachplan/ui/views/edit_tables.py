@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from reachplan.building.built import NOT_BESIDE, Built
-from reachplan.explain.names import site_labels
+from reachplan.explain.text.names import site_labels
 from reachplan.model.errors import InputError
 from reachplan.model.memo import remembered
 from reachplan.scenario.edits import Edit, RoadEdit, SiteEdit, road_anchor

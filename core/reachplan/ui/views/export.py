@@ -5,8 +5,8 @@ from typing import Any
 
 import streamlit as st
 
-from reachplan.explain.gap import full_guarantee
-from reachplan.explain.summary import Summary
+from reachplan.explain.plan.gap import full_guarantee
+from reachplan.explain.plan.summary import Summary
 from reachplan.export.handover import FILES, PURCHASES
 from reachplan.store.scenario_file import SUFFIX
 from reachplan.study.solution import Solution

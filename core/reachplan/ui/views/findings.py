@@ -6,7 +6,7 @@ import streamlit as st
 
 from reachplan.building.checks.check import check_data
 from reachplan.building.finding import Finding
-from reachplan.explain.words import counted
+from reachplan.explain.text.words import counted
 from reachplan.study.mending import can_mend, mend
 from reachplan.ui import frame
 from reachplan.ui.faults import guarded

@@ -5,13 +5,13 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from reachplan.explain.bad_years import ASSUMED, bad_year_sentences
-from reachplan.explain.travel_times import BANDS, THRESHOLDS, TravelTimes
+from reachplan.explain.indicators.bad_years import ASSUMED, bad_year_sentences
+from reachplan.explain.indicators.travel_times import BANDS, THRESHOLDS, TravelTimes
 from reachplan.export.handover import TIME_RASTER
 from reachplan.export.time_raster import geotiff_bytes
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
-from reachplan.study import indicators
+from reachplan.study.questions import indicators
 from reachplan.study.solution import Solution
 from reachplan.ui import charts, fields, solving, theme
 from reachplan.ui.budget_input import budget_input

@@ -7,7 +7,7 @@ import numpy as np
 import streamlit as st
 
 from reachplan.building.built import NOT_BESIDE, Built
-from reachplan.explain.names import site_labels
+from reachplan.explain.text.names import site_labels
 from reachplan.scenario.edits import Edit, RoadEdit, SiteEdit, road_anchor
 from reachplan.scenario.scenario import Scenario
 from reachplan.scenario.typed import read_number, show_number

@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from reachplan.building.demand.known_totals import totals_in_column
-from reachplan.explain.head_count import people_by_district
+from reachplan.explain.plan.head_count import people_by_district
 from reachplan.model.errors import InputError
 from reachplan.model.memo import remembered
 from reachplan.scenario.layers import AreaLayer

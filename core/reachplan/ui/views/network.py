@@ -6,22 +6,22 @@ import numpy as np
 import streamlit as st
 
 from reachplan.building.built import Built
-from reachplan.explain.cut_points import (
+from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.text.stop_reason import what_ran
+from reachplan.explain.text.words import counted
+from reachplan.explain.why.cut_points import (
     CUT_POINT,
     ONLY_LINK,
     dependence,
     link_dependence,
     weak_points,
 )
-from reachplan.explain.ending import what_ran
-from reachplan.explain.outcome import Outcome
-from reachplan.explain.words import counted
 from reachplan.model.memo import remembered
 from reachplan.scenario.layers import Bounds
 from reachplan.scenario.radius import Radius
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
-from reachplan.study.cut_table import table_at
+from reachplan.study.questions.cut_table import table_at
 from reachplan.ui import block_progress, charts, fields, frame, solving, theme
 from reachplan.ui.decomposition import Decomposition, decompose
 from reachplan.ui.maps import layers, standard

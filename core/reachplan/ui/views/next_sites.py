@@ -5,9 +5,9 @@ from functools import partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from reachplan.explain.facilities import facility_table
+from reachplan.explain.why.facilities import facility_table
 from reachplan.export.spreadsheets import csv_bytes
-from reachplan.study.next_sites import MOST_SITES
+from reachplan.study.questions.next_sites import MOST_SITES
 from reachplan.ui import charts, fields, solving, theme
 from reachplan.ui.maps import standard
 from reachplan.ui.maps.canvas import show_map

@@ -9,9 +9,9 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from reachplan.explain.phases import Phase, cumulative, phase_table
-from reachplan.explain.summary import Summary
-from reachplan.explain.words import counted
+from reachplan.explain.plan.summary import Summary
+from reachplan.explain.questions.phases import Phase, cumulative, phase_table
+from reachplan.explain.text.words import counted
 from reachplan.scenario.typed import read_number, show_number
 from reachplan.study.solution import Solution
 from reachplan.ui import fields, solving, theme

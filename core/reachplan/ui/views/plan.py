@@ -2,13 +2,18 @@
 
 import streamlit as st
 
-from reachplan.explain.ending import what_ran
-from reachplan.explain.facilities import facility_table
-from reachplan.explain.gap import full_guarantee
-from reachplan.explain.outcome import Outcome
-from reachplan.explain.projects import project_of, project_table, road_projects, stranded_warning
-from reachplan.explain.summary import Summary
-from reachplan.explain.words import counted, distance, percent, rough_money
+from reachplan.explain.plan.gap import full_guarantee
+from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.plan.summary import Summary
+from reachplan.explain.text.stop_reason import what_ran
+from reachplan.explain.text.words import counted, distance, percent, rough_money
+from reachplan.explain.why.facilities import facility_table
+from reachplan.explain.why.projects import (
+    project_of,
+    project_table,
+    road_projects,
+    stranded_warning,
+)
 from reachplan.export.handover import PURCHASES
 from reachplan.study.solution import Solution
 from reachplan.ui import block_progress, charts, fields, frame, solving

@@ -6,8 +6,8 @@ import shapely
 import streamlit as st
 
 from reachplan.building.built import Built
-from reachplan.explain.bad_years import flood_effect
-from reachplan.explain.crossings import Crossing, likely_crossings
+from reachplan.explain.indicators.bad_years import flood_effect
+from reachplan.explain.why.crossings import Crossing, likely_crossings
 from reachplan.scenario.edits import FloodZone, NewWay
 from reachplan.scenario.typed import read_number
 from reachplan.ui import fields, theme

@@ -5,11 +5,11 @@ from functools import partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from reachplan.explain.choices import project_ranges, site_ranges
-from reachplan.explain.curves import curve_steps
-from reachplan.explain.outcome import Outcome
-from reachplan.explain.target import TargetCost
-from reachplan.explain.variants import BOTH, variants_verdict
+from reachplan.explain.plan.curves import curve_steps
+from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.questions.target import TargetCost
+from reachplan.explain.questions.variants import BOTH, variants_verdict
+from reachplan.explain.why.choices import project_ranges, site_ranges
 from reachplan.study.solution import Solution
 from reachplan.ui import charts, fields, frame, solving
 from reachplan.ui.budget_input import budget_input

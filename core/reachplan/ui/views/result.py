@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from reachplan.explain.compare import changed_inputs
-from reachplan.explain.outcome import Outcome, Totals
-from reachplan.explain.words import percent
+from reachplan.explain.plan.outcome import Outcome, Totals
+from reachplan.explain.questions.compare import changed_inputs
+from reachplan.explain.text.words import percent
 from reachplan.study.solution import Solution
 from reachplan.ui import solving
 from reachplan.ui.maps import standard

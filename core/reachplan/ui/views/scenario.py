@@ -5,8 +5,8 @@ from dataclasses import replace
 import streamlit as st
 
 from reachplan.building.checks.check import check_data
-from reachplan.explain.outcome import Outcome
-from reachplan.explain.words import percent
+from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.text.words import percent
 from reachplan.ui import fields, frame, solving
 from reachplan.ui.faults import shown_here
 from reachplan.ui.maps import standard

@@ -4,8 +4,8 @@ from typing import Any
 
 import streamlit as st
 
-from reachplan.explain.outcome import Outcome
-from reachplan.explain.words import percent
+from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.text.words import percent
 from reachplan.read.download.osm import PRESETS
 from reachplan.read.examples import EXAMPLES
 from reachplan.read.layers.inputs import read_area

@@ -8,7 +8,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from reachplan.building.checks.check import check_data
 from reachplan.building.finding import Finding
-from reachplan.explain.words import counted
+from reachplan.explain.text.words import counted
 from reachplan.model.errors import ReachplanError
 from reachplan.read.files.formats import RASTERS, Format
 from reachplan.read.inspection import list_choices

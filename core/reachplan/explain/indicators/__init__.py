@@ -1,0 +1,1 @@
+"""What ministries report about a plan, beyond its coverage."""

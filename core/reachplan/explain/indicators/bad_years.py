@@ -1,0 +1,138 @@
+"""Does the plan hold in a bad year? The same purchases under other floods and seasons."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from reachplan.building.builder import build
+from reachplan.building.built import Built
+from reachplan.building.land.ground import ground_of
+from reachplan.building.roads.split_roads import FLOODED
+from reachplan.explain.indicators.transfer import transferred
+from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.text.names import site_labels
+from reachplan.explain.text.words import counted, distance
+from reachplan.explain.why.projects import road_projects
+from reachplan.model.evaluate import Evaluator
+from reachplan.model.instance import NO_SITE
+from reachplan.model.kernel import Flags
+from reachplan.model.memo import remembered
+from reachplan.scenario.edits import FloodZone
+from reachplan.scenario.layers import AreaLayer, DepthGrid, Shapes
+from reachplan.scenario.limits import MONEY
+from reachplan.scenario.scenario import Scenario
+
+Flood = AreaLayer | DepthGrid
+
+AS_PLANNED = "As planned"
+ASSUMED = (
+    "A flood map takes the place of the scenario's own, in the wet season. A facility in the "
+    "water is closed. Paving does not keep a flood off a road; raising or bridging it does."
+)
+_MOST_NAMED = 8
+_TOUCHING_DEGREES = 1e-6
+
+
+def bad_years(
+    outcome: Outcome, floods: Mapping[str, Flood], cancelled: Callable[[], bool] = lambda: False
+) -> pd.DataFrame:
+    """A row for the scenario, for each season and for each flood, with and without the plan."""
+    scenario, totals = outcome.built.scenario, outcome.totals
+    wet, cases = scenario, dict[str, Scenario]()
+    if scenario.settings.in_minutes:
+        if scenario.settings.in_dry_season:
+            wet = scenario.with_settings(weak_means="walk")
+        cases = {"Wet season": wet, "Dry season": scenario.with_settings(weak_means="slow")}
+    cases |= {f"Flood: {name}": replace(wet, flood=flood) for name, flood in floods.items()}
+    planned = {"covered_without_plan": totals.covered_today, "covered": totals.covered}
+    rows = [{"case": AS_PLANNED} | _row(outcome, outcome, closes=False) | planned]
+    for name, case in cases.items():
+        if cancelled():
+            break
+        if case is scenario:
+            rows.append(rows[0] | {"case": name})
+        else:
+            closes = case.flood is not scenario.flood
+            rows.append({"case": name} | _row(outcome, transferred(outcome, case), closes=closes))
+    table = pd.DataFrame(rows)
+    table.insert(3, "gained", table["covered"] - table["covered_without_plan"])
+    table.insert(4, "share", table["covered"] / totals.loaded)
+    return table
+
+
+def bad_year_sentences(table: pd.DataFrame) -> list[str]:
+    def failing(what: str, names: str) -> str:
+        listed = names.split("; ")
+        more = f" and {len(listed) - _MOST_NAMED:,} more" * (len(listed) > _MOST_NAMED)
+        return f" {what}: {'; '.join(listed[:_MOST_NAMED])}{more}." if names else ""
+
+    return [
+        f"{row.case}: {row.covered:,} covered with the plan, and {row.covered_without_plan:,} "
+        f"without it.{failing('Facilities that flood', row.failed_facilities)}"
+        f"{failing('Road projects that flood', row.failed_projects)}"
+        f"{failing('Other roads that flood', row.failed_roads)}"
+        for row in table.itertuples()
+    ]
+
+
+@remembered
+def flood_effect(built: Built, zone: FloodZone) -> str:
+    """What a drawn flood closes, and whom it cuts off, before any plan."""
+    scenario = built.scenario
+    edits = tuple(edit for edit in scenario.edits if edit != zone)
+    dry = build(replace(scenario, edits=edits).with_settings(budget=MONEY, cost_step=None))
+    km = _flooded(Outcome(built))[1].sum() - _flooded(Outcome(dry))[1].sum()
+    lost = Outcome(dry).totals.covered - Outcome(built).totals.covered
+    lines, _, names = _flooded(Outcome(built))
+    named = sorted(set(names[shapely.intersects(zone.polygon, lines)]) - {""})[:_MOST_NAMED]
+    among = f" ({', '.join(named)})" * bool(named)
+    return (
+        f"It closes {distance(max(1000 * km, 0))} of road{among}, and cuts "
+        f"{counted(lost) if lost > 0 else 'nobody'} off from a facility."
+    )
+
+
+def _row(planned: Outcome, tried: Outcome, *, closes: bool) -> dict[str, object]:
+    """`closes` says whether the facilities that stand in the water stop serving."""
+    built, today = tried.built, tried.built.today
+    failed = tried.open_sites[_in_the_water(built)[tried.open_sites]]
+    site_cost, new = today.site_cost.copy(), tried.new_sites
+    if closes:
+        site_cost[built.sites.node[failed]], new = NO_SITE, np.setdiff1d(new, failed)
+    evaluator = Evaluator(replace(today, site_cost=site_cost))
+    lines, km, names = _flooded(tried)
+    middles = shapely.line_interpolate_point(lines, 0.4142, normalized=True)
+    projects = [
+        f"R{project.number} {project.name}"
+        for project in road_projects(planned)
+        if shapely.dwithin(project.geometry, middles, _TOUCHING_DEGREES).any()
+    ]
+    longest = pd.Series(km).groupby(names).sum().sort_values(ascending=False).index
+    return {
+        "covered_without_plan": evaluator.covered_today,
+        "covered": evaluator.plan(built.sites.node[new], tried.upgraded).covered,
+        "flooded_km": round(float(km.sum()), 3),
+        "failed_facilities": "; ".join(site_labels(built)[failed]),
+        "failed_projects": "; ".join(projects),
+        "failed_roads": "; ".join(filter(None, longest)),
+    }
+
+
+def _in_the_water(built: Built) -> Flags:
+    ground = ground_of(built.scenario)
+    return ground.is_flooded(ground.frame.to_metres(built.sites.lon, built.sites.lat))
+
+
+def _flooded(outcome: Outcome) -> tuple[Shapes, np.ndarray, np.ndarray]:
+    """The lines, lengths and names of the segments that are under water despite the plan."""
+    roads, closed = outcome.built.roads, outcome.built.closed_roads
+    wet, wet_closed = roads.why_weak == FLOODED, closed.why_weak == FLOODED
+    wet[outcome.upgraded] = False
+    lines, km, names = (
+        np.append(getattr(roads, column)[wet], getattr(closed, column)[wet_closed])
+        for column in ("geometry", "km", "name")
+    )
+    return lines, km, names

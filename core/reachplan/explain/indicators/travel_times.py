@@ -1,0 +1,117 @@
+"""How long is the way to the nearest facility, today and with the plan?"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from reachplan.building.access.walks import MOST_EXACT_POINTS
+from reachplan.building.built import NO_DISTRICT, Built
+from reachplan.explain.indicators.transfer import transferred
+from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.text.words import percent
+from reachplan.model.kernel import FAR, Floats
+
+THRESHOLDS = (30, 60, 120)  # minutes
+BANDS = (15, *THRESHOLDS)
+WHOLE_AREA = "Whole area"
+_LONGEST_CHARTED = 180
+
+
+@dataclass(frozen=True, eq=False)
+class TravelTimes:
+    """Minutes, infinite where there is no way. Rows are today and with the plan.
+
+    `at_point` is by demand point of `outcome`, and `at_node` by node of `timed`.
+    """
+
+    outcome: Outcome
+    timed: Built
+    at_point: Floats
+    at_node: Floats
+
+    @property
+    def manner(self) -> str:
+        return self.timed.scenario.settings.manner
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """The whole area, then each district. A mean leaves out those who have no way at all."""
+        built, rows = self.outcome.built, []
+        groups = {WHOLE_AREA: np.ones(len(built.demand), bool)}
+        if built.districts is not None:
+            names = dict(enumerate(built.districts.name)) | {NO_DISTRICT: "Outside any district"}
+            order = np.unique(built.demand.district).tolist()
+            groups |= {names[at]: built.demand.district == at for at in order}
+        for name, chosen in groups.items():
+            people = built.demand.people[chosen]
+            row: dict[str, object] = {"district": name, "people": int(people.sum())}
+            for when, minutes in zip(("_today", ""), self.at_point[:, chosen], strict=True):
+                has_way = np.isfinite(minutes)
+                for limit in THRESHOLDS:
+                    row[f"share_{limit}{when}"] = _mean(minutes <= limit, people)
+                row[f"mean_minutes{when}"] = round(_mean(minutes[has_way], people[has_way]), 1)
+                row[f"no_way{when}"] = int(people[~has_way].sum())
+            rows.append(row)
+        return pd.DataFrame(rows)
+
+    @property
+    def curve(self) -> pd.DataFrame:
+        """The people within each whole number of minutes."""
+        minutes, people = np.arange(_LONGEST_CHARTED + 1), self.outcome.built.demand.people
+        slots = np.ceil(self.at_point.clip(max=len(minutes))).astype(np.int64)
+        today, planned = (
+            np.cumsum(np.bincount(each, people, len(minutes) + 1))[:-1].astype(np.int64)
+            for each in slots
+        )
+        return pd.DataFrame({"minutes": minutes, "people_today": today, "people": planned})
+
+    @property
+    def text(self) -> str:
+        row = self.table.iloc[0]
+        shares = "; ".join(
+            f"within {limit} minutes {percent(row[f'share_{limit}_today'])} → "
+            f"{percent(row[f'share_{limit}'])}"
+            for limit in THRESHOLDS
+        )
+        text = f"Time to the nearest facility {self.manner}, today → with the plan: {shares}."
+        if row["no_way"] < row["people"]:
+            today = "–" if np.isnan(row["mean_minutes_today"]) else row["mean_minutes_today"]
+            text += f" The mean is {today} → {row['mean_minutes']} minutes."
+        if row["no_way_today"]:
+            counts = dict.fromkeys(f"{row[name]:,}" for name in ("no_way_today", "no_way"))
+            text += f" It leaves out {' → '.join(counts)} people who have no way at all."
+        return text
+
+
+def travel_times(outcome: Outcome) -> TravelTimes:
+    """In the scenario's mode and season, also where its radius is a distance."""
+    built, settings = outcome.built, outcome.built.scenario.settings
+    # Few homes lie far apart, and a short radius builds no long walks between them.
+    is_sparse = len(built.demand) <= MOST_EXACT_POINTS and settings.radius.value <= 60
+    timed = outcome
+    if not settings.in_minutes or (is_sparse and settings.walks_over_land):
+        timed = transferred(outcome, built.scenario.with_settings(radius=f"{THRESHOLDS[-1]}min"))
+    at_node = _minutes(timed)
+    at_point = at_node[:, timed.built.demand.node]
+    if timed is not outcome and settings.in_minutes:  # agree with the headline at its radius
+        own, radius = _minutes(outcome)[:, built.demand.node], settings.radius.value
+        at_point = np.where(own <= radius, own, np.minimum(own, at_point).clip(radius + 0.01))
+    return TravelTimes(outcome, timed.built, at_point, at_node[:, :-1])
+
+
+def _minutes(outcome: Outcome) -> Floats:
+    """By node, with a last column for those who are off the network."""
+    nothing = outcome.new_sites[:0]
+    seconds = np.array(
+        [
+            np.append(outcome.routes_with(sites, roads, FAR).distance, FAR)
+            for sites, roads in ((nothing, nothing), (outcome.new_sites, outcome.upgraded))
+        ]
+    )
+    return np.where(seconds < FAR, seconds / 60, np.inf)
+
+
+def _mean(values: np.ndarray, people: np.ndarray) -> float:
+    return float(values @ people / people.sum()) if people.any() else np.nan

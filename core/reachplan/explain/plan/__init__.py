@@ -1,0 +1,1 @@
+"""What one plan, or one curve, does for real people."""

@@ -1,0 +1,43 @@
+"""Who is left out? Coverage before and after, by district."""
+
+import numpy as np
+import pandas as pd
+
+from reachplan.building.built import NO_DISTRICT
+from reachplan.explain.plan.outcome import Outcome
+from reachplan.model.kernel import Flags, Ints
+
+
+def district_table(outcome: Outcome) -> pd.DataFrame:
+    """By position in `built.districts`. People in none come last, so that the columns add up."""
+    built = outcome.built
+    demand, priorities = built.demand, built.scenario.settings.priorities
+    names = [] if built.districts is None else built.districts.name.tolist()
+    row = np.where(demand.district == NO_DISTRICT, len(names), demand.district)
+
+    def people(points: Flags) -> Ints:
+        return np.bincount(row, demand.people * points, len(names) + 1).astype(np.int64)
+
+    everyone = people(np.ones(len(demand), bool))
+    today, covered = (
+        np.bincount(row, each, len(names) + 1).astype(np.int64)
+        for each in (outcome.served_today, outcome.served)
+    )
+    inhabitants = np.where(everyone > 0, everyone, np.nan)
+    table = pd.DataFrame(
+        {
+            "district": [*names, "Outside any district" if names else "Whole area"],
+            "priority": [*(priorities.get(name, 1.0) for name in names), 1.0],
+            "people": everyone,
+            "covered_today": today,
+            "covered": covered,
+            "gained": covered - today,
+            **({"no_place": people(outcome.reached) - covered} if outcome.can_fill_up else {}),
+            "uncovered": people(demand.on_network & ~outcome.reached),
+            "off_network": people(~demand.on_network),
+            "share_today": today / inhabitants,
+            "share": covered / inhabitants,
+        },
+        index=[*range(len(names)), NO_DISTRICT],
+    )
+    return table if everyone[-1] or not names else table.drop(NO_DISTRICT)

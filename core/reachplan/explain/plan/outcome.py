@@ -1,0 +1,211 @@
+"""What one plan does for real people. Every total on screen or in a file comes from here."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from reachplan.building.built import Built, exact
+from reachplan.explain.plan.service import Service, service_of
+from reachplan.model.evaluate import Evaluator, Plan, Routes
+from reachplan.model.kernel import Flags, Floats, Ints
+from reachplan.model.memo import remembered
+
+NO_FACILITY = -1
+
+
+@dataclass(frozen=True)
+class Totals:
+    """People: loaded = covered + within reach with no place + uncovered + off the network."""
+
+    loaded: int
+    covered: int
+    uncovered: int
+    off_network: int
+    covered_today: int
+    no_place: int = 0
+
+    @property
+    def gained(self) -> int:
+        return self.covered - self.covered_today
+
+    @property
+    def equation(self) -> str:
+        no_place = f" + {self.no_place:,} within reach but with no place" * bool(self.no_place)
+        return (
+            f"{self.loaded:,} people loaded = {self.covered:,} covered{no_place} + "
+            f"{self.uncovered:,} uncovered + {self.off_network:,} off the network"
+        )
+
+    @property
+    def share(self) -> float:
+        return self.covered / max(self.loaded, 1)
+
+    @property
+    def share_today(self) -> float:
+        return self.covered_today / max(self.loaded, 1)
+
+
+class Outcome:
+    """A plan together with the required sites and upgrades. With no plan, things as they are.
+
+    `new_sites` and `open_sites` are positions in `built.sites`, and `upgraded` in `built.roads`.
+    """
+
+    def __init__(self, built: Built, plan: Plan | None = None) -> None:
+        self.built, self.plan = built, plan
+        sites, roads = built.sites, built.roads
+        new, upgraded = np.zeros(len(sites), bool), np.zeros(len(roads), bool)
+        if plan is not None:
+            new = (sites.status == "required") | np.isin(sites.node, plan.sites)
+            upgraded |= roads.required
+            upgraded[list(plan.roads)] = True
+        self.new_sites: Ints = np.flatnonzero(new)
+        self.open_sites: Ints = np.flatnonzero(new | (built.today.site_cost[sites.node] == 0))
+        self.upgraded: Ints = np.flatnonzero(upgraded)
+
+    @cached_property
+    def routes(self) -> Routes:
+        return self.routes_with(self.new_sites, self.upgraded)
+
+    def routes_with(self, sites: Ints, roads: Ints, limit: int | None = None) -> Routes:
+        """Routes if these sites were built and these roads upgraded instead."""
+        nodes = self.built.sites.node[sites]
+        return people_evaluator(self.built).routes(nodes, roads, limit=limit)
+
+    @cached_property
+    def usable(self) -> Flags:
+        """For each road and walk, whether it can be travelled."""
+        usable: Flags = self.built.today.road_cost == 0
+        usable[self.upgraded] = True
+        return usable
+
+    @cached_property
+    def reached(self) -> Flags:
+        """Whether a facility is within reach. This and the next six are for each demand point."""
+        return points_reached(self.built, self.routes)
+
+    @cached_property
+    def served(self) -> Ints:
+        """The people who have a place."""
+        return self._service.served if self.can_fill_up else self.built.demand.people * self.reached
+
+    @cached_property
+    def covered(self) -> Flags:
+        """Within reach, with a place for all who live there."""
+        return np.asarray(self.reached & (self.served == self.built.demand.people))
+
+    @property
+    def served_today(self) -> Ints:
+        return _today(self.built).served
+
+    @property
+    def covered_today(self) -> Flags:
+        return _today(self.built).covered
+
+    @cached_property
+    def facility(self) -> Ints:
+        """The position of the open site that it goes to, or NO_FACILITY."""
+        nodes = self._destinations[0]
+        return np.where(nodes >= 0, site_at_node(self.built)[nodes], NO_FACILITY)
+
+    @cached_property
+    def distance(self) -> Floats:
+        """To that facility, in the radius's unit (metres or minutes), or NaN."""
+        nodes, lengths = self._destinations
+        length = np.where(nodes >= 0, lengths, np.nan) - self.built.toll
+        return length if self.built.length_unit == "m" else np.round(length / 60, 2)
+
+    @cached_property
+    def load(self) -> Ints:
+        """For each site, the people who go there."""
+        if self.can_fill_up:
+            return self._service.load
+        at, count = self.covered, len(self.built.sites)
+        return np.bincount(self.facility[at], self.served[at], count).astype(np.int64)
+
+    @property
+    def can_fill_up(self) -> bool:
+        return self.built.instance.has_capacity
+
+    def covered_without(self, sites: Ints, roads: Ints) -> int:
+        """The people covered if these new sites and upgrades were left out."""
+        nodes = self.built.sites.node[np.setdiff1d(self.new_sites, sites)]
+        return people_evaluator(self.built).plan(nodes, np.setdiff1d(self.upgraded, roads)).covered
+
+    @cached_property
+    def _service(self) -> Service:
+        return service_of(self.built, people_evaluator(self.built), self.open_sites, self.upgraded)
+
+    @cached_property
+    def _destinations(self) -> tuple[Ints, Ints]:
+        """A facility's node or -1, and the way there. Without capacity it is the nearest."""
+        node, routes = self.built.demand.node, self.routes
+        nearest = np.where(self.covered, routes.facility[node], -1), routes.distance[node]
+        if not self.can_fill_up:
+            return nearest
+        given, goes = self._service, self.served > 0
+        return np.where(goes, given.facility, nearest[0]), np.where(
+            goes, given.distance, nearest[1]
+        )
+
+    @cached_property
+    def totals(self) -> Totals:
+        people, on_network = self.built.demand.people, self.built.demand.on_network
+        return Totals(
+            loaded=int(people.sum()),
+            covered=int(self.served.sum()),
+            uncovered=int(people @ (on_network & ~self.reached)),
+            off_network=int(people @ ~on_network),
+            covered_today=int(self.served_today.sum()),
+            no_place=int(people @ self.reached - self.served.sum()),
+        )
+
+    @cached_property
+    def site_cost(self) -> float:
+        return total_money(self.built.sites.cost[self.new_sites])
+
+    @cached_property
+    def road_cost(self) -> float:
+        return total_money(self.built.roads.cost[self.upgraded])
+
+    @property
+    def cost(self) -> float:
+        return total_money(np.array([self.site_cost, self.road_cost]))
+
+    @property
+    def road_km(self) -> float:
+        return float(self.built.roads.km[self.upgraded].sum())
+
+    @property
+    def cost_per_person(self) -> float | None:
+        """For each person gained. None if nobody is."""
+        return self.cost / self.totals.gained if self.totals.gained else None
+
+
+def total_money(amounts: Floats) -> float:
+    """A sum with no binary dust: 0.1 and 0.2 make 0.3."""
+    return float(sum(map(exact, amounts.tolist())))
+
+
+def points_reached(built: Built, routes: Routes) -> Flags:
+    """For each demand point, whether these routes reach it."""
+    return built.demand.on_network & (routes.facility[built.demand.node] >= 0)
+
+
+@remembered
+def people_evaluator(built: Built) -> Evaluator:
+    """Counts real people, and takes required sites and upgrades as purchases like any other."""
+    return Evaluator(built.today)
+
+
+@remembered
+def site_at_node(built: Built) -> Ints:
+    sites = np.full(built.instance.node_count, NO_FACILITY)
+    sites[built.sites.node] = np.arange(len(built.sites))
+    return sites
+
+
+@remembered
+def _today(built: Built) -> Outcome:
+    return Outcome(built)

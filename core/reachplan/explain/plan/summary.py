@@ -1,0 +1,142 @@
+"""What does this budget buy, and how good is that plan known to be?"""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from reachplan.building.built import Built
+from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.text.words import counted, percent, percent_at_most, rough_money
+from reachplan.model.curve import Curve
+from reachplan.model.errors import InputError
+from reachplan.scenario.kinds import checked_number
+from reachplan.scenario.limits import MONEY
+
+
+@dataclass(frozen=True, eq=False)
+class Summary:
+    """The best plan known for `budget`, in money. `found` and `bound` are the curve's figures."""
+
+    built: Built
+    curve: Curve
+    budget: float
+    outcome: Outcome
+    found: int
+    bound: int
+
+    @property
+    def proven(self) -> bool:
+        return self.found == self.bound
+
+    @property
+    def gap(self) -> float:
+        return (self.bound - self.found) / max(self.bound, 1)
+
+    @property
+    def guarantee(self) -> str:
+        """What the bound proves, and no more: it holds for rounded prices, and for priorities."""
+        built, spare = self.built, self.bound - self.found
+        if self.proven:
+            claim = "do better" if built.weighted else "cover more people"
+        elif built.weighted and self.found:
+            claim = f"do more than {percent_at_most(spare, self.found)} better"
+        elif built.weighted:
+            claim = f"cover more than {-(-self.bound // built.demand_scale):,} weighted people"
+        elif self.found:
+            more = percent_at_most(spare, self.found)
+            claim = f"cover more than {more} more people ({self.bound:,} in all)"
+        else:
+            claim = f"cover more than {counted(self.bound)}"
+        return (
+            f"{'This plan is proven best: no' if self.proven else 'No'} plan within this budget "
+            f"can {claim}{' on your district priorities' if built.weighted else ''}, "
+            f"with prices {rounded_prices(built)}."
+        )
+
+    def figures(self) -> dict[str, Any]:
+        """The main figures as plain values, for tables and files."""
+        outcome, totals, settings = self.outcome, self.outcome.totals, self.built.scenario.settings
+        return {
+            "radius": str(settings.radius),
+            "currency": settings.currency,
+            "budget": self.budget,
+            "cost": outcome.cost,
+            "new_facilities": len(outcome.new_sites),
+            "facility_cost": outcome.site_cost,
+            "road_km": round(outcome.road_km, 3),
+            "road_cost": outcome.road_cost,
+            **{
+                name: count
+                for name, count in asdict(totals).items()
+                if name != "no_place" or outcome.can_fill_up
+            },
+            "gained": totals.gained,
+            "share": totals.share,
+            "cost_per_person": outcome.cost_per_person,
+            "gap": self.gap,
+            "reach": settings.reach,
+        }
+
+    def lines(self) -> list[tuple[str, str]]:
+        """The main figures, as labels and text."""
+        outcome, totals = self.outcome, self.outcome.totals
+        money, per_person = self.built.scenario.settings.money, outcome.cost_per_person
+        lines = [
+            ("Budget", money(self.budget)),
+            ("Cost of the plan", money(outcome.cost)),
+            ("New facilities", f"{new_sites_in_words(outcome)} for {money(outcome.site_cost)}"),
+            ("Road upgrades", f"{outcome.road_km:,.1f} km for {money(outcome.road_cost)}"),
+            ("People loaded", f"{totals.loaded:,}"),
+            ("Covered", f"{totals.covered:,} ({percent(totals.share)})"),
+            *[("Within reach, with no place", f"{totals.no_place:,}")] * outcome.can_fill_up,
+            ("Uncovered", f"{totals.uncovered:,}"),
+            ("Off the network", f"{totals.off_network:,}"),
+            ("Covered today", f"{totals.covered_today:,} ({percent(totals.share_today)})"),
+            ("People gained", f"{totals.gained:,}"),
+        ]
+        if per_person is not None:
+            lines.append(("Cost per person gained", rough_money(self.built, per_person)))
+        return lines
+
+
+def summarise(built: Built, curve: Curve, money: float | None = None) -> Summary:
+    """The plan for this much money, by default the scenario's whole budget."""
+    if is_out_of_date(built, curve):
+        raise InputError("The result is out of date: the scenario has changed. Solve it again.")
+    settings = built.scenario.settings
+    money = settings.budget if money is None else checked_number("budget", money, 0, MONEY)
+    if money > settings.budget:
+        raise InputError(
+            f"The curve ends at {settings.money(settings.budget)}. "
+            f"Solve with a larger budget to see what {settings.money(money)} buys."
+        )
+    budget = min(affordable(built, money), built.instance.budget)
+    curve = curve.snapshot()
+    plan = curve.plan_at(budget)
+    return Summary(built, curve, money, Outcome(built, plan), plan.covered, curve.bound_at(budget))
+
+
+def new_sites_in_words(outcome: Outcome) -> str:
+    """Such as "12", or "12, of which 3 extensions,"."""
+    extensions = int(outcome.built.sites.is_extension[outcome.new_sites].sum())
+    among = f", of which {counted(extensions, 'extension', 'extensions')}," * bool(extensions)
+    return f"{len(outcome.new_sites):,}{among}"
+
+
+def is_out_of_date(built: Built, curve: Curve) -> bool:
+    """Whether the curve belongs to another problem than this scenario now poses."""
+    return curve.instance.fingerprint != built.instance.fingerprint
+
+
+def affordable(built: Built, money: float) -> int:
+    """The instance's budget for this much money, which must pay for what is required."""
+    budget, text = built.to_budget(money), built.scenario.settings.money
+    if budget < 0:
+        raise InputError(
+            f"The required sites and upgrades cost {text(built.committed)}, "
+            f"which is more than {text(money)}."
+        )
+    return budget
+
+
+def rounded_prices(built: Built) -> str:
+    return f"rounded up to steps of {built.scenario.settings.money(built.cost_step)}"

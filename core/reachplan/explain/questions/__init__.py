@@ -1,0 +1,1 @@
+"""Answers that set several plans or scenarios side by side."""

@@ -1,0 +1,102 @@
+"""What if? Scenarios side by side."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import fields
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.plan.summary import Summary
+from reachplan.explain.text.names import site_labels
+from reachplan.scenario.scenario import Scenario
+from reachplan.scenario.weak_rule import WeakRule
+
+_SAME_PLACE_DEGREES = 1e-6  # about 10 cm
+
+
+def comparison_table(summaries: Mapping[str, Summary]) -> pd.DataFrame:
+    """A row for each named scenario."""
+    rows = [{"scenario": name} | summary.figures() for name, summary in summaries.items()]
+    return pd.DataFrame(rows)
+
+
+def differences(first: Outcome, second: Outcome) -> gpd.GeoDataFrame:
+    """What one plan builds, and whom it covers, and the other does not. Matched by place."""
+    parts = [
+        pd.DataFrame({"kind": kind, "only_in": side, **columns})
+        for side, own, other in (("first", first, second), ("second", second, first))
+        for kind, columns in _only_in(own, other)
+    ]
+    return gpd.GeoDataFrame(pd.concat(parts, ignore_index=True), geometry="geometry", crs=4326)
+
+
+def changed_inputs(first: Scenario, second: Scenario) -> list[str]:
+    """In words, how the second scenario's files, settings and edits differ from the first's."""
+    changes = []
+    for role in first.reports | second.reports:
+        before, after = first.reports.get(role), second.reports.get(role)
+        if before != after:
+            old, new = (report.source if report else "no file" for report in (before, after))
+            changes.append(f"{role.capitalize()}: {f'{old} → {new}' if old != new else 'changed'}")
+    old_settings, new_settings = _flat(first.settings), _flat(second.settings)
+    for name in old_settings | new_settings:
+        old, new = old_settings.get(name, "default"), new_settings.get(name, "default")
+        if old != new:
+            changes.append(f"{name[0].upper()}{name[1:]}: {old} → {new}")
+    changes += [f"No longer: {edit}" for edit in first.edits if edit not in second.edits]
+    return changes + [str(edit) for edit in second.edits if edit not in first.edits]
+
+
+def _only_in(own: Outcome, other: Outcome) -> Iterator[tuple[str, dict[str, Any]]]:
+    sites, roads, demand = own.built.sites, own.built.roads, own.built.demand
+
+    def places(table: Any, rows: Any) -> Any:
+        return np.round(table.lon[rows] + 1j * table.lat[rows], 6)
+
+    at = own.open_sites
+    at = at[~np.isin(places(sites, at), places(other.built.sites, other.open_sites))]
+    points = shapely.points(sites.lon[at], sites.lat[at])
+    yield "facility", {"name": site_labels(own.built)[at], "people": 0, "geometry": points}
+
+    # The two may split a road at other points, so compare lines and not segments.
+    theirs = shapely.buffer(
+        other.built.roads.geometry[other.upgraded], _SAME_PLACE_DEGREES, quad_segs=1
+    )
+    lines = roads.geometry[own.upgraded]
+    for line, overlap in shapely.STRtree(theirs).query(lines).T:
+        lines[line] = lines[line].difference(theirs[overlap])
+    kept = shapely.length(lines) > _SAME_PLACE_DEGREES
+    yield "road", {"name": roads.name[own.upgraded[kept]], "people": 0, "geometry": lines[kept]}
+
+    at = np.flatnonzero(own.covered)
+    at = at[
+        pd.Index(places(other.built.demand, other.covered)).unique().get_indexer(places(demand, at))
+        < 0
+    ]
+    points = shapely.points(demand.lon[at], demand.lat[at])
+    yield "demand", {"name": demand.name[at], "people": demand.people[at], "geometry": points}
+
+
+def _flat(settings: Any, prefix: str = "") -> dict[str, str]:
+    flat: dict[str, str] = {}
+    for setting in fields(settings):
+        name, value = prefix + setting.name.replace("_", " "), getattr(settings, setting.name)
+        if isinstance(value, WeakRule):
+            flat |= _flat(value, "weak roads, ")
+        elif isinstance(value, Mapping):
+            flat |= {f"{name}, {key}": _shown(entry) for key, entry in value.items()}
+        else:
+            flat[name] = _shown(value)
+    return flat
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, tuple):
+        return ", ".join(value) or "none"
+    return f"{value:,.15g}" if isinstance(value, float) else str(value or "none")

@@ -1,0 +1,109 @@
+"""What does a given coverage cost?"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from reachplan.building.built import Built, exact
+from reachplan.building.checks.check import check_data
+from reachplan.explain.plan.curves import people_covered
+from reachplan.explain.plan.summary import rounded_prices
+from reachplan.explain.text.words import counted, percent
+from reachplan.model.curve import Curve
+from reachplan.model.evaluate import Evaluator, Plan
+from reachplan.model.kernel import Flags
+from reachplan.model.memo import remembered
+from reachplan.scenario.kinds import checked_number
+
+
+@dataclass(frozen=True)
+class TargetCost:
+    """`cost` is of the cheapest plan found. Less than `least_budget` is proven not to do."""
+
+    people: int
+    plan: Plan | None
+    cost: float | None
+    least_budget: float | None  # None if no money can reach the target
+    text: str
+
+    @property
+    def reachable(self) -> bool:
+        return self.least_budget is not None
+
+    @property
+    def proven(self) -> bool:
+        return self.cost is not None and self.cost == self.least_budget
+
+
+def cost_of_target(built: Built, curve: Curve, share: float) -> TargetCost:
+    """What the curve says about covering this share, from 0 to 1, of all people loaded."""
+    people, curve = _people_needed(built, share), curve.snapshot()
+    enough = np.flatnonzero(people_covered(built, curve.plans) >= people)
+    plan = curve.plans[enough[0]] if len(enough) else None
+    return worded_target(
+        built, share, plan, least_budget_for(curve, least_score_for(built, people))
+    )
+
+
+def _people_needed(built: Built, share: float) -> int:
+    return math.ceil(exact(checked_number("share to cover", share, 0, 1)) * built.people_loaded)
+
+
+def least_budget_for(curve: Curve, score: int) -> int:
+    """The least budget, in cost steps, that the bounds do not rule out for this score."""
+    return 1 + max((budget for budget, most in curve.bounds if most < score), default=-1)
+
+
+def least_score_for(built: Built, people: int) -> int:
+    """No plan covers this many people with a lower score: take those of least priority."""
+    if not built.weighted:
+        return people
+    nodes = np.flatnonzero(_coverable(built) & (built.node_people > 0))
+    heads, points = built.node_people[nodes], built.instance.demand[nodes]
+    order = np.argsort(points / heads)
+    counts, scores = (np.append(0, np.cumsum(column[order])) for column in (heads, points))
+    return math.ceil(float(np.interp(people, counts, scores)) * (1 - 1e-12))
+
+
+@remembered
+def _coverable(built: Built) -> Flags:
+    instance = built.unweighted
+    routes = Evaluator(instance).routes(
+        np.flatnonzero(instance.site_cost > 0), np.flatnonzero(instance.road_cost)
+    )
+    return routes.facility >= 0
+
+
+def worded_target(built: Built, share: float, plan: Plan | None, least: int) -> TargetCost:
+    """The answer, given the cheapest plan found and the least budget in cost steps."""
+    people, settings = _people_needed(built, share), built.scenario.settings
+    goal = f"{100 * share:.6g}% ({counted(people)})"
+    most = int(built.node_people @ _coverable(built))
+    no_place = most - check_data(built).most_coverable if built.instance.has_capacity else 0
+    if people > (most := most - no_place):
+        loaded, off = built.people_loaded, built.people_off_network
+        reasons = [f"{counted(off)} off the network"] * (off > 0)
+        reasons += [f"{counted(no_place)} with no place"] * (no_place > 0)
+        if beyond := loaded - off - most - no_place:
+            reasons.append(f"{counted(beyond)} more than {settings.radius} from every site")
+        text = (
+            f"No budget covers {goal}. With every site open and every road upgraded, the most is "
+            f"{most:,} ({percent(most / loaded)}). That leaves {' and '.join(reasons)}."
+        )
+        return TargetCost(people, None, None, None, text)
+    cost, floor = built.to_money(plan.cost) if plan else None, built.to_money(least)
+    proof = f"less than {settings.money(floor)} is proven not to be enough"
+    if cost is None and least > built.instance.budget:
+        text = f"Covering {goal} takes more than the budget of {settings.money(settings.budget)}"
+        text += f": {proof}"
+    elif cost is None:
+        text = f"No plan found so far covers {goal}, and {proof}"
+    elif cost == 0:
+        return TargetCost(people, plan, cost, floor, f"{goal} are covered with no spending.")
+    elif cost == floor:
+        text = f"Covering {goal} costs {settings.money(cost)}, and no plan does it for less"
+    else:
+        text = f"The cheapest plan found that covers {goal} costs {settings.money(cost)}"
+        text += f", and {proof}"
+    return TargetCost(people, plan, cost, floor, f"{text}, with prices {rounded_prices(built)}.")

@@ -1,0 +1,1 @@
+"""Why a plan buys what it buys, and how people get there."""

@@ -1,0 +1,82 @@
+"""Which choices are safe? The budgets at which the best known plan makes each."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from reachplan.explain.plan.curves import purchases
+from reachplan.explain.plan.summary import Summary
+from reachplan.explain.text.names import site_labels
+from reachplan.explain.why.projects import road_projects
+from reachplan.model.kernel import Flags
+from reachplan.scenario.settings import ScenarioSettings
+
+_COLUMNS = [
+    "name",
+    "in_plan",
+    "chosen_from",
+    "always_from",
+    "share_of_budgets",
+    "budgets",
+    "ranges",
+]
+
+
+def site_ranges(summary: Summary) -> pd.DataFrame:
+    """By position, each site that some budget chooses, the safest first."""
+    built = summary.built
+    chosen = purchases(built, summary.curve.plans).sites[:, built.sites.node]
+    required, labels = built.sites.status == "required", site_labels(built)
+    at = np.flatnonzero(required | (chosen.sum(axis=0) > 0))
+    columns = chosen[:, at].astype(bool).toarray() | required[at]
+    in_plan = np.isin(at, summary.outcome.new_sites)
+    table = _table(summary, zip(labels[at], in_plan, columns.T, strict=True))
+    table.index = pd.Index(at, name="site")
+    return table.sort_values("share_of_budgets", ascending=False, kind="stable")
+
+
+def project_ranges(summary: Summary) -> pd.DataFrame:
+    """By number, each project of this plan. It counts as chosen where all its segments are."""
+    built = summary.built
+    chosen, rows = purchases(built, summary.curve.plans).roads, []
+    for project in road_projects(summary.outcome):
+        optional = project.segments[~built.roads.required[project.segments]]
+        rows.append((project.name, True, chosen[:, optional].sum(axis=1) == len(optional)))
+    return _table(summary, rows).set_axis(pd.RangeIndex(1, len(rows) + 1, name="project"))
+
+
+def _table(summary: Summary, choices: Iterable[tuple[str, bool, Flags]]) -> pd.DataFrame:
+    """Each choice comes with a flag for each plan of the curve. A range includes both its ends."""
+    built, plans = summary.built, summary.curve.plans
+    settings = built.scenario.settings
+    edges = np.array([*(plan.cost for plan in plans), built.instance.budget + 1])
+    rows: list[list[Any]] = []
+    for name, in_plan, chosen in choices:
+        runs = edges[np.flatnonzero(np.diff(chosen, prepend=False, append=False))].reshape(-1, 2)
+        ranges = [
+            (
+                built.to_money(first),
+                settings.budget if end == edges[-1] else built.to_money(end - 1),
+            )
+            for first, end in runs.tolist()
+        ]
+        always_from = ranges[-1][0] if chosen[-1] else np.nan
+        share = np.diff(runs).sum() / edges[-1]
+        rows.append(
+            [name, in_plan, ranges[0][0], always_from, share, _in_words(settings, ranges), ranges]
+        )
+    return pd.DataFrame(rows, columns=_COLUMNS)
+
+
+def _in_words(settings: ScenarioSettings, ranges: list[tuple[float, float]]) -> str:
+    """The range of the largest budgets, and then in short what comes before it."""
+    spans = [
+        settings.money(first)
+        + (" and up" if last == settings.budget else f" to {settings.money(last)}")
+        for first, last in ranges
+    ]
+    if len(spans) > 2:
+        return f"{spans[-1]}; on and off from {settings.money(ranges[0][0])}"
+    return "; also ".join(reversed(spans))

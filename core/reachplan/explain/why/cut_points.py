@@ -1,0 +1,165 @@
+"""Who depends on one junction or one road? The places with no second way round."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from reachplan.building.built import Built
+from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.text.names import near_places
+from reachplan.explain.text.words import counted
+from reachplan.model.blocks import Blocks, find_blocks
+from reachplan.model.evaluate import shortest_routes
+from reachplan.model.instance import NO_SITE, Instance
+from reachplan.model.kernel import Flags, Ints
+from reachplan.model.memo import remembered
+
+CUT_POINT, ONLY_LINK = "Cut point", "Only link"
+MOST_RANKED = 12
+_MOST_TRIED = 600  # the most travelled are tried first
+
+
+@dataclass(frozen=True, eq=False)
+class Dependence:
+    """`people` live at `nodes`, the side whose only road to the rest is through the place."""
+
+    people: int
+    lose_access: int
+    nodes: Flags
+    text: str
+
+
+@remembered
+def road_blocks(built: Built) -> tuple[Blocks, Ints]:
+    """The blocks of the real junctions, and the block of each road of the layer, or -1."""
+    layer = built.scenario.roads
+    is_open = ~np.isin(np.arange(len(layer)), built.closed_roads.source)
+    nobody, free = np.zeros(len(layer.node_lon), np.int64), np.zeros(is_open.sum(), np.int64)
+    graph = Instance(
+        demand=nobody,
+        site_cost=nobody + NO_SITE,
+        road_u=layer.u[is_open],
+        road_v=layer.v[is_open],
+        road_length=free,
+        road_cost=free,
+        radius=0,
+        budget=0,
+    )
+    blocks, road_block = find_blocks(graph), np.full(len(layer), -1)
+    road_block[is_open] = blocks.road_block
+    return blocks, road_block
+
+
+def dependence(outcome: Outcome, junction: int) -> Dependence:
+    """Close a node of `built.network`. The rest is the side that has the most people."""
+    built = outcome.built
+    (near,) = near_places(built, built.node_lon[[junction]], built.node_lat[[junction]])
+    return _closing(outcome, _at_junction(built, junction), junction, f"This junction{near}")
+
+
+def link_dependence(outcome: Outcome, road: int) -> Dependence:
+    """Close a road of the layer, from junction to junction."""
+    built, layer = outcome.built, outcome.built.scenario.roads
+    (near,) = near_places(built, layer.node_lon[layer.u[[road]]], layer.node_lat[layer.u[[road]]])
+    return _closing(outcome, _along(built, road), -1, f"This road{near}")
+
+
+@remembered
+def weak_points(built: Built) -> pd.DataFrame:
+    """Cut points and only links by the people who would lose access today, one for each place.
+
+    `position` is that of the junction or the road.
+    """
+    today, layer, (blocks, road_block) = Outcome(built), built.scenario.roads, road_blocks(built)
+    passing, on_way = _travellers(today)
+    on_road = np.zeros(len(layer) + 1, np.int64)
+    np.maximum.at(on_road, built.roads.source, on_way)
+    links = np.flatnonzero(np.bincount(road_block + 1)[road_block + 1] * (road_block >= 0) == 1)
+    cuts = np.flatnonzero(blocks.is_cut_point)
+    at = np.append(layer.u[links], cuts)
+    table = pd.DataFrame(
+        {
+            "kind": np.repeat([ONLY_LINK, CUT_POINT], [len(links), len(cuts)]),
+            "place": [
+                near[6:] for near in near_places(built, layer.node_lon[at], layer.node_lat[at])
+            ],
+            "at_most": np.append(on_road[links], passing[cuts]),
+            "lon": layer.node_lon[at],
+            "lat": layer.node_lat[at],
+            "position": np.append(links, cuts),
+        }
+    ).sort_values("at_most", ascending=False, kind="stable")
+    best: dict[tuple[str, object], tuple[int, int]] = {}
+    for row in table.head(_MOST_TRIED).itertuples():
+        key, ranked = (row.kind, row.place or row.position), sorted(best.values(), reverse=True)
+        if row.at_most <= (ranked[MOST_RANKED - 1][0] if len(ranked) >= MOST_RANKED else 0):
+            break
+        if row.at_most > best.get(key, (0, 0))[0]:
+            closed = (_along if row.kind == ONLY_LINK else _at_junction)(built, row.position)
+            best[key] = max(best.get(key, (0, -1)), (_lost(today, closed), row.Index))
+    found = [each for each in sorted(best.values(), reverse=True)[:MOST_RANKED] if each[0]]
+    table = table.loc[[index for _, index in found]].drop(columns="at_most")
+    table.insert(2, "lose_access", [lost for lost, _ in found])
+    return table.reset_index(drop=True)
+
+
+def _travellers(outcome: Outcome) -> tuple[Ints, Ints]:
+    """The people whose shortest way passes each node, and each road. No more can lose it."""
+    built, last = outcome.built, outcome.routes.last_road
+    passing, on_way = np.zeros(len(last), np.int64), np.zeros(len(built.roads), np.int64)
+    moving = built.node_people * (outcome.routes.facility >= 0)
+    while len(nodes := np.flatnonzero(moving)):
+        passing += moving
+        nodes = nodes[last[nodes] >= 0]
+        on_way[last[nodes]] += moving[nodes]
+        onward = built.roads.u[last[nodes]] + built.roads.v[last[nodes]] - nodes
+        moving = np.bincount(onward, moving[nodes], len(last)).astype(np.int64)
+    return passing, on_way
+
+
+def _at_junction(built: Built, junction: int) -> Flags:
+    return np.asarray((built.roads.u == junction) | (built.roads.v == junction))
+
+
+def _along(built: Built, road: int) -> Flags:
+    """Its segments, with the slow ways beside them and the walks that join them."""
+    roads, own = built.roads, built.roads.source == road
+    ends = np.append(roads.u[own], roads.v[own])
+    inner = ends[ends >= len(built.scenario.roads.node_lon)]
+    between = np.isin(roads.u, ends) & np.isin(roads.v, ends) & roads.is_walk
+    return np.asarray(own | between | np.isin(roads.u, inner) | np.isin(roads.v, inner))
+
+
+def _lost(outcome: Outcome, closed: Flags) -> int:
+    built, usable = outcome.built, outcome.usable & ~closed
+    facilities = built.sites.node[outcome.open_sites]
+    routes = shortest_routes(built.today, facilities, usable, built.instance.radius)
+    return int(built.node_people @ ((outcome.routes.facility >= 0) & (routes.facility < 0)))
+
+
+def _closing(outcome: Outcome, closed: Flags, junction: int, what: str) -> Dependence:
+    network = outcome.built.network
+    u, v, count = network.road_u, network.road_v, network.node_count
+    cut = closed[: network.road_count]
+    graph = sparse.coo_array((np.ones((~cut).sum()), (u[~cut], v[~cut])), (count, count))
+    _, part = sparse.csgraph.connected_components(graph, directed=False)
+    sides = np.unique(part[np.setdiff1d(np.append(u[cut], v[cut]), junction)])
+    smallest_first = np.lexsort(
+        (np.bincount(part)[sides], np.bincount(part, network.demand)[sides])
+    )
+    nodes = np.isin(part, sides[smallest_first[:-1]])
+    people, lost = int(network.demand @ nodes), _lost(outcome, closed)
+    text = (
+        f"{what} is the only way to the rest of the network for {counted(people)}. "
+        f"If it were closed, {counted(lost)} now covered would have no facility in reach."
+    )
+    if lost < people:
+        text += (
+            " That is fewer, since the others have a facility on their own side, can get round on "
+            "foot, or have none in reach as it is."
+        )
+    elif lost > people:
+        text += " That is more, since some on the other side come this way to their facility."
+    return Dependence(people, lost, nodes, text)

@@ -1,0 +1,138 @@
+"""Why this site? Whom each facility serves."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from reachplan.building.built import Built
+from reachplan.explain.plan.outcome import Outcome, points_reached, site_at_node
+from reachplan.explain.text.names import site_labels
+from reachplan.explain.text.words import counted, travel
+from reachplan.model.errors import InputError
+from reachplan.model.evaluate import Evaluator, shortest_routes
+from reachplan.model.instance import UNLIMITED
+from reachplan.model.kernel import Ints
+
+_OUTLINE_MARGIN_DEGREES = 0.0005
+
+
+@dataclass(frozen=True, eq=False)
+class ServiceArea:
+    """The people for whom a facility is the nearest. `lost_without` have no other in reach."""
+
+    people: int
+    gained: int
+    lost_without: int
+    points: Ints
+    roads: Ints
+    outline: shapely.Geometry | None
+    text: str
+
+
+def facility_table(outcome: Outcome) -> pd.DataFrame:
+    """Open facilities by site position, new ones first. Their people add up to those covered."""
+    built, at = outcome.built, outcome.open_sites
+    sites, is_new = built.sites, np.isin(at, outcome.new_sites)
+
+    goes = outcome.facility >= 0
+    newly = (outcome.served - outcome.served_today).clip(0)[goes]
+    gained = np.bincount(outcome.facility[goes], newly, len(sites)).astype(np.int64)
+    if outcome.can_fill_up:  # an extension shares its people with the facility that it extends
+        extensions = outcome.new_sites[sites.is_extension[outcome.new_sites]]
+        extended = site_at_node(built)[sites.beside[extensions]]
+        moved = np.minimum(gained[extended], outcome.load[extensions])
+        gained[extended] -= moved
+        gained[extensions] += moved
+        gained = np.minimum(gained, outcome.load)
+    table = pd.DataFrame(
+        {
+            "facility": site_labels(built)[at],
+            "status": np.select(
+                [sites.status[at] == "required", sites.is_extension[at], is_new],
+                ["required", "extension", "new"],
+                "existing",
+            ),
+            "cost": np.where(is_new, sites.cost[at], 0.0),
+            "people": outcome.load[at],
+            "gained": gained[at],
+            "lon": sites.lon[at],
+            "lat": sites.lat[at],
+        },
+        index=pd.Index(at, name="site"),
+    )
+    if outcome.can_fill_up:
+        capacity = pd.array(sites.capacity[at], "Int64")
+        capacity[capacity == UNLIMITED] = None
+        table.insert(5, "capacity", capacity)
+        table.insert(6, "share_full", (table["people"] / capacity).to_numpy(float, na_value=np.nan))
+    return table.iloc[np.lexsort((-table["people"], -table["gained"], ~is_new))]
+
+
+def whom_each_serves(outcome: Outcome) -> str:
+    if outcome.can_fill_up:
+        return "A facility serves people within its reach, as far as its places go."
+    return "A facility serves those for whom it is the nearest."
+
+
+def catchment(outcome: Outcome, site: int) -> ServiceArea:
+    built = outcome.built
+    demand, roads, label = built.demand, built.roads, site_labels(built)[site]
+    if site not in outcome.open_sites:
+        raise InputError(f"{label} is not open in this plan.")
+    if outcome.can_fill_up:
+        return _filling(outcome, site)
+    points = np.flatnonzero(outcome.facility == site)
+    others = built.sites.node[outcome.open_sites[outcome.open_sites != site]]
+    without = shortest_routes(built.today, others, outcome.usable, built.instance.radius)
+    people = int(demand.people[points].sum())
+    gained = int(demand.people[points] @ ~outcome.covered_today[points])
+    lost = int(demand.people @ (outcome.covered & ~points_reached(built, without)))
+    mine = outcome.routes.facility == built.sites.node[site]
+
+    text = _what_it_is(outcome, site)
+    text += f" It is the nearest facility in reach for {counted(people)}"
+    if len(points):
+        farthest = travel(built, int(outcome.routes.distance[demand.node[points]].max()))
+        text += f", the farthest {farthest} away. Of those, {gained:,} are not covered today"
+        text += f", and {lost:,} would have no facility in reach without it"
+    travelled = np.flatnonzero(mine[roads.u] & mine[roads.v] & outcome.usable & ~roads.is_walk)
+    return ServiceArea(
+        people, gained, lost, points, travelled, _outline(built, site, points), f"{text}."
+    )
+
+
+def _filling(outcome: Outcome, site: int) -> ServiceArea:
+    """For a facility that can fill up, whose people need not be the nearest."""
+    built, row = outcome.built, facility_table(outcome).loc[site]
+    spot = built.instance.spot[built.sites.node]
+    points = np.flatnonzero((outcome.facility >= 0) & (spot[outcome.facility] == spot[site]))
+    text = f"{_what_it_is(outcome, site)} It serves {counted(row['people'])}"
+    if built.sites.capacity[site] != UNLIMITED:
+        text += f", and has {row['capacity']:,} places"
+    today, node = built.today, built.sites.node[site]
+    closed = replace(
+        today, capacity=np.where(np.arange(today.node_count) == node, 0, today.capacity)
+    )
+    left = Evaluator(closed).plan(built.sites.node[outcome.new_sites], outcome.upgraded).covered
+    lost = outcome.totals.covered - left
+    text += f". Without it, {counted(lost)} fewer would have a place."
+    outline = _outline(built, site, points)
+    return ServiceArea(row["people"], row["gained"], lost, points, points[:0], outline, text)
+
+
+def _what_it_is(outcome: Outcome, site: int) -> str:
+    built, label = outcome.built, site_labels(outcome.built)[site]
+    if site in outcome.new_sites:
+        return f"{label} is new, and costs {built.scenario.settings.money(built.sites.cost[site])}."
+    return f"{label} exists today."
+
+
+def _outline(built: Built, site: int, points: Ints) -> shapely.Geometry | None:
+    if not len(points):
+        return None
+    lon = np.append(built.demand.lon[points], built.sites.lon[site])
+    lat = np.append(built.demand.lat[points], built.sites.lat[site])
+    hull = shapely.concave_hull(shapely.multipoints(np.column_stack([lon, lat])), ratio=0.3)
+    return hull.buffer(_OUTLINE_MARGIN_DEGREES, quad_segs=2)

@@ -1,0 +1,195 @@
+"""Why this road? Upgraded segments that join up are one project."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import shapely
+from scipy import sparse
+
+from reachplan.building.built import WEAK_ROAD, Built
+from reachplan.explain.plan.outcome import Outcome, total_money
+from reachplan.explain.text.names import near_places
+from reachplan.explain.text.words import counted
+from reachplan.model.evaluate import Routes, spread
+from reachplan.model.kernel import FAR, Flags, Floats, Ints
+from reachplan.model.memo import remembered
+from reachplan.scenario.layers import Texts
+
+_MOST_NAMES = 3
+_STRANDED = "no sound road and no facility, so the gain needs a vehicle that is kept there."
+
+
+@dataclass(frozen=True, eq=False)
+class Project:
+    """`lost_without` people, at the demand rows `lost_points`, lose access if it is dropped.
+
+    It `is_stranded` if it helps only by vehicle, and no vehicle could drive to it.
+    """
+
+    number: int
+    name: str
+    segments: Ints
+    km: float
+    cost: float
+    why_weak: str
+    required: bool
+    is_stranded: bool
+    lost_without: int
+    lost_points: Ints
+    geometry: shapely.Geometry
+    text: str
+
+
+@remembered
+def road_projects(outcome: Outcome) -> list[Project]:
+    """The plan's projects, those that most people depend on first."""
+    built, groups = outcome.built, _joined(outcome)
+    losses = [_lost_points(outcome, segments) for segments in groups]
+    lost = [int(built.demand.people[points].sum()) for points in losses]
+    if outcome.can_fill_up:  # others may take the places that fall free
+        covered = outcome.totals.covered
+        lost = [covered - outcome.covered_without(each[:0], each) for each in groups]
+    order = sorted(range(len(groups)), key=lambda i: -lost[i])
+    return [
+        _project(outcome, rank, groups[i], losses[i], lost[i]) for rank, i in enumerate(order, 1)
+    ]
+
+
+def project_of(outcome: Outcome, road: int) -> Project | None:
+    return next((project for project in road_projects(outcome) if road in project.segments), None)
+
+
+def project_table(outcome: Outcome) -> pd.DataFrame:
+    """By project number. Two projects on one route share their people, so those do not add up."""
+    types = {"name": object, "km": float, "cost": float, "lost_without": int, "why_weak": object}
+    projects = road_projects(outcome)
+    return pd.DataFrame(
+        {
+            column: np.array([getattr(project, column) for project in projects], kind)
+            for column, kind in (types | {"required": bool}).items()
+        },
+        index=pd.RangeIndex(1, len(projects) + 1, name="project"),
+    )
+
+
+def stranded_warning(outcome: Outcome) -> str:
+    """Names the projects that no vehicle could drive to. Empty if there are none."""
+    names = [f"R{each.number}" for each in road_projects(outcome) if each.is_stranded]
+    if not names:
+        return ""
+    return (
+        f"{', '.join(names)} {'meet' if len(names) > 1 else 'meets'} {_STRANDED} "
+        "If there is none, require the road that leads there, or forbid the project."
+    )
+
+
+def _is_stranded(outcome: Outcome, segments: Ints) -> bool:
+    built = outcome.built
+    roads, settings = built.roads, built.scenario.settings
+    if not settings.drives or settings.weak_means != "walk":
+        return False
+    u, v = roads.u[segments], roads.v[segments]
+    # Where no slow way runs beside it, as at a ford, a project lets walkers through as well.
+    if not _slow_ways(built).issuperset(zip(u.tolist(), v.tolist(), strict=True)):
+        return False
+    return not _has_vehicles(outcome)[np.append(u, v)].any()
+
+
+@remembered
+def _slow_ways(built: Built) -> frozenset[tuple[int, int]]:
+    """The ends of each weak segment that can be walked today."""
+    roads = built.roads
+    slow = roads.kind == WEAK_ROAD
+    return frozenset(zip(roads.u[slow].tolist(), roads.v[slow].tolist(), strict=True))
+
+
+@remembered
+def _has_vehicles(outcome: Outcome) -> Flags:
+    """For each node, whether a sound road or an open facility is there."""
+    built, roads = outcome.built, outcome.built.roads
+    sound = (roads.source >= 0) & ~roads.weak
+    at_sites = built.road_node[built.sites.node[outcome.open_sites]]
+    found = np.zeros(built.instance.node_count, bool)
+    found[np.concatenate([roads.u[sound], roads.v[sound], at_sites])] = True
+    return found
+
+
+def _joined(outcome: Outcome) -> list[Ints]:
+    roads, upgraded = outcome.built.roads, outcome.upgraded
+    if not len(upgraded):
+        return []
+    nodes, ends = np.unique([roads.u[upgraded], roads.v[upgraded]], return_inverse=True)
+    u, v = ends.reshape(2, -1)
+    graph = sparse.coo_array((np.ones(len(u)), (u, v)), (len(nodes), len(nodes)))
+    count, part = sparse.csgraph.connected_components(graph, directed=False)
+    return [upgraded[part[u] == group] for group in range(count)]
+
+
+def _lost_points(outcome: Outcome, segments: Ints) -> Ints:
+    """Only the catchments that hold the project can change, so only they are searched again."""
+    built, routes = outcome.built, outcome.routes
+    u, v = built.roads.u, built.roads.v
+    is_touched = np.zeros(built.instance.node_count + 1, bool)  # the last stands for "no facility"
+    is_touched[routes.facility[np.concatenate([u[segments], v[segments]])]] = True
+    is_touched[-1] = False
+    doubtful = is_touched[routes.facility]
+    distance = np.where(doubtful, FAR, routes.distance)
+    facilities = np.flatnonzero(is_touched)
+    distance[facilities] = 0
+    usable = outcome.usable.copy()
+    usable[segments] = False
+    border = np.flatnonzero(doubtful[u] != doubtful[v])
+    starts = np.concatenate([facilities, u[border], v[border]])
+    again = Routes(distance, routes.facility.copy(), routes.last_road.copy())
+    spread(built.instance.adjacency, usable, built.instance.radius, again, starts)
+    return np.flatnonzero((doubtful & (distance == FAR))[built.demand.node] & outcome.covered)
+
+
+def _project(
+    outcome: Outcome, number: int, segments: Ints, lost_points: Ints, lost: int
+) -> Project:
+    built, roads = outcome.built, outcome.built.roads
+    is_stranded = _is_stranded(outcome, segments)
+    km, cost = roads.km[segments], total_money(roads.cost[segments])
+    name, why = _name(built, segments), "; ".join(_longest_first(roads.why_weak[segments], km))
+    verb = "built" if roads.is_proposed[segments].all() else "upgraded"
+    text = (
+        f"{name}: {km.sum():,.2f} km {verb} for {built.scenario.settings.money(cost)} ({why}). "
+        f"Without it, {counted(lost)} would lose access."
+    ) + f" It meets {_STRANDED}" * is_stranded
+    return Project(
+        number,
+        name,
+        segments,
+        km=round(float(km.sum()), 3),
+        cost=cost,
+        why_weak=why,
+        required=bool(roads.required[segments].any()),
+        is_stranded=is_stranded,
+        lost_without=lost,
+        lost_points=lost_points,
+        geometry=shapely.multilinestrings(roads.geometry[segments]),
+        text=text,
+    )
+
+
+def _name(built: Built, segments: Ints) -> str:
+    roads = built.roads
+    if names := _longest_first(roads.name[segments], roads.km[segments]):
+        return " / ".join(names[:_MOST_NAMES]) + " / …" * (len(names) > _MOST_NAMES)
+    kinds = _longest_first(roads.kind[segments], roads.km[segments])
+    is_track = _longest_first(roads.road_class[segments], roads.km[segments])[:1] == ["track"]
+    middle = roads.u[segments[[len(segments) // 2]]]
+    (near,) = near_places(built, built.node_lon[middle], built.node_lat[middle])
+    if roads.is_proposed[segments].all() and kinds:
+        return f"{kinds[0].capitalize()}{near}"
+    return f"Unnamed {'track' if is_track else 'road'}{near}"
+
+
+def _longest_first(texts: Texts, km: Floats) -> list[str]:
+    metres = Counter[str]()
+    for text, length in zip(texts, km, strict=True):
+        metres[text] += round(1000 * length)
+    return [text for text, _ in metres.most_common() if text]

@@ -1,0 +1,1 @@
+"""The questions that need solves or builds of their own."""

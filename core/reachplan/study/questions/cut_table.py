@@ -1,0 +1,54 @@
+"""The dynamic program's table at a cut point: what each budget buys on its far side."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from reachplan.building.built import Built
+from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.why.cut_points import dependence, road_blocks
+from reachplan.model.curve import Curve
+from reachplan.model.errors import InputError
+from reachplan.model.instance import UNLIMITED
+from reachplan.scenario.kinds import checked_number
+from reachplan.solve.monitor import Monitor
+from reachplan.solve.options import SolveOptions
+from reachplan.study.questions.time_budget import Allowance
+
+
+def table_at(
+    built: Built, junction: int, spare: float | None, options: SolveOptions, monitor: Monitor
+) -> pd.DataFrame:
+    """A row for each plan, with its `cost` in money, the people `covered`, and the `bound`.
+
+    A facility outside reaches the junction with `spare` metres or minutes left, or none does.
+    Walks that pass the junction by are left out.
+    """
+    is_cut_point = road_blocks(built)[0].is_cut_point
+    if not (0 <= junction < len(is_cut_point) and is_cut_point[junction]):
+        raise InputError(f"Junction {junction} is not a cut point.")
+    whole, inside = built.unweighted, dependence(Outcome(built), junction).nodes[built.road_node]
+    demand, inside[junction] = whole.demand * inside, True
+    nodes, roads = np.flatnonzero(inside), inside[whole.road_u] & inside[whole.road_v]
+    part = replace(whole, demand=demand).subset(nodes, np.flatnonzero(roads))
+    if spare is not None:
+        radius = built.scenario.settings.radius
+        left = checked_number("radius that is left", spare, 0, radius.value)
+        used = built.radius - int(left * (60 if radius.unit == "min" else 1)) + built.toll // 2
+        part = part.extended(
+            nodes=1,
+            roads=1,
+            site_cost=0,
+            capacity=UNLIMITED,
+            road_u=np.searchsorted(nodes, junction),
+            road_v=part.node_count,
+            road_length=max(used, 0),
+        )
+    curve = Curve(part)
+    Allowance(options, monitor).improve(curve, share=1)
+    costs = np.array([plan.cost for plan in curve.plans])
+    money = np.round(costs * built.cost_step, 6)
+    return pd.DataFrame(
+        {"cost": money, "covered": curve.covered_at(costs), "bound": curve.bounds_at(costs)}
+    )

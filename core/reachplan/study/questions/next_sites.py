@@ -1,0 +1,76 @@
+"""Where do the next N facilities go? The curve over their number, with no prices."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from reachplan.building.built import NOT_BESIDE, Built
+from reachplan.explain.plan.curves import people_covered
+from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.text.names import site_labels
+from reachplan.explain.text.words import counted, percent_at_most
+from reachplan.model.curve import Curve
+from reachplan.model.errors import InputError
+from reachplan.model.instance import NO_SITE
+from reachplan.solve.monitor import Monitor
+from reachplan.solve.options import SolveOptions
+from reachplan.study.questions.time_budget import Allowance
+
+MOST_SITES = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class NextSites:
+    """The curve's budget is a number of facilities. What is required is built besides."""
+
+    built: Built
+    curve: Curve
+
+    @property
+    def most(self) -> int:
+        return self.curve.instance.budget
+
+    def outcome(self, count: int) -> Outcome:
+        return Outcome(self.built, self.curve.plan_at(count))
+
+    def table(self) -> pd.DataFrame:
+        """A row for each number from 0. The best plan of one need not contain that of the last."""
+        built, curve, counts = self.built, self.curve.snapshot(), np.arange(self.most + 1)
+        plans = tuple(map(curve.plan_at, counts.tolist()))
+        covered, labels = people_covered(built, plans), site_labels(built)
+        table = pd.DataFrame({"new_facilities": counts, "covered": covered})
+        table["gained"] = covered - Outcome(built).totals.covered
+        table["share"] = covered / built.people_loaded
+        if not built.weighted:
+            table["bound"] = curve.bounds_at(counts)
+        table["gap"] = curve.gaps_at(counts)
+        table["facilities"] = ["; ".join(labels[np.isin(built.sites.node, p.sites)]) for p in plans]
+        return table
+
+    def text(self, count: int) -> str:
+        row, reach = self.table().iloc[count], self.built.scenario.settings.reach
+        found, bound = self.curve.plan_at(count).covered, self.curve.bound_at(count)
+        spare = percent_at_most(bound - found, found or 1)
+        proof = f"No such choice does more than {spare} better."
+        return (
+            f"With {counted(count, 'more facility', 'more facilities')} and the roads as they are, "
+            f"{row['covered']:,} people are covered {reach}, which is {row['gained']:,} more than "
+            f"today. {proof if row['gap'] else 'That is proven best.'}"
+        )
+
+
+def begin_next_sites(built: Built, most: int) -> NextSites:
+    """Each candidate counts as one, in its usual size. No road is upgraded."""
+    if isinstance(most, bool) or not isinstance(most, int) or not 1 <= most <= MOST_SITES:
+        raise InputError(f"The number of facilities must be from 1 to {MOST_SITES:,}, not {most}.")
+    instance, sites = built.instance, built.sites
+    site_cost = np.minimum(instance.site_cost, 1)
+    site_cost[sites.node[sites.beside != NOT_BESIDE]] = NO_SITE
+    road_cost = np.where(instance.road_cost == 0, 0, most + 1)
+    counting = replace(instance, site_cost=site_cost, road_cost=road_cost, budget=most)
+    return NextSites(built, Curve(replace(counting, road_project=np.zeros(0, np.int64))))
+
+
+def improve_next_sites(found: NextSites, options: SolveOptions, monitor: Monitor) -> None:
+    Allowance(options, monitor).improve(found.curve, share=1)

@@ -1,0 +1,72 @@
+"""Solving curves to lay beside the main one: one kind of purchase, or other radii."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from reachplan.building.builder import build
+from reachplan.building.built import Built
+from reachplan.explain.plan.outcome import site_at_node
+from reachplan.explain.plan.summary import Summary, summarise
+from reachplan.explain.questions.variants import FACILITIES_ONLY, ROADS_ONLY
+from reachplan.model.curve import Curve
+from reachplan.model.errors import InputError
+from reachplan.model.instance import Instance
+from reachplan.scenario.radius import Radius
+from reachplan.solve.monitor import Monitor
+from reachplan.solve.options import SolveOptions
+from reachplan.study.questions.time_budget import Allowance, offer_bounds, offer_plans, restricted
+
+MOST_RADII = 20
+
+
+def variant_instances(built: Built) -> dict[str, Instance]:
+    instance = built.instance
+    return {
+        FACILITIES_ONLY: restricted(instance, np.flatnonzero(instance.site_cost > 0), []),
+        ROADS_ONLY: restricted(instance, [], np.flatnonzero(instance.road_cost)),
+    }
+
+
+def solve_variants(
+    built: Built, curve: Curve, options: SolveOptions, monitor: Monitor
+) -> dict[str, Curve]:
+    """The curves with one kind of purchase. What is required is built in both.
+
+    Their plans are offered to the joint curve, so that it never lies below them.
+    """
+    allowance = Allowance(options, monitor)
+    variants = {name: Curve(instance) for name, instance in variant_instances(built).items()}
+    for done, variant in enumerate(variants.values()):
+        offer_bounds(curve, variant)
+        allowance.improve(variant, share=1 / (len(variants) - done))
+        offer_plans(variant, curve)
+    return variants
+
+
+def sweep_radius(
+    built: Built, radii: Sequence[Radius | str], options: SolveOptions, monitor: Monitor
+) -> dict[str, Summary]:
+    """The scenario solved at each radius, smallest first. A cancel leaves out those not begun."""
+    if not 1 <= len(radii) <= MOST_RADII:
+        raise InputError(f"Give 1 to {MOST_RADII} radii, not {len(radii)}.")
+    parsed = {Radius.parse(radius) if isinstance(radius, str) else radius for radius in radii}
+    allowance, summaries = Allowance(options, monitor), list[Summary]()
+    for radius in sorted(parsed, key=lambda radius: (radius.unit, radius.value)):
+        if summaries and monitor.cancelled:
+            break
+        variant = build(built.scenario.with_settings(radius=radius))
+        curve = Curve(variant.instance)
+        allowance.improve(curve, share=1 / (len(parsed) - len(summaries)))
+        if summaries:
+            _keep_up_with(summaries[-1], variant, curve)
+        summaries.append(summarise(variant, curve))
+    return {str(summary.built.scenario.settings.radius): summary for summary in summaries}
+
+
+def _keep_up_with(shorter: Summary, built: Built, curve: Curve) -> None:
+    """Offer the plan of a shorter radius, so that a longer one never seems to cover fewer."""
+    before, plan = shorter.built, shorter.curve.plans[-1]
+    same_sites = np.array_equal(before.sites.status, built.sites.status)
+    if same_sites and before.segment_count == built.segment_count:
+        curve.offer_plan(built.sites.node[site_at_node(before)[list(plan.sites)]], plan.roads)
