@@ -5,7 +5,7 @@ import re
 from streamlit.testing.v1 import AppTest
 
 from reachplan.resources import APP_SCRIPT
-from reachplan.ui import session
+from reachplan.ui.server import session
 from tests.osm_region import two_islands
 
 SECONDS = 180  # the first solve may have to compile the kernels

@@ -13,8 +13,8 @@ from reachplan.model.curve import Curve
 from reachplan.model.result import Result
 from reachplan.scenario.edits import SiteEdit
 from reachplan.solve import engine
-from reachplan.ui import solving
 from reachplan.ui.frame import PAGES
+from reachplan.ui.views import solving
 from reachplan.ui.views.knowledge import Spot
 from tests.ui.scripted import SECONDS, App
 

@@ -14,10 +14,11 @@ import pytest
 from reachplan.resources import APP_ROOT
 from reachplan.scenario import limits
 from reachplan.scenario.layers import DepthGrid, Report
-from reachplan.ui import decomposition, session
+from reachplan.ui.charts import decomposition
 from reachplan.ui.maps import layers, standard
-from reachplan.ui.opening import example_study
-from reachplan.ui.workspace import Workspace
+from reachplan.ui.server import session
+from reachplan.ui.server.opening import example_study
+from reachplan.ui.server.workspace import Workspace
 
 
 @pytest.mark.parametrize("example", ["nauru", "zeeland-overview"])

@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from reachplan.ui.launch import run_app
+from reachplan.ui.server.launch import run_app
 
 
 def run(options: Namespace) -> int:

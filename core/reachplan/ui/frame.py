@@ -6,10 +6,10 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from reachplan.resources import APP_ROOT
-from reachplan.ui import faults, theme
-from reachplan.ui.session import cookie_script, current_workspace
-from reachplan.ui.text import plain
-from reachplan.ui.workspace import Workspace
+from reachplan.ui.server.session import cookie_script, current_workspace
+from reachplan.ui.server.workspace import Workspace
+from reachplan.ui.widgets import faults, theme
+from reachplan.ui.widgets.text import plain
 
 PAGES = {
     "network": "Network",

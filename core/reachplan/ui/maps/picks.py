@@ -11,11 +11,11 @@ from reachplan.explain.why.legs import BY_FERRY, BY_ROAD, BY_VEHICLE, ON_FOOT, L
 from reachplan.explain.why.projects import project_of
 from reachplan.model.kernel import Ints
 from reachplan.scenario.layers import bounds_of
-from reachplan.ui import theme
 from reachplan.ui.maps import layers, standard
 from reachplan.ui.maps.canvas import Card, Click, show_map
 from reachplan.ui.maps.layers import Layer, Style
-from reachplan.ui.workspace import Pick, PickKind, Workspace
+from reachplan.ui.server.workspace import Pick, PickKind, Workspace
+from reachplan.ui.widgets import theme
 
 _KINDS: dict[str, PickKind] = {"sites": "site", "upgrades": "road", "people": "point"}
 _HINT = Card("", ["Click a facility, an upgraded road or a village to ask why."])

@@ -19,9 +19,9 @@ from reachplan.model.kernel import Ints
 from reachplan.model.memo import remembered
 from reachplan.scenario.edits import FloodZone
 from reachplan.scenario.layers import AreaLayer, Bounds, DepthGrid, RoadLayer
-from reachplan.ui import theme
 from reachplan.ui.maps import layers
 from reachplan.ui.maps.layers import HIDDEN, Layer, Shapes, Style
+from reachplan.ui.widgets import theme
 
 WEAK = colours.WEAK_ROAD
 NEW_FACILITY = Style("New facility", colours.BOUGHT, 10, "cross")

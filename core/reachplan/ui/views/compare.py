@@ -17,14 +17,16 @@ from reachplan.model.errors import InputError
 from reachplan.scenario.radius import Radius
 from reachplan.study.comparison import summaries_at
 from reachplan.study.study import Study
-from reachplan.ui import charts, fields, frame, solving
-from reachplan.ui.faults import guarded, shown_here
-from reachplan.ui.opening import switch_study
-from reachplan.ui.tables import show_table
-from reachplan.ui.text import plain
-from reachplan.ui.views import result
+from reachplan.ui import frame
+from reachplan.ui.charts import curves as charts
+from reachplan.ui.server.opening import switch_study
+from reachplan.ui.server.workspace import Workspace
+from reachplan.ui.views import result, solving
 from reachplan.ui.views.difference import show_difference
-from reachplan.ui.workspace import Workspace
+from reachplan.ui.widgets import fields
+from reachplan.ui.widgets.faults import guarded, shown_here
+from reachplan.ui.widgets.tables import show_table
+from reachplan.ui.widgets.text import plain
 
 MOST_KEPT = 12
 _PRESENT = "Present scenario"

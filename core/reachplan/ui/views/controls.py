@@ -2,9 +2,10 @@
 
 import streamlit as st
 
-from reachplan.ui import frame, solving
-from reachplan.ui.faults import guarded
-from reachplan.ui.workspace import Workspace
+from reachplan.ui import frame
+from reachplan.ui.server.workspace import Workspace
+from reachplan.ui.views import solving
+from reachplan.ui.widgets.faults import guarded
 
 
 def solve_and_go(workspace: Workspace) -> None:

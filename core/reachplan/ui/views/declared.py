@@ -14,9 +14,9 @@ from reachplan.scenario.declaration import Setting
 from reachplan.scenario.layers import RoadLayer
 from reachplan.scenario.scenario import ROLES
 from reachplan.scenario.settings import SETTINGS
-from reachplan.ui import fields
+from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.views.uploads import layer_input
-from reachplan.ui.workspace import Workspace
+from reachplan.ui.widgets import fields
 
 _USUAL_ORDER = ("Budget", "People", "Facilities", "Weak roads", "Travel")
 SECTIONS = tuple(dict.fromkeys([*_USUAL_ORDER, *(each.section for each in SETTINGS.values())]))

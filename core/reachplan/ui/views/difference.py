@@ -8,11 +8,11 @@ from streamlit.delta_generator import DeltaGenerator
 
 from reachplan.explain.plan.summary import Summary
 from reachplan.explain.questions.compare import differences
-from reachplan.ui import fields, theme
 from reachplan.ui.maps import layers, standard
 from reachplan.ui.maps.canvas import Card, show_map
 from reachplan.ui.maps.layers import Layer, Style
-from reachplan.ui.workspace import Workspace
+from reachplan.ui.server.workspace import Workspace
+from reachplan.ui.widgets import fields, theme
 
 
 def show_difference(

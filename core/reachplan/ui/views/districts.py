@@ -8,14 +8,14 @@ from streamlit.delta_generator import DeltaGenerator
 
 from reachplan.explain.plan.districts import district_table
 from reachplan.study.solution import Solution
-from reachplan.ui import fields
-from reachplan.ui.budget_input import budget_input
+from reachplan.ui.charts.budget_input import budget_input
 from reachplan.ui.maps import standard
 from reachplan.ui.maps.canvas import Card, Click, show_map
 from reachplan.ui.maps.layers import Layer, Style
+from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.views import result
 from reachplan.ui.views.uploads import layer_input
-from reachplan.ui.workspace import Workspace
+from reachplan.ui.widgets import fields
 
 _SHADES = ("#f4e9d8", "#c6dbef", "#8dbddd", "#4a97c9", "#14599f")
 _STYLES = [

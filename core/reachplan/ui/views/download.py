@@ -14,12 +14,12 @@ from reachplan.read.download.places import OsmPlace, likeliest, search_places
 from reachplan.scenario.layers import Bounds, ReadOptions, bounds_of
 from reachplan.scenario.typed import read_degrees
 from reachplan.study.study import Study
-from reachplan.ui import fields, theme
 from reachplan.ui.maps.canvas import Card, show_map
 from reachplan.ui.maps.layers import Layer, Style, areas
-from reachplan.ui.opening import switch_study
-from reachplan.ui.text import plain
-from reachplan.ui.workspace import Workspace
+from reachplan.ui.server.opening import switch_study
+from reachplan.ui.server.workspace import Workspace
+from reachplan.ui.widgets import fields, theme
+from reachplan.ui.widgets.text import plain
 
 _BUILDINGS_HELP = (
     "Buildings are most of a download. Leave them out if you have a population file. "

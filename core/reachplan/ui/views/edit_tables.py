@@ -12,9 +12,9 @@ from reachplan.model.errors import InputError
 from reachplan.model.memo import remembered
 from reachplan.scenario.edits import Edit, RoadEdit, SiteEdit, road_anchor
 from reachplan.scenario.typed import read_degrees
-from reachplan.ui import fields
-from reachplan.ui.faults import guarded
-from reachplan.ui.workspace import Workspace
+from reachplan.ui.server.workspace import Workspace
+from reachplan.ui.widgets import fields
+from reachplan.ui.widgets.faults import guarded
 
 SITE_STATES = {
     "existing": "Existing",

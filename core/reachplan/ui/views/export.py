@@ -10,12 +10,12 @@ from reachplan.explain.plan.summary import Summary
 from reachplan.export.handover import FILES, PURCHASES
 from reachplan.store.scenario_file import SUFFIX
 from reachplan.study.solution import Solution
-from reachplan.ui import frame, solving
-from reachplan.ui.budget_input import budget_input
-from reachplan.ui.tables import show_facts
-from reachplan.ui.text import plain
-from reachplan.ui.views import result
-from reachplan.ui.workspace import Workspace
+from reachplan.ui import frame
+from reachplan.ui.charts.budget_input import budget_input
+from reachplan.ui.server.workspace import Workspace
+from reachplan.ui.views import result, solving
+from reachplan.ui.widgets.tables import show_facts
+from reachplan.ui.widgets.text import plain
 
 _GROUPS = {
     "For the meeting": (

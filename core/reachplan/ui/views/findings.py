@@ -9,9 +9,9 @@ from reachplan.building.finding import Finding
 from reachplan.explain.text.words import counted
 from reachplan.study.mending import can_mend, mend
 from reachplan.ui import frame
-from reachplan.ui.faults import guarded
-from reachplan.ui.text import plain
-from reachplan.ui.workspace import Workspace
+from reachplan.ui.server.workspace import Workspace
+from reachplan.ui.widgets.faults import guarded
+from reachplan.ui.widgets.text import plain
 
 _MOST_IN_SIGHT = 2
 

@@ -13,16 +13,18 @@ from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
 from reachplan.study.questions import indicators
 from reachplan.study.solution import Solution
-from reachplan.ui import charts, fields, solving, theme
-from reachplan.ui.budget_input import budget_input
+from reachplan.ui.charts import curves as charts
+from reachplan.ui.charts.budget_input import budget_input
 from reachplan.ui.maps import standard
 from reachplan.ui.maps.canvas import show_map
 from reachplan.ui.maps.layers import Layer, Style
-from reachplan.ui.tables import show_table
-from reachplan.ui.text import plain
+from reachplan.ui.server.workspace import Workspace
+from reachplan.ui.views import solving
 from reachplan.ui.views.declared import show_setting
 from reachplan.ui.views.uploads import clear_upload, layer_input, take_upload
-from reachplan.ui.workspace import Workspace
+from reachplan.ui.widgets import fields, theme
+from reachplan.ui.widgets.tables import show_table
+from reachplan.ui.widgets.text import plain
 
 _SHADES = ("#2166ac", "#67a9cf", "#e6c229", "#ef8a62", "#b2182b")
 _BAND_LABELS = (*(f"Up to {limit} min" for limit in BANDS), f"Over {BANDS[-1]} min")

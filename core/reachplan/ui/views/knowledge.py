@@ -11,16 +11,17 @@ from reachplan.explain.text.names import site_labels
 from reachplan.scenario.edits import Edit, RoadEdit, SiteEdit, road_anchor
 from reachplan.scenario.scenario import Scenario
 from reachplan.scenario.typed import read_number, show_number
-from reachplan.ui import fields, frame, solving
-from reachplan.ui.faults import guarded
+from reachplan.ui import frame
 from reachplan.ui.maps import standard
 from reachplan.ui.maps.canvas import DRAWING_HINT, LINE_HINT, Card, Click, show_map
 from reachplan.ui.maps.layers import Layer
 from reachplan.ui.maps.picks import halo, ring
-from reachplan.ui.text import plain
-from reachplan.ui.views import edit_tables, proposals
+from reachplan.ui.server.workspace import Workspace
+from reachplan.ui.views import edit_tables, proposals, solving
 from reachplan.ui.views.controls import solve_and_go
-from reachplan.ui.workspace import Workspace
+from reachplan.ui.widgets import fields
+from reachplan.ui.widgets.faults import guarded
+from reachplan.ui.widgets.text import plain
 
 _CLICK, _FLOOD, _SITES, _ROADS = "Click the map", "Draw a flood zone", "Sites table", "Roads table"
 _PROPOSE = "New road"

@@ -11,9 +11,9 @@ from reachplan.model.memo import remembered
 from reachplan.scenario.layers import AreaLayer
 from reachplan.scenario.settings import SETTINGS
 from reachplan.scenario.typed import show_number
-from reachplan.ui import fields
+from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.views.declared import show_setting
-from reachplan.ui.workspace import Workspace
+from reachplan.ui.widgets import fields
 
 _KNOWN = "Known total"
 _MOST_ROWS_SHOWN = 7

@@ -22,15 +22,18 @@ from reachplan.scenario.radius import Radius
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
 from reachplan.study.questions.cut_table import table_at
-from reachplan.ui import block_progress, charts, fields, frame, solving, theme
-from reachplan.ui.decomposition import Decomposition, decompose
-from reachplan.ui.maps import layers, standard
+from reachplan.ui import frame
+from reachplan.ui.charts import curves as charts
+from reachplan.ui.charts.decomposition import Decomposition, decompose
+from reachplan.ui.charts.tree import block_colour, tree_figure
+from reachplan.ui.maps import block_progress, layers, standard
 from reachplan.ui.maps.canvas import Card, Click, show_map
 from reachplan.ui.maps.layers import Layer, Style
 from reachplan.ui.maps.picks import ring
-from reachplan.ui.tables import show_table
-from reachplan.ui.tree_chart import block_colour, tree_figure
-from reachplan.ui.workspace import Workspace
+from reachplan.ui.server.workspace import Workspace
+from reachplan.ui.views import solving
+from reachplan.ui.widgets import fields, theme
+from reachplan.ui.widgets.tables import show_table
 
 _ADVICE = (
     "Inside a block there is always a second way round. Blocks meet at cut points: junctions "

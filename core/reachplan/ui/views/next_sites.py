@@ -8,13 +8,14 @@ from streamlit.delta_generator import DeltaGenerator
 from reachplan.explain.why.facilities import facility_table
 from reachplan.export.spreadsheets import csv_bytes
 from reachplan.study.questions.next_sites import MOST_SITES
-from reachplan.ui import charts, fields, solving, theme
+from reachplan.ui.charts import curves as charts
 from reachplan.ui.maps import standard
 from reachplan.ui.maps.canvas import show_map
-from reachplan.ui.tables import show_table
-from reachplan.ui.text import plain
-from reachplan.ui.views import result
-from reachplan.ui.workspace import Workspace
+from reachplan.ui.server.workspace import Workspace
+from reachplan.ui.views import result, solving
+from reachplan.ui.widgets import fields, theme
+from reachplan.ui.widgets.tables import show_table
+from reachplan.ui.widgets.text import plain
 
 
 def show(workspace: Workspace, wide: DeltaGenerator) -> None:

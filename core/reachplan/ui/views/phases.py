@@ -14,14 +14,15 @@ from reachplan.explain.questions.phases import Phase, cumulative, phase_table
 from reachplan.explain.text.words import counted
 from reachplan.scenario.typed import read_number, show_number
 from reachplan.study.solution import Solution
-from reachplan.ui import fields, solving, theme
-from reachplan.ui.budget_input import budget_input
+from reachplan.ui.charts.budget_input import budget_input
 from reachplan.ui.maps import layers, standard
 from reachplan.ui.maps.canvas import show_map
 from reachplan.ui.maps.layers import HIDDEN, Layer, Style
-from reachplan.ui.tables import in_money, show_table
-from reachplan.ui.text import plain
-from reachplan.ui.workspace import Workspace
+from reachplan.ui.server.workspace import Workspace
+from reachplan.ui.views import solving
+from reachplan.ui.widgets import fields, theme
+from reachplan.ui.widgets.tables import in_money, show_table
+from reachplan.ui.widgets.text import plain
 
 
 def show(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None:

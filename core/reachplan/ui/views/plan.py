@@ -16,20 +16,22 @@ from reachplan.explain.why.projects import (
 )
 from reachplan.export.handover import PURCHASES
 from reachplan.study.solution import Solution
-from reachplan.ui import block_progress, charts, fields, frame, solving
-from reachplan.ui.budget_input import budget_input
-from reachplan.ui.decomposition import decompose
-from reachplan.ui.faults import guarded
-from reachplan.ui.maps import standard
+from reachplan.ui import frame
+from reachplan.ui.charts import curves as charts
+from reachplan.ui.charts.budget_input import budget_input
+from reachplan.ui.charts.decomposition import decompose
+from reachplan.ui.charts.tree import tree_figure
+from reachplan.ui.maps import block_progress, standard
 from reachplan.ui.maps.canvas import show_map
 from reachplan.ui.maps.picks import show_plan_map
-from reachplan.ui.tables import in_money, show_table
-from reachplan.ui.text import plain
-from reachplan.ui.tree_chart import tree_figure
-from reachplan.ui.views import result
+from reachplan.ui.server.workspace import Pick, Workspace
+from reachplan.ui.views import result, solving
 from reachplan.ui.views.export import download_button
 from reachplan.ui.views.findings import show_serious
-from reachplan.ui.workspace import Pick, Workspace
+from reachplan.ui.widgets import fields
+from reachplan.ui.widgets.faults import guarded
+from reachplan.ui.widgets.tables import in_money, show_table
+from reachplan.ui.widgets.text import plain
 
 
 def show(workspace: Workspace) -> None:

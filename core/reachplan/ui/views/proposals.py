@@ -10,12 +10,12 @@ from reachplan.explain.indicators.bad_years import flood_effect
 from reachplan.explain.why.crossings import Crossing, likely_crossings
 from reachplan.scenario.edits import FloodZone, NewWay
 from reachplan.scenario.typed import read_number
-from reachplan.ui import fields, theme
-from reachplan.ui.faults import guarded
 from reachplan.ui.maps import layers
 from reachplan.ui.maps.layers import Layer, Style
-from reachplan.ui.text import plain
-from reachplan.ui.workspace import Workspace
+from reachplan.ui.server.workspace import Workspace
+from reachplan.ui.widgets import fields, theme
+from reachplan.ui.widgets.faults import guarded
+from reachplan.ui.widgets.text import plain
 
 _KINDS = {"road": "A new road", "footbridge": "A footbridge"}
 

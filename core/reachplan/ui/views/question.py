@@ -5,8 +5,8 @@ import streamlit as st
 from reachplan.scenario.question import settings_for, way_of_travel, ways_offered
 from reachplan.scenario.radius import Radius
 from reachplan.scenario.typed import SMALL, show_number
-from reachplan.ui import fields
-from reachplan.ui.workspace import Workspace
+from reachplan.ui.server.workspace import Workspace
+from reachplan.ui.widgets import fields
 
 _ADVICE = (
     "In the wet season no vehicle uses a weak road, and people walk it. In the dry season it is "

@@ -11,15 +11,17 @@ from reachplan.explain.questions.target import TargetCost
 from reachplan.explain.questions.variants import BOTH, variants_verdict
 from reachplan.explain.why.choices import project_ranges, site_ranges
 from reachplan.study.solution import Solution
-from reachplan.ui import charts, fields, frame, solving
-from reachplan.ui.budget_input import budget_input
-from reachplan.ui.faults import guarded, shown_here
+from reachplan.ui import frame
+from reachplan.ui.charts import curves as charts
+from reachplan.ui.charts.budget_input import budget_input
 from reachplan.ui.maps import standard
 from reachplan.ui.maps.canvas import Card, show_map
-from reachplan.ui.tables import in_money, show_facts, show_table
-from reachplan.ui.text import plain
-from reachplan.ui.views import districts, indicators, next_sites, phases, result
-from reachplan.ui.workspace import Workspace
+from reachplan.ui.server.workspace import Workspace
+from reachplan.ui.views import districts, indicators, next_sites, phases, result, solving
+from reachplan.ui.widgets import fields
+from reachplan.ui.widgets.faults import guarded, shown_here
+from reachplan.ui.widgets.tables import in_money, show_facts, show_table
+from reachplan.ui.widgets.text import plain
 
 _NEXT = "Next facilities"
 _MOST_BARS = 40

@@ -6,12 +6,12 @@ from reachplan.explain.plan.outcome import Outcome, Totals
 from reachplan.explain.questions.compare import changed_inputs
 from reachplan.explain.text.words import percent
 from reachplan.study.solution import Solution
-from reachplan.ui import solving
 from reachplan.ui.maps import standard
 from reachplan.ui.maps.canvas import show_map
-from reachplan.ui.text import plain
+from reachplan.ui.server.workspace import Workspace
+from reachplan.ui.views import solving
 from reachplan.ui.views.findings import show_serious
-from reachplan.ui.workspace import Workspace
+from reachplan.ui.widgets.text import plain
 
 _MOST_CHANGES_NAMED = 3
 

@@ -9,12 +9,12 @@ from reachplan.scenario.kinds import metres
 from reachplan.scenario.layers import WIDEST_GAP_M
 from reachplan.scenario.road_words import CLASS_MEANINGS, NOT_A_ROAD
 from reachplan.study.given_file import GivenFile
-from reachplan.ui import fields
-from reachplan.ui.faults import guarded
-from reachplan.ui.text import plain
+from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.views.row_choice import reread
 from reachplan.ui.views.uploads import show_reading
-from reachplan.ui.workspace import Workspace
+from reachplan.ui.widgets import fields
+from reachplan.ui.widgets.faults import guarded
+from reachplan.ui.widgets.text import plain
 
 _MOST_WORDS = 30
 _CHOICES = {

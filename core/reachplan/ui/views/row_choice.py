@@ -11,9 +11,9 @@ from reachplan.scenario.layers import ReadOptions, Report
 from reachplan.scenario.row_filter import RowFilter
 from reachplan.study.given_file import GivenFile
 from reachplan.study.mending import read_again
-from reachplan.ui.faults import guarded
-from reachplan.ui.text import plain
-from reachplan.ui.workspace import Workspace
+from reachplan.ui.server.workspace import Workspace
+from reachplan.ui.widgets.faults import guarded
+from reachplan.ui.widgets.text import plain
 
 _MOST_VALUES_IN_SIGHT = 8
 _LIST_PIXELS = 260

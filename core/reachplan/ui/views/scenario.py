@@ -7,20 +7,21 @@ import streamlit as st
 from reachplan.building.checks.check import check_data
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.text.words import percent
-from reachplan.ui import fields, frame, solving
-from reachplan.ui.faults import shown_here
+from reachplan.ui import frame
 from reachplan.ui.maps import standard
 from reachplan.ui.maps.canvas import show_map
-from reachplan.ui.tables import show_facts
-from reachplan.ui.text import plain
-from reachplan.ui.views import result
+from reachplan.ui.server.workspace import Workspace
+from reachplan.ui.views import result, solving
 from reachplan.ui.views.controls import solve_and_go
 from reachplan.ui.views.declared import SECTIONS, show_section
 from reachplan.ui.views.findings import show_findings, show_serious
 from reachplan.ui.views.known_totals import show_known_totals
 from reachplan.ui.views.question import ask_how_people_travel
 from reachplan.ui.views.road_file import show_road_file
-from reachplan.ui.workspace import Workspace
+from reachplan.ui.widgets import fields
+from reachplan.ui.widgets.faults import shown_here
+from reachplan.ui.widgets.tables import show_facts
+from reachplan.ui.widgets.text import plain
 
 
 def show(workspace: Workspace) -> None:

@@ -11,20 +11,21 @@ from reachplan.read.examples import EXAMPLES
 from reachplan.read.layers.inputs import read_area
 from reachplan.scenario.layers import bounds_of
 from reachplan.study.study import Study
-from reachplan.ui import fields, frame, solving, theme
-from reachplan.ui.faults import guarded, shown_here
+from reachplan.ui import frame
 from reachplan.ui.maps import layers, standard
 from reachplan.ui.maps.canvas import DRAWING_HINT, Card, show_map
 from reachplan.ui.maps.layers import Layer, Style
-from reachplan.ui.opening import example_study, reopen, switch_study, use_file
-from reachplan.ui.session import forget_workspace
-from reachplan.ui.text import plain
-from reachplan.ui.views import download
+from reachplan.ui.server.opening import example_study, reopen, switch_study, use_file
+from reachplan.ui.server.session import forget_workspace
+from reachplan.ui.server.workspace import Workspace
+from reachplan.ui.views import download, solving
 from reachplan.ui.views.controls import solve_and_go
 from reachplan.ui.views.findings import show_serious
 from reachplan.ui.views.question import ask_how_people_travel
 from reachplan.ui.views.uploads import clear_upload, file_input, layer_input, take_upload
-from reachplan.ui.workspace import Workspace
+from reachplan.ui.widgets import fields, theme
+from reachplan.ui.widgets.faults import guarded, shown_here
+from reachplan.ui.widgets.text import plain
 
 _ROAD_FORMATS = (
     "An OpenStreetMap extract (.osm.pbf, .osm, .osm.gz, .osm.bz2), OSMnx GraphML, or lines in a "

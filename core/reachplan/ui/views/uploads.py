@@ -18,13 +18,13 @@ from reachplan.scenario.scenario import ROLES
 from reachplan.scenario.typed import read_number
 from reachplan.scenario.uploads import Upload
 from reachplan.study.given_file import GivenFile
-from reachplan.ui import fields
-from reachplan.ui.faults import guarded, shown_here
-from reachplan.ui.opening import drop_file, use_file
-from reachplan.ui.text import plain
+from reachplan.ui.server.opening import drop_file, use_file
+from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.views.findings import in_sight, show_findings
 from reachplan.ui.views.row_choice import choose_rows
-from reachplan.ui.workspace import Workspace
+from reachplan.ui.widgets import fields
+from reachplan.ui.widgets.faults import guarded, shown_here
+from reachplan.ui.widgets.text import plain
 
 _COLUMN_LABELS = {"lon": "Longitude or x", "lat": "Latitude or y", "highway": "Road class"}
 _SWITCHES = {

@@ -12,8 +12,8 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from reachplan.scenario.typed import read_number, show_number
-from reachplan.ui.faults import guarded
-from reachplan.ui.workspace import Workspace
+from reachplan.ui.server.workspace import Workspace
+from reachplan.ui.widgets.faults import guarded
 
 Apply = Callable[[Any], object]
 

@@ -10,8 +10,8 @@ import streamlit as st
 
 from reachplan.building.built import Built
 from reachplan.explain.text.direction import RIGHT_TO_LEFT, isolated
-from reachplan.ui.faults import guarded
-from reachplan.ui.fields import number_columns
+from reachplan.ui.widgets.faults import guarded
+from reachplan.ui.widgets.fields import number_columns
 
 _MOST_ROWS_SHOWN = 12
 _ROW_PIXELS = 30

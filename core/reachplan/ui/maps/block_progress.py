@@ -5,11 +5,11 @@ import numpy as np
 from reachplan.building.built import Built
 from reachplan.model.kernel import Ints
 from reachplan.solve.monitor import BlockProgress
-from reachplan.ui import theme
-from reachplan.ui.decomposition import decompose
+from reachplan.ui.charts.decomposition import decompose
 from reachplan.ui.maps import standard
 from reachplan.ui.maps.layers import Layer, Style
-from reachplan.ui.workspace import Workspace
+from reachplan.ui.server.workspace import Workspace
+from reachplan.ui.widgets import theme
 
 STATES = {
     "": Style("Nothing to decide", theme.PALE, 2),

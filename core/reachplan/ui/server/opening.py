@@ -11,8 +11,9 @@ from reachplan.model.errors import ReachplanError
 from reachplan.read.examples import load_example
 from reachplan.study.given_file import GivenFile
 from reachplan.study.study import Study
-from reachplan.ui import autosave, server
-from reachplan.ui.workspace import Recent, Workspace
+from reachplan.ui.server import autosave
+from reachplan.ui.server import shared as server
+from reachplan.ui.server.workspace import Recent, Workspace
 
 FIRST_EXAMPLE = "nauru"
 MOST_RECENT = 8

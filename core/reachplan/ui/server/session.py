@@ -13,9 +13,10 @@ from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from reachplan.study.saving.archive import Shelf, expire
-from reachplan.ui import autosave, server
-from reachplan.ui.opening import first_study
-from reachplan.ui.workspace import Workspace
+from reachplan.ui.server import autosave
+from reachplan.ui.server import shared as server
+from reachplan.ui.server.opening import first_study
+from reachplan.ui.server.workspace import Workspace
 
 COOKIE = "reachplan"
 IDLE_SECONDS = 12 * 3600

@@ -8,8 +8,9 @@ import numpy as np
 import plotly.graph_objects as go
 
 from reachplan.explain.text.words import counted
-from reachplan.ui import charts, theme
-from reachplan.ui.decomposition import Branch, Decomposition
+from reachplan.ui.charts import curves as charts
+from reachplan.ui.charts.decomposition import Branch, Decomposition
+from reachplan.ui.widgets import theme
 
 _SYMBOLS = {"circle": "Block", "diamond": "Cut point", "square": "Small blocks, folded"}
 

@@ -12,10 +12,10 @@ import streamlit as st
 from reachplan.building.built import Built
 from reachplan.explain.plan.curves import curve_steps
 from reachplan.explain.plan.summary import Summary
-from reachplan.ui import theme
-from reachplan.ui.faults import guarded
-from reachplan.ui.tables import in_money
-from reachplan.ui.text import chart_text
+from reachplan.ui.widgets import theme
+from reachplan.ui.widgets.faults import guarded
+from reachplan.ui.widgets.tables import in_money
+from reachplan.ui.widgets.text import chart_text
 
 Trace = dict[str, Any]
 

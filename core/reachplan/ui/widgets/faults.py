@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from reachplan.model.errors import ReachplanError
-from reachplan.ui.text import plain
+from reachplan.ui.widgets.text import plain
 
 _log = logging.getLogger(__name__)
 

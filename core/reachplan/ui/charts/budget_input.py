@@ -6,10 +6,11 @@ from typing import Any
 import streamlit as st
 
 from reachplan.study.solution import Solution
-from reachplan.ui import charts, fields
-from reachplan.ui.faults import guarded
-from reachplan.ui.tables import in_money
-from reachplan.ui.text import plain
+from reachplan.ui.charts import curves as charts
+from reachplan.ui.widgets import fields
+from reachplan.ui.widgets.faults import guarded
+from reachplan.ui.widgets.tables import in_money
+from reachplan.ui.widgets.text import plain
 
 _KEY = "budget_moves"
 _SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")

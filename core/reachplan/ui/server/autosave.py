@@ -11,7 +11,7 @@ from reachplan.model.errors import ReachplanError
 from reachplan.study.saving.archive import Shelf
 from reachplan.study.saving.records import RecordReader, state_of, to_record
 from reachplan.study.study import Study
-from reachplan.ui.workspace import Recent, Workspace
+from reachplan.ui.server.workspace import Recent, Workspace
 
 _log = logging.getLogger(__name__)
 

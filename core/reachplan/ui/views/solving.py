@@ -12,12 +12,13 @@ from reachplan.model.errors import ReachplanError
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import BLOCK_MODELS, METHODS, SOLVERS, SolveOptions
 from reachplan.study.runs import Run
-from reachplan.ui import fields, server
-from reachplan.ui.faults import guarded
-from reachplan.ui.session import is_watched
-from reachplan.ui.tables import show_table
-from reachplan.ui.text import plain
-from reachplan.ui.workspace import Workspace
+from reachplan.ui.server import shared as server
+from reachplan.ui.server.session import is_watched
+from reachplan.ui.server.workspace import Workspace
+from reachplan.ui.widgets import fields
+from reachplan.ui.widgets.faults import guarded
+from reachplan.ui.widgets.tables import show_table
+from reachplan.ui.widgets.text import plain
 
 Work = Callable[[SolveOptions, Monitor], object]
 

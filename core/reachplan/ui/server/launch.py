@@ -12,8 +12,8 @@ from streamlit.web import cli
 
 from reachplan.model.errors import InputError
 from reachplan.resources import APP_SCRIPT
-from reachplan.ui import server
-from reachplan.ui.opening import first_study
+from reachplan.ui.server import shared as server
+from reachplan.ui.server.opening import first_study
 
 USUAL_PORTS = range(8501, 8601)
 _EVERY_INTERFACE = {"0.0.0.0": "127.0.0.1", "::": "::1"}

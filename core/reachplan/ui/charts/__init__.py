@@ -1,0 +1,1 @@
+"""Charts, and choosing a budget on one."""

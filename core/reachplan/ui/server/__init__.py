@@ -1,0 +1,1 @@
+"""The server, and the workspace that it keeps for each visitor."""
