@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from reachplan.model.evaluate import Evaluator
-from reachplan.solve.auto.convolution import best_split, component_cutoffs, convolve
+from reachplan.solve.branching.convolution import best_split, component_cutoffs, convolve
 from reachplan.solve.cuts.ascent import ascend
 from reachplan.solve.cuts.model import CutFormulation
 from reachplan.solve.deadline import Deadline

@@ -8,11 +8,11 @@ from reachplan.model.errors import InputError
 from reachplan.model.instance import PROJECTS, Instance
 from reachplan.model.techniques import RECURSION
 from reachplan.solve.auto.scheduler import Scheduler
+from reachplan.solve.block_dp import BlockProgram
 from reachplan.solve.capacity.method import solve_with_capacity
 from reachplan.solve.capacity.warmup import CAPACITY_FEATURES
 from reachplan.solve.context import SolveContext
 from reachplan.solve.cuts.model import CutFormulation
-from reachplan.solve.dp.program import BlockProgram
 from reachplan.solve.dp.solver_free import publish, solver_free_pieces, whole_table
 from reachplan.solve.dp.tables import Recursion, TableTooLargeError
 from reachplan.solve.mip.assignment import AssignmentFormulation

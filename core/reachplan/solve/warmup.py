@@ -13,8 +13,8 @@ import numpy as np
 from reachplan.model.curve import Curve
 from reachplan.model.instance import NO_SITE, Instance
 from reachplan.model.kernel import is_cached
-from reachplan.solve.auto.convolution import best_split, component_cutoffs, convolve
-from reachplan.solve.auto.propagation import propagate_budget
+from reachplan.solve.branching.convolution import best_split, component_cutoffs, convolve
+from reachplan.solve.branching.propagation import propagate_budget
 from reachplan.solve.capacity.warmup import CAPACITY_FEATURES, exercise_capacity
 from reachplan.solve.context import SolveContext
 from reachplan.solve.cuts.ascent import ascend

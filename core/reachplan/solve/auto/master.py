@@ -9,9 +9,9 @@ import numpy as np
 
 from reachplan.model.curve import Curve
 from reachplan.model.kernel import Ints
-from reachplan.solve.auto.convolution import best_split, component_cutoffs, convolve
-from reachplan.solve.auto.search_space import Division
 from reachplan.solve.auto.task import Task
+from reachplan.solve.branching.convolution import best_split, component_cutoffs, convolve
+from reachplan.solve.branching.search_space import Division
 from reachplan.solve.context import coarse_to_fine
 from reachplan.solve.deadline import Deadline
 from reachplan.solve.network import MappedNetwork, map_network

@@ -8,10 +8,10 @@ import numpy as np
 
 from reachplan.model.kernel import Ints
 from reachplan.model.techniques import RECURSION, ROOT_BY
-from reachplan.solve.auto.branch_and_cut import BranchAndCut
-from reachplan.solve.auto.nodes import NodeQueue, SearchNode
-from reachplan.solve.auto.search_space import Division, SearchSpace, WholeComponent
 from reachplan.solve.auto.time_share import TimeShare
+from reachplan.solve.branching.branch_and_cut import BranchAndCut
+from reachplan.solve.branching.nodes import NodeQueue, SearchNode
+from reachplan.solve.branching.search_space import Division, SearchSpace, WholeComponent
 from reachplan.solve.cuts.multipliers import MultiplierSweep
 from reachplan.solve.cuts.time_saved import has_slow_ways
 from reachplan.solve.deadline import Deadline, OutOfTimeError

@@ -16,7 +16,7 @@ from scipy import sparse
 
 from reachplan.model.instance import NO_SITE, Instance
 from reachplan.model.kernel import Flags, Floats, Ints
-from reachplan.solve.auto.propagation import propagate_budget
+from reachplan.solve.branching.propagation import propagate_budget
 from reachplan.solve.cuts.model import CutFormulation
 from reachplan.solve.dp.block import Block, ChildTable
 from reachplan.solve.dp.labels import APART

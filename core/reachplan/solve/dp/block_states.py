@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from reachplan.model.kernel import Floats, Ints
-from reachplan.solve.auto.branch_and_cut import BranchAndCut
-from reachplan.solve.auto.nodes import NodeQueue, SearchNode
+from reachplan.solve.branching.branch_and_cut import BranchAndCut
+from reachplan.solve.branching.nodes import NodeQueue, SearchNode
 from reachplan.solve.deadline import Deadline, OutOfTimeError
 from reachplan.solve.dp.block import Block, ChildTable
 from reachplan.solve.dp.block_model import BlockModel

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from reachplan.model.kernel import Ints
-from reachplan.solve.auto.convolution import component_cutoffs
+from reachplan.solve.branching.convolution import component_cutoffs
 from reachplan.solve.cuts.ascent import ascend
 from reachplan.solve.dp.block import Block
 from reachplan.solve.mip.linear import whole_bound

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reachplan.model.kernel import Floats
-from reachplan.solve.auto.search_space import SearchSpace, WholeComponent
+from reachplan.solve.branching.search_space import SearchSpace, WholeComponent
 from reachplan.solve.dp.block import Block
 from reachplan.solve.dp.block_model import BlockModel
 from reachplan.solve.dp.labels import APART

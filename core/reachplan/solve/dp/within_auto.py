@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from reachplan.model.instance import Instance
-from reachplan.solve.auto.search_space import Division
+from reachplan.solve.branching.search_space import Division
 from reachplan.solve.deadline import Deadline
 from reachplan.solve.dp.pieces import Piece
 from reachplan.solve.dp.recipes import Recipe, recipe_for

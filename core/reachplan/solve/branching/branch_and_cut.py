@@ -12,10 +12,10 @@ import numpy as np
 from scipy import sparse
 
 from reachplan.model.kernel import Flags, Floats, Ints
-from reachplan.solve.auto.branching_rule import BranchingRule
-from reachplan.solve.auto.node_goal import NodeGoal
-from reachplan.solve.auto.nodes import NodeQueue, SearchNode
-from reachplan.solve.auto.search_space import SearchSpace
+from reachplan.solve.branching.branching_rule import BranchingRule
+from reachplan.solve.branching.node_goal import NodeGoal
+from reachplan.solve.branching.nodes import NodeQueue, SearchNode
+from reachplan.solve.branching.search_space import SearchSpace
 from reachplan.solve.deadline import Deadline
 from reachplan.solve.mip.linear import BUDGET_ROW, binary_model
 from reachplan.solve.mip.prover import is_fractional, prove, until_stalled

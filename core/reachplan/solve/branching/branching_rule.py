@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from reachplan.model.kernel import Floats, Ints
-from reachplan.solve.auto.nodes import BranchDecision, NodeQueue, SearchNode
-from reachplan.solve.auto.search_space import SearchSpace
+from reachplan.solve.branching.nodes import BranchDecision, NodeQueue, SearchNode
+from reachplan.solve.branching.search_space import SearchSpace
 from reachplan.solve.mip.linear import whole_bound
 from reachplan.solve.mip.prover import is_fractional
 from reachplan.solve.mip.relaxation import LpSolution

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from reachplan.model.kernel import Floats, Ints
-from reachplan.solve.auto.nodes import NodeQueue, SearchNode
+from reachplan.solve.branching.nodes import NodeQueue, SearchNode
 from reachplan.solve.mip.relaxation import LpSolution
 
 

@@ -5,7 +5,7 @@ from typing import Protocol
 import numpy as np
 
 from reachplan.model.kernel import Floats, Ints
-from reachplan.solve.auto.propagation import propagate_budget
+from reachplan.solve.branching.propagation import propagate_budget
 from reachplan.solve.cuts.model import CutFormulation
 from reachplan.solve.mip.linear import LinearModel
 from reachplan.solve.mip.prover import is_fractional

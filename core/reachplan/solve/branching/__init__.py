@@ -1,0 +1,1 @@
+"""Branch and cut on one component, which both `auto` and the dynamic program use."""
