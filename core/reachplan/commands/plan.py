@@ -22,7 +22,7 @@ from reachplan.explain.plan.head_count import people_by_district
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.plan.summary import Summary, affordable
 from reachplan.explain.questions.phases import cumulative
-from reachplan.explain.text.stop_reason import ending
+from reachplan.explain.text.stop_reason import stop_reason
 from reachplan.explain.why.projects import stranded_warning
 from reachplan.export.handover import FILES
 from reachplan.model.atomic import write_together
@@ -150,7 +150,7 @@ def _with_flags(finding: Finding) -> str:
 def _findings(summary: Summary, result: Result) -> str:
     return "\n".join(
         [
-            ending(result),
+            stop_reason(result),
             f"People count as covered {summary.built.scenario.settings.reach} of a facility.",
             *(f"  {line}" for line in _aligned(summary.lines())),
             full_guarantee(summary),

@@ -4,7 +4,7 @@ from argparse import Namespace
 from dataclasses import replace
 
 from reachplan.commands.arguments.basic import solve_options
-from reachplan.explain.text.stop_reason import ending
+from reachplan.explain.text.stop_reason import stop_reason
 from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError
 from reachplan.model.files import read_instance, write_result
@@ -36,7 +36,7 @@ def run(options: Namespace) -> int:
     budget = instance.budget
     mean_gap = "" if options.single else f" Mean gap {curve.mean_gap():.2%}."
     answer(
-        f"{ending(result)} A budget of {budget:,} covers "
+        f"{stop_reason(result)} A budget of {budget:,} covers "
         f"{curve.plan_at(budget).covered:,}, and at most {curve.bound_at(budget):,}.{mean_gap}"
     )
     return 0

@@ -8,7 +8,8 @@ import importlib
 import pkgutil
 
 _OUR_PACKAGES = (
-    "model", "solve", "scenario", "spatial", "read", "building", "store", "explain", "export", "study",
+    "model", "solve", "scenario", "spatial", "read", "building", "store", "explain", "export",
+    "study",
 )  # fmt: skip
 # Not streamlit_folium: its map is served only if it is first imported while a page runs.
 _LIBRARIES = ("folium.plugins", "openpyxl", "osmnx", "plotly.offline", "rasterio.features", "xlrd")

@@ -18,7 +18,7 @@ _UNDIVIDED = {
 }
 
 
-def ending(result: Result) -> str:
+def stop_reason(result: Result) -> str:
     reason = result.stop_reason if result.stop_reason in ("exhausted", "fault") else result.status
     return _ENDINGS["optimal" if result.status == "optimal" else reason].format(
         seconds=result.seconds

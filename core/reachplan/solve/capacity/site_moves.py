@@ -35,8 +35,8 @@ def choose(siting: Siting, wanted: Ints) -> int:
 
 
 @kernel
-def spend(siting: Siting, budget: int, appeal: Floats, thrift: float, halt: Ints) -> Ints:
-    """Buy greedily, by people gained times a size's `appeal`, over its cost to the power `thrift`.
+def spend(siting: Siting, budget: int, appeal: Floats, cost_exponent: float, halt: Ints) -> Ints:
+    """Buy greedily, by people gained times a size's `appeal`, over its cost to the power `cost_exponent`.
 
     Returns the sizes bought, in order. On fixed roads a gain can only fall as more is bought, so
     only the most promising spot is ever measured again.
@@ -61,7 +61,7 @@ def spend(siting: Siting, budget: int, appeal: Floats, thrift: float, halt: Ints
             now = chosen[site[size]]
             price = cost[size] - (0 if now == CLOSED else cost[now])
             added[size] = places[size] - (0 if now == CLOSED else places[now])
-            worth[size] = appeal[size] / max(price, 0.5) ** thrift if price <= left else 0.0
+            worth[size] = appeal[size] / max(price, 0.5) ** cost_exponent if price <= left else 0.0
         while True:
             best, best_score = CLOSED, 0.0
             for size in range(len(cost)):
@@ -102,10 +102,10 @@ def improve(siting: Siting, budget: int, rounds: int, seed: int, halt: Ints) -> 
         for size in range(len(appeal)):
             appeal[size] = 1 - noise * _random()
         _ruin(siting, appeal)
-        thrift = 1.0 if _random() < 0.5 else 0.3 + _random()
-        spend(siting, budget, appeal, thrift, halt)
+        cost_exponent = 1.0 if _random() < 0.5 else 0.3 + _random()
+        spend(siting, budget, appeal, cost_exponent, halt)
         if _shrink(siting):
-            spend(siting, budget, appeal, thrift, halt)
+            spend(siting, budget, appeal, cost_exponent, halt)
         served = choose(siting, chosen)
         if served >= best_served:
             best_served, best = served, chosen.copy()

@@ -14,7 +14,7 @@ from reachplan.model.instance import UNLIMITED
 from reachplan.scenario.kinds import checked_number
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
-from reachplan.study.questions.time_budget import Allowance
+from reachplan.study.questions.time_budget import TimeBudget
 
 
 def table_at(
@@ -46,7 +46,7 @@ def table_at(
             road_length=max(used, 0),
         )
     curve = Curve(part)
-    Allowance(options, monitor).improve(curve, share=1)
+    TimeBudget(options, monitor).improve(curve, share=1)
     costs = np.array([plan.cost for plan in curve.plans])
     money = np.round(costs * built.cost_step, 6)
     return pd.DataFrame(

@@ -15,7 +15,7 @@ from reachplan.model.errors import InputError
 from reachplan.model.instance import NO_SITE
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
-from reachplan.study.questions.time_budget import Allowance
+from reachplan.study.questions.time_budget import TimeBudget
 
 MOST_SITES = 1000
 
@@ -73,4 +73,4 @@ def begin_next_sites(built: Built, most: int) -> NextSites:
 
 
 def improve_next_sites(found: NextSites, options: SolveOptions, monitor: Monitor) -> None:
-    Allowance(options, monitor).improve(found.curve, share=1)
+    TimeBudget(options, monitor).improve(found.curve, share=1)

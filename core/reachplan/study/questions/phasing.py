@@ -10,7 +10,7 @@ from reachplan.model.curve import Curve
 from reachplan.model.evaluate import Plan
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
-from reachplan.study.questions.time_budget import Allowance, restricted
+from reachplan.study.questions.time_budget import TimeBudget, restricted
 
 
 def split_into_phases(
@@ -25,11 +25,13 @@ def split_into_phases(
     money = cumulative(yearly_budgets)
     budgets = [min(affordable(built, amount), built.instance.budget) for amount in money]
     whole = summary.outcome.plan or curve.plans[0]
-    plans = _best_order(curve, whole, budgets, Allowance(options, monitor))
+    plans = _best_order(curve, whole, budgets, TimeBudget(options, monitor))
     return phases_from(built, curve, money, plans)
 
 
-def _best_order(curve: Curve, whole: Plan, budgets: list[int], allowance: Allowance) -> list[Plan]:
+def _best_order(
+    curve: Curve, whole: Plan, budgets: list[int], time_budget: TimeBudget
+) -> list[Plan]:
     """Nested parts of a plan that cover the most over the years, among a few ways of splitting.
 
     Shrinking the plan year by year serves the late years best, and growing one the early years.
@@ -46,7 +48,7 @@ def _best_order(curve: Curve, whole: Plan, budgets: list[int], allowance: Allowa
         part = Curve(replace(instance.with_built(least.sites, least.roads), budget=left))
         hint = curve.plan_at(budget)
         part.offer_plan({*hint.sites} & {*most.sites}, {*hint.roads} & {*most.roads})
-        allowance.improve(part, share=1 / (len(budgets) + 1), only_budget=left)
+        time_budget.improve(part, share=1 / (len(budgets) + 1), only_budget=left)
         added = part.plan_at(left)
         return curve.offer_plan(least.sites + added.sites, least.roads + added.roads)
 
@@ -55,7 +57,7 @@ def _best_order(curve: Curve, whole: Plan, budgets: list[int], allowance: Allowa
         shrunk.insert(0, best_between(nothing, shrunk[0], budget))
     orders = [shrunk[:-1]]
     for years in range(len(budgets), 1, -1):
-        if allowance.spent:
+        if time_budget.spent:
             break
         grown = [nothing]
         for budget in budgets[:years]:

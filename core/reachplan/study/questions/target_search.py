@@ -14,7 +14,7 @@ from reachplan.model.curve import Curve
 from reachplan.model.instance import LARGEST_NUMBER
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
-from reachplan.study.questions.time_budget import Allowance, offer_bounds, offer_plans
+from reachplan.study.questions.time_budget import TimeBudget, offer_bounds, offer_plans
 
 
 def pursue_target(
@@ -24,7 +24,7 @@ def pursue_target(
     known = cost_of_target(built, curve, share)
     if known.proven or not known.reachable:
         return known
-    allowance, search = Allowance(options, monitor), curve
+    time_budget, search = TimeBudget(options, monitor), curve
     if built.weighted:
         search = Curve(built.unweighted)
         offer_plans(curve, search)
@@ -34,13 +34,13 @@ def pursue_target(
     while True:
         plan = next((plan for plan in search.plans if plan.covered >= known.people), None)
         least = max(least, least_budget_for(search, known.people))
-        if allowance.spent or least > everything or (plan and plan.cost <= least):
+        if time_budget.spent or least > everything or (plan and plan.cost <= least):
             return worded_target(built, share, plan, least)
         if plan is not None:
-            allowance.improve(search, share=1, only_budget=plan.cost - 1)
+            time_budget.improve(search, share=1, only_budget=plan.cost - 1)
             continue
         if least <= search.instance.budget:
-            allowance.improve(search, share=1 / 8)
+            time_budget.improve(search, share=1 / 8)
         if search.plans[-1].covered < known.people and search.instance.budget < everything:
             smaller, budget = search, min(2 * search.instance.budget + 1, everything)
             search = Curve(replace(instance, budget=budget))

@@ -14,7 +14,7 @@ from reachplan.solve.options import SolveOptions
 from reachplan.solve.warmup import compile_kernels
 
 
-class Allowance:
+class TimeBudget:
     """One time limit, shared out among several solves."""
 
     def __init__(self, options: SolveOptions, monitor: Monitor) -> None:

@@ -15,7 +15,7 @@ from reachplan.model.instance import Instance
 from reachplan.scenario.radius import Radius
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
-from reachplan.study.questions.time_budget import Allowance, offer_bounds, offer_plans, restricted
+from reachplan.study.questions.time_budget import TimeBudget, offer_bounds, offer_plans, restricted
 
 MOST_RADII = 20
 
@@ -35,11 +35,11 @@ def solve_variants(
 
     Their plans are offered to the joint curve, so that it never lies below them.
     """
-    allowance = Allowance(options, monitor)
+    time_budget = TimeBudget(options, monitor)
     variants = {name: Curve(instance) for name, instance in variant_instances(built).items()}
     for done, variant in enumerate(variants.values()):
         offer_bounds(curve, variant)
-        allowance.improve(variant, share=1 / (len(variants) - done))
+        time_budget.improve(variant, share=1 / (len(variants) - done))
         offer_plans(variant, curve)
     return variants
 
@@ -51,13 +51,13 @@ def sweep_radius(
     if not 1 <= len(radii) <= MOST_RADII:
         raise InputError(f"Give 1 to {MOST_RADII} radii, not {len(radii)}.")
     parsed = {Radius.parse(radius) if isinstance(radius, str) else radius for radius in radii}
-    allowance, summaries = Allowance(options, monitor), list[Summary]()
+    time_budget, summaries = TimeBudget(options, monitor), list[Summary]()
     for radius in sorted(parsed, key=lambda radius: (radius.unit, radius.value)):
         if summaries and monitor.cancelled:
             break
         variant = build(built.scenario.with_settings(radius=radius))
         curve = Curve(variant.instance)
-        allowance.improve(curve, share=1 / (len(parsed) - len(summaries)))
+        time_budget.improve(curve, share=1 / (len(parsed) - len(summaries)))
         if summaries:
             _keep_up_with(summaries[-1], variant, curve)
         summaries.append(summarise(variant, curve))

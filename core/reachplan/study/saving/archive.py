@@ -21,7 +21,7 @@ FORMAT = 1
 _INDEX = "index.json"
 
 
-class Shelf:
+class Archive:
     """Within the index, {"file": name} stands for a file."""
 
     def __init__(self, folder: Path) -> None:
@@ -57,7 +57,7 @@ class Shelf:
                     path.unlink()
 
     def set_aside(self) -> None:
-        """Move what cannot be read out of the way, where it expires like any other shelf."""
+        """Move what cannot be read out of the way, where it expires like any other archive."""
         self.folder.rename(self.folder.with_name(f"{self.folder.name}-{secrets.token_hex(4)}"))
 
     def clear(self) -> None:
@@ -65,17 +65,17 @@ class Shelf:
 
 
 def expire(root: Path, *, days: float, most_bytes: int, spared: set[Path]) -> None:
-    """Remove the shelves unchanged for `days`, and then the oldest until the rest fit."""
-    shelves = []
+    """Remove the archives unchanged for `days`, and then the oldest until the rest fit."""
+    archives = []
     for index in root.glob(f"*/{_INDEX}"):
         with suppress(OSError):  # another server may be at work on it
             size = sum(path.stat().st_size for path in index.parent.iterdir())
-            shelves.append((index.parent in spared, index.stat().st_mtime, size, index.parent))
+            archives.append((index.parent in spared, index.stat().st_mtime, size, index.parent))
     total = 0
-    for is_spared, changed_at, size, folder in sorted(shelves, reverse=True):
+    for is_spared, changed_at, size, folder in sorted(archives, reverse=True):
         total += size
         if not is_spared and (total > most_bytes or time.time() - changed_at > days * 86_400):
-            Shelf(folder).clear()
+            Archive(folder).clear()
             total -= size
 
 

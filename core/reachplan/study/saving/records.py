@@ -1,4 +1,4 @@
-"""A study as an entry in a shelf's index, and back. Its large parts are files of the shelf."""
+"""A study as an entry in an archive's index, and back. Its large parts are files of the archive."""
 
 import json
 import secrets
@@ -21,7 +21,7 @@ from reachplan.scenario.uploads import Upload
 from reachplan.store.scenario_file import SUFFIX, open_scenario, scenario_bytes
 from reachplan.study.given_file import GivenFile
 from reachplan.study.questions.variants import variant_instances
-from reachplan.study.saving.archive import Shelf
+from reachplan.study.saving.archive import Archive
 from reachplan.study.solution import Phasing, Solution
 from reachplan.study.study import OtherRadii, Study
 
@@ -45,26 +45,26 @@ def state_of(study: Study) -> Hashable:
     return tuple(parts)
 
 
-def to_record(study: Study, shelf: Shelf) -> Record:
+def to_record(study: Study, archive: Archive) -> Record:
     radii = study.radii
     return {
         "name": study.scenario.name,
-        "built": _put_built(study.built, shelf),
-        "solution": study.solution and _solution_record(study.solution, shelf),
+        "built": _put_built(study.built, archive),
+        "solution": study.solution and _solution_record(study.solution, archive),
         "files": {
             role: {
-                "parts": _put_uploads(given.parts, shelf),
+                "parts": _put_uploads(given.parts, archive),
                 "options": asdict(given.options),
                 "problem": given.problem,
             }
             for role, given in dict(study.files).items()
         },
-        "road_parts": _put_uploads(study.road_parts, shelf),
+        "road_parts": _put_uploads(study.road_parts, archive),
         "radii": radii
         and {
-            "built": _put_built(radii.built, shelf),
+            "built": _put_built(radii.built, archive),
             "each": [
-                _solution_record(Solution(summary.built, summary.curve), shelf)
+                _solution_record(Solution(summary.built, summary.curve), archive)
                 for summary in radii.summaries.values()
             ],
         },
@@ -72,10 +72,10 @@ def to_record(study: Study, shelf: Shelf) -> Record:
 
 
 class RecordReader:
-    """Reads each file of a shelf once, so that studies which shared a build still do."""
+    """Reads each file of an archive once, so that studies which shared a build still do."""
 
-    def __init__(self, shelf: Shelf) -> None:
-        self._shelf = shelf
+    def __init__(self, archive: Archive) -> None:
+        self._shelf = archive
         self._builds: dict[str, Built] = {}
 
     def study(self, record: Record) -> Study:
@@ -124,10 +124,10 @@ class RecordReader:
         return solution
 
 
-def _solution_record(solution: Solution, shelf: Shelf) -> Record:
+def _solution_record(solution: Solution, archive: Archive) -> Record:
     def put_result(curve: Curve, result: Result) -> Record:
         name = f"{_file_names(solution.built)[0][:16]}-{curve_key(curve)}-{result.seconds:.3f}.json"
-        return shelf.put(name, lambda: json.dumps(result_to_json(result)).encode())
+        return archive.put(name, lambda: json.dumps(result_to_json(result)).encode())
 
     def curve_key(curve: Curve) -> str:
         parts = (curve.instance.fingerprint, hash(curve.plans), hash(tuple(curve.bounds)))
@@ -136,7 +136,7 @@ def _solution_record(solution: Solution, shelf: Shelf) -> Record:
     result, phasing = solution.result(), solution.phasing
     variants = {name: curve.snapshot() for name, curve in solution.variants.items()}
     return {
-        "built": _put_built(solution.built, shelf),
+        "built": _put_built(solution.built, archive),
         "result": put_result(result.curve, result),
         "chosen": solution.chosen,
         "pinned": solution.pinned and asdict(solution.pinned),
@@ -156,7 +156,7 @@ def _solution_record(solution: Solution, shelf: Shelf) -> Record:
 
 @remembered
 def _file_names(_built: Built) -> list[str]:
-    """The one name under which a build is kept on any shelf. Packing it takes too long to hash."""
+    """The one name of a build in any archive. Packing it takes too long to hash."""
     return [secrets.token_hex(8) + SUFFIX]
 
 
@@ -165,13 +165,13 @@ def _digest(upload: Upload) -> str:
     return sha256(upload.content).hexdigest()[:32]
 
 
-def _put_built(built: Built, shelf: Shelf) -> Record:
-    return shelf.put(_file_names(built)[0], lambda: scenario_bytes(built))
+def _put_built(built: Built, archive: Archive) -> Record:
+    return archive.put(_file_names(built)[0], lambda: scenario_bytes(built))
 
 
-def _put_uploads(parts: tuple[Upload, ...], shelf: Shelf) -> list[Record]:
+def _put_uploads(parts: tuple[Upload, ...], archive: Archive) -> list[Record]:
     def put(part: Upload) -> Record:
-        return shelf.put(f"{_digest(part)}.upload", lambda: part.content) | {"name": part.name}
+        return archive.put(f"{_digest(part)}.upload", lambda: part.content) | {"name": part.name}
 
     return [put(part) for part in parts]
 

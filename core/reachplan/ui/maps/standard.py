@@ -131,7 +131,7 @@ def scenario(built: Built, *, clickable: bool = False) -> list[Layer]:
         weak_roads(built),
         place_names(built),
         sites(built, clickable=clickable),
-        *tears(built),
+        *network_gaps(built),
     ]
 
 
@@ -148,7 +148,7 @@ def waters(built: Built) -> list[Layer]:
     return [Layer("water", layers.lines(shores), [style])] if len(shores) else []
 
 
-def tears(built: Built) -> list[Layer]:
+def network_gaps(built: Built) -> list[Layer]:
     """Where the roads look torn."""
     found = built.scenario.extract.tears
     styles = [

@@ -8,7 +8,7 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from reachplan.model.errors import ReachplanError
-from reachplan.study.saving.archive import Shelf
+from reachplan.study.saving.archive import Archive
 from reachplan.study.saving.records import RecordReader, state_of, to_record
 from reachplan.study.study import Study
 from reachplan.ui.server.workspace import Recent, Workspace
@@ -23,13 +23,13 @@ def save_if_changed(workspace: Workspace, *, at_once: bool = False) -> bool:
     """Return whether anything was written. A failure is told on the page, and loses nothing."""
     saving = workspace.saving
     with saving.lock:
-        if saving.shelf is None or not (at_once or time.monotonic() >= saving.not_before):
+        if saving.archive is None or not (at_once or time.monotonic() >= saving.not_before):
             return False
         state, began = _state(workspace), time.monotonic()
         if state == saving.state or not (workspace.holds_work or saving.state):
             return False
         try:
-            saving.shelf.write_index(_index(workspace, saving.shelf))
+            saving.archive.write_index(_index(workspace, saving.archive))
             saving.state, saving.problem = state, ""
         except (ReachplanError, OSError) as error:
             saving.problem = f"Your work is not being saved on the server: {error}"
@@ -37,12 +37,12 @@ def save_if_changed(workspace: Workspace, *, at_once: bool = False) -> bool:
         return not saving.problem
 
 
-def restore(workspace: Workspace, shelf: Shelf) -> None:
-    """Put what the shelf holds into a new workspace."""
-    workspace.saving.shelf = shelf
+def restore(workspace: Workspace, archive: Archive) -> None:
+    """Put what the archive holds into a new workspace."""
+    workspace.saving.archive = archive
     try:
-        if index := shelf.read_index():
-            reader = RecordReader(shelf)
+        if index := archive.read_index():
+            reader = RecordReader(archive)
             study = reader.study(index["study"])
             kept = {name: reader.study(record) for name, record in index["kept"]}
             workspace.search = replace(workspace.search, **index["search"])
@@ -52,20 +52,20 @@ def restore(workspace: Workspace, shelf: Shelf) -> None:
             workspace.saving.state = _state(workspace)
     except (ReachplanError, OSError, LookupError, TypeError, ValueError) as error:
         _log.exception("A saved workspace could not be opened")
-        cause = str(error).replace(f"{shelf.folder}{os.sep}", "")
+        cause = str(error).replace(f"{archive.folder}{os.sep}", "")
         workspace.saving.problem = f"Your saved work could not be opened, and is set aside: {cause}"
-        shelf.set_aside()
+        archive.set_aside()
 
 
 def study_of(workspace: Workspace, recent: Recent) -> Study:
-    """A recent study, from memory or from the shelf."""
-    shelf = workspace.saving.shelf
+    """A recent study, from memory or from the archive."""
+    archive = workspace.saving.archive
     if recent.study is not None:
         return recent.study
-    if shelf is None or recent.record is None:
+    if archive is None or recent.record is None:
         raise ReachplanError(f"{recent.name} is no longer kept.")
     with workspace.saving.lock:
-        return RecordReader(shelf).study(recent.record)
+        return RecordReader(archive).study(recent.record)
 
 
 def _state(workspace: Workspace) -> Hashable:
@@ -81,17 +81,17 @@ def _plain_choices(workspace: Workspace) -> dict[str, Any]:
     }
 
 
-def _index(workspace: Workspace, shelf: Shelf) -> dict[str, Any]:
+def _index(workspace: Workspace, archive: Archive) -> dict[str, Any]:
     with workspace.lock:
         study, kept, recent = workspace.study, dict(workspace.kept), list(workspace.recent)
     for rank, each in enumerate(recent):
         if each.study is not None:
-            each.record = to_record(each.study, shelf)
+            each.record = to_record(each.study, archive)
             each.study = None if rank else each.study  # the latest stays at hand
     search = asdict(workspace.search)
     return {
-        "study": to_record(study, shelf),
-        "kept": [(name, to_record(each, shelf)) for name, each in kept.items()],
+        "study": to_record(study, archive),
+        "kept": [(name, to_record(each, archive)) for name, each in kept.items()],
         "recent": [{"name": r.name, "about": r.about, "record": r.record} for r in recent],
         "search": {name: search[name] for name in _SEARCH_OPTIONS},
         "choices": _plain_choices(workspace),

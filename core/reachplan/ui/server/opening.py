@@ -39,7 +39,7 @@ def switch_study(workspace: Workspace, study: Study) -> None:
         budget = settings.money(settings.budget)
         about = f"{settings.reach.capitalize()}, {budget}, {state}, {date.today():%d %b}"
         recent = [Recent(left.scenario.name, about, study=left), *workspace.recent]
-        workspace.recent = recent[: MOST_RECENT if workspace.saving.shelf else 2]
+        workspace.recent = recent[: MOST_RECENT if workspace.saving.archive else 2]
         workspace.study, workspace.run = study, None
         workspace.search = replace(workspace.search, method=study.usual_method)
         for choice in ("flood_maps", "crossings", "spot", "cut_point", "district", "pick"):

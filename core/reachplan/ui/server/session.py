@@ -12,7 +12,7 @@ import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from reachplan.study.saving.archive import Shelf, expire
+from reachplan.study.saving.archive import Archive, expire
 from reachplan.ui.server import autosave
 from reachplan.ui.server import shared as server
 from reachplan.ui.server.opening import first_study
@@ -42,7 +42,7 @@ class Workspaces:
             found = Workspace(first_study())
             if self.storage:  # by a digest, so that the folder's name is no key to it
                 name = sha256(token.encode()).hexdigest()[:32]
-                autosave.restore(found, Shelf(self.storage.folder / name))
+                autosave.restore(found, Archive(self.storage.folder / name))
         with self._lock:
             workspace = self.by_token.setdefault(token, found)
             workspace.seen_at = time.monotonic()
@@ -56,9 +56,9 @@ class Workspaces:
             if workspace.run:
                 server.run_queue().cancel(workspace.run)
             with workspace.saving.lock:
-                if workspace.saving.shelf:
-                    workspace.saving.shelf.clear()
-                workspace.saving.shelf = None
+                if workspace.saving.archive:
+                    workspace.saving.archive.clear()
+                workspace.saving.archive = None
 
     def save(self, *, at_once: bool = False) -> bool:
         """Save those that have changed, and return whether any had."""
@@ -88,7 +88,9 @@ class Workspaces:
                         self.storage.folder,
                         days=self.storage.days,
                         most_bytes=self.storage.most_bytes,
-                        spared={shelf.folder for w in workspaces if (shelf := w.saving.shelf)},
+                        spared={
+                            archive.folder for w in workspaces if (archive := w.saving.archive)
+                        },
                     )
             except Exception:
                 _log.exception("The workspaces could not be saved")

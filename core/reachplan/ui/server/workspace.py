@@ -11,7 +11,7 @@ from reachplan.scenario.edits import Edit
 from reachplan.scenario.scenario import Scenario
 from reachplan.solve.options import SolveOptions
 from reachplan.study.runs import Run
-from reachplan.study.saving.archive import Shelf
+from reachplan.study.saving.archive import Archive
 from reachplan.study.study import Study
 
 PickKind = Literal["site", "road", "point"]
@@ -27,7 +27,7 @@ class Pick(NamedTuple):
 
 @dataclass(eq=False)
 class Recent:
-    """A study that was left for another. It is in memory, or has a `record` on the shelf."""
+    """A study that was left for another. It is in memory, or has a `record` on the archive."""
 
     name: str
     about: str
@@ -39,7 +39,7 @@ class Recent:
 class Saving:
     """Where a workspace is saved, if anywhere, and how that stands."""
 
-    shelf: Shelf | None = None
+    archive: Archive | None = None
     state: Hashable = None  # as last saved
     problem: str = ""
     not_before: float = 0.0

@@ -82,7 +82,7 @@ def _recent(workspace: Workspace) -> None:
                 label, back = plain(f"Back to {recent.name}"), guarded(reopen, workspace, recent)
                 st.button(label, key=f"recent_{number}", type="tertiary", on_click=back)
                 st.caption(plain(recent.about))
-    if workspace.saving.shelf and workspace.holds_work:
+    if workspace.saving.archive and workspace.holds_work:
         with st.expander("Your work is saved as you go, for this browser", type="compact"):
             st.caption("On a shared computer, remove it before you leave. That cannot be undone.")
             st.button("Remove all my studies from the server", on_click=guarded(forget_workspace))
