@@ -54,7 +54,8 @@ def test_a_layer_imports_only_those_below_it(layer):
         assert set(layers_imported_by(path)) - {layer} <= MAY_IMPORT[layer], path
 
 
-def test_no_modules_import_each_other_in_a_circle():
+@pytest.mark.parametrize("depth", [None, 3], ids=["modules", "folders"])
+def test_nothing_is_imported_in_a_circle(depth):
     paths = {
         ".".join(p.relative_to(PACKAGE.parent).with_suffix("").parts): p
         for p in PACKAGE.rglob("*.py")
@@ -66,6 +67,7 @@ def test_no_modules_import_each_other_in_a_circle():
                 names = {node.module, *(f"{node.module}.{alias.name}" for alias in node.names)}
                 graph.add_edges_from((module, name) for name in names & paths.keys())
     assert graph.number_of_edges() > 500
+    graph = nx.relabel_nodes(graph, lambda name: ".".join(name.split(".")[:depth]))
     assert [part for part in nx.strongly_connected_components(graph) if len(part) > 1] == []
 
 

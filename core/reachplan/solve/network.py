@@ -8,7 +8,7 @@ import numpy as np
 from reachplan.model.instance import Instance
 from reachplan.model.kernel import Flags, Ints, kernel, new_heap, pop, push
 from reachplan.solve.purchases import as_purchases
-from reachplan.solve.reduce.relevance import find_relevance, fold_dead_ends
+from reachplan.solve.relevance import find_relevance, fold_dead_ends
 
 FREE = -1
 

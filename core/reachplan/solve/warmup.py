@@ -32,7 +32,7 @@ from reachplan.solve.resume import ResumeState
 from reachplan.solve.search.forest import ForestHeuristic
 from reachplan.solve.search.incumbents import Incumbents
 from reachplan.solve.search.knapsack import best_choices
-from reachplan.solve.search.warmup import exercise_local_search, uses_local_search
+from reachplan.solve.search_warmup import exercise_local_search, uses_local_search
 from reachplan.solve.worklog import WorkLog
 
 _lock = threading.Lock()

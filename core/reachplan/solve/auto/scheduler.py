@@ -12,7 +12,7 @@ from reachplan.solve.auto.task import Task
 from reachplan.solve.context import SolveContext
 from reachplan.solve.deadline import Deadline
 from reachplan.solve.reduce.subproblem import reduce
-from reachplan.solve.search.warmup import uses_local_search
+from reachplan.solve.search_warmup import uses_local_search
 
 
 class Scheduler:

@@ -25,7 +25,7 @@ from reachplan.solve.mip.formulation import Formulation
 from reachplan.solve.mip.linear import BUDGET_ROW, LinearModel, binary_model, matrix
 from reachplan.solve.mip.relaxation import CutSource
 from reachplan.solve.network import map_network
-from reachplan.solve.reduce.relevance import find_relevance
+from reachplan.solve.relevance import find_relevance
 
 
 class _ChildColumns(NamedTuple):

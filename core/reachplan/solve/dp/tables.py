@@ -10,7 +10,7 @@ from reachplan.model.kernel import Flags, Ints, kernel
 from reachplan.model.memo import remembered
 from reachplan.solve.deadline import Deadline
 from reachplan.solve.dp.labels import APART, Labels, combine, needing, undominated
-from reachplan.solve.reduce.relevance import find_relevance
+from reachplan.solve.relevance import find_relevance
 
 
 class TableTooLargeError(Exception):

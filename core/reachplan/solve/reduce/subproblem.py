@@ -11,7 +11,7 @@ from reachplan.model.instance import LARGEST_NUMBER, NO_PROJECT, NO_SITE, PROJEC
 from reachplan.model.kernel import Flags, Ints
 from reachplan.solve.purchases import as_purchases, sites_and_roads
 from reachplan.solve.reduce.aggregation import aggregate_demand
-from reachplan.solve.reduce.relevance import find_relevance, fold_dead_ends
+from reachplan.solve.relevance import find_relevance, fold_dead_ends
 
 # An instance with any other feature is left as it is.
 HANDLES = frozenset({PROJECTS})
