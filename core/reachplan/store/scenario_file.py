@@ -17,6 +17,7 @@ import shapely
 from reachplan.building.built import Built, DemandTable, RoadTable, SiteTable
 from reachplan.model.atomic import write_atomically
 from reachplan.model.errors import InputError
+from reachplan.model.facts import Fact
 from reachplan.model.files import result_from_json, result_to_json
 from reachplan.model.instance import Instance
 from reachplan.model.result import Result
@@ -49,7 +50,7 @@ _CLASSES = (
     Built, RoadTable, SiteTable, DemandTable, Instance,
     Scenario, ScenarioSettings, Radius, WeakRule, SiteEdit, RoadEdit, FloodZone,
     Extract, RoadLayer, PointLayer, LineLayer, AreaLayer, DepthGrid, Report, Doubt,
-    NewWay, ValueGrid, LandCover, WaterLayer,
+    NewWay, ValueGrid, LandCover, WaterLayer, Fact,
 )  # fmt: skip
 # What zipfile, json, numpy and shapely raise on bytes that are not as they were written.
 _DAMAGE = (

@@ -36,7 +36,7 @@ def choose(siting: Siting, wanted: Ints) -> int:
 
 @kernel
 def spend(siting: Siting, budget: int, appeal: Floats, cost_exponent: float, halt: Ints) -> Ints:
-    """Buy greedily, by people gained times a size's `appeal`, over its cost to the power `cost_exponent`.
+    """Buy greedily, by people gained times a size's `appeal`, over cost ** `cost_exponent`.
 
     Returns the sizes bought, in order. On fixed roads a gain can only fall as more is bought, so
     only the most promising spot is ever measured again.

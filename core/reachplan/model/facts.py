@@ -1,0 +1,89 @@
+"""Reasons, findings and assumptions as data: a kind and its values, worded only when shown.
+
+A module declares each kind once, with `wording`, and then calls it with the values:
+
+    FAR_SITES = wording("far_sites", "{count:,} site is far.", "{count:,} sites are far.")
+    fact = FAR_SITES(count=3)
+
+Logic asks for `fact.kind` and `fact.values`. Stored files hold those too, so a kind keeps its
+name and the names of its values, while its sentence may be rewritten at any time.
+"""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from string import Formatter
+from typing import Any
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Fact:
+    """`str` gives its sentence. A value is a number, a user's text, a fact or a tuple of those."""
+
+    kind: str
+    values: Mapping[str, "str | float | Fact | tuple[str | float | Fact, ...]"] = field(
+        default_factory=dict, hash=False
+    )
+
+    def __str__(self) -> str:
+        worded = _WORDINGS.get(self.kind)
+        if worded is not None:
+            with suppress(KeyError, TypeError, ValueError):
+                text = worded.plural if worded.plural and self.values["count"] != 1 else worded.text
+                return str(_FORMATTER.vformat(text, (), self.values))
+        # Another release stored it. Its values still tell something.
+        values = ", ".join(f"{name}: {value}" for name, value in self.values.items())
+        return f"{self.kind.replace('_', ' ').capitalize()} ({values})."
+
+
+@dataclass(frozen=True)
+class Wording:
+    """A kind of fact. `plural`, if given, is used unless the value `count` is 1."""
+
+    kind: str
+    text: str
+    plural: str = ""
+
+    @property
+    def names(self) -> set[str]:
+        """Of the values that the sentence needs."""
+        parts = _FORMATTER.parse(self.text + self.plural)
+        return {name for _, name, _, _ in parts if name} | ({"count"} if self.plural else set())
+
+    def __call__(self, **values: Any) -> Fact:
+        if missing := self.names - values.keys():
+            raise TypeError(f"{self.kind} needs {', '.join(sorted(missing))}")
+        return Fact(self.kind, {name: _plain(value) for name, value in values.items()})
+
+
+def wording(kind: str, text: str, plural: str = "") -> Wording:
+    """Declare a kind with its whole sentence, as for `str.format`.
+
+    A tuple is shown as a list, parted by commas or by its format, as in "{names:; }".
+    """
+    declared = Wording(kind, text, plural)
+    if _WORDINGS.setdefault(kind, declared) != declared:
+        raise ValueError(f"The kind {kind} is declared twice.")
+    return declared
+
+
+class _ListFormatter(Formatter):
+    def format_field(self, value: Any, format_spec: str) -> Any:
+        if isinstance(value, tuple):
+            return (format_spec or ", ").join(map(str, value))
+        return format(value, format_spec)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, list | tuple | np.ndarray):
+        return tuple(map(_plain, value))
+    return value.item() if isinstance(value, np.generic) else value
+
+
+_WORDINGS: dict[str, Wording] = {}
+_FORMATTER = _ListFormatter()
+
+# For the sentences that files of earlier releases hold, and a library's own words.
+AS_WRITTEN = wording("as_written", "{text}")
