@@ -22,6 +22,7 @@ from reachplan.solve.cuts.model import CutFormulation
 from reachplan.solve.cuts.separation import separate
 from reachplan.solve.deadline import Deadline
 from reachplan.solve.dp.labels import combine
+from reachplan.solve.forest import ForestHeuristic
 from reachplan.solve.methods import METHODS
 from reachplan.solve.mip.relaxation import Relaxation
 from reachplan.solve.monitor import Monitor
@@ -29,7 +30,6 @@ from reachplan.solve.network import map_network
 from reachplan.solve.options import SolveOptions, default_workers
 from reachplan.solve.params import SolverParams
 from reachplan.solve.resume import ResumeState
-from reachplan.solve.search.forest import ForestHeuristic
 from reachplan.solve.search.incumbents import Incumbents
 from reachplan.solve.search.knapsack import best_choices
 from reachplan.solve.search_warmup import exercise_local_search, uses_local_search

@@ -17,10 +17,10 @@ from reachplan.solve.cuts.time_saved import has_slow_ways
 from reachplan.solve.deadline import Deadline, OutOfTimeError
 from reachplan.solve.dp.tables import TableTooLargeError
 from reachplan.solve.dp.within_auto import recurse
+from reachplan.solve.forest import ForestHeuristic
 from reachplan.solve.mip.solver import MilpSolver
 from reachplan.solve.network import MappedNetwork
 from reachplan.solve.options import SolveOptions
-from reachplan.solve.search.forest import ForestHeuristic
 from reachplan.solve.search.incumbents import Incumbents
 from reachplan.solve.search.local_search import LocalSearch
 

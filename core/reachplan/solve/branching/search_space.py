@@ -7,11 +7,11 @@ import numpy as np
 from reachplan.model.kernel import Floats, Ints
 from reachplan.solve.branching.propagation import propagate_budget
 from reachplan.solve.cuts.model import CutFormulation
+from reachplan.solve.forest import ForestHeuristic
 from reachplan.solve.mip.linear import LinearModel
 from reachplan.solve.mip.prover import is_fractional
 from reachplan.solve.mip.relaxation import CutSource
 from reachplan.solve.network import MappedNetwork
-from reachplan.solve.search.forest import ForestHeuristic
 from reachplan.solve.search.incumbents import Incumbents
 
 

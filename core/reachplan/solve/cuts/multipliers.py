@@ -6,9 +6,9 @@ import numpy as np
 
 from reachplan.model.kernel import Ints
 from reachplan.solve.cuts.ascent import ascend
+from reachplan.solve.forest import ForestHeuristic
 from reachplan.solve.mip.linear import whole_bound
 from reachplan.solve.network import MappedNetwork
-from reachplan.solve.search.forest import ForestHeuristic
 
 _COARSE = 4.0
 _MOST_MULTIPLIERS = 40
