@@ -6,15 +6,15 @@ import numpy as np
 
 from reachplan.model.kernel import Flags, Floats
 from reachplan.solve.network import MappedNetwork
-from reachplan.solve.search.incumbents import Incumbents
-from reachplan.solve.search.knapsack import best_choices
-from reachplan.solve.search.route_tree import (
+from reachplan.solve.route_tree import (
     Guide,
     RouteTree,
     grow_anew,
     prune,
     shortest_route_tree,
 )
+from reachplan.solve.search.incumbents import Incumbents
+from reachplan.solve.search.knapsack import best_choices
 
 _MOST_TABLE_CELLS = 30_000_000
 

@@ -12,7 +12,7 @@ from reachplan.solve.mip.formulation import Formulation
 from reachplan.solve.mip.linear import binary_model, matrix
 from reachplan.solve.mip.prover import is_fractional
 from reachplan.solve.network import FREE, MappedNetwork, Network, reach_further
-from reachplan.solve.search.route_tree import essential_items
+from reachplan.solve.route_tree import essential_items
 
 _LEAST_VIOLATION = 1e-3
 _LEAST_TIMED = 0.02  # such cuts are longer, and slow the LP more

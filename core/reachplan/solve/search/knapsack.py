@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reachplan.model.kernel import Ints, inner_kernel, kernel
-from reachplan.solve.search.route_tree import RouteTree
+from reachplan.solve.route_tree import RouteTree
 
 
 class Choices(NamedTuple):
