@@ -20,6 +20,7 @@ _LEAST_PEOPLE = 0.01  # as a share, for an island where nothing is built
 _LEAST_SHOWN = 0.99  # of the people, or else there is one map of the whole
 _LEAST_ZOOM = 1.2
 _NARROWEST = 0.45  # a panel's width over its height, before the row is fitted
+_LEAST_WIDTH = 120  # of a panel, which has its margins and a scale bar
 
 
 class Frame:
@@ -32,7 +33,8 @@ class Frame:
         low, high = flat.min(axis=0), flat.max(axis=0)
         self.spans = np.maximum(high - low, 0.002)
         self.size = np.array([round(width), round(height)])
-        self.scale = float(((self.size - 2 * _MARGIN) / self.spans).min())
+        inside = np.maximum(self.size - 2 * _MARGIN, self.size / 2)
+        self.scale = float((inside / self.spans).min())
         self._shift = self.size / 2 - (low + high) / 2 * self.scale
 
     def place(self, corners: Floats) -> Floats:
@@ -110,7 +112,10 @@ def frames(land: Land, height: int) -> list[list[Frame]]:
 def _row(islands: list[Floats], height: float) -> list[Frame]:
     spans = np.array([Frame(each, WIDTH, WIDTH).spans for each in islands])
     widths = np.maximum(spans[:, 0], _NARROWEST * spans[:, 1].max())
-    widths *= (WIDTH - GUTTER * (len(islands) - 1)) / widths.sum()
+    room = WIDTH - GUTTER * (len(islands) - 1)
+    widths *= room / widths.sum()
+    spare = np.maximum(widths - _LEAST_WIDTH, 0)
+    widths = _LEAST_WIDTH + spare * (room - _LEAST_WIDTH * len(islands)) / spare.sum()
     return [Frame(each, width, height) for each, width in zip(islands, widths, strict=True)]
 
 
