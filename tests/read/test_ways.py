@@ -103,3 +103,30 @@ def test_a_saved_scenario_keeps_the_other_lines_and_a_file_s_columns():
     assert (list(first.amounts["capacity"]), list(first.column("setting"))) == ([900], ["rural"])
     with pytest.raises(InputError, match="It has: Capacity, Setting"):
         first.column("size")
+
+
+@pytest.mark.parametrize("written", [as_osm, as_geojson, as_graph])
+def test_a_ferry_takes_those_whom_its_tags_admit(written):
+    boats = {
+        "cars": {},
+        "pirogue": {"motor_vehicle": "no"},
+        "walkway": {"ferry": "footway"},
+        "shut": {"access": "no"},
+        "walkers only": {"access": "no", "foot": "yes"},
+        "laid up": {"disused": "yes"},
+    }
+    lines = [LINES[0], *({"route": "ferry", "name": name} | tags for name, tags in boats.items())]
+    ferries = read_roads(written(lines)).ferries
+    assert dict(zip(ferries.name, ferries.kind, strict=True)) == {
+        "cars": "ferry", "pirogue": "foot", "walkway": "foot", "walkers only": "foot",
+    }  # fmt: skip
+
+
+@pytest.mark.parametrize("header", ["raised", "Flood_proof", "Surélevé", "protected"])
+def test_a_column_says_which_facilities_are_raised(header):
+    rows = "".join(f"3.5{n},51.5,{word}\n" for n, word in enumerate(["Oui", "no", "", "1", "?"]))
+    clinics = Upload("c.csv", f"lon,lat,{header}\n{rows}".encode())
+    scenario = make_scenario(roads=as_osm(LINES), facilities=clinics, candidates=clinics)
+    for layer in (scenario.facilities, scenario.candidates):
+        assert list(map(str, layer.amounts["raised"])) == ["1.0", "0.0", "nan", "1.0", "nan"]
+        assert "is not yes or no" in str(layer.report.warnings[0])

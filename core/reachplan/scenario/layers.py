@@ -25,7 +25,10 @@ Shapes = NDArray[np.object_]  # shapely geometries
 
 # Columns of numbers on facilities and sites. Each has its headers in `read.columns`.
 SITE_AMOUNTS = ("capacity",)
-COLUMN_ROLES = ("lon", "lat", "geometry", "name", "people", "cost", "kind", *SITE_AMOUNTS)
+SITE_FLAGS = ("raised",)  # columns of yes and no, held among the amounts as 1, 0 and NaN
+COLUMN_ROLES = (
+    "lon", "lat", "geometry", "name", "people", "cost", "kind", *SITE_AMOUNTS, *SITE_FLAGS,
+)  # fmt: skip
 ROAD_TAGS = (
     "name", "highway", "surface", "tracktype", "smoothness", "ford", "flood_prone", "bridge",
     "tunnel",
@@ -285,6 +288,7 @@ class Extract:
     facilities: Mapping[str, PointLayer]  # by FACILITY_KINDS; kind: hospital, clinic, school...
     districts: AreaLayer  # of every level; kind: the admin_level, such as "6"
     paths: LineLayer = field(default_factory=_no_lines)  # not taken as roads; kind: the class
+    # kind: "foot" if it takes no motor vehicles. amounts: "minutes" for the crossing, if mapped.
     ferries: LineLayer = field(default_factory=_no_lines)
     # kind: river, canal or coastline. A coastline has the land on its left.
     waterways: LineLayer = field(default_factory=_no_lines)

@@ -43,14 +43,14 @@ class Scenario:
         "Existing facilities", section="Facilities",
         help="Points in a table or a GIS file. Without a file, OpenStreetMap's are used.",
         reader="inputs.read_facilities", needs=("near", "kind"),
-        columns=(*PLACE_COLUMNS, "name", "capacity"),
+        columns=(*PLACE_COLUMNS, "name", "capacity", "raised"),
     )  # fmt: skip
     candidates: PointLayer | None = layer(
         "Candidate sites", section="Facilities",
         help="Points where a facility could open. A cost column prices each. Without a file, "
         "settlements or junctions are used.",
         reader="inputs.read_sites", needs=("near", "kind"),
-        columns=(*PLACE_COLUMNS, "name", "cost", "capacity"), chooser="candidates_from",
+        columns=(*PLACE_COLUMNS, "name", "cost", "capacity", "raised"), chooser="candidates_from",
     )  # fmt: skip
     flood: AreaLayer | DepthGrid | None = layer(
         "Flood map", section="Weak roads",

@@ -28,6 +28,7 @@ from reachplan.scenario.layers import (
     FACILITY_KINDS,
     ROAD_TAGS,
     SITE_AMOUNTS,
+    SITE_FLAGS,
     AreaLayer,
     Bounds,
     DepthGrid,
@@ -198,7 +199,7 @@ def _open_sites(
 
 
 def _site_features(table: Table, options: ReadOptions, near: Bounds | None) -> Features:
-    roles = ("name", "cost", "kind", *SITE_AMOUNTS)
+    roles = ("name", "cost", "kind", *SITE_AMOUNTS, *SITE_FLAGS)
     return read_features(table, options, roles, [POINT, POLYGON], near)
 
 

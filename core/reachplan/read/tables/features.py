@@ -15,10 +15,11 @@ from reachplan.read.vocabulary import crs as coordinates
 from reachplan.read.vocabulary.columns import other_names
 from reachplan.read.vocabulary.numbers import has_plain_whole_numbers, parse_numbers
 from reachplan.read.vocabulary.problems import Mask, RowProblems, quoted
-from reachplan.read.vocabulary.tags import as_texts
+from reachplan.read.vocabulary.tags import as_texts, yes_or_no
 from reachplan.scenario import limits
 from reachplan.scenario.layers import (
     SITE_AMOUNTS,
+    SITE_FLAGS,
     AreaLayer,
     Bounds,
     Floats,
@@ -72,7 +73,9 @@ class Features:
 
     def _columns(self) -> dict[str, Any]:
         values = dict(self.values)
-        amounts = {role: values.pop(role) for role in SITE_AMOUNTS if role in values}
+        amounts = {
+            role: values.pop(role) for role in (*SITE_AMOUNTS, *SITE_FLAGS) if role in values
+        }
         small = len(self.shapes) * len(self.cells) <= _KEPT_CELLS
         placing = {self.report.columns.get(role) for role in PLACE_COLUMNS}
         cells = {
@@ -121,6 +124,8 @@ def read_features(
     values: dict[str, Any] = {"row": table.rows}
     for role in set(roles) & set(columns) - set(_LIMITS):
         values[role] = as_texts(table.cells[columns[role]])
+    for role in values.keys() & set(SITE_FLAGS):
+        values[role] = _flags(values[role], columns[role], rows)
     if "name" in values and options.columns.get("name") is None:
         for header in other_names(list(table.cells)):
             blank = values["name"] == ""
@@ -144,6 +149,15 @@ def _repaired(shapes: Shapes, rows: RowProblems) -> Shapes:
     shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
     rows.reject(shapely.is_empty(shapes), lambda _: "its outline encloses no area")
     return shapes
+
+
+def _flags(texts: Texts, header: str, rows: RowProblems) -> Floats:
+    flags = np.array([yes_or_no(text) for text in texts])
+    rows.warn(
+        np.isnan(flags) & (texts != ""),
+        lambda i: f"{quoted(texts[i])} under {quoted(header)} is not yes or no, so it counts as no",
+    )
+    return flags
 
 
 def _amounts(

@@ -65,6 +65,11 @@ _HEADERS = {
         r"capacity|capacite|capacidad|capacidade|capaciteit|kapazitat",
         r"(?!.*\b(beds?|lits?|camas?|water|tank|storage)\b)(.* )?capacity( .*)?",
     ),
+    "raised": (
+        r"(is )?(raised|elevated|flood ?(proof\w*|safe|protect\w+|resilient)|on stilts|sureleve\w*"
+        r"|hors d eau|elevad[ao])",
+        r"(is )?(protected|protegee?|protegid[ao])( (from|against|contre|contra) .*)?",
+    ),
     "kind": (
         r"kind|type|amenity|category|place|fclass|categories primary|tipo|categorie|categoria",
         r"(fac|facility|hf|school) ?(type|cat\w*)|healthcare|(type|tipo) (de|d|of) .*",

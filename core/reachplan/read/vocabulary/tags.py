@@ -40,7 +40,13 @@ NOT_HOMES = frozenset({
 })  # fmt: skip
 
 _FLAGS = ("ford", "flood_prone", "bridge", "tunnel")
-_NO = frozenset({"", "no", "n", "false", "f", "0", "non", "nee", "nein", "não", "nao"})
+_NO = frozenset({
+    "", "no", "n", "false", "f", "0", "non", "nee", "nein", "não", "nao", "faux", "falso",
+})  # fmt: skip
+_YES = frozenset({
+    "yes", "y", "true", "t", "1", "x", "✓", "oui", "o", "si", "sí", "s", "sim", "ja", "vrai",
+    "verdadero", "verdadeiro", "raised", "elevated", "protected",
+})  # fmt: skip
 _MISSING = frozenset({"nan", "none", "null", "<na>", "nat"})
 _NOT_SURVEYED = ("unknown", "unspecified", "n/a", "na", "-")
 # These have no place in a name, and some cannot be written to a spreadsheet or a GeoPackage.
@@ -108,6 +114,12 @@ def as_text(value: Any) -> str:
 def is_yes(value: Any) -> bool:
     """Whether a tag such as `tunnel` or `ford` is set, to anything but no."""
     return as_text(value).lower() not in _NO
+
+
+def yes_or_no(text: str) -> float:
+    """1 or 0 for a cell that answers a question, and NaN for any other."""
+    word = text.lower().removesuffix(".0")
+    return 1.0 if word in _YES else 0.0 if word and word in _NO else math.nan
 
 
 def as_texts(values: Iterable[Any]) -> Texts:

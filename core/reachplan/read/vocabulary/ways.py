@@ -30,11 +30,12 @@ LAKE_TAGS: dict[str, tuple[str, ...]] = {
     "landuse": ("reservoir",),
 }
 _ACCESS_TAGS = ("motorcar", "motor_vehicle", "vehicle", "access")  # the most specific first
+_FOOT_TAGS = ("foot", "access")
 _OTHER_LINES = (
     "waterway", "railway", "aerialway", "aeroway", "barrier", "power", "man_made", "boundary",
     "natural", "landuse", "building",
 )  # fmt: skip
-SORTING_TAGS = ("route", "foot", "disused", "abandoned", *_ACCESS_TAGS, *_OTHER_LINES)
+SORTING_TAGS = ("route", "ferry", "foot", "disused", "abandoned", *_ACCESS_TAGS, *_OTHER_LINES)
 WAY_TAGS = (*ROAD_TAGS, *SEASON_TAGS, *SORTING_TAGS, "ref", "layer")  # all that the rules look at
 CLOSED = "closed to the public"
 _WADED = ("stream", "ditch", "drain")
@@ -60,7 +61,7 @@ def use_of(
     highway, waterway = as_text(tags.get("highway")), as_text(tags.get("waterway"))
     meaning = class_meaning(highway) if any_class else highway
     if tags.get("route") == "ferry" or highway == "ferry":
-        return Use.FERRY, "ferry"
+        return _ferry_use(tags, private)
     if meaning in ROAD_CLASSES or meaning in FOOTPATHS or highway == "ford":
         return _use_by_access(tags, highway, meaning in FOOTPATHS, footpaths, private)
     if tags.get("natural") == "coastline":
@@ -77,18 +78,30 @@ def use_of(
 def _use_by_access(
     tags: Tags, highway: str, is_path: bool, footpaths: bool, private: bool
 ) -> tuple[Use, str]:
-    def is_closed(*keys: str) -> bool:
-        said = next(filter(None, map(tags.get, keys)), "")
-        barring = {"no"} if private else {"no", "private"}
-        return bool(said) and not barring.isdisjoint(several(as_text(said)))
-
     if is_disused(tags):
         return Use.NONE, "disused"
-    if not is_path and not is_closed(*_ACCESS_TAGS):
+    if not is_path and not _is_closed(tags, _ACCESS_TAGS, private):
         return Use.ROAD, highway
-    if is_closed("foot", "access"):
+    if _is_closed(tags, _FOOT_TAGS, private):
         return Use.NONE, CLOSED
     return Use.ROAD if footpaths else Use.PATH, highway if is_path else "path"
+
+
+def _ferry_use(tags: Tags, private: bool) -> tuple[Use, str]:
+    if is_disused(tags):
+        return Use.NONE, "disused"
+    allows_cars = any(tags.get(key) in ("yes", "designated") for key in _ACCESS_TAGS[:3])
+    is_small = tags.get("ferry") in (*FOOTPATHS, "passenger") and not allows_cars
+    if not is_small and not _is_closed(tags, _ACCESS_TAGS, private):
+        return Use.FERRY, "ferry"
+    return (Use.NONE, CLOSED) if _is_closed(tags, _FOOT_TAGS, private) else (Use.FERRY, "foot")
+
+
+def _is_closed(tags: Tags, keys: tuple[str, ...], private: bool) -> bool:
+    """By the first of these access tags that is set."""
+    said = next(filter(None, map(tags.get, keys)), "")
+    barring = {"no"} if private else {"no", "private"}
+    return bool(said) and not barring.isdisjoint(several(as_text(said)))
 
 
 def lake_kind(tags: Tags) -> str:
