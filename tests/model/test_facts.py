@@ -3,7 +3,7 @@ import io
 import numpy as np
 import pytest
 
-from reachplan.model.facts import AS_WRITTEN, Fact, wording
+from reachplan.model.facts import AS_WRITTEN, Fact, some_of, together, wording
 from reachplan.store.packing import Packer, Unpacker
 
 FAR = wording("test_far", "{count:,} site is far: {names:; }.", "{count:,} are far: {names:; }.")
@@ -32,3 +32,11 @@ def test_a_missing_value_and_a_second_declaration_are_faults():
         FAR(count=1)
     with pytest.raises(ValueError, match="twice"):
         wording("test_far", "Other words.")
+
+
+def test_sentences_and_long_lists_stay_facts():
+    first = FAR(count=3, names=some_of("ABC", 3))
+    both = together(first, None, AS_WRITTEN(text="Move them."))
+    assert str(both) == "3 are far: A; B; C. Move them."
+    assert both.values["parts"][0] == first
+    assert str(some_of("ABCDE", 2)) == "A, B and 3 more"

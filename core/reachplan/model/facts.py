@@ -9,7 +9,7 @@ Logic asks for `fact.kind` and `fact.values`. Stored files hold those too, so a 
 name and the names of its values, while its sentence may be rewritten at any time.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from string import Formatter
@@ -87,3 +87,19 @@ _FORMATTER = _ListFormatter()
 
 # For the sentences that files of earlier releases hold, and a library's own words.
 AS_WRITTEN = wording("as_written", "{text}")
+_SENTENCES = wording("sentences", "{parts: }")
+_AND_MORE = wording("and_more", "{items} and {count:,} more")
+
+
+def together(*sentences: Fact | None) -> Fact:
+    """Whole sentences, one after another, as one fact. Any None is passed over."""
+    parts = [each for each in sentences if each is not None]
+    if all(each.kind == AS_WRITTEN.kind for each in parts):
+        return AS_WRITTEN(text=" ".join(map(str, parts)))
+    return parts[0] if len(parts) == 1 else _SENTENCES(parts=parts)
+
+
+def some_of(items: Iterable[str | Fact], most: int) -> Fact | tuple[str | Fact, ...]:
+    """A value that lists the first few items, and counts the rest."""
+    every = tuple(items)
+    return every if len(every) <= most else _AND_MORE(items=every[:most], count=len(every) - most)

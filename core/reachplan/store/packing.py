@@ -16,6 +16,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from reachplan.model.facts import AS_WRITTEN, Fact
 from reachplan.scenario.declaration import SAME, settings_of
 from reachplan.scenario.layers import Shapes
 
@@ -88,9 +89,10 @@ class Unpacker:
         return stored
 
     def _record(self, kind: type, stored: dict[str, Any]) -> Any:
-        values = {name: self.unpack(value) for name, value in stored.items()}
+        hints = _hints(kind)
+        values = {name: _as_fact(self.unpack(value), hints[name]) for name, value in stored.items()}
         for name, value in values.items():
-            fits = name not in _DERIVED and _fits(value, _hints(kind)[name])
+            fits = name not in _DERIVED and _fits(value, hints[name])
             require(fits, f"{kind.__name__}.{name} is of the wrong type")
         earlier = {
             name: declared.if_not_stored
@@ -133,6 +135,15 @@ def _shapes(kind: str, corners: NDArray[Any], *offsets: NDArray[Any]) -> Shapes:
 @cache
 def _hints(kind: type) -> dict[str, Any]:
     return get_type_hints(kind)
+
+
+def _as_fact(value: Any, hint: Any) -> Any:
+    """Version 0.1.0 stored sentences where facts now stand, and "" for none."""
+    if hint == tuple[Fact, ...] and isinstance(value, tuple):
+        return tuple(_as_fact(item, Fact) for item in value)
+    if isinstance(value, str) and hint in (Fact, Fact | None):
+        return AS_WRITTEN(text=value) if value or hint is Fact else None
+    return value
 
 
 def _fits(value: Any, hint: Any) -> bool:
