@@ -12,13 +12,13 @@ from reachplan.solve.auto.time_share import TimeShare
 from reachplan.solve.branching.branch_and_cut import BranchAndCut
 from reachplan.solve.branching.nodes import NodeQueue, SearchNode
 from reachplan.solve.branching.search_space import Division, SearchSpace, WholeComponent
-from reachplan.solve.cuts.multipliers import MultiplierSweep
 from reachplan.solve.cuts.time_saved import has_slow_ways
 from reachplan.solve.deadline import Deadline, OutOfTimeError
 from reachplan.solve.dp.tables import TableTooLargeError
 from reachplan.solve.dp.within_auto import recurse
 from reachplan.solve.forest import ForestHeuristic
 from reachplan.solve.mip.solver import MilpSolver
+from reachplan.solve.multipliers import MultiplierSweep
 from reachplan.solve.network import MappedNetwork
 from reachplan.solve.options import SolveOptions
 from reachplan.solve.search.incumbents import Incumbents
