@@ -77,8 +77,7 @@ def measure(roads: Path, demand: Path | None, others: dict[str, Any]) -> Measure
     solution.improve(SolveOptions(time_limit=10), Monitor())
     with tempfile.TemporaryDirectory() as folder:
         before = time.perf_counter()
-        for path, content in solution.handover(solution.summary()).files(Path(folder)):
-            path.write_bytes(content)
+        solution.handover(solution.summary()).write(Path(folder))
         files = time.perf_counter() - before
     return Measured(
         imports=imported - started,

@@ -95,12 +95,13 @@ def test_ctrl_c_still_writes_the_result_so_far(tmp_path):
 
 @on_posix
 @pytest.mark.slow
-def test_a_request_to_terminate_still_writes_every_file(tmp_path):
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
+def test_a_request_to_terminate_or_a_hang_up_still_writes_every_file(tmp_path, name):
     with started(
         tmp_path, "plan", *NAURU, "--out", "out", "--variants", prelude=ENDLESS
     ) as process:
         wait_for(process, "%|")
-        stop(process, signal.SIGTERM)
+        stop(process, getattr(signal, name))
     out = tmp_path / "out"
     result = read_result(out / "result.json", read_instance(out / "instance.json"))
     assert (process.returncode, result.status) == (0, "cancelled")
@@ -132,3 +133,41 @@ def test_running_out_of_room_gives_a_message_and_damages_no_file(reachplan, vall
     assert "No earlier file was changed" in message
     assert "Traceback" not in message
     assert {path: path.read_bytes() for path in (tmp_path / "out").iterdir()} == before
+
+
+# Each signals itself at a moment when a library would print the interrupt, or disguise it.
+IN_AN_IMPORT = """
+import signal, sys
+
+class Finder:
+    def find_spec(self, name, *_):
+        if name == "reachplan.commands.solve":
+            try:
+                signal.raise_signal(signal.SIGTERM)
+            except BaseException:
+                sys.excepthook(*sys.exc_info())
+
+sys.meta_path.insert(0, Finder())
+"""
+IN_A_CALLBACK = """
+import signal
+from reachplan.model import files
+
+def read_instance(path):
+    try:
+        signal.raise_signal(signal.SIGTERM)
+    except BaseException:
+        raise SystemError("a callback returned a result with an exception set") from None
+
+files.read_instance = read_instance
+"""
+
+
+@on_posix
+@pytest.mark.slow
+@pytest.mark.parametrize("prelude", [IN_AN_IMPORT, IN_A_CALLBACK], ids=["import", "callback"])
+def test_a_request_to_terminate_during_start_up_ends_with_one_line(tmp_path, prelude):
+    os.mkfifo(tmp_path / "i.json")  # reading it would wait for ever
+    with started(tmp_path, "solve", "i.json", "--out", "r.json", prelude=prelude) as process:
+        _, message = process.communicate(timeout=60)
+    assert (process.returncode, message) == (130, "reachplan: Interrupted.\n")

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from reachplan.commands.arguments import COMMANDS, make_parser
+from reachplan.export.folder import LIST
 from reachplan.export.handover import FILES
 from reachplan.model.files import read_instance, read_result
 from reachplan.scenario.edits import FloodZone, RoadEdit, SiteEdit
@@ -34,7 +35,7 @@ def scenario_of(reachplan):
 def test_files_become_a_folder_of_results_after_a_data_check(reachplan, valley):
     ended = reachplan("plan", *valley, "--out", OUT)
     assert ended.status == 0
-    assert {path.name for path in OUT.iterdir()} == {"instance.json", "result.json", *FILES}
+    assert {path.name for path in OUT.iterdir()} == {"instance.json", "result.json", LIST, *FILES}
     assert {int(row["cost"]): int(row["covered"]) for row in csv_rows(OUT / "curve.csv")} == BEST
     assert set(people_by_file(OUT).values()) == {(1665, 1570, 70, 25)}
     assert read_result(OUT / "result.json", read_instance(OUT / "instance.json")).curve.is_proven()

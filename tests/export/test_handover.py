@@ -15,7 +15,7 @@ from reachplan.building.builder import build
 from reachplan.explain.plan.summary import summarise
 from reachplan.export import workbook as workbook_module
 from reachplan.export.handover import FILES, Handover
-from reachplan.model.atomic import SaveError, write_together
+from reachplan.model.atomic import SaveError
 from reachplan.model.curve import Curve
 from reachplan.scenario.edits import SiteEdit
 from reachplan.solve.monitor import Monitor
@@ -40,7 +40,7 @@ AWKWARD = [
 
 
 def exported(folder, summary, **more):
-    write_together(Handover(summary, **more).files(folder))
+    Handover(summary, **more).write(folder)
     return folder
 
 

@@ -8,10 +8,11 @@ from pathlib import Path
 import geopandas as gpd
 import pandas as pd
 
+from reachplan.export.file_kinds import read_kinds
 from reachplan.export.handover import Handover
-from reachplan.model.atomic import write_together
 from reachplan.read.files.sources import Source
 from reachplan.scenario.layers import ReadOptions
+from reachplan.study.console.progress import tell
 from reachplan.study.questions.indicators import (
     ask_bad_years,
     ask_road_access,
@@ -90,9 +91,18 @@ class PublicPlan:
         layers = read_floods(self._files.built.scenario, sources, reading)
         return ask_bad_years(self._files.outcome, layers).copy()
 
-    def export(self, folder: str | os.PathLike[str]) -> None:
-        """Write the GeoJSON, GeoPackage, Excel and CSV files and the report into a folder."""
-        write_together(self._files.files(Path(folder)))
+    def export(
+        self,
+        folder: str | os.PathLike[str],
+        *,
+        write: str | Sequence[str] = "report,xlsx,gpkg,geojson,csv",
+    ) -> None:
+        """Write these kinds of file into a folder, in place of an earlier plan's.
+
+        One more kind is "json", for the instance and the result, and "all" is every kind.
+        """
+        for warning in self._files.write(Path(folder), read_kinds(write)):
+            tell(str(warning))
 
     def __repr__(self) -> str:
         return f"<Plan: covers {self.covered:,} of {self.loaded:,} people for {self.cost:,.15g}>"

@@ -25,6 +25,7 @@ from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions, default_workers
 from reachplan.study.comparison import save_comparison, summaries_at
 from reachplan.study.console.watching import announce_compiling, gap_headline, watched
+from reachplan.study.plan_files import plan_files
 from reachplan.study.questions.cut_table import table_at
 from reachplan.study.study import Study
 
@@ -83,7 +84,7 @@ class PublicStudy:
 
     def plan(self, budget: Money | None = None) -> PublicPlan:
         """The best plan known for this much money, by default the whole budget."""
-        return PublicPlan(self._solution.handover(self._solution.summary(_amount(budget))))
+        return PublicPlan(plan_files(self._study, self._solution.summary(_amount(budget))))
 
     def improve(
         self,

@@ -3,19 +3,14 @@
 from argparse import Namespace
 from collections.abc import Iterable
 from dataclasses import replace
-from itertools import chain
+from pathlib import Path
 
 from reachplan.building.checks.check import check_data
 from reachplan.building.finding import Finding
 from reachplan.commands.arguments.basic import solve_options
 from reachplan.commands.arguments.reading import flags_for
 from reachplan.commands.arguments.settings import given_settings, setting_flags
-from reachplan.commands.questions import (
-    ask_further,
-    crossing_lines,
-    further_files,
-    weak_point_lines,
-)
+from reachplan.commands.questions import ask_further, crossing_lines, weak_point_lines
 from reachplan.commands.regions import input_files, regions_of, request_for
 from reachplan.explain.plan.gap import full_guarantee
 from reachplan.explain.plan.head_count import people_by_district
@@ -24,17 +19,16 @@ from reachplan.explain.plan.summary import Summary, affordable
 from reachplan.explain.questions.phases import cumulative
 from reachplan.explain.text.stop_reason import stop_reason
 from reachplan.explain.why.projects import stranded_warning
-from reachplan.export.handover import FILES
-from reachplan.model.atomic import write_together
+from reachplan.export.handover import Handover
 from reachplan.model.errors import InputError
-from reachplan.model.files import instance_to_json, json_bytes, result_to_json
 from reachplan.model.result import Result
 from reachplan.solve.monitor import Monitor
 from reachplan.study.console.interrupts import cancelling_on_interrupt
 from reachplan.study.console.progress import answer, tell
 from reachplan.study.console.watching import announce_compiling, gap_headline, watched
 from reachplan.study.opening import open_study
-from reachplan.study.outputs import require_writable_file, require_writable_folder
+from reachplan.study.outputs import require_writable_file
+from reachplan.study.plan_files import plan_files, require_writable_plan
 from reachplan.study.questions.indicators import ask_road_access, read_floods
 from reachplan.study.questions.next_sites import begin_next_sites
 from reachplan.study.study import Study
@@ -82,29 +76,33 @@ def run(options: Namespace) -> int:
         for note in dict.fromkeys((*result.notes, *monitor.notes)):
             tell(note)
         answer("\n".join([_findings(summary, result), *answers]))
-        tell("Writing the files.")
-        files = {
-            options.out / "instance.json": json_bytes(instance_to_json(study.built.instance)),
-            options.out / "result.json": json_bytes(result_to_json(result)),
-            **further_files(study, options.out),
-        }
-        if options.save_scenario:
-            files[options.save_scenario] = study.to_bytes()
-        write_together(chain(files.items(), solution.handover(summary).files(options.out)))
-    answer(f"The files are in {options.out}. Start with report.html.")
+        _write(study, plan_files(study, summary, only_budget), options)
     return 0
 
 
+def _write(study: Study, files: Handover, options: Namespace) -> None:
+    tell("Writing the files.")
+    scenario = (options.save_scenario, study.to_bytes()) if options.save_scenario else None
+    keep = [*_inputs(options), *options.scenario]
+    for warning in files.write(options.out, options.write, keep=keep, along_with=scenario):
+        tell(str(warning))
+    if "report" in options.write:
+        answer(f"The files are in {options.out}. Start with report.html.")
+    else:
+        answer(f"The files are in {options.out}.")
+
+
+def _inputs(options: Namespace) -> list[Path]:
+    return [*input_files(options), *(options.bad_years or [])]
+
+
 def _check_outputs(options: Namespace) -> None:
-    inputs = input_files(options)
     if options.save_scenario:
-        require_writable_file(options.save_scenario, *inputs)
+        require_writable_file(options.save_scenario, *_inputs(options))
     if not options.check:
         if options.out is None:
             raise InputError("Name a folder for the results with --out.")
-        require_writable_folder(options.out)
-        for name in ("instance.json", "result.json", *FILES):
-            require_writable_file(options.out / name, *inputs, *options.scenario)
+        require_writable_plan(options.out, options.write, *_inputs(options), *options.scenario)
 
 
 def _data_check(study: Study) -> str:

@@ -3,7 +3,6 @@
 import shlex
 from argparse import Namespace
 from collections.abc import Mapping
-from pathlib import Path
 
 from reachplan.explain.indicators.bad_years import Flood
 from reachplan.explain.plan.summary import Summary
@@ -11,7 +10,6 @@ from reachplan.explain.questions.phases import phase_sentences
 from reachplan.explain.questions.variants import variants_verdict
 from reachplan.explain.why.crossings import likely_crossings
 from reachplan.explain.why.cut_points import weak_points
-from reachplan.export.spreadsheets import csv_bytes
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
 from reachplan.study.console.watching import watched
@@ -51,11 +49,6 @@ def ask_further(
     if options.bad_years is not None and not monitor.cancelled:
         indicators.ask_bad_years(summary.outcome, floods, lambda: monitor.cancelled)
     return summary, answers + indicators.indicators_of(summary.outcome).sentences
-
-
-def further_files(study: Study, folder: Path) -> dict[Path, bytes]:
-    found = study.next_sites
-    return {folder / "next_facilities.csv": csv_bytes(found.table())} if found else {}
 
 
 def crossing_lines(study: Study) -> list[str]:

@@ -1,10 +1,14 @@
-"""Every file of a plan, in memory or in a folder."""
+"""Every file of a plan. To add one, give it a line in `FILES` or `FURTHER_FILES`."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Sequence
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import pandas as pd
+
+from reachplan.export.file_kinds import KINDS, kind_of
+from reachplan.export.folder import write_folder
 from reachplan.export.geojson import geojson_bytes
 from reachplan.export.geopackage import geopackage_bytes
 from reachplan.export.report import report_bytes
@@ -12,20 +16,39 @@ from reachplan.export.spreadsheets import csv_bytes
 from reachplan.export.tables import Tables
 from reachplan.export.time_raster import geotiff_bytes
 from reachplan.export.workbook import excel_bytes
+from reachplan.model.facts import Fact, wording
+from reachplan.model.files import instance_to_json, json_bytes, result_to_json
+from reachplan.model.result import Result
+
+LEFT_IN_FOLDER = wording(
+    "left_in_folder",
+    "{names} in {folder} is not from this run. It was left there because it is an input, has been "
+    "changed, or is not on the list of what Reachplan wrote.",
+    "{names} in {folder} are not from this run. They were left there because they are inputs, have "
+    "been changed, or are not on the list of what Reachplan wrote.",
+)
 
 
 class File(NamedTuple):
+    """`encode` is given the handover's attribute `part`, or with none the handover itself."""
+
     label: str
     mime: str
-    make: Callable[[Tables], bytes]
+    encode: Callable[[Any], bytes]
+    part: str = ""  # may be dotted
 
 
-def _csv(label: str, table: str) -> File:
-    return File(f"{label} (CSV)", "text/csv", lambda tables: csv_bytes(getattr(tables, table)))
+def _csv(label: str, part: str) -> File:
+    return File(f"{label} (CSV)", "text/csv", csv_bytes, part)
+
+
+def _json(label: str, to_json: Callable[[Any], dict[str, Any]], part: str) -> File:
+    return File(f"{label} (JSON)", "application/json", lambda it: json_bytes(to_json(it)), part)
 
 
 TIME_RASTER = "travel_time.tif"
 PURCHASES = "facilities_and_roads.geojson"
+# Every plan has these.
 FILES = {
     PURCHASES: File("GeoJSON", "application/geo+json", partial(geojson_bytes, with_people=False)),
     "plan.geojson": File("GeoJSON with people", "application/geo+json", geojson_bytes),
@@ -41,18 +64,54 @@ FILES = {
     "districts.csv": _csv("Districts", "districts"),
     "demand.csv": _csv("Demand points", "demand"),
 }
+# A plan has each of these unless its part is None.
+FURTHER_FILES = {
+    "instance.json": _json("Instance", instance_to_json, "result.curve.instance"),
+    "result.json": _json("Result", result_to_json, "result"),
+    "next_facilities.csv": _csv("Next facilities", "next_facilities"),
+    "travel_time.csv": _csv("Travel time", "indicators.times.table"),
+    TIME_RASTER: File("GeoTIFF", "image/tiff", geotiff_bytes, "indicators.times"),
+    "road_access.csv": _csv("Road access", "indicators.road_access.table"),
+    "bad_years.csv": _csv("Bad years", "indicators.bad_years"),
+}
+ALL_FILES = FILES | FURTHER_FILES
+
+
+def names_of(kinds: Collection[str]) -> list[str]:
+    """Of every file of these kinds that a plan can have."""
+    return [name for name in ALL_FILES if kind_of(name) in kinds]
 
 
 class Handover(Tables):
     """The files of one plan. Phases and variants, if given, are shown in them too."""
 
-    def content(self, name: str) -> bytes:
-        return FILES[name].make(self)
+    result: Result | None = None
+    next_facilities: pd.DataFrame | None = None
 
-    def files(self, folder: Path) -> Iterator[tuple[Path, bytes]]:
-        """Each file in turn, for `write_together`."""
-        yield from ((folder / name, self.content(name)) for name in FILES)
-        for title, (_, table) in self.indicators.tables.items():
-            yield folder / f"{title.lower().replace(' ', '_')}.csv", csv_bytes(table)
-        if self.indicators.times:
-            yield folder / TIME_RASTER, geotiff_bytes(self.indicators.times)
+    def names(self, kinds: Collection[str] = KINDS) -> list[str]:
+        """Of the files of these kinds that this plan has."""
+        return [name for name in names_of(kinds) if name in FILES or self._part(name) is not None]
+
+    def content(self, name: str) -> bytes:
+        return ALL_FILES[name].encode(self._part(name))
+
+    def write(
+        self,
+        folder: Path,
+        kinds: Collection[str] = KINDS,
+        *,
+        keep: Sequence[Path] = (),
+        along_with: tuple[Path, bytes] | None = None,
+    ) -> list[Fact]:
+        """As `write_folder`. Returns a warning if files remain that could pass for this plan's."""
+        names = self.names(kinds)
+        files = ((name, self.content(name)) for name in names)
+        write_folder(folder, files, keep=keep, along_with=along_with)
+        left = [name for name in ALL_FILES if name not in names and (folder / name).is_file()]
+        return [LEFT_IN_FOLDER(names=left, count=len(left), folder=str(folder))] if left else []
+
+    def _part(self, name: str) -> Any:
+        part: Any = self
+        for attribute in filter(None, ALL_FILES[name].part.split(".")):
+            part = None if part is None else getattr(part, attribute)
+        return part

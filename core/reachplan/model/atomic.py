@@ -5,6 +5,7 @@ import secrets
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Self
 
 from reachplan.model.errors import ReachplanError
 
@@ -15,46 +16,83 @@ class SaveError(ReachplanError):
     """A file could not be written. What was there before is unchanged."""
 
 
+class StrandedError(SaveError):
+    """Nor could every earlier file be put back. The message says where they are."""
+
+
 def write_atomically(path: Path, content: bytes) -> None:
-    write_together([(path, content)])
+    with Drafts() as drafts:
+        drafts.add(path, content)
+        drafts.put_in_place()
 
 
-def write_together(files: Iterable[tuple[Path, bytes]]) -> None:
-    """Replace all of these files or none, so that a folder never mixes two runs."""
-    drafts: dict[Path, Path] = {}
-    try:
-        for path, content in files:
-            drafts[path] = _beside(path, "draft")
-            with _saving(path):
-                path.parent.mkdir(parents=True, exist_ok=True)
-                with drafts[path].open("wb") as draft:
-                    draft.write(content)
-                    draft.flush()
-                    os.fsync(draft.fileno())  # a full disk may show only now
-        _swap_in(drafts)
-    finally:
-        _remove(drafts.values())
+class Drafts:
+    """New contents, kept beside their files until all are on disk. Leaving the block drops them.
 
-
-def _swap_in(drafts: dict[Path, Path]) -> None:
-    """Earlier files are moved aside first, which fails for one that another program has locked.
-
-    The last needs no such care, as nothing that could fail comes after it.
+    The names of its temporary files hold `tag`, by which those of a killed process can be found.
     """
-    aside: dict[Path, Path] = {}
-    placed: list[Path] = []
+
+    def __init__(self, tag: str = "") -> None:
+        self.tag = tag or secrets.token_hex(6)
+        self._drafts: dict[Path, Path] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        _remove(self._drafts.values())
+
+    def add(self, path: Path, content: bytes) -> None:
+        draft = self._drafts.setdefault(path, self._beside(path, "draft", len(self._drafts)))
+        with saving(path):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with draft.open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())  # a full disk may show only now
+
+    def put_in_place(self, moving_aside: Iterable[Path] = ()) -> None:
+        """Replace all files or none. Those in `moving_aside` that have no draft are removed.
+
+        They are moved aside first, which fails for one that another program has locked. So at no
+        moment does an earlier one stand beside a new one. Only the last draft can do without
+        that, as nothing that could fail comes after it.
+        """
+        aside: dict[Path, Path] = {}
+        new = [path for path in self._drafts if not os.path.lexists(path)]
+        try:
+            for path in filter(Path.is_file, moving_aside):
+                with saving(path):
+                    aside[path] = path.replace(self._beside(path, "earlier", len(aside)))
+            for path, draft in self._drafts.items():
+                with saving(path):
+                    draft.replace(path)
+        except BaseException as error:
+            _remove(new)
+            _put_back(aside, error)
+            raise
+        _remove(aside.values())
+
+    def _beside(self, path: Path, purpose: str, number: int) -> Path:
+        return path.parent / f".{purpose}-{self.tag}-{number}{path.suffix}"
+
+
+def is_temporary(path: Path, tag: str) -> bool:
+    """Whether the `Drafts` with this tag made the file."""
+    return path.name.startswith((f".draft-{tag}-", f".earlier-{tag}-"))
+
+
+@contextmanager
+def saving(path: Path) -> Iterator[None]:
+    """Turn the system's refusal into a `SaveError` that names the file."""
     try:
-        for path in filter(Path.is_file, list(drafts)[:-1]):
-            with _saving(path):
-                aside[path] = path.replace(_beside(path, "earlier"))
-        for path, draft in drafts.items():
-            with _saving(path):
-                placed.append(draft.replace(path))
-    except BaseException as error:
-        _remove(path for path in placed if path not in aside)
-        _put_back(aside, error)
-        raise
-    _remove(aside.values())
+        yield
+    except OSError as error:
+        remedy = " If another program has it open, close it there." * isinstance(
+            error, PermissionError
+        )
+        cause = error.strerror or str(error)
+        raise SaveError(f"{path} could not be saved: {cause}.{remedy}{_UNCHANGED}") from error
 
 
 def _put_back(aside: dict[Path, Path], cause: BaseException) -> None:
@@ -66,23 +104,7 @@ def _put_back(aside: dict[Path, Path], cause: BaseException) -> None:
             stranded.append(f"The earlier {path.name} is now {earlier}.")
     if stranded:
         reason = str(cause).removesuffix(_UNCHANGED)
-        raise SaveError(" ".join([reason, *stranded])) from cause
-
-
-@contextmanager
-def _saving(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        remedy = " If another program has it open, close it there." * isinstance(
-            error, PermissionError
-        )
-        cause = error.strerror or str(error)
-        raise SaveError(f"{path} could not be saved: {cause}.{remedy}{_UNCHANGED}") from error
-
-
-def _beside(path: Path, purpose: str) -> Path:
-    return path.parent / f".{purpose}-{secrets.token_hex(6)}{path.suffix}"
+        raise StrandedError(" ".join([reason, *stranded])) from cause
 
 
 def _remove(paths: Iterable[Path]) -> None:

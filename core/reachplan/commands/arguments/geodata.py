@@ -1,6 +1,7 @@
 """The options of `plan`, `sweep` and `inspect`."""
 
 from argparse import ArgumentParser
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -8,8 +9,14 @@ from reachplan.commands.arguments.basic import add_solver
 from reachplan.commands.arguments.edits import add_edits
 from reachplan.commands.arguments.reading import add_reading, flag_of
 from reachplan.commands.arguments.settings import add_settings
-from reachplan.commands.arguments.values import degrees, money, percentage, whole
+from reachplan.commands.arguments.values import argument, degrees, money, percentage, whole
+from reachplan.export.file_kinds import KINDS, read_kinds
 from reachplan.scenario.scenario import ROLES
+
+_FIRST_RUN = (
+    "--roads", "--place", "--example", "--scenario", "--out", "--demand", "--facilities",
+    "--radius", "--budget", "--site-cost", "--road-cost-per-km", "--time-limit",
+)  # fmt: skip
 
 
 def add_inspect(parser: ArgumentParser) -> None:
@@ -24,6 +31,7 @@ def add_plan(parser: ArgumentParser) -> None:
     )
     add = parser.add_argument
     add("--out", type=Path, metavar="DIR", help="the folder to write to")
+    add_write(parser)
     add("--check", action="store_true", help="stop after the data check; needs no --out")
     add("--save-scenario", type=Path, metavar="FILE", help="keep inputs, settings and result")
     add("--name", help="the report's title (default: the region's)")
@@ -46,6 +54,17 @@ def add_plan(parser: ArgumentParser) -> None:
     )
     add("--weak-points", action="store_true", help="list where a closure would hurt most")
     add("--crossings", action="store_true", help="list where a footbridge would help most")
+    _lead_with(parser, _FIRST_RUN, "a first run", "Say where, and --out. The rest have defaults.")
+
+
+def add_write(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--write",
+        type=argument(read_kinds),
+        default=KINDS,
+        metavar="KIND[,KIND...]",
+        help=f"which files to write, of {','.join(KINDS)} (default: all)",
+    )
 
 
 def add_sweep(parser: ArgumentParser) -> None:
@@ -57,6 +76,17 @@ def add_sweep(parser: ArgumentParser) -> None:
         "--out", type=Path, required=True, metavar="TABLE.csv", help="rows that it has are kept"
     )
     _add_scenario(parser, grid=True)
+
+
+def _lead_with(parser: ArgumentParser, flags: Sequence[str], title: str, advice: str) -> None:
+    """Move these flags to a group at the top of the help. argparse has no public way to."""
+    first = parser.add_argument_group(title, advice)
+    groups = parser._action_groups
+    groups.insert(0, groups.pop())
+    for flag in flags:
+        action = parser._option_string_actions[flag]
+        next(each for each in groups if action in each._group_actions)._group_actions.remove(action)
+        first._group_actions.append(action)
 
 
 def _add_scenario(parser: ArgumentParser, *, grid: bool) -> None:

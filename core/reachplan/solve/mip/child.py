@@ -1,7 +1,6 @@
 """A solver in a child process, which is ended at the deadline and leaves no file behind."""
 
 import signal
-import subprocess
 import tempfile
 import threading
 from collections.abc import Iterator
@@ -9,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from reachplan.solve.deadline import Deadline, OutOfTimeError
+from reachplan.solve.mip.lifeline import guarded
 from reachplan.solve.mip.linear import SolverError
 
 _GRACE_SECONDS = 0.4
@@ -31,23 +31,16 @@ def own_limit(deadline: Deadline) -> float:
 
 def run_child(command: list[str], folder: Path, deadline: Deadline) -> str:
     """Run in `folder`, so that no path with a space need be passed, and return the log."""
-    with (folder / "log").open("wb") as log:
-        process = subprocess.Popen(
-            command, cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=subprocess.STDOUT
-        )
-    # A plain wait returns at once when the child ends, which one with a time-out does not.
-    waiter = threading.Thread(target=process.wait, name="reachplan-child", daemon=True)
-    try:
+    with (folder / "log").open("wb") as log, guarded(command, folder, log) as process:
+        # A plain wait returns at once when the child ends, which one with a time-out does not.
+        waiter = threading.Thread(target=process.wait, name="reachplan-child", daemon=True)
         waiter.start()
         while waiter.is_alive():
             deadline.check()
             waiter.join(_POLL_SECONDS)
-    finally:
-        process.kill()
-        process.wait()
     text = (folder / "log").read_text(errors="replace")
     if process.returncode == -signal.SIGINT or "ctrl-c" in text:
-        raise OutOfTimeError  # Ctrl-C in a terminal reaches the child too
+        raise OutOfTimeError  # Ctrl-C in a Windows console reaches the child too
     if process.returncode:
         deadline.check()
         raise SolverError(f"it crashed with exit status {process.returncode}")
