@@ -119,11 +119,19 @@ class Curve:
         """Whether plan and bound meet at this budget, or at every budget."""
         return len(self.open_budgets()) == 0 if budget is None else self.gap_at(budget) == 0
 
-    def offer_plan(self, sites: Iterable[int], roads: Iterable[int]) -> Plan:
-        """Evaluate these purchases, keep them if they improve the curve, and return the plan."""
+    def offer_plan(
+        self, sites: Iterable[int], roads: Iterable[int], *, wins_ties: bool = False
+    ) -> Plan:
+        """Evaluate these purchases, keep them if they improve the curve, and return the plan.
+
+        One that `wins_ties` also takes the place of a plan of the same cost and coverage.
+        """
         plan = self.evaluator.plan(sites, roads)
         with self._lock:
-            if plan.cost > self.instance.budget or plan.covered <= self.plan_at(plan.cost).covered:
+            known = self.plan_at(plan.cost)
+            is_tie = (plan.cost, plan.covered) == (known.cost, known.covered)
+            is_better = plan.covered > known.covered or (is_tie and wins_ties and plan != known)
+            if plan.cost > self.instance.budget or not is_better:
                 return plan
             plans, found, proven = self._state
             if plan.covered > self.bound_at(plan.cost):

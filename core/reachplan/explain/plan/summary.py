@@ -8,6 +8,7 @@ from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.text.words import counted, percent, percent_at_most, rough_money
 from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError
+from reachplan.model.tidying import lean_snapshot
 from reachplan.scenario.kinds import checked_number
 from reachplan.scenario.limits import MONEY
 
@@ -110,7 +111,7 @@ def summarise(built: Built, curve: Curve, money: float | None = None) -> Summary
             f"Solve with a larger budget to see what {settings.money(money)} buys."
         )
     budget = min(affordable(built, money), built.instance.budget)
-    curve = curve.snapshot()
+    curve = lean_snapshot(curve, budget)
     plan = curve.plan_at(budget)
     return Summary(built, curve, money, Outcome(built, plan), plan.covered, curve.bound_at(budget))
 
