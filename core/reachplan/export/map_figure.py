@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from reachplan.building.built import Built
 from reachplan.explain.text.direction import isolated
 from reachplan.explain.text.labels import named_places
 from reachplan.explain.text.words import distance
@@ -13,7 +14,7 @@ from reachplan.explain.why.projects import road_projects
 from reachplan.export.legend import PEOPLE, people_states
 from reachplan.export.map_panels import Frame
 from reachplan.export.tables import Tables
-from reachplan.scenario.layers import Floats
+from reachplan.scenario.layers import Floats, Shapes
 
 Mark = tuple[float, float, str]
 
@@ -69,12 +70,24 @@ class _Space:
         )
 
 
+def shores(built: Built) -> Shapes:
+    """The lines of the rivers and lakes that stop a walker."""
+    scenario = built.scenario
+    if scenario.settings.join == "nearest" or scenario.settings.water_from == "none":
+        return np.zeros(0, object)
+    lines, areas = scenario.extract.waterways, scenario.extract.lakes
+    if scenario.water is not None:
+        lines, areas = scenario.water.lines, scenario.water.areas
+    return np.append(lines.lines, shapely.get_rings(shapely.get_parts(areas.polygons)))
+
+
 def map_figure(tables: Tables, frame: Frame) -> MapFigure:
     built, outcome, facilities = tables.built, tables.outcome, tables.facilities
     areas = np.zeros(0, object) if built.districts is None else built.districts.polygons
     network = tables.network
     lines = {
         "borders": shapely.get_rings(shapely.get_parts(areas)),
+        "water": shores(built),
         "sound": network["geometry"].to_numpy()[~network["weak"].to_numpy()],
         "weak": network["geometry"].to_numpy()[network["weak"].to_numpy()],
         "upgraded": built.roads.geometry[outcome.upgraded],

@@ -25,7 +25,7 @@ from reachplan.export.map_figure import MOST_LISTED, MapFigure, map_figure
 from reachplan.export.tables import Tables
 
 _BUDGET_SHARES = (0.1, 0.25, 0.5, 0.75, 1.0)
-_FIRST_MAP_HEIGHT, _LARGE_MAP_HEIGHT = 560, 1280
+_FIRST_MAP_HEIGHT, _LARGE_MAP_HEIGHT = 560, 1150
 _LEAST_ENLARGEMENT = 1.3
 _MOST_WARNINGS_FIRST, _MOST_DISTRICTS_FIRST = 3, 18
 

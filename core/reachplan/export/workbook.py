@@ -59,6 +59,8 @@ def _add_readable(workbook: Any, sheets: Mapping[str, Sheet]) -> None:
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
         sheet.freeze_panes(2, 0)
+        if number and not content.rows:
+            sheet.hide()
         if number == 0:
             sheet.activate()
             sheet.set_first_sheet()
@@ -77,6 +79,8 @@ def _add_sheet(workbook: Any, title: str, table: pd.DataFrame) -> Any:
     sheet = workbook.add_worksheet(title)
     sheet.write_row(0, 0, table.columns, workbook.add_format({"bold": True, "bottom": 1}))
     sheet.freeze_panes(1, 0)
+    if table.empty:
+        sheet.hide()
     sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
     for column, name in enumerate(table):
         texts = [value for value in table[name].head(200).tolist() if isinstance(value, str)]
