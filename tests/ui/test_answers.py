@@ -113,7 +113,7 @@ def test_roads_safe_choices_phases_and_districts(app):
         "Veerdam": 500_000,
     }
     assert "upgrades no road" in app.section("Road projects").text
-    app.section("Phases").enter("Yearly budgets", "250,000; 250,000").finish("Split into phases")
+    app.section("Phases").enter("Yearly budgets", "250,000; 250,000")
     assert app.table["Covered"].tolist() == [600, 1000]
     assert "not understood" in app.enter("Yearly budgets", "soon").errors
     districts = app.section("Districts").table

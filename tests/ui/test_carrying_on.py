@@ -2,10 +2,14 @@
 
 import json
 import re
+from contextlib import suppress
 
 import openpyxl
 import pytest
 
+from reachplan.model.errors import InputError
+from reachplan.study.saving.archive import Archive
+from reachplan.study.saving.records import RecordReader
 from tests.ui.driving import Planner, serving, until
 from tests.ui.test_browser import number, open_islands
 from tests.ui.test_serving import LINGERING
@@ -74,6 +78,13 @@ def test_the_legend_switches_layers_and_names_come_with_the_zoom(planner):
     until(lambda: 0 < len(names()) < len(near))
 
 
+def saved_budgets(folder):
+    """The chosen budget of each workspace, as a restart would find it."""
+    with suppress(OSError, InputError):  # the server may be saving
+        archives = map(Archive, folder.iterdir())
+        return [RecordReader(a).study(a.read_index()["study"]).choices.budget for a in archives]
+
+
 def test_a_server_that_dies_during_a_solve_loses_nothing(browser, tmp_path):
     kept = {"REACHPLAN_WORKSPACES": str(folder := tmp_path / "workspaces")}
     with serving(prelude=LINGERING, environment=kept) as server:
@@ -90,7 +101,7 @@ def test_a_server_that_dies_during_a_solve_loses_nothing(browser, tmp_path):
         planner.enter("Or type it", "260k")
         expect(planner.field("Or type it")).to_have_value("260,000")
         covered = number(planner.metric("People covered"))
-        until(lambda: any('"chosen": 260000' in p.read_text() for p in folder.glob("*/index.json")))
+        until(lambda: saved_budgets(folder) == [260_000])
         server.process.kill()
     with serving(environment=kept) as server:
         planner.url = server.url

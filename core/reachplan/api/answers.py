@@ -13,12 +13,8 @@ from reachplan.export.handover import Handover
 from reachplan.read.files.sources import Source
 from reachplan.scenario.layers import ReadOptions
 from reachplan.study.console.progress import tell
-from reachplan.study.questions.indicators import (
-    ask_bad_years,
-    ask_road_access,
-    ask_travel_times,
-    read_floods,
-)
+from reachplan.study.questions.indicators import read_floods
+from reachplan.study.solution import Solution
 
 
 class PublicPlan:
@@ -31,7 +27,8 @@ class PublicPlan:
     that as (bound - found) / bound. Get a plan from `Study.plan`.
     """
 
-    def __init__(self, files: Handover) -> None:
+    def __init__(self, solution: Solution, files: Handover) -> None:
+        self._solution = solution
         summary, totals, self._files = files.summary, files.outcome.totals, files
         self.budget: float = summary.budget
         self.cost: float = summary.outcome.cost
@@ -71,7 +68,7 @@ class PublicPlan:
 
     def travel_times(self) -> "TimeTables":
         """Minutes to the nearest facility, today and with the plan. `export` then has them too."""
-        times = ask_travel_times(self._files.outcome)
+        times = self._solution.travel_times(self._files.outcome)
         points = self.demand[["name", "people", "district", "geometry"]]
         points = points.assign(minutes_today=times.at_point[0], minutes=times.at_point[1])
         return TimeTables(times.table.copy(), times.curve, points, times.text)
@@ -81,7 +78,7 @@ class PublicPlan:
 
         With a `rural` layer or a `rural_column`, the shares are the Rural Access Index.
         """
-        return ask_road_access(self._files.outcome).table.copy()
+        return self._solution.road_access(self._files.outcome).table.copy()
 
     def bad_years(
         self, floods: Sequence[Source] = (), *, reading: ReadOptions | None = None
@@ -89,7 +86,7 @@ class PublicPlan:
         """This plan beside doing nothing, in each season and under each flood map."""
         sources = [*floods] if isinstance(floods, list | tuple) else [floods]
         layers = read_floods(self._files.built.scenario, sources, reading)
-        return ask_bad_years(self._files.outcome, layers).copy()
+        return self._solution.bad_years(self._files.outcome, layers)
 
     def export(
         self,
@@ -101,7 +98,9 @@ class PublicPlan:
 
         One more kind is "json", for the instance and the result, and "all" is every kind.
         """
-        for warning in self._files.write(Path(folder), read_kinds(write)):
+        files, kinds = self._files, read_kinds(write)
+        files.indicators = self._solution.indicators_of(files.outcome)
+        for warning in files.write(Path(folder), kinds):
             tell(str(warning))
 
     def __repr__(self) -> str:

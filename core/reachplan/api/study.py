@@ -20,6 +20,7 @@ from reachplan.explain.questions.variants import BOTH, variants_verdict
 from reachplan.explain.why.crossings import likely_crossings
 from reachplan.explain.why.cut_points import weak_points
 from reachplan.export.comparison import table_by_region
+from reachplan.model.errors import InputError
 from reachplan.scenario.typed import read_number
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions, default_workers
@@ -27,6 +28,7 @@ from reachplan.study.comparison import save_comparison, summaries_at
 from reachplan.study.console.watching import announce_compiling, gap_headline, watched
 from reachplan.study.plan_files import plan_files
 from reachplan.study.questions.cut_table import table_at
+from reachplan.study.solution import Solution
 from reachplan.study.study import Study
 
 Money = float | str  # text is read as it would be typed, such as "5M"
@@ -40,7 +42,12 @@ class PublicStudy:
     """
 
     def __init__(self, study: Study) -> None:
-        self._study, self._solution = study, study.current_solution()
+        self._study = study
+        study.current_solution()
+
+    @property
+    def _solution(self) -> Solution:
+        return self._study.current_solution()
 
     @property
     def status(self) -> str:
@@ -83,8 +90,27 @@ class PublicStudy:
         return curve_table(self._study.built, self._solution.curve)
 
     def plan(self, budget: Money | None = None) -> PublicPlan:
-        """The best plan known for this much money, by default the whole budget."""
-        return PublicPlan(plan_files(self._study, self._solution.summary(_amount(budget))))
+        """The best plan known for this much money, by default the `chosen_budget`."""
+        summary = self._solution.summary(_amount(budget))
+        return PublicPlan(self._solution, plan_files(self._study, summary, with_indicators=False))
+
+    @property
+    def chosen_budget(self) -> float:
+        """The budget whose plan the study stands for: the whole budget, until one is chosen."""
+        return self._solution.money
+
+    def choose(self, budget: Money | None = None, *, target: float | None = None) -> None:
+        """Choose the plan for a budget, or the cheapest found for a `target` share of all people.
+
+        With neither, choose the whole budget. A target may raise the scenario's budget.
+        """
+        if target is None:
+            money = self._study.scenario.settings.budget if budget is None else _amount(budget)
+            self._solution.choose(self._solution.summary(money).budget)
+        elif budget is None:
+            self._study.use_target(target)
+        else:
+            raise InputError("Choose by a budget or by a target, not by both.")
 
     def improve(
         self,
@@ -144,13 +170,11 @@ class PublicStudy:
         progress: bool = True,
     ) -> pd.DataFrame:
         """Order the plan for `budget` by years, a row each. Its layers then have a `phase`."""
-        options, summary = (
-            solve_options(time_limit, workers),
-            self._solution.summary(_amount(budget)),
-        )
+        options = solve_options(time_limit, workers)
+        summary = self._solution.summary(_amount(budget))
         years = [read_number(each) if isinstance(each, str) else each for each in yearly_budgets]
-        with _running(options, lambda: "The order of building", progress) as run:
-            return phase_table(self._solution.split_into_phases(summary, years, options, run))
+        with _running(options, lambda: "The order of building", progress):
+            return phase_table(self._solution.split_into_phases(summary, years))
 
     def variants(
         self,
@@ -236,7 +260,7 @@ def compare(
     *,
     export: str | os.PathLike[str] | None = None,
 ) -> pd.DataFrame:
-    """A row for each named study, with its plan's figures at `budget`, or else at its own.
+    """A row for each named study, with its plan's figures at `budget`, or else as chosen.
 
     The rows of one `region` stay together. `export` names an Excel workbook to write as well.
     """

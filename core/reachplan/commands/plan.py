@@ -29,9 +29,9 @@ from reachplan.study.console.watching import announce_compiling, gap_headline, w
 from reachplan.study.opening import open_study
 from reachplan.study.outputs import require_writable_file
 from reachplan.study.plan_files import plan_files, require_writable_plan
-from reachplan.study.questions.indicators import ask_road_access, read_floods
+from reachplan.study.questions.indicators import read_floods, road_access_of
 from reachplan.study.questions.next_sites import begin_next_sites
-from reachplan.study.study import Study
+from reachplan.study.study import OTHER_METHOD, Study
 
 _MOST_DISTRICTS = 25
 
@@ -52,7 +52,7 @@ def run(options: Namespace) -> int:
     if options.next is not None:
         begin_next_sites(study.built, options.next)  # refuse it before the long solve
     if options.road_access:
-        ask_road_access(Outcome(study.built))  # likewise
+        road_access_of(Outcome(study.built))  # likewise
     floods = read_floods(study.scenario, options.bad_years or [], request.reading.get("flood"))
     (answer if options.check else tell)(_data_check(study))
     if options.weak_points:
@@ -66,8 +66,10 @@ def run(options: Namespace) -> int:
 
     if study.is_solved:
         tell("Going on from the result in the scenario file.")
+    if not options.method and search.method != study.scenario.method:
+        tell(str(OTHER_METHOD(wanted=study.scenario.method, used=search.method)))
     solution, monitor = study.current_solution(), Monitor()
-    only_budget = solution.budget if options.single else None
+    only_budget = study.built.instance.budget if options.single else None
     with cancelling_on_interrupt(monitor.cancel):
         with watched(monitor, search.time_limit, gap_headline(solution.curve, only_budget)):
             solution.improve(replace(search, only_budget=only_budget), monitor)

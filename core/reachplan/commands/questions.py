@@ -13,7 +13,6 @@ from reachplan.explain.why.cut_points import weak_points
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
 from reachplan.study.console.watching import watched
-from reachplan.study.questions import indicators
 from reachplan.study.study import Study
 
 
@@ -32,23 +31,21 @@ def ask_further(
     if options.target is not None and not monitor.cancelled:
         with watched(monitor, seconds, lambda: "The cost of the target"):
             answers.append(solution.pursue_target(options.target, search, monitor).text)
-    summary = solution.summary()
+    summary = solution.summary(study.scenario.settings.budget)
     if solution.variants:
         answers.append(variants_verdict(summary, solution.variants))
     if options.phases and not monitor.cancelled:
-        with watched(monitor, seconds, lambda: "The order of building"):
-            phases = solution.split_into_phases(summary, options.phases, search, monitor)
-        answers += phase_sentences(phases)
+        answers += phase_sentences(solution.split_into_phases(summary, options.phases))
     if options.next is not None and not monitor.cancelled:
         with watched(monitor, seconds, lambda: "The next facilities"):
             answers.append(study.solve_next_sites(options.next, search, monitor).text(options.next))
     if options.travel_times:
-        indicators.ask_travel_times(summary.outcome)
+        solution.travel_times(summary.outcome)
     if options.road_access:
-        indicators.ask_road_access(summary.outcome)
+        solution.road_access(summary.outcome)
     if options.bad_years is not None and not monitor.cancelled:
-        indicators.ask_bad_years(summary.outcome, floods, lambda: monitor.cancelled)
-    return summary, answers + indicators.indicators_of(summary.outcome).sentences
+        solution.bad_years(summary.outcome, floods, lambda: monitor.cancelled)
+    return summary, answers + solution.indicators_of(summary.outcome).sentences
 
 
 def crossing_lines(study: Study) -> list[str]:

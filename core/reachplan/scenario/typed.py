@@ -127,3 +127,8 @@ def _not_understood(text: str) -> InputError:
     return InputError(
         f'"{text}" is not understood as a number. Write it like 250000, 250,000, 250k or 4.5.'
     )
+
+
+def split_list(text: str) -> list[str]:
+    """Parted by semicolons, or by commas that cannot be part of a number."""
+    return [part.strip() for part in re.split(r";|,\s|(?<=[A-Za-z]),", text) if part.strip()]

@@ -5,7 +5,7 @@ Only the listed classes and array types are ever made from a file, and nothing i
 
 import io
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import Field, fields, is_dataclass
 from functools import cache
 from itertools import pairwise
@@ -27,8 +27,10 @@ _DERIVED = {"node_ids"}
 
 
 class Packer:
-    def __init__(self) -> None:
-        self.block = io.BytesIO()
+    """`name_of` gives the name of a record that is stored elsewhere, and None for any other."""
+
+    def __init__(self, name_of: Callable[[Any], str | None] = lambda _: None) -> None:
+        self.block, self._name_of = io.BytesIO(), name_of
 
     def pack(self, value: Any) -> Any:
         if isinstance(value, np.ndarray):
@@ -36,6 +38,8 @@ class Packer:
         if isinstance(value, shapely.Geometry):
             return {"shape": self._shapes(np.fromiter([value], object))}
         if is_dataclass(value):
+            if (name := self._name_of(value)) is not None:
+                return {"part": name}
             stored = {f.name: self.pack(getattr(value, f.name)) for f in _stored_fields(value)}
             return {"type": type(value).__name__, "fields": stored}
         if isinstance(value, Mapping):
@@ -64,14 +68,22 @@ class Packer:
 class Unpacker:
     """Raises ValueError, or an error of the kind that it meets, on anything out of place."""
 
-    def __init__(self, block: IO[bytes], size: int, classes: Iterable[type]) -> None:
-        self._block, self.bytes_left = block, size
+    def __init__(
+        self,
+        block: IO[bytes],
+        size: int,
+        classes: Iterable[type],
+        part_named: Callable[[str], Any] | None = None,
+    ) -> None:
+        self._block, self.bytes_left, self._part_named = block, size, part_named
         self._classes = {kind.__name__: kind for kind in classes}
 
     def unpack(self, stored: Any) -> Any:
         match stored:
             case {"type": str(name), "fields": dict(values)}:
                 return self._record(self._classes[name], values)
+            case {"part": str(name)} if self._part_named:
+                return self._part_named(name)
             case {"map": dict(items)}:
                 return {key: self.unpack(item) for key, item in items.items()}
             case {"array": str(name), "size": list(size)}:
@@ -116,7 +128,7 @@ def require(holds: object, fault: str) -> None:
 
 
 def _stored_fields(record: Any) -> list[Field[Any]]:
-    return [field for field in fields(record) if field.name not in _DERIVED]
+    return [field for field in fields(record) if field.init and field.name not in _DERIVED]
 
 
 def _shapes(kind: str, corners: NDArray[Any], *offsets: NDArray[Any]) -> Shapes:

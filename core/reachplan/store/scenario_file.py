@@ -1,5 +1,7 @@
 """The scenario file: inputs, settings, edits, the instance built from them, and any result.
 
+Two further members hold the planner's choices, answers and earlier versions, if there are any.
+
 The names of the stored classes and their fields are the format. A field may be added, with a
 default. Any other change needs a new `FORMAT`, and a way to read the earlier ones.
 """
@@ -8,6 +10,7 @@ import io
 import json
 import zipfile
 import zlib
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
@@ -41,19 +44,21 @@ from reachplan.scenario.uploads import Upload, check_archive
 from reachplan.scenario.weak_rule import WeakRule
 from reachplan.store.consistency import check_consistency
 from reachplan.store.packing import Packer, Unpacker, require
+from reachplan.store.parts import layers_in
 
 SUFFIX = ".reachplan"
 FORMAT = 1
 
 _DOCUMENT, _ARRAYS, _RESULT = "scenario.json", "arrays.bin", "result.json"
-_CLASSES = (
+_STUDY, _STUDY_ARRAYS = "study.json", "study.bin"
+CLASSES = (
     Built, RoadTable, SiteTable, DemandTable, Instance,
     Scenario, ScenarioSettings, Radius, WeakRule, SiteEdit, RoadEdit, FloodZone,
     Extract, RoadLayer, PointLayer, LineLayer, AreaLayer, DepthGrid, Report, Doubt,
     NewWay, ValueGrid, LandCover, WaterLayer, Fact,
 )  # fmt: skip
 # What zipfile, json, numpy and shapely raise on bytes that are not as they were written.
-_DAMAGE = (
+DAMAGE = (
     ArithmeticError, AttributeError, EOFError, LookupError, OSError, RuntimeError, TypeError,
     ValueError, shapely.errors.ShapelyError, zipfile.BadZipFile, zlib.error,
 )  # fmt: skip
@@ -65,6 +70,7 @@ class Saved:
 
     built: Built
     result: Result | None
+    study: Any = None  # what was given to `scenario_bytes`
 
     @property
     def scenario(self) -> Scenario:
@@ -75,14 +81,21 @@ def save_scenario(path: Path | str, built: Built, result: Result | None = None) 
     write_atomically(Path(path), scenario_bytes(built, result))
 
 
-def scenario_bytes(built: Built, result: Result | None = None) -> bytes:
+def scenario_bytes(built: Built, result: Result | None = None, study: object = None) -> bytes:
+    """`study` is a record of any class, which may refer to `built` and to its layers."""
     packer = Packer()
     document = {"format": FORMAT, "solved": result is not None, "built": packer.pack(built)}
+    document |= {"has_study": True} if study is not None else {}
     members = {_DOCUMENT: json.dumps(document).encode(), _ARRAYS: packer.block.getvalue()}
     if result is not None:
         if result.curve.instance.fingerprint != built.instance.fingerprint:
             raise InputError("The result is out of date. Solve again, or save without it.")
         members[_RESULT] = json.dumps(result_to_json(result), separators=(",", ":")).encode()
+    if study is not None:
+        names = {id(part): name for name, part in _parts_of(built).items()}
+        packer = Packer(lambda record: names.get(id(record)))
+        members[_STUDY] = json.dumps(packer.pack(study)).encode()
+        members[_STUDY_ARRAYS] = packer.block.getvalue()
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as archive:
         for name, member in members.items():
@@ -92,25 +105,30 @@ def scenario_bytes(built: Built, result: Result | None = None) -> bytes:
     return content.getvalue()
 
 
-def open_scenario(source: Path | str | Upload) -> Saved:
+def open_scenario(source: Path | str | Upload, study_classes: Iterable[type] = ()) -> Saved:
+    """The study's record is read only if its classes are given."""
     if isinstance(source, Upload):
         limits.refuse_larger(limits.UPLOAD_BYTES, len(source.content), source.name)
-        return _read(io.BytesIO(source.content), source.name)
+        return _read(io.BytesIO(source.content), source.name, (*study_classes,))
     try:
         with Path(source).open("rb") as file:
-            return _read(file, str(source))
+            return _read(file, str(source), (*study_classes,))
     except OSError as error:
         raise InputError(f"{source} could not be read: {error.strerror}.") from error
 
 
-def _read(file: IO[bytes], name: str) -> Saved:
+def _parts_of(built: Built) -> dict[str, object]:
+    return {"built": built} | layers_in(built)
+
+
+def _read(file: IO[bytes], name: str, study_classes: tuple[type, ...]) -> Saved:
     try:
         with zipfile.ZipFile(file) as archive:
             check_archive(archive, name, limits.UNPACKED_BYTES)
             if _DOCUMENT not in archive.namelist():
                 raise InputError(f"{name} is not a Reachplan scenario file.")
-            return _unpack(archive, name)
-    except _DAMAGE as error:
+            return _unpack(archive, name, study_classes)
+    except DAMAGE as error:
         if isinstance(error, InputError) and str(error).startswith(name):
             raise
         cause = f"{error} is missing or unknown" if isinstance(error, KeyError) else str(error)
@@ -119,7 +137,7 @@ def _read(file: IO[bytes], name: str) -> Saved:
         ) from error
 
 
-def _unpack(archive: zipfile.ZipFile, name: str) -> Saved:
+def _unpack(archive: zipfile.ZipFile, name: str, study_classes: tuple[type, ...]) -> Saved:
     def entry_of(member: str) -> zipfile.ZipInfo:
         entry = archive.getinfo(member)
         _refuse_oversized(member, entry.file_size, name)
@@ -132,6 +150,14 @@ def _unpack(archive: zipfile.ZipFile, name: str) -> Saved:
         with archive.open(entry) as packed:
             return json.loads(packed.read(entry.file_size))  # never more than it declares
 
+    def unpacked(stored: Any, member: str, part_named: Callable[[str], Any] | None = None) -> Any:
+        arrays = entry_of(member)
+        with archive.open(arrays) as block:
+            unpacker = Unpacker(block, arrays.file_size, (*CLASSES, *study_classes), part_named)
+            record = unpacker.unpack(stored)
+        require(not unpacker.bytes_left, "its arrays do not add up")  # the checksum comes last
+        return record
+
     document = parsed(_DOCUMENT)
     if type(version := document["format"]) is int and version > FORMAT:
         raise InputError(
@@ -139,19 +165,18 @@ def _unpack(archive: zipfile.ZipFile, name: str) -> Saved:
             "Update Reachplan to open it."
         )
     require(version == FORMAT, "it states no known format")
-    arrays = entry_of(_ARRAYS)
-    with archive.open(arrays) as block:
-        unpacker = Unpacker(block, arrays.file_size, _CLASSES)
-        built = unpacker.unpack(document["built"])
+    built = unpacked(document["built"], _ARRAYS)
     require(isinstance(built, Built), "it holds no scenario")
-    require(not unpacker.bytes_left, "its arrays do not add up")  # the checksum comes at their end
     check_consistency(built)
     result = None
     if document["solved"]:
         result = result_from_json(parsed(_RESULT), built.instance)
-    return Saved(built, result)
+    study = None
+    if study_classes and document.get("has_study"):
+        study = unpacked(parsed(_STUDY), _STUDY_ARRAYS, _parts_of(built).__getitem__)
+    return Saved(built, result, study)
 
 
 def _refuse_oversized(member: str, size: int, name: str) -> None:
-    most = limits.UNPACKED_BYTES if member == _ARRAYS else limits.PARSED_BYTES
+    most = limits.UNPACKED_BYTES if member in (_ARRAYS, _STUDY_ARRAYS) else limits.PARSED_BYTES
     limits.refuse_larger(most, size, name, "unpacks to")

@@ -11,12 +11,12 @@ from reachplan.study.study import Study
 
 
 def summaries_at(studies: Mapping[str, Study], money: float | None = None) -> dict[str, Summary]:
-    """The plan of each solved study, at one budget as far as its curve has it, or at its own."""
+    """The plan of each solved study, at one budget as far as its curve has it, or as chosen."""
     summaries = {}
     for name, study in studies.items():
         if study.solution is not None and study.is_solved:
             full = study.scenario.settings.budget
-            amount = full if money is None else min(max(money, study.built.committed), full)
+            amount = None if money is None else min(max(money, study.built.committed), full)
             summaries[name] = study.solution.summary(amount)
     return summaries
 

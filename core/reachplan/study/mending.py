@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from reachplan.building.finding import Finding
-from reachplan.model.errors import InputError
 from reachplan.scenario.layers import ReadOptions
 from reachplan.study.study import Study
 
@@ -12,8 +11,7 @@ def can_mend(study: Study, finding: Finding) -> bool:
     """Whether `mend` can. A file can be read again only while its upload is at hand."""
     if finding.reread is None:
         return bool(finding.fix)
-    given = study.files.get(finding.reread[0])
-    return given is not None and not given.problem
+    return finding.reread[0] in study.files
 
 
 def mend(study: Study, finding: Finding) -> None:
@@ -27,14 +25,8 @@ def mend(study: Study, finding: Finding) -> None:
 
 def read_again(study: Study, role: str, options: ReadOptions) -> None:
     """Read the upload in this role in another way. If that is refused, nothing changes."""
-    given = study.files[role]
-    again = replace(given, options=options)
+    again = replace(study.files[role], options=options)
     if role == "roads":
-        scenario = study.with_roads(again, study.scenario.area).scenario
-        study.change(lambda _: scenario)
-        study.files[role] = again
-        return
-    study.use_file(role, again)
-    if problem := study.files[role].problem:
-        study.files[role] = given
-        raise InputError(problem)
+        study.read_roads_again(again, study.scenario.area)
+    else:
+        study.read_file(role, again)

@@ -47,7 +47,7 @@ def open_study(request: Request, progress: Callable[[str], None] | None = None) 
         return Study(build(scenario))
     before.change(lambda _: scenario)
     if before.is_out_of_date:
-        before.solution = None
+        before.put_solution_away()
     return before
 
 

@@ -9,12 +9,14 @@ from reachplan.study.outputs import require_writable_file, require_writable_fold
 from reachplan.study.study import Study
 
 
-def plan_files(study: Study, summary: Summary, only_budget: int | None = None) -> Handover:
+def plan_files(
+    study: Study, summary: Summary, only_budget: int | None = None, *, with_indicators: bool = True
+) -> Handover:
     """With what was solved, and every answer. The result's status is of one budget, or of all."""
     solution, found = study.current_solution(), study.next_sites
-    files = solution.handover(summary)
+    files = solution.handover(summary, with_indicators=with_indicators)
     files.result = solution.result(only_budget)
-    files.next_facilities = found.table() if found and found.built is study.built else None
+    files.next_facilities = found.table() if found and study.still_holds(found.built) else None
     return files
 
 

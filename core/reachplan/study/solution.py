@@ -1,69 +1,125 @@
 """A curve with the scenario that it answers, and the questions that can be put to it."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+
+import pandas as pd
 
 from reachplan.building.built import Built
+from reachplan.explain.indicators.answers import Indicators
+from reachplan.explain.indicators.bad_years import Flood, bad_years
+from reachplan.explain.indicators.rural_access import RoadAccessShares
+from reachplan.explain.indicators.travel_times import TravelTimes
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.plan.summary import Summary, summarise
-from reachplan.explain.questions.phases import Phase
-from reachplan.explain.questions.target import TargetCost, cost_of_target
+from reachplan.explain.questions.phases import Phase, cumulative
+from reachplan.explain.questions.target import TargetCost
+from reachplan.explain.questions.variants import FACILITIES_ONLY, ROADS_ONLY
 from reachplan.explain.text.stop_reason import what_ran
 from reachplan.export.handover import Handover
 from reachplan.model.curve import Curve
+from reachplan.model.errors import InputError
 from reachplan.model.evaluate import Plan
+from reachplan.model.instance import Instance
 from reachplan.model.result import Result, Status
 from reachplan.solve import engine
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
 from reachplan.solve.resume import ResumeState
-from reachplan.study.questions.indicators import indicators_of
+from reachplan.study.choices import Choices
+from reachplan.study.questions import indicators
 from reachplan.study.questions.phasing import split_into_phases
-from reachplan.study.questions.target_search import pursue_target
-from reachplan.study.questions.variants import solve_variants
+from reachplan.study.questions.target_search import (
+    TARGETS,
+    best_for_target,
+    pursue_target,
+    target_instance,
+)
+from reachplan.study.questions.variants import solve_variants, variant_instances
+from reachplan.study.stored import StoredCurve, StoredSolution
 
-
-class Phasing(NamedTuple):
-    """The phases in which to build `plan`."""
-
-    plan: Plan | None
-    phases: list[Phase]
+# The curves that questions solve beside the main one: by name, the instance of a build and a
+# budget. One that is listed here is copied, saved, and brought back by Undo.
+SIDE_INSTANCES: dict[str, Callable[[Built, int], Instance]] = {
+    FACILITIES_ONLY: lambda built, _: variant_instances(built)[FACILITIES_ONLY],
+    ROADS_ONLY: lambda built, _: variant_instances(built)[ROADS_ONLY],
+    TARGETS: target_instance,
+}
+_PHASE_SEARCH = SolveOptions(time_limit=5, workers=1)
 
 
 @dataclass(eq=False)
 class Solution:
-    """Runs improve the curve in place, and their other findings are kept here too.
+    """All that has been solved for one version of a scenario. Runs improve its curves in place.
 
-    Amounts of money are in the scenario's currency. None stands for the chosen budget.
+    `choices` is the study's own. Amounts of money are in the scenario's currency, and None
+    stands for the chosen budget.
     """
 
     built: Built
     curve: Curve
     last: Result | None = None  # of the latest run that ended, with the seconds of all
-    chosen: float | None = None  # the budget on show; None is the full budget
-    variants: dict[str, Curve] = field(default_factory=dict)
-    targets: dict[float, TargetCost] = field(default_factory=dict)  # by share
-    phasing: Phasing | None = None
-    pinned: Plan | None = None  # shown for the chosen budget in place of the curve's plan
+    choices: Choices = field(default_factory=Choices)
+    side_curves: dict[str, Curve] = field(default_factory=dict)  # see SIDE_INSTANCES
     _summary: Summary | None = None
     _resume: ResumeState = field(default_factory=ResumeState, init=False)  # not copied
 
+    @classmethod
+    def from_stored(
+        cls, stored: StoredSolution, built: Built, result: Result | None = None
+    ) -> "Solution | None":
+        """None unless the stored curve, or else `result`, is of this build's instance."""
+        result = stored.curve.on(built.instance) if stored.curve else result
+        if result is None:
+            return None
+        solution = cls(built, result.curve, result)
+        for name, side in stored.side_curves.items():
+            if name in SIDE_INSTANCES and (
+                own := side.on(SIDE_INSTANCES[name](built, side.budget))
+            ):
+                solution.side_curves[name] = own.curve
+        return solution
+
+    def stored(self) -> StoredSolution:
+        sides = {
+            name: StoredCurve.of(Solution(self.built, curve).result())
+            for name, curve in self.side_curves.copy().items()
+        }
+        return StoredSolution(self.built, StoredCurve.of(self.result()), sides)
+
     @property
     def money(self) -> float:
-        """The chosen budget."""
-        full = self.built.scenario.settings.budget
-        return full if self.chosen is None else min(max(self.chosen, self.built.committed), full)
+        """The chosen budget, as far as this curve reaches."""
+        full, chosen = self.built.scenario.settings.budget, self.choices.budget
+        return full if chosen is None else min(max(chosen, self.built.committed), full)
 
     @property
     def budget(self) -> int:
         """The chosen budget, in cost steps."""
         return min(self.built.to_budget(self.money), self.curve.instance.budget)
 
-    def choose(self, money: float) -> None:
-        built, self.pinned = self.built, None
-        self.chosen = None if money >= built.to_money(built.instance.budget) else float(money)
+    @property
+    def pinned(self) -> Plan | None:
+        """The plan that was chosen in place of the curve's, if it was chosen on this curve."""
+        plan = self.choices.plan
+        if plan is None or self.choices.plan_in != self.curve.instance.fingerprint:
+            return None
+        plan = self.curve.evaluator.plan(plan.sites, plan.roads)  # it may come from a file
+        return plan if plan.cost <= self.budget else None
+
+    @property
+    def variants(self) -> dict[str, Curve]:
+        """The curves with facilities only and with roads only, once they have been asked for."""
+        names, known = (FACILITIES_ONLY, ROADS_ONLY), self.side_curves
+        return {name: known[name] for name in names} if known.keys() >= {*names} else {}
+
+    def choose(self, money: float, plan: Plan | None = None) -> None:
+        """Put a budget on show, with the curve's plan for it unless another is given."""
+        built, choices = self.built, self.choices
+        choices.budget = None if money >= built.to_money(built.instance.budget) else float(money)
+        choices.plan, choices.plan_in = plan, built.instance.fingerprint if plan else ""
 
     def step(self, plans: int) -> None:
         """Choose the cost of the plan that is this many dearer than the one on show, or cheaper."""
@@ -74,12 +130,14 @@ class Solution:
 
     def adopt(self, built: Built) -> None:
         """Answer another scenario that poses the same problem, perhaps in other names or money."""
-        if built is not self.built:
-            self.built, self.targets, self.phasing = built, {}, None
+        if built.unweighted.fingerprint != self.built.unweighted.fingerprint:
+            self.side_curves.pop(TARGETS, None)
+        self.built = built
 
     def copy(self) -> "Solution":
         """A solution that later runs on this one leave alone."""
-        return replace(self, curve=self.curve.snapshot(), targets=dict(self.targets))
+        sides = {name: curve.snapshot() for name, curve in self.side_curves.copy().items()}
+        return replace(self, curve=self.curve.snapshot(), side_curves=sides)
 
     def improve(self, options: SolveOptions, monitor: Monitor) -> None:
         """Go on solving from what is known."""
@@ -101,7 +159,7 @@ class Solution:
         """The best plan for this money. What was worked out about it is kept while it stays so."""
         known = self._summary
         fresh = summarise(self.built, self.curve, self.money if money is None else money)
-        if (pinned := self.pinned) and fresh.budget == self.money:
+        if fresh.budget == self.money and (pinned := self.pinned):
             fresh = replace(fresh, outcome=Outcome(self.built, pinned), found=pinned.covered)
         if known and known.built is fresh.built and known.outcome.plan == fresh.outcome.plan:
             fresh = replace(fresh, outcome=known.outcome)
@@ -110,38 +168,77 @@ class Solution:
 
     def target(self, share: float) -> TargetCost:
         """The best that is known about covering this share, from 0 to 1, of all people."""
-        known, pursued = cost_of_target(self.built, self.curve, share), self.targets.get(share)
-        if pursued is None or known.proven:
-            return known
-        is_dearer = known.cost is not None and (pursued.cost is None or known.cost < pursued.cost)
-        return known if is_dearer else pursued
+        return best_for_target(self.built, self.curve, self.side_curves.get(TARGETS), share)
 
     def pursue_target(self, share: float, options: SolveOptions, monitor: Monitor) -> TargetCost:
-        """Solve for a share, past the scenario's budget if need be."""
-        self.targets[share] = pursue_target(self.built, self.curve, share, options, monitor)
-        return self.targets[share]
+        """Solve for a share, past the scenario's budget if need be, from what is known."""
+        self.target(share)  # refuses what is no share
+        self.choices.target = share
+        pursue_target(self.built, self.curve, share, options, monitor, self.side_curves)
+        return self.target(share)
 
     def solve_variants(self, options: SolveOptions, monitor: Monitor) -> None:
-        """Solve with facilities only, and with roads only."""
-        self.variants = solve_variants(self.built, self.curve, options, monitor)
+        """Solve with facilities only, and with roads only, from what is known."""
+        self.side_curves |= solve_variants(self.built, self.curve, options, monitor, self.variants)
 
-    def split_into_phases(
-        self, summary: Summary, years: Sequence[float], options: SolveOptions, monitor: Monitor
-    ) -> list[Phase]:
-        """Order a plan by yearly budgets."""
-        phases = split_into_phases(summary, years, options, monitor)
-        if summary.built is self.built:
-            self.phasing = Phasing(summary.outcome.plan, phases)
+    def split_into_phases(self, summary: Summary, years: Sequence[float]) -> list[Phase]:
+        """Order a plan by yearly budgets. From now on, they order every plan of the study."""
+        cumulative(years)
+        phases = split_into_phases(summary, years, _PHASE_SEARCH, Monitor())
+        self.choices.years = tuple(map(float, years))
         return phases
 
     def phases_of(self, summary: Summary) -> list[Phase]:
-        """The phases last worked out, if they are of this plan."""
-        phasing = self.phasing
-        return list(phasing.phases) if phasing and phasing.plan == summary.outcome.plan else []
+        """The plan by the study's yearly budgets, if it has any."""
+        years = self.choices.years
+        return split_into_phases(summary, years, _PHASE_SEARCH, Monitor()) if years else []
 
-    def handover(self, summary: Summary) -> Handover:
-        """The files of a plan, with its phases and the variants where those are known."""
+    def travel_times(self, outcome: Outcome) -> TravelTimes:
+        """This and the next two ask for an indicator. From then on, the study's files have it."""
+        times = indicators.times_of(outcome)
+        self.choices.travel_times = True
+        return times
+
+    def road_access(self, outcome: Outcome) -> RoadAccessShares:
+        shares = indicators.road_access_of(outcome)
+        self.choices.road_access = True
+        return shares
+
+    def bad_years(
+        self,
+        outcome: Outcome,
+        floods: Mapping[str, Flood] | None = None,
+        cancelled: Callable[[], bool] = lambda: False,
+    ) -> pd.DataFrame:
+        """By default under the study's flood maps. A cancel leaves an earlier answer in place."""
+        choices = self.choices
+        if floods is not None:
+            choices.floods = dict(floods)
+        floods, known = choices.floods, choices.bad_years
+        question = indicators.bad_year_question(outcome, floods)
+        if known and known.question == question:
+            return known.table
+        table = bad_years(outcome, floods, cancelled)
+        if not cancelled():
+            choices.bad_years = indicators.BadYears.of(table, question)
+        return table
+
+    def has_bad_years_of(self, outcome: Outcome) -> bool:
+        """Whether the latest answer is about this plan, this scenario and these flood maps."""
+        known, floods = self.choices.bad_years, self.choices.floods
+        return known is not None and known.question == indicators.bad_year_question(outcome, floods)
+
+    def indicators_of(self, outcome: Outcome) -> Indicators:
+        """All that have been asked for, of this plan. Any that is not at hand is worked out."""
+        choices, found = self.choices, Indicators()
+        found.times = indicators.times_of(outcome) if choices.travel_times else None
+        with suppress(InputError):  # the file that said who is rural may have gone since
+            found.road_access = indicators.road_access_of(outcome) if choices.road_access else None
+        found.bad_years = self.bad_years(outcome) if choices.bad_years else None
+        return found
+
+    def handover(self, summary: Summary, *, with_indicators: bool = True) -> Handover:
+        """The files of a plan, with the answer to each question that has been asked."""
         ran = what_ran(self.last) if self.last else ""
-        return Handover(
-            summary, self.phases_of(summary), self.variants, ran, indicators_of(summary.outcome)
-        )
+        asked = self.indicators_of(summary.outcome) if with_indicators else None
+        return Handover(summary, self.phases_of(summary), self.variants, ran, asked)

@@ -1,6 +1,7 @@
-"""A scenario as it stands, and all that is known about it."""
+"""A scenario as it stands, and all that the planner has chosen, asked and found."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,20 +15,35 @@ from reachplan.explain.plan.summary import Summary, is_out_of_date
 from reachplan.model.atomic import write_atomically
 from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError, ReachplanError
+from reachplan.model.facts import wording
+from reachplan.model.result import Result
 from reachplan.read.assemble import make_scenario, with_files
+from reachplan.scenario.edits import Edit
 from reachplan.scenario.radius import Radius
 from reachplan.scenario.scenario import ROLES, Scenario
 from reachplan.scenario.uploads import Upload
 from reachplan.solve.methods import METHODS
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
-from reachplan.store.scenario_file import open_scenario, scenario_bytes
+from reachplan.store.consistency import check_consistency
+from reachplan.store.packing import require
+from reachplan.store.scenario_file import DAMAGE, open_scenario, scenario_bytes
+from reachplan.study.choices import Choices
 from reachplan.study.given_file import GivenFile
+from reachplan.study.history import Version, same_inputs, trimmed
 from reachplan.study.naming import region_name
 from reachplan.study.questions.next_sites import NextSites, begin_next_sites, improve_next_sites
-from reachplan.study.questions.time_budget import offer_bounds, offer_plans
+from reachplan.study.questions.target_search import TARGETS
+from reachplan.study.questions.time_budget import offer_all
 from reachplan.study.questions.variants import sweep_radius
 from reachplan.study.solution import Solution
+from reachplan.study.stored import STUDY_CLASSES, StoredSolution, StoredStudy
+
+MOST_EARLIER_SOLUTIONS = 8
+OTHER_METHOD = wording(
+    "other_method",
+    "The method “{wanted}” cannot solve this scenario, so “{used}” is used in its place.",
+)
 
 
 class OtherRadii(NamedTuple):
@@ -41,23 +57,24 @@ class OtherRadii(NamedTuple):
 class Study:
     """The one path from the app, the command line and Python to everything below.
 
-    A change that is refused leaves the study as it was. The `solution` stays when a change puts
-    it out of date, so that it can still be shown, and counts again if the change is undone.
+    One action is one change, which `undo` takes back. One that is refused leaves the study as it
+    was. The `solution` stays on show when a change puts it out of date. It then joins the
+    `earlier` ones at the next solve, and comes back whenever the scenario poses its problem again.
     """
 
     built: Built
     solution: Solution | None = None
-    files: dict[str, GivenFile] = field(default_factory=dict)  # uploads, by role
-    road_parts: tuple[Upload, ...] = ()  # the upload that the roads came from
+    files: dict[str, GivenFile] = field(default_factory=dict)  # the uploads in use, by role
+    refused: dict[str, GivenFile] = field(default_factory=dict)  # until corrected or dismissed
+    choices: Choices = field(default_factory=Choices)
+    history: tuple[Version, ...] = ()  # the latest last
+    earlier: tuple[StoredSolution, ...] = ()  # likewise
     radii: OtherRadii | None = None
     next_sites: NextSites | None = None
+    _before: dict[str, Any] | None = field(default=None, init=False)  # choices, during an action
 
-    @classmethod
-    def open(cls, source: Path | str | Upload) -> "Study":
-        """A scenario file as it was saved, with its result if it has one."""
-        saved = open_scenario(source)
-        solution = Solution(saved.built, saved.result.curve, saved.result) if saved.result else None
-        return cls(saved.built, solution)
+    def __post_init__(self) -> None:
+        self._show(self.solution)
 
     @property
     def scenario(self) -> Scenario:
@@ -72,15 +89,19 @@ class Study:
         """Whether there is a solution of the scenario as it stands, proven or not."""
         return self.solution is not None and not self.is_out_of_date
 
+    def still_holds(self, built: Built) -> bool:
+        """Whether an answer that was found for this build is of the scenario as it stands."""
+        return same_inputs(built.scenario, self.scenario)
+
     @property
     def usual_method(self) -> str:
         """The scenario's own, if that can handle it."""
-        method = METHODS.get(self.scenario.method)
-        return (
-            self.scenario.method
-            if method and self.built.instance.features <= method.handles
-            else "auto"
-        )
+        return self.able_method(self.scenario.method)
+
+    def able_method(self, wanted: str) -> str:
+        """This method, unless the scenario has a feature that it would ignore."""
+        method = METHODS.get(wanted)
+        return wanted if method and self.built.instance.features <= method.handles else "auto"
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -92,24 +113,77 @@ class Study:
     def assumptions(self) -> tuple[str, ...]:
         return (*self.built.assumptions, *self.scenario.illustrative)
 
+    @contextmanager
+    def action(self, *choices: str) -> Iterator[None]:
+        """Make all changes within this one change, and take them all back if one is refused.
+
+        That goes for the scenario, its files, and the fields of `Choices` that are named.
+        """
+        before = {name: getattr(self.choices, name) for name in choices}
+        if self._before is not None:  # it is part of a larger action
+            self._before = before | self._before
+            yield
+            return
+        built, solution, earlier, files = self.built, self.solution, self.earlier, dict(self.files)
+        self._before = before
+        try:
+            yield
+        except BaseException:
+            self.solution, self.earlier, self.files = solution, earlier, files
+            vars(self.choices).update(self._before)
+            self._turn_to(built)
+            raise
+        finally:
+            before, self._before = self._before, None
+        was = {name: old for name, old in before.items() if old != getattr(self.choices, name)}
+        if self.built is not built or self.files != files or was:
+            version = Version(built.scenario, files, Choices(**was), tuple(was))
+            self.history = trimmed((*self.history, version))
+
     def change(self, how: Callable[[Scenario], Scenario]) -> None:
-        scenario = how(self.scenario)
-        if scenario is not self.scenario:
-            self.built = build(scenario)
-            if self.solution and not is_out_of_date(self.built, self.solution.curve):
-                self.solution.adopt(self.built)
+        with self.action():
+            if not _is_same(scenario := how(self.scenario), self.scenario):
+                self._turn_to(self._built_of(scenario))
 
     def set(self, **settings: Any) -> None:
         self.change(lambda scenario: scenario.with_settings(**settings))
 
+    def add_edits(self, *edits: Edit) -> None:
+        """The very edits that were made last are not made twice, as by a double click."""
+        if edits and self.scenario.edits[-len(edits) :] != edits:
+            self.change(lambda scenario: scenario.with_edits(*edits))
+
+    @property
+    def undone(self) -> Scenario | None:
+        """The scenario after an Undo. Before the history begins, that drops an edit at a time."""
+        if self.history:
+            return self.history[-1].scenario
+        return self.scenario.undo() if self.scenario.edits else None
+
+    def undo(self) -> None:
+        """Take back the last action."""
+        if (scenario := self.undone) is None:
+            return
+        self._turn_to(self._built_of(scenario))
+        if self.history:
+            version, self.history = self.history[-1], self.history[:-1]
+            self.files, was = dict(version.files), vars(version.choices)
+            vars(self.choices).update({name: was[name] for name in was.keys() & version.changed})
+
     def use_file(self, role: str, given: GivenFile) -> None:
-        """Read an upload into a layer. One that is refused is kept, with the reason."""
-        given = replace(given, problem="")
+        """Read an upload into a layer. One that is refused is kept aside, with the reason."""
         try:
-            self.change(lambda before: _renamed(_with_file(before, role, given), before))
+            self.read_file(role, given)
         except ReachplanError as error:
-            given = replace(given, problem=str(error))
-        self.files[role] = given
+            self.refused[role] = replace(given, problem=str(error))
+
+    def read_file(self, role: str, given: GivenFile) -> None:
+        """Read an upload into a layer, or raise the reason why not."""
+        given = replace(given, problem="")
+        with self.action():
+            self.change(lambda before: _renamed(_with_file(before, role, given), before))
+            self.files[role] = given
+        self.refused.pop(role, None)
 
     def with_roads(self, given: GivenFile, area: shapely.Geometry | None = None) -> "Study":
         """A study on these roads, clipped to `area`.
@@ -121,78 +195,215 @@ class Study:
         fresh = make_scenario(roads=given.source, area=area, options={"roads": given.options})
         overlaps = shapely.box(*fresh.roads.bounds).intersects(shapely.box(*before.roads.bounds))
         if before.illustrative or not overlaps:
-            built = build(replace(fresh, name=region_name(fresh)))
-            return Study(built, files={"roads": given}, road_parts=given.parts)
+            return Study(build(replace(fresh, name=region_name(fresh))), files={"roads": given})
         scenario = replace(before, extract=fresh.extract, area=fresh.area)
         for role, other in self.files.items():
-            if role != "roads" and not other.problem:  # what is read depends on the roads' extent
+            if role != "roads":  # what is read depends on the roads' extent
                 scenario = _with_file(scenario, role, other)
         study = self.copy()
-        study.change(lambda _: _renamed(scenario.with_settings(**_choosers(before)), before))
-        study.files["roads"], study.road_parts = given, given.parts
+        with study.action():
+            study.change(lambda _: _renamed(scenario.with_settings(**_choosers(before)), before))
+            study.files["roads"] = given
+        study.refused.pop("roads", None)
         return study
 
+    def read_roads_again(self, given: GivenFile, area: shapely.Geometry | None) -> None:
+        """Read the roads' own upload in another way, or for another area."""
+        other = self.with_roads(given, area)
+        with self.action():
+            self._turn_to(other.built)
+            self.files = dict(other.files)
+        self.refused.pop("roads", None)
+
     def drop_file(self, role: str) -> None:
-        given = self.files.get(role)
-        if not (given and given.problem):
+        """Go back to whatever stands in for the layer."""
+        with self.action():
             self.change(lambda scenario: scenario.without(role))
-        self.files.pop(role, None)
+            self.files.pop(role, None)
 
     def current_solution(self, *, afresh: bool = False) -> Solution:
-        """The solution of the scenario as it stands. If there is none, an empty one is begun."""
-        if self.solution is None or self.is_out_of_date or afresh:
-            self.solution = Solution(self.built, Curve(self.built.instance))
-        return self.solution
+        """The solution of the scenario as it stands. If there is none, one is begun.
+
+        It starts from the one before if nothing but the budget differs.
+        """
+        before, instance = self.solution, self.built.instance
+        if before is not None and not self.is_out_of_date and not afresh:
+            return before
+        solution = Solution(self.built, Curve(instance))
+        if before is not None and not self.is_out_of_date:
+            solution.side_curves = before.side_curves
+        elif before is not None:
+            self.put_solution_away()
+            if not afresh and _differ_in_budget_alone(before.built, self.built):
+                offer_all(before.curve, solution.curve)
+                if searched := before.side_curves.get(TARGETS):
+                    solution.side_curves[TARGETS] = searched
+        self._show(solution)
+        return solution
+
+    def put_solution_away(self) -> None:
+        """Keep it among the earlier ones, where it takes little memory, and show none."""
+        solution, self.solution = self.solution, None
+        if solution and (solution.last or solution.curve.revision or solution.side_curves):
+            self._take_earlier(solution.built)
+            latest = replace(solution.stored(), built=None)
+            self.earlier = (*self.earlier, latest)[-MOST_EARLIER_SOLUTIONS:]
 
     def use_target(self, share: float) -> None:
         """Make the cheapest plan found for a share the plan on show.
 
         If it costs more than the budget, the budget is raised to its cost, at the same prices.
         """
-        earlier = self.current_solution()
-        target = earlier.target(share)
-        if target.plan is None or target.cost is None:
-            raise InputError("No plan that reaches this target has been found.")
-        if target.cost > self.scenario.settings.budget:
-            self.set(budget=target.cost, cost_step=self.built.cost_step)
-            wider = self.current_solution()
-            offer_plans(earlier.curve, wider.curve)
-            offer_bounds(earlier.curve, wider.curve)
-            wider.last, wider.targets = earlier.last, earlier.targets
-        solution = self.current_solution()
-        plan = solution.curve.offer_plan(target.plan.sites, target.plan.roads)
-        solution.choose(target.cost)
-        if solution.summary().outcome.totals.covered < target.people:
-            solution.pinned = plan  # priorities make the curve prefer another for this money
+        with self.action("budget", "plan", "plan_in"):
+            before = self.current_solution()
+            target = before.target(share)
+            if target.plan is None or target.cost is None:
+                raise InputError("No plan that reaches this target has been found.")
+            if target.cost > self.scenario.settings.budget:
+                self.set(budget=target.cost, cost_step=self.built.cost_step)
+            solution = self.current_solution()
+            solution.last = solution.last or before.last
+            plan = solution.curve.offer_plan(target.plan.sites, target.plan.roads)
+            if not self.built.weighted and (searched := solution.side_curves.get(TARGETS)):
+                offer_all(searched, solution.curve)
+            # Under priorities the curve may prefer another plan for this money, now or later.
+            solution.choose(target.cost, plan if self.built.weighted else None)
 
     def solve_radii(
         self, radii: Sequence[Radius | str], options: SolveOptions, monitor: Monitor
     ) -> dict[str, Summary]:
-        built = self.built
-        self.radii = OtherRadii(built, sweep_radius(built, radii, options, monitor))
+        """Solve the scenario at each radius, going on from what is known."""
+        built, before = self.built, self.radii
+        known = before.summaries if before and self.still_holds(before.built) else None
+        self.radii = OtherRadii(built, sweep_radius(built, radii, options, monitor, known))
+        self.choices.radii = tuple(map(str, radii))
         return self.radii.summaries
 
     def solve_next_sites(self, most: int, options: SolveOptions, monitor: Monitor) -> NextSites:
         """Solve for each number of new facilities up to `most`, going on from what is known."""
-        found = self.next_sites
-        if found is None or found.built is not self.built or found.most != most:
-            found = self.next_sites = begin_next_sites(self.built, most)
+        found = before = self.next_sites
+        if found is None or found.most != most or not self.still_holds(found.built):
+            found = begin_next_sites(self.built, most)
+            if before and self.still_holds(before.built):
+                offer_all(before.curve, found.curve)
+            self.next_sites, self.choices.next_sites = found, most
         improve_next_sites(found, options, monitor)
         return found
 
     def copy(self) -> "Study":
         """A study that later changes and runs on this one leave alone."""
-        solution = self.solution.copy() if self.solution else None
-        return replace(self, solution=solution, files=dict(self.files))
+        sites = self.next_sites
+        return replace(
+            self,
+            solution=self.solution and self.solution.copy(),
+            files=dict(self.files),
+            refused=dict(self.refused),
+            choices=replace(self.choices),
+            next_sites=sites and replace(sites, curve=sites.curve.snapshot()),
+        )
+
+    def stored(self) -> StoredStudy:
+        """The whole study as records that stand still."""
+        solution, radii, sites = self.solution, self.radii, self.next_sites
+        at_radii = radii.summaries.values() if radii else ()
+        return StoredStudy(
+            self.built,
+            replace(self.choices),
+            solution.stored() if solution else None,
+            self.earlier,
+            self.history,
+            dict(self.files),
+            dict(self.refused),
+            radii.built if radii else None,
+            tuple(Solution(each.built, each.curve).stored() for each in at_radii),
+            Solution(sites.built, sites.curve).stored() if sites else None,
+        )
+
+    @classmethod
+    def from_stored(cls, stored: StoredStudy, result: Result | None = None) -> "Study":
+        """`result` is that of a scenario file, which holds its main curve apart."""
+
+        def solved(each: StoredSolution | None, result: Result | None = None) -> Solution | None:
+            return Solution.from_stored(each, each.built, result) if each and each.built else None
+
+        files, refused = dict(stored.files), dict(stored.refused)
+        study = cls(stored.built, solved(stored.solution, result), files, refused, stored.choices)
+        study.history, study.earlier = stored.history, stored.earlier
+        if stored.radii_of:
+            at_radii = [each.summary() for each in filter(None, map(solved, stored.radii))]
+            named = {str(each.built.scenario.settings.radius): each for each in at_radii}
+            study.radii = OtherRadii(stored.radii_of, named)
+        if (sites := stored.next_sites) and sites.built and sites.curve:
+            counting = begin_next_sites(sites.built, sites.curve.budget).curve.instance
+            if found := sites.curve.on(counting):
+                study.next_sites = NextSites(sites.built, found.curve)
+        return study
+
+    @classmethod
+    def open(cls, source: Path | str | Upload) -> "Study":
+        """A scenario file as it was saved, with its result, choices and answers."""
+        saved = open_scenario(source, STUDY_CLASSES)
+        built, result, stored = saved.built, saved.result, saved.study
+        if stored is None:
+            return cls(built, Solution(built, result.curve, result) if result else None)
+        try:
+            require(isinstance(stored, StoredStudy) and stored.built is built, "it has no study")
+            for other in stored.other_builds():
+                check_consistency(other)
+            return cls.from_stored(stored, result)
+        except DAMAGE as error:
+            name = source.name if isinstance(source, Upload) else source
+            raise InputError(f"{name} is damaged: {str(error)[:200].rstrip('.')}.") from error
 
     def to_bytes(self) -> bytes:
-        """The scenario file, with the result unless that is out of date."""
-        built, solution = self.built, self.solution
-        is_current = solution is not None and solution.built is built
-        return scenario_bytes(built, solution.result() if solution and is_current else None)
+        """The scenario file. It holds no upload, and no layer that is no longer in use."""
+        study = self.copy()  # a run may be going on
+        result = study.solution.result() if study.solution and study.is_solved else None
+        return scenario_bytes(study.built, result, study.stored().to_pass_on())
 
     def save(self, path: Path) -> None:
         write_atomically(path, self.to_bytes())
+
+    def _built_of(self, scenario: Scenario) -> Built:
+        """A build that is at hand is as it was solved, and takes no time."""
+        for built in (self.built, self.solution and self.solution.built):
+            if built and _is_same(built.scenario, scenario):
+                return built
+            if built and same_inputs(built.scenario, scenario):
+                return replace(built, scenario=scenario)
+        return build(scenario)
+
+    def _turn_to(self, built: Built) -> None:
+        """Take up a build, with any solution that is known of its problem."""
+        if self.solution and not is_out_of_date(built, self.solution.curve):
+            self.solution.adopt(built)
+        elif known := self._take_earlier(built):
+            self.put_solution_away()
+            self._show(Solution.from_stored(known, built))
+        self.built = built
+
+    def _take_earlier(self, built: Built) -> StoredSolution | None:
+        for each in self.earlier:
+            if each.curve and each.curve.fingerprint == built.instance.fingerprint:
+                self.earlier = tuple(other for other in self.earlier if other is not each)
+                return each
+        return None
+
+    def _show(self, solution: Solution | None) -> None:
+        if solution:
+            solution.choices = self.choices
+        self.solution = solution
+
+
+def _is_same(first: Scenario, second: Scenario) -> bool:
+    return first is second or (first.name == second.name and same_inputs(first, second))
+
+
+def _differ_in_budget_alone(first: Built, second: Built) -> bool:
+    return all(
+        replace(one, budget=other.budget).fingerprint == other.fingerprint
+        for one, other in ((first.instance, second.instance), (first.unweighted, second.unweighted))
+    )
 
 
 def _renamed(scenario: Scenario, before: Scenario) -> Scenario:

@@ -45,6 +45,10 @@ def show_page(view: Callable[[Workspace], None]) -> None:
         with st.container(key="unsaved"):
             if problem := workspace.saving.problem:
                 st.warning(plain(problem))
+            if workspace.notices:
+                with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                    st.warning(plain("\n".join(workspace.notices)))
+                    st.button("Got it", type="tertiary", on_click=workspace.notices.clear)
         view(workspace)
 
 

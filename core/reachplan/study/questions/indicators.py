@@ -1,11 +1,12 @@
-"""Further facts about one plan, worked out when asked for and kept with it."""
+"""Further facts about one plan: travel times, road access, and how it does in a bad year."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from dataclasses import dataclass
+from hashlib import sha256
 
 import pandas as pd
 
-from reachplan.explain.indicators.answers import Indicators
-from reachplan.explain.indicators.bad_years import Flood, bad_years
+from reachplan.explain.indicators.bad_years import Flood
 from reachplan.explain.indicators.rural_access import RoadAccessShares, road_access
 from reachplan.explain.indicators.travel_times import TravelTimes, travel_times
 from reachplan.explain.plan.outcome import Outcome
@@ -15,43 +16,65 @@ from reachplan.read.files.sources import Source
 from reachplan.read.layers.inputs import read_flood
 from reachplan.scenario.layers import ReadOptions
 from reachplan.scenario.scenario import Scenario
+from reachplan.store.packing import Packer
 
 MOST_FLOODS = 20
 
 
 @remembered
-def indicators_of(_outcome: Outcome) -> Indicators:
-    """Those that have been asked for so far."""
-    return Indicators()
+def times_of(outcome: Outcome) -> TravelTimes:
+    return travel_times(outcome)
 
 
-def ask_travel_times(outcome: Outcome) -> TravelTimes:
-    known = indicators_of(outcome)
-    known.times = known.times or travel_times(outcome)
-    return known.times
+@remembered
+def road_access_of(outcome: Outcome) -> RoadAccessShares:
+    return road_access(outcome)
 
 
-def ask_road_access(outcome: Outcome) -> RoadAccessShares:
-    known = indicators_of(outcome)
-    known.road_access = known.road_access or road_access(outcome)
-    return known.road_access
+@dataclass(frozen=True, eq=False)
+class BadYears:
+    """The table of one plan's bad years. It takes a build for each case, so it is kept."""
+
+    columns: Mapping[str, tuple[object, ...]]
+    question: str  # from `bad_year_question`
+
+    @classmethod
+    def of(cls, table: pd.DataFrame, question: str) -> "BadYears":
+        return cls({name: tuple(table[name].tolist()) for name in table}, question)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        return pd.DataFrame({name: list(cells) for name, cells in self.columns.items()})
 
 
-def ask_bad_years(
-    outcome: Outcome, floods: Mapping[str, Flood], cancelled: Callable[[], bool] = lambda: False
-) -> pd.DataFrame:
-    indicators_of(outcome).bad_years = table = bad_years(outcome, floods, cancelled)
-    return table
+def bad_year_question(outcome: Outcome, floods: Mapping[str, Flood]) -> str:
+    """A digest of the plan and of all that its bad years depend on."""
+    built, scenario = outcome.built, outcome.built.scenario
+    inputs = (built.instance.fingerprint, scenario.settings, scenario.edits, scenario.reports)
+    plan = outcome.new_sites.tolist(), outcome.upgraded.tolist()
+    return sha256(
+        repr((inputs, plan, [*map(_digest, floods.values())], [*floods])).encode()
+    ).hexdigest()
+
+
+@remembered
+def _digest(flood: Flood) -> str:
+    packer = Packer()
+    packer.pack(flood)
+    return sha256(packer.block.getvalue()).hexdigest()
 
 
 def read_floods(
-    scenario: Scenario, sources: list[Source], options: ReadOptions | None = None
+    scenario: Scenario,
+    sources: list[Source],
+    options: ReadOptions | None = None,
+    besides: Mapping[str, Flood] | None = None,
 ) -> dict[str, Flood]:
-    """By the name of each file, with a number where that repeats."""
-    if len(sources) > MOST_FLOODS:
-        raise InputError(f"Give up to {MOST_FLOODS} flood maps, not {len(sources)}.")
-    floods: dict[str, Flood] = {}
-    for number, source in enumerate(sources, 1):
+    """Those `besides` and these, by the name of each file, with a number where that repeats."""
+    floods = dict(besides or {})
+    if (count := len(floods) + len(sources)) > MOST_FLOODS:
+        raise InputError(f"Give up to {MOST_FLOODS} flood maps, not {count}.")
+    for number, source in enumerate(sources, len(floods) + 1):
         flood = read_flood(source, options, near=scenario.roads.bounds)
         name = flood.report.source
         floods[f"{name} ({number})" if name in floods else name] = flood

@@ -52,3 +52,9 @@ def offer_plans(source: Curve, to: Curve) -> None:
 def offer_bounds(source: Curve, to: Curve) -> None:
     """Only for a source whose problem allows all that the other does."""
     to.offer_bounds(*zip(*source.bounds, strict=True))
+
+
+def offer_all(source: Curve, to: Curve) -> None:
+    """Plans and bounds, between curves whose problems differ in nothing but their budgets."""
+    offer_plans(source, to)
+    offer_bounds(source, to)

@@ -1,6 +1,6 @@
 """Solving curves to lay beside the main one: one kind of purchase, or other radii."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -29,14 +29,18 @@ def variant_instances(built: Built) -> dict[str, Instance]:
 
 
 def solve_variants(
-    built: Built, curve: Curve, options: SolveOptions, monitor: Monitor
+    built: Built,
+    curve: Curve,
+    options: SolveOptions,
+    monitor: Monitor,
+    known: Mapping[str, Curve] | None = None,
 ) -> dict[str, Curve]:
-    """The curves with one kind of purchase. What is required is built in both.
+    """The curves with one kind of purchase, going on from any `known`. Both build what is required.
 
     Their plans are offered to the joint curve, so that it never lies below them.
     """
     time_budget = TimeBudget(options, monitor)
-    variants = {name: Curve(instance) for name, instance in variant_instances(built).items()}
+    variants = dict(known or {name: Curve(each) for name, each in variant_instances(built).items()})
     for done, variant in enumerate(variants.values()):
         offer_bounds(curve, variant)
         time_budget.improve(variant, share=1 / (len(variants) - done))
@@ -45,18 +49,28 @@ def solve_variants(
 
 
 def sweep_radius(
-    built: Built, radii: Sequence[Radius | str], options: SolveOptions, monitor: Monitor
+    built: Built,
+    radii: Sequence[Radius | str],
+    options: SolveOptions,
+    monitor: Monitor,
+    known: Mapping[str, Summary] | None = None,
 ) -> dict[str, Summary]:
-    """The scenario solved at each radius, smallest first. A cancel leaves out those not begun."""
+    """The scenario solved at each radius, smallest first, going on from any that are `known`.
+
+    A cancel leaves out those that were neither known nor begun.
+    """
     if not 1 <= len(radii) <= MOST_RADII:
         raise InputError(f"Give 1 to {MOST_RADII} radii, not {len(radii)}.")
     parsed = {Radius.parse(radius) if isinstance(radius, str) else radius for radius in radii}
     time_budget, summaries = TimeBudget(options, monitor), list[Summary]()
     for radius in sorted(parsed, key=lambda radius: (radius.unit, radius.value)):
-        if summaries and monitor.cancelled:
-            break
-        variant = build(built.scenario.with_settings(radius=radius))
-        curve = Curve(variant.instance)
+        if earlier := (known or {}).get(str(radius)):
+            variant, curve = earlier.built, earlier.curve.snapshot()
+        elif summaries and monitor.cancelled:
+            continue
+        else:
+            variant = build(built.scenario.with_settings(radius=radius))
+            curve = Curve(variant.instance)
         time_budget.improve(curve, share=1 / (len(parsed) - len(summaries)))
         if summaries:
             _keep_up_with(summaries[-1], variant, curve)

@@ -10,13 +10,15 @@ from reachplan.building.built import Built
 from reachplan.model.errors import ReachplanError
 from reachplan.read.examples import load_example
 from reachplan.study.given_file import GivenFile
+from reachplan.study.saving.records import state_of
 from reachplan.study.study import Study
 from reachplan.ui.server import autosave
 from reachplan.ui.server import shared as server
 from reachplan.ui.server.workspace import Recent, Workspace
 
 FIRST_EXAMPLE = "nauru"
-MOST_RECENT = 8
+MOST_RECENT = 50
+MOST_RECENT_IN_MEMORY = 4  # where nothing is saved
 
 
 def first_study() -> Study:
@@ -29,8 +31,11 @@ def example_study(name: str) -> Study:
     return Study(_built_example(name))
 
 
-def switch_study(workspace: Workspace, study: Study) -> None:
-    """Turn to another study. The present one joins the recent ones, and its run ends."""
+def switch_study(workspace: Workspace, study: Study, *, is_copy: bool = False) -> None:
+    """Turn to another study. The present one joins the recent ones, and its run ends.
+
+    A copy, of an example or a kept scenario, pushes no work out until there is work in it.
+    """
     with workspace.lock:
         if workspace.run:
             server.run_queue().cancel(workspace.run)
@@ -38,44 +43,64 @@ def switch_study(workspace: Workspace, study: Study) -> None:
         state = "solved" if left.is_solved else "not solved"
         budget = settings.money(settings.budget)
         about = f"{settings.reach.capitalize()}, {budget}, {state}, {date.today():%d %b}"
-        recent = [Recent(left.scenario.name, about, study=left), *workspace.recent]
-        workspace.recent = recent[: MOST_RECENT if workspace.saving.archive else 2]
+        _add_recent(
+            workspace, Recent(left.scenario.name, about, None, left, workspace.is_untouched)
+        )
         workspace.study, workspace.run = study, None
+        workspace.untouched = state_of(study) if is_copy else None
         workspace.search = replace(workspace.search, method=study.usual_method)
-        for choice in ("flood_maps", "crossings", "spot", "cut_point", "district", "pick"):
+        for choice in ("crossings", "spot", "cut_point", "district", "pick"):
             workspace.choices.pop(choice, None)
 
 
 def reopen(workspace: Workspace, recent: Recent) -> None:
+    if recent not in workspace.recent:  # as after a double click
+        return
     study = autosave.study_of(workspace, recent)
     with workspace.lock:
-        workspace.recent = [each for each in workspace.recent if each is not recent]
-        switch_study(workspace, study)
+        workspace.remove_recent(recent)
+        switch_study(workspace, study, is_copy=recent.is_untouched)
 
 
 def use_file(workspace: Workspace, role: str, given: GivenFile) -> None:
-    """Read a file into the study. One that is refused is kept, with the reason."""
-    with workspace.lock:
-        study = workspace.study
+    """Read a file into the study. One that is refused is kept aside, with the reason."""
+    with workspace.changing() as study:
         if role != "roads":
             study.use_file(role, given)
             return
+        area, in_use = workspace.choices.get("area"), study.files.get(role)
         try:
-            fresh = study.with_roads(given, workspace.choices.get("area"))
+            if in_use and given.parts == in_use.parts:
+                study.read_roads_again(given, area)
+            else:
+                fresh = study.with_roads(given, area)
+                study.refused.pop(role, None)
+                switch_study(workspace, fresh)
         except ReachplanError as error:
-            study.files[role] = replace(given, problem=str(error))
-            return
-        if given.parts == study.road_parts:  # the same file, read in another way
-            workspace.study = fresh
-            return
-        if role in study.files and study.files[role].problem:
-            del study.files[role]
-        switch_study(workspace, fresh)
+            study.refused[role] = replace(given, problem=str(error))
 
 
 def drop_file(workspace: Workspace, role: str) -> None:
+    with workspace.changing() as study:
+        study.drop_file(role)
+
+
+def dismiss_file(workspace: Workspace, role: str) -> None:
+    """Forget an upload that was refused. The file in use stays as it is."""
     with workspace.lock:
-        workspace.study.drop_file(role)
+        workspace.study.refused.pop(role, None)
+
+
+def _add_recent(workspace: Workspace, left: Recent) -> None:
+    """Only the latest untouched copy is listed. Work is dropped last, and never in silence."""
+    recent = [left, *(r for r in workspace.recent if not (r.is_untouched and left.is_untouched))]
+    most = MOST_RECENT if workspace.saving.archive else MOST_RECENT_IN_MEMORY
+    dropped = [each for each in recent if not each.is_untouched][most:]
+    workspace.recent = [each for each in recent if each not in dropped]
+    workspace.notices += [
+        f"This server holds up to {most} recent studies, so the oldest was dropped: {each.name}."
+        for each in dropped
+    ]
 
 
 @functools.cache

@@ -7,6 +7,7 @@ import secrets
 import threading
 import time
 from hashlib import sha256
+from weakref import WeakValueDictionary
 
 import streamlit as st
 from streamlit import runtime
@@ -32,20 +33,26 @@ class Workspaces:
         self.by_token: dict[str, Workspace] = {}
         self.storage = storage
         self._lock = threading.Lock()
+        self._opening: WeakValueDictionary[str, threading.Lock] = WeakValueDictionary()
         if storage:
             threading.Thread(target=self._keep_saving, name="reachplan-save", daemon=True).start()
             atexit.register(self.save, at_once=True)
 
     def of(self, token: str) -> Workspace:
-        found = self.by_token.get(token)
-        if found is None:
-            found = Workspace(first_study())
-            if self.storage:  # by a digest, so that the folder's name is no key to it
-                name = sha256(token.encode()).hexdigest()[:32]
-                autosave.restore(found, Archive(self.storage.folder / name))
+        workspace = self.by_token.get(token) or self._opened(token)
+        workspace.seen_at = time.monotonic()
+        return workspace
+
+    def _opened(self, token: str) -> Workspace:
         with self._lock:
-            workspace = self.by_token.setdefault(token, found)
-            workspace.seen_at = time.monotonic()
+            opening = self._opening.setdefault(token, threading.Lock())
+        with opening:  # of two tabs, only one may find the archive damaged and set it aside
+            if (workspace := self.by_token.get(token)) is None:
+                workspace = Workspace(first_study())
+                if self.storage:  # by a digest, so that the folder's name is no key to it
+                    name = sha256(token.encode()).hexdigest()[:32]
+                    autosave.restore(workspace, Archive(self.storage.folder / name))
+                self.by_token[token] = workspace
         return workspace
 
     def forget(self, token: str) -> None:
@@ -57,7 +64,7 @@ class Workspaces:
                 server.run_queue().cancel(workspace.run)
             with workspace.saving.lock:
                 if workspace.saving.archive:
-                    workspace.saving.archive.clear()
+                    workspace.saving.archive.clear_with_copies()
                 workspace.saving.archive = None
 
     def save(self, *, at_once: bool = False) -> bool:

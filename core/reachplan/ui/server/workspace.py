@@ -1,18 +1,25 @@
 """What one planner has in hand. It lives in the server, outside any widget or page."""
 
+import secrets
 import threading
 import time
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from reachplan.building.built import Built
+from reachplan.model.errors import InputError
 from reachplan.scenario.edits import Edit
 from reachplan.scenario.scenario import Scenario
 from reachplan.solve.options import SolveOptions
 from reachplan.study.runs import Run
 from reachplan.study.saving.archive import Archive
+from reachplan.study.saving.records import state_of
 from reachplan.study.study import Study
+
+MOST_KEPT = 12
+PRESENT = "Present scenario"
 
 PickKind = Literal["site", "road", "point"]
 
@@ -33,6 +40,8 @@ class Recent:
     about: str
     record: dict[str, Any] | None = None
     study: Study | None = None
+    is_untouched: bool = False  # a copy of an example or of a kept scenario, with no work in it
+    key: str = field(default_factory=lambda: secrets.token_hex(4), init=False)
 
 
 @dataclass(eq=False)
@@ -40,7 +49,7 @@ class Saving:
     """Where a workspace is saved, if anywhere, and how that stands."""
 
     archive: Archive | None = None
-    state: Hashable = None  # as last saved
+    state: object = None  # as last saved
     problem: str = ""
     not_before: float = 0.0
     lock: threading.Lock = field(default_factory=threading.Lock)
@@ -54,13 +63,15 @@ class Workspace:
     kept: dict[str, Study] = field(default_factory=dict)
     search: SolveOptions = field(default_factory=SolveOptions)
     run: Run | None = None
-    choices: dict[str, Any] = field(default_factory=dict)  # of widgets that are no settings
+    choices: dict[str, Any] = field(default_factory=dict)  # how pages look; never saved
+    notices: list[str] = field(default_factory=list)  # about saved work, until they are dismissed
     sessions: set[str] = field(default_factory=set)  # the browser tabs that have shown it
     seen_at: float = field(default_factory=time.monotonic)
     lock: threading.RLock = field(default_factory=threading.RLock)
 
     def __post_init__(self) -> None:
-        self.first_built = self.study.built
+        # The study's state when it was opened, if it can be opened again from the same place.
+        self.untouched: object = state_of(self.study)
 
     @property
     def built(self) -> Built:
@@ -71,26 +82,67 @@ class Workspace:
         return self.study.built.scenario
 
     @property
+    def is_untouched(self) -> bool:
+        return state_of(self.study) == self.untouched
+
+    @property
     def holds_work(self) -> bool:
         """False after a visit that only looked."""
-        study = self.study
-        is_changed = study.built is not self.first_built
-        return bool(is_changed or study.solution or study.files or self.kept or self.recent)
+        return bool(self.kept or self.recent or not self.is_untouched)
 
     @property
     def is_busy(self) -> bool:
         return self.run is not None and self.run.active
 
-    def change(self, how: Callable[[Scenario], Scenario]) -> None:
-        """Change the scenario, one tab at a time. If that is refused, all stays as it was."""
+    @contextmanager
+    def changing(self) -> Iterator[Study]:
+        """The study, for one tab at a time. A run ends if its solution is put away meanwhile."""
         with self.lock:
-            self.study.change(how)
+            study, solution = self.study, self.study.solution
+            yield study
+            if self.run and self.run.active and solution and study.solution is not solution:
+                self.run.monitor.cancel()
+
+    def change(self, how: Callable[[Scenario], Scenario]) -> None:
+        """Change the scenario. If that is refused, all stays as it was."""
+        with self.changing() as study:
+            study.change(how)
+
+    def undo(self) -> None:
+        with self.changing() as study:
+            study.undo()
 
     def set(self, **settings: Any) -> None:
         self.change(lambda scenario: scenario.with_settings(**settings))
 
     def add_edits(self, *edits: Edit) -> None:
-        self.change(lambda scenario: scenario.with_edits(*edits))
+        with self.changing() as study:
+            study.add_edits(*edits)
+
+    @property
+    def free_name(self) -> str:
+        names = (f"Scenario {number}" for number in range(1, MOST_KEPT + 2))
+        return next(name for name in names if name not in self.kept)
+
+    def keep(self, name: str) -> None:
+        """Keep a copy of the study under a name, to compare with."""
+        with self.lock:
+            name = name.strip() or self.free_name
+            if name in (*self.kept, PRESENT):
+                raise InputError(
+                    f'The name "{name}" is taken. Choose another, or remove that scenario.'
+                )
+            if len(self.kept) >= MOST_KEPT:
+                raise InputError(f"Up to {MOST_KEPT} scenarios can be kept. Remove one first.")
+            self.kept[name] = self.study.copy()
+
+    def remove_kept(self, name: str) -> None:
+        with self.lock:
+            self.kept.pop(name, None)
+
+    def remove_recent(self, recent: Recent) -> None:
+        with self.lock:
+            self.recent = [each for each in self.recent if each is not recent]
 
     def pick_in(self, built: Built) -> Pick | None:
         """What was last asked about, if its position is one in this build."""

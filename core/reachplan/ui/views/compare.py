@@ -1,6 +1,5 @@
 """The Compare page: named scenarios side by side, and a sweep of the radius."""
 
-import re
 from collections.abc import Mapping
 from functools import partial
 
@@ -13,14 +12,14 @@ from reachplan.explain.questions.compare import changed_inputs
 from reachplan.explain.questions.regions import region_names
 from reachplan.export.comparison import FILE_NAME, comparison_bytes, table_by_region
 from reachplan.export.handover import FILES
-from reachplan.model.errors import InputError
 from reachplan.scenario.radius import Radius
+from reachplan.scenario.typed import split_list
 from reachplan.study.comparison import summaries_at
 from reachplan.study.study import Study
 from reachplan.ui import frame
 from reachplan.ui.charts import curves as charts
 from reachplan.ui.server.opening import switch_study
-from reachplan.ui.server.workspace import Workspace
+from reachplan.ui.server.workspace import PRESENT, Workspace
 from reachplan.ui.views import result, solving
 from reachplan.ui.views.difference import show_difference
 from reachplan.ui.widgets import fields
@@ -28,8 +27,6 @@ from reachplan.ui.widgets.faults import guarded, shown_here
 from reachplan.ui.widgets.tables import show_table
 from reachplan.ui.widgets.text import plain
 
-MOST_KEPT = 12
-_PRESENT = "Present scenario"
 _HEADINGS = {
     "covered": "Covered",
     "share": "Share",
@@ -56,11 +53,11 @@ def _scenarios(workspace: Workspace, wide: DeltaGenerator) -> None:
     st.markdown("Keep this scenario under a name. Then change it, solve again, and see both here.")
     with st.form("keep", border=False, clear_on_submit=True):
         name, button = st.columns([3, 1], vertical_alignment="bottom")
-        name.text_input("Name", key="kept_name", placeholder=_free_name(workspace), max_chars=40)
+        name.text_input("Name", key="kept_name", placeholder=workspace.free_name, max_chars=40)
         button.form_submit_button("Keep", on_click=guarded(_keep, workspace), width="stretch")
     studies = dict(workspace.kept)
     if not any(_is_same(study, workspace.study) for study in studies.values()):
-        studies[_PRESENT] = workspace.study
+        studies[PRESENT] = workspace.study
     regions = region_names({name: study.scenario for name, study in studies.items()})
     on_show = _choose_region(workspace, regions)
     _list(workspace, {name: study for name, study in studies.items() if regions[name] == on_show})
@@ -89,7 +86,7 @@ def _choose_region(workspace: Workspace, regions: Mapping[str, str]) -> str:
     """By default that of the present scenario."""
     offered = list(dict.fromkeys(regions.values()))
     kept = workspace.kept.items()
-    present = regions[next((n for n, each in kept if _is_same(each, workspace.study)), _PRESENT)]
+    present = regions[next((n for n, each in kept if _is_same(each, workspace.study)), PRESENT)]
     if len(offered) == 1:
         return present
     key = f"compare_region {present}"
@@ -112,22 +109,18 @@ def _export_button(summaries: Mapping[str, Summary]) -> None:
 
 
 def _keep(workspace: Workspace) -> None:
-    name = st.session_state.kept_name.strip() or _free_name(workspace)
-    if name in (*workspace.kept, _PRESENT):
-        raise InputError(f'The name "{name}" is taken. Choose another, or remove that scenario.')
-    if len(workspace.kept) >= MOST_KEPT:
-        raise InputError(f"Up to {MOST_KEPT} scenarios can be kept. Remove one first.")
-    workspace.kept[name] = workspace.study.copy()
-
-
-def _free_name(workspace: Workspace) -> str:
-    names = (f"Scenario {number}" for number in range(1, MOST_KEPT + 2))
-    return next(name for name in names if name not in workspace.kept)
+    workspace.keep(st.session_state.kept_name)
 
 
 def _is_same(first: Study, second: Study) -> bool:
-    revisions = [study.solution and study.solution.curve.revision for study in (first, second)]
-    return first.built is second.built and revisions[0] == revisions[1]
+    """Whether they would show the same curve, and the same plan on it."""
+
+    def shown(study: Study) -> object:
+        solution = study.solution if study.is_solved else None
+        curve = solution and (solution.curve.plans, solution.curve.bounds)
+        return study.built, curve, solution and (solution.money, solution.pinned)
+
+    return shown(first) == shown(second)
 
 
 def _summaries(workspace: Workspace, studies: Mapping[str, Study]) -> dict[str, Summary]:
@@ -138,13 +131,13 @@ def _summaries(workspace: Workspace, studies: Mapping[str, Study]) -> dict[str, 
             workspace.choices.get("compare_at"),
             partial(workspace.choices.__setitem__, "compare_at"),
         )
-        fields.number("At a budget of", "compare_at", money, choose, blank="Each one's full budget")
+        fields.number("At a budget of", "compare_at", money, choose, blank="As chosen in each")
     return summaries_at(studies, money)
 
 
 def _list(workspace: Workspace, studies: Mapping[str, Study]) -> None:
     first = next(iter(studies.values())).built.scenario
-    for number, (name, study) in enumerate(studies.items()):
+    for name, study in studies.items():
         scenario = study.built.scenario
         state = (
             ":orange-badge[out of date]"
@@ -161,14 +154,14 @@ def _list(workspace: Workspace, studies: Mapping[str, Study]) -> None:
                 st.markdown(f"**{plain(name)}** {state}", width="stretch")
                 if name in workspace.kept:
                     reopen = guarded(_reopen, workspace, study)
-                    st.button("Open", key=f"open_{number}", type="tertiary", on_click=reopen)
-                    remove = guarded(workspace.kept.pop, name, None)
-                    st.button("Remove", key=f"remove_{number}", type="tertiary", on_click=remove)
+                    st.button("Open", key=f"open_{name}", type="tertiary", on_click=reopen)
+                    remove = guarded(workspace.remove_kept, name)
+                    st.button("Remove", key=f"remove_{name}", type="tertiary", on_click=remove)
             st.caption(plain("; ".join(changes[:4]) + "; …" * (len(changes) > 4) or about))
 
 
 def _reopen(workspace: Workspace, study: Study) -> None:
-    switch_study(workspace, study.copy())
+    switch_study(workspace, study.copy(), is_copy=True)
 
 
 def _side_by_side(summaries: Mapping[str, Summary], headings: dict[str, str]) -> None:
@@ -196,18 +189,18 @@ def _radii(workspace: Workspace, wide: DeltaGenerator) -> None:
         str(Radius(round(radius.value * part, 1), radius.unit)) for part in (0.5, 1, 1.5)
     )
     st.markdown("How much hangs on the radius? Solve the scenario at several.")
-    text = fields.remembered(
-        workspace, st.text_input, "Radii, with ; between them", "radii", "", placeholder=usual
-    )
-    radii = [
-        Radius.parse(part) for part in re.split(r";|,\s|(?<=[a-z]),", text or usual) if part.strip()
-    ]
 
-    work = partial(study.solve_radii, radii)
+    def set_radii(text: str) -> None:
+        study.choices.radii = tuple(str(Radius.parse(part)) for part in split_list(text))
+
+    label, text = "Radii, with ; between them", "; ".join(study.choices.radii)
+    fields.bound(st.text_input, label, "radii", text, set_radii, placeholder=usual)
+    work = partial(study.solve_radii, split_list(text or usual))
     solving.run_button(workspace, "Solve each radius", "Solving each radius", work)
-    if study.radii and study.radii.built is not built:
+    if study.radii and not study.still_holds(study.radii.built):
         st.warning("**These results are out of date.** The scenario has changed since.")
-    _export_button(study.radii.summaries if study.radii else {})
+    elif study.radii:
+        _export_button(study.radii.summaries)
     with wide:
         if study.radii:
             _side_by_side(study.radii.summaries, {"radius": "Radius"})

@@ -6,10 +6,8 @@ from typing import Any
 import streamlit as st
 
 from reachplan.explain.plan.gap import full_guarantee
-from reachplan.explain.plan.summary import Summary
 from reachplan.export.handover import FILES, PURCHASES
 from reachplan.store.scenario_file import SUFFIX
-from reachplan.study.solution import Solution
 from reachplan.ui import frame
 from reachplan.ui.charts.budget_input import budget_input
 from reachplan.ui.server.workspace import Workspace
@@ -44,26 +42,30 @@ def show(workspace: Workspace) -> None:
             result.invite_to_solve(workspace)
         else:
             result.warn_if_out_of_date(workspace, solution)
-            _downloads(solution, summary := solution.summary())
+            _downloads(workspace)
         st.subheader("To go on later")
         st.caption(
-            "One file holds the inputs, settings, edits and result. Open it on the Start page."
+            "One file holds the inputs, edits, result and answers. Open it on the Start page."
         )
         save_button(workspace)
     if solution is not None:
         with figures, st.container(border=True):
             budget_input(solution)
+            summary = solution.summary()
             show_facts(summary.lines())
             st.caption(f":material/verified: {plain(full_guarantee(summary))}")
 
 
-def download_button(
-    solution: Solution, summary: Summary, name: str, label: str, **options: Any
-) -> None:
-    """The file is made on the click, for the plan that was on show."""
-    handover = solution.handover(summary)
+def download_button(workspace: Workspace, name: str, label: str, **options: Any) -> None:
+    """The file is made on the click, for the plan that is chosen then."""
+    study = workspace.study
+
+    def content() -> bytes:
+        solution = study.solution or study.current_solution()
+        return solution.handover(solution.summary()).content(name)
+
     options = {"icon": ":material/download:", "on_click": "ignore", "key": name} | options
-    st.download_button(label, lambda: handover.content(name), name, FILES[name].mime, **options)
+    st.download_button(label, content, name, FILES[name].mime, **options)
 
 
 def save_button(workspace: Workspace) -> None:
@@ -79,15 +81,15 @@ def save_button(workspace: Workspace) -> None:
     )
 
 
-def _downloads(solution: Solution, summary: Summary) -> None:
+def _downloads(workspace: Workspace) -> None:
     for title, (advice, labels) in _GROUPS.items():
         st.subheader(title)
         st.caption(advice)
         with st.container(horizontal=True):
             for name, label in labels.items():
                 kind = "primary" if name == "report.html" else "secondary"
-                download_button(solution, summary, name, label, type=kind)
+                download_button(workspace, name, label, type=kind)
     with st.container(horizontal=True):
         for name in FILES:
             if name.endswith(".csv"):
-                download_button(solution, summary, name, plain(name), type="tertiary")
+                download_button(workspace, name, plain(name), type="tertiary")

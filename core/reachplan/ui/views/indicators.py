@@ -1,17 +1,19 @@
 """The questions that ministries report on: travel time, road access, and bad years."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from reachplan.explain.indicators.bad_years import ASSUMED, bad_year_sentences
+from reachplan.explain.indicators.bad_years import ASSUMED, Flood, bad_year_sentences
 from reachplan.explain.indicators.travel_times import BANDS, THRESHOLDS, TravelTimes
 from reachplan.export.handover import TIME_RASTER
 from reachplan.export.time_raster import geotiff_bytes
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
-from reachplan.study.questions import indicators
+from reachplan.study.questions.indicators import read_floods
 from reachplan.study.solution import Solution
 from reachplan.ui.charts import curves as charts
 from reachplan.ui.charts.budget_input import budget_input
@@ -23,6 +25,7 @@ from reachplan.ui.views import solving
 from reachplan.ui.views.declared import show_setting
 from reachplan.ui.views.uploads import clear_upload, layer_input, take_upload
 from reachplan.ui.widgets import fields, theme
+from reachplan.ui.widgets.faults import guarded
 from reachplan.ui.widgets.tables import show_table
 from reachplan.ui.widgets.text import plain
 
@@ -38,7 +41,7 @@ def travel_time(workspace: Workspace, solution: Solution, wide: DeltaGenerator) 
     budget_input(solution)
     outcome = solution.summary().outcome
     with st.spinner("Timing every way"):
-        times = indicators.ask_travel_times(outcome)
+        times = solution.travel_times(outcome)
     st.markdown(plain(times.text))
     charts.show_chart(_time_figure(times), "travel_time", height=210)
     is_today = fields.section(workspace, "times_when", ["With the plan", "Today"]) == "Today"
@@ -69,7 +72,7 @@ def road_access(workspace: Workspace, solution: Solution, wide: DeltaGenerator) 
         layer_input(workspace, "rural")
         show_setting(workspace, "rural_column")
     with answer:
-        access = indicators.ask_road_access(outcome)
+        access = solution.road_access(outcome)
         st.markdown(plain(access.text))
         headings = {"district": "District", "people": "People"}
         shares = {"share_near_road_today": "Today", "share_near_road": "With the plan"}
@@ -81,25 +84,34 @@ def bad_years(workspace: Workspace, solution: Solution, wide: DeltaGenerator) ->
     with wide:
         show_map(standard.region(outcome.built), standard.plan(outcome))
     budget_input(solution)
-    given = workspace.choices.setdefault("flood_maps", [])
+    floods = solution.choices.floods
+
+    def set_floods(new: Mapping[str, Flood]) -> None:
+        with workspace.changing() as study, study.action("floods"):
+            study.choices.floods = new
+
     advice = "Polygons, or rasters of depth: a file for each flood. Zip a shapefile."
     if parts := take_upload("Flood maps to try", "flood_maps", advice):
         clear_upload("flood_maps")
-        indicators.read_floods(scenario, [*given, *parts])  # keep only what can be read
-        given += parts
+        set_floods(read_floods(scenario, [*parts], besides=floods))
         st.rerun()
 
     def work(_: SolveOptions, monitor: Monitor) -> None:
         monitor.stage = "Building each case"
-        floods = indicators.read_floods(scenario, list(given))
-        indicators.ask_bad_years(outcome, floods, lambda: monitor.cancelled)
+        solution.bad_years(outcome, cancelled=lambda: monitor.cancelled)
 
     with st.container(horizontal=True, vertical_alignment="center"):
         solving.run_button(workspace, "Try the plan", "Trying the plan", work)
-        if given:
-            st.caption(plain(", ".join(part.name for part in given)))
-            st.button("Remove the maps", type="tertiary", on_click=given.clear)
-    if (table := indicators.indicators_of(outcome).bad_years) is not None:
+        if floods:
+            st.caption(plain(", ".join(floods)))
+            st.button("Remove the maps", type="tertiary", on_click=guarded(set_floods, {}))
+    if answer := solution.choices.bad_years:
+        if not solution.has_bad_years_of(outcome):
+            st.warning(
+                "**This answer is out of date.** The plan, the scenario or the flood maps have "
+                "changed since. Try the plan again. Exports work it out anew."
+            )
+        table = answer.table
         headings = {"case": "Conditions", "covered_without_plan": "Doing nothing"}
         show_table(table, headings | {"covered": "With the plan", "flooded_km": "Flooded km"})
         fails = table[["failed_facilities", "failed_projects", "failed_roads"]].ne("").any(axis=1)

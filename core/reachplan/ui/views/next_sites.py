@@ -20,11 +20,16 @@ from reachplan.ui.widgets.text import plain
 
 def show(workspace: Workspace, wide: DeltaGenerator) -> None:
     study, limits = workspace.study, {"min_value": 1, "max_value": MOST_SITES}
-    count = fields.remembered(workspace, st.number_input, "New facilities", "next", 10, **limits)
-    found = study.next_sites
-    if found is not None and (found.built is not study.built or count > found.most):
+    count, found = study.choices.next_sites, study.next_sites
+    set_count = partial(setattr, study.choices, "next_sites")
+    fields.bound(st.number_input, "New facilities", "next", count, set_count, **limits)
+    if found is not None and count > found.most:
         found = None
-    if found is None or not found.curve.is_proven():
+    if found is not None and not study.still_holds(found.built):
+        st.warning("**This answer is out of date.** The scenario has changed since.")
+        work = partial(study.solve_next_sites, count)
+        solving.run_button(workspace, "Find the places", "Placing the facilities", work)
+    elif found is None or not found.curve.is_proven():
         work = partial(study.solve_next_sites, found.most if found else count)
         label = "Keep improving" if found else "Find the places"
         solving.run_button(workspace, label, "Placing the facilities", work)

@@ -1,7 +1,5 @@
 """In what order do we build: a plan split by yearly budgets."""
 
-import re
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,17 +8,17 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from reachplan.explain.plan.summary import Summary
-from reachplan.explain.questions.phases import Phase, cumulative, phase_table
+from reachplan.explain.questions.phases import Phase, phase_table
 from reachplan.explain.text.words import counted
-from reachplan.scenario.typed import read_number, show_number
+from reachplan.scenario.typed import read_number, show_number, split_list
 from reachplan.study.solution import Solution
 from reachplan.ui.charts.budget_input import budget_input
 from reachplan.ui.maps import layers, standard
 from reachplan.ui.maps.canvas import show_map
 from reachplan.ui.maps.layers import HIDDEN, Layer, Style
 from reachplan.ui.server.workspace import Workspace
-from reachplan.ui.views import solving
 from reachplan.ui.widgets import fields, theme
+from reachplan.ui.widgets.faults import guarded
 from reachplan.ui.widgets.tables import in_money, show_table
 from reachplan.ui.widgets.text import plain
 
@@ -30,12 +28,16 @@ def show(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None
     summary = solution.summary()
     thirds = "; ".join(map(show_number, _even_years(summary, 3)))
     label = plain(in_money(summary.built, "Yearly budgets, with ; between them"))
-    text = fields.remembered(workspace, st.text_input, label, "years", "", placeholder=thirds)
-    years = [read_number(year) for year in re.split(r";|,\s", text or thirds) if year.strip()]
-    cumulative(years)
 
-    work = partial(solution.split_into_phases, summary, years)
-    solving.run_button(workspace, "Split into phases", "Splitting into phases", work)
+    def set_years(text: str) -> None:
+        if years := [read_number(year) for year in split_list(text)]:
+            solution.split_into_phases(summary, years)
+        else:
+            solution.choices.years = ()
+
+    typed = "; ".join(map(show_number, solution.choices.years))
+    fields.bound(st.text_input, label, "years", typed, set_years, placeholder=thirds)
+    st.button("Split into phases", type="primary", on_click=guarded(set_years, typed or thirds))
     phases = solution.phases_of(summary)
     if phases:
         headings = {

@@ -61,7 +61,7 @@ def show(workspace: Workspace) -> None:
             show_map(standard.region(built), block_progress.progress_layers(built, states))
     with title:
         frame.heading(workspace, "Plan", "")
-        download_button(solution, summary, PURCHASES, "GeoJSON", type="primary")
+        download_button(workspace, PURCHASES, "GeoJSON", type="primary")
     with panel:
         with st.container(key="notice"):
             if states is not None:

@@ -10,6 +10,7 @@ from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.questions.target import TargetCost
 from reachplan.explain.questions.variants import BOTH, variants_verdict
 from reachplan.explain.why.choices import project_ranges, site_ranges
+from reachplan.model.evaluate import Plan
 from reachplan.study.solution import Solution
 from reachplan.ui import frame
 from reachplan.ui.charts import curves as charts
@@ -69,10 +70,12 @@ def _target(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> N
         solution.built,
         {"min_value": 0.0, "max_value": 100.0, "step": 5.0, "format": "%g"},
     )
-    percent = fields.remembered(
-        workspace, st.number_input, "Share of all people (%)", "target", 80.0, **limits
-    )
-    share = percent / 100
+
+    def set_share(percent: float) -> None:
+        solution.choices.target = round(percent / 100, 12)
+
+    share, label = solution.choices.target, "Share of all people (%)"
+    fields.bound(st.number_input, label, "target", round(100.0 * share, 10), set_share, **limits)
     target, work = solution.target(share), partial(solution.pursue_target, share)
     st.markdown(plain(target.text))
     outcome = Outcome(built, target.plan)
@@ -98,11 +101,11 @@ def _target(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> N
 
 def _use_button(workspace: Workspace, solution: Solution, share: float, target: TargetCost) -> None:
     def use() -> None:
-        with workspace.lock:
-            workspace.study.use_target(share)
+        with workspace.changing() as study:
+            study.use_target(share)
 
     shown = solution.summary().outcome
-    if shown.cost == target.cost and shown.totals.covered >= target.people:
+    if shown.plan and target.plan and _purchases(shown.plan) == _purchases(target.plan):
         st.caption(
             ":material/check: This is the plan that Plan, Phases, Districts and Export show."
         )
@@ -110,6 +113,10 @@ def _use_button(workspace: Workspace, solution: Solution, share: float, target: 
     is_over = (target.cost or 0) > solution.built.scenario.settings.budget
     advice = "Raises the budget to its cost." if is_over else None
     st.button("Use this plan", help=advice, disabled=workspace.is_busy, on_click=guarded(use))
+
+
+def _purchases(plan: Plan) -> object:
+    return plan.sites, plan.roads
 
 
 def _roads(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None:

@@ -34,7 +34,7 @@ _NOUNS = {"highway": "Class", "surface": "Surface"}
 def show_road_file(workspace: Workspace) -> None:
     """Only an upload can be read again, so other roads have none of this."""
     given = workspace.study.files.get("roads")
-    if given is None or given.problem:
+    if given is None:
         return
     show_reading(workspace, "roads")
     _meanings(workspace, given)

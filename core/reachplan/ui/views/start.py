@@ -17,7 +17,7 @@ from reachplan.ui.maps.canvas import DRAWING_HINT, Card, show_map
 from reachplan.ui.maps.layers import Layer, Style
 from reachplan.ui.server.opening import example_study, reopen, switch_study, use_file
 from reachplan.ui.server.session import forget_workspace
-from reachplan.ui.server.workspace import Workspace
+from reachplan.ui.server.workspace import Recent, Workspace
 from reachplan.ui.views import download, solving
 from reachplan.ui.views.controls import solve_and_go
 from reachplan.ui.views.findings import show_serious
@@ -27,6 +27,7 @@ from reachplan.ui.widgets import fields, theme
 from reachplan.ui.widgets.faults import guarded, shown_here
 from reachplan.ui.widgets.text import plain
 
+_RECENT_IN_SIGHT = 6
 _ROAD_FORMATS = (
     "An OpenStreetMap extract (.osm.pbf, .osm, .osm.gz, .osm.bz2), OSMnx GraphML, or lines in a "
     "GeoPackage, GeoJSON or shapefile. Give a shapefile as a zip, or choose all its parts at once."
@@ -76,16 +77,27 @@ def _region(workspace: Workspace) -> None:
 def _recent(workspace: Workspace) -> None:
     if workspace.recent:
         st.subheader("Recent studies")
-    with st.container(gap=None):
-        for number, recent in enumerate(workspace.recent):
-            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-                label, back = plain(f"Back to {recent.name}"), guarded(reopen, workspace, recent)
-                st.button(label, key=f"recent_{number}", type="tertiary", on_click=back)
-                st.caption(plain(recent.about))
+    _list_recent(workspace, workspace.recent[:_RECENT_IN_SIGHT])
+    if older := workspace.recent[_RECENT_IN_SIGHT:]:
+        with st.expander("Older studies", type="compact"):
+            _list_recent(workspace, older)
     if workspace.saving.archive and workspace.holds_work:
         with st.expander("Your work is saved as you go, for this browser", type="compact"):
             st.caption("On a shared computer, remove it before you leave. That cannot be undone.")
             st.button("Remove all my studies from the server", on_click=guarded(forget_workspace))
+
+
+def _list_recent(workspace: Workspace, listed: list[Recent]) -> None:
+    """Each button is keyed by its study, so that a late click never meets the next in its place."""
+    with st.container(gap=None):
+        for recent in listed:
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                label, back = plain(f"Back to {recent.name}"), guarded(reopen, workspace, recent)
+                st.button(label, key=f"recent_{recent.key}", type="tertiary", on_click=back)
+                st.caption(plain(recent.about))
+                with st.popover("Forget", type="tertiary", key=f"forget_{recent.key}"):
+                    forget = guarded(workspace.remove_recent, recent)
+                    st.button("Forget it for good", key=f"forgo_{recent.key}", on_click=forget)
 
 
 def _examples(workspace: Workspace) -> None:
@@ -96,7 +108,7 @@ def _examples(workspace: Workspace) -> None:
 
     for name, title in EXAMPLES.items():
         if offer(f"example_{name}", title, "Open"):
-            switch_study(workspace, example_study(name))
+            switch_study(workspace, example_study(name), is_copy=True)
             st.rerun()
     for name, place in PRESETS.items():
         if offer(f"preset_{name}", f"{name}, live: every road, from OpenStreetMap", "Download"):
@@ -108,7 +120,7 @@ def _files(workspace: Workspace) -> None:
     file_input(
         workspace, "roads", "Roads: an OpenStreetMap extract, GraphML or lines", _ROAD_FORMATS
     )
-    if workspace.study.road_parts:
+    if "roads" in workspace.study.files:
         for role in ("demand", "facilities", "districts"):
             layer_input(workspace, role)
     else:
@@ -117,7 +129,7 @@ def _files(workspace: Workspace) -> None:
         "Cut the roads to an area", expanded=workspace.choices.get("area") is not None
     ):
         _area(workspace)
-        if given := workspace.study.files.get("roads"):
+        if given := workspace.study.refused.get("roads") or workspace.study.files.get("roads"):
             again = guarded(use_file, workspace, "roads", given)
             whole = workspace.choices.get("area") is None
             st.button("Use the whole file" if whole else "Cut to this area", on_click=again)

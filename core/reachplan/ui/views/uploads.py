@@ -18,7 +18,7 @@ from reachplan.scenario.scenario import ROLES
 from reachplan.scenario.typed import read_number
 from reachplan.scenario.uploads import Upload
 from reachplan.study.given_file import GivenFile
-from reachplan.ui.server.opening import drop_file, use_file
+from reachplan.ui.server.opening import dismiss_file, drop_file, use_file
 from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.views.findings import in_sight, show_findings
 from reachplan.ui.views.row_choice import choose_rows
@@ -78,12 +78,11 @@ def file_input(workspace: Workspace, role: str, label: str, advice: str) -> None
             use_file(workspace, role, GivenFile(parts))
             clear_upload(f"{role}_file")
         st.rerun()
-    given = workspace.study.files.get(role)
-    if given and given.problem:
-        st.error(plain(given.problem))
-        _corrections(workspace, role, given, _choices(given))
-        st.button("Dismiss", key=f"drop_{role}", on_click=guarded(drop_file, workspace, role))
-    elif role in workspace.scenario.layers or given:
+    if refused := workspace.study.refused.get(role):
+        st.error(plain(refused.problem))
+        _corrections(workspace, role, refused, _choices(refused))
+        st.button("Dismiss", key=f"dismiss_{role}", on_click=guarded(dismiss_file, workspace, role))
+    elif role in workspace.scenario.layers or role in workspace.study.files:
         show_reading(workspace, role)
 
 

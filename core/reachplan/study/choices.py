@@ -1,0 +1,36 @@
+"""What the planner chose or asked, as opposed to the scenario's inputs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from reachplan.explain.indicators.bad_years import Flood
+from reachplan.model.evaluate import Plan
+from reachplan.scenario.kinds import checked_number
+from reachplan.study.questions.indicators import BadYears
+from reachplan.study.questions.next_sites import MOST_SITES
+
+
+@dataclass
+class Choices:
+    """One study's choices. They outlast every change and solve, and are saved with the study.
+
+    A further choice is a field with a default, whose value is replaced and never altered. Assign
+    it within `Study.action(name)` if Undo is to take it back. The names are a file format.
+    """
+
+    budget: float | None = None  # whose plan is on show; None is the scenario's whole budget
+    plan: Plan | None = None  # on show in place of the curve's plan for that budget
+    plan_in: str = ""  # the fingerprint of the instance that `plan` belongs to
+    target: float = 0.8  # the share of all people that is being priced
+    years: tuple[float, ...] = ()  # yearly budgets, by which the plan on show is split into phases
+    radii: tuple[str, ...] = ()  # to solve the scenario at
+    next_sites: int = 10  # how many facilities to place, whatever they cost
+    # Whether each indicator was asked for. It is then worked out for whichever plan is on show.
+    travel_times: bool = False
+    road_access: bool = False
+    floods: Mapping[str, Flood] = field(default_factory=dict)  # to try the plan under, by name
+    bad_years: BadYears | None = None  # the latest answer
+
+    def __post_init__(self) -> None:
+        checked_number("share to cover", self.target, 0, 1)
+        checked_number("number of facilities", self.next_sites, 1, MOST_SITES)
