@@ -11,7 +11,7 @@ from reachplan.study.questions.next_sites import MOST_SITES
 
 
 @dataclass
-class Choices:
+class PlannerChoices:
     """One study's choices. They outlast every change and solve, and are saved with the study.
 
     A further choice is a field with a default, whose value is replaced and never altered. Assign

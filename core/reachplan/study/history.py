@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from reachplan.scenario.scenario import Scenario
 from reachplan.store.parts import layers_in
-from reachplan.study.choices import Choices
+from reachplan.study.choices import PlannerChoices
 from reachplan.study.given_file import GivenFile
 
 MOST_STEPS = 30
@@ -19,7 +19,7 @@ class Version:
 
     scenario: Scenario
     files: Mapping[str, GivenFile]
-    choices: Choices
+    choices: PlannerChoices
     changed: tuple[str, ...]
 
 

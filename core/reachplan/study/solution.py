@@ -28,7 +28,7 @@ from reachplan.solve import engine
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
 from reachplan.solve.resume import ResumeState
-from reachplan.study.choices import Choices
+from reachplan.study.choices import PlannerChoices
 from reachplan.study.questions import indicators
 from reachplan.study.questions.phasing import split_into_phases
 from reachplan.study.questions.target_search import (
@@ -61,7 +61,7 @@ class Solution:
     built: Built
     curve: Curve
     last: Result | None = None  # of the latest run that ended, with the seconds of all
-    choices: Choices = field(default_factory=Choices)
+    choices: PlannerChoices = field(default_factory=PlannerChoices)
     side_curves: dict[str, Curve] = field(default_factory=dict)  # see SIDE_INSTANCES
     _summary: Summary | None = None
     _resume: ResumeState = field(default_factory=ResumeState, init=False)  # not copied

@@ -15,7 +15,7 @@ from reachplan.model.instance import Instance
 from reachplan.model.result import Result
 from reachplan.scenario.layers import ReadOptions
 from reachplan.store.parts import layers_in
-from reachplan.study.choices import Choices
+from reachplan.study.choices import PlannerChoices
 from reachplan.study.given_file import GivenFile
 from reachplan.study.history import Version
 from reachplan.study.questions.indicators import BadYears
@@ -53,7 +53,7 @@ class StoredSolution:
 @dataclass(frozen=True, eq=False)
 class StoredStudy:
     built: Built
-    choices: Choices
+    choices: PlannerChoices
     solution: StoredSolution | None = None
     earlier: tuple[StoredSolution, ...] = ()
     history: tuple[Version, ...] = ()
@@ -94,6 +94,6 @@ class StoredStudy:
 
 # All that may be made from a file, besides the classes of a scenario.
 STUDY_CLASSES = (
-    StoredStudy, StoredSolution, StoredCurve, Version, Choices, Plan, BadYears,
+    StoredStudy, StoredSolution, StoredCurve, Version, PlannerChoices, Plan, BadYears,
     GivenFile, ReadOptions,
 )  # fmt: skip

@@ -28,7 +28,7 @@ from reachplan.solve.options import SolveOptions
 from reachplan.store.consistency import check_consistency
 from reachplan.store.packing import require
 from reachplan.store.scenario_file import DAMAGE, open_scenario, scenario_bytes
-from reachplan.study.choices import Choices
+from reachplan.study.choices import PlannerChoices
 from reachplan.study.given_file import GivenFile
 from reachplan.study.history import Version, same_inputs, trimmed
 from reachplan.study.naming import region_name
@@ -66,7 +66,7 @@ class Study:
     solution: Solution | None = None
     files: dict[str, GivenFile] = field(default_factory=dict)  # the uploads in use, by role
     refused: dict[str, GivenFile] = field(default_factory=dict)  # until corrected or dismissed
-    choices: Choices = field(default_factory=Choices)
+    choices: PlannerChoices = field(default_factory=PlannerChoices)
     history: tuple[Version, ...] = ()  # the latest last
     earlier: tuple[StoredSolution, ...] = ()  # likewise
     radii: OtherRadii | None = None
@@ -117,7 +117,7 @@ class Study:
     def action(self, *choices: str) -> Iterator[None]:
         """Make all changes within this one change, and take them all back if one is refused.
 
-        That goes for the scenario, its files, and the fields of `Choices` that are named.
+        That goes for the scenario, its files, and the fields of `PlannerChoices` that are named.
         """
         before = {name: getattr(self.choices, name) for name in choices}
         if self._before is not None:  # it is part of a larger action
@@ -137,7 +137,7 @@ class Study:
             before, self._before = self._before, None
         was = {name: old for name, old in before.items() if old != getattr(self.choices, name)}
         if self.built is not built or self.files != files or was:
-            version = Version(built.scenario, files, Choices(**was), tuple(was))
+            version = Version(built.scenario, files, PlannerChoices(**was), tuple(was))
             self.history = trimmed((*self.history, version))
 
     def change(self, how: Callable[[Scenario], Scenario]) -> None:
