@@ -31,7 +31,7 @@ from reachplan.study.outputs import require_writable_file
 from reachplan.study.plan_files import plan_files, require_writable_plan
 from reachplan.study.questions.indicators import read_floods, road_access_of
 from reachplan.study.questions.next_sites import begin_next_sites
-from reachplan.study.study import OTHER_METHOD, Study
+from reachplan.study.study import Study
 
 _MOST_DISTRICTS = 25
 
@@ -66,8 +66,8 @@ def run(options: Namespace) -> int:
 
     if study.is_solved:
         tell("Going on from the result in the scenario file.")
-    if not options.method and search.method != study.scenario.method:
-        tell(str(OTHER_METHOD(wanted=study.scenario.method, used=search.method)))
+    if not options.method and (reason := study.why_another_method(study.scenario.method)):
+        tell(str(reason))
     solution, monitor = study.current_solution(), Monitor()
     only_budget = study.built.instance.budget if options.single else None
     with cancelling_on_interrupt(monitor.cancel):

@@ -47,7 +47,10 @@ def report_bytes(tables: Tables) -> bytes:
         **_maps(tables),
         chart=curve_figure.curve_figure(tables),
         budgets=_other_budgets(summary),
-        targets=[cost_of_target(built, summary.curve, share) for share in _targets(tables)],
+        targets=[
+            cost_of_target(built, summary.curve, share, tables.target_curve)
+            for share in _targets(tables)
+        ],
         verdict=variants_verdict(summary, tables.variants) if tables.variants else "",
         new=facilities[facilities["status"] != "existing"].to_dict("records"),
         existing=facilities[facilities["status"] == "existing"].to_dict("records"),
@@ -119,7 +122,11 @@ def _other_budgets(summary: Summary) -> list[Summary]:
     built = summary.built
     whole = built.scenario.settings.budget
     amounts = {min(round(whole * share, 2), whole) for share in _BUDGET_SHARES} | {summary.budget}
-    return [summarise(built, summary.curve, a) for a in sorted(amounts) if a >= built.committed]
+    return [
+        summary if amount == summary.budget else summarise(built, summary.curve, amount)
+        for amount in sorted(amounts)
+        if amount >= built.committed
+    ]
 
 
 def _targets(tables: Tables) -> list[float]:

@@ -32,6 +32,8 @@ _RANGE_COLUMNS = ["chosen_from", "always_from", "share_of_budgets"]
 class Tables:
     """One plan's tables, each made when first asked for. Text that is absent is null."""
 
+    target_curve: Curve | None = None  # on which targets were searched for
+
     def __init__(
         self,
         summary: Summary,

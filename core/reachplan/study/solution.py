@@ -15,7 +15,7 @@ from reachplan.explain.indicators.travel_times import TravelTimes
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.plan.summary import Summary, summarise
 from reachplan.explain.questions.phases import Phase, cumulative
-from reachplan.explain.questions.target import TargetCost
+from reachplan.explain.questions.target import TargetCost, cost_of_target
 from reachplan.explain.questions.variants import FACILITIES_ONLY, ROADS_ONLY
 from reachplan.explain.text.stop_reason import what_ran
 from reachplan.export.handover import Handover
@@ -33,7 +33,6 @@ from reachplan.study.questions import indicators
 from reachplan.study.questions.phasing import split_into_phases
 from reachplan.study.questions.target_search import (
     TARGETS,
-    best_for_target,
     pursue_target,
     target_instance,
 )
@@ -63,6 +62,7 @@ class Solution:
     last: Result | None = None  # of the latest run that ended, with the seconds of all
     choices: PlannerChoices = field(default_factory=PlannerChoices)
     side_curves: dict[str, Curve] = field(default_factory=dict)  # see SIDE_INSTANCES
+    is_out_of_date: bool = False  # whether the study's scenario has changed since
     _summary: Summary | None = None
     _resume: ResumeState = field(default_factory=ResumeState, init=False)  # not copied
 
@@ -163,12 +163,12 @@ class Solution:
             fresh = replace(fresh, outcome=Outcome(self.built, pinned), found=pinned.covered)
         if known and known.built is fresh.built and known.outcome.plan == fresh.outcome.plan:
             fresh = replace(fresh, outcome=known.outcome)
-        self._summary = fresh
+        self._summary = fresh = replace(fresh, is_out_of_date=self.is_out_of_date)
         return fresh
 
     def target(self, share: float) -> TargetCost:
         """The best that is known about covering this share, from 0 to 1, of all people."""
-        return best_for_target(self.built, self.curve, self.side_curves.get(TARGETS), share)
+        return cost_of_target(self.built, self.curve, share, self.side_curves.get(TARGETS))
 
     def pursue_target(self, share: float, options: SolveOptions, monitor: Monitor) -> TargetCost:
         """Solve for a share, past the scenario's budget if need be, from what is known."""
@@ -241,4 +241,6 @@ class Solution:
         """The files of a plan, with the answer to each question that has been asked."""
         ran = what_ran(self.last) if self.last else ""
         asked = self.indicators_of(summary.outcome) if with_indicators else None
-        return Handover(summary, self.phases_of(summary), self.variants, ran, asked)
+        files = Handover(summary, self.phases_of(summary), self.variants, ran, asked)
+        files.target_curve = self.side_curves.get(TARGETS)
+        return files

@@ -1,6 +1,6 @@
 """A scenario as it stands, and all that the planner has chosen, asked and found."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -15,7 +15,7 @@ from reachplan.explain.plan.summary import Summary, is_out_of_date
 from reachplan.model.atomic import write_atomically
 from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError, ReachplanError
-from reachplan.model.facts import wording
+from reachplan.model.facts import Fact, wording
 from reachplan.model.result import Result
 from reachplan.read.assemble import make_scenario, with_files
 from reachplan.scenario.edits import Edit
@@ -33,7 +33,7 @@ from reachplan.study.given_file import GivenFile
 from reachplan.study.history import Version, same_inputs, trimmed
 from reachplan.study.naming import region_name
 from reachplan.study.questions.next_sites import NextSites, begin_next_sites, improve_next_sites
-from reachplan.study.questions.target_search import TARGETS
+from reachplan.study.questions.target_search import TARGETS, widened_search
 from reachplan.study.questions.time_budget import offer_all
 from reachplan.study.questions.variants import sweep_radius
 from reachplan.study.solution import Solution
@@ -42,7 +42,7 @@ from reachplan.study.stored import STUDY_CLASSES, StoredSolution, StoredStudy
 MOST_EARLIER_SOLUTIONS = 8
 OTHER_METHOD = wording(
     "other_method",
-    "The method “{wanted}” cannot solve this scenario, so “{used}” is used in its place.",
+    "The method “{wanted}” cannot handle {features}, so “{used}” is used in its place.",
 )
 
 
@@ -102,6 +102,18 @@ class Study:
         """This method, unless the scenario has a feature that it would ignore."""
         method = METHODS.get(wanted)
         return wanted if method and self.built.instance.features <= method.handles else "auto"
+
+    def why_another_method(
+        self, wanted: str, names: Mapping[str, str] | None = None
+    ) -> Fact | None:
+        """If `able_method` gives another. `names` are what the methods are called on the page."""
+        used, names = self.able_method(wanted), names or {}
+        if used == wanted or wanted not in METHODS:
+            return None
+        features = sorted(self.built.instance.features - METHODS[wanted].handles)
+        return OTHER_METHOD(
+            wanted=names.get(wanted, wanted), used=names.get(used, used), features=features
+        )
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -266,8 +278,10 @@ class Study:
             plan = solution.curve.offer_plan(target.plan.sites, target.plan.roads)
             if not self.built.weighted and (searched := solution.side_curves.get(TARGETS)):
                 offer_all(searched, solution.curve)
-            # Under priorities the curve may prefer another plan for this money, now or later.
-            solution.choose(target.cost, plan if self.built.weighted else None)
+            solution.choose(target.cost)
+            if self.built.weighted:  # the curve may prefer another for this money, now or later
+                solution.choose(target.cost, plan)
+                widened_search(self.built, solution.side_curves).offer_plan(plan.sites, plan.roads)
 
     def solve_radii(
         self, radii: Sequence[Radius | str], options: SolveOptions, monitor: Monitor
@@ -381,6 +395,7 @@ class Study:
             self.put_solution_away()
             self._show(Solution.from_stored(known, built))
         self.built = built
+        self._show(self.solution)
 
     def _take_earlier(self, built: Built) -> StoredSolution | None:
         for each in self.earlier:
@@ -392,6 +407,7 @@ class Study:
     def _show(self, solution: Solution | None) -> None:
         if solution:
             solution.choices = self.choices
+            solution.is_out_of_date = solution.built is not self.built
         self.solution = solution
 
 

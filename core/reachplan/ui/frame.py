@@ -37,11 +37,10 @@ def show_page(view: Callable[[Workspace], None]) -> None:
         if not st.session_state.get("rerouted"):
             st.session_state.rerouted = True
             st.rerun()
-    with faults.shown_here():
+    with faults.showing_callback_fault(), faults.shown_here():
         workspace = current_workspace()
         with st.container(key="hidden"):
             st.html(cookie_script(), unsafe_allow_javascript=True)
-        faults.show_callback_fault()
         with st.container(key="unsaved"):
             if problem := workspace.saving.problem:
                 st.warning(plain(problem))

@@ -1,6 +1,6 @@
 """How much a plan could still be improved, in terms that a planner can weigh."""
 
-from reachplan.explain.plan.summary import Summary
+from reachplan.explain.plan.summary import Summary, is_comparable
 from reachplan.explain.text.words import counted, percent_at_most
 
 
@@ -10,7 +10,7 @@ def gap_in_words(summary: Summary) -> str:
     A gap of 1% of all who are covered can be a tenth of what the plan adds.
     """
     spare, gained = summary.bound - summary.found, summary.outcome.totals.gained
-    if summary.proven or summary.built.weighted or gained <= 0:
+    if summary.proven or summary.built.weighted or not is_comparable(spare, gained):
         return ""
     return (
         f"That is at most {counted(spare, 'more person', 'more people')}, "

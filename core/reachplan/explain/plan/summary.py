@@ -8,9 +8,16 @@ from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.text.words import counted, percent, percent_at_most, rough_money
 from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError
+from reachplan.model.facts import wording
 from reachplan.model.tidying import lean_snapshot
 from reachplan.scenario.kinds import checked_number
 from reachplan.scenario.limits import MONEY
+
+OUT_OF_DATE = wording(
+    "out_of_date",
+    "This plan is out of date: its figures and proof are of the scenario before it was changed.",
+)
+_MOST_TIMES_OVER = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +30,7 @@ class Summary:
     outcome: Outcome
     found: int
     bound: int
+    is_out_of_date: bool = False  # whether the study has moved on from `built`
 
     @property
     def proven(self) -> bool:
@@ -38,20 +46,21 @@ class Summary:
         built, spare = self.built, self.bound - self.found
         if self.proven:
             claim = "do better" if built.weighted else "cover more people"
-        elif built.weighted and self.found:
+        elif built.weighted and is_comparable(spare, self.found):
             claim = f"do more than {percent_at_most(spare, self.found)} better"
         elif built.weighted:
             claim = f"cover more than {-(-self.bound // built.demand_scale):,} weighted people"
-        elif self.found:
+        elif is_comparable(spare, self.found):
             more = percent_at_most(spare, self.found)
             claim = f"cover more than {more} more people ({self.bound:,} in all)"
         else:
             claim = f"cover more than {counted(self.bound)}"
-        return (
+        proof = (
             f"{'This plan is proven best: no' if self.proven else 'No'} plan within this budget "
             f"can {claim}{' on your district priorities' if built.weighted else ''}, "
             f"with prices {rounded_prices(built)}."
         )
+        return f"{OUT_OF_DATE()} {proof}" if self.is_out_of_date else proof
 
     def figures(self) -> dict[str, Any]:
         """The main figures as plain values, for tables and files."""
@@ -114,6 +123,11 @@ def summarise(built: Built, curve: Curve, money: float | None = None) -> Summary
     curve = lean_snapshot(curve, budget)
     plan = curve.plan_at(budget)
     return Summary(built, curve, money, Outcome(built, plan), plan.covered, curve.bound_at(budget))
+
+
+def is_comparable(spare: int, found: int) -> bool:
+    """Whether the one still means something as a percentage of the other."""
+    return 0 < spare <= _MOST_TIMES_OVER * found
 
 
 def new_sites_in_words(outcome: Outcome) -> str:

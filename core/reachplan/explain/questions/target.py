@@ -36,14 +36,21 @@ class TargetCost:
         return self.cost is not None and self.cost == self.least_budget
 
 
-def cost_of_target(built: Built, curve: Curve, share: float) -> TargetCost:
-    """What the curve says about covering this share, from 0 to 1, of all people loaded."""
+def cost_of_target(
+    built: Built, curve: Curve, share: float, searched: Curve | None = None
+) -> TargetCost:
+    """What the curve says about covering this share, from 0 to 1, of all people loaded.
+
+    `searched` is a further curve, in real people and to any budget, that may know more.
+    """
     people, curve = _people_needed(built, share), curve.snapshot()
     enough = np.flatnonzero(people_covered(built, curve.plans) >= people)
-    plan = curve.plans[enough[0]] if len(enough) else None
-    return worded_target(
-        built, share, plan, least_budget_for(curve, least_score_for(built, people))
-    )
+    plans = [curve.plans[at] for at in enough[:1]]
+    least = least_budget_for(curve, least_score_for(built, people))
+    if searched is not None:
+        plans += [plan for plan in searched.plans if plan.covered >= people][:1]
+        least = max(least, least_budget_for(searched, people))
+    return worded_target(built, share, min(plans, key=lambda plan: plan.cost, default=None), least)
 
 
 def _people_needed(built: Built, share: float) -> int:

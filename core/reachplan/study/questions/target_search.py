@@ -8,7 +8,6 @@ from reachplan.explain.questions.target import (
     cost_of_target,
     least_budget_for,
     least_score_for,
-    worded_target,
 )
 from reachplan.model.curve import Curve
 from reachplan.model.instance import LARGEST_NUMBER, Instance
@@ -24,15 +23,15 @@ def target_instance(built: Built, budget: int) -> Instance:
     return replace(built.unweighted, budget=budget)
 
 
-def best_for_target(built: Built, curve: Curve, searched: Curve | None, share: float) -> TargetCost:
-    """The cheapest plan on either curve, and the higher of their floors."""
-    known = cost_of_target(built, curve, share)
-    if searched is None or known.least_budget is None:
-        return known
-    found = next((plan for plan in searched.plans if plan.covered >= known.people), None)
-    plan = min(filter(None, (known.plan, found)), key=lambda plan: plan.cost, default=None)
-    least = least_budget_for(curve, least_score_for(built, known.people))
-    return worded_target(built, share, plan, max(least, least_budget_for(searched, known.people)))
+def widened_search(built: Built, side_curves: dict[str, Curve], budget: int = 0) -> Curve:
+    """The targets' curve, begun or widened so as to reach this budget and the scenario's."""
+    known, budget = side_curves.get(TARGETS), max(budget, built.instance.budget)
+    if known is None or known.instance.budget < budget:
+        wider = Curve(target_instance(built, int(budget)))
+        if known:
+            offer_all(known, wider)
+        side_curves[TARGETS] = wider
+    return side_curves[TARGETS]
 
 
 def pursue_target(
@@ -51,18 +50,10 @@ def pursue_target(
     instance, time_budget = built.instance, TimeBudget(options, monitor)
     everything = min(instance.site_cost.clip(0).sum() + instance.road_cost.sum(), LARGEST_NUMBER)
 
-    def widened(budget: int) -> Curve:
-        wider = Curve(target_instance(built, int(budget)))
-        if smaller := side_curves.get(TARGETS):
-            offer_all(smaller, wider)
-        side_curves[TARGETS] = wider
-        return wider
-
-    known = best_for_target(built, curve, search := side_curves.get(TARGETS), share)
+    known = cost_of_target(built, curve, share, side_curves.get(TARGETS))
     if known.proven or not known.reachable:
         return known
-    if search is None or search.instance.budget < instance.budget:
-        search = widened(instance.budget)
+    search = widened_search(built, side_curves)
     (offer_plans if built.weighted else offer_all)(curve, search)
     least = least_budget_for(curve, least_score_for(built, known.people))
     while True:
@@ -76,7 +67,9 @@ def pursue_target(
         if least <= search.instance.budget:
             time_budget.improve(search, share=1 / 8)
         if search.plans[-1].covered < known.people and search.instance.budget < everything:
-            search = widened(min(2 * search.instance.budget + 1, everything))
+            search = widened_search(
+                built, side_curves, min(2 * search.instance.budget + 1, everything)
+            )
     if not built.weighted:
         offer_all(search, curve)
-    return best_for_target(built, curve, search, share)
+    return cost_of_target(built, curve, share, search)

@@ -65,7 +65,8 @@ def download_button(workspace: Workspace, name: str, label: str, **options: Any)
         return solution.handover(solution.summary()).content(name)
 
     options = {"icon": ":material/download:", "on_click": "ignore", "key": name} | options
-    st.download_button(label, content, name, FILES[name].mime, **options)
+    saved_as = f"out-of-date-{name}" if study.is_out_of_date else name
+    st.download_button(label, content, saved_as, FILES[name].mime, **options)
 
 
 def save_button(workspace: Workspace) -> None:

@@ -51,7 +51,9 @@ def show(workspace: Workspace) -> None:
         title = st.container(horizontal=True, vertical_alignment="center", wrap=False)
         solving.choose_engine(workspace)
         # First, so that a run that ends now is followed by its last plan.
-        solving.show_run(workspace, live=True, idle=lambda: _actions(workspace, solution))
+        was_busy = solving.show_run(
+            workspace, live=True, idle=lambda: _actions(workspace, solution)
+        )
     summary = solution.summary()
     built, states = summary.built, block_progress.running_blocks(workspace)
     with map_area:
@@ -64,6 +66,8 @@ def show(workspace: Workspace) -> None:
         download_button(workspace, PURCHASES, "GeoJSON", type="primary")
     with panel:
         with st.container(key="notice"):
+            if was_busy:  # else it stands in the place of the progress bar
+                result.warn_if_out_of_date(workspace, solution)
             if states is not None:
                 figure = tree_figure(decompose(built), block_progress.colours_of(states))
                 charts.show_chart(figure, "progress_tree", height=190)

@@ -8,7 +8,6 @@ import pandas as pd
 import streamlit as st
 
 from reachplan.explain.text.words import counted
-from reachplan.model.errors import ReachplanError
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import BLOCK_MODELS, METHODS, SOLVERS, SolveOptions
 from reachplan.study.runs import Run
@@ -16,7 +15,7 @@ from reachplan.ui.server import shared as server
 from reachplan.ui.server.session import is_watched
 from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.widgets import fields
-from reachplan.ui.widgets.faults import guarded
+from reachplan.ui.widgets.faults import guarded, redraw, was_just_refused
 from reachplan.ui.widgets.tables import show_table
 from reachplan.ui.widgets.text import plain
 
@@ -33,7 +32,11 @@ _ENGINE_ADVICE = (
 
 
 def start_run(workspace: Workspace, title: str, work: Work, *, shows_blocks: bool = False) -> None:
-    settings = workspace.search
+    if was_just_refused():  # the run would be of something other than what was typed
+        return
+    settings = replace(
+        workspace.search, method=workspace.study.able_method(workspace.search.method)
+    )
 
     def carry_out(monitor: Monitor, workers: int) -> None:
         work(replace(settings, workers=workers), monitor)
@@ -50,20 +53,18 @@ def start_run(workspace: Workspace, title: str, work: Work, *, shows_blocks: boo
 
 def start_solve(workspace: Workspace, *, prove: bool = False, afresh: bool = False) -> None:
     """Solve the scenario, going on from its curve if that is up to date."""
-    study = workspace.study
-    before, solution = study.solution, study.current_solution(afresh=afresh)
-    only_budget = solution.budget if prove else None
+    if was_just_refused():
+        return
+    # If the queue is full, the action is refused, and the earlier result stays on show.
+    with workspace.lock, workspace.study.action():
+        solution = workspace.study.current_solution(afresh=afresh)
+        only_budget = solution.budget if prove else None
 
-    def work(options: SolveOptions, monitor: Monitor) -> None:
-        solution.improve(replace(options, only_budget=only_budget), monitor)
+        def work(options: SolveOptions, monitor: Monitor) -> None:
+            solution.improve(replace(options, only_budget=only_budget), monitor)
 
-    try:
-        start_run(
-            workspace, "Proving this budget" if prove else "Searching", work, shows_blocks=True
-        )
-    except ReachplanError:  # the queue is full, so the earlier result stays on show
-        study.solution = before
-        raise
+        title = "Proving this budget" if prove else "Searching"
+        start_run(workspace, title, work, shows_blocks=True)
 
 
 def solve_button(workspace: Workspace, label: str = SOLVE) -> None:
@@ -77,24 +78,26 @@ def run_button(workspace: Workspace, label: str, title: str, work: Work) -> None
 
 def show_run(
     workspace: Workspace, *, live: bool = False, idle: Callable[[], None] | None = None
-) -> None:
-    """Progress and Cancel, or `idle` and how the last run ended.
+) -> bool:
+    """Progress and Cancel, or `idle` and how the last run ended. Returns whether a run is on.
 
     With `live` the page is drawn again as the curve improves.
     """
     run = workspace.run
+    with st.container(key="compiling"):
+        if server.is_compiling() and not workspace.is_busy:
+            _compiling()
     with st.container(key="run"):
         if run and run.active:
             _progress(workspace, run, _revision(workspace) if live else None, time.monotonic())
-            return
+            return True
         if idle:
             idle()
         elif run and run.monitor.cancelled:
             st.caption("Cancelled. What was found until then is kept.")
-        if server.is_compiling():
-            _compiling()
         if run:
             _ending(run)
+    return False
 
 
 def show_pieces(run: Run) -> None:
@@ -120,6 +123,9 @@ def choose_engine(workspace: Workspace) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="solve_by"):
         st.caption("Solve by", help=_ENGINE_ADVICE, width="content")
         fields.bound(st.radio, "Solve by", "engine", method, apply, **options, **look)
+    with st.container(key="other_method"):
+        if reason := workspace.study.why_another_method(method, names):
+            st.caption(plain(str(reason)))
 
 
 def advanced_settings(workspace: Workspace) -> None:
@@ -149,7 +155,7 @@ def advanced_settings(workspace: Workspace) -> None:
 def _progress(workspace: Workspace, run: Run, revision: object, drawn_at: float) -> None:
     is_due = revision is not None and time.monotonic() - drawn_at > _REDRAW_SECONDS
     if not run.active or (is_due and revision != _revision(workspace)):
-        st.rerun()
+        redraw()
     queue, part = server.run_queue(), 0.0
     if run.monitor.cancelled:
         text = "Stopping…"
@@ -164,14 +170,13 @@ def _progress(workspace: Workspace, run: Run, revision: object, drawn_at: float)
         )
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.progress(part, plain(text))
-        st.button("Cancel", on_click=queue.cancel, args=(run,))
+        st.button("Cancel", on_click=guarded(queue.cancel, run))
 
 
 @st.fragment(run_every=2)
 def _compiling() -> None:
-    if not server.is_compiling():
-        st.rerun()
-    st.caption(":material/hourglass_top: Preparing the solver, once. You can go on meanwhile.")
+    if server.is_compiling():
+        st.caption(":material/hourglass_top: Preparing the solver, once. You can go on meanwhile.")
 
 
 def _ending(run: Run) -> None:
@@ -186,4 +191,4 @@ def _ending(run: Run) -> None:
 def _revision(workspace: Workspace) -> object:
     solution, run = workspace.study.solution, workspace.run
     blocks = [block.state for block in run.monitor.blocks] if run else []
-    return solution and solution.curve.revision, run and run.monitor.pieces, blocks
+    return workspace.built, solution and solution.curve.revision, run and run.monitor.pieces, blocks

@@ -24,7 +24,7 @@ from reachplan.ui.views.findings import show_serious
 from reachplan.ui.views.question import ask_how_people_travel
 from reachplan.ui.views.uploads import clear_upload, file_input, layer_input, take_upload
 from reachplan.ui.widgets import fields, theme
-from reachplan.ui.widgets.faults import guarded, shown_here
+from reachplan.ui.widgets.faults import guarded, shown_here, uninterrupted
 from reachplan.ui.widgets.text import plain
 
 _RECENT_IN_SIGHT = 6
@@ -101,15 +101,16 @@ def _list_recent(workspace: Workspace, listed: list[Recent]) -> None:
 
 
 def _examples(workspace: Workspace) -> None:
-    def offer(key: str, title: str, action: str) -> bool:
+    def offer(key: str, title: str, action: str, **options: Any) -> bool:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.markdown(plain(title), width="stretch")
-            return st.button(action, key=key, width=100)
+            return st.button(action, key=key, width=100, **options)
+
+    def open_example(name: str) -> None:
+        switch_study(workspace, example_study(name), is_copy=True)
 
     for name, title in EXAMPLES.items():
-        if offer(f"example_{name}", title, "Open"):
-            switch_study(workspace, example_study(name), is_copy=True)
-            st.rerun()
+        offer(f"example_{name}", title, "Open", on_click=guarded(open_example, name))
     for name, place in PRESETS.items():
         if offer(f"preset_{name}", f"{name}, live: every road, from OpenStreetMap", "Download"):
             download.fetch(workspace, place=place, name=name)
@@ -147,9 +148,9 @@ def _download(workspace: Workspace) -> None:
 def _saved(workspace: Workspace) -> None:
     advice = "A file from “Save the scenario” on the Export page."
     if parts := take_upload("Scenario file", "saved", advice):
-        with st.spinner("Opening"):
+        with st.spinner("Opening"), uninterrupted():
             switch_study(workspace, Study.open(parts[-1]))
-        clear_upload("saved")
+            clear_upload("saved")
         st.rerun()
 
 

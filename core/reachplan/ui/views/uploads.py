@@ -23,7 +23,7 @@ from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.views.findings import in_sight, show_findings
 from reachplan.ui.views.row_choice import choose_rows
 from reachplan.ui.widgets import fields
-from reachplan.ui.widgets.faults import guarded, shown_here
+from reachplan.ui.widgets.faults import guarded, shown_here, uninterrupted
 from reachplan.ui.widgets.text import plain
 
 _COLUMN_LABELS = {"lon": "Longitude or x", "lat": "Latitude or y", "highway": "Road class"}
@@ -74,7 +74,7 @@ def layer_input(workspace: Workspace, role: str) -> None:
 
 def file_input(workspace: Workspace, role: str, label: str, advice: str) -> None:
     if parts := take_upload(label, f"{role}_file", advice):
-        with st.spinner(plain(f"Reading {parts[0].name}"), show_time=True):
+        with st.spinner(plain(f"Reading {parts[0].name}"), show_time=True), uninterrupted():
             use_file(workspace, role, GivenFile(parts))
             clear_upload(f"{role}_file")
         st.rerun()

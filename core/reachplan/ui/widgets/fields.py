@@ -41,7 +41,7 @@ def bound(
     widget_key = current_key(key)
 
     def read() -> None:
-        if current_key(key) == widget_key:
+        if current_key(key) == widget_key and widget_key in state:
             state[f"{key}_used"] = True
             apply(state[widget_key])
 
@@ -105,6 +105,8 @@ def table(
     widget_key = current_key(key)
 
     def read() -> None:
+        if current_key(key) != widget_key:  # a page that lags behind sends its changes again
+            return
         rows = st.session_state[widget_key]["edited_rows"]
         replace_widget(key)  # so that the table starts again from what is in force
         apply([(int(row), name, rows[row][name]) for row in rows for name in rows[row]])

@@ -1,0 +1,88 @@
+"""One click is one action, on what was typed: also in haste, and on a slow server."""
+
+import json
+
+import pytest
+
+from tests.ui.driving import Planner, serving
+from tests.ui.test_browser import open_islands
+from tests.ui.test_serving import LINGERING
+
+expect = pytest.importorskip("playwright.sync_api").expect
+pytestmark = pytest.mark.browser
+
+# Each typed number takes a while, so that the next input arrives in the middle of it.
+SLOW_ENTRIES = """
+from reachplan.ui.widgets import fields
+
+def slowly(key, current_key=fields.current_key):
+    if sys._getframe(1).f_code.co_name == "read":
+        time.sleep(0.3)
+    return current_key(key)
+
+fields.current_key = slowly
+"""
+
+
+def double_click(planner, button):
+    """As slowly as a hand may, so that the page has changed by the second click."""
+    button.scroll_into_view_if_needed()
+    box, mouse = button.bounding_box(), planner.page.mouse
+    mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+    for count in (1, 2):
+        mouse.down(click_count=count)
+        mouse.up(click_count=count)
+        planner.settle()
+
+
+def test_hasty_entries_and_clicks(browser, tmp_path):
+    with serving(prelude=f"import sys\n{LINGERING}{SLOW_ENTRIES}") as server:
+        planner = Planner(browser, server.url)
+        page = planner.page
+        open_islands(planner, tmp_path)
+        planner.go("Scenario")
+
+        planner.field("Budget").fill("2 million")
+        planner.button("Find the best plan").click()
+        planner.sees("2 million")
+        planner.settle()
+        expect(page.locator("h1")).to_contain_text("Scenario")
+        expect(page.locator(".st-key-problem")).to_contain_text("2 million")
+
+        planner.field("Budget").fill("750k")
+        planner.button("Find the best plan").click()
+        expect(planner.metric("Cost")).to_have_text("750,000")
+
+        for typed, cost in (("250k", 250_000), ("500k", 500_000)):
+            planner.field("Or type it").fill(typed)
+            if cost > 250_000:
+                page.keyboard.press("Enter")
+            assert (
+                json.loads(planner.download("GeoJSON", tmp_path).read_bytes())["summary"]["cost"]
+                == cost
+            )
+
+        planner.go("Local knowledge")
+        planner.click_map(3.8, 51.5205)
+        double_click(planner, planner.button("Require"))
+        expect(page.get_by_text("Your edits (1)")).to_be_visible()
+        planner.go("Plan")
+        planner.sees("This result is out of date")
+        planner.press("Cancel")
+
+        planner.go("Compare")
+        for _ in range(3):
+            planner.press("Keep")
+        double_click(planner, planner.button("Remove"))
+        expect(page.get_by_role("button", name="Remove")).to_have_count(2)
+
+        # A choice that is made while an entry is still being read: both count.
+        planner.go("Scenario")
+        planner.field("Budget").fill("800k")
+        planner.press("Data check")
+        planner.sees("Assumptions and credits")
+        planner.press("Budget")
+        expect(planner.field("Budget")).to_have_value("800,000")
+        assert planner.errors == []
+        planner.close()
+        assert "Traceback" not in server.log.read_text()
