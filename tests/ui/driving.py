@@ -131,12 +131,20 @@ class Planner:
         self.settle()
 
     def settle(self):
-        """Wait until the script has been at rest for a moment."""
+        """Wait until the script has been at rest for a moment, and its widgets are all drawn.
+
+        Each kind of widget has a script of its own, and those arrive in any order.
+        """
         self.page.evaluate("window.restingSince = performance.now()")
         self.page.wait_for_function(
             """() => {
                 const app = document.querySelector('[data-testid="stApp"]');
-                if (app.dataset.testScriptState !== "notRunning") restingSince = performance.now();
+                const isLoading = [...app.querySelectorAll('[data-testid="stSkeleton"]')].some(
+                    (skeleton) => !skeleton.closest(".st-key-map") && skeleton.checkVisibility()
+                );
+                if (isLoading || app.dataset.testScriptState !== "notRunning") {
+                    restingSince = performance.now();
+                }
                 return performance.now() - restingSince > 300;
             }""",
             polling=20,

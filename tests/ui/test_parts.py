@@ -19,6 +19,8 @@ from reachplan.ui.maps import layers, standard
 from reachplan.ui.server import session
 from reachplan.ui.server.opening import example_study
 from reachplan.ui.server.workspace import Workspace
+from reachplan.ui.widgets.text import plain, whole_label
+from tests.ui.scripted import App
 
 
 @pytest.mark.parametrize("example", ["nauru", "zeeland-overview"])
@@ -70,3 +72,27 @@ def test_deep_water_is_drawn_where_it_lies():
     outline = json.loads(zlib.decompress(base64.b64decode(flood.shapes.packed)))
     lon, lat = (np.cumsum(outline[axis]) / layers.STEPS_A_DEGREE for axis in ("lon", "lat"))
     assert (lon.min(), lat.min(), lon.max(), lat.max()) == pytest.approx((4.2, 51.6, 5, 52))
+
+
+@pytest.mark.parametrize(
+    "text", ["Track (12)", "Chosen budget (US$)", "road_projects.csv", "A: 5%"]
+)
+def test_an_ordinary_label_needs_no_backslash(text):
+    assert whole_label(text) == text
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["1. a", "2) b", "- c", "a *b*", "a _b_", "a $x$", "a :red[b]", "a &lt;", "a <b>", "a\n# b"],
+)
+def test_a_label_that_markdown_would_act_on_is_still_escaped(text):
+    assert whole_label(text) == plain(text) != text
+
+
+def test_the_switch_for_capacity_shows_what_is_in_force(osm):
+    app = App().go("scenario").section("Facilities")
+    app.enter("Capacity of a new facility", "900")
+    assert app.find("checkbox", "Facilities can fill up").value
+    app.set("checkbox", "Facilities can fill up", False)
+    assert not app.workspace.built.instance.has_capacity
+    assert app.find("text_input", "Capacity of a new facility").value == ""

@@ -86,6 +86,19 @@ def test_late_widgets_leave_the_settings_and_the_chosen_budget_alone(planner, tm
     assert saved.built.scenario.settings == settings
 
 
+def test_a_tab_that_is_drawn_late_is_not_mistaken_for_a_button_of_its_name(planner, server):
+    """The tabs' script may come after that of the buttons, and both have a "Download"."""
+    page, asked = planner.page, len(server.osm.requests)
+    page.route(
+        "**/ButtonGroup.*.js", lambda route: page.wait_for_timeout(2000) or route.continue_()
+    )
+    planner.visit()
+    assert page.get_by_test_id("stButtonGroup").count() == 1
+    planner.press("Download")
+    expect(planner.field("Place")).to_be_visible()
+    assert len(server.osm.requests) == asked
+
+
 def test_a_page_that_lags_behind_does_not_send_old_values_back(planner):
     late = LateAnswers(planner)
     planner.visit("plan")

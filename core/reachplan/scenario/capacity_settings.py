@@ -14,6 +14,7 @@ from reachplan.scenario.limits import MONEY, PEOPLE
 MOST_SIZES = 12
 
 _CAPACITY = {"section": "Facilities", "fold": "Capacity", "assumption": ""}
+_FIGURES = ("existing_capacity", "capacity", "site_sizes", "extensions")
 _WHEN_ON = _CAPACITY | {"applies": lambda scenario: scenario.settings.counts_places}
 
 
@@ -51,7 +52,7 @@ class CapacitySettings:
     use_capacity: bool = setting(
         False, Switch(), "Facilities can fill up", flag="--use-capacity",
         help="Take each capacity from the files' capacity column. Giving any capacity below "
-        "does that too.", **_CAPACITY,
+        "does that too.", implied_by=_FIGURES, **_CAPACITY,
     )  # fmt: skip
     existing_capacity: float | None = setting(
         None, Number(0, PEOPLE, large=True, metavar="PEOPLE"), "Capacity of an existing facility",
@@ -87,6 +88,4 @@ class CapacitySettings:
 
     @property
     def counts_places(self) -> bool:
-        figures = (self.capacity, self.existing_capacity)
-        given = self.site_sizes or self.extensions or any(each is not None for each in figures)
-        return bool(self.use_capacity or given)
+        return self.use_capacity or any(getattr(self, name) not in (None, "") for name in _FIGURES)

@@ -33,6 +33,7 @@ class Setting:
     # By default its label and value; "" where a sentence with figures from the build tells it.
     assumption: str | Mapping[Any, str] | None = None
     if_not_stored: Any = SAME  # its value in files saved before it existed, if not the default
+    implied_by: tuple[str, ...] = ()  # a switch is on while any of these settings is given
 
     @property
     def heading(self) -> str:

@@ -46,7 +46,7 @@ class Number(Kind):
         return typed.LARGE if self.large else typed.SMALL
 
     def check(self, value: Any, noun: str) -> float:
-        return checked_number(noun, value, self.least, self.most)
+        return checked_number(noun, value, self.least, self.most, self.unit)
 
     def read(self, text: str) -> float:
         units = {"m": typed.METRES, "min": typed.MINUTES}.get(self.unit, {self.unit: 1})
@@ -161,7 +161,7 @@ class Lookup(Kind):
         return ", ".join(f"{name} {self.entry.show(entry)}" for name, entry in value.items())
 
 
-def checked_number(noun: str, value: Any, least: float, most: float) -> float:
+def checked_number(noun: str, value: Any, least: float, most: float, unit: str = "") -> float:
     """The value as a plain float, if it is a number in the range."""
     if isinstance(value, bool) or not isinstance(value, Real):
         raise InputError(f"The {noun} must be a number, not {value!r}.")
@@ -170,7 +170,8 @@ def checked_number(noun: str, value: Any, least: float, most: float) -> float:
     except OverflowError:
         number = math.inf
     if not least <= number <= most:
-        raise InputError(f"The {noun} must be from {least:,} to {most:,}, not {value}.")
+        top, given = (f"{each:,.16g} {unit}".rstrip() for each in (most, number))
+        raise InputError(f"The {noun} must be from {least:,} to {top}, not {given}.")
     return number
 
 

@@ -19,7 +19,7 @@ class Radius:
 
     def __post_init__(self) -> None:
         check_choice("radius unit", self.unit, tuple(LARGEST_RADIUS))
-        value = checked_number(f"radius in {self.unit}", self.value, 0, LARGEST_RADIUS[self.unit])
+        value = checked_number("radius", self.value, 0, LARGEST_RADIUS[self.unit], self.unit)
         object.__setattr__(self, "value", value)
 
     @classmethod
@@ -42,7 +42,10 @@ class Radius:
             value = round(typed.read_measure(text, units, doubt=doubt), 6)
         except InputError as error:
             raise InputError(f"The radius {error}") from error
-        return cls(value, "m" if word in typed.METRES else "min")
+        unit: Literal["m", "min"] = "m" if word in typed.METRES else "min"
+        # Refused in the unit in which it was typed.
+        checked_number("radius", value / units[word], 0, LARGEST_RADIUS[unit] / units[word], word)
+        return cls(value, unit)
 
     def __str__(self) -> str:
         if self.unit == "m" and self.value >= 1000:

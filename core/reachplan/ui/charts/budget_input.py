@@ -10,7 +10,7 @@ from reachplan.ui.charts import curves as charts
 from reachplan.ui.widgets import fields
 from reachplan.ui.widgets.faults import guarded
 from reachplan.ui.widgets.tables import in_money
-from reachplan.ui.widgets.text import plain
+from reachplan.ui.widgets.text import whole_label
 
 _KEY = "budget_moves"
 _SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
@@ -31,7 +31,7 @@ def budget_input(solution: Solution) -> None:
     with slider:
         fields.bound(
             st.slider,
-            plain(in_money(built, "Chosen budget")),
+            whole_label(in_money(built, "Chosen budget")),
             "budget_slider",
             kind(min(solution.money, most)),
             solution.choose,

@@ -17,6 +17,7 @@ from jinja2 import Template
 from streamlit.components.v1 import declare_component
 from streamlit_folium import st_folium
 
+from reachplan.building.roads.drawn import DrawnEnd, DrawnLine
 from reachplan.explain.text.direction import isolated
 from reachplan.scenario.layers import Bounds
 from reachplan.ui.maps.layers import Layer, pack
@@ -81,9 +82,12 @@ def show_map(
     card: Card | None = None,
     on_click: Callable[[Click], None] | None = None,
     on_draw: Callable[[Any], None] | None = None,
-    draw: Literal["area", "line"] = "area",
+    draw: Literal["area", "outline", "line"] = "area",
 ) -> None:
-    """Draw the layers, the first at the bottom. With `on_draw`, clicks draw a polygon or a line.
+    """Draw the layers, the first at the bottom.
+
+    With `on_draw`, clicks draw instead. It is given a valid polygon for an "area", the corners as
+    they were clicked for an "outline", and a `DrawnLine` for a "line".
 
     The Folium map holds only what never changes for a region, so that it is not loaded again.
     """
@@ -93,16 +97,14 @@ def show_map(
         "card": pack(card and vars(card) | {"lines": [*map(isolated, card.lines)]}),
         "title": pack(next((layer.title for layer in layers if layer.title), "")),
         "clicks": on_click is not None,
-        "drawing": on_draw and draw,
+        "drawing": on_draw and ("line" if draw == "line" else "area"),
     }
     plan.add_child(_Call("show", view))
 
     def hear() -> None:
         event = st.session_state.get(_KEY) or {}
-        if on_draw and "corners" in event and draw == "line":
-            on_draw(shapely.LineString(event["corners"]))
-        elif on_draw and "corners" in event:
-            on_draw(shapely.make_valid(shapely.Polygon(event["corners"]), method="structure"))
+        if on_draw and "corners" in event:
+            on_draw(_drawn(event, draw))
         elif on_click and "lon" in event:
             on_click(Click(event["lon"], event["lat"], event["layer"], event["feature"]))
 
@@ -117,13 +119,27 @@ def show_map(
     )
 
 
+def _drawn(event: dict[str, Any], kind: str) -> Any:
+    corners = tuple(map(tuple, event["corners"]))
+    if kind == "line":
+        return DrawnLine(
+            corners, tuple(DrawnEnd(end["dot"], end["pixel"]) for end in event["ends"])
+        )
+    if kind == "outline":
+        return corners
+    return shapely.make_valid(shapely.Polygon(corners), method="structure")
+
+
 def _base_map(bounds: Bounds) -> folium.Map:
     base = folium.Map(tiles=None, control_scale=False, zoom_snap=0.25, max_zoom=19, min_zoom=1)
     base.default_js = [(name, _address(name)) for name in _SCRIPTS]
     base.default_css = [(name, _address(name)) for name in _SHEETS]
     if tiles := os.environ.get("REACHPLAN_TILE_URL", _TILES):
         credit = os.environ.get("REACHPLAN_TILE_CREDIT", _TILE_CREDIT)
-        folium.TileLayer(tiles, attr=credit, max_zoom=19).add_to(base)
+        # OpenStreetMap's servers want a Referer, also where a proxy tells the page to send none.
+        folium.TileLayer(tiles, attr=credit, max_zoom=19, referrer_policy="strict-origin").add_to(
+            base
+        )
     base.add_child(_Call("start", [round(edge, 4) for edge in bounds]))
     return base
 

@@ -13,6 +13,7 @@ from reachplan.building.built import NOT_BESIDE, Built, DemandTable, RoadTable
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.text.labels import named_places
 from reachplan.explain.text.names import site_labels
+from reachplan.explain.why.proposals import proposals_in
 from reachplan.export import colours
 from reachplan.export.legend import PEOPLE, people_states
 from reachplan.model.kernel import Ints
@@ -73,6 +74,13 @@ def weak_roads(built: Built, *, faint: bool = False) -> Layer:
     return Layer("weak", shapes, styles, np.where(faint & (classes == 1), HIDDEN, classes))
 
 
+def proposals(built: Built, *, clickable: bool = False) -> Layer:
+    """Unseen, for the pointer alone: `weak_roads` and `upgrades` draw them."""
+    found = proposals_in(built)
+    shapes = layers.lines((each.line for each in found), (each.title for each in found))
+    return Layer("proposals", shapes, [Style("", WEAK, opacity=0)], clickable=clickable)
+
+
 def people(outcome: Outcome, *, clickable: bool = False) -> Layer:
     built = outcome.built
     title = built.scenario.settings.reach.capitalize()
@@ -111,6 +119,7 @@ def upgrades(outcome: Outcome, *, clickable: bool = False) -> Layer:
 def plan(outcome: Outcome, *, clickable: bool = False) -> list[Layer]:
     built = outcome.built
     return [
+        *floods(built),
         *waters(built),
         people(outcome, clickable=clickable),
         roads(built),
@@ -126,9 +135,10 @@ def scenario(built: Built, *, clickable: bool = False) -> list[Layer]:
     return [
         *floods(built),
         *waters(built),
-        people(Outcome(built)),
+        people(Outcome(built), clickable=clickable),
         roads(built, clickable=clickable),
         weak_roads(built),
+        proposals(built, clickable=clickable),
         place_names(built),
         sites(built, clickable=clickable),
         *network_gaps(built),

@@ -13,7 +13,7 @@ from reachplan.scenario import kinds
 from reachplan.scenario.declaration import Setting
 from reachplan.scenario.layers import RoadLayer
 from reachplan.scenario.scenario import ROLES
-from reachplan.scenario.settings import SETTINGS
+from reachplan.scenario.settings import SETTINGS, ScenarioSettings
 from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.views.uploads import layer_input
 from reachplan.ui.widgets import fields
@@ -53,7 +53,7 @@ def show_setting(workspace: Workspace, name: str) -> None:
         workspace.set(**{name: None if declared.blank and not str(new).strip() else new})
 
     if isinstance(kind, kinds.Switch):
-        fields.bound(st.checkbox, label, name, value, apply)
+        _switch(workspace, name, declared)
     elif isinstance(kind, kinds.Choice):
         fields.choice(label, name, value, kind.labels, apply, help=advice)
     elif isinstance(kind, kinds.RoadColumn):
@@ -69,6 +69,18 @@ def show_setting(workspace: Workspace, name: str) -> None:
         hint = declared.blank or getattr(kind, "example", "")
         shown = "" if value is None else kind.show(value)
         fields.bound(st.text_input, label, name, shown, apply, placeholder=hint, help=advice)
+
+
+def _switch(workspace: Workspace, name: str, declared: Setting) -> None:
+    """It shows what is in force, so switching it off also clears the settings that imply it."""
+    now = workspace.scenario.settings
+    blanks = {each: ScenarioSettings().value(each) for each in declared.implied_by}
+    is_on = now.value(name) or any(now.value(each) != blank for each, blank in blanks.items())
+
+    def apply(new: bool) -> None:
+        workspace.set(**{name: new}, **({} if new else blanks))
+
+    fields.bound(st.checkbox, declared.heading, name, is_on, apply)
 
 
 def _lookup(

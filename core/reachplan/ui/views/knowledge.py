@@ -8,6 +8,7 @@ import streamlit as st
 
 from reachplan.building.built import NOT_BESIDE, Built
 from reachplan.explain.text.names import site_labels
+from reachplan.explain.why.proposals import Proposal, proposals_in
 from reachplan.scenario.edits import Edit, RoadEdit, SiteEdit, road_anchor
 from reachplan.scenario.scenario import Scenario
 from reachplan.scenario.typed import read_number, show_number
@@ -35,6 +36,8 @@ class Spot(NamedTuple):
     lon: float
     lat: float
     road: int | None = None  # in the road layer
+    village: str = ""
+    proposal: Any = None  # its line
 
 
 def show(workspace: Workspace) -> None:
@@ -65,6 +68,11 @@ def show(workspace: Workspace) -> None:
         place = Spot(at.lon, at.lat, at.feature if at.layer == "roads" else None)
         if at.layer == "sites":
             place = Spot(float(built.sites.lon[at.feature]), float(built.sites.lat[at.feature]))
+        elif at.layer == "proposals":
+            place = Spot(at.lon, at.lat, proposal=proposals_in(built)[at.feature].line)
+        elif at.layer == "people" and (name := built.demand.name[at.feature]):
+            lon, lat = built.demand.lon[at.feature], built.demand.lat[at.feature]
+            place = Spot(float(lon), float(lat), village=str(name))
         workspace.choices.update(spot=place, knowledge_section=_CLICK)
 
     with map_area:
@@ -72,7 +80,9 @@ def show(workspace: Workspace) -> None:
         shown = [*below, *_marks(built, spot if mode == _CLICK else None), sites]
         if mode == _FLOOD:
             flood = guarded(proposals.add_flood, workspace)
-            show_map(standard.region(built), shown, card=DRAWING_HINT, on_draw=flood)
+            show_map(
+                standard.region(built), shown, card=DRAWING_HINT, on_draw=flood, draw="outline"
+            )
         elif mode == _PROPOSE:
             shown += proposals.crossing_marks(workspace)
             propose = guarded(proposals.add_proposal, workspace)
@@ -84,13 +94,21 @@ def show(workspace: Workspace) -> None:
 def _marks(built: Built, spot: Spot | None) -> list[Layer]:
     if spot is None:
         return []
+    if spot.proposal is not None:
+        return [
+            halo("halo", [each.line for each in proposals_in(built) if each.line == spot.proposal])
+        ]
     if spot.road is None:
         return [ring(spot.lon, spot.lat)]
     return [halo("halo", built.scenario.roads.lines[spot.road : spot.road + 1])]
 
 
 def _spot(workspace: Workspace, spot: Spot | None) -> None:
-    if spot is None:
+    chosen = [each for each in proposals_in(workspace.built) if spot and each.line == spot.proposal]
+    if chosen:
+        _proposal(workspace, chosen[0])
+        return
+    if spot is None or spot.proposal is not None:
         st.markdown("Nothing is chosen yet. Click a site, a road or an empty place on the map.")
         return
     sites = workspace.built.sites
@@ -104,7 +122,9 @@ def _spot(workspace: Workspace, spot: Spot | None) -> None:
     for site in here.tolist():
         _site(workspace, site)
     if not len(here):
-        st.markdown(f"**An empty place** at {spot.lat:.5f}, {spot.lon:.5f}")
+        st.markdown(
+            f"**{plain(spot.village) or 'An empty place'}** at {spot.lat:.5f}, {spot.lon:.5f}"
+        )
         _new_site(workspace, spot)
 
 
@@ -158,6 +178,16 @@ def _road(workspace: Workspace, road: int) -> None:
         fields.number("Cost of this upgrade", "road_cost", cost, lambda new: edit("cost", new))
 
 
+def _proposal(workspace: Workspace, proposal: Proposal) -> None:
+    lon, lat = road_anchor(proposal.line)
+
+    def edit(action: Any, cost: float | None = None) -> None:
+        workspace.add_edits(RoadEdit(action, lon, lat, cost, proposal.title))
+
+    proposals.describe(proposal)
+    _buttons("proposal", {"Require": "require", "Forbid": "forbid"}, edit)
+
+
 def _buttons(key: str, actions: dict[str, str], edit: Any) -> None:
     with st.container(horizontal=True):
         for label, action in actions.items():
@@ -168,11 +198,11 @@ def _new_site(workspace: Workspace, spot: Spot) -> None:
     def add() -> None:
         name, cost = st.session_state.new_site_name.strip(), st.session_state.new_site_cost.strip()
         price = read_number(cost) if cost else None
-        workspace.add_edits(SiteEdit("add", spot.lon, spot.lat, price, name))
+        workspace.add_edits(SiteEdit("add", spot.lon, spot.lat, price, name or spot.village))
 
     with st.form("new_site", border=False, clear_on_submit=True):
         name, cost = st.columns(2)
-        name.text_input("Name", key="new_site_name")
+        name.text_input("Name", key="new_site_name", placeholder=spot.village)
         usual = show_number(workspace.scenario.settings.site_cost)
         cost.text_input("Cost", key="new_site_cost", placeholder=usual)
         st.form_submit_button("Add a candidate site", on_click=guarded(add))

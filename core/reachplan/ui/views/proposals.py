@@ -1,14 +1,15 @@
 """Drawing what is not on the map: a flood, a new road or a footbridge."""
 
-from typing import Any
-
-import shapely
 import streamlit as st
 
 from reachplan.building.built import Built
+from reachplan.building.roads.drawn import Corners, DrawnLine, snapped
 from reachplan.explain.indicators.bad_years import flood_effect
+from reachplan.explain.text.words import distance
 from reachplan.explain.why.crossings import Crossing, likely_crossings
+from reachplan.explain.why.proposals import Proposal, proposals_in
 from reachplan.scenario.edits import FloodZone, NewWay
+from reachplan.scenario.scenario import Scenario
 from reachplan.scenario.typed import read_number
 from reachplan.ui.maps import layers
 from reachplan.ui.maps.layers import Layer, Style
@@ -30,10 +31,8 @@ def flood_panel(workspace: Workspace) -> None:
             st.info(plain(f"{zones[-1]}. {flood_effect(workspace.built, zones[-1])}"))
 
 
-def add_flood(workspace: Workspace, area: Any) -> None:
-    name = workspace.choices.get("flood_name", "").strip()
-    outlines = [part.exterior.coords[:-1] for part in shapely.get_parts(area)]
-    workspace.add_edits(*(FloodZone(tuple(outline), name) for outline in outlines))
+def add_flood(workspace: Workspace, outline: Corners) -> None:
+    workspace.add_edits(FloodZone(outline, workspace.choices.get("flood_name", "").strip()))
     workspace.choices["flood_name"] = ""
 
 
@@ -47,15 +46,29 @@ def proposal_panel(workspace: Workspace) -> None:
         fields.remembered(workspace, st.text_input, "Its name", "way_name", "")
     with cost:
         fields.remembered(workspace, st.text_input, "Its cost", "way_cost", "", placeholder="Usual")
+    if drawn := drawn_ways(workspace.scenario):
+        describe(proposals_in(workspace.built)[len(drawn) - 1])
     if workspace.scenario.settings.walks_over_land:
         _crossings(workspace)
 
 
-def add_proposal(workspace: Workspace, line: Any) -> None:
+def describe(proposal: Proposal) -> None:
+    st.markdown(f"**{plain(proposal.title)}** · {distance(proposal.metres)}")
+    for end in proposal.ends:
+        (st.warning if end in proposal.loose_ends else st.caption)(plain(str(end)))
+
+
+def drawn_ways(scenario: Scenario) -> list[NewWay]:
+    return [edit for edit in scenario.edits if isinstance(edit, NewWay)]
+
+
+def add_proposal(workspace: Workspace, line: DrawnLine) -> None:
     choices = workspace.choices
     typed, name = (choices.get(key, "").strip() for key in ("way_cost", "way_name"))
     cost = read_number(typed) if typed else None
-    workspace.add_edits(NewWay(tuple(line.coords), choices.get("way_kind", "road"), cost, name))
+    workspace.add_edits(
+        NewWay(snapped(workspace.scenario, line), choices.get("way_kind", "road"), cost, name)
+    )
     choices["way_name"] = ""
 
 

@@ -8,13 +8,27 @@ from reachplan.explain.text.direction import isolated
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit finds links, emoji, icons and arrows after it has removed backslashes.
 _LIVE = re.compile(r"(?i)(:(?=//|[\w+/-]+:)|@(?=\w)|\bwww(?=\.)|(?<=\s)[-<>~](?=[-=>]+\s))")
+# Starts with a word or a number that opens no list, and has no mark that Markdown acts on.
+_HARMLESS = re.compile(
+    r"""(?!\d+[.)](?:\ |$)) [^\W_]
+    (?: [^\n\r!-/:-@\[-`{-~] | [,.;()'"/%?+=-] | [:&!]\  | (?<=[^\W_])_(?=[^\W_]) )*""",
+    re.VERBOSE,
+)
 _WORD_JOINER = "\u2060"
 
 
 def plain(text: str) -> str:
     """Markdown that shows this text as it is."""
     text = _LIVE.sub(rf"\1{_WORD_JOINER}", isolated(text.strip()))
+    if _HARMLESS.fullmatch(text):  # a screen reader is given a widget's label as it is written
+        return text
     return re.sub(r"\s*\n\s*", "  \n", _PUNCTUATION.sub(r"\\\g<0>", text))
+
+
+def whole_label(text: str) -> str:
+    """As `plain`, for text that stands alone. There one dollar sign cannot start a formula."""
+    without = text.replace("$", "S", 1)
+    return text if plain(without) == without else plain(text)
 
 
 def chart_text(text: str) -> str:

@@ -135,6 +135,12 @@
       return this.kind === "lines" ? findLine(this, at, scale) : findArea(this, at);
     }
 
+    // A facility, a site or a village that the pointer is on, or within `widest` pixels of its middle.
+    findPlace(event, widest) {
+      const feature = this.points ? this.points.find(event.layerPoint, 2, widest) : -1;
+      return feature >= 0 && this.points.standsOut(feature) ? feature : -1;
+    }
+
     tip(feature) {
       const name = this.shapes.tips[feature], label = this.styles[this.classes[feature]].label;
       const people = this.shapes.people && `${this.shapes.people[feature].toLocaleString("en")} people`;

@@ -3,11 +3,12 @@
 
 (function () {
   const CLEAR_OF_PANELS = { paddingTopLeft: [24, 36], paddingBottomRight: [24, 96] };
+  const CORE = 8; // pixels round the middle of a dot, where it wins over a road drawn across it
   const layers = new Map();
   const SWITCHES = "reachplan-switched-off";
   const switchedOff = new Set(JSON.parse(sessionStorage.getItem(SWITCHES)));
   let view = { layers: [] }, shown = Promise.resolve(), corners = [];
-  let legend, card, tip, sketch, cardBounds, middle;
+  let legend, card, tip, sketch, cardBounds, middle, clicked, closedCard;
 
   function add(parent, tag, text, className) {
     const element = L.DomUtil.create(tag, className, parent);
@@ -58,25 +59,39 @@
     L.DomEvent.on(button, "click", L.DomEvent.preventDefault).on(button, "click", fit);
   }
 
-  function featureAt(event, isWanted) {
+  function topmost(isWanted, find) {
     for (const { name } of [...view.layers].reverse()) {
       const layer = layers.get(name);
-      if (!layer?.shapes || !isWanted(layer)) continue;
-      const feature = layer.find(event);
+      const feature = layer?.shapes && isWanted(layer) ? find(layer) : -1;
       if (feature >= 0) return { layer, feature };
     }
     return null;
   }
 
-  function hover(map, event) {
-    // A named point comes first, or the road that is drawn over a village would hide its name.
-    const hit = !view.drawing && (
-      featureAt(event, (layer) => layer.points && layer.shapes.tips.length) ||
-      featureAt(event, (layer) => layer.clickable || layer.shapes.tips.length)
+  // Places come first, or a road would hide the village at its end.
+  function featureAt(event, isWanted) {
+    return (
+      topmost(isWanted, (layer) => layer.findPlace(event, CORE)) ||
+      topmost(isWanted, (layer) => layer.find(event))
     );
-    const target = hit && (hit.layer.clickable || featureAt(event, (layer) => layer.clickable));
+  }
+
+  // The dot that the end of a drawn line would be taken to.
+  function dotAt(event) {
+    const isWanted = (layer) => view.drawing === "line" && ["people", "sites"].includes(layer.name);
+    return topmost(isWanted, (layer) => layer.findPlace(event));
+  }
+
+  const middleOf = ({ layer, feature }) => L.latLng(layer.shapes.lat[feature], layer.shapes.lon[feature]);
+
+  function hover(map, event) {
+    const target = !view.drawing && featureAt(event, (layer) => layer.clickable);
+    const isNamed = (layer) => layer.shapes.tips.length;
+    const hit = view.drawing ? dotAt(event) : (
+      (target && target.layer.points && target) || featureAt(event, (layer) => layer.clickable || isNamed(layer))
+    );
     map.getContainer().classList.toggle("pointing", Boolean(target));
-    if (corners.length) drawSketch(event.latlng);
+    if (corners.length) drawSketch(hit ? middleOf(hit) : event.latlng);
     const lines = hit ? hit.layer.tip(hit.feature) : [];
     if (!lines.length) return tip.remove();
     const content = document.createElement("div");
@@ -88,7 +103,13 @@
     if (view.drawing) return addCorner(map, event);
     if (!view.clicks) return;
     const hit = featureAt(event, (layer) => layer.clickable);
-    const { lng, lat } = event.latlng;
+    if (hit) closedCard = null;
+    clicked = event.latlng;
+    tellClick(hit);
+  }
+
+  function tellClick(hit) {
+    const { lng, lat } = clicked;
     const feature = hit ? (hit.layer.shapes.ids?.[hit.feature] ?? hit.feature) : -1;
     tell({ lon: lng - 360 * Math.round((lng - middle) / 360), lat, layer: hit?.layer.name ?? null, feature });
   }
@@ -96,15 +117,20 @@
   // A second click on any corner ends the shape. An area of two corners is a box.
   function addCorner(map, event) {
     const near = (corner) => map.latLngToContainerPoint(corner).distanceTo(event.containerPoint) < 9;
-    if (!corners.some(near)) corners.push(event.latlng);
-    else if (corners.length > 1) {
-      let path = corners.map((corner) => [corner.lng, corner.lat]);
+    if (!corners.some(near)) {
+      const dot = dotAt(event), beside = map.containerPointToLatLng(event.containerPoint.add([100, 0]));
+      const seen = { dot: dot && middleOf(dot), pixel: map.distance(event.latlng, beside) / 100 };
+      corners.push(Object.assign(event.latlng, seen));
+    } else if (corners.length > 1) {
+      const turns = 360 * Math.round((corners[0].lng - middle) / 360);
+      const degrees = (corner) => corner && [corner.lng - turns, corner.lat];
+      let path = corners.map(degrees);
       const [first, second] = path;
       if (path.length === 2 && view.drawing === "area") {
         path = [first, [first[0], second[1]], second, [second[0], first[1]]];
       }
-      const turns = 360 * Math.round((first[0] - middle) / 360);
-      tell({ corners: path.map(([lon, lat]) => [lon - turns, lat]) });
+      const ends = [corners[0], corners.at(-1)].map(({ dot, pixel }) => ({ dot: degrees(dot), pixel }));
+      tell({ corners: path, ends });
       corners = [];
     }
     drawSketch();
@@ -161,18 +187,47 @@
   }
 
   function drawCard(map, content) {
+    if (view.card !== closedCard) closedCard = null;
     card.replaceChildren();
-    card.hidden = !content;
+    card.hidden = !content || view.card === closedCard;
     if (content) {
       card.classList.toggle("hint", !content.title);
+      const close = Object.assign(add(card, "button", "", "close"), { title: "Close", ariaLabel: "Close" });
+      close.onclick = () => closeCard(map);
       if (content.title) add(card, "div", content.title, "title");
       for (const line of content.lines) add(card, "div", line);
     }
     const bounds = JSON.stringify(content?.bounds ?? null);
     if (content?.bounds && cardBounds !== undefined && bounds !== cardBounds) {
-      map.fitBounds(toBounds(content.bounds), { padding: [70, 70], maxZoom: 15, animate: false });
+      clicked = null;
+      const clear = { paddingTopLeft: [70, 70], paddingBottomRight: [70, 70] };
+      if (content.title) clear.paddingTopLeft[1] = Math.min(card.offsetHeight + 30, map.getSize().y / 2);
+      map.fitBounds(toBounds(content.bounds), { ...clear, maxZoom: 15, animate: false });
     }
     cardBounds = bounds;
+    if (view.card !== card.packed) uncover(map);
+    card.packed = view.card;
+  }
+
+  // The card makes way for what was clicked. On a map too narrow for that, the map moves.
+  function uncover(map) {
+    const at = clicked && !view.drawing && map.latLngToContainerPoint(clicked), room = 24;
+    const covers = () => {
+      const box = card.getBoundingClientRect();
+      return Boolean(at) && !card.hidden && at.x > box.left - room && at.x < box.right + room && at.y < box.bottom + room;
+    };
+    card.classList.remove("aside");
+    card.classList.toggle("aside", covers());
+    if (covers()) map.panBy([0, at.y - card.getBoundingClientRect().bottom - room], { animate: false });
+  }
+
+  // A card with a title answers a pick, which the app drops as after a click on nothing.
+  function closeCard(map) {
+    if (card.hidden) return;
+    [closedCard, card.hidden] = [view.card, true];
+    if (!view.clicks || card.classList.contains("hint")) return;
+    clicked ??= map.getCenter();
+    tellClick(null);
   }
 
   async function draw(map, next) {
@@ -213,7 +268,9 @@
     map.on("mouseout", () => setTimeout(() => tip.remove(), 60));
     map.on("click", (event) => click(map, event));
     map.on("keydown", (event) => {
-      if (event.originalEvent.key === "Escape") corners = [];
+      if (event.originalEvent.key !== "Escape") return;
+      if (!view.drawing) closeCard(map);
+      corners = [];
       drawSketch();
     });
   }

@@ -4,6 +4,8 @@ window.reachplan = window.reachplan || {};
 
 (function () {
   const MOST_CIRCLES = 1500; // with more people points in view, they are drawn as a density
+  const FEW_CIRCLES = 300;
+  const OUTLINE = 1; // pixels
   const PIXELS_A_LABEL = 22000;
 
   function paintMarker(context, style, x, y, radius) {
@@ -54,6 +56,7 @@ window.reachplan = window.reachplan || {};
       const { min, max } = renderer._bounds;
       const seen = [];
       this.radii.fill(0);
+      this.circles = 0;
       for (let i = 0; i < classes.length; i++) {
         const x = this.x(i), y = this.y(i);
         if (classes[i] >= 0 && x >= min.x && x < max.x && y >= min.y && y < max.y) seen.push(i);
@@ -89,6 +92,7 @@ window.reachplan = window.reachplan || {};
 
     paintCircles(context, seen) {
       const { shapes, classes, styles } = this.layer;
+      this.circles = seen.length;
       seen.sort((a, b) => shapes.people[b] - shapes.people[a]);
       const most = Math.max(shapes.people[seen[0]], 1);
       const largest = Math.min(Math.max(170 / Math.sqrt(seen.length), 5), 20);
@@ -172,16 +176,26 @@ window.reachplan = window.reachplan || {};
       return { size, corner: edge.subtract(edge.subtract(min).unscaleBy(size).ceil().scaleBy(size)) };
     },
 
-    // The nearest point that is painted within `slack` pixels of a layer point, or -1.
-    find(point, slack) {
-      let found = -1, least = Infinity;
+    // The point within `slack` pixels of a layer point, or -1. Of those that the pointer is on, the
+    // one painted last wins, and else the nearest. No dot counts as wider than `widest`.
+    find(point, slack, widest = Infinity) {
+      const { shapes, classes } = this.layer;
+      let found = -1, best = [-Infinity, 0];
       for (let i = 0; i < this.radii.length; i++) {
-        const reach = this.radii[i] + slack, dx = this.x(i) - point.x;
-        if (!this.radii[i] || Math.abs(dx) > reach) continue;
+        const radius = Math.min(this.radii[i], widest), dx = this.x(i) - point.x;
+        if (!radius || Math.abs(dx) > radius + slack) continue;
         const distance = Math.hypot(dx, this.y(i) - point.y);
-        if (distance <= reach && distance < least) [found, least] = [i, distance];
+        if (distance > radius + slack) continue;
+        const height = distance > radius + OUTLINE ? -1 : shapes.people ? 0 : classes[i];
+        if (height > best[0] || (height === best[0] && distance < best[1])) [found, best] = [i, [height, distance]];
       }
       return found;
+    },
+
+    // Whether a point reads as a place of its own, and not as part of a crowd or a density.
+    standsOut(i) {
+      const { people, tips } = this.layer.shapes;
+      return !people || (this.circles > 0 && (this.circles <= FEW_CIRCLES || Boolean(tips[i])));
     },
   });
 
