@@ -28,8 +28,10 @@ from reachplan.solve.monitor import Monitor
 from reachplan.spatial.flood import wet_stretches
 from reachplan.spatial.measure import reference_of
 from reachplan.study.questions.cut_table import table_at
+from reachplan.study.questions.next_sites import begin_next_sites, improve_next_sites
 from tests import valley
 from tests.sketch import areas, dirt, lon_lat, outline, road, sketch
+from tests.valley import QUICK, built_valley
 
 ROADS = [road((0, 0), (3000, 0), name="Main"), dirt((3000, 0), (7000, 0), name="Track")]
 HOMES = {(1000, 0): 100, (7000, 0): 300, (0, 3000): 50}
@@ -166,3 +168,14 @@ def test_the_wet_roads_of_miami_are_those_that_ra2ce_found(shared, years):
     assert (depth > 0.3).sum() > 10
     assert ours[depth > 0.3].mean() >= 0.95  # a mean above the limit needs a cell above it
     assert ours[share == 0].mean() <= 0.02
+
+
+def test_the_next_facilities_are_counted_as_they_are_listed():
+    found = begin_next_sites(built_valley(), 10)
+    assert "With 0 more facilities" in found.text(10)
+    assert "no use has been found yet" in found.text(10)
+    improve_next_sites(found, QUICK, Monitor())
+    assert len(found.outcome(10).new_sites) == 2
+    assert "With 2 more facilities" in found.text(10)
+    assert "You asked for 10, but no further site" in found.text(10)
+    assert "You asked" not in found.text(2)

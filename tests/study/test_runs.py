@@ -2,12 +2,19 @@ import gc
 import threading
 import time
 import weakref
+from types import SimpleNamespace
 
 import pytest
 
+from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError, ReachplanError
+from reachplan.solve import engine
+from reachplan.solve import monitor as monitor_module
+from reachplan.solve.options import SolveOptions
 from reachplan.study import runs
+from reachplan.study.questions import time_budget
 from reachplan.study.runs import QueueFullError, Run, RunQueue
+from tests.brute_force import make_instance
 
 LONG = 30
 
@@ -107,3 +114,26 @@ def test_closing_ends_every_run_and_lets_go_of_its_work():
     assert [work() for work in works] == [None] * 3
     with pytest.raises(ReachplanError, match="stopping"):
         submit(queue)
+
+
+def test_compiling_counts_against_no_time_limit(monkeypatch):
+    """Here it takes an hour, before each of a question's solves."""
+    now, limits = [0.0], []
+
+    def compile_slowly(*_):
+        now[0] += 3600
+
+    monkeypatch.setattr(monitor_module, "time", SimpleNamespace(monotonic=lambda: now[0]))
+    monkeypatch.setattr(engine, "compile_kernels_for", compile_slowly)
+    monkeypatch.setattr(time_budget, "compile_kernels", compile_slowly)
+    monkeypatch.setattr(engine, "_attempt", lambda run: limits.append(run.options.time_limit))
+
+    def work(monitor, _):
+        budget = time_budget.TimeBudget(SolveOptions(time_limit=60, workers=1), monitor)
+        for _ in range(2):
+            budget.improve(Curve(make_instance([(6, 5)], [], radius=0, budget=9)), share=0.5)
+            now[0] += 10
+
+    run, _ = submit(RunQueue(1), work)
+    assert run.ended.wait(LONG)
+    assert (limits, run.elapsed) == ([30, 25], 20)

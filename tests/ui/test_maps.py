@@ -7,12 +7,16 @@ from PIL import Image, ImageColor
 
 from reachplan.export import colours
 from reachplan.read.examples import load_example
-from tests.ui.driving import serving, until
+from tests.ui.driving import serving
 from tests.ui.test_browser import open_islands
 from tests.ui.tiles import tile_server
 
 expect = pytest.importorskip("playwright.sync_api").expect
 pytestmark = pytest.mark.browser
+
+NO_REFERRER = """addEventListener("DOMContentLoaded", () => document.head.append(
+    Object.assign(document.createElement("meta"), {name: "referrer", content: "no-referrer"})
+))"""
 
 
 @pytest.fixture(scope="module")
@@ -58,7 +62,7 @@ def between(one, other):
 def test_a_road_and_a_flood_are_drawn_over_tiles_and_explained(planner, tiles, towns):
     page, borssele, terneuzen = planner.page, towns["Borssele"], towns["Terneuzen"]
     # As behind a proxy that forbids the Referer, without which OpenStreetMap refuses tiles.
-    planner.context.route("**/component/*/index.html*", without_referrer)
+    planner.context.add_init_script(NO_REFERRER)
     tiles[1].clear()
     planner.visit()
     open_zeeland(planner)
@@ -80,10 +84,15 @@ def test_a_road_and_a_flood_are_drawn_over_tiles_and_explained(planner, tiles, t
     planner.press("Click the map")
     planner.click_map(*between(borssele, terneuzen))
     planner.sees("11.7 km")
+    planner.press("Require")
 
-    planner.solve()
-    sea, flooded = (3.30, 51.64), (3.36, 51.67)
-    until(lambda: colour_at(planner, sea) == pytest.approx((123, 124, 124), abs=3))  # a pale tile
+    planner.button("Find the best plan").click()
+    planner.metric("People covered").wait_for()
+    planner.cut_short()
+    sea, flooded = (3.46, 51.66), (3.36, 51.67)
+    expect(planner.map.locator(".leaflet-tile:not(.leaflet-tile-loaded)")).to_have_count(0)
+    planner.settle()  # they fade in
+    assert colour_at(planner, sea) == pytest.approx((123, 124, 124), abs=3)  # black, made pale
     assert colour_at(planner, flooded)[2] > colour_at(planner, flooded)[0] + 20
     bought = colour_at(planner, between(borssele, terneuzen))
     assert bought == pytest.approx(ImageColor.getrgb(colours.BOUGHT), abs=25)
@@ -110,11 +119,6 @@ def test_a_road_and_a_flood_are_drawn_over_tiles_and_explained(planner, tiles, t
     expect(card).to_contain_text("to ask why")
     card.get_by_role("button", name="Close").click()
     expect(card).to_be_hidden()
-
-
-def without_referrer(route):
-    answer = route.fetch()
-    route.fulfill(response=answer, headers=answer.headers | {"referrer-policy": "no-referrer"})
 
 
 def test_what_lies_on_top_is_picked_and_labels_read_as_they_look(planner, tmp_path):

@@ -46,8 +46,8 @@ def solve(
     require_handled(options.method, instance)
     if options.only_budget is not None:
         options = replace(options, only_budget=min(options.only_budget, instance.budget))
-    monitor.stage = "Preparing the solver"
-    compile_kernels_for(instance, options.params, lambda: monitor.cancelled)
+    with monitor.compiling():
+        compile_kernels_for(instance, options.params, lambda: monitor.cancelled)
     began = time.monotonic()
     with (
         open_executor(options.workers, options.scheduler) as executor,

@@ -1,6 +1,10 @@
 """The line between a run and whoever waits for it: cancel and progress."""
 
+import math
 import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal
 
@@ -43,6 +47,23 @@ class Monitor:
         self._pieces: dict[str, PieceProgress] = {}
         self._blocks: dict[int, BlockProgress] = {}
         self._notes: dict[str, None] = {}
+        self._clock = (0.0, math.inf)  # the seconds left out so far, and when it was stopped
+
+    def clock(self) -> float:
+        """Seconds from some fixed moment, less those spent compiling. Time limits go by this."""
+        left_out, stopped_at = self._clock
+        return min(time.monotonic(), stopped_at) - left_out
+
+    @contextmanager
+    def compiling(self) -> Iterator[None]:
+        """The clock stands still within the block."""
+        self.stage, began = "Preparing the solver", time.monotonic()
+        left_out = self._clock[0]
+        self._clock = (left_out, began)
+        try:
+            yield
+        finally:
+            self._clock = (left_out + time.monotonic() - began, math.inf)
 
     def cancel(self) -> None:
         """Ask the run to stop soon. It keeps what it has found."""

@@ -41,7 +41,7 @@ class Run:
 
     @property
     def elapsed(self) -> float:
-        return 0.0 if self.started_at is None else time.monotonic() - self.started_at
+        return 0.0 if self.started_at is None else self.monitor.clock() - self.started_at
 
 
 class RunQueue:
@@ -103,7 +103,7 @@ class RunQueue:
             _in_background(self._carry_out, run, max(self._cores // sharing, 1))
 
     def _carry_out(self, run: Run, workers: int) -> None:
-        run.started_at = time.monotonic()
+        run.started_at = run.monitor.clock()
         try:
             if run.work is not None:
                 run.work(run.monitor, workers)

@@ -1,6 +1,5 @@
 """A progress bar around a solve, and Ctrl-C as the way to end it early."""
 
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 
@@ -23,10 +22,10 @@ def watched(
     """Within the block Ctrl-C cancels `monitor`, and a bar fills over `seconds`."""
     with cancelling_on_interrupt(monitor.cancel):
         compile_kernels(lambda: monitor.cancelled)  # before the bar's clock starts
-        started, monitor.stage = time.monotonic(), "Starting"
+        started, monitor.stage = monitor.clock(), "Starting"
 
         def read() -> tuple[float, str]:
-            spent = (time.monotonic() - started) / max(seconds, 1e-9)
+            spent = (monitor.clock() - started) / max(seconds, 1e-9)
             return spent, f"{headline()}. {'Stopping' if monitor.cancelled else monitor.stage}"
 
         with progress_bar(read) if progress else nullcontext():

@@ -12,12 +12,21 @@ from reachplan.explain.text.names import site_labels
 from reachplan.explain.text.words import counted, percent_at_most
 from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError
+from reachplan.model.facts import wording
 from reachplan.model.instance import NO_SITE
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
 from reachplan.study.questions.time_budget import TimeBudget
 
 MOST_SITES = 1000
+
+FEWER_ARE_ENOUGH = wording(
+    "fewer_sites_are_enough",
+    "You asked for {asked:,}, but no further site would cover anyone more.",
+)
+FEWER_SO_FAR = wording(
+    "fewer_sites_so_far", "You asked for {asked:,}, but no use has been found yet for more."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,11 +61,18 @@ class NextSites:
         row, reach = self.table().iloc[count], self.built.scenario.settings.reach
         found, bound = self.curve.plan_at(count).covered, self.curve.bound_at(count)
         spare = percent_at_most(bound - found, found or 1)
-        proof = f"No such choice does more than {spare} better."
+        used, said = len(self.curve.plan_at(count).sites), []
+        if used < count:
+            said.append(str((FEWER_SO_FAR if row["gap"] else FEWER_ARE_ENOUGH)(asked=count)))
+        said.append(
+            f"No such choice does more than {spare} better."
+            if row["gap"]
+            else "That is proven best."
+        )
         return (
-            f"With {counted(count, 'more facility', 'more facilities')} and the roads as they are, "
+            f"With {counted(used, 'more facility', 'more facilities')} and the roads as they are, "
             f"{row['covered']:,} people are covered {reach}, which is {row['gained']:,} more than "
-            f"today. {proof if row['gap'] else 'That is proven best.'}"
+            f"today. {' '.join(said)}"
         )
 
 

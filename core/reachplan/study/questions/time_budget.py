@@ -7,7 +7,6 @@ import numpy as np
 
 from reachplan.model.curve import Curve
 from reachplan.model.instance import NO_SITE, Instance
-from reachplan.solve.deadline import Deadline
 from reachplan.solve.engine import solve
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
@@ -18,18 +17,19 @@ class TimeBudget:
     """One time limit, shared out among several solves."""
 
     def __init__(self, options: SolveOptions, monitor: Monitor) -> None:
-        compile_kernels()
+        with monitor.compiling():
+            compile_kernels(lambda: monitor.cancelled)
         self._options, self._monitor = options, monitor
-        self._deadline = Deadline(options.time_limit)
+        self._end = monitor.clock() + options.time_limit
 
     @property
     def spent(self) -> bool:
-        return self._deadline.passed or self._monitor.cancelled
+        return self._monitor.clock() >= self._end or self._monitor.cancelled
 
     def improve(self, curve: Curve, *, share: float, only_budget: int | None = None) -> None:
         """Spend at most this share of the time that is left."""
         if not self.spent and not curve.is_proven(only_budget):
-            seconds = self._deadline.remaining * share
+            seconds = max(self._end - self._monitor.clock(), 0) * share
             options = replace(self._options, time_limit=seconds, only_budget=only_budget)
             solve(curve.instance, options, curve=curve, monitor=self._monitor)
 

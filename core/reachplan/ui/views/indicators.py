@@ -54,7 +54,8 @@ def travel_time(workspace: Workspace, solution: Solution, wide: DeltaGenerator) 
     bands = np.where(np.isinf(minutes), len(_SHADES), np.searchsorted(BANDS, minutes))
     title = f"{'Today' if is_today else 'With the plan'}, {times.manner}"
     shown = [
-        Layer("people", standard.people_shapes(built.demand), _BAND_STYLES, bands, title=title)
+        *standard.floods(built),
+        Layer("people", standard.people_shapes(built.demand), _BAND_STYLES, bands, title=title),
     ]
     shown += [standard.roads(built), standard.place_names(built)]
     shown += [] if is_today else [standard.upgrades(outcome), standard.facilities(outcome)]

@@ -10,7 +10,6 @@ from reachplan.building.built import NOT_BESIDE, Built
 from reachplan.explain.text.names import site_labels
 from reachplan.explain.why.proposals import Proposal, proposals_in
 from reachplan.scenario.edits import Edit, RoadEdit, SiteEdit, road_anchor
-from reachplan.scenario.scenario import Scenario
 from reachplan.scenario.typed import read_number, show_number
 from reachplan.ui import frame
 from reachplan.ui.maps import standard
@@ -218,15 +217,15 @@ def _edits(workspace: Workspace) -> None:
 
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader(f"Your edits ({len(edits):,})", width="stretch")
-        undo = guarded(workspace.change, Scenario.undo)
-        st.button("Undo", icon=":material/undo:", disabled=not edits, on_click=undo)
+        undo, is_first = guarded(workspace.undo), workspace.study.undone is None
+        st.button("Undo", icon=":material/undo:", disabled=is_first, on_click=undo)
     with st.container(gap="xxsmall"):
         for number, edit in list(enumerate(edits, 1))[: -_MOST_EDITS_LISTED - 1 : -1]:
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 st.markdown(plain(f"{number}. {edit}"), width="stretch")
                 st.button(
                     "Remove",
-                    key=f"remove_{number}",
+                    key=f"remove_{number}_{hash(edit)}",
                     type="tertiary",
                     on_click=guarded(remove, edit),
                 )

@@ -20,14 +20,14 @@ from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.widgets import fields, theme
 from reachplan.ui.widgets.faults import guarded
 from reachplan.ui.widgets.tables import in_money, show_table
-from reachplan.ui.widgets.text import plain
+from reachplan.ui.widgets.text import whole_label
 
 
 def show(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None:
     budget_input(solution)
     summary = solution.summary()
     thirds = "; ".join(map(show_number, _even_years(summary, 3)))
-    label = plain(in_money(summary.built, "Yearly budgets, with ; between them"))
+    label = whole_label(in_money(summary.built, "Yearly budgets, with ; between them"))
 
     def set_years(text: str) -> None:
         if years := [read_number(year) for year in split_list(text)]:
