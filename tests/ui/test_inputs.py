@@ -8,6 +8,7 @@ import shapely
 from reachplan.scenario.radius import Radius
 from reachplan.store.scenario_file import scenario_bytes
 from reachplan.ui.frame import PAGES
+from tests.osm_region import two_islands
 from tests.ui.scripted import VILLAGES, App
 
 pytestmark = pytest.mark.usefixtures("osm")
@@ -111,6 +112,25 @@ def test_an_area_cuts_the_roads_and_keeps_the_settings():
     app.upload("area", "east.geojson", polygon_file(3.7, 51.5, 3.82, 51.55)).press("Cut to this")
     assert set(app.workspace.scenario.roads.tags["name"]) == {"Far Track"}
     assert (app.settings.budget, app.workspace.built.people_loaded) == (777_000, 1500)
+
+
+@pytest.mark.slow
+def test_an_area_stays_with_its_region():
+    app = App.on_islands()
+    app.upload("area", "east.geojson", polygon_file(3.7, 51.5, 3.82, 51.55)).press("Cut to this")
+    cut, elsewhere = app.workspace.area, two_islands()
+    for node in (each for each in elsewhere.elements if "lon" in each):
+        node["lon"] += 10
+    app.upload("roads", "elsewhere.osm", elsewhere.xml())
+    assert (app.workspace.area, app.workspace.scenario.roads.bounds[0]) == (None, 13.5)
+
+    app.upload("area", "far.geojson", polygon_file(13.7, 51.5, 13.82, 51.55))  # and never used
+    app.test.button(key=f"recent_{app.workspace.recent[0].key}").click()
+    assert app.run().workspace.area.equals(cut)
+    app.press("Clear the area").press("Use the whole file")
+    assert "Coast Road" in app.workspace.scenario.roads.tags["name"]
+    app.workspace.undo()
+    assert app.workspace.area.equals(cut)
 
 
 @pytest.mark.slow

@@ -5,6 +5,8 @@ import os
 from dataclasses import replace
 from datetime import date
 
+import shapely
+
 from reachplan.building.builder import build
 from reachplan.building.built import Built
 from reachplan.model.errors import ReachplanError
@@ -49,7 +51,15 @@ def switch_study(workspace: Workspace, study: Study, *, is_copy: bool = False) -
         workspace.study, workspace.run = study, None
         workspace.untouched = state_of(study) if is_copy else None
         workspace.search = replace(workspace.search, method=study.usual_method)
-        for choice in ("crossings", "spot", "cut_point", "district", "pick"):
+        for choice in (
+            "area",
+            "drawing_area",
+            "crossings",
+            "spot",
+            "cut_point",
+            "district",
+            "pick",
+        ):
             workspace.choices.pop(choice, None)
 
 
@@ -68,12 +78,13 @@ def use_file(workspace: Workspace, role: str, given: GivenFile) -> None:
         if role != "roads":
             study.use_file(role, given)
             return
-        area, in_use = workspace.choices.get("area"), study.files.get(role)
+        area, in_use = workspace.area, study.files.get(role)
         try:
             if in_use and given.parts == in_use.parts:
                 study.read_roads_again(given, area)
+                workspace.choices.pop("area", None)  # the study has it now
             else:
-                fresh = study.with_roads(given, area)
+                fresh = _with_other_roads(study, given, area)
                 study.refused.pop(role, None)
                 switch_study(workspace, fresh)
         except ReachplanError as error:
@@ -89,6 +100,16 @@ def dismiss_file(workspace: Workspace, role: str) -> None:
     """Forget an upload that was refused. The file in use stays as it is."""
     with workspace.lock:
         workspace.study.refused.pop(role, None)
+
+
+def _with_other_roads(study: Study, given: GivenFile, area: shapely.Geometry | None) -> Study:
+    """The area that the earlier roads were cut to holds for a new file only in the same region."""
+    try:
+        return study.with_roads(given, area)
+    except ReachplanError:
+        if area is None or area is not study.scenario.area:
+            raise
+        return study.with_roads(given)
 
 
 def _add_recent(workspace: Workspace, left: Recent) -> None:

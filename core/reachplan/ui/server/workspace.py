@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+import shapely
+
 from reachplan.building.built import Built
 from reachplan.model.errors import InputError
 from reachplan.scenario.edits import Edit
@@ -143,6 +145,20 @@ class Workspace:
     def remove_recent(self, recent: Recent) -> None:
         with self.lock:
             self.recent = [each for each in self.recent if each is not recent]
+
+    @property
+    def area(self) -> shapely.Geometry | None:
+        """To cut a roads file to, or to download: the one chosen since these roads came in.
+
+        Until one is, it is the area that their file was cut to.
+        """
+        chosen_on, chosen = self.choices.get("area", (None, None))
+        if chosen_on is self.scenario.extract:
+            return chosen
+        return self.scenario.area if "roads" in self.study.files else None
+
+    def choose_area(self, area: shapely.Geometry | None) -> None:
+        self.choices["area"] = (self.scenario.extract, area)
 
     def pick_in(self, built: Built) -> Pick | None:
         """What was last asked about, if its position is one in this build."""

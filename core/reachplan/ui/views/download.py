@@ -28,7 +28,7 @@ _BUILDINGS_HELP = (
 
 
 def show(workspace: Workspace, way: str) -> None:
-    where: Any = workspace.choices.get("area")
+    where: Any = workspace.area
     if way != "place":
         workspace.choices["matches"] = []
     elif (where := _find_place(workspace)) is None:

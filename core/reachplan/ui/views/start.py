@@ -9,6 +9,7 @@ from reachplan.explain.text.words import percent
 from reachplan.read.download.osm import PRESETS
 from reachplan.read.examples import EXAMPLES
 from reachplan.read.layers.inputs import read_area
+from reachplan.read.vocabulary.crs import checked_area
 from reachplan.scenario.layers import bounds_of
 from reachplan.study.study import Study
 from reachplan.ui import frame
@@ -126,13 +127,11 @@ def _files(workspace: Workspace) -> None:
             layer_input(workspace, role)
     else:
         st.caption("An OpenStreetMap extract alone is enough. Other files can follow.")
-    with st.expander(
-        "Cut the roads to an area", expanded=workspace.choices.get("area") is not None
-    ):
+    with st.expander("Cut the roads to an area", expanded=workspace.area is not None):
         _area(workspace)
         if given := workspace.study.refused.get("roads") or workspace.study.files.get("roads"):
             again = guarded(use_file, workspace, "roads", given)
-            whole = workspace.choices.get("area") is None
+            whole = workspace.area is None
             st.button("Use the whole file" if whole else "Cut to this area", on_click=again)
 
 
@@ -155,23 +154,25 @@ def _saved(workspace: Workspace) -> None:
 
 
 def _area(workspace: Workspace) -> None:
-    choices = workspace.choices
     with st.container(horizontal=True, vertical_alignment="center"):
         fields.remembered(workspace, st.toggle, "Draw on the map", "drawing_area", False)
-        if choices.get("area") is not None:
-            st.button("Clear the area", type="tertiary", on_click=choices.pop, args=("area", None))
+        if workspace.area is not None:
+            st.button(
+                "Clear the area", type="tertiary", on_click=workspace.choose_area, args=(None,)
+            )
     advice = "Polygons in a GeoPackage, GeoJSON or shapefile."
     if parts := take_upload("Or give a polygon file", "area_file", advice):
         clear_upload("area_file")
-        choices["area"] = read_area(parts[0] if len(parts) == 1 else parts)
+        workspace.choose_area(read_area(parts[0] if len(parts) == 1 else parts))
         st.rerun()
 
 
 def _map(workspace: Workspace, *, uses_area: bool) -> None:
     def set_area(area: Any) -> None:
-        workspace.choices.update(area=area, drawing_area=False)
+        workspace.choose_area(checked_area(area))
+        workspace.choices["drawing_area"] = False
 
-    built, area = workspace.built, workspace.choices.get("area") if uses_area else None
+    built, area = workspace.built, workspace.area if uses_area else None
     shown, card = standard.scenario(built), None
     if area is not None:
         shown.append(
