@@ -9,9 +9,13 @@ from types import ModuleType
 
 from reachplan.commands.arguments import make_parser
 from reachplan.model.errors import InputError, ReachplanError
-from reachplan.study.console.interrupts import terminating_as_interrupt
+from reachplan.study.console.interrupts import (
+    INTERRUPTED,
+    INTERRUPTED_MESSAGE,
+    terminating_as_interrupt,
+)
 
-FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+FAILED, BAD_INPUT = 1, 2
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -29,7 +33,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print("reachplan: There is not enough memory. Try a smaller area.", file=sys.stderr)
         return FAILED
     except KeyboardInterrupt:
-        print("reachplan: Interrupted.", file=sys.stderr)
+        print(INTERRUPTED_MESSAGE, file=sys.stderr)
         return INTERRUPTED
 
 

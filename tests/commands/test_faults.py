@@ -171,3 +171,25 @@ def test_a_request_to_terminate_during_start_up_ends_with_one_line(tmp_path, pre
     with started(tmp_path, "solve", "i.json", "--out", "r.json", prelude=prelude) as process:
         _, message = process.communicate(timeout=60)
     assert (process.returncode, message) == (130, "reachplan: Interrupted.\n")
+
+
+AS_THE_SERVER_STARTS = """
+import signal, threading
+from streamlit.web import bootstrap
+
+def run(*_, **__):
+    threading.Thread(target=threading.Event().wait).start()  # as one that it has not yet stopped
+    signal.raise_signal(signal.SIGTERM)
+
+bootstrap.run = run
+"""
+
+
+@on_posix
+@pytest.mark.slow
+def test_a_server_that_is_terminated_as_it_starts_does_not_linger(tmp_path):
+    with started(
+        tmp_path, "app", "--port", "0", "--no-browser", prelude=AS_THE_SERVER_STARTS
+    ) as process:
+        _, message = process.communicate(timeout=60)
+    assert (process.returncode, message) == (130, "reachplan: Interrupted.\n")

@@ -2,14 +2,16 @@
 
 from argparse import Namespace
 
+from reachplan.study.console.interrupts import ending_at_interrupt
 from reachplan.ui.server.launch import run_app
 
 
 def run(options: Namespace) -> int:
-    return run_app(
-        port=options.port,
-        host=options.host,
-        scenario=options.scenario,
-        open_browser=not options.no_browser,
-        base_url_path=options.base_url_path,
-    )
+    with ending_at_interrupt():  # until the server is up, and takes the signals over
+        return run_app(
+            port=options.port,
+            host=options.host,
+            scenario=options.scenario,
+            open_browser=not options.no_browser,
+            base_url_path=options.base_url_path,
+        )

@@ -2,13 +2,16 @@
 
 import _thread
 import inspect
+import os
 import signal
 import sys
 import threading
 import time
 import traceback
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
+
+INTERRUPTED, INTERRUPTED_MESSAGE = 130, "reachplan: Interrupted."
 
 _SIGNALS = [
     getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, name)
@@ -58,6 +61,17 @@ def _delicate_frames() -> int:
         frame.f_globals.get("__name__", "").startswith(("llvmlite", "importlib._bootstrap"))
         for frame, _ in traceback.walk_stack(inspect.currentframe())
     )
+
+
+def ending_at_interrupt() -> AbstractContextManager[None]:
+    """End the process on the spot, for a start-up whose threads would outlast an interrupt."""
+
+    def end() -> None:
+        with suppress(OSError):
+            os.write(2, f"{INTERRUPTED_MESSAGE}\n".encode())
+        os._exit(INTERRUPTED)
+
+    return _handling(end)
 
 
 def cancelling_on_interrupt(cancel: Callable[[], None]) -> AbstractContextManager[None]:
