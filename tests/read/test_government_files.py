@@ -113,7 +113,7 @@ def test_dentists_are_no_clinics_and_twice_listed_places_are_named():
     rows = ["30.0,-5,hospital,A", "30.0,-5,hospital,A", "30.02,-5,dentist,B", "30.03,-5,school,C"]
     layer = read_facilities(table("\n".join(["lon,lat,fclass,name", *rows])))
     assert list(layer.name) == ["A", "A"]
-    assert any("twice" in warning for warning in layer.report.warnings)
+    assert any("twice" in str(warning) for warning in layer.report.warnings)
 
 
 @pytest.mark.parametrize(

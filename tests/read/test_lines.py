@@ -99,7 +99,7 @@ def test_multipart_lines_are_split_and_an_area_clips():
 def test_points_are_not_roads():
     mixed = frame(MAIN, MAIN, MAIN)
     mixed.geometry = [mixed.geometry[0], mixed.centroid[1], None]
-    [warning] = read_roads(mixed).roads.report.warnings
+    [warning] = map(str, read_roads(mixed).roads.report.warnings)
     assert "row 2: it is not a line, and was left out. Likewise row 3" in warning
     with pytest.raises(InputError, match="it is a point; lines are needed"):
         read_roads(village_frame())

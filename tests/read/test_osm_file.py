@@ -55,7 +55,7 @@ def test_a_clipped_way_keeps_its_parts_and_does_not_jump_the_gap():
     data.elements = [element for element in data.elements if element.get("lon") != 3.02]
     roads = read_roads(Upload("a.osm", data.xml())).roads
     assert [line.bounds[::2] for line in roads.lines] == [(3, 3.01), (3.03, 3.05)]
-    assert "clipped" in roads.report.warnings[0]
+    assert "clipped" in str(roads.report.warnings[0])
 
 
 def test_loops_crossings_and_repeated_nodes():

@@ -49,7 +49,7 @@ def test_only_the_window_around_the_roads_is_read(tmp_path, monkeypatch):
     cells = read_demand(path, near=(43.5, -12, 43.6, -11.9))
     assert cells.bounds == pytest.approx((43.455, -12.045, 43.645, -11.855))
     assert cells.people.sum() == 20 * 20
-    assert "margin of 5 km" in cells.report.warnings[0]
+    assert "margin of 5 km" in str(cells.report.warnings[0])
     triangle = shapely.Polygon([(43.5, -12), (43.601, -12), (43.5, -11.899)])
     assert read_demand(path, area=triangle).people.sum() == 55
     with pytest.raises(InputError, match="40,000 cells to read, and the limit is 5,000"):

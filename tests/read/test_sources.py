@@ -95,7 +95,7 @@ def test_a_geopackage_cannot_hold_a_pointer_or_a_query(tmp_path):
         before = path.read_bytes()
         villages = read_demand(path)
         assert (rows(villages), path.read_bytes()) == (VILLAGES, before)
-        assert "views are not read (b)" in villages.report.warnings[0]
+        assert "views are not read (b)" in str(villages.report.warnings[0])
         database.execute("PRAGMA writable_schema = ON")
         pointer = f"CREATE VIRTUAL TABLE c USING VirtualText('{tmp_path}/other.csv')"
         database.execute("INSERT INTO sqlite_master VALUES ('table', 'c', 'c', 0, ?)", [pointer])

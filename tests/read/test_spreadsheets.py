@@ -72,7 +72,7 @@ def test_a_table_reads_the_same_however_it_was_saved(form):
 def test_a_guessed_code_page_comes_with_a_warning(name, code):
     sites = read_sites(csv(f"name,lat,lon\n{name},1,2\n", code))
     assert (sites.name[0], sites.report.encoding) == (name, code)
-    assert "choose its encoding" in sites.report.warnings[0]
+    assert "choose its encoding" in str(sites.report.warnings[0])
 
 
 @pytest.mark.parametrize(
@@ -97,7 +97,7 @@ def test_a_bad_row_is_named_and_can_be_skipped(old, new, message):
         read_demand(file, near=NEAR)
     rest = read_demand(file, ReadOptions(skip_bad_rows=True), near=NEAR)
     assert (rows(rest), list(rest.row)) == (VILLAGES[::2], [2, 4])
-    assert "Left out: villages.csv, row 3" in rest.report.warnings[0]
+    assert "Left out: villages.csv, row 3" in str(rest.report.warnings[0])
 
 
 @pytest.mark.parametrize(
@@ -155,7 +155,7 @@ def test_close_calls_and_blanks_are_reported():
 
 def test_sheets_can_be_chosen():
     book = workbook(North=[HEADER, VILLAGES[0]], South=[HEADER, *VILLAGES[1:]])
-    assert "South" in read_demand(book).report.warnings[0]
+    assert "South" in str(read_demand(book).report.warnings[0])
     assert rows(read_demand(book, ReadOptions(sheet="south"))) == VILLAGES[1:]
     with pytest.raises(InputError, match="only North, South"):
         read_demand(book, ReadOptions(sheet="East"))
@@ -165,7 +165,7 @@ def test_costs_are_read_with_their_currency_and_people_are_not_judged_for_sites(
     text = 'lat,lon,Cost (USD),pop\n1,2,"$1,250.50",-1\n1,2,"KMF 90,000",x\n1,2,,\n'
     *given, blank = read_sites(csv(text)).cost
     assert (given, math.isnan(blank)) == ([1250.5, 90_000], True)
-    assert "not a cost" in read_sites(csv("lat,lon,price\n1,2,low\n")).report.warnings[0]
+    assert "not a cost" in str(read_sites(csv("lat,lon,price\n1,2,low\n")).report.warnings[0])
 
 
 def test_outlines_can_be_given_as_wkt():

@@ -96,7 +96,7 @@ def test_friction_is_in_minutes_a_metre_unless_told_otherwise():
     speeds = read_friction(raster("f.tif", lambda x: 3), ReadOptions(unit="km/h"))
     assert np.nanmedian(speeds.values) == pytest.approx(1.2)
     assert read_friction(raster("f.tif", lambda x: 3)).report.doubts
-    assert "for vehicles" in read_friction(raster("f.tif", lambda x: 0.001)).report.warnings[0]
+    assert "for vehicles" in str(read_friction(raster("f.tif", lambda x: 0.001)).report.warnings[0])
 
 
 def test_land_cover_is_codes_or_a_share_for_each_class():

@@ -73,7 +73,7 @@ def test_a_shapefile_need_not_state_its_encoding(tmp_path, encoding):
 def test_without_a_crs_degrees_get_a_warning_and_metres_a_refusal(tmp_path):
     for crs in (4326, 32738):
         saved(village_frame().to_crs(crs), tmp_path / f"{crs}.shp").with_suffix(".prj").unlink()
-    assert "no CRS" in read_demand(tmp_path / "4326.shp").report.warnings[0]
+    assert "no CRS" in str(read_demand(tmp_path / "4326.shp").report.warnings[0])
     with pytest.raises(InputError, match=r"32738\.shp has no CRS"):
         read_demand(tmp_path / "32738.shp")
     assert rows(read_demand(tmp_path / "32738.shp", ReadOptions(crs="32738"))) == VILLAGES

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from reachplan.model.facts import Fact
+
 SERIOUS = 0.02  # from this stake up, a finding is shown beside the solve button and the result
 
 
@@ -16,17 +18,17 @@ class Finding:
     that must be read in another way, `reread` holds its role and the `ReadOptions` to change.
     """
 
-    text: str
-    remedy: str = field(default="", kw_only=True)
+    text: Fact | str
+    remedy: Fact | str | None = field(default=None, kw_only=True)
     stake: float = field(kw_only=True)
     section: str = field(default="", kw_only=True)
     fix: Mapping[str, Any] = field(default_factory=dict, kw_only=True, hash=False)
     reread: tuple[str, Mapping[str, Any]] | None = field(default=None, kw_only=True, hash=False)
-    fix_label: str = field(default="", kw_only=True)
+    fix_label: Fact | str | None = field(default=None, kw_only=True)
 
     @property
     def is_serious(self) -> bool:
         return self.stake >= SERIOUS
 
     def __str__(self) -> str:
-        return f"{self.text} {self.remedy}".strip()
+        return f"{self.text} {self.remedy or ''}".strip()

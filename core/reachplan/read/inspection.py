@@ -86,6 +86,6 @@ def _summary(report: Report, people: Any, bounds: Bounds) -> dict[str, Any]:
             for header, counts in report.values.items()
             if len(counts) <= _MOST_VALUES_SHOWN and max(counts.values()) > 1
         },
-        "notes": list(report.notes),
-        "warnings": list(report.warnings),
+        "notes": list(map(str, report.notes)),
+        "warnings": list(map(str, report.warnings)),
     }

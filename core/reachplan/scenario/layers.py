@@ -13,6 +13,8 @@ import shapely
 from numpy.typing import NDArray
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import Fact, together
+from reachplan.scenario import wordings  # noqa: F401  (a stored report needs them all)
 from reachplan.scenario.kinds import check_choice, checked_number
 from reachplan.scenario.road_words import MEANINGS
 from reachplan.scenario.row_filter import RowFilter, filter_texts
@@ -97,14 +99,18 @@ class Doubt:
     `reread` holds the `ReadOptions` to change, where reading the file again would mend it.
     """
 
-    text: str
-    remedy: str
+    text: Fact
+    remedy: Fact | None
     stake: float
     reread: Mapping[str, str | float | bool | tuple[str, ...]] = field(default_factory=dict)
-    reread_label: str = ""
+    reread_label: Fact | None = None
+
+    @property
+    def warning(self) -> Fact:
+        return together(self.text, self.remedy)
 
     def __str__(self) -> str:
-        return f"{self.text} {self.remedy}".strip()
+        return str(self.warning)
 
 
 @dataclass(frozen=True)
@@ -120,22 +126,22 @@ class Report:
     sheet: str | None = None
     available_sheets: tuple[str, ...] = ()
     encoding: str | None = None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Fact, ...] = ()
     credit: str = ""
     doubts: tuple[Doubt, ...] = ()
-    notes: tuple[str, ...] = ()  # what was done to the data by a rule or on request
+    notes: tuple[Fact, ...] = ()  # what was done to the data by a rule or on request
     # The rows that have each value, before any filter, in the columns that have few values.
     values: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
     unit: str | None = None  # of a raster's cells
 
-    def warn(self, *warnings: str) -> Self:
+    def warn(self, *warnings: Fact) -> Self:
         return replace(self, warnings=self.warnings + warnings)
 
     def doubt(self, *doubts: Doubt) -> Self:
         """Each is a warning too."""
-        return replace(self, doubts=self.doubts + doubts).warn(*map(str, doubts))
+        return replace(self, doubts=self.doubts + doubts).warn(*(d.warning for d in doubts))
 
-    def note(self, *notes: str) -> Self:
+    def note(self, *notes: Fact) -> Self:
         return replace(self, notes=self.notes + notes)
 
 

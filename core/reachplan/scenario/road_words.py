@@ -10,6 +10,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
+from reachplan.model.facts import Fact, some_of
+from reachplan.scenario.wordings import of_roads
+
+Listing = Fact | tuple[str | Fact, ...]  # as `some_of` gives it
+
 # From the most to the least important.
 ROAD_CLASSES = (
     "motorway", "motorway_link", "trunk", "trunk_link", "primary", "primary_link", "secondary",
@@ -94,10 +99,10 @@ def metres_by(words: Iterable[str], metres: Iterable[float]) -> dict[str, float]
     return dict(sorted(totals.items(), key=lambda item: -item[1]))
 
 
-def kilometres_by(words: Iterable[str], metres: Iterable[float], most: int = 8) -> str:
+def kilometres_by(words: Iterable[str], metres: Iterable[float], most: int = 8) -> Listing:
     """Such as "trocha (12.5 km), lastre (0.4 km)"."""
-    items = [f"{word:.40} ({m / 1000:,.1f} km)" for word, m in metres_by(words, metres).items()]
-    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" * (len(items) > most))
+    lengths = metres_by(words, metres).items()
+    return some_of((of_roads.WORD_WITH_KM(word=w[:40], km=m / 1000) for w, m in lengths), most)
 
 
 def bare_words(text: str) -> str:

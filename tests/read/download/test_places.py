@@ -30,7 +30,7 @@ def test_a_better_known_park_abroad_is_not_passed_over_in_silence(server):
 def test_namesakes_are_named_and_can_be_chosen():
     told = []
     first = download("Eiland", progress=told.append)
-    (warning,) = first.roads.report.warnings
+    (warning,) = map(str, first.roads.report.warnings)
     assert "taken to be Eiland, Netherlands (county, 135 km²)" in warning
     assert "relation/7 for Eiland, Belgium" in warning
     assert warning in told
@@ -49,7 +49,7 @@ def test_a_village_that_is_a_point_takes_the_outline_of_its_own_district():
 
 
 def test_a_park_with_no_namesake_is_taken_with_a_warning():
-    assert "no settlement or district" in download("Duinpark").roads.report.warnings[0]
+    assert "no settlement or district" in str(download("Duinpark").roads.report.warnings[0])
 
 
 def test_an_unknown_name_is_explained():

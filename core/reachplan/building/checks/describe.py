@@ -43,13 +43,13 @@ def assumptions_of(
         )
     if scenario.edits:
         sentences.append(f"Local knowledge: {'; '.join(map(str, scenario.edits))}.")
-    return tuple(sentences)
+    return tuple(map(str, sentences))
 
 
 def warnings_of(scenario: Scenario, layout: Layout, districts: AreaLayer | None) -> tuple[str, ...]:
-    found = [warning for report in scenario.reports.values() for warning in report.warnings]
+    found = [str(warning) for report in scenario.reports.values() for warning in report.warnings]
     if layout.people.guessed:
-        found.append(layout.people.origin)
+        found.append(str(layout.people.origin))
     flood, depth_m = scenario.flood, scenario.settings.weak.flood_depth_m
     if flood is not None and not len(wet_stretches(scenario.roads, flood, depth_m).begin):
         found.append(f"The flood in {flood.report.source} closes no road.")

@@ -9,6 +9,7 @@ import shapely
 from reachplan.building.demand.districts import districts_of
 from reachplan.building.finding import SERIOUS, Finding
 from reachplan.model.errors import InputError
+from reachplan.model.facts import Fact, some_of, wording
 from reachplan.scenario.layers import AreaLayer, Floats, Integers, PointLayer, Texts
 from reachplan.scenario.limits import PEOPLE
 from reachplan.scenario.scenario import Scenario
@@ -18,13 +19,53 @@ ODD_FACTOR = 2  # times that of most districts: then only a part of this one may
 WHOLLY_INSIDE = 0.9  # of a district's area
 _MOST_NAMED = 5
 
+SCALED_OVERALL = wording(
+    "scaled_overall", "They are scaled from {before:,.0f} to the known total of {after:,.0f}."
+)
+SCALED_BY_DISTRICT = wording(
+    "scaled_by_district",
+    "They are scaled from {before:,.0f} to {after:,.0f}, to meet known totals by district "
+    "(districts: {count:,}; factors from {least:.2f} to {most:.2f}).",
+)
+SCALED_BOTH_WAYS = wording(
+    "scaled_both_ways",
+    "They are scaled from {before:,.0f} to {after:,.0f}, to meet known totals overall and by "
+    "district (districts: {count:,}; factors from {least:.2f} to {most:.2f}).",
+)
+TOTAL_NOT_REACHED = wording(
+    "total_not_reached",
+    "The known total of {total:,.0f} is not reached: everyone lives in districts whose own "
+    "totals add up to {in_districts:,.0f}.",
+)
+CHANGE_A_TOTAL = wording("change_a_total", "Change one or the other.")
+TOTALS_OF_NO_DISTRICT = wording(
+    "totals_of_no_district",
+    "These are no districts, so their known totals have no effect: {names}.",
+)
+CHECK_DISTRICT_SPELLING = wording("check_district_spelling", "Check their spelling.")
+TOTALS_WITHOUT_FILE = wording(
+    "totals_without_file", 'No file of districts is loaded, so "{header}" is unused.'
+)
+NOBODY_LOADED_IN = wording(
+    "nobody_loaded_in",
+    "Nobody was loaded in {names}, so {people:,.0f} known people have no place to live and are "
+    "left out.",
+)
+COVER_THOSE_DISTRICTS = wording("cover_those_districts", "Use a population file that covers them.")
+DISTRICTS_PARTLY_LOADED = wording(
+    "districts_partly_loaded",
+    "Only a part of these districts may have been loaded, and that part now holds their whole "
+    "totals: {names}.",
+)
+GIVE_TOTAL_OF_PART = wording("give_total_of_part", "Give the total of that part.")
+
 
 class Scaling(NamedTuple):
     """The people of a group add up to one known total. The last group is that of all the rest."""
 
     group: Integers  # of each point
     factor: Floats  # of each group
-    sentence: str
+    sentence: Fact | None
     findings: tuple[Finding, ...]
 
 
@@ -44,11 +85,8 @@ def scaling_of(scenario: Scenario, points: PointLayer) -> Scaling:
     if overall is not None:
         wanted[-1] = _left_over(round(overall), wanted[:-1].sum())
         if wanted[-1] and not loaded[-1]:
-            text = (
-                f"The known total of {overall:,.0f} is not reached: everyone lives in districts "
-                f"whose own totals add up to {wanted[:-1].sum():,.0f}."
-            )
-            findings.append(_finding(text, "Change one or the other.", wanted[-1] / overall))
+            text = TOTAL_NOT_REACHED(total=overall, in_districts=wanted[:-1].sum())
+            findings.append(_finding(text, CHANGE_A_TOTAL(), wanted[-1] / overall))
     factor = np.divide(wanted, loaded, out=np.ones(len(loaded)), where=loaded > 0)
     if scenario.settings.scales_by_district:
         findings += _about_districts(scenario, districts, known, loaded[:-1], factor[:-1])
@@ -90,17 +128,13 @@ def _left_over(overall: int, in_districts: float) -> float:
     return overall - in_districts
 
 
-def _sentence(loaded: Floats, factor: Floats, *, is_overall: bool) -> str:
+def _sentence(loaded: Floats, factor: Floats, *, is_overall: bool) -> Fact | None:
     scaled = factor[:-1][loaded[:-1] > 0]
     before, after = loaded.sum(), (loaded * factor).sum()
     if not len(scaled):
-        return (
-            f"They are scaled from {before:,.0f} to the known total of {after:,.0f}." * is_overall
-        )
-    return (
-        f"They are scaled from {before:,.0f} to {after:,.0f}, to meet known totals "
-        f"{'overall and ' * is_overall}by district (districts: {len(scaled):,}; factors from "
-        f"{scaled.min():.2f} to {scaled.max():.2f})."
+        return SCALED_OVERALL(before=before, after=after) if is_overall else None
+    return (SCALED_BOTH_WAYS if is_overall else SCALED_BY_DISTRICT)(
+        before=before, after=after, count=len(scaled), least=scaled.min(), most=scaled.max()
     )
 
 
@@ -113,11 +147,11 @@ def _about_districts(
 ) -> Iterator[Finding]:
     settings = scenario.settings
     if absent := sorted(settings.district_people.keys() - known.keys()):
-        text = f"These are no districts, so their known totals have no effect: {_named(absent)}."
-        yield _finding(text, "Check their spelling.", SERIOUS)
+        text = TOTALS_OF_NO_DISTRICT(names=some_of(absent, _MOST_NAMED))
+        yield _finding(text, CHECK_DISTRICT_SPELLING(), SERIOUS)
     if settings.district_people_column and scenario.districts is None:
-        text = f'No file of districts is loaded, so "{settings.district_people_column}" is unused.'
-        yield _finding(text, "", SERIOUS)
+        text = TOTALS_WITHOUT_FILE(header=settings.district_people_column)
+        yield _finding(text, None, SERIOUS)
     if districts is None or not known:
         return
     names, totals = np.array(list(known), object), np.array(list(known.values()))
@@ -125,23 +159,17 @@ def _about_districts(
     inside = _shares_inside(districts, names, region)
     everyone = max(totals[(loaded > 0) | (inside > 0)].sum(), 1)
     if (empty := (loaded == 0) & (totals > 0) & (inside > 0)).any():
-        text = (
-            f"Nobody was loaded in {_named(names[empty])}, so {totals[empty].sum():,.0f} known "
-            "people have no place to live and are left out."
+        text = NOBODY_LOADED_IN(
+            names=some_of(names[empty], _MOST_NAMED), people=totals[empty].sum()
         )
-        yield _finding(
-            text, "Use a population file that covers them.", totals[empty].sum() / everyone
-        )
+        yield _finding(text, COVER_THOSE_DISTRICTS(), totals[empty].sum() / everyone)
     if not (lived_in := loaded > 0).any():
         return
     usual = np.quantile(factor[lived_in], 0.5, weights=loaded[lived_in], method="inverted_cdf")
     is_cut = (inside < WHOLLY_INSIDE) & (scenario.area is not None)
     if (partial := lived_in & (factor > usual * np.where(is_cut, 0, ODD_FACTOR))).any():
-        text = (
-            f"Only a part of these districts may have been loaded, and that part now holds their "
-            f"whole totals: {_named(names[partial])}."
-        )
-        yield _finding(text, "Give the total of that part.", totals[partial].sum() / everyone)
+        text = DISTRICTS_PARTLY_LOADED(names=some_of(names[partial], _MOST_NAMED))
+        yield _finding(text, GIVE_TOTAL_OF_PART(), totals[partial].sum() / everyone)
 
 
 def _shares_inside(districts: AreaLayer, names: Texts, region: shapely.Geometry) -> Floats:
@@ -151,10 +179,5 @@ def _shares_inside(districts: AreaLayer, names: Texts, region: shapely.Geometry)
     return np.array([share_of[name] for name in names])
 
 
-def _finding(text: str, remedy: str, stake: float) -> Finding:
+def _finding(text: Fact, remedy: Fact | None, stake: float) -> Finding:
     return Finding(text, remedy=remedy, stake=float(stake), section="People")
-
-
-def _named(names: Texts | list[str]) -> str:
-    more = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + f" and {more:,} more" * (more > 0)

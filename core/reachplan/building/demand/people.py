@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from reachplan.building.demand import origins
 from reachplan.building.demand.known_totals import scaling_of
 from reachplan.building.finding import Finding
 from reachplan.model.errors import InputError
+from reachplan.model.facts import Fact, together
 from reachplan.model.memo import remembered
 from reachplan.scenario.layers import AreaLayer, Extract, Integers, PointLayer
 from reachplan.scenario.scenario import Scenario
@@ -37,7 +39,7 @@ class People(NamedTuple):
     """Points with people, and a sentence on where the figures come from."""
 
     points: PointLayer
-    origin: str
+    origin: Fact
     guessed: bool = False
     findings: tuple[Finding, ...] = ()
 
@@ -47,7 +49,7 @@ def people_of(scenario: Scenario) -> People:
     everyone, percent = _everyone(scenario), scenario.settings.need_percent
     if percent == 100:
         return everyone
-    origin = f"{everyone.origin} Only the {percent:g}% who need the service are counted."
+    origin = together(everyone.origin, origins.ONLY_THOSE_IN_NEED(percent=percent))
     return everyone._replace(points=_in_need(everyone.points, percent), origin=origin)
 
 
@@ -71,7 +73,7 @@ def _everyone(scenario: Scenario) -> People:
     )
     if settings.total_people is None and not sentence:
         findings += found.findings
-    return People(points, f"{found.origin} {sentence}".strip(), found.guessed, findings)
+    return People(points, together(found.origin, sentence), found.guessed, findings)
 
 
 def people_as_loaded(scenario: Scenario) -> People:
@@ -95,7 +97,7 @@ def _scaled(
     total: float | None,
     by_district: tuple[tuple[str, float], ...],
     column: str | None,
-) -> tuple[PointLayer, str, tuple[Finding, ...]]:
+) -> tuple[PointLayer, Fact | None, tuple[Finding, ...]]:
     settings = ScenarioSettings(
         total_people=total, district_people=dict(by_district), district_people_column=column
     )
@@ -107,14 +109,14 @@ def _scaled(
 
 @remembered
 def _from_file(_extract: Extract, layer: PointLayer | AreaLayer, each: float) -> People:
-    origin, guessed = f"People are from {layer.report.source}", bool(np.isnan(layer.people).all())
+    source, guessed = layer.report.source, bool(np.isnan(layer.people).all())
     if guessed:
         layer = replace(layer, people=np.full(len(layer), each))
-        origin += f", which gives no numbers: each of its rows counts as {each:,g}"
     if isinstance(layer, AreaLayer):
-        layer = _spread(layer)
-        origin += ", spread evenly over each area"
-    return People(layer, origin + ".", guessed)
+        origin = origins.PEOPLE_FROM_BARE_AREAS if guessed else origins.PEOPLE_FROM_AREAS
+        return People(_spread(layer), origin(source=source, each=each), guessed)
+    origin = origins.PEOPLE_FROM_BARE_ROWS if guessed else origins.PEOPLE_FROM_FILE
+    return People(layer, origin(source=source, each=each), guessed)
 
 
 @remembered
@@ -127,28 +129,20 @@ def _from_extract(extract: Extract, source: str, per_building: float, each: floa
     if source == "auto":
         patchy = short and len(in_places.points) >= MANY_PLACES
         if housed and (patchy or housed < LEAST_BUILDING_SHARE * _tagged_people(places)):
-            reason = f" Mapped buildings are not used: they would house only {housed:,.0f}."
-            return in_places._replace(origin=in_places.origin + reason)
+            reason = origins.BUILDINGS_NOT_USED(housed=housed)
+            return in_places._replace(origin=together(in_places.origin, reason))
         source = "buildings" if housed else "places" if len(places) else "junctions"
     if source == "junctions":
         people = np.full(len(roads.node_lon), each)
         junctions = PointLayer.of(roads.node_lon, roads.node_lat, roads.report, people=people)
-        origin = (
-            f"No population is loaded, so each junction counts as {each:,g}. Add a demand file."
-        )
-        return People(junctions, origin, guessed=True)
+        return People(junctions, origins.PEOPLE_FROM_JUNCTIONS(each=each), guessed=True)
     if not len(buildings if source == "buildings" else places):
         raise InputError(f"{roads.report.source} has no {source} to take people from.")
     if source == "buildings":
         homes = replace(buildings, people=np.full(len(buildings), per_building))
-        origin = (
-            f"People are estimated from {len(homes):,} mapped buildings, {per_building:g} each."
-        )
+        origin = origins.PEOPLE_FROM_BUILDINGS(count=len(homes), each=per_building)
         if short:
-            origin += (
-                f" That gives {housed:,.0f}, and the mapped places suggest {expected:,.0f}. "
-                "Many buildings may be missing, so add a demand file if you can."
-            )
+            origin = together(origin, origins.BUILDINGS_MISSING(housed=housed, expected=expected))
         return People(homes, origin, short, tuple(_too_many(housed, places, in_places.points)))
     return in_places
 
@@ -160,13 +154,12 @@ def _too_many(housed: float, places: PointLayer, counted: PointLayer) -> Iterato
     is_trusted = is_tagged or len(counted) >= MANY_PLACES
     if housed > expected * (TOO_MANY_BUILDINGS if is_trusted else FAR_TOO_MANY_BUILDINGS) > 0:
         yield Finding(
-            f"The buildings give {housed:,.0f} people, which is {housed / expected:.1f} times the "
-            f"{expected:,.0f} that the mapped places suggest. Many may not be homes.",
-            remedy="Give the known total of people, or add a population file.",
+            origins.TOO_MANY_HOMES(housed=housed, times=housed / expected, expected=expected),
+            remedy=origins.GIVE_KNOWN_TOTAL(),
             stake=1 - expected / housed,
             section="People",
             fix={"total_people": expected} if is_tagged else {},
-            fix_label=f"Scale to {expected:,.0f}",
+            fix_label=origins.SCALE_TO_TOTAL(people=expected),
         )
 
 
@@ -180,13 +173,10 @@ def _from_places(places: PointLayer) -> People:
         places = places.take(whole_places)
     untagged = np.isnan(places.people)
     typical = [TYPICAL_PEOPLE.get(kind, OTHER_PLACE_PEOPLE) for kind in places.kind]
-    origin = f"People are from {len(places):,} mapped places."
+    origin = origins.PEOPLE_FROM_PLACES(count=len(places))
     if untagged.any():
-        sizes = ", ".join(f"{kind} {people:,}" for kind, people in TYPICAL_PEOPLE.items())
-        origin += (
-            f" {untagged.sum():,} give no population and take a typical one: "
-            f"{sizes}, other {OTHER_PLACE_PEOPLE}."
-        )
+        sizes = TYPICAL_PEOPLE | {"other": OTHER_PLACE_PEOPLE}
+        origin = together(origin, origins.TYPICAL_PEOPLE_TAKEN(count=untagged.sum(), **sizes))
     places = replace(places, people=np.where(untagged, typical, places.people))
     return People(places, origin, bool(untagged.any()))
 

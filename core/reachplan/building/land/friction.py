@@ -5,12 +5,23 @@ from collections.abc import Iterator
 import numpy as np
 
 from reachplan.building.finding import Finding
+from reachplan.model.facts import some_of, wording
 from reachplan.model.memo import remembered
 from reachplan.scenario.land_classes import WORLDCOVER
 from reachplan.scenario.scenario import Scenario
 from reachplan.scenario.terrain import LandCover, ValueGrid
 
 _MOST_NAMED = 12
+
+TERRAIN_UNUSED = wording("terrain_unused", "Terrain is loaded but not used: {sources}.")
+TERRAIN_NEEDS_MINUTES = wording(
+    "terrain_needs_minutes", "It needs a radius in minutes, and people who may walk to any road."
+)
+CLASSES_WITHOUT_SPEED = wording(
+    "classes_without_speed",
+    "These classes of {source} have no speed, and are walked at {kmh:g} km/h: {classes}.",
+)
+GIVE_LAND_SPEEDS = wording("give_land_speeds", "Give each a speed over land.")
 
 
 def pace_of(scenario: Scenario) -> ValueGrid | None:
@@ -34,8 +45,8 @@ def land_findings(scenario: Scenario) -> Iterator[Finding]:
     if not settings.walks_over_land:
         if names := [layer.report.source for layer in given if layer is not None]:
             yield Finding(
-                f"Terrain is loaded but not used: {', '.join(names)}.",
-                remedy="It needs a radius in minutes, and people who may walk to any road.",
+                TERRAIN_UNUSED(sources=names),
+                remedy=TERRAIN_NEEDS_MINUTES(),
                 stake=0.1,
                 section="Travel",
             )
@@ -43,9 +54,12 @@ def land_findings(scenario: Scenario) -> Iterator[Finding]:
     unknown = [name for name, kmh in speeds_by_class(scenario).items() if np.isnan(kmh)]
     if cover is not None and unknown and scenario.friction is None:
         yield Finding(
-            f"These classes of {cover.report.source} have no speed, and are walked at "
-            f"{settings.offroad_kmh:g} km/h: {', '.join(unknown[:_MOST_NAMED])}.",
-            remedy="Give each a speed over land.",
+            CLASSES_WITHOUT_SPEED(
+                source=cover.report.source,
+                kmh=settings.offroad_kmh,
+                classes=some_of(unknown, _MOST_NAMED),
+            ),
+            remedy=GIVE_LAND_SPEEDS(),
             stake=0.1,
             section="Travel",
         )

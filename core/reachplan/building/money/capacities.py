@@ -9,6 +9,7 @@ from reachplan.building.built import NOT_BESIDE, OFF_NETWORK, Built
 from reachplan.building.finding import Finding
 from reachplan.building.layout import Layout
 from reachplan.model.errors import InputError
+from reachplan.model.facts import Fact, wording
 from reachplan.model.instance import LARGEST_NUMBER, UNLIMITED
 from reachplan.scenario.capacity_settings import sizes_in
 from reachplan.scenario.layers import Floats, Integers
@@ -16,6 +17,41 @@ from reachplan.scenario.scenario import Scenario
 from reachplan.scenario.settings import ScenarioSettings
 
 _FEW_PLACES = 0.05  # of the people: fewer places than this suggest another unit
+
+CAPACITY_UNLIMITED = wording("capacity_unlimited", "A facility has no limit of capacity.")
+FACILITIES_FILL_UP = wording(
+    "facilities_fill_up",
+    "Facilities can fill up. People are covered when they can be given a place within reach, "
+    "and go as short a way as that allows.",
+)
+USUAL_CAPACITIES = wording(
+    "usual_capacities",
+    "Unless its file gives a capacity, an existing facility has {existing}, and a new one "
+    "{new:, or }.",
+)
+NO_CAPACITY_LIMIT = wording("no_capacity_limit", "no limit")
+CAPACITY_FIGURE = wording("capacity_figure", "{places:,.15g}")
+PRICED_SIZE = wording("priced_size", "{places:,.15g} for {price}")
+EXTENSIONS_OFFERED = wording(
+    "extensions_offered", "An existing facility can be extended once: by {sizes}."
+)
+PEOPLE_PER_UNIT = wording("people_per_unit", "Each unit of capacity serves {people:,.15g} people.")
+CAPACITIES_UNUSED = wording(
+    "capacities_unused",
+    "Capacities are given in {sources: and }, but no facility is set to fill up.",
+)
+ALL_IN_REACH_COUNT = wording("all_in_reach_count", "Everyone within reach counts as covered.")
+USE_CAPACITIES = wording("use_capacities", "Use the capacities")
+NO_CAPACITY_GIVEN = wording(
+    "no_capacity_given", "Facilities are set to fill up, but none has a capacity."
+)
+GIVE_A_CAPACITY = wording("give_a_capacity", "Give a figure, or a column.")
+FEW_PLACES_IN_ALL = wording(
+    "few_places_in_all", "The existing facilities have only {places:,} places in all."
+)
+GIVE_PEOPLE_PER_UNIT = wording(
+    "give_people_per_unit", "If those are beds or classrooms, say how many people each serves."
+)
 
 
 class Offers(NamedTuple):
@@ -55,31 +91,26 @@ def offers_of(layout: Layout, settings: ScenarioSettings) -> Offers:
     return Offers(money, np.where(np.isnan(places), UNLIMITED, places).astype(np.int64), beside)
 
 
-def capacity_rules(settings: ScenarioSettings) -> Iterator[str]:
+def capacity_rules(settings: ScenarioSettings) -> Iterator[Fact]:
     if not settings.counts_places:
-        yield "A facility has no limit of capacity."
+        yield CAPACITY_UNLIMITED()
         return
 
-    def figure(capacity: float | None) -> str:
-        return "no limit" if capacity is None else f"{capacity:,.15g}"
+    def figure(capacity: float | None) -> Fact:
+        return NO_CAPACITY_LIMIT() if capacity is None else CAPACITY_FIGURE(places=capacity)
 
-    def priced(text: str) -> str:
-        return ", ".join(f"{figure(s)} for {settings.money(p)}" for s, p in sizes_in(text))
+    def priced(text: str) -> list[Fact]:
+        return [PRICED_SIZE(places=s, price=settings.money(p)) for s, p in sizes_in(text)]
 
     new = [figure(settings.capacity)] * (settings.capacity is not None or not settings.site_sizes)
-    yield (
-        "Facilities can fill up. People are covered when they can be given a place within reach, "
-        "and go as short a way as that allows."
-    )
-    yield (
-        "Unless its file gives a capacity, an existing facility has "
-        f"{figure(settings.existing_capacity)}, and a new one "
-        f"{', or '.join(filter(None, [*new, priced(settings.site_sizes)]))}."
+    yield FACILITIES_FILL_UP()
+    yield USUAL_CAPACITIES(
+        existing=figure(settings.existing_capacity), new=[*new, *priced(settings.site_sizes)]
     )
     if settings.extensions:
-        yield f"An existing facility can be extended once: by {priced(settings.extensions)}."
+        yield EXTENSIONS_OFFERED(sizes=priced(settings.extensions))
     if settings.people_per_unit != 1:
-        yield f"Each unit of capacity serves {settings.people_per_unit:,.15g} people."
+        yield PEOPLE_PER_UNIT(people=settings.people_per_unit)
 
 
 def capacity_findings(built: Built) -> Iterator[Finding]:
@@ -88,29 +119,27 @@ def capacity_findings(built: Built) -> Iterator[Finding]:
     if not scenario.settings.counts_places:
         if columns:
             yield Finding(
-                f"Capacities are given in {columns}, but no facility is set to fill up.",
-                remedy="Everyone within reach counts as covered.",
+                CAPACITIES_UNUSED(sources=columns),
+                remedy=ALL_IN_REACH_COUNT(),
                 stake=0.05,
                 section="Facilities",
                 fix={"use_capacity": True},
-                fix_label="Use the capacities",
+                fix_label=USE_CAPACITIES(),
             )
         return
     places = sites.capacity[sites.status == "existing"]
     if not built.instance.has_capacity:
-        text = "Facilities are set to fill up, but none has a capacity."
-        yield Finding(text, remedy="Give a figure, or a column.", stake=0.1, section="Facilities")
+        text = NO_CAPACITY_GIVEN()
+        yield Finding(text, remedy=GIVE_A_CAPACITY(), stake=0.1, section="Facilities")
     elif len(places) and places.min() >= 0 and places.sum() < _FEW_PLACES * built.people_loaded:
         yield Finding(
-            f"The existing facilities have only {places.sum():,} places in all.",
-            remedy="If those are beds or classrooms, say how many people each serves.",
+            FEW_PLACES_IN_ALL(places=places.sum()),
+            remedy=GIVE_PEOPLE_PER_UNIT(),
             stake=0.5,
             section="Facilities",
         )
 
 
-def _capacity_columns(scenario: Scenario) -> str:
+def _capacity_columns(scenario: Scenario) -> list[str]:
     layers = (scenario.facilities, scenario.candidates)
-    return " and ".join(
-        each.report.source for each in layers if each and "capacity" in each.amounts
-    )
+    return [each.report.source for each in layers if each and "capacity" in each.amounts]

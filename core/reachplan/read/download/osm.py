@@ -82,7 +82,7 @@ def download(
     area = where.area if is_named else checked_area(where)
     session = Session(progress, clock)
     if is_named:
-        session.tell(doubt or f"The place is {where}.")
+        session.tell(str(doubt or f"The place is {where}."))
     remedy = "Use an .osm.pbf file instead."
     source = where.name if is_named else "the area"
     limits.refuse_above(

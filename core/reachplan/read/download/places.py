@@ -9,12 +9,14 @@ from typing import Any
 import shapely
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import Fact
 from reachplan.read.download.session import Clock, Element, Progress, Session
 from reachplan.read.download.tiles import square_km
 from reachplan.read.download.troubles import failure
 from reachplan.read.vocabulary.crs import checked_area
 from reachplan.read.vocabulary.problems import quoted
 from reachplan.read.vocabulary.tags import as_text
+from reachplan.scenario.wordings import of_files
 from reachplan.spatial.measure import METRES_PER_DEGREE
 
 PRESETS = {"Zeeland": "Zeeland, Netherlands"}
@@ -105,18 +107,15 @@ def choose_place(name: str, matches: list[OsmPlace]) -> OsmPlace:
     )
 
 
-def namesakes_warning(place: OsmPlace, matches: list[OsmPlace]) -> str | None:
+def namesakes_warning(place: OsmPlace, matches: list[OsmPlace]) -> Fact | None:
     """What to say if a name could well have meant another place than this."""
     if not place.is_inhabited:
-        return f"The place was taken to be {place}, which is no settlement or district."
+        return of_files.PLACE_UNINHABITED(place=str(place))
     others = [p for p in matches if p.is_inhabited and not p.area.intersects(place.area)]
     if not others:
         return None
-    listed = "; ".join(f"{other.id} for {other}" for other in others)
-    return (
-        f"The place was taken to be {place}. If you meant another, add its country to the name, "
-        f"or give its id as the place: {listed}."
-    )
+    namesakes = [of_files.PLACE_BY_ID(id=other.id, place=str(other)) for other in others]
+    return of_files.PLACE_HAS_NAMESAKES(place=str(place), others=namesakes)
 
 
 def is_id(name: str) -> bool:

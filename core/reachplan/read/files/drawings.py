@@ -10,9 +10,11 @@ from xml.etree.ElementTree import Element, ElementTree
 
 from defusedxml.ElementTree import iterparse
 
+from reachplan.model.facts import Fact
 from reachplan.read.files.formats import Format
 from reachplan.read.files.sources import DataFile
 from reachplan.read.vocabulary.text import decode, refuse_depth
+from reachplan.scenario.wordings import of_files
 
 _NAMESPACES = {
     Format.KML: "http://www.opengis.net/kml/2.2",
@@ -28,9 +30,9 @@ _ATTRIBUTES = ("id", "name", "type", "lat", "lon", "version")
 
 
 @contextmanager
-def self_contained(file: DataFile) -> Iterator[tuple[DataFile, list[str]]]:
+def self_contained(file: DataFile) -> Iterator[tuple[DataFile, list[Fact]]]:
     """A copy with the features alone, and warnings. It lasts until the block ends."""
-    content, notes = file.recoded_xml(), list[str]()
+    content, notes = file.recoded_xml(), list[Fact]()
     if content is None:  # programs declare UTF-8 whatever they write
         text, _, notes = decode(file.content(), file.name, None)
         content = text.lstrip().encode()
@@ -42,7 +44,7 @@ def self_contained(file: DataFile) -> Iterator[tuple[DataFile, list[str]]]:
             links += _tidy(root) in _LINKS
     root.attrib |= {"xmlns": _NAMESPACES[file.format], "xmlns:gx": _TRACK_NAMESPACE}
     if links:
-        notes.append(f"{file.name} links to other files or pictures, which are not read.")
+        notes.append(of_files.LINKS_NOT_READ(source=file.name))
     with tempfile.TemporaryDirectory(prefix="reachplan-", ignore_cleanup_errors=True) as folder:
         path = Path(folder, f"features.{file.format.lower()}")
         ElementTree(root).write(path, encoding="utf-8", xml_declaration=True)

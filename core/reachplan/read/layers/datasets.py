@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import Fact, some_of
 from reachplan.read.files.formats import RASTERS, Format
 from reachplan.read.files.sources import DataFile, Source, opened
 from reachplan.read.tables.filtering import filtered
@@ -16,8 +17,9 @@ from reachplan.read.tables.nested import unpacked
 from reachplan.read.tables.open_document import read_ods
 from reachplan.read.tables.spreadsheets import read_csv, read_excel, read_old_excel
 from reachplan.read.tables.table import Table, stacked
-from reachplan.read.vocabulary.problems import listed, quoted
+from reachplan.read.vocabulary.problems import few, quoted
 from reachplan.scenario.layers import ALL_SHEETS, ReadOptions, Report
+from reachplan.scenario.wordings import of_files
 
 _TABLE_READERS = {
     Format.CSV: read_csv,
@@ -41,7 +43,7 @@ class Dataset:
     wanted: tuple[str, ...]
     named: str = ""
     members: tuple[str, ...] = ()  # all that could have been chosen, if there were several
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Fact, ...] = ()
 
     @property
     def format(self) -> Format | None:
@@ -60,7 +62,7 @@ class Dataset:
                 tables |= {
                     file.member: self._file_table(file, purpose) for file in self.data.others
                 }
-                note = f"These files were read as one: {listed(tables)}."
+                note = of_files.FILES_READ_AS_ONE(files=few(tables))
                 table = stacked(tables, table.report.note(note))
         asked_for = [each.column for each in self.options.filters]
         table = unpacked(table, filter(None, [*asked_for, *self.options.columns.values()]))
@@ -145,7 +147,7 @@ def _choose(files: list[DataFile], first: Dataset) -> Dataset:
         alike = [file for file in alike if file.member == twin]
     chosen = replace(chosen, others=tuple(alike))
     unread = [file.member for file in files if file not in alike and file.member != chosen.member]
-    read = quoted(chosen.name) + f" and {len(alike):,} more" * bool(alike)
-    warning = f"Only {read} was read. Choose the layer if it should be {listed(unread, 4)}."
+    read = some_of((quoted(file.name) for file in (chosen, *alike)), 1)
+    warning = of_files.SOME_FILES_READ(read=read, others=few(unread, 4))
     warnings = (warning,) if unread else ()
     return replace(first, data=chosen, options=options, members=members, warnings=warnings)

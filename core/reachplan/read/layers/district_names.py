@@ -9,9 +9,10 @@ import shapely
 
 from reachplan.read.vocabulary.columns import is_identifier, name_candidates, plain
 from reachplan.read.vocabulary.numbers import parse_numbers
-from reachplan.read.vocabulary.problems import quoted
+from reachplan.read.vocabulary.problems import shorten
 from reachplan.read.vocabulary.tags import as_text
 from reachplan.scenario.layers import AreaLayer, Texts
+from reachplan.scenario.wordings import of_people
 
 _ROW_NUMBER = r"(o|f|g|object|feature|ogc f|unnamed )? ?id( \d)?|cat|index|unnamed \d"
 _MEASURE = r"\b(area|shape|leng\w*|perim\w*|km|sqkm|ha)\b"
@@ -82,8 +83,12 @@ def _dissolved(areas: AreaLayer) -> AreaLayer:
         for header, column in cells.items():
             column[first[shared]] = _as_one(header, column[district == shared])
     report = areas.report.note(
-        f"The {len(areas):,} rows of {areas.report.source} make {len(first):,} districts, "
-        f"by {quoted(areas.report.columns.get('name', 'name'))}."
+        of_people.DISTRICTS_DISSOLVED(
+            rows=len(areas),
+            source=areas.report.source,
+            count=len(first),
+            header=shorten(areas.report.columns.get("name", "name")),
+        )
     )
     return replace(areas, polygons=polygons, cells=cells, report=report).take(np.sort(first))
 

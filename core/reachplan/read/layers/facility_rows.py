@@ -14,11 +14,12 @@ from reachplan.read.tables.filtering import is_filtered, tally, value_counts
 from reachplan.read.tables.table import Table
 from reachplan.read.vocabulary.columns import find, plain
 from reachplan.read.vocabulary.crs import METRES_PER_DEGREE
-from reachplan.read.vocabulary.problems import listed, quoted
+from reachplan.read.vocabulary.problems import few, shorten
 from reachplan.read.vocabulary.tags import FACILITY_KEYS, as_texts, facility_kinds, is_no_facility
 from reachplan.scenario.layers import FACILITY_KINDS, Doubt, ReadOptions
 from reachplan.scenario.road_words import first_meaning
 from reachplan.scenario.row_filter import RowFilter
+from reachplan.scenario.wordings import of_facilities
 
 LARGEST_SITE_KM2 = 3
 MINOR_STAKE = 0.01  # listed in the data check, but not shown beside the result
@@ -35,7 +36,7 @@ _KINDS = {
     "schools": r"schools?|educa\w+|ecoles?|escuelas?|escolas?|college|lycee|colegio|ensino"
     r"|enseignement|universit\w+|kindergarten",
 }
-_NOUNS = {"health": "health facilities", "schools": "schools"}
+_NOUNS = {"health": of_facilities.HEALTH_FACILITIES(), "schools": of_facilities.SCHOOLS()}
 _NO_KIND = r"\b(name|nom\w*|add?res\w*|street|road|direcc\w+|owner\w*|source|agency|authority)\b"
 
 
@@ -59,9 +60,14 @@ def by_osm_rules(table: Table, kind: str, options: ReadOptions) -> Table:
     if counts.all():
         return table
     doubt = Doubt(
-        f"Of the {count:,} rows of {table.report.source}, {counts.sum():,} count as "
-        f"{_NOUNS[kind]} in use. Left out: {tally(Counter(labels[~counts]).items())}.",
-        f"To count others, choose the rows by {quoted(sorting[0])}.",
+        of_facilities.SOME_ROWS_ARE_FACILITIES(
+            rows=count,
+            source=table.report.source,
+            count=counts.sum(),
+            facilities=_NOUNS[kind],
+            others=tally(Counter(labels[~counts]).items()),
+        ),
+        of_facilities.CHOOSE_ROWS_BY(header=shorten(sorting[0])),
         MINOR_STAKE,
     )
     return replace(table.take(counts), report=table.report.doubt(doubt))
@@ -89,9 +95,10 @@ def without_districts(features: Features) -> Features:
     if not large.any():
         return features
     doubt = Doubt(
-        f"{source}: areas of more than {LARGEST_SITE_KM2} km² are districts and not facilities, "
-        f"so these are left out: {listed(features.labels[large], 5)}.",
-        "",
+        of_facilities.DISTRICTS_LEFT_OUT(
+            source=source, km2=LARGEST_SITE_KM2, names=few(features.labels[large], 5)
+        ),
+        None,
         MINOR_STAKE,
     )
     kept = features.take(~large)
@@ -124,11 +131,17 @@ def mixed_kinds(features: Features, kind: str, options: ReadOptions) -> Iterator
         kept = [value for value in counts if value not in dropped]
         rows = sum(counts[value] for value in kept)
         yield Doubt(
-            f"All {report.rows:,} rows of {report.source} count as facilities, but "
-            f"{quoted(header)} shows mixed kinds: {tally(counts.items())}.",
-            "Keep only those that give the service you are planning.",
+            of_facilities.MIXED_KINDS(
+                rows=report.rows,
+                source=report.source,
+                header=shorten(header),
+                kinds=tally(counts.items()),
+            ),
+            of_facilities.KEEP_THE_SERVICE(),
             1 - rows / report.rows,
             {"where": (str(RowFilter(header, "=", tuple(kept))),)},
-            f"Keep only {kept[0]:.30}" if len(kept) == 1 else f"Keep the {rows:,} {_NOUNS[wanted]}",
+            of_facilities.KEEP_ONLY(value=kept[0])
+            if len(kept) == 1
+            else of_facilities.KEEP_FACILITIES(count=rows, facilities=_NOUNS[wanted]),
         )
         return

@@ -13,8 +13,9 @@ from reachplan.read.tables.features import POINT, POLYGON, Features, read_featur
 from reachplan.read.tables.table import Table
 from reachplan.read.vocabulary import units
 from reachplan.read.vocabulary.columns import candidates, plain
-from reachplan.read.vocabulary.problems import listed, quoted
+from reachplan.read.vocabulary.problems import few, shorten
 from reachplan.scenario.layers import AreaLayer, Bounds, Doubt, Floats, PointLayer, ReadOptions
+from reachplan.scenario.wordings import of_people
 
 _ROLES = ("name", "people", "kind")
 _GUESS_STAKE = 0.1
@@ -36,12 +37,11 @@ def people_in_table(
         doubts.append(_no_column(source, likely))
     elif is_open and header and not candidates("people", [header]):
         total = np.nansum(features.values["people"])
-        text = (
-            f"{source}: {quoted(header)} was read as the people, being its only column of counts. "
-            f"That gives {total:,.0f} people."
-        )
+        text = of_people.PEOPLE_COLUMN_GUESSED(source=source, header=shorten(header), people=total)
         confirm = {"columns.people": header}
-        doubts.append(Doubt(text, "Check that.", _GUESS_STAKE, confirm, "That is right"))
+        doubts.append(
+            Doubt(text, of_people.CHECK_THAT(), _GUESS_STAKE, confirm, of_people.THAT_IS_RIGHT())
+        )
     layer: PointLayer | AreaLayer
     if header and (shapely.get_dimensions(features.shapes) == POLYGON).all():
         doubts += nested_areas(layer := features.areas())
@@ -53,13 +53,15 @@ def people_in_table(
 
 
 def _no_column(source: str, likely: list[str]) -> Doubt:
-    text = f"{source} has no population column."
+    text = of_people.NO_PEOPLE_COLUMN(source=source)
     if not likely:
-        return Doubt(text, "Choose it, if there is one.", 1)
+        return Doubt(text, of_people.CHOOSE_PEOPLE_COLUMN(), 1)
     hinted = [header for header in likely if re.search("po[pb]|hab|tot|pers", plain(header))]
     likely = list(dict.fromkeys([*hinted, *likely]))
-    remedy = f"Choose it. The likely ones are {listed(likely, 6)}."
-    return Doubt(text, remedy, 1, {"columns.people": likely[0]}, f"Use {likely[0]:.30}")
+    remedy = of_people.CHOOSE_LIKELY_COLUMN(headers=few(likely, 6))
+    return Doubt(
+        text, remedy, 1, {"columns.people": likely[0]}, of_people.USE_COLUMN(header=likely[0])
+    )
 
 
 def _as_counts(features: Features, options: ReadOptions) -> Features:
@@ -72,7 +74,7 @@ def _as_counts(features: Features, options: ReadOptions) -> Features:
     is_area = (shapely.get_dimensions(shapes) == POLYGON).all()
     size = shapely.area(shapes) if is_area else _spacing(lon, source) * _spacing(lat, source)
     people = features.values["people"] * per_km2 * size * units.km2_per_square_degree(lat)
-    report = features.report.note(f"{source} gives {options.unit}, which became counts of people.")
+    report = features.report.note(of_people.DENSITIES_COUNTED(source=source, unit=options.unit))
     return replace(features, values=features.values | {"people": people}, report=report)
 
 

@@ -7,14 +7,16 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from reachplan.model.facts import Fact, Wording
 from reachplan.read.layers.facility_rows import MINOR_STAKE
 from reachplan.read.tables.features import Features
 from reachplan.read.tables.filtering import is_filtered, tally, value_counts
 from reachplan.read.vocabulary.columns import plain
-from reachplan.read.vocabulary.problems import listed, quoted
+from reachplan.read.vocabulary.problems import few, shorten
 from reachplan.scenario.layers import AreaLayer, Doubt, PointLayer, ReadOptions
 from reachplan.scenario.road_words import bare_words
 from reachplan.scenario.row_filter import RowFilter
+from reachplan.scenario.wordings import of_facilities, of_land, of_people, of_rows
 from reachplan.spatial.measure import in_space
 
 SAME_PLACE_M, SAME_NAME_M = 1, 100
@@ -42,7 +44,9 @@ def closed_facilities(features: Features, options: ReadOptions) -> Iterator[Doub
         asks = re.fullmatch(rf"(is |facility |currently )*{_WORKING}( status| now)?", header)
         return bool(re.fullmatch(f"{_CLOSED}|{_NO}" if asks else _CLOSED, value))
 
-    return _marked(features, options, is_closed, "facilities in use", "closed")
+    return _marked(
+        features, options, is_closed, of_facilities.MARKED_CLOSED, of_facilities.LEAVE_OUT_CLOSED()
+    )
 
 
 def dry_areas(features: Features, options: ReadOptions) -> Iterator[Doubt]:
@@ -50,15 +54,15 @@ def dry_areas(features: Features, options: ReadOptions) -> Iterator[Doubt]:
         asks = re.fullmatch(rf"(is )?{_WET}( (prone|depth|status|area))?|depth( \w+)?", header)
         return bool(re.fullmatch(f"{_DRY}|{_NO}|none" if asks else _DRY, value))
 
-    return _marked(features, options, is_dry, "flooded", "dry")
+    return _marked(features, options, is_dry, of_land.MARKED_DRY, of_land.LEAVE_OUT_DRY())
 
 
 def _marked(
     features: Features,
     options: ReadOptions,
     is_marked: Callable[[str, str], bool],
-    counted_as: str,
-    state: str,
+    text: Wording,
+    label: Fact,
 ) -> Iterator[Doubt]:
     """A doubt about the column that marks the most rows. It takes headers and values as words."""
     report, found = features.report, []
@@ -71,12 +75,17 @@ def _marked(
     if rows:
         keep = RowFilter(header, "!=", tuple(marked))
         yield Doubt(
-            f"All {report.rows:,} rows of {report.source} count as {counted_as}, but "
-            f"{quoted(header)} marks {rows:,} as {state}: {tally(marked.items())}.",
-            "Leave them out, unless they should count.",
+            text(
+                rows=report.rows,
+                source=report.source,
+                header=shorten(header),
+                count=rows,
+                marks=tally(marked.items()),
+            ),
+            of_rows.LEAVE_THEM_OUT(),
             max(rows / report.rows, 2 * MINOR_STAKE),
             {"where": (str(keep),)} if rows < report.rows else {},
-            f"Leave out the {state}",
+            label,
         )
 
 
@@ -98,13 +107,16 @@ def repeated_points(layer: PointLayer) -> Iterator[Doubt]:
     again, first = np.unique(row[same], return_index=True)
     if len(again):
         pairs = [
-            f"{layer.row[earlier]} and {layer.row[later]} {layer.name[later]:.25}".strip()
+            (of_rows.PAIR_OF_NAMED_ROWS if layer.name[later] else of_rows.PAIR_OF_ROWS)(
+                first=layer.row[earlier], second=layer.row[later], name=layer.name[later][:25]
+            )
             for earlier, later in zip(other[same][first], again, strict=True)
         ]
         yield Doubt(
-            f"{layer.report.source} seems to list some places twice ({len(again):,}), and both "
-            f"count: rows {listed(pairs, 4)}.",
-            "Remove those that are duplicates from the file.",
+            of_rows.PLACES_REPEATED(
+                source=layer.report.source, count=len(again), pairs=few(pairs, 4)
+            ),
+            of_rows.REMOVE_DUPLICATES(),
             float(people[again].sum() / people.sum()) if people.any() else MINOR_STAKE,
         )
 
@@ -121,8 +133,9 @@ def nested_areas(layer: AreaLayer) -> Iterator[Doubt]:
     if people[within].sum():
         rows: Sequence[int] = layer.row[within].tolist()
         yield Doubt(
-            f"Some areas of {layer.report.source} lie within others, so their "
-            f"{people[within].sum():,.0f} people may count twice: rows {listed(rows, 6)}.",
-            "Choose the rows of one level only.",
+            of_people.AREAS_NESTED(
+                source=layer.report.source, people=people[within].sum(), rows=few(rows, 6)
+            ),
+            of_people.CHOOSE_ONE_LEVEL(),
             float(people[within].sum() / people.sum()),
         )

@@ -14,11 +14,12 @@ from reachplan.read.layers.datasets import open_dataset
 from reachplan.read.rasters.grids import Grid, read_grid
 from reachplan.read.rasters.opening import Raster, open_raster, tiles_beside
 from reachplan.read.vocabulary import units
-from reachplan.read.vocabulary.problems import listed, quoted
+from reachplan.read.vocabulary.problems import few, quoted
 from reachplan.scenario.land_classes import class_named
 from reachplan.scenario.layers import ALL_SHEETS, Bounds, Doubt, ReadOptions, Report
 from reachplan.scenario.terrain import LandCover, ValueGrid
 from reachplan.scenario.travel_settings import FASTEST_WALK_KMH
+from reachplan.scenario.wordings import of_files, of_land
 
 MOST_CELLS = 8_000_000
 MOST_SHARE_CELLS = 2_000_000  # for each class
@@ -57,12 +58,11 @@ def read_friction(
     fastest, usual = np.float32(3.6 / FASTEST_WALK_KMH), float(np.nanmedian(pace))
     if (pace < fastest).any():
         report = report.warn(
-            f"{report.source} has speeds over {FASTEST_WALK_KMH} km/h, as one for vehicles does. "
-            f"They count as {FASTEST_WALK_KMH} km/h. Give the raster for walking, if there is one."
+            of_land.FRICTION_FOR_VEHICLES(source=report.source, kmh=FASTEST_WALK_KMH)
         )
     if usual > 36:
-        text = f"Read in {unit}, most of {report.source} is slower than 0.1 km/h."
-        report = report.doubt(Doubt(text, "Set its unit, if that is wrong.", 0.5))
+        text = of_land.FRICTION_VERY_SLOW(unit=unit, source=report.source)
+        report = report.doubt(Doubt(text, of_files.SET_UNIT(), 0.5))
     return ValueGrid(np.maximum(pace, fastest), bounds, report)
 
 
@@ -103,7 +103,7 @@ def _shares(parts: dict[str, tuple[DataFile, ReadOptions]], near: Bounds | None)
     shares, (_, bounds, report) = np.stack([grid for grid, *_ in grids]), grids[0]
     shares[(shares < 0) | (shares > 100)] = np.nan
     classes = tuple(map(class_named, parts))
-    report = replace(report, sheet=None).note(f"It gives the shares of {listed(classes, 20)}.")
+    report = replace(report, sheet=None).note(of_land.GIVES_SHARES(classes=few(classes, 20)))
     return LandCover(shares, classes, bounds, _counted(report, shares[0], "shares"))
 
 

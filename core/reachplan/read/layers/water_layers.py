@@ -16,6 +16,7 @@ from reachplan.read.vocabulary.tags import as_texts
 from reachplan.scenario.layers import AreaLayer, Bounds, LineLayer, ReadOptions, Texts
 from reachplan.scenario.road_words import first_meaning
 from reachplan.scenario.terrain import WaterLayer
+from reachplan.scenario.wordings import of_land
 
 _MOST_MASK_CELLS = 4_000_000
 _WATERS = {
@@ -39,7 +40,7 @@ def read_water(
     kind = _kinds_of_water(features)
     report, is_barrier = features.report, (kind != "waded") | bool(options.where)
     if waded := int((~is_barrier).sum()):
-        report = report.note(f"Streams and ditches in {report.source} can be waded: {waded:,}.")
+        report = report.note(of_land.STREAMS_WADED(source=report.source, count=waded))
     parts, row = shapely.get_parts(features.shapes[is_barrier], return_index=True)
     is_line = shapely.get_dimensions(parts) == LINE
     lines = LineLayer.of(parts[is_line], report, kind=kind[is_barrier][row[is_line]])

@@ -13,6 +13,7 @@ from reachplan.read.rasters.opening import STRIP_CELLS, Raster
 from reachplan.read.vocabulary import crs as coordinates
 from reachplan.scenario import limits
 from reachplan.scenario.layers import Bounds, Report
+from reachplan.scenario.wordings import of_rasters
 
 Grid = NDArray[np.float32]
 
@@ -30,7 +31,7 @@ def read_grid(
     a, b, c, d, e, f = raster.dataset.window_transform(kept)[:6]
     transform = Affine(a * step, b * step, c, d * step, e * step, f)
     if step > 1:
-        report = report.note(f"The cells of {report.source} were merged {step} by {step}.")
+        report = report.note(of_rasters.CELLS_MERGED(source=report.source, step=step))
     bounds = raster.bounds_of(kept, near)
     return *in_degrees(values, transform, raster, bounds, near, smooth=smooth), report
 

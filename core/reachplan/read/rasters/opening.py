@@ -17,6 +17,7 @@ from rasterio.errors import NotGeoreferencedWarning
 from rasterio.windows import Window
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import Fact
 from reachplan.read.files.formats import Format
 from reachplan.read.files.sources import DataFile
 from reachplan.read.rasters.mosaic import (
@@ -32,6 +33,7 @@ from reachplan.read.vocabulary.problems import Mask, explaining, listed, quoted
 from reachplan.read.vocabulary.text import refuse_depth
 from reachplan.scenario import limits
 from reachplan.scenario.layers import ALL_SHEETS, Bounds, Floats, ReadOptions, Report
+from reachplan.scenario.wordings import of_files, of_rasters
 from reachplan.spatial.meridian import lon_near, middle_of
 
 STRIP_CELLS = 4_000_000
@@ -169,11 +171,11 @@ def open_raster(file: DataFile, options: ReadOptions) -> Iterator[Raster]:
             warnings=tuple(notes),
         )
         if options.sheet == ALL_SHEETS and (count := sum(d.count for d in (dataset, *others))) > 1:
-            report = report.note(f"{file.name}: all {count:,} bands and files were added up.")
+            report = report.note(of_rasters.BANDS_ADDED(source=file.name, count=count))
         elif others:
-            report = report.note(f"{file.name} was joined with further tiles: {len(others):,}.")
+            report = report.note(of_rasters.TILES_JOINED(source=file.name, count=len(others)))
         elif len(bands) > 1 and options.sheet is None:
-            report = report.warn(f"{file.name} has {len(bands)} bands. Only the first was read.")
+            report = report.warn(of_rasters.FIRST_BAND_READ(source=file.name, count=len(bands)))
         for other, each in zip(others, file.others, strict=True):
             if not on_same_grid(dataset, other):
                 raise InputError(f"{each.name} has other cells than {file.name}. Choose one.")
@@ -239,13 +241,13 @@ def _check_metadata(path: Path, name: str) -> None:
                 coordinates.refuse_file_in_crs(element.text or "", name)
 
 
-def _raster_crs(dataset: Any, name: str, options: ReadOptions) -> tuple[CRS, list[str]]:
+def _raster_crs(dataset: Any, name: str, options: ReadOptions) -> tuple[CRS, list[Fact]]:
     if definition := options.crs or dataset.crs:
         return coordinates.parse_crs(definition, name), []
     west, south, east, north = extent_of(dataset.transform, 0, 0, dataset.width, dataset.height)
     if west < -180.5 or east > 360.5 or max(-south, north) > 90.5:
         raise InputError(f"{name} has no CRS, and is not in degrees. {coordinates.CHOOSE_CRS}")
-    return CRS(coordinates.WGS84), [f"{name} has no CRS. It was taken as WGS 84 degrees."]
+    return CRS(coordinates.WGS84), [of_files.NO_CRS(source=name)]
 
 
 def transformed(transform: Any, x: Floats, y: Floats) -> tuple[Floats, Floats]:

@@ -14,7 +14,7 @@ from reachplan.read.rasters.grids import in_degrees
 from reachplan.read.rasters.opening import Raster, transformed
 from reachplan.read.vocabulary import crs as coordinates
 from reachplan.read.vocabulary import units
-from reachplan.read.vocabulary.problems import Mask, listed, quoted
+from reachplan.read.vocabulary.problems import Mask, few, shorten
 from reachplan.scenario import limits
 from reachplan.scenario.layers import (
     ALL_SHEETS,
@@ -25,6 +25,7 @@ from reachplan.scenario.layers import (
     PointLayer,
     Report,
 )
+from reachplan.scenario.wordings import of_files, of_land, of_people, of_rasters
 from reachplan.spatial.meridian import lon_near, middle_of, own_middle
 
 MOST_POINTS = 3_000_000  # beyond this, neighbouring cells are merged
@@ -59,11 +60,10 @@ class _Undeclared:
     def told_in(self, report: Report) -> Report:
         if not self.cells:
             return report
-        text = (
-            f"{report.source}: {self.cells:,} cells such as {self.example:.0f} were taken as "
-            "no data."
+        text = of_rasters.TAKEN_AS_NO_DATA(
+            source=report.source, count=self.cells, example=self.example
         )
-        return report.doubt(Doubt(text, "If that is wrong, set its no-data value.", 0.01))
+        return report.doubt(Doubt(text, of_rasters.SET_NO_DATA(), 0.01))
 
 
 def read_population(raster: Raster, near: Bounds | None, area: Any = None) -> PointLayer:
@@ -100,13 +100,12 @@ def read_population(raster: Raster, near: Bounds | None, area: Any = None) -> Po
         raise InputError(f"{name} holds no people{where}.")
     report = undeclared.told_in(report)
     if block > 1:
-        report = report.warn(f"{name}: cells were merged {block} by {block}, keeping all people.")
+        report = report.warn(of_people.PEOPLE_CELLS_MERGED(source=name, step=block))
     if area is not None:
-        report = report.warn(f"{name}: only the people inside the chosen area were loaded.")
+        report = report.warn(of_people.PEOPLE_IN_AREA_ONLY(source=name))
     elif is_part:
         report = report.warn(
-            f"{name} reaches far beyond the roads. Only the people in the rectangle around them, "
-            f"with a margin of {coordinates.MARGIN_METRES / 1000:g} km, were loaded."
+            of_people.PEOPLE_NEAR_ROADS_ONLY(source=name, km=coordinates.MARGIN_METRES / 1000)
         )
     lon, lat = _centres(raster, cells, around)
     return PointLayer.of(lon, lat, replace(report, rows=len(lon)), people=cells[2])
@@ -121,18 +120,21 @@ def _people_unit(raster: Raster) -> tuple[float | None, Report]:
     if not unit:
         report = report.doubt(*units.may_be_density(name, description))
         if declared:
-            report = report.warn(f"{name} is in {quoted(declared)}, and was read as counts.")
+            report = report.warn(of_people.READ_AS_COUNTS(source=name, unit=shorten(declared)))
     per_km2 = units.density_per_km2(unit or units.COUNT, name)
     report = replace(report, unit=units.people_unit(unit) or units.COUNT)
     if per_km2 is not None:
-        report = report.note(f"{name} gives {report.unit}, which became counts of people.")
+        report = report.note(of_people.DENSITIES_COUNTED(source=name, unit=report.unit))
     if raster.dataset.count > 1 and raster.options.sheet is None:
-        named = listed(filter(None, raster.band_names), 4)
-        text = f"{name} has {raster.dataset.count} bands{f' ({named})' * bool(named)}."
-        remedy = "Only the first was read. Add them up if they are groups by age or sex."
-        others = tuple(each for each in report.warnings if "Only the first" not in each)
+        named = few(filter(None, raster.band_names), 4)
+        several = of_people.SEVERAL_NAMED_BANDS if named else of_people.SEVERAL_BANDS
+        text = several(source=name, count=raster.dataset.count, names=named)
+        remedy = of_people.ADD_BANDS_IF_GROUPS()
+        others = tuple(w for w in report.warnings if w.kind != of_rasters.FIRST_BAND_READ.kind)
         report = replace(report, warnings=others)
-        report = report.doubt(Doubt(text, remedy, 1, {"sheet": ALL_SHEETS}, "Add up the bands"))
+        report = report.doubt(
+            Doubt(text, remedy, 1, {"sheet": ALL_SHEETS}, of_people.ADD_UP_BANDS())
+        )
     return per_km2, report
 
 
@@ -162,11 +164,11 @@ def read_depths(raster: Raster, near: Bounds | None) -> DepthGrid:
         raster.report, rows=int((depth > 0).sum()), unit=units.length_unit(unit) or "m"
     )
     if metres != 1:
-        report = report.note(f"The depths in {name} are in {report.unit}.")
+        report = report.note(of_land.DEPTHS_IN_UNIT(source=name, unit=report.unit))
     if declared and not unit:
-        report = report.warn(f"{name} is in {quoted(declared)}, and was read as metres.")
+        report = report.warn(of_land.READ_AS_METRES(source=name, unit=shorten(declared)))
     if not report.rows:
-        report = report.warn(f"{name} shows no water near the roads.")
+        report = report.warn(of_land.NO_WATER_NEAR(source=name))
     elif not unit:
         report = report.doubt(*_may_be_centimetres(name, depth[depth > 0]))
     return DepthGrid(depth, bounds, undeclared.told_in(report))
@@ -177,8 +179,8 @@ def _may_be_centimetres(name: str, wet: Any) -> list[Doubt]:
     if wet.max() <= DEEPEST_FLOOD_M and np.median(wet) < 8 and not is_named:
         return []
     unit = units.length_unit(name) if is_named else "cm"
-    text = f"{name} has depths up to {wet.max():,.0f}. They are read as metres."
-    return [Doubt(text, "Set its unit, if that is wrong.", 0.5, {"unit": unit}, f"Read as {unit}")]
+    text = of_land.VERY_DEEP(source=name, depth=wet.max())
+    return [Doubt(text, of_files.SET_UNIT(), 0.5, {"unit": unit}, of_files.READ_AS_UNIT(unit=unit))]
 
 
 def _centres(raster: Raster, cells: Floats, near: Bounds | None) -> tuple[Floats, Floats]:

@@ -24,6 +24,7 @@ from reachplan.scenario.layers import (
     RoadLayer,
     Shapes,
 )
+from reachplan.scenario.wordings import of_roads
 
 OFFERED_GAPS_M = (20, 50, 100)
 NOTABLE_SHARE = 0.02  # of the kilometres, cut off by tears
@@ -58,14 +59,13 @@ def mended(roads: RoadLayer, options: ReadOptions) -> RoadLayer:
     if options.join_crossings:
         crossings = network.crossings(np.arange(len(roads)))
         network = _Network(network.with_crossings_joined(crossings))
-        done.append(f"{len(crossings.points):,} crossings")
+        done.append(of_roads.CROSSINGS_JOINED(count=len(crossings.points)))
     if options.join_gaps_m:
         gaps = network.gaps(options.join_gaps_m, within_parts=True)
         network = _Network(network.with_gaps_joined(gaps))
-        done.append(f"{len(gaps.node):,} gaps of up to {options.join_gaps_m:g} m")
-    note = (
-        f"In {roads.report.source}, {' and '.join(done)} were joined. Separate parts of the "
-        f"network: {parts_before:,} before, {network.part_count:,} after."
+        done.append(of_roads.GAPS_JOINED(count=len(gaps.node), metres=options.join_gaps_m))
+    note = of_roads.TEARS_JOINED(
+        source=roads.report.source, joined=done, before=parts_before, after=network.part_count
     )
     return replace(network.roads, report=roads.report.note(note))
 
@@ -98,21 +98,17 @@ def with_tears(extract: Extract, options: ReadOptions) -> Extract:
 def _doubt(network: "_Network", gaps: _Gaps, crossings: _Crossings, width_m: int) -> Doubt:
     found, reread = [], dict[str, Any]()
     if len(gaps.node):
-        found.append(f"gaps of up to {width_m} m ({len(gaps.node):,})")
+        found.append(of_roads.GAPS_FOUND(metres=width_m, count=len(gaps.node)))
         reread["join_gaps_m"] = float(width_m)
     if len(crossings.points):
-        found.append(f"crossings with no junction ({len(crossings.points):,})")
+        found.append(of_roads.CROSSINGS_FOUND(count=len(crossings.points)))
         reread["join_crossings"] = True
     source, share = network.roads.report.source, network.share_cut_off(gaps, crossings)
-    text = f"{source} has {' and '.join(found)}."
-    if share:
-        cut_off = f"{share:.0%}" if share >= 0.01 else "under 1%"
-        text = (
-            f"The roads of {source} are torn into {network.part_count:,} separate parts: "
-            f"{' and '.join(found)} cut off {cut_off} of them."
-        )
-    remedy = "Join them, unless they are real, as at a river with no bridge."
-    return Doubt(text, remedy, max(share, 0.001), reread, "Join them")
+    torn = of_roads.TORN_APART if share >= 0.01 else of_roads.SLIGHTLY_TORN
+    text = (torn if share else of_roads.HAS_TEARS)(
+        source=source, tears=found, parts=network.part_count, share=share
+    )
+    return Doubt(text, of_roads.JOIN_UNLESS_REAL(), max(share, 0.001), reread, of_roads.JOIN_THEM())
 
 
 class _Network:

@@ -31,6 +31,7 @@ from reachplan.scenario.layers import (
     Texts,
 )
 from reachplan.scenario.road_words import first_meaning, kilometres_by
+from reachplan.scenario.wordings import of_roads
 from reachplan.spatial.measure import LinearReference
 from reachplan.spatial.meridian import middle_of, shapes_near
 
@@ -107,7 +108,7 @@ def _noting_others(report: Report, shapes: Shapes, kind: Texts) -> Report:
     parts, feature = shapely.get_parts(shapes, return_index=True)
     filled = ~shapely.is_empty(parts)
     kinds = kilometres_by(kind[feature[filled]], LinearReference(parts[filled]).length)
-    return report.note(f"These lines of {report.source} are not taken as roads: {kinds}.")
+    return report.note(of_roads.LINES_NOT_ROADS(source=report.source, kinds=kinds))
 
 
 def levels_of(tags: Mapping[str, Texts]) -> Integers:

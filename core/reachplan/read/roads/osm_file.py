@@ -31,6 +31,7 @@ from reachplan.scenario.layers import (
     Report,
     RoadLayer,
 )
+from reachplan.scenario.wordings import of_roads
 from reachplan.spatial.meridian import cut_at_meridian
 
 _FEATURE_KEYS = ("place", "amenity", "healthcare", "boundary", *LAKE_TAGS)
@@ -225,13 +226,10 @@ class _Reader:
         report = noting_filters(report, self._options, len(lines), self._values["highway"].total())
         if self._closed_roads:
             report = report.note(
-                f"Roads and paths of {name} that are {CLOSED} are left out: {self._closed_roads:,}."
+                of_roads.CLOSED_WAYS_LEFT_OUT(source=name, count=self._closed_roads)
             )
         if self._cut_roads:
-            report = report.warn(
-                f"{name} lacks some points of {self._cut_roads:,} roads, as a clipped extract "
-                "does. The parts that are there were kept."
-            )
+            report = report.warn(of_roads.ROADS_CLIPPED(source=name, count=self._cut_roads))
         return split_at_junctions(
             Vertices(line, np.array(self._road_nodes), lon_lat),
             normalise_road_tags(columns, len(lines)),

@@ -19,10 +19,11 @@ from reachplan.read.vocabulary.columns import (
     plain,
 )
 from reachplan.read.vocabulary.numbers import parse_numbers
-from reachplan.read.vocabulary.problems import quoted
+from reachplan.read.vocabulary.problems import shorten
 from reachplan.read.vocabulary.tags import as_texts
 from reachplan.scenario.layers import SITE_AMOUNTS, ReadOptions, Report
 from reachplan.scenario.road_words import NOT_A_ROAD, class_meaning, surface_meaning
+from reachplan.scenario.wordings import of_rows
 
 _SAMPLE = 2000  # rows
 _NOT_PEOPLE = re.compile(
@@ -53,8 +54,10 @@ def with_columns(table: Table, options: ReadOptions, roles: Sequence[str]) -> Re
         if role in columns and role not in chosen:
             numbers = parse_numbers(table.cells[columns[role]], ".")
             if numbers.unreadable.any() and np.isnan(numbers.values).all():
-                header = quoted(columns.pop(role))
-                notes.append(f"{source}: {header} holds no numbers, so it is not a {role}.")
+                header = shorten(columns.pop(role))
+                notes.append(
+                    of_rows.COLUMN_WITHOUT_NUMBERS(source=source, header=header, role=role)
+                )
     is_grid = len(headers) == 3 and columns.keys() == {"lon", "lat"}  # such as X, Y and Z
     if is_grid and "people" in roles and "people" not in chosen:
         for header in likely_people(table, columns):

@@ -1,6 +1,6 @@
 """Giving a table's rows their meaning: a position, a name, people and a cost."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,14 +8,15 @@ import numpy as np
 import shapely
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import Fact, Wording
 from reachplan.read.tables import positions
 from reachplan.read.tables.column_choice import with_columns
 from reachplan.read.tables.table import Table
 from reachplan.read.vocabulary import crs as coordinates
 from reachplan.read.vocabulary.columns import other_names
 from reachplan.read.vocabulary.numbers import has_plain_whole_numbers, parse_numbers
-from reachplan.read.vocabulary.problems import Mask, RowProblems, quoted
-from reachplan.read.vocabulary.tags import as_texts, yes_or_no
+from reachplan.read.vocabulary.problems import Mask, RowProblems, quoted, shorten
+from reachplan.read.vocabulary.tags import as_text, as_texts, yes_or_no
 from reachplan.scenario import limits
 from reachplan.scenario.layers import (
     SITE_AMOUNTS,
@@ -30,6 +31,7 @@ from reachplan.scenario.layers import (
     Texts,
 )
 from reachplan.scenario.roles import PLACE_COLUMNS
+from reachplan.scenario.wordings import of_rows
 from reachplan.spatial.meridian import middle_of, shapes_near
 
 POINT, LINE, POLYGON = 0, 1, 2  # dimensions
@@ -110,13 +112,14 @@ def read_features(
         raise InputError(f"{source} has no rows of data.")
     lines = (shapely.get_dimensions(shapes) == LINE) & ~shapely.is_empty(shapes)
     if list(dimensions) == [LINE] and (lines & ~rows.bad).any():  # exports mix in stops and squares
-        rows.leave_out(~lines, "it is not a line")
+        rows.leave_out(~lines, of_rows.NOT_A_LINE())
     shapes = positions.in_degrees(table, shapes, crs, options, rows)
     shapes = _repaired(shapes_near(shapes, None if near is None else middle_of(near)), rows)
     found = shapely.get_dimensions(shapes)
-    needed = " or ".join(f"{_KINDS[dimension]}s" for dimension in dimensions)
+    needed = [f"{_KINDS[dimension]}s" for dimension in dimensions]
     rows.reject(
-        ~np.isin(found, dimensions), lambda i: f"it is a {_KINDS[found[i]]}; {needed} are needed"
+        ~np.isin(found, dimensions),
+        lambda i: of_rows.WRONG_SHAPE(shape=_KINDS[found[i]], needed=needed),
     )
     if near is not None:
         positions.check_against_roads(shapes, near, rows)
@@ -147,7 +150,7 @@ def _repaired(shapes: Shapes, rows: RowProblems) -> Shapes:
         shapes[position] = shapely.union_all(parts[largest])
     invalid = (shapely.get_dimensions(shapes) == POLYGON) & ~shapely.is_valid(shapes)
     shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
-    rows.reject(shapely.is_empty(shapes), lambda _: "its outline encloses no area")
+    rows.reject(shapely.is_empty(shapes), lambda _: of_rows.NO_AREA())
     return shapes
 
 
@@ -155,7 +158,7 @@ def _flags(texts: Texts, header: str, rows: RowProblems) -> Floats:
     flags = np.array([yes_or_no(text) for text in texts])
     rows.warn(
         np.isnan(flags) & (texts != ""),
-        lambda i: f"{quoted(texts[i])} under {quoted(header)} is not yes or no, so it counts as no",
+        lambda i: of_rows.NOT_YES_OR_NO(text=shorten(texts[i]), header=shorten(header)),
     )
     return flags
 
@@ -166,6 +169,10 @@ def _amounts(
     """People or money. `shown` is the decimal mark of the file's coordinates."""
     cells = table.cells[header]
     numbers = parse_numbers(cells, chosen)
+
+    def about(cause: Wording, **more: Any) -> Callable[[int], Fact]:
+        return lambda i: cause(text=shorten(as_text(cells[i])), header=shorten(header), **more)
+
     if numbers.ambiguous.any():
         # Coordinates are often pasted from elsewhere, so their mark does not settle a column
         # such as 850, 1.234, 12.500, in which every "fraction" looks like thousands.
@@ -174,28 +181,26 @@ def _amounts(
         other = "." if written == "," else ","
         if shown == other or (shown is None and written == ","):
             if shown is None:
-                rows.warn(numbers.ambiguous, lambda i: f"{quoted(cells[i])} was read as thousands")
+                rows.warn(numbers.ambiguous, about(of_rows.READ_AS_THOUSANDS))
             numbers = parse_numbers(cells, other)
         elif shown == written and role == "people" and not has_plain_whole_numbers(cells):
-            rows.warn(numbers.ambiguous, lambda i: f"{quoted(cells[i])} was read as a fraction")
+            rows.warn(numbers.ambiguous, about(of_rows.READ_AS_FRACTION))
             numbers = parse_numbers(cells, shown)
-
-    def value(position: int) -> str:
-        return f"{quoted(as_texts([cells[position]])[0])} under {quoted(header)}"
 
     if numbers.ambiguous.any():
         first = int(numbers.ambiguous.argmax())
         raise InputError(
-            f"{rows.source}, row {table.rows[first]}: {value(first)} could be thousands or a "
-            "fraction. Choose the decimal mark, or save the numbers without separators."
+            f"{rows.source}, row {table.rows[first]}: {quoted(as_text(cells[first]))} under "
+            f"{quoted(header)} could be thousands or a fraction. Choose the decimal mark, or save "
+            "the numbers without separators."
         )
     amounts, most = numbers.values, _LIMITS[role]
-    rows.reject(numbers.unreadable, lambda i: f"{value(i)} is not a number")
-    rows.reject(amounts < 0, lambda i: f"{value(i)} is negative, which {role} cannot be")
-    rows.reject(amounts > most, lambda i: f"{value(i)} is above the limit of {most:,}")
+    rows.reject(numbers.unreadable, about(of_rows.NOT_A_NUMBER))
+    rows.reject(amounts < 0, about(of_rows.NEGATIVE_AMOUNT, role=role))
+    rows.reject(amounts > most, about(of_rows.ABOVE_LIMIT, most=most))
     if numbers.blank.all():
-        rows.warnings.append(f"{rows.source}: the column {quoted(header)} is empty.")
+        rows.warnings.append(of_rows.EMPTY_COLUMN(source=rows.source, header=shorten(header)))
         return amounts
-    outcome = "counts as 0 people" if role == "people" else f"gets the usual {role}"
-    rows.warn(numbers.blank, lambda _: f"no value under {quoted(header)}, so it {outcome}")
+    blank = of_rows.BLANK_PEOPLE if role == "people" else of_rows.BLANK_AMOUNT
+    rows.warn(numbers.blank, about(blank, role=role))
     return np.where(numbers.blank, 0.0, amounts) if role == "people" else amounts

@@ -8,12 +8,15 @@ from typing import Any
 import numpy as np
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import Fact
 from reachplan.read.tables.table import Table
 from reachplan.read.vocabulary.columns import find
-from reachplan.read.vocabulary.problems import Mask, listed, quoted
+from reachplan.read.vocabulary.problems import Mask, few, listed, quoted, shorten
 from reachplan.read.vocabulary.tags import as_text, as_texts
 from reachplan.scenario.layers import ReadOptions, Report
+from reachplan.scenario.road_words import Listing
 from reachplan.scenario.row_filter import RowFilter
+from reachplan.scenario.wordings import of_rows
 
 MOST_VALUES = 200  # a column with more is not offered for ticking
 _LONGEST_VALUE = 200
@@ -44,16 +47,21 @@ def kept_rows(
         if count and not kept.any():
             raise InputError(f"{source} has no row with {_joined(options.filters)}. {there}")
         if absent := each.absent(verdicts):
-            report = report.warn(f"{source}: no row has {listed(map(shown, absent))}. {there}")
+            missed, present = (few(map(shown, values)) for values in (absent, verdicts))
+            report = report.warn(
+                of_rows.NO_ROW_HAS(
+                    source=source, absent=missed, header=shorten(header), present=present
+                )
+            )
     return kept, noting_filters(report, options, int(kept.sum()), count)
 
 
 def noting_filters(report: Report, options: ReadOptions, kept: int, count: int) -> Report:
     if not options.where:
         return report
+    filters = [f"{each!s:.200}" for each in options.filters]
     return report.note(
-        f"Of the {count:,} rows of {report.source}, only the {kept:,} with "
-        f"{_joined(options.filters)} are used."
+        of_rows.ROWS_FILTERED(count=count, source=report.source, kept=kept, filters=filters)
     )
 
 
@@ -75,14 +83,14 @@ def is_filtered(header: str, options: ReadOptions) -> bool:
     return any(find(each.column, [header]) for each in options.filters)
 
 
-def tally(counts: Iterable[tuple[str, int]], most: int = 5) -> str:
+def tally(counts: Iterable[tuple[str, int]], most: int = 5) -> Listing:
     """Such as "Agro (290), Education (152)"."""
     ranked = sorted(counts, key=lambda pair: -pair[1])
-    return listed((f"{shown(value):.30} ({count:,})" for value, count in ranked), most)
+    return few((of_rows.VALUE_WITH_COUNT(value=shown(v[:30]), count=n) for v, n in ranked), most)
 
 
-def shown(value: str) -> str:
-    return value or "an empty cell"
+def shown(value: str) -> str | Fact:
+    return value or of_rows.EMPTY_CELL()
 
 
 def _joined(filters: Sequence[RowFilter]) -> str:

@@ -19,6 +19,7 @@ from reachplan.read.vocabulary.crs import CHOOSE_CRS
 from reachplan.read.vocabulary.problems import explaining, quoted
 from reachplan.read.vocabulary.text import decode, refuse_deep_nesting
 from reachplan.scenario.layers import ReadOptions, Report
+from reachplan.scenario.wordings import of_files, of_rows
 
 _NOT_BLANK = re.compile(r"\S")  # the mark between the features of a sequence is blank too
 
@@ -33,10 +34,7 @@ def read_geojson(file: DataFile, options: ReadOptions) -> Table:
         {"geometryType", "spatialReference"} & {*document}
     )
     if re.search(r'"exceededTransferLimit"\s*:\s*true', text):
-        notes.append(
-            f"{file.name} is incomplete: the server stopped after {len(features):,} features. "
-            "Download the whole layer."
-        )
+        notes.append(of_files.CUT_SHORT_BY_SERVER(source=file.name, count=len(features)))
     properties = [found if isinstance(found := f.get("properties"), dict) else {} for f in features]
     keys = list(dict.fromkeys(key for each in properties for key in each))
     refuse_large_table(len(features), len(keys), file.name)
@@ -51,7 +49,7 @@ def read_geojson(file: DataFile, options: ReadOptions) -> Table:
                 with np.errstate(invalid="ignore"):
                     shapes[position] = _shape(feature["geometry"])
         except (ShapelyError, ValueError, TypeError, LookupError, AttributeError, OverflowError):
-            faults[position] = "its geometry is not valid GeoJSON"
+            faults[position] = of_rows.INVALID_GEOJSON()
     kind = "Esri JSON" if is_esri else file.format.value
     report = Report(file.name, kind, encoding=encoding, warnings=tuple(notes))
     crs = options.crs or _declared_crs(document, file.name)

@@ -13,14 +13,13 @@ from reachplan.read.tables.table import Table
 from reachplan.read.vocabulary import crs as coordinates
 from reachplan.read.vocabulary.columns import find, plain
 from reachplan.read.vocabulary.numbers import parse_numbers
-from reachplan.read.vocabulary.problems import Mask, RowProblems, listed, quoted
+from reachplan.read.vocabulary.problems import Mask, RowProblems, listed, shorten
 from reachplan.read.vocabulary.tags import as_text, as_texts
 from reachplan.read.vocabulary.text import refuse_deep_nesting
 from reachplan.scenario.layers import Bounds, Floats, ReadOptions, Shapes, bounds_of
+from reachplan.scenario.wordings import of_files, of_rows
 
 _RUN_ON_DEGREES = 20
-_SWAPPED = "longitude and latitude look swapped"
-_SWAP_THEM = "If all rows are so, choose to swap the coordinates"
 
 
 def declared_crs(table: Table, options: ReadOptions) -> CRS | None:
@@ -47,9 +46,9 @@ def crs_of_columns(
     x, y = (parse_numbers(table.cells[columns[role]], angles=True) for role in ("lon", "lat"))
     if (np.abs(x.values) > 180).any() or (np.abs(y.values) > 90).any():
         return crs
+    lon, lat = shorten(columns["lon"]), shorten(columns["lat"])
     rows.warnings.append(
-        f"{rows.source}: {quoted(columns['lon'])} and {quoted(columns['lat'])} hold degrees, so "
-        f"they were read as WGS 84 and not as {crs.name}."
+        of_files.DEGREES_PREFERRED(source=rows.source, lon=lon, lat=lat, crs=crs.name)
     )
     return None
 
@@ -69,9 +68,7 @@ def shapes_in_columns(
         refuse_deep_nesting("".join(texts).replace('"', ""), source)
         shapes = shapes_in(texts, columns["geometry"], near)
         unreadable = shapely.is_missing(shapes) & (texts != "")
-        rows.reject(
-            unreadable, lambda i: f"{quoted(texts[i])} is not a geometry in WKT, or a position"
-        )
+        rows.reject(unreadable, lambda i: of_rows.NOT_A_GEOMETRY(text=shorten(texts[i])))
         return shapes, None
     if "lon" not in columns or "lat" not in columns:
         lacking = {"lon": "latitude", "lat": "longitude"}
@@ -87,11 +84,17 @@ def shapes_in_columns(
     if shown and any(numbers.ambiguous.any() for numbers in pair):
         pair = [parse_numbers(cells, shown) for cells in (x, y)]
     first, second = pair
-    rows.reject(first.unreadable, lambda i: f"{columns['lon']} {quoted(x[i])} is not a number")
-    rows.reject(second.unreadable, lambda i: f"{columns['lat']} {quoted(y[i])} is not a number")
+    rows.reject(
+        first.unreadable,
+        lambda i: of_rows.COORDINATE_UNREADABLE(header=columns["lon"], text=shorten(x[i])),
+    )
+    rows.reject(
+        second.unreadable,
+        lambda i: of_rows.COORDINATE_UNREADABLE(header=columns["lat"], text=shorten(y[i])),
+    )
     rows.reject(
         first.ambiguous | second.ambiguous,
-        lambda i: f"{x[i]} and {y[i]} can be read two ways. Choose the decimal mark",
+        lambda i: of_rows.COORDINATES_AMBIGUOUS(x=shorten(x[i]), y=shorten(y[i])),
     )
     shapes = shapely.points(first.values, second.values)
     shapes[np.isnan(first.values) | np.isnan(second.values)] = None
@@ -103,15 +106,17 @@ def in_degrees(
 ) -> Shapes:
     """The shapes in WGS 84. Rows whose position is impossible are rejected."""
     source = table.report.source
-    rows.reject(shapely.is_missing(shapes) | shapely.is_empty(shapes), lambda _: "no coordinates")
+    rows.reject(
+        shapely.is_missing(shapes) | shapely.is_empty(shapes), lambda _: of_rows.NO_COORDINATES()
+    )
     xy, owner = shapely.get_coordinates(shapes, return_index=True)
     broken = np.isin(np.arange(len(shapes)), owner[~(np.abs(xy) < 1e9).all(axis=1)])
-    rows.reject(broken, lambda _: "a coordinate is far too large, or not a number")
+    rows.reject(broken, lambda _: of_rows.COORDINATE_HUGE())
     shapes = _without(shapes, rows.bad)
     if options.swap_coordinates:
         shapes = shapely.transform(shapes, lambda xy: xy[:, ::-1])
     x, y = _farthest(shapes)
-    rows.reject((x == 0) & (y == 0), lambda _: "0, 0 stands for no coordinates")
+    rows.reject((x == 0) & (y == 0), lambda _: of_rows.NULL_ISLAND())
 
     if crs is None or crs.is_geographic:
         large = np.maximum(np.abs(x), np.abs(y)) > 360
@@ -124,16 +129,16 @@ def in_degrees(
             )
         rows.reject(
             (np.abs(y) > 90) & (np.abs(y) <= 180) & (np.abs(x) <= 90),
-            lambda i: f"latitude {y[i]:g} is impossible: {_SWAPPED}. {_SWAP_THEM}",
+            lambda i: of_rows.LATITUDE_IMPOSSIBLE(lat=y[i]),
         )
     if crs is None and table.shapes is not None and table.report.format != Format.GEOJSON:
-        rows.warnings.append(f"{source} has no CRS. It was taken as WGS 84 degrees.")
+        rows.warnings.append(of_files.NO_CRS(source=source))
     if crs is not None and not coordinates.is_wgs84(crs):
         shapes = coordinates.shapes_to_degrees(crs, shapes, source)
     lon, lat = _farthest(shapes)
     rows.reject(
         _is_no_longitude(lon) | (np.abs(lat) > 90),
-        lambda i: f"{_pair(x[i], y[i])} is not a position on the Earth",
+        lambda i: of_rows.OFF_THE_EARTH(position=_pair(x[i], y[i])),
     )
     return _without(shapes, rows.bad)
 
@@ -158,9 +163,8 @@ def check_against_roads(shapes: Shapes, near: Bounds, rows: RowProblems) -> None
     if swapped.sum() >= outside.sum() / 2:
         rows.reject(
             swapped,
-            lambda i: (
-                f"{_SWAPPED}: {_pair(west[i], south[i])} is far from the roads, and "
-                f"{_pair(south[i], west[i])} is among them. {_SWAP_THEM}"
+            lambda i: of_rows.LOOKS_SWAPPED(
+                given=_pair(west[i], south[i]), swapped=_pair(south[i], west[i])
             ),
         )
     if not rows.bad.all() and (outside | rows.bad).all():

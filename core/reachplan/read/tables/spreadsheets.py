@@ -16,12 +16,13 @@ from reachplan.model.errors import InputError
 from reachplan.read.files.sources import DataFile
 from reachplan.read.tables.table import Table, choose_sheet, distinct_headers, refuse_large_table
 from reachplan.read.vocabulary.columns import WKT, has_coordinates
-from reachplan.read.vocabulary.problems import explaining, listed
+from reachplan.read.vocabulary.problems import explaining, few
 from reachplan.read.vocabulary.tags import as_text
 from reachplan.read.vocabulary.text import decode
 from reachplan.scenario import limits
 from reachplan.scenario.layers import ReadOptions, Report
 from reachplan.scenario.uploads import check_archive
+from reachplan.scenario.wordings import of_rows
 
 _HEADER_WITHIN = 50  # filled rows
 _TOTAL = re.compile(r"(grand |sub ?)?(total[se]?|totaal|sum|summe|gesamt)\b", re.IGNORECASE)
@@ -180,10 +181,7 @@ def _table(rows: Iterator[Row], options: ReadOptions, report: Report) -> Table:
         notes.add(number)
     if notes:
         body = [row for row in body if row.number not in notes]
-        report = report.warn(
-            f"{source}: left out as a total, a note or a repeated header: "
-            f"row {listed(sorted(notes))}."
-        )
+        report = report.warn(of_rows.FOOTERS_LEFT_OUT(source=source, rows=few(sorted(notes))))
 
     grid = np.full((len(body), len(header)), "", dtype=object)
     faults = {}
@@ -191,10 +189,7 @@ def _table(rows: Iterator[Row], options: ReadOptions, report: Report) -> Table:
         grid[position, : len(cells)] = cells[: len(header)]
         # In a CSV, one separator too many shifts every value after it.
         if len(cells) > width and report.encoding is not None:
-            faults[position] = (
-                f"it has {len(cells)} values, and the header {width}. "
-                "Put quotes around a value that holds the separator"
-            )
+            faults[position] = of_rows.TOO_MANY_VALUES(count=len(cells), width=width)
     headers = distinct_headers(map(as_text, header))
     numbers = np.array([row.number for row in body], dtype=np.int64)
     return Table(dict(zip(headers, grid.T, strict=True)), numbers, report, faults=faults)

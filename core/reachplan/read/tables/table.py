@@ -10,10 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import Fact
 from reachplan.read.vocabulary.columns import find
-from reachplan.read.vocabulary.problems import Mask, listed, quoted
+from reachplan.read.vocabulary.problems import Mask, few, listed, quoted, shorten
 from reachplan.scenario import limits
 from reachplan.scenario.layers import Integers, ReadOptions, Report, Shapes
+from reachplan.scenario.wordings import of_files
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,7 @@ class Table:
     report: Report
     shapes: Shapes | None = None  # None in a spreadsheet, where columns hold the position
     crs: Any = None  # as the file declares it
-    faults: Mapping[int, str] = field(default_factory=dict)  # by position
+    faults: Mapping[int, Fact] = field(default_factory=dict)  # by position
 
     def __post_init__(self) -> None:
         refuse_large_table(len(self.rows), len(self.cells), self.report.source)
@@ -111,7 +113,6 @@ def choose_sheet(
         chosen, *others = [name for name in names if len(names) > 1 and suits(name)] or names[:1]
         if others:
             report = report.warn(
-                f"{source}: only {quoted(chosen)} was read. "
-                f"Choose the sheet or layer if it should be {listed(others, 4)}."
+                of_files.ONE_SHEET_READ(source=source, sheet=shorten(chosen), others=few(others, 4))
             )
     return chosen, replace(report, sheet=chosen, available_sheets=tuple(names))

@@ -23,10 +23,11 @@ from reachplan.read.tables.table import (
     refuse_large_table,
     stacked,
 )
-from reachplan.read.vocabulary.problems import explaining, listed
+from reachplan.read.vocabulary.problems import explaining, few
 from reachplan.read.vocabulary.tags import as_text
 from reachplan.read.vocabulary.text import guess_encoding
 from reachplan.scenario.layers import ALL_SHEETS, ReadOptions, Report
+from reachplan.scenario.wordings import of_files
 
 _VIRTUAL = re.compile(r"\bvirtual\b.*\busing\b", re.IGNORECASE | re.DOTALL)
 _SPATIAL_INDEX = re.compile(
@@ -91,7 +92,7 @@ def _drawn_table(
         and len((table := _layer_table(file, position, report)).rows)
     }
     if not tables:
-        raise InputError(" ".join([f"{file.name} holds no features.", *report.warnings]))
+        raise InputError(" ".join([f"{file.name} holds no features.", *map(str, report.warnings)]))
     report = replace(report, available_sheets=tuple(tables))
     if options.sheet not in (None, ALL_SHEETS):
         name, report = choose_sheet(list(tables), bool, options, report)
@@ -106,8 +107,7 @@ def _drawn_table(
     fitting = np.isin(shapely.get_dimensions(table.shapes), dimensions)
     if fitting.all() or not fitting.any():
         return replace(table, cells=cells)
-    kinds = " or ".join(f"{kind.lower()}s" for kind in wanted)
-    note = f"Features of {file.name} that are not {kinds} are left out: {(~fitting).sum():,}."
+    note = of_files.OTHER_SHAPES_LEFT_OUT(source=file.name, count=(~fitting).sum())
     return replace(table, cells=cells, report=report.note(note)).take(fitting)
 
 
@@ -170,5 +170,5 @@ def _checked_geopackage(file: DataFile, report: Report) -> Report:
                 database.execute('DROP VIEW "{}"'.format(name.replace('"', '""')))
         layers = {name for (name,) in database.execute("SELECT table_name FROM gpkg_contents")}
     if views := [name for kind, name, _ in schema if kind == "view" and name in layers]:
-        return report.warn(f"{file.name}: views are not read ({listed(views)}). Export them first.")
+        return report.warn(of_files.VIEWS_NOT_READ(source=file.name, views=few(views)))
     return report

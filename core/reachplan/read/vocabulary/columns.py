@@ -6,7 +6,9 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
 from reachplan.model.errors import InputError
-from reachplan.read.vocabulary.problems import listed, quoted
+from reachplan.model.facts import Fact
+from reachplan.read.vocabulary.problems import few, listed, quoted, shorten
+from reachplan.scenario.wordings import of_rows
 
 _PEOPLE = (
     r"(pop|popn|popu|popul|popula|populat|populati|populatio|populations?|pob|poblac|inhabitants"
@@ -154,7 +156,7 @@ def has_coordinates(headers: Sequence[str], chosen: Mapping[str, str | None]) ->
 
 def detect_columns(
     source: str, headers: Sequence[str], roles: Sequence[str], chosen: Mapping[str, str | None]
-) -> tuple[dict[str, str], list[str]]:
+) -> tuple[dict[str, str], list[Fact]]:
     """The column for each role that has one, and warnings where that was a close call."""
     if unknown := sorted(set(chosen) - set(_HEADERS)):
         raise InputError(f"{source}: a column can be {listed(_HEADERS, 20)}; not {unknown[0]}.")
@@ -172,7 +174,11 @@ def detect_columns(
             columns[role] = found[0]
             if len(found) > 1 and role in ("lon", "lat", "people", "cost"):
                 warnings.append(
-                    f"{source}: {quoted(found[0])} was read as the {_WORDS.get(role, role)}. "
-                    f"Choose the column if it should be {listed(found[1:], 4)}."
+                    of_rows.COLUMN_CLOSE_CALL(
+                        source=source,
+                        header=shorten(found[0]),
+                        role=_WORDS.get(role, role),
+                        others=few(found[1:], 4),
+                    )
                 )
     return columns, warnings

@@ -8,7 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reachplan.model.errors import InputError, ReachplanError
+from reachplan.model.facts import Fact, some_of, together
 from reachplan.scenario.layers import Integers
+from reachplan.scenario.road_words import Listing
+from reachplan.scenario.wordings import of_rows
 
 Mask = NDArray[np.bool_]
 
@@ -45,6 +48,11 @@ def listed(values: Iterable[object], most: int = 12) -> str:
     return ", ".join(items[:most]) + more
 
 
+def few(values: Iterable[object], most: int = 12) -> Listing:
+    """As `listed`, for a fact."""
+    return some_of((v if isinstance(v, Fact) else shorten(v, 40) for v in values), most)
+
+
 class RowProblems:
     """Gathers the faults of a file's rows, so that they are reported together."""
 
@@ -52,38 +60,36 @@ class RowProblems:
         self.source = source
         self.rows = rows
         self.bad = np.zeros(len(rows), dtype=bool)
-        self.warnings: list[str] = []
-        self._faults: list[str] = []
+        self.warnings: list[Fact] = []
+        self._faults: list[Fact] = []
 
-    def reject(self, where: Mask, cause: Callable[[int], str]) -> None:
+    def reject(self, where: Mask, cause: Callable[[int], Fact]) -> None:
         """Mark rows as bad. `cause` describes one of them, given its position."""
         fresh = where & ~self.bad
         if fresh.any():
             self._faults.append(self._describe(fresh, cause))
             self.bad |= fresh
 
-    def leave_out(self, where: Mask, cause: str) -> None:
+    def leave_out(self, where: Mask, cause: Fact) -> None:
         """Skip rows that hold nothing of use, with a warning."""
-        self.warn(where, lambda _: f"{cause}, and was left out")
+        self.warn(where, lambda _: cause)
         self.bad |= where
 
-    def warn(self, where: Mask, cause: Callable[[int], str]) -> None:
+    def warn(self, where: Mask, cause: Callable[[int], Fact]) -> None:
         if (where & ~self.bad).any():
             self.warnings.append(self._describe(where & ~self.bad, cause))
 
-    def settle(self, *, skip_bad_rows: bool) -> list[str]:
+    def settle(self, *, skip_bad_rows: bool) -> list[Fact]:
         """Refuse the file if a row is bad, unless those may be skipped. Returns the warnings."""
         if self.bad.all():
-            raise InputError("\n".join(self._faults))
+            raise InputError("\n".join(map(str, self._faults)))
         if self._faults and not skip_bad_rows:
             remedy = "Correct the file, or choose to skip bad rows."
-            raise InputError("\n".join([*self._faults, remedy]))
-        return self.warnings + [f"Left out: {fault}" for fault in self._faults]
+            raise InputError("\n".join([*map(str, self._faults), remedy]))
+        return self.warnings + [of_rows.ROWS_LEFT_OUT(fault=fault) for fault in self._faults]
 
-    def _describe(self, where: Mask, cause: Callable[[int], str]) -> str:
+    def _describe(self, where: Mask, cause: Callable[[int], Fact]) -> Fact:
         first, *others = np.flatnonzero(where).tolist()
-        message = f"{self.source}, row {self.rows[first]}: {cause(first)}."
-        if others:
-            word = "rows" if len(others) > 1 else "row"
-            message += f" Likewise {word} {listed(self.rows[others], 8)}."
-        return message
+        fault = of_rows.AT_ROW(source=self.source, row=self.rows[first], cause=cause(first))
+        likewise = of_rows.LIKEWISE_ROWS(count=len(others), rows=few(self.rows[others], 8))
+        return together(fault, likewise) if others else fault

@@ -7,8 +7,10 @@ import numpy as np
 from charset_normalizer import from_bytes
 
 from reachplan.model.errors import InputError
-from reachplan.read.vocabulary.problems import quoted
+from reachplan.model.facts import Fact
+from reachplan.read.vocabulary.problems import quoted, shorten
 from reachplan.scenario import limits
+from reachplan.scenario.wordings import of_files
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -42,9 +44,9 @@ def wide_encoding(content: bytes) -> str | None:
     return None
 
 
-def decode(content: bytes, source: str, chosen: str | None) -> tuple[str, str, list[str]]:
+def decode(content: bytes, source: str, chosen: str | None) -> tuple[str, str, list[Fact]]:
     """The text, its encoding, and a warning if that had to be guessed."""
-    encoding, warnings = chosen or wide_encoding(content), list[str]()
+    encoding, warnings = chosen or wide_encoding(content), list[Fact]()
     if encoding is None:
         content, warnings = _without_stray_bytes(content, source)
         encoding, guessed = guess_encoding(content, source)
@@ -61,7 +63,7 @@ def decode(content: bytes, source: str, chosen: str | None) -> tuple[str, str, l
         raise InputError(f"{source}: {quoted(encoding)} is not a known encoding.") from error
 
 
-def _without_stray_bytes(content: bytes, source: str) -> tuple[bytes, list[str]]:
+def _without_stray_bytes(content: bytes, source: str) -> tuple[bytes, list[Fact]]:
     """UTF-8 in which a few letters were pasted in a code page."""
     if _fits(content, "utf-8"):
         return content, []
@@ -72,10 +74,10 @@ def _without_stray_bytes(content: bytes, source: str) -> tuple[bytes, list[str]]
         return content, []
     line = stray.split(text, maxsplit=1)[0].count("\n") + 1
     text = stray.sub(lambda byte: bytes([ord(byte[0]) & 255]).decode("cp1252", "replace"), text)
-    return text.encode(), [f"{source}, line {line}: a letter is not UTF-8, and may look wrong."]
+    return text.encode(), [of_files.STRAY_LETTER(source=source, line=line)]
 
 
-def guess_encoding(content: bytes, source: str) -> tuple[str, list[str]]:
+def guess_encoding(content: bytes, source: str) -> tuple[str, list[Fact]]:
     """UTF-8 if that fits, or else the likeliest code page, with a warning.
 
     Place names are too short for charset-normalizer's own choice. Of 120 made-up tables of 1 to 10
@@ -94,11 +96,8 @@ def guess_encoding(content: bytes, source: str) -> tuple[str, list[str]]:
         if match is not None and _fits(content, page):
             scores[page] = _oddness(str(match)) + match.chaos / 4 - match.coherence / 10 + rank / 80
     encoding = min(scores, key=scores.__getitem__, default="latin-1")
-    example = quoted(words[0].decode(encoding, errors="replace"))
-    return encoding, [
-        f"{source} is not UTF-8, and was read as {encoding}. "
-        f"If names such as {example} look wrong, choose its encoding."
-    ]
+    example = shorten(words[0].decode(encoding, errors="replace"))
+    return encoding, [of_files.ENCODING_GUESSED(source=source, encoding=encoding, example=example)]
 
 
 def _oddness(text: str) -> float:

@@ -9,6 +9,7 @@ from reachplan.model.errors import InputError
 from reachplan.read.vocabulary.problems import listed, quoted
 from reachplan.scenario.layers import Doubt, Floats
 from reachplan.scenario.road_words import bare_words, first_meaning
+from reachplan.scenario.wordings import of_files, of_people
 
 METRES_IN = {"m": 1.0, "dm": 0.1, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
 COUNT = "people"
@@ -62,11 +63,11 @@ def may_be_density(source: str, description: str) -> Iterator[Doubt]:
     if found := re.search(_DENSITY_NAME, bare_words(f"{description} {source}")):
         unit = "people/ha" if found[0] == "pph" else "people/km2"
         yield Doubt(
-            f"{source} was read as counts of people, but its name suggests densities.",
-            "Set its unit.",
+            of_people.NAME_SUGGESTS_DENSITY(source=source),
+            of_files.SET_UNIT(),
             1,
             {"unit": unit},
-            f"Read as {unit}",
+            of_files.READ_AS_UNIT(unit=unit),
         )
 
 

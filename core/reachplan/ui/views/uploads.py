@@ -109,13 +109,14 @@ def _facts(workspace: Workspace, role: str, report: Report) -> None:
     unit = "cell" if report.format in RASTERS else "row"
     rows = counted(report.rows, unit, f"{unit}s") if report.rows else ""
     facts = [report.format, report.sheet, rows, report.unit, report.crs, *columns]
-    st.caption(plain("\n".join([" · ".join(filter(None, facts)), *report.notes])))
+    st.caption(plain("\n".join([" · ".join(filter(None, facts)), *map(str, report.notes)])))
 
 
 def _out_of_sight(workspace: Workspace, report: Report) -> list[Finding]:
     """The findings about this file, but for those that stand beside the solve button."""
     shown = in_sight(workspace)
-    own = (each for each in check_data(workspace.built).findings if str(each) in report.warnings)
+    said = {*report.warnings, *(doubt.text for doubt in report.doubts)}
+    own = (each for each in check_data(workspace.built).findings if each.text in said)
     return [replace(each, section="") for each in own if each not in shown]
 
 

@@ -17,9 +17,9 @@ _HARMLESS = re.compile(
 _WORD_JOINER = "\u2060"
 
 
-def plain(text: str) -> str:
-    """Markdown that shows this text as it is."""
-    text = _LIVE.sub(rf"\1{_WORD_JOINER}", isolated(text.strip()))
+def plain(said: object) -> str:
+    """Markdown that shows this text, or this fact's sentence, as it is."""
+    text = _LIVE.sub(rf"\1{_WORD_JOINER}", isolated(str(said).strip()))
     if _HARMLESS.fullmatch(text):  # a screen reader is given a widget's label as it is written
         return text
     return re.sub(r"\s*\n\s*", "  \n", _PUNCTUATION.sub(r"\\\g<0>", text))
@@ -32,5 +32,5 @@ def whole_label(text: str) -> str:
 
 
 def chart_text(text: str) -> str:
-    """Plotly markup that shows this text as it is."""
+    """Plotly markup that shows this text, or this fact's sentence, as it is."""
     return html.escape(isolated(text), quote=False).replace("%{", f"%{_WORD_JOINER}{{")
