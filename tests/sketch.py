@@ -4,6 +4,7 @@ import numpy as np
 import pyproj
 import shapely
 
+from reachplan.building.access.choice import way_finder
 from reachplan.model.evaluate import Evaluator
 from reachplan.scenario.layers import (
     ROAD_TAGS,
@@ -17,7 +18,7 @@ from reachplan.scenario.scenario import ROLES, Scenario
 from reachplan.scenario.settings import ScenarioSettings
 
 ORIGIN = (35.0, -45.0)
-NEAREST_ROAD = {"join": "nearest", "weak_means": "closed"}  # the simplest rules to work out
+FIRST_RELEASE = {"join": "nearest", "weak_means": "closed"}  # for the tests of that rule alone
 
 
 def lon_lat(x, y, origin=ORIGIN):
@@ -25,7 +26,9 @@ def lon_lat(x, y, origin=ORIGIN):
 
 
 def _placed(corners, origin=ORIGIN):
-    return np.column_stack(lon_lat(*np.reshape(corners, (-1, 2)).T.tolist(), origin))
+    """As the readers give them: longitudes run on past the 180th meridian."""
+    lon, lat = np.array(lon_lat(*np.reshape(corners, (-1, 2)).T.tolist(), origin))
+    return np.column_stack([np.where(lon < origin[0] - 180, lon + 360, lon), lat])
 
 
 def _line(corners, origin):
@@ -90,12 +93,15 @@ def sketch(roads, demand=None, *, clinics=(), sites=(), origin=ORIGIN, mapped=No
     for name in (*ROLES, "area"):
         if name in rest:
             given[name] = rest.pop(name)
-    return Scenario("Sketch", extract, **given, settings=ScenarioSettings(**NEAREST_ROAD | rest))
+    return Scenario("Sketch", extract, **given, settings=ScenarioSettings(**rest))
 
 
 def distances(built, sites=(), roads=()):
     """For each demand point, the way to its nearest facility in the instance's unit."""
-    routes = Evaluator(built.instance).routes(sites, roads, limit=10**9)
+    evaluator = Evaluator(built.instance)
+    new_sites, new_roads = evaluator.purchases(sites, roads)
+    facilities = np.append(np.flatnonzero(built.instance.site_cost == 0), new_sites)
+    routes = way_finder(built).search(facilities, evaluator.usable(new_roads))
     reached = built.demand.on_network & (routes.facility[built.demand.node] >= 0)
     return np.where(reached, routes.distance[built.demand.node], np.inf)
 

@@ -6,7 +6,8 @@
       :  Town 500              (site)                (site)
     Marsh 50
 
-Dotted roads are weak. With a radius of 2.5 km only Town is covered today. The site at Mid or Far
+Dotted roads are weak, and nobody walks over 100 m to a road.
+With a radius of 2.5 km only Town is covered today. The site at Mid or Far
 costs 100, the road to Hill 50 (in two parts), that to Marsh 40 and that to Ridge 30.
 """
 
@@ -19,7 +20,7 @@ from reachplan.model.curve import Curve
 from reachplan.read.assemble import make_scenario
 from reachplan.solve.engine import solve
 from reachplan.solve.options import SolveOptions
-from tests.sketch import NEAREST_ROAD, lon_lat
+from tests.sketch import lon_lat
 
 IMAGE, TEMPLATE, FORMULA = "<img src=x onerror=alert(1)>", "{% x", "=1+1"
 QUICK = SolveOptions(time_limit=20, workers=1)
@@ -30,11 +31,12 @@ SETTINGS = {
     "road_cost_per_km": 50,
     "cost_step": 10,
     "split_m": 100_000,
-} | NEAREST_ROAD
+    "max_walk_m": 100,
+}
 FLAGS = [
     *("--radius", "2.5km", "--budget", "320", "--site-cost", "100"),
     *("--road-cost-per-km", "50", "--cost-step", "10", "--split", "100km"),
-    *("--join", "nearest", "--weak-means", "closed"),
+    *("--max-walk", "100"),
 ]
 VILLAGES = {
     "Town": (1000, 0, 500),

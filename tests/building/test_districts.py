@@ -15,7 +15,7 @@ def test_priorities_steer_the_instance_and_real_people_stay_known():
     assert weighted.tolist() == [10, 17.5, 3]
     assert built.weighted
     assert covered(built) == built.people_loaded == 20
-    assert any("Atlantis" in warning for warning in built.warnings)
+    assert any("Atlantis" in str(warning) for warning in built.warnings)
 
 
 def test_a_file_is_taken_strictly_and_mapped_boundaries_take_in_their_shore():

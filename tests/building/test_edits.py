@@ -12,10 +12,12 @@ from tests.sketch import covered, dirt, lon_lat, outline, points, road, sketch, 
 
 @pytest.fixture
 def town():
-    """A clinic, 2 km of sound road, then 2 km of dirt with a candidate at its end."""
+    """A clinic, 2 km of sound road, then 2 km of dirt with a site at its end. No long walks."""
     roads = [road((0, 0), (1999, 0)), dirt((1999, 0), (3998, 0))]
     homes = {(1500, 0): 1, (3000, 0): 10, (3998, 0): 100}
-    return sketch(roads, homes, clinics=[(0, 0)], sites=[(3998, 0)], budget=1_000_000)
+    return sketch(
+        roads, homes, clinics=[(0, 0)], sites=[(3998, 0)], budget=1_000_000, max_walk_m=100
+    )
 
 
 def site(action, x, cost=None):
@@ -133,7 +135,7 @@ def test_edits_hold_when_settings_and_layers_change(town):
 def test_an_edit_with_nothing_to_act_on_is_reported(town, edit):
     built = build(town.with_edits(edit))
     assert built.instance.fingerprint == build(town).instance.fingerprint
-    assert [str(edit) in warning for warning in built.warnings] == [True]
+    assert [str(edit) in str(warning) for warning in built.warnings] == [True]
 
 
 @pytest.mark.parametrize(

@@ -34,7 +34,7 @@ def test_a_row_with_nobody_in_it_is_kept():
 def test_a_file_without_numbers_counts_each_row_and_says_so():
     built = build(sketch(ROAD, points([(0, 0), (50, 0)]), people_per_point=6))
     assert built.people_loaded == 12
-    assert "each of its rows counts as 6" in built.warnings[0]
+    assert "each of its rows counts as 6" in str(built.warnings[0])
 
 
 def test_census_areas_are_spread_over_their_ground():
@@ -59,7 +59,7 @@ def test_an_extract_gives_buildings_if_they_are_mapped_and_else_places():
         build(sketch(ROAD, mapped={"places": PLACES, "buildings": homes(9)})).people_loaded == 4000
     )
     patchy = build(sketch(ROAD, mapped={"places": PLACES, "buildings": homes(100)}))
-    assert "Many buildings may be missing" in patchy.warnings[0]
+    assert "Many buildings may be missing" in str(patchy.warnings[0])
 
 
 @pytest.mark.parametrize(
@@ -81,13 +81,13 @@ def test_malta_alone_has_about_its_population(shared):
     built = build(make_scenario(roads=shared / "regions/malta/malta-latest.osm.pbf"))
     # Its censuses of 2011 and 2021 counted about 420,000 and 520,000.
     assert 400_000 < built.people_loaded < 550_000
-    assert any("buildings are not used" in warning for warning in built.warnings)
+    assert any("buildings are not used" in str(each) for each in built.warnings)
 
 
 def test_roads_alone_count_junctions_and_say_so():
     built = build(sketch(ROAD))
     assert built.people_loaded == 2
-    assert "No population is loaded" in built.warnings[0]
+    assert "No population is loaded" in str(built.warnings[0])
 
 
 @pytest.mark.parametrize("source", ["file", "buildings", "places"])

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from reachplan.building.access.walks import MOST_EXACT_POINTS
+from reachplan.building.access.homes import MOST_EXACT_POINTS
 from reachplan.building.builder import build
 from reachplan.model.errors import InputError
-from tests.sketch import covered, dirt, points, road, sketch
+from tests.sketch import FIRST_RELEASE, covered, dirt, points, road, sketch
 
 TRACK = [dirt((0, 0), (9990, 0), highway="track")]
 HOMES = {(x, 5.0): 1 for x in np.linspace(0, 9990, MOST_EXACT_POINTS + 1)}
@@ -19,8 +19,10 @@ def test_the_step_is_a_round_number_near_a_5000th_of_the_budget():
 
 @pytest.mark.parametrize("budget", [1e6, 5e6, 5e7, 1e10])
 @pytest.mark.parametrize("per_km", [60_000, 37_300, 9_999])
-def test_splitting_adds_next_to_nothing_and_no_segment_is_underpriced(budget, per_km):
-    built = build(sketch(TRACK, HOMES, budget=budget, road_cost_per_km=per_km))
+def test_under_the_first_rule_splitting_adds_next_to_nothing_and_no_segment_is_underpriced(
+    budget, per_km
+):
+    built = build(sketch(TRACK, HOMES, budget=budget, road_cost_per_km=per_km, **FIRST_RELEASE))
     weak = built.roads.weak
     assert weak.sum() == 40
     assert (built.roads.cost[weak] >= built.roads.km[weak] * per_km - 1e-6).all()

@@ -21,9 +21,19 @@ from reachplan.scenario.layers import LineLayer, Report
 from reachplan.scenario.terrain import LandCover, ValueGrid
 from reachplan.study.mending import mend
 from reachplan.study.study import Study
-from tests.sketch import areas, covered, dirt, distances, lon_lat, outline, road, sketch
+from tests.sketch import (
+    FIRST_RELEASE,
+    areas,
+    covered,
+    dirt,
+    distances,
+    lon_lat,
+    outline,
+    road,
+    sketch,
+)
 
-TODAY = {"join": "any", "weak_means": "walk", "radius": "60min", "clinics": [(0, 0)]}
+TODAY = {"radius": "60min", "clinics": [(0, 0)]}
 ON_FOOT = TODAY | {"travel_mode": "walk"}
 STUB = road((0, 0), (-200, 0))
 RIVER = [(1000, -30_000), (1000, 0), (1000, 30_000)]
@@ -156,24 +166,24 @@ def test_roads_are_bought_in_whole_projects_of_at_least_the_price_of_250_m():
     instance, for_sale = built.instance, built.instance.road_cost > 0
     prices = instance.upgrade_cost[np.unique(instance.lead_road[for_sale])] * built.cost_step
     assert sorted(prices) == pytest.approx([15_000, 60_000, 60_000, 60_000], abs=200)
-    assert "residential" not in built.roads.road_class[for_sale]
+    assert "residential" not in built.roads.road_class[built.graph.way[for_sale]]
 
 
 @pytest.mark.parametrize(
-    "rules", [TODAY, TODAY | {"radius": "9km", "max_walk_m": 10}, {"radius": "9km"}]
+    "rules", [TODAY, TODAY | {"radius": "9km", "max_walk_m": 10}, FIRST_RELEASE | {"radius": "9km"}]
 )
 def test_a_new_road_joins_the_roads_that_it_meets_and_is_bought_whole(rules):
     roads = [road((0, 0), (3000, 0)), road((0, 2600), (3000, 2600))]
     way = NewWay(placed([(1500, 20), (1500, 2900)]), cost=70_000, name="Link")
     scenario = sketch(roads, {(3000, 2600): 10}, **{"clinics": [(0, 0)]} | rules).with_edits(way)
     built = build(scenario)
-    one_piece = np.flatnonzero(built.roads.is_proposed)[:1]
+    one_piece = built.edges_of(built.roads.is_proposed)[:1]
     plan = Evaluator(built.instance).plan([], one_piece)
     assert built.to_money(plan.cost) == pytest.approx(70_000, abs=built.cost_step)
     in_minutes = built.length_unit == "s"
     expected = 3000 * 0.06 + 2600 * 0.12 if in_minutes else 5600
-    assert distances(built, [], one_piece)[0] - built.toll == about(expected)
-    assert distances(built)[0] - built.toll > 1.5 * expected
+    assert distances(built, [], one_piece)[0] == about(expected)
+    assert distances(built)[0] > 1.5 * expected
     assert road_projects(Outcome(built, plan))[0].name == "Link"
     assert check_data(built).road_km == pytest.approx(6, abs=0.01)
 
@@ -190,8 +200,10 @@ def test_a_likely_crossing_is_where_the_river_parts_people_from_the_clinic():
 
 def test_the_earlier_rules_are_pointed_out_and_one_step_leaves_them():
     roads = [STUB, dirt((0, 0), (900, 0))]
-    study = Study(build(sketch(roads, {(900, 0): 10}, clinics=[(0, 0)], radius="30min")))
-    (notice,) = (f for f in check_data(study.built).findings if "first release" in f.text)
+    study = Study(
+        build(sketch(roads, {(900, 0): 10}, clinics=[(0, 0)], radius="30min", **FIRST_RELEASE))
+    )
+    (notice,) = (f for f in check_data(study.built).findings if "first release" in str(f))
     assert covered(study.built) == 0
     mend(study, notice)
     assert covered(study.built) == 10
@@ -238,7 +250,7 @@ def test_what_must_hold_on_any_region(seed, mode):
 )
 def test_a_project_that_no_vehicle_can_get_to_is_pointed_out(piece, settings, stranded):
     roads = [road((0, 0), (1000, 0)), dirt((1000, 0), (4000, 0))]
-    built = build(sketch(roads, {(4000, 0): 10}, **TODAY | settings))
+    built = build(sketch(roads, {(4000, 0): 10}, vehicles="anywhere", **TODAY | settings))
     chosen = np.flatnonzero(built.instance.road_cost)
     project = np.unique(built.instance.road_project[chosen])[piece]
     plan = Evaluator(built.instance).plan(

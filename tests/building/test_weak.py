@@ -7,7 +7,7 @@ from reachplan.model.errors import InputError
 from reachplan.read.assemble import make_scenario
 from reachplan.scenario.layers import DepthGrid, Report
 from reachplan.scenario.weak_rule import WeakRule
-from tests.sketch import areas, covered, dirt, lon_lat, road, sketch, weak_km
+from tests.sketch import areas, covered, lon_lat, road, sketch, weak_km
 
 TAGGED = {
     "paved": {},
@@ -29,7 +29,7 @@ NO_RULE["flood_prone"] = False
 
 def weak_names(**rule):
     roads = [road((x, 0), (x + 1, 0), name=n, **TAGGED[n]) for x, n in enumerate(TAGGED)]
-    built = build(sketch(roads, {(0, 0): 1}, weak=WeakRule(**rule)))
+    built = build(sketch(roads, {(0, 0): 1}, weak=WeakRule(**rule), streets_for_sale=True))
     assert (built.roads.weak == (built.instance.road_cost > 0)).all()
     return set(built.roads.name[built.roads.weak])
 
@@ -84,11 +84,6 @@ def test_bridges_stay_dry_unless_told_otherwise():
     assert covered(build(scenario.with_settings(weak=WeakRule(bridges_flood=True)))) == 0
 
 
-def test_water_does_not_split_a_road_that_is_weak_already():
-    built = build(sketch([dirt((0, 0), (900, 0))], {(0, 0): 1}, flood=areas([(300, -9, 400, 9)])))
-    assert built.roads.why_weak[built.roads.weak].tolist() == ["surface: dirt"]
-
-
 @pytest.mark.parametrize(("threshold", "km"), [(0, 1.5), (0.2, 1), (0.3, 0.5), (1.2, 0)])
 def test_a_depth_raster_floods_what_is_deeper_than_the_threshold(threshold, km):
     depths = np.array([[0, 0.1, np.nan, 0.3, 0, 1.2]], np.float32)
@@ -96,7 +91,7 @@ def test_a_depth_raster_floods_what_is_deeper_than_the_threshold(threshold, km):
     rule = WeakRule(flood_depth_m=threshold)
     built = build(sketch([road((-900, 0), (4000, 0))], {(0, 0): 1}, flood=grid, weak=rule))
     assert weak_km(built) == pytest.approx(km, abs=0.002)
-    assert ("The flood in depth.tif closes no road." in built.warnings) == (km == 0)
+    assert ("The flood in depth.tif closes no road." in map(str, built.warnings)) == (km == 0)
 
 
 def test_a_road_that_clips_the_corner_of_a_wet_cell_is_flooded():

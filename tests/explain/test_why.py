@@ -80,7 +80,7 @@ def test_losses_equal_those_of_evaluating_the_plan_without_the_item(haphazard):
         ("Mid", "too_far", 4000, "A new facility at Mid (100) would cover it."),
         ("Ridge", "too_far", 8590, "at Far (100) would cover it, if weak roads were upgraded too"),
         ("Isle", "no_connection", None, "no budget covers it"),
-        ("Lost", "off_network", None, "no road lies within the longest walk, 2.0 km"),
+        ("Lost", "off_network", None, "no road lies within the longest walk, 100 m"),
     ],
 )
 def test_a_village_has_a_route_or_a_reason(outcome_at, village, reason, distance, words):

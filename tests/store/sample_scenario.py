@@ -53,6 +53,6 @@ def sample():
     )
     built = build(replace(scenario, illustrative=("All of it is made up.",)))
     curve, instance = Curve(built.instance), built.instance
-    curve.offer_plan([], np.flatnonzero(built.roads.why_weak == "flooded"))
+    curve.offer_plan([], built.edges_of(built.roads.flooded))
     curve.offer_plan(np.flatnonzero(instance.site_cost > 0), np.flatnonzero(instance.road_cost))
     return built, Result(curve, "auto", "time_limit", 1.5, ("A note.",))

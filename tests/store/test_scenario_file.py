@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 import shapely
 
-from reachplan.building.access import walks
+from reachplan.building.access import homes
 from reachplan.building.builder import build
 from reachplan.building.checks.check import check_data
 from reachplan.model.atomic import SaveError
@@ -97,7 +97,7 @@ def test_values_as_tables_and_widgets_give_them_are_saved_as_plain_ones():
 
 
 def test_the_instance_stays_when_a_later_release_would_build_another(content, monkeypatch):
-    monkeypatch.setattr(walks, "MOST_EXACT_POINTS", 0)
+    monkeypatch.setattr(homes, "MOST_EXACT_POINTS", 0)
     study = Study.open(Upload("saved.reachplan", content))
     stored = study.built
     study.set(budget=study.scenario.settings.budget)
@@ -124,8 +124,8 @@ def test_a_file_of_format_1_opens_whole():
 
 
 def test_a_newer_format_asks_for_an_update(content):
-    with pytest.raises(InputError, match=r"plan.reachplan has format 2.*Update"):
-        opened(zipped(members_of(content) | {"scenario.json": b'{"format": 2}'}))
+    with pytest.raises(InputError, match=r"plan.reachplan has format 3.*Update"):
+        opened(zipped(members_of(content) | {"scenario.json": b'{"format": 3}'}))
 
 
 def test_a_result_for_other_inputs_is_not_saved():

@@ -140,7 +140,9 @@ def test_the_command_line_asks_all_of_them(tmp_path, capsys):
 def test_cut_points_are_ranked_by_those_who_would_lose_access_and_have_tables():
     roads = [road((0, 0), (1000, 0)), road((1000, 0), (2000, 0)), dirt((2000, 0), (3000, 0))]
     homes = {(0, 0): 900, (2000, 0): 40, (3000, 0): 7}
-    built = build(sketch(roads, homes, clinics=[(0, 0)], sites=[(3000, 0)], radius="3km"))
+    built = build(
+        sketch(roads, homes, clinics=[(0, 0)], sites=[(3000, 0)], radius="3km", max_walk_m=100)
+    )
     assert set(weak_points(built)["lose_access"]) == {40}
     assert "for 47 people. If it were closed, 40 people" in dependence(Outcome(built), 1).text
     assert "That is fewer, since" in dependence(Outcome(built), 1).text

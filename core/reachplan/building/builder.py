@@ -1,30 +1,29 @@
 """From a scenario to an instance."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
 
-from reachplan.building.access.links import Links
-from reachplan.building.built import (
-    LAND,
-    NO_DISTRICT,
-    NOT_BESIDE,
-    OFF_NETWORK,
-    Built,
-    DemandTable,
-    RoadTable,
-    SiteTable,
-    exact,
-)
+from reachplan.building.access.choice import Corners, access_model, travel_graph
+from reachplan.building.built import Built, exact
 from reachplan.building.checks.describe import assumptions_of, credits_of, warnings_of
 from reachplan.building.columns import rows_of, stacked
 from reachplan.building.demand.districts import districts_of, weights_of
-from reachplan.building.layout import Corners, Layout, layout_of, link_table
+from reachplan.building.graph import NO_WAY, Edges, TravelGraph, Wiring
+from reachplan.building.layout import Layout
 from reachplan.building.money.capacities import Offers, offers_of
-from reachplan.building.money.prices import Prices, price
+from reachplan.building.money.prices import Prices, price, shared_among
+from reachplan.building.money.protection import under_water
+from reachplan.building.tables import (
+    NO_DISTRICT,
+    NOT_BESIDE,
+    OFF_NETWORK,
+    DemandTable,
+    SiteTable,
+)
 from reachplan.model.errors import InputError
-from reachplan.model.instance import NO_SITE, ONE_SIZE, UNLIMITED, Instance
+from reachplan.model.instance import NO_PROJECT, NO_SITE, ONE_SIZE, UNLIMITED, Instance
+from reachplan.model.kernel import Flags
 from reachplan.scenario.layers import Floats, Integers
 from reachplan.scenario.scenario import Scenario
 from reachplan.scenario.settings import ScenarioSettings
@@ -35,15 +34,20 @@ def build(scenario: Scenario, split_at: Corners = ()) -> Built:
 
     Roads are also split at each (lon, lat) of `split_at`.
     """
-    settings, layout = scenario.settings, layout_of(scenario, split_at)
-    offers = offers_of(layout, settings)
-    prices = price(layout, offers.money, settings)
+    settings, model = scenario.settings, access_model(scenario.settings)
+    layout, wiring = travel_graph(scenario, split_at)
+    as_flooded, protected = under_water(layout.sites, settings)
+    on_offer = replace(layout, sites=as_flooded, site_node=wiring.site_node)
+    offers = offers_of(on_offer, settings)
+    site = np.where(offers.beside == NOT_BESIDE, np.arange(len(offers.beside)), offers.beside)
+    money = offers.money + protected[site] * (settings.protect_cost or 0)
+    prices = price(model.road_prices(layout), len(layout.roads), money, settings)
 
     # What costs nothing is in every plan.
     roads, closed = layout.roads, layout.is_closed
     required = roads.required | (layout.for_sale & (prices.roads == 0))
     roads = replace(roads, cost=_money(prices.roads, prices.step), required=required)
-    site_table = _site_table(layout, offers, prices)
+    site_table = _site_table(on_offer, offers, prices, protected, len(wiring.toll))
     attached = site_table.node != OFF_NETWORK
     _refuse_required_off_network(rows_of(site_table, ~attached), settings)
     required_sites = attached & (site_table.status == "required")
@@ -60,49 +64,46 @@ def build(scenario: Scenario, split_at: Corners = ()) -> Built:
 
     roads = replace(roads, source=np.where(roads.is_proposed, -1, roads.source))
     sites = rows_of(site_table, attached)
-    beside = sites.beside[sites.beside != NOT_BESIDE]
-    node_lon, node_lat = (
-        np.append(each, each[beside]) if len(beside) else each
-        for each in (layout.node_lon, layout.node_lat)
-    )
+    edges, graph = _with_sizes(wiring, sites)
+    road_cost, paid = np.zeros(len(edges.u), np.int64), edges.needs_upgrade
+    units, road_cost[paid] = shared_among(np.where(required, 0, prices.roads), edges.way[paid])
     districts, district = districts_of(scenario, layout.people.points)
     demand, weight = _demand_table(layout, district), weights_of(districts, settings)
-    node_demand, on = np.zeros(len(layout.node_lon), np.int64), demand.on_network
+    node_demand, on = np.zeros(len(graph.toll), np.int64), demand.on_network
     np.add.at(node_demand, demand.node[on], (demand.people * weight[demand.district])[on])
-    radius = settings.radius.value * (60 if settings.in_minutes else 1)
     network = Instance(
         demand=node_demand,
         site_cost=np.full(len(node_demand), NO_SITE),
-        road_u=roads.u[~closed],
-        road_v=roads.v[~closed],
-        road_length=layout.road_length[~closed],
-        road_cost=np.where(required, 0, prices.roads)[~closed],
-        road_project=layout.road_project[~closed],
-        radius=math.floor(radius + 1e-6) + layout.toll,
-        budget=budget,
+        road_u=edges.u,
+        road_v=edges.v,
+        road_length=edges.length + np.abs(graph.toll[edges.u] - graph.toll[edges.v]),
+        road_cost=road_cost,
+        road_project=np.where(paid, roads.project[edges.way], NO_PROJECT),
+        radius=model.radius + int(graph.toll.max()),
+        budget=budget * units,
     )
-    doors = _doors(sites, node_lon, node_lat)
-    network = network.extended(nodes=len(doors), roads=len(doors), road_u=doors.u, road_v=doors.v)
+    row = np.append(np.cumsum(~closed) - 1, NO_WAY)
     return Built(
         scenario=scenario,
-        instance=_with_sites(network, sites, prices.sites[attached]),
-        node_lon=node_lon,
-        node_lat=node_lat,
+        instance=with_sites(network, sites, units * prices.sites[attached]),
+        graph=replace(graph, way=row[graph.way]),
+        node_lon=layout.node_lon,
+        node_lat=layout.node_lat,
         road_node_count=layout.road_node_count,
-        roads=stacked(rows_of(roads, ~closed), doors),
+        roads=rows_of(roads, ~closed),
         closed_roads=rows_of(roads, closed),
         sites=sites,
         unattached_sites=rows_of(site_table, ~attached),
         demand=demand,
         districts=districts,
         cost_step=prices.step,
+        step_units=units,
         committed=committed_money,
         rounding_share=prices.rounding_share,
         demand_scale=int(weight[NO_DISTRICT]),
         assumptions=assumptions_of(scenario, layout, districts, prices.step),
-        warnings=warnings_of(scenario, layout, districts),
+        warnings=warnings_of(scenario, on_offer, districts),
         credits=credits_of(scenario),
-        toll=layout.toll,
     )
 
 
@@ -111,7 +112,9 @@ def _money(steps: Integers, step: float) -> Floats:
     return steps * float(fraction.numerator) / fraction.denominator
 
 
-def _site_table(layout: Layout, offers: Offers, prices: Prices) -> SiteTable:
+def _site_table(
+    layout: Layout, offers: Offers, prices: Prices, protected: Flags, first_free: int
+) -> SiteTable:
     """The sites, and then their other sizes and extensions, each on a new node."""
     sites, joins = layout.sites, layout.sites.attachment
     count, is_other = len(sites.lon), offers.beside != NOT_BESIDE
@@ -119,7 +122,7 @@ def _site_table(layout: Layout, offers: Offers, prices: Prices) -> SiteTable:
     free = (sites.status == "candidate") & (prices.sites[:count] == 0) & joins.within_walk
     status = np.where(is_other, "candidate", np.where(free, "required", sites.status)[site])
     return SiteTable(
-        node=np.append(layout.site_node, len(layout.node_lon) + np.arange(is_other.sum())),
+        node=np.append(layout.site_node, first_free + np.arange(is_other.sum())),
         lon=sites.lon[site],
         lat=sites.lat[site],
         name=sites.name[site],
@@ -130,22 +133,33 @@ def _site_table(layout: Layout, offers: Offers, prices: Prices) -> SiteTable:
         passed_fragment=joins.passed_fragment[site],
         capacity=offers.places,
         beside=np.where(is_other, layout.site_node[site], NOT_BESIDE),
+        stands=sites.stands[site] & ~is_other,
+        in_water=sites.in_water[site],
+        protected=protected[site],
     )
 
 
-def _doors(sites: SiteTable, node_lon: Floats, node_lat: Floats) -> RoadTable:
-    """A link of no length from each site to its other sizes or extensions."""
+def _with_sizes(wiring: Wiring, sites: SiteTable) -> tuple[Edges, TravelGraph]:
+    """With a node for each other size or extension, and an edge of no length from its site."""
     others = sites.beside != NOT_BESIDE
-    nothing = np.zeros(others.sum())
-    links = Links.of(LAND, sites.beside[others], sites.node[others], nothing, nothing)
-    return link_table(links, node_lon, node_lat)
+    edges = stacked(wiring.edges, Edges.of(sites.beside[others], sites.node[others], 0))
+    like = np.append(np.arange(len(wiring.toll)), sites.beside[others])
+    return edges, TravelGraph(
+        way=edges.way,
+        walked_share=edges.walked_share,
+        needs_upgrade=edges.needs_upgrade,
+        toll=wiring.toll[like],
+        place=wiring.place[like],
+        junction=wiring.junction[like],
+        is_through=wiring.is_through[like],
+    )
 
 
-def _with_sites(network: Instance, sites: SiteTable, steps: Integers) -> Instance:
+def with_sites(network: Instance, sites: SiteTable, steps: Integers) -> Instance:
     site_cost, capacity, group = (
         np.full(network.node_count, blank) for blank in (NO_SITE, UNLIMITED, ONE_SIZE)
     )
-    may_open = sites.status != "forbidden"
+    may_open = ~np.isin(sites.status, ("forbidden", "flooded"))
     site_cost[sites.node[may_open]] = np.where(sites.status == "candidate", steps, 0)[may_open]
     capacity[sites.node] = sites.capacity
     group[sites.node] = np.where(sites.beside == NOT_BESIDE, sites.node, sites.beside)

@@ -1,165 +1,56 @@
 """A scenario as an instance, with the whole way back to the map."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from reachplan.model.instance import UNLIMITED, Instance, left_out
+from reachplan.building.graph import TravelGraph
+from reachplan.building.purchases import PurchaseTable, purchase_table
+from reachplan.building.tables import DemandTable, RoadTable, SiteTable
+from reachplan.model.facts import Fact
+from reachplan.model.instance import Instance
 from reachplan.model.kernel import Flags
-from reachplan.scenario.layers import AreaLayer, Floats, Integers, Shapes, Texts
+from reachplan.scenario.layers import AreaLayer, Floats, Integers
 from reachplan.scenario.scenario import Scenario
-from reachplan.spatial.measure import in_space
-
-OFF_NETWORK = -1
-NO_DISTRICT = -1
-NOT_BESIDE = -1
-
-# The kinds of way. A WEAK_ROAD is the free, slow way beside a weak segment.
-ROAD, NEW_ROAD, NEW_FOOTBRIDGE = "road", "new road", "new footbridge"
-LAND, PATH, FERRY, WEAK_ROAD = "land", "path", "ferry", "weak road"
-
-
-@dataclass(frozen=True, eq=False)
-class RoadTable:
-    """Segments of road, and the links: walks, footpaths, ferries and weak roads as they are."""
-
-    geometry: Shapes  # each line runs from node `u` to node `v`
-    u: Integers
-    v: Integers
-    source: Integers  # the position of its road in the road layer; -1 for a link or a new road
-    name: Texts
-    road_class: Texts
-    km: Floats
-    why_weak: Texts  # "" for a sound road; else words such as "surface: dirt" or "flooded"
-    cost: Floats  # of the upgrade, in money, rounded up to the cost step; 0 for a sound road
-    required: Flags  # upgraded in every plan
-    kind: Texts = field(default_factory=lambda: np.zeros(0, object))
-    walked_share: Floats = field(default_factory=lambda: np.zeros(0))  # of its travel time
-    # Weak, but not for sale by the rules: a street, or a road whose paving would help no walker.
-    not_offered: Flags = field(default_factory=lambda: np.zeros(0, bool))
-
-    def __post_init__(self) -> None:
-        if not len(self.not_offered):
-            object.__setattr__(self, "not_offered", np.zeros(len(self.source), bool))
-        if len(self.source) and not len(self.kind):  # as the first release stored it
-            object.__setattr__(self, "kind", np.where(self.source < 0, LAND, ROAD).astype(object))
-            object.__setattr__(self, "walked_share", (self.source < 0).astype(np.float64))
-
-    def __len__(self) -> int:
-        return len(self.source)
-
-    @cached_property
-    def is_walk(self) -> Flags:
-        """Whether each is a link. Links are never drawn, priced or exported as roads."""
-        return np.asarray((self.source < 0) & ~self.is_proposed, dtype=bool)
-
-    @cached_property
-    def is_proposed(self) -> Flags:
-        return np.asarray((self.kind == NEW_ROAD) | (self.kind == NEW_FOOTBRIDGE), dtype=bool)
-
-    @cached_property
-    def weak(self) -> Flags:
-        return np.asarray(self.why_weak != "", dtype=bool)
-
-    @cached_property
-    def stays_weak(self) -> Flags:
-        """Not offered, or forbidden. In an instance such a road is free, and as slow as today."""
-        return np.asarray(self.weak & (self.cost == 0) & ~self.required, dtype=bool)
-
-
-@dataclass(frozen=True, eq=False)
-class SiteTable:
-    """Facilities and candidate sites. No two share a node."""
-
-    node: Integers
-    lon: Floats
-    lat: Floats
-    name: Texts
-    status: Texts  # "existing", "candidate", "required" or "forbidden"
-    cost: Floats  # in money, rounded up to the cost step; 0 for an existing facility
-    walk_m: Floats  # to the road
-    on_fragment: Flags  # attached to a stray piece of road, for want of a better one
-    passed_fragment: Flags  # attached to the real network, although a stray piece is nearer
-    capacity: Integers = field(default_factory=left_out)  # in people, or UNLIMITED
-    # For another size of a site, or an extension of a facility: the node of that one.
-    beside: Integers = field(default_factory=left_out)
-
-    def __post_init__(self) -> None:
-        for name, blank in (("capacity", UNLIMITED), ("beside", NOT_BESIDE)):
-            if not len(getattr(self, name)):
-                object.__setattr__(self, name, np.full(len(self.node), blank, np.int64))
-
-    @cached_property
-    def is_extension(self) -> Flags:
-        return np.isin(self.beside, self.node[self.status == "existing"])
-
-    def __len__(self) -> int:
-        return len(self.node)
-
-    def label(self, site: int) -> str:
-        """The name of a site, or else where it is."""
-        return str(self.name[site]) or f"at {self.lat[site]:.5f}, {self.lon[site]:.5f}"
-
-
-@dataclass(frozen=True, eq=False)
-class DemandTable:
-    """Everyone who was loaded. A point is covered exactly when its node is."""
-
-    lon: Floats
-    lat: Floats
-    name: Texts
-    people: Integers
-    node: Integers  # or OFF_NETWORK
-    walk_m: Floats  # in a straight line to the road
-    district: Integers  # a position in `Built.districts`, or NO_DISTRICT
-
-    def __len__(self) -> int:
-        return len(self.node)
-
-    @cached_property
-    def on_network(self) -> Flags:
-        return self.node > OFF_NETWORK
 
 
 @dataclass(frozen=True, eq=False)
 class Built:
-    """What `build` makes of a scenario.
+    """What `build` makes of a scenario: tables of real things, an instance, and the map between.
 
-    The instance's first `road_node_count` nodes and `segment_count` roads are the road network.
-    The others are proposed roads, links, and the homes, sites and turning points that they join.
+    The instance's first `road_node_count` nodes and `segment_count` edges are the road network.
     Required sites and upgrades are already built in the instance, and their price, `committed`,
     comes on top of the cost of each plan.
     """
 
     scenario: Scenario
     instance: Instance
-    node_lon: Floats
+    graph: TravelGraph
+    node_lon: Floats  # of the places on the ground, which are the first nodes
     node_lat: Floats
     road_node_count: int
-    roads: RoadTable  # by position in the instance
+    roads: RoadTable
     closed_roads: RoadTable  # of no use today and not for sale, so not in the instance
     sites: SiteTable
     unattached_sites: SiteTable  # further from a road than the longest walk
     demand: DemandTable
     districts: AreaLayer | None
-    cost_step: float  # the money in one unit of the instance's costs
+    cost_step: float  # every price is a multiple of this much money
+    step_units: int  # the instance's cost for one step, so that a price can be shared among edges
     committed: float
     rounding_share: float  # what rounding up adds to the price of all weak roads together
     demand_scale: int  # the instance's demand for one person of priority 1
-    assumptions: tuple[str, ...]
-    warnings: tuple[str, ...]
+    assumptions: tuple[Fact, ...]
+    warnings: tuple[Fact, ...]
     credits: tuple[str, ...]
-    # What the instance adds to its radius, and to each way from a facility to a home, so that
-    # nobody passes through a home. A road node's distance holds half of it.
-    toll: int = 0
 
-    @property
+    @cached_property
     def radius(self) -> int:
         """The true radius, in the instance's unit."""
-        return self.instance.radius - self.toll
+        return self.instance.radius - int(self.graph.toll.max())
 
     @property
     def segment_count(self) -> int:
@@ -198,13 +89,14 @@ class Built:
     @cached_property
     def today(self) -> Instance:
         """Real people, with the required sites and upgrades not yet built."""
-        sites, roads = self.sites.status == "required", self.roads.required
+        sites, edges = self.sites.status == "required", self.edges_of(self.roads.required)
         site_cost, road_cost = self.instance.site_cost.copy(), self.instance.road_cost.copy()
+        rows = self.graph.way[edges]
         for costs, where, money in (
             (site_cost, self.sites.node[sites], self.sites.cost[sites]),
-            (road_cost, roads, self.roads.cost[roads]),
+            (road_cost, edges, self.roads.cost[rows] / np.bincount(rows)[rows]),
         ):
-            costs[where] = np.maximum(np.rint(money / self.cost_step), 1)
+            costs[where] = np.maximum(np.rint(money / self.cost_unit), 1)
         return replace(self.unweighted, site_cost=site_cost, road_cost=road_cost)
 
     @cached_property
@@ -215,27 +107,51 @@ class Built:
         np.add.at(people, self.road_node, self.node_people)
         return replace(whole.subset(np.arange(nodes), np.arange(roads)), demand=people)
 
-    @cached_property
+    @property
     def road_node(self) -> Integers:
         """For each node, the node of the road network that it is, or that it is nearest to."""
-        joins, roads, first = np.arange(self.instance.node_count), self.roads, self.road_node_count
-        if self.scenario.settings.join == "nearest":
-            walks = (roads.v >= first) & (roads.kind == LAND)
-            joins[roads.v[walks]] = roads.u[walks]
-            return joins[joins[joins]]  # a size hangs on its site, and that may on another
-        real = roads.source >= 0
-        ends = np.unique([roads.u[real], roads.v[real]]) if real.any() else joins[:first]
-        positions = in_space(self.node_lon, self.node_lat)
-        joins[first:] = ends[KDTree(positions[ends]).query(positions[first:])[1]]
-        return joins
+        return self.graph.junction
+
+    @cached_property
+    def purchases(self) -> PurchaseTable:
+        return purchase_table(self.sites, self.roads)
+
+    def edges_of(self, rows: Integers | Flags) -> Integers:
+        """The edges that upgrading these rows of the roads opens."""
+        chosen = np.zeros(len(self.roads) + 1, bool)  # the last stands for NO_WAY
+        chosen[:-1][rows] = True
+        return np.flatnonzero(chosen[self.graph.way] & self.graph.needs_upgrade)
+
+    def bought(self, sites: Sequence[int], edges: Sequence[int]) -> Integers:
+        """The positions in `purchases` of a plan's `sites` and `roads`."""
+        of_roads = self.purchases.of_road[self.graph.way[list(edges)]]
+        return np.append(np.flatnonzero(np.isin(self.sites.node, sites)), np.unique(of_roads))
+
+    def plan_parts(self, purchases: Integers) -> tuple[Integers, Integers]:
+        """The reverse of `bought`: a plan's `sites` and `roads`."""
+        sites, rows = self.purchases.rows(purchases)
+        return self.sites.node[sites], self.edges_of(rows)
+
+    def travelled(self, distance: Integers, nodes: Integers) -> Integers:
+        """The true lengths of the ways to these nodes, from their `distance` in the instance."""
+        return distance - self.graph.toll[nodes]
+
+    def in_instance(self, length: int, node: int) -> int:
+        """The reverse of `travelled`, for one node."""
+        return length + int(self.graph.toll[node])
+
+    @property
+    def cost_unit(self) -> float:
+        """The money in one unit of the instance's costs."""
+        return self.cost_step / self.step_units
 
     def to_money(self, cost: int) -> float:
         """All that a plan of this cost spends, the committed sum included."""
-        return float(exact(self.committed) + int(cost) * exact(self.cost_step))
+        return float(exact(self.committed) + int(cost) // self.step_units * exact(self.cost_step))
 
     def to_budget(self, money: float) -> int:
         """The instance's budget for this much money in all. Negative if short of `committed`."""
-        return (exact(money) - exact(self.committed)) // exact(self.cost_step)
+        return (exact(money) - exact(self.committed)) // exact(self.cost_step) * self.step_units
 
 
 def exact(money: float) -> Fraction:

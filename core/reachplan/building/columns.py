@@ -2,19 +2,21 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import fields, replace
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from reachplan.building.built import RoadTable, SiteTable
 from reachplan.scenario.layers import Floats, Texts
 from reachplan.scenario.road_words import class_meaning
 
-Table = TypeVar("Table", RoadTable, SiteTable)
+if TYPE_CHECKING:
+    from _typeshed import DataclassInstance
+
+Table = TypeVar("Table", bound="DataclassInstance")
 
 
-def for_each(values: Texts, convert: Callable[[str], object]) -> Texts:
+def for_each(values: Texts, convert: Callable[[Any], object]) -> Texts:
     """Convert a column, each distinct value once."""
     converted = {value: convert(value) for value in set(values)}
     return np.fromiter(map(converted.get, values), object, len(values))
@@ -37,6 +39,8 @@ def rows_of(table: Table, chosen: NDArray[Any]) -> Table:
     return replace(table, **{f.name: getattr(table, f.name)[chosen] for f in fields(table)})
 
 
-def stacked(top: RoadTable, bottom: RoadTable) -> RoadTable:
-    names = [f.name for f in fields(top)]
-    return RoadTable(**{n: np.concatenate([getattr(top, n), getattr(bottom, n)]) for n in names})
+def stacked(top: Table, *others: Table) -> Table:
+    def column(name: str) -> NDArray[Any]:
+        return np.concatenate([getattr(table, name) for table in (top, *others)])
+
+    return replace(top, **{f.name: column(f.name) for f in fields(top)})

@@ -18,9 +18,9 @@ from reachplan.study.outputs import require_writable_file
 
 def run(options: Namespace) -> int:
     require_writable_file(options.out, options.instance)
-    instance = read_instance(options.instance)
-    overrides = {name: getattr(options, name) for name in ("budget", "radius")}
-    instance = replace(instance, **{name: n for name, n in overrides.items() if n is not None})
+    instance = read_instance(options.instance, options.radius)
+    if options.budget is not None:
+        instance = replace(instance, budget=options.budget)
     search = solve_options(options, instance.budget if options.single else None)
     announce_compiling()
     curve, monitor = Curve(instance), Monitor()

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from reachplan.building.built import Built
 from reachplan.export.file_kinds import KINDS, kind_of
 from reachplan.export.folder import write_folder
 from reachplan.export.geojson import geojson_bytes
@@ -42,6 +43,10 @@ def _csv(label: str, part: str) -> File:
     return File(f"{label} (CSV)", "text/csv", csv_bytes, part)
 
 
+def _instance_document(built: Built) -> dict[str, Any]:
+    return instance_to_json(built.instance, built.instance.radius - built.radius)
+
+
 def _json(label: str, to_json: Callable[[Any], dict[str, Any]], part: str) -> File:
     return File(f"{label} (JSON)", "application/json", lambda it: json_bytes(to_json(it)), part)
 
@@ -66,7 +71,7 @@ FILES = {
 }
 # A plan has each of these unless its part is None.
 FURTHER_FILES = {
-    "instance.json": _json("Instance", instance_to_json, "result.curve.instance"),
+    "instance.json": _json("Instance", _instance_document, "solved_build"),
     "result.json": _json("Result", result_to_json, "result"),
     "next_facilities.csv": _csv("Next facilities", "next_facilities"),
     "travel_time.csv": _csv("Travel time", "indicators.times.table"),
@@ -87,6 +92,10 @@ class Handover(Tables):
 
     result: Result | None = None
     next_facilities: pd.DataFrame | None = None
+
+    @property
+    def solved_build(self) -> Built | None:
+        return self.built if self.result else None
 
     def names(self, kinds: Collection[str] = KINDS) -> list[str]:
         """Of the files of these kinds that this plan has."""

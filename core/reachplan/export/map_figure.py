@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from reachplan.building.access.choice import access_model
 from reachplan.building.built import Built
 from reachplan.explain.text.direction import isolated
 from reachplan.explain.text.labels import named_places
@@ -73,7 +74,7 @@ class _Space:
 def shores(built: Built) -> Shapes:
     """The lines of the rivers and lakes that stop a walker."""
     scenario = built.scenario
-    if scenario.settings.join == "nearest" or scenario.settings.water_from == "none":
+    if not access_model(scenario.settings).heeds_water:
         return np.zeros(0, object)
     lines, areas = scenario.extract.waterways, scenario.extract.lakes
     if scenario.water is not None:

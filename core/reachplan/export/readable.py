@@ -156,7 +156,7 @@ def _overview(tables: Tables) -> Sheet:
         "How good the plan is": [full_guarantee(tables.summary)],
         "What ran": filter(None, [tables.what_ran]),
         "Warning": check_data(built).warnings,
-        "Assumption": [*built.scenario.illustrative, *built.assumptions],
+        "Assumption": [*built.scenario.illustrative, *map(str, built.assumptions)],
         "Data": built.credits,
     }
     rows = [[(name, TEXT), cell] for name, cell in zip(table.headings, table.rows[0], strict=True)]

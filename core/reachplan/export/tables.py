@@ -20,7 +20,7 @@ from reachplan.explain.why.facilities import facility_table
 from reachplan.explain.why.projects import project_table, road_projects
 from reachplan.export.rows import encodable
 from reachplan.model.curve import Curve
-from reachplan.model.kernel import Ints
+from reachplan.model.kernel import Flags, Ints
 from reachplan.scenario.layers import Texts
 from reachplan.spatial.meridian import cut_at_meridian, wrapped
 
@@ -125,14 +125,17 @@ class Tables:
 
     def facility_layer(self) -> gpd.GeoDataFrame:
         table = self.facilities.reset_index(drop=True)
-        existing = table["status"] == "existing"
+        existing = table["status"].isin(["existing", "protected"])
         table.insert(0, "kind", np.where(existing, "existing_facility", "new_facility"))
+        is_protected = self.built.sites.protected[self.facilities.index]
+        table["purchase"] = _looked_up(self.built.purchases.id, self.facilities.index.to_numpy())
+        table["protected"] = _true_or_null(is_protected)
         # So that `people` adds up to those loaded where all kinds of feature share one layer.
         return _as_points(table.rename(columns={"people": "people_served"}))
 
     def road_layer(self) -> gpd.GeoDataFrame:
         """Each upgraded segment, with the project that it belongs to."""
-        roads, at = self.built.roads, self.outcome.upgraded
+        roads, purchases, at = self.built.roads, self.built.purchases, self.outcome.upgraded
         projects, number = road_projects(self.outcome), np.zeros(len(roads), np.int64)
         for project in projects:
             number[project.segments] = project.number
@@ -147,6 +150,8 @@ class Tables:
                 "why_weak": _or_null(roads.why_weak[at]),
                 "project": number[at],
                 "project_name": _looked_up(names, number[at] - 1),
+                "crossing": _true_or_null(roads.crossing[at]),
+                "purchase": _looked_up(purchases.id, purchases.of_road[at]),
             }
         )
         lines = shapely.transform(
@@ -202,6 +207,10 @@ class Tables:
 
 def _or_null(texts: Texts) -> Any:
     return pd.array(np.where(texts == "", np.array(None), texts), "string")
+
+
+def _true_or_null(flags: Flags) -> Any:
+    return pd.array(np.where(flags, True, np.array(None)), "boolean")
 
 
 def _looked_up(texts: Texts, positions: Ints) -> Any:

@@ -33,7 +33,11 @@ def excel_bytes(tables: Tables) -> bytes:
             _add_sheet(workbook, "Demand" if page == 1 else f"Demand {page}", rows)
             long_sheets[len(workbook.worksheets())] = rows
         built = tables.built
-        said = [*built.scenario.illustrative, *built.assumptions, *built.warnings, *built.credits]
+        said = [
+            *built.scenario.illustrative,
+            *map(str, built.assumptions + built.warnings),
+            *built.credits,
+        ]
         notes = pd.DataFrame({"note": [*map(encodable, said)]})
         _fill(workbook, _add_sheet(workbook, "Assumptions", notes), notes)
         _add_readable(workbook, readable_sheets(tables))

@@ -61,7 +61,8 @@ class Wording:
 def wording(kind: str, text: str, plural: str = "") -> Wording:
     """Declare a kind with its whole sentence, as for `str.format`.
 
-    A tuple is shown as a list, parted by commas or by its format, as in "{names:; }".
+    A tuple is shown as a list, parted by commas or by its format, as in "{names:; }". The format
+    "exact" gives a number with separators and all its decimals.
     """
     declared = Wording(kind, text, plural)
     if _WORDINGS.setdefault(kind, declared) != declared:
@@ -73,6 +74,8 @@ class _ListFormatter(Formatter):
     def format_field(self, value: Any, format_spec: str) -> Any:
         if isinstance(value, tuple):
             return (format_spec or ", ").join(map(str, value))
+        if format_spec == "exact":
+            return f"{value:,.6f}".rstrip("0").rstrip(".")
         return format(value, format_spec)
 
 

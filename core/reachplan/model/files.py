@@ -1,7 +1,7 @@
 """Instances and results as JSON."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, get_args
 
@@ -37,12 +37,26 @@ _IMPLIED_REASON: dict[str, StopReason] = {
 }
 
 
-def read_instance(path: Path) -> Instance:
-    """The instance in a JSON file. An `InputError` names the file and the cause."""
+def read_instance(path: Path, radius: int | None = None) -> Instance:
+    """The instance in a JSON file. An `InputError` names the file and the cause.
+
+    A `radius` takes the place of the file's. It is a true one, without any toll.
+    """
     try:
-        return instance_from_json(_load(path))
+        instance = instance_from_json(document := _load(path))
+        return instance if radius is None else _with_radius(instance, document, radius)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
+
+
+def _with_radius(instance: Instance, document: Any, radius: int) -> Instance:
+    toll = _optional(document, "toll", "the file", 0)
+    if toll and radius + toll > instance.radius:
+        raise InputError(
+            f"Its tolls hold for a radius of up to {max(instance.radius - toll, 0):,}, not "
+            f"{radius:,}. Make the instance again with the longer radius."
+        )
+    return replace(instance, radius=radius + toll)
 
 
 def read_result(path: Path, instance: Instance) -> Result:
@@ -63,8 +77,11 @@ def write_result(path: Path, result: Result) -> None:
     write_atomically(path, json_bytes(result_to_json(result)))
 
 
-def instance_to_json(instance: Instance) -> Json:
-    """The document that `instance_from_json` reads."""
+def instance_to_json(instance: Instance, toll: int = 0) -> Json:
+    """The document that `instance_from_json` reads.
+
+    `toll` is the part of the radius, and of the length of every trip, that is no travel.
+    """
     ids = instance.node_ids
     columns = (instance.demand, instance.site_cost, instance.capacity, instance.site_group)
     nodes = zip(ids, *(column.tolist() for column in columns), strict=True)
@@ -80,6 +97,7 @@ def instance_to_json(instance: Instance) -> Json:
     return {
         "format": FORMAT_WITH_CAPACITY if instance.has_capacity else FORMAT,
         "radius": instance.radius,
+        **({"toll": toll} if toll else {}),
         "budget": instance.budget,
         "nodes": [
             {"id": name, "demand": demand, "site_cost": None if cost == NO_SITE else cost}

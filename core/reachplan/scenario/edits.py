@@ -1,35 +1,68 @@
 """Local knowledge. An edit is tied to a place, so it holds when settings or files change."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Literal, get_args
 
 import shapely
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import Fact, Wording, wording
 from reachplan.scenario.kinds import check_choice, checked_number
 from reachplan.scenario.limits import MONEY
 
 # "allow" lifts an earlier "require" or "forbid".
-SiteAction = Literal["add", "require", "forbid", "allow", "cost"]
+SiteAction = Literal["add", "require", "forbid", "allow", "cost", "raise"]
 RoadAction = Literal["weak", "sound", "require", "forbid", "allow", "cost"]
 
 FURTHEST_LON = 190  # a region across the 180th meridian runs on past it
 EDIT_REACH_M = 50  # an edit applies to the nearest site or road within this distance
 
 _SITE_WORDS = {
-    "add": "Add {}", "require": "Require {}", "forbid": "Forbid {}", "allow": "Allow {}",
-    "cost": "Set the cost of {}",
+    action: wording(f"edit_site_{action}", text)
+    for action, text in {
+        "add": "Add {what}", "require": "Require {what}", "forbid": "Forbid {what}",
+        "allow": "Allow {what}", "cost": "Set the cost of {what} to {cost:,.15g}",
+        "raise": "Mark {what} as raised above floods",
+    }.items()
 }  # fmt: skip
 _ROAD_WORDS = {
-    "weak": "Mark {} weak", "sound": "Mark {} sound", "require": "Require the upgrade of {}",
-    "forbid": "Forbid the upgrade of {}", "allow": "Allow the upgrade of {}",
-    "cost": "Set the upgrade cost of {}",
+    action: wording(f"edit_road_{action}", text)
+    for action, text in {
+        "weak": "Mark {what} weak", "sound": "Mark {what} sound",
+        "require": "Require the upgrade of {what}", "forbid": "Forbid the upgrade of {what}",
+        "allow": "Allow the upgrade of {what}",
+        "cost": "Set the upgrade cost of {what} to {cost:,.15g}",
+    }.items()
 }  # fmt: skip
+_SITE_AT = wording("the_site_at", "the site at {lat:.5f}, {lon:.5f}")
+_ROAD_AT = wording("the_road_at", "the road at {lat:.5f}, {lon:.5f}")
+_PRICED = wording("edit_priced", "{edit} at a cost of {cost:,.15g}")
+_NAMED_ZONE = wording("edit_flood_zone", "Flood zone {name}")
+_ZONE_NEAR = wording("edit_flood_zone_near", "Flood zone near {lat:.5f}, {lon:.5f}")
+_PROPOSE = wording("edit_propose", "Propose {name}")
+_PROPOSE_FROM = {
+    "road": wording("edit_propose_road", "Propose a road from {lat:.5f}, {lon:.5f}"),
+    "footbridge": wording("edit_propose_bridge", "Propose a footbridge from {lat:.5f}, {lon:.5f}"),
+}
+
+
+class _Worded(ABC):
+    @property
+    @abstractmethod
+    def fact(self) -> Fact:
+        """What the edit does."""
+
+    def __str__(self) -> str:
+        return str(self.fact)
 
 
 @dataclass(frozen=True)
-class SiteEdit:
-    """Requiring a place that has no site adds one. Forbidding an existing facility closes it."""
+class SiteEdit(_Worded):
+    """Requiring a place that has no site adds one. Forbidding an existing facility closes it.
+
+    "raise" says that floods do not reach it. Requiring a flooded facility pays for its protection.
+    """
 
     action: SiteAction
     lon: float
@@ -40,12 +73,13 @@ class SiteEdit:
     def __post_init__(self) -> None:
         _check(self, get_args(SiteAction))
 
-    def __str__(self) -> str:
-        return _describe(self, _SITE_WORDS[self.action], "the site")
+    @property
+    def fact(self) -> Fact:
+        return _describe(self, _SITE_WORDS[self.action], _SITE_AT)
 
 
 @dataclass(frozen=True)
-class RoadEdit:
+class RoadEdit(_Worded):
     """Applies to the whole road, from junction to junction, that passes this place."""
 
     action: RoadAction
@@ -57,12 +91,13 @@ class RoadEdit:
     def __post_init__(self) -> None:
         _check(self, get_args(RoadAction))
 
-    def __str__(self) -> str:
-        return _describe(self, _ROAD_WORDS[self.action], "the road")
+    @property
+    def fact(self) -> Fact:
+        return _describe(self, _ROAD_WORDS[self.action], _ROAD_AT)
 
 
 @dataclass(frozen=True)
-class FloodZone:
+class FloodZone(_Worded):
     """A drawn area, as the (lon, lat) corners of its outline. The roads in it are weak."""
 
     outline: tuple[tuple[float, float], ...]
@@ -78,13 +113,14 @@ class FloodZone:
         outline = shapely.Polygon(self.outline)
         return shapely.make_valid(outline, method="structure", keep_collapsed=False)
 
-    def __str__(self) -> str:
+    @property
+    def fact(self) -> Fact:
         lon, lat = self.outline[0]
-        return f"Flood zone {self.name or f'near {lat:.5f}, {lon:.5f}'}"
+        return _NAMED_ZONE(name=self.name) if self.name else _ZONE_NEAR(lat=lat, lon=lon)
 
 
 @dataclass(frozen=True)
-class NewWay:
+class NewWay(_Worded):
     """A road or a footbridge that a plan may build, as the (lon, lat) points along it."""
 
     line: tuple[tuple[float, float], ...]
@@ -100,10 +136,11 @@ class NewWay:
         if self.cost is not None:
             _store_number(self, "cost", "cost", 0, MONEY)
 
-    def __str__(self) -> str:
+    @property
+    def fact(self) -> Fact:
         lon, lat = self.line[0]
-        text = f"Propose {self.name or f'a {self.kind} from {lat:.5f}, {lon:.5f}'}"
-        return text if self.cost is None else f"{text} at a cost of {self.cost:,.15g}"
+        text = _PROPOSE(name=self.name) if self.name else _PROPOSE_FROM[self.kind](lat=lat, lon=lon)
+        return text if self.cost is None else _PRICED(edit=text, cost=self.cost)
 
 
 Edit = SiteEdit | RoadEdit | FloodZone | NewWay
@@ -139,8 +176,8 @@ def _store_number(edit: object, name: str, noun: str, least: float, most: float)
     object.__setattr__(edit, name, checked_number(noun, getattr(edit, name), least, most))
 
 
-def _describe(edit: SiteEdit | RoadEdit, words: str, thing: str) -> str:
-    text = words.format(edit.name or f"{thing} at {edit.lat:.5f}, {edit.lon:.5f}")
-    if edit.cost is None:
-        return text
-    return f"{text} {'to' if edit.action == 'cost' else 'at a cost of'} {edit.cost:,.15g}"
+def _describe(edit: SiteEdit | RoadEdit, words: Wording, unnamed: Wording) -> Fact:
+    what = edit.name or unnamed(lat=edit.lat, lon=edit.lon)
+    if edit.action == "cost":
+        return words(what=what, cost=edit.cost)
+    return words(what=what) if edit.cost is None else _PRICED(edit=words(what=what), cost=edit.cost)

@@ -3,9 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from reachplan.model.facts import Fact, wording
 from reachplan.scenario.declaration import setting
 from reachplan.scenario.kinds import Lookup, Switch, Text, metres, money
 
+_AMOUNT = wording("amount", "{amount:exact}")
+_MONEY = wording("money", "{amount:exact} {currency}")
 _BUDGET = {"section": "Budget", "assumption": ""}
 _DETAIL = _BUDGET | {"fold": "Prices by road class, and rounding"}
 _PROJECTS = _BUDGET | {
@@ -47,7 +50,7 @@ class MoneySettings:
     bridge_cost: float | None = setting(
         None, money(), "Cost of a new footbridge", noun="cost of a footbridge",
         blank="As 2 km of road", flag="--bridge-cost",
-        help="Unless a proposal has a price of its own.", **_PROJECTS,
+        help="Unless a proposal has a price of its own.", fold="Road projects", **_BUDGET,
     )  # fmt: skip
     project_m: float = setting(
         1000, metres(250, 1_000_000), "Cut road projects at about",
@@ -75,4 +78,9 @@ class MoneySettings:
 
     def money(self, amount: float) -> str:
         """An amount as text, such as "1,250,000 KMF"."""
-        return f"{f'{amount:,.6f}'.rstrip('0').rstrip('.')} {self.currency}".strip()
+        return str(self.amount(amount))
+
+    def amount(self, money: float) -> Fact:
+        """Likewise, as a value for another fact."""
+        currency = self.currency.strip()
+        return _MONEY(amount=money, currency=currency) if currency else _AMOUNT(amount=money)

@@ -5,7 +5,7 @@ from typing import Any
 
 import shapely
 
-from reachplan.scenario.edits import Edit
+from reachplan.scenario.edits import Edit, FloodZone
 from reachplan.scenario.layers import (
     AreaLayer,
     DepthGrid,
@@ -100,6 +100,10 @@ class Scenario:
     @property
     def roads(self) -> RoadLayer:
         return self.extract.roads
+
+    @property
+    def has_flood(self) -> bool:
+        return self.flood is not None or any(isinstance(edit, FloodZone) for edit in self.edits)
 
     @property
     def layers(self) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from typing import Any, Self
 from reachplan.model.errors import InputError
 from reachplan.scenario.capacity_settings import CapacitySettings
 from reachplan.scenario.declaration import settings_of, validate
+from reachplan.scenario.flood_settings import FloodSettings
 from reachplan.scenario.kinds import Lookup, Number, refuse_together
 from reachplan.scenario.money_settings import MoneySettings
 from reachplan.scenario.people_settings import PeopleSettings
@@ -14,7 +15,9 @@ from reachplan.scenario.weak_rule import WeakRule
 
 
 @dataclass(frozen=True, kw_only=True)
-class ScenarioSettings(CapacitySettings, PeopleSettings, MoneySettings, TravelSettings):
+class ScenarioSettings(
+    FloodSettings, CapacitySettings, PeopleSettings, MoneySettings, TravelSettings
+):
     """Every setting. Each is declared in the module of its group."""
 
     weak: WeakRule = field(default_factory=WeakRule)
@@ -22,6 +25,10 @@ class ScenarioSettings(CapacitySettings, PeopleSettings, MoneySettings, TravelSe
     def __post_init__(self) -> None:
         is_rule = isinstance(self.weak, WeakRule)
         validate(self, *[] if is_rule else [f"weak must be a WeakRule, not {self.weak!r}."])
+
+    @property
+    def closes_flooded_sites(self) -> bool:
+        return self.floods_close_sites and not self.has_released_rules
 
     def value(self, name: str) -> Any:
         """A setting by its name in `SETTINGS`, be it a field of these settings or of `weak`."""

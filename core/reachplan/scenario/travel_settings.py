@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from reachplan.model.facts import Fact, wording
 from reachplan.scenario.declaration import setting
 from reachplan.scenario.kinds import Choice, Lookup, Number, Switch, metres
 from reachplan.scenario.land_classes import LAND_SPEEDS
@@ -13,6 +14,7 @@ from reachplan.scenario.radius import Radius, RadiusKind
 TravelMode = Literal["drive", "walk"]
 WeakMeans = Literal["walk", "slow", "closed"]
 Join = Literal["any", "nearest"]
+Vehicles = Literal["joined", "anywhere"]
 
 # Kilometres an hour. A class that is not listed takes the speed of "other".
 SPEEDS = {
@@ -28,15 +30,28 @@ USUAL_WALK_M = 2000  # where people walk only to a road
 TERRAIN_FOLD = "Water, slope and land cover"
 
 _TRAVEL = {"section": "Travel", "assumption": ""}
+_RIDES = _TRAVEL | {"fold": "Where vehicles run"}
 _DETAIL = _TRAVEL | {"fold": "Walking, ferries and joining the roads"}
+_BY_ROAD = wording("by_road", "by road")()
 _MANNERS = {
-    ("drive", "walk"): "by vehicle in the wet season",
-    ("drive", "slow"): "by vehicle in the dry season",
-    ("drive", "closed"): "by vehicle with weak roads closed",
-    ("walk", "walk"): "on foot",
-    ("walk", "slow"): "on foot in the dry season",
-    ("walk", "closed"): "on foot with weak roads closed",
+    (mode, weak): wording(f"manner_{mode}_{weak}", text)()
+    for mode, weak, text in (
+        ("drive", "walk", "by vehicle in the wet season"),
+        ("drive", "slow", "by vehicle in the dry season"),
+        ("drive", "closed", "by vehicle with weak roads closed"),
+        ("walk", "walk", "on foot"),
+        ("walk", "slow", "on foot in the dry season"),
+        ("walk", "closed", "on foot with weak roads closed"),
+    )
 }
+_WITHIN_MINUTES = wording(
+    "within_minutes", "within 1 minute {manner}", "within {count:.10g} minutes {manner}"
+)
+_WITHIN_DISTANCE = wording("within_distance", "within {radius} {manner}")
+
+
+def _rides_once(scenario: Any) -> bool:
+    return bool(scenario.settings.rides_once)
 
 
 def _has_ferries(scenario: Any) -> bool:
@@ -63,7 +78,28 @@ class TravelSettings:
         }),
         "Weak roads can be used", noun="meaning of a weak road", flag="--weak-means",
         help="What a weak road is good for until it is upgraded, with a radius in minutes.",
-        applies=lambda scenario: scenario.settings.in_minutes, if_not_stored="closed", **_TRAVEL,
+        # With the nearest road, "closed" selects the first release's rule, for a distance too.
+        applies=lambda s: s.settings.in_minutes or s.settings.join == "nearest",
+        if_not_stored="closed", **_TRAVEL,
+    )  # fmt: skip
+    vehicles: Vehicles = setting(
+        "joined",
+        Choice({"joined": "One unbroken ride", "anywhere": "A vehicle waits on every usable road"}),
+        "Vehicles", noun="rule for vehicles", flag="--vehicles",
+        help="One ride has to end on a through road or at the facility, so every project that is "
+        "bought for it is joined up. Anywhere is AccessMod's rule.",
+        applies=lambda scenario: scenario.settings.drives and scenario.settings.walks_over_land,
+        if_not_stored="anywhere", **_RIDES,
+    )  # fmt: skip
+    through_km: float = setting(
+        5, Number(0, 100_000, "km"), "Least length of a through road",
+        noun="least length of a through road in km", flag="--through-km",
+        help="Of all the connected roads that vehicles can use today.",
+        applies=_rides_once, **_RIDES,
+    )  # fmt: skip
+    vehicle_wait_min: float = setting(
+        0, Number(0, 10_000, "min"), "Wait for a vehicle", noun="wait for a vehicle in minutes",
+        flag="--vehicle-wait", help="Once for each ride.", applies=_rides_once, **_RIDES,
     )  # fmt: skip
     slow_factor: float = setting(
         0.5, Number(0.01, 1), "Share of its speed that a weak road keeps",
@@ -167,6 +203,15 @@ class TravelSettings:
         return self.in_minutes and self.join == "any"
 
     @property
+    def rides_once(self) -> bool:
+        return self.drives and self.walks_over_land and self.vehicles == "joined"
+
+    @property
+    def paving_helps_nobody(self) -> bool:
+        """Whether everyone walks, and can do so on a weak road as well as on any."""
+        return self.in_minutes and not self.drives and self.weak_means != "closed"
+
+    @property
     def has_released_rules(self) -> bool:
         """Whether travel and upgrades are counted as in the first release."""
         return self.join == "nearest" and self.weak_means == "closed"
@@ -181,13 +226,16 @@ class TravelSettings:
     @property
     def manner(self) -> str:
         """The mode and the season, such as "by vehicle in the wet season"."""
-        if not self.in_minutes:
-            return "by road"
-        return _MANNERS[self.travel_mode, self.weak_means]
+        return str(self.reach_fact.values["manner"])
 
     @property
     def reach(self) -> str:
         """For headlines, such as "within 60 minutes on foot" or "within 5 km by road"."""
-        value = self.radius.value
-        minutes = "1 minute" if value == 1 else f"{value:.10g} minutes"
-        return f"within {minutes if self.in_minutes else self.radius} {self.manner}"
+        return str(self.reach_fact)
+
+    @property
+    def reach_fact(self) -> Fact:
+        if not self.in_minutes:
+            return _WITHIN_DISTANCE(radius=str(self.radius), manner=_BY_ROAD)
+        manner = _MANNERS[self.travel_mode, self.weak_means]
+        return _WITHIN_MINUTES(count=self.radius.value, manner=manner)

@@ -7,7 +7,10 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from reachplan.building.built import NO_DISTRICT, NOT_BESIDE, OFF_NETWORK, Built
+from reachplan.building.built import Built
+from reachplan.building.graph import NO_WAY
+from reachplan.building.tables import NO_DISTRICT, NOT_BESIDE, OFF_NETWORK
+from reachplan.model.facts import Fact
 from reachplan.scenario.layers import (
     ROAD_TAGS,
     AreaLayer,
@@ -22,7 +25,7 @@ from reachplan.scenario.scenario import Scenario
 from reachplan.scenario.terrain import LandCover, ValueGrid
 from reachplan.store.packing import require
 
-_STATUSES = {"existing", "candidate", "required", "forbidden"}
+_STATUSES = {"existing", "candidate", "required", "forbidden", "flooded"}
 _RANGES = {
     "lon": (-360, 360), "node_lon": (-360, 360), "lat": (-90, 90), "node_lat": (-90, 90),
     "people": (0, PEOPLE), "cost": (0, MONEY**2), "km": (0, 1e9), "walk_m": (0, 1e9),
@@ -34,16 +37,17 @@ def check_consistency(built: Built) -> None:
     """Raise ValueError at the first fault."""
     _check_layers(built.scenario)
     instance, roads, demand, sites = built.instance, built.roads, built.demand, built.sites
-    nodes = instance.node_count
+    nodes, places = instance.node_count, len(built.node_lon)
+    _check_graph(built)
     for table in (roads, built.closed_roads, sites, built.unattached_sites, demand):
         _check_table(table, gaps=False)
     if built.districts is not None:
         _check_table(built.districts)
     for name in ("node_lon", "node_lat"):
-        _check_column(name, getattr(built, name), nodes)
+        _check_column(name, getattr(built, name), places)
     for table in (roads, built.closed_roads):
         _check_positions(table.source, -1, len(built.scenario.roads))
-        _check_positions(np.append(table.u, table.v), 0, nodes)
+        _check_positions(np.append(table.u, table.v), 0, places)
     _check_positions(sites.node, 0, nodes)
     require(np.isin(sites.beside, np.append(sites.node, NOT_BESIDE)).all(), "a size has no site")
     _check_positions(demand.node, OFF_NETWORK, nodes)
@@ -51,16 +55,35 @@ def check_consistency(built: Built) -> None:
     require(_STATUSES.issuperset(sites.status), "a site has no known status")
     require(built.people_loaded > 0, "it holds no people")
     require(0 < built.cost_step <= 5 * MONEY, "the cost step is out of range")
-    require(built.committed >= 0 and built.demand_scale > 0, "a figure is out of range")
-    require(0 < built.road_node_count <= nodes, "the count of junctions is wrong")
+    require(
+        built.committed >= 0 and min(built.demand_scale, built.step_units) > 0,
+        "a figure is out of range",
+    )
+    require(0 < built.road_node_count <= places <= nodes, "the count of junctions is wrong")
     require(built.network.demand.sum() == built.today.demand.sum(), "people are missing")
+    graph, on_ground = built.graph, built.graph.way != NO_WAY
     agree = (
-        np.array_equal(roads.u, instance.road_u)
-        and np.array_equal(roads.v, instance.road_v)
+        np.array_equal(roads.u[graph.way[on_ground]], graph.place[instance.road_u[on_ground]])
+        and np.array_equal(roads.v[graph.way[on_ground]], graph.place[instance.road_v[on_ground]])
+        and (on_ground & graph.needs_upgrade)[instance.road_cost > 0].all()
         and instance.budget == built.to_budget(built.scenario.settings.budget)
         and (not built.weighted or built.scenario.settings.priorities)
     )
     require(agree, "the instance and its tables disagree")
+
+
+def _check_graph(built: Built) -> None:
+    graph, instance = built.graph, built.instance
+    for name in ("way", "walked_share", "needs_upgrade"):
+        _check_column(name, getattr(graph, name), instance.road_count)
+    for name in ("toll", "place", "junction", "is_through"):
+        _check_column(name, getattr(graph, name), instance.node_count)
+    _check_positions(graph.way, NO_WAY, len(built.roads))
+    _check_positions(graph.place, 0, len(built.node_lon))
+    _check_positions(graph.junction, 0, built.road_node_count)
+    _check_positions(graph.toll, 0, instance.radius + 1)
+    rise = np.abs(graph.toll[instance.road_u] - graph.toll[instance.road_v])
+    require((rise <= instance.road_length).all(), "an edge is shorter than its toll")
 
 
 def _check_layers(scenario: Scenario) -> None:
@@ -116,7 +139,10 @@ def _check_column(name: str, values: NDArray[Any], count: int) -> None:
     elif name in _SHAPES:
         require(np.isin(shapely.get_type_id(values), _SHAPES[name]).all(), "a shape is misplaced")
     elif values.dtype == object and count:
-        require(isinstance(values[0], str), f'the column "{name}" holds no text')
+        require(
+            isinstance(values[0], Fact if name == "why" else str),
+            f'the column "{name}" holds no text',
+        )
 
 
 def _check_positions(positions: NDArray[Any], least: int, count: int) -> None:

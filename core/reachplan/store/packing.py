@@ -56,8 +56,10 @@ class Packer:
     def _objects(self, array: NDArray[Any]) -> dict[str, Any]:
         if len(array) and isinstance(array[0], shapely.Geometry):
             return self._shapes(array)
-        words: dict[str, int] = {}
+        words: dict[str | Fact, int] = {}
         codes = np.array([words.setdefault(word, len(words)) for word in array], np.int64)
+        if len(array) and isinstance(array[0], Fact):
+            return {"facts": self.pack(list(words)), "codes": self._numbers(codes)}
         return {"words": list(words), "codes": self._numbers(codes)}
 
     def _shapes(self, shapes: Shapes) -> dict[str, Any]:
@@ -76,7 +78,8 @@ class Unpacker:
         part_named: Callable[[str], Any] | None = None,
     ) -> None:
         self._block, self.bytes_left, self._part_named = block, size, part_named
-        self._classes = {kind.__name__: kind for kind in classes}
+        # A class for an earlier format says which name it was stored under.
+        self._classes = {getattr(kind, "STORED_AS", kind.__name__): kind for kind in classes}
 
     def unpack(self, stored: Any) -> Any:
         match stored:
@@ -91,6 +94,10 @@ class Unpacker:
             case {"words": list(words), "codes": codes}:
                 require(all(isinstance(word, str) for word in words), "a text is no text")
                 return np.array(words, object)[self.unpack(codes)]
+            case {"facts": list(listed), "codes": codes}:
+                facts = self.unpack(listed)
+                require(all(isinstance(fact, Fact) for fact in facts), "a reason is no reason")
+                return np.array(facts, object)[self.unpack(codes)]
             case {"shapes": str(kind), "parts": list(parts)}:
                 return _shapes(kind, *map(self.unpack, parts))
             case {"shape": shapes}:

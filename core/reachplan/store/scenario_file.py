@@ -17,7 +17,9 @@ from typing import IO, Any
 
 import shapely
 
-from reachplan.building.built import Built, DemandTable, RoadTable, SiteTable
+from reachplan.building.built import Built
+from reachplan.building.graph import TravelGraph
+from reachplan.building.tables import DemandTable, RoadTable, SiteTable
 from reachplan.model.atomic import write_atomically
 from reachplan.model.errors import InputError
 from reachplan.model.facts import Fact
@@ -42,17 +44,18 @@ from reachplan.scenario.settings import ScenarioSettings
 from reachplan.scenario.terrain import LandCover, ValueGrid, WaterLayer
 from reachplan.scenario.uploads import Upload, check_archive
 from reachplan.scenario.weak_rule import WeakRule
+from reachplan.store import format_1
 from reachplan.store.consistency import check_consistency
 from reachplan.store.packing import Packer, Unpacker, require
 from reachplan.store.parts import layers_in
 
 SUFFIX = ".reachplan"
-FORMAT = 1
+FORMAT = 2
 
 _DOCUMENT, _ARRAYS, _RESULT = "scenario.json", "arrays.bin", "result.json"
 _STUDY, _STUDY_ARRAYS = "study.json", "study.bin"
 CLASSES = (
-    Built, RoadTable, SiteTable, DemandTable, Instance,
+    Built, RoadTable, SiteTable, DemandTable, TravelGraph, Instance,
     Scenario, ScenarioSettings, Radius, WeakRule, SiteEdit, RoadEdit, FloodZone,
     Extract, RoadLayer, PointLayer, LineLayer, AreaLayer, DepthGrid, Report, Doubt,
     NewWay, ValueGrid, LandCover, WaterLayer, Fact,
@@ -153,7 +156,9 @@ def _unpack(archive: zipfile.ZipFile, name: str, study_classes: tuple[type, ...]
     def unpacked(stored: Any, member: str, part_named: Callable[[str], Any] | None = None) -> Any:
         arrays = entry_of(member)
         with archive.open(arrays) as block:
-            unpacker = Unpacker(block, arrays.file_size, (*CLASSES, *study_classes), part_named)
+            unpacker = Unpacker(
+                block, arrays.file_size, (*CLASSES, *earlier, *study_classes), part_named
+            )
             record = unpacker.unpack(stored)
         require(not unpacker.bytes_left, "its arrays do not add up")  # the checksum comes last
         return record
@@ -164,8 +169,11 @@ def _unpack(archive: zipfile.ZipFile, name: str, study_classes: tuple[type, ...]
             f"{name} has format {version}, and this Reachplan reads up to {FORMAT}. "
             "Update Reachplan to open it."
         )
-    require(version == FORMAT, "it states no known format")
+    require(version in (1, FORMAT), "it states no known format")
+    earlier = format_1.CLASSES if version == 1 else ()
     built = unpacked(document["built"], _ARRAYS)
+    if isinstance(built, format_1.FirstBuilt):
+        built = format_1.upgraded(built)
     require(isinstance(built, Built), "it holds no scenario")
     check_consistency(built)
     result = None

@@ -123,7 +123,7 @@ class Study:
 
     @property
     def assumptions(self) -> tuple[str, ...]:
-        return (*self.built.assumptions, *self.scenario.illustrative)
+        return (*map(str, self.built.assumptions), *self.scenario.illustrative)
 
     @contextmanager
     def action(self, *choices: str) -> Iterator[None]:

@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from reachplan.building.access.walks import MOST_EXACT_POINTS
-from reachplan.building.built import OFF_NETWORK
 from reachplan.building.sites import Sites
+from reachplan.building.tables import OFF_NETWORK
 from reachplan.model.kernel import Flags
 from reachplan.model.memo import remembered
 from reachplan.scenario.layers import Floats, Integers, PointLayer, RoadLayer
@@ -18,6 +17,7 @@ from reachplan.spatial.ground import Ground
 from reachplan.spatial.measure import reference_of
 from reachplan.spatial.snap import RoadFinder, Snaps, nearest_road, nearest_to
 
+MOST_EXACT_POINTS = 3000  # more demand points than this are merged, or share their walks
 DOORSTEP_M = 50  # those who stand in water reach a road this near...
 FLOODED_DOORSTEP_M = 250  # ...or this near, if it is flooded too and has to be raised first
 _ENOUGH_SQUARES = 6000  # smaller squares are used while there are no more than this

@@ -1,7 +1,7 @@
 """With a radius in minutes: people walk over any land, and join or leave any road anywhere."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -9,10 +9,11 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from reachplan.building.access.homes import Places, RoadAccess, access_to, on_doorstep
-from reachplan.building.access.links import Joined, Links
 from reachplan.building.access.side_ways import ferries, footpaths
-from reachplan.building.built import LAND
+from reachplan.building.columns import rows_of, stacked
+from reachplan.building.links import Joined, Links
 from reachplan.building.roads.split_roads import SplitRoads
+from reachplan.building.tables import BOARDING, LAND
 from reachplan.model.kernel import Flags
 from reachplan.scenario.layers import Floats, Integers
 from reachplan.scenario.scenario import Scenario
@@ -52,8 +53,10 @@ def join_over_land(
     whole: SplitRoads,
     ground: Ground,
     places: Places,
+    riding: SplitRoads | None = None,
     params: MeshParams = MeshParams(),
 ) -> Joined:
+    """With `riding`, the same segments by vehicle, there are links for boarding as well."""
     settings, extract, segments = scenario.settings, scenario.extract, whole.segments
     xy = np.vstack([ground.frame.to_metres(segments.node_lon, segments.node_lat), places.xy])
     first_place, first_side = whole.node_count, len(xy)
@@ -71,34 +74,48 @@ def join_over_land(
     directions = params.fine_directions if is_small else params.directions
     pairs = neighbours_all_round(xy[meshed], ground.walls, directions, stride_m)
     u, v = (meshed[end] for end in pairs)
-    walks = Links.together(
-        Links.of(LAND, u, v, ground.seconds_over_land(xy[u], xy[v]), apart(xy[u], xy[v])),
-        *(
-            _by_nearest_road(whole, ground, settings, xy, is_dry, walkers, access)
-            for access in road_accesses(whole, ground, xy[walkers])
-        ),
-    )
+    accesses = road_accesses(whole, ground, xy[walkers])
+
+    def to_roads(roads: SplitRoads) -> Links:
+        return stacked(
+            *(_by_nearest_road(roads, ground, settings, xy, is_dry, walkers, a) for a in accesses)
+        )
+
+    over_land = Links.of(LAND, u, v, ground.seconds_over_land(xy[u], xy[v]), apart(xy[u], xy[v]))
 
     is_place, is_fine = np.zeros(len(xy), bool), np.full(len(xy), is_small)
     is_place[first_place:first_side] = True
     is_fine[first_place : first_place + places.site_count if places.square_m else first_side] = True
-    slack = np.where(
-        is_place[walks.u] | is_place[walks.v], params.slack_s, params.slack_between_roads_s
-    )
-    acceptable = np.where(
-        is_fine[walks.u] | is_fine[walks.v],
-        walks.length * params.fine_stretch + params.fine_slack_s,
-        walks.length * params.stretch + slack,
-    )
-    side, is_open = Links.together(paths.links, boats.links), np.isfinite(whole.pace_today)
-    ends = np.vstack([
-        np.column_stack([segments.u, segments.v])[is_open],
-        *(np.column_stack([each.u, each.v]) for each in (side, walks)),
-    ])  # fmt: skip
-    road_seconds = whole.metres[is_open] * whole.pace_today[is_open]
-    seconds = np.concatenate([road_seconds, side.length, walks.length])
-    walks = walks.take(needed_walks(xy, ends, seconds, acceptable, 3.6 / settings.walk_kmh))
-    links = _without_dead_ends(Links.together(side, walks), first_turn, len(xy))
+
+    def needed(offered: Links, roads: SplitRoads, others: Links) -> Links:
+        """Those that are clearly quicker than any way over these roads and other links."""
+        slack = np.where(
+            is_place[offered.u] | is_place[offered.v], params.slack_s, params.slack_between_roads_s
+        )
+        acceptable = np.where(
+            is_fine[offered.u] | is_fine[offered.v],
+            offered.length * params.fine_stretch + params.fine_slack_s,
+            offered.length * params.stretch + slack,
+        )
+        ends = np.vstack([
+            np.column_stack([segments.u, segments.v])[roads.is_open],
+            *(np.column_stack([each.u, each.v]) for each in (others, offered)),
+        ])  # fmt: skip
+        road_seconds = roads.metres[roads.is_open] * roads.pace_today[roads.is_open]
+        seconds = np.concatenate([road_seconds, others.length, offered.length])
+        return rows_of(
+            offered, needed_walks(xy, ends, seconds, acceptable, 3.6 / settings.walk_kmh)
+        )
+
+    links = stacked(paths.links, boats.links)
+    links = stacked(links, needed(stacked(over_land, to_roads(whole)), whole, links))
+    if riding is not None:
+        pace = np.where(riding.drivable, riding.pace_today, whole.pace_today)
+        riding = replace(riding, pace_today=pace)
+        rides = to_roads(riding)
+        rides = replace(rides, kind=np.full(len(rides), BOARDING, object))
+        links = stacked(links, needed(rows_of(rides, rides.walked_share < 1), riding, links))
+    links = _without_dead_ends(links, first_turn, len(xy))
 
     anchored = _leads_to(links, len(xy), first_place + places.site_count)
     site_node, people_node = places.nodes(first_place, anchored[first_place:first_side])
@@ -159,7 +176,7 @@ def _by_nearest_road(
                 geometry=shapely.linestrings(ground.frame.to_degrees(corners).reshape(-1, 3, 2)),
             )
         )
-    return Links.together(*parts)
+    return stacked(*parts)
 
 
 def _turning_points(
@@ -195,7 +212,7 @@ def _without_dead_ends(links: Links, first_turn: int, count: int) -> Links:
         idle[:first_turn] = False
         if not idle.any():
             return links
-        links = links.take(~idle[links.u] & ~idle[links.v])
+        links = rows_of(links, ~idle[links.u] & ~idle[links.v])
 
 
 def _leads_to(links: Links, count: int, targets: int) -> Flags:

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from reachplan.building.access.homes import DOORSTEP_M
-from reachplan.building.access.links import Links
-from reachplan.building.built import FERRY, PATH
+from reachplan.building.columns import rows_of, stacked
+from reachplan.building.links import Links
+from reachplan.building.tables import FERRY, FOOT_FERRY, PATH
 from reachplan.model.kernel import Flags
 from reachplan.scenario.layers import Floats, Integers, LineLayer, RoadLayer, Shapes
 from reachplan.scenario.settings import ScenarioSettings
@@ -32,23 +33,25 @@ class _Pieces(NamedTuple):
     v: Integers
     metres: Floats
     lines: Shapes
+    line: Integers  # that each is a piece of
 
 
 def footpaths(paths: LineLayer, ground: Ground, settings: ScenarioSettings, first: int) -> SideWays:
     """Paths cross rivers, but not floods."""
-    xy, u, v, metres, lines = _in_pieces(paths.lines, ground, settings.split_m)
+    xy, u, v, metres, lines, _ = _in_pieces(paths.lines, ground, settings.split_m)
     seconds = metres * 3.6 / settings.walk_kmh * ground.slowing_along(lines)
     links = Links.of(PATH, first + u, first + v, seconds, metres, geometry=lines)
-    return SideWays(xy, ~ground.is_flooded(xy), links.take(~ground.enters_flood(xy[u], xy[v])))
+    return SideWays(xy, ~ground.is_flooded(xy), rows_of(links, ~ground.enters_flood(xy[u], xy[v])))
 
 
 def ferries(
     routes: LineLayer, roads: RoadLayer, ground: Ground, settings: ScenarioSettings, first: int
 ) -> SideWays:
     """Half the wait is counted on boarding and half on landing, so a trip has it once."""
-    xy, u, v, metres, lines = _in_pieces(routes.lines, ground, np.inf)
+    xy, u, v, metres, lines, route = _in_pieces(routes.lines, ground, np.inf)
     seconds = metres * 3.6 / settings.ferry_kmh
     sailing = Links.of(FERRY, first + u, first + v, seconds, metres, walked_share=0, geometry=lines)
+    sailing.kind[routes.kind[route] == "foot"] = FOOT_FERRY
     on_pier = nearest_road(roads, *ground.frame.to_degrees(xy).T).metres <= DOORSTEP_M
     ashore = np.where(on_pier[:, None], xy, ground.on_the_bank(xy))
     stops = np.flatnonzero(apart(xy, ashore) <= FURTHEST_LANDING_M)
@@ -62,14 +65,14 @@ def ferries(
         walked_share=0,
     )
     nodes = np.vstack([xy, ashore[stops]])
-    return SideWays(nodes, np.arange(len(nodes)) >= len(xy), Links.together(sailing, boarding))
+    return SideWays(nodes, np.arange(len(nodes)) >= len(xy), stacked(sailing, boarding))
 
 
 def _in_pieces(lines: Shapes, ground: Ground, longest_m: float) -> _Pieces:
     """Split where the lines share a corner, and so that no piece is longer than `longest_m`."""
     if not len(lines):
         nothing = np.zeros(0, np.int64)
-        return _Pieces(np.zeros((0, 2)), nothing, nothing, np.zeros(0), lines)
+        return _Pieces(np.zeros((0, 2)), nothing, nothing, np.zeros(0), lines, nothing)
     reference = LinearReference(lines)
     _, corner, uses = np.unique(reference.corners @ (1, 1j), False, True, True)
     shared = reference.corner_marks[uses[corner] > 1]
@@ -87,4 +90,6 @@ def _in_pieces(lines: Shapes, ground: Ground, longest_m: float) -> _Pieces:
     xy = ground.frame.to_metres(
         np.asarray(spots.real, np.float64), np.asarray(spots.imag, np.float64)
     )
-    return _Pieces(xy, u, v, metres, reference.lines(begin, begin + metres))
+    return _Pieces(
+        xy, u, v, metres, reference.lines(begin, begin + metres), reference.road_at(begin)
+    )

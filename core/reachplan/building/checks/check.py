@@ -6,22 +6,53 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from reachplan.building.built import NOT_BESIDE, Built, SiteTable
+from reachplan.building.access.choice import access_of
+from reachplan.building.built import Built
 from reachplan.building.checks.input_check import input_findings
 from reachplan.building.finding import SERIOUS, Finding
 from reachplan.building.land.friction import land_findings
 from reachplan.building.money.capacities import capacity_findings
+from reachplan.building.money.protection import flood_findings
+from reachplan.building.tables import NOT_BESIDE
 from reachplan.model.evaluate import Evaluator
+from reachplan.model.facts import wording
 from reachplan.model.kernel import Flags
 from reachplan.model.memo import remembered
-from reachplan.scenario.settings import ScenarioSettings
-from reachplan.scenario.travel_settings import USUAL_WALK_M
 from reachplan.spatial.measure import METRES_PER_DEGREE
 from reachplan.spatial.snap import parts_of
 
 NOTABLE_SHARE = 0.1
 AROUND_ROADS_M = 5000  # with no polygon, the area is the roads' extent and this margin
-_MOST_NAMED = 5
+
+_TOO_FAR = wording(
+    "people_too_far",
+    "{share:.0%} of the people live more than {metres:,g} m from a road. No plan can cover them.",
+)
+_CUT_OFF = wording(
+    "people_cut_off",
+    "{share:.0%} of the people live far from any road, or over water. No plan can cover them.",
+)
+_LONGER_WALK = wording(
+    "longer_walk", "Allow a longer walk, or add the missing roads and crossings."
+)
+_OUTSIDE = wording(
+    "points_outside", "Demand points outside the area: {count:,}. They stay in the total."
+)
+_FAR_FACILITIES = wording(
+    "far_facilities", "Facilities left out, being more than {metres:,g} m from a road: {names}."
+)
+_FAR_SITES = wording(
+    "far_sites", "Candidate sites left out, being more than {metres:,g} m from a road: {names}."
+)
+_ON_FRAGMENT = wording("on_fragment", "Facilities on a stray fragment of road: {names}.")
+_PAST_FRAGMENT = wording("past_fragment", "Facilities joined past a stray fragment: {names}.")
+_NO_SITES = wording(
+    "no_sites", "There is no facility and no candidate site, so nobody can be covered."
+)
+_ROUNDING = wording(
+    "rounding_adds", "Rounding up to {step} adds {share:.0%} to the price of the weak roads."
+)
+_SMALLER_STEP = wording("smaller_step", "A smaller cost step or budget would add less.")
 
 
 @dataclass(frozen=True)
@@ -118,6 +149,7 @@ def check_data(built: Built) -> DataCheck:
         metres, people = demand.walk_m[lived_in], demand.people[lived_in]
         walks = np.quantile(metres, [0.5, 0.95, 1], weights=people, method="inverted_cdf")
     outside, existing = _outside(built), sites.status == "existing"
+    own_sites = (sites.beside == NOT_BESIDE) & ~sites.stands
     parts = parts_of(built.scenario.roads)
     km, source, weak = (
         np.concatenate(
@@ -128,6 +160,8 @@ def check_data(built: Built) -> DataCheck:
     untagged = (built.scenario.roads.tags["surface"] == "")[source]
     findings = [
         *input_findings(built),
+        *access_of(built).findings(built),
+        *flood_findings(built),
         *_findings(built, outside),
         *land_findings(built.scenario),
         *capacity_findings(built),
@@ -146,10 +180,8 @@ def check_data(built: Built) -> DataCheck:
         longest_walk_m=float(walks[2]),
         points_outside=int(outside.sum()),
         people_outside=int(demand.people[outside].sum()),
-        existing_facilities=int(existing.sum()),
-        candidate_sites=int(
-            np.isin(sites.status[sites.beside == NOT_BESIDE], ("candidate", "required")).sum()
-        ),
+        existing_facilities=int((sites.stands & (sites.status != "forbidden")).sum()),
+        candidate_sites=int(np.isin(sites.status[own_sites], ("candidate", "required")).sum()),
         longest_site_walk_m=float(sites.walk_m.max(initial=0)),
         sites_off_network=len(built.unattached_sites),
         facilities_on_fragments=int((existing & sites.on_fragment).sum()),
@@ -178,68 +210,29 @@ def _outside(built: Built) -> Flags:
 
 def _findings(built: Built, outside: Flags) -> Iterator[Finding]:
     sites, far, settings = built.sites, built.unattached_sites, built.scenario.settings
-    if settings.has_released_rules:
-        yield _earlier_rules(settings)
-    walk = f"more than {settings.longest_walk_m:,g} m from a road"
+    metres = settings.longest_walk_m
     if built.people_off_network > NOTABLE_SHARE * built.people_loaded:
         share = built.people_off_network / built.people_loaded
-        where = walk if np.isfinite(settings.longest_walk_m) else "far from any road, or over water"
-        yield Finding(
-            f"{share:.0%} of the people live {where}. No plan can cover them.",
-            remedy="Allow a longer walk, or add the missing roads and crossings.",
-            stake=share,
-            section="Travel",
+        text = (
+            _TOO_FAR(share=share, metres=metres) if np.isfinite(metres) else _CUT_OFF(share=share)
         )
+        yield Finding(text, remedy=_LONGER_WALK(), stake=share, section="Travel")
     if outside.any():
-        yield Finding(
-            f"Demand points outside the area: {outside.sum():,}. They stay in the total.",
-            stake=built.demand.people[outside].sum() / built.people_loaded,
-            section="People",
-        )
-    existing, roads = sites.status == "existing", built.roads
-    sound = ~roads.is_walk & ~roads.weak
-    on_sound_road = np.isin(built.road_node[sites.node], [roads.u[sound], roads.v[sound]])
-    on_sound_road |= settings.join == "any"  # then people walk on to a sound one
-    for table, chosen, finding in (
-        (far, far.status == "existing", f"Facilities left out, being {walk}"),
-        (far, far.status == "candidate", f"Candidate sites left out, being {walk}"),
-        (sites, existing & sites.on_fragment, "Facilities on a stray fragment of road"),
-        (sites, existing & sites.passed_fragment, "Facilities joined past a stray fragment"),
-        (sites, existing & ~on_sound_road, "Facilities that only weak roads lead to"),
+        stake = built.demand.people[outside].sum() / built.people_loaded
+        yield Finding(_OUTSIDE(count=outside.sum()), stake=stake, section="People")
+    existing = sites.status == "existing"
+    for table, chosen, worded in (
+        (far, far.status == "existing", _FAR_FACILITIES),
+        (far, far.status == "candidate", _FAR_SITES),
+        (sites, existing & sites.on_fragment, _ON_FRAGMENT),
+        (sites, existing & sites.passed_fragment, _PAST_FRAGMENT),
     ):
         if chosen.any():
             stake = chosen.sum() / max(len(sites) + len(far), 1)
-            yield Finding(f"{finding}: {_named(table, chosen)}.", stake=stake, section="Facilities")
+            text = worded(names=table.named(chosen), metres=metres)
+            yield Finding(text, stake=stake, section="Facilities")
     if not (built.today.site_cost >= 0).any():
-        text = "There is no facility and no candidate site, so nobody can be covered."
-        yield Finding(text, stake=1, section="Facilities")
+        yield Finding(_NO_SITES(), stake=1, section="Facilities")
     if built.rounding_share > NOTABLE_SHARE:
-        yield Finding(
-            f"Rounding up to {settings.money(built.cost_step)} adds {built.rounding_share:.0%} to "
-            "the price of the weak roads.",
-            remedy="A smaller cost step or budget would add less.",
-            stake=SERIOUS,
-            section="Budget",
-        )
-
-
-def _earlier_rules(settings: ScenarioSettings) -> Finding:
-    fix: dict[str, object] = {"join": "any", "weak_means": "walk"}
-    if settings.max_walk_m == USUAL_WALK_M:  # the default then, and no choice of the planner's
-        fix["max_walk_m"] = None
-    return Finding(
-        "This scenario keeps the first release's travel rules: people join only their nearest "
-        "road, and cannot even walk on a weak one.",
-        remedy="That overstates what roads gain.",
-        stake=SERIOUS,
-        section="Travel",
-        fix=fix,
-        fix_label="Switch to today's rules",
-    )
-
-
-def _named(sites: SiteTable, chosen: Flags) -> str:
-    positions = np.flatnonzero(chosen).tolist()
-    names = "; ".join(sites.label(site) for site in positions[:_MOST_NAMED])
-    more = len(positions) - _MOST_NAMED
-    return f"{names}; and {more:,} more" if more > 0 else names
+        text = _ROUNDING(step=settings.amount(built.cost_step), share=built.rounding_share)
+        yield Finding(text, remedy=_SMALLER_STEP(), stake=SERIOUS, section="Budget")

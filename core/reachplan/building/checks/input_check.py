@@ -30,12 +30,10 @@ def input_findings(built: Built) -> Iterator[Finding]:
     reports = scenario.reports
     roles = {text: role for role, report in reports.items() for text in report.warnings}
     doubts = {doubt.warning: doubt for report in reports.values() for doubt in report.doubts}
-    facts = {str(fact): fact for fact in (*roles, people.origin)}
-    for said in built.warnings:
-        text = facts.get(str(said)) or AS_WRITTEN(text=str(said))
+    for text in built.warnings:
         role = roles.get(text, "")
         section = ROLES[role].section if role in ROLES else _ROADS_SECTION * (role == "roads")
-        if text == people.origin:
+        if text in (people.origin, AS_WRITTEN(text=str(people.origin))):  # as 0.1.0 stored it
             yield Finding(text, stake=1, section="People")
         elif doubt := doubts.get(text):
             yield Finding(

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from reachplan.building.built import NO_DISTRICT
+from reachplan.building.tables import NO_DISTRICT
 from reachplan.model.memo import remembered
 from reachplan.scenario.layers import AreaLayer, Extract, Integers, PointLayer
 from reachplan.scenario.scenario import Scenario

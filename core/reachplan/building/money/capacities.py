@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reachplan.building.built import NOT_BESIDE, OFF_NETWORK, Built
+from reachplan.building.built import Built
 from reachplan.building.finding import Finding
 from reachplan.building.layout import Layout
+from reachplan.building.tables import NOT_BESIDE, OFF_NETWORK
 from reachplan.model.errors import InputError
 from reachplan.model.facts import Fact, wording
 from reachplan.model.instance import LARGEST_NUMBER, UNLIMITED

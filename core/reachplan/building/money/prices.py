@@ -1,18 +1,21 @@
 """From money to whole cost steps, always rounding up."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from reachplan.building.built import NEW_FOOTBRIDGE, exact
+from reachplan.building.built import exact
 from reachplan.building.columns import by_class
 from reachplan.building.layout import Layout
 from reachplan.building.roads.projects import LEAST_PRICED_KM
-from reachplan.building.roads.split_roads import FLOODED
+from reachplan.building.tables import NEW_FOOTBRIDGE
 from reachplan.model.errors import InputError
 from reachplan.scenario.layers import Floats, Integers
 from reachplan.scenario.settings import ScenarioSettings
+from reachplan.spatial.measure import counting
 
 USUAL_STEPS = 5_000  # in the budget
 MOST_AUTOMATIC_STEPS = 100_000  # in what can be spent
@@ -36,12 +39,24 @@ class Prices(NamedTuple):
     rounding_share: float  # what rounding adds to all weak roads together
 
 
-def price(layout: Layout, site_money: Floats, settings: ScenarioSettings) -> Prices:
-    roads, released = layout.roads, settings.has_released_rules
-    weak = np.flatnonzero(roads.weak if released else layout.for_sale)
-    source, project = roads.source[weak], layout.road_project[weak]
-    lump = ~np.isnan(layout.condition.cost[source])
-    money = _upgrade_money(layout, weak, settings)
+class RoadPrices(NamedTuple):
+    """The `money` for some `rows` of the roads, and how that is rounded to steps of a given size.
+
+    The automatic step looks at those with the usual price alone: at the sums that are `unsplit`
+    by people joining a road, and at what the segments come to in `usual_steps`.
+    """
+
+    rows: Integers
+    money: Floats
+    in_steps: Callable[[float], Integers]
+    unsplit: Floats
+    usual_steps: Callable[[float], Integers]
+
+
+def price(
+    roads: RoadPrices, row_count: int, site_money: Floats, settings: ScenarioSettings
+) -> Prices:
+    money = roads.money
     # The solver's work goes by what can be spent, which a vast budget does not add to.
     spendable = min(settings.budget or math.inf, money.sum() + site_money.sum())
     largest = max(settings.budget, money.max(initial=0), site_money.max(initial=0))
@@ -49,42 +64,66 @@ def price(layout: Layout, site_money: Floats, settings: ScenarioSettings) -> Pri
     if settings.cost_step is None:
         finest = max(spendable / MOST_AUTOMATIC_STEPS, least)
         usual = (settings.budget or largest or USUAL_STEPS) / USUAL_STEPS
-        if released:
-            step = _round_step(usual, finest, money[~lump], source[~lump], site_money, None)
-        else:
-            step = _round_step(usual, finest, money, project, site_money, project)
-        step = _fitted_to_sites(step, settings)
+        step = _fitted_to_sites(_round_step(usual, finest, roads, site_money), settings)
     elif (step := settings.cost_step) < least:
         raise InputError(
             f"The cost step is too fine for these sums. Make it at least {settings.money(least)}."
         )
-    steps = steps_for(money, step) if released else _shared_steps(money, project, step)
-    for road in np.unique(source[lump & released]):
-        # A price that was set for a whole road is rounded once, and then shared out.
-        parts = source == road
-        shared = np.diff(steps_for(np.cumsum(money[parts]), step), prepend=0)
-        steps[parts] = np.maximum(shared, money[parts] > 0)
-    road_steps = np.zeros(len(roads), np.int64)
-    road_steps[weak] = steps
-    rounding = max(float(steps.sum() * step / money.sum() - 1), 0.0) if money.any() else 0.0
+    steps, road_steps = roads.in_steps(step), np.zeros(row_count, np.int64)
+    road_steps[roads.rows] = steps
+    rounding = max(_added(money, steps, step), 0.0)
     return Prices(step, road_steps, steps_for(site_money, step), rounding)
 
 
-def _upgrade_money(layout: Layout, at: Integers, settings: ScenarioSettings) -> Floats:
-    """The price of each of these segments. A price for a whole road is shared out by length."""
-    roads, condition = layout.roads, layout.condition
-    source, km = roads.source[at], np.maximum(roads.km[at], 1e-6)
-    per_km = by_class(roads.road_class[at], settings.road_cost_by_class, settings.road_cost_per_km)
-    money, share = km * per_km, km / np.bincount(source, km)[source]
-    if not settings.has_released_rules:
-        project = layout.road_project[at]
-        money *= np.maximum(LEAST_PRICED_KM / np.bincount(project, km)[project], 1)
-        money[condition.is_one_crossing[source] & (roads.why_weak[at] != FLOODED)] = 0
-        money += condition.has_ford[source] * share * settings.price_of_ford
-    money[roads.kind[at] == NEW_FOOTBRIDGE] = 0
-    money += condition.needs_bridge[source] * share * settings.price_of_bridge
-    lump = condition.cost[source]
-    return np.asarray(np.where(np.isnan(lump), money, lump * share))
+def project_prices(layout: Layout, settings: ScenarioSettings) -> RoadPrices:
+    """Each project has a least price, and is rounded as a whole."""
+    roads, state, rows = layout.roads, layout.state, np.flatnonzero(layout.for_sale)
+    source, project, km = roads.source[rows], roads.project[rows], _km(layout, rows)
+    money = money_by_length(layout, rows, settings)
+    money *= np.maximum(LEAST_PRICED_KM / np.bincount(project, km)[project], 1)
+    money[state.is_one_crossing[source] & ~roads.flooded[rows]] = 0
+    money += state.has_ford[source] * _share_of_road(layout, rows) * settings.price_of_ford
+    money = with_own_prices(money, layout, rows, settings)
+    in_steps = partial(_shared_steps, money, project)
+    return RoadPrices(rows, money, in_steps, np.bincount(project, money).astype(float), in_steps)
+
+
+def money_by_length(layout: Layout, rows: Integers, settings: ScenarioSettings) -> Floats:
+    classes = layout.roads.road_class[rows]
+    per_km = by_class(classes, settings.road_cost_by_class, settings.road_cost_per_km)
+    return _km(layout, rows) * per_km
+
+
+def with_own_prices(
+    money: Floats, layout: Layout, rows: Integers, settings: ScenarioSettings
+) -> Floats:
+    """With bridges added. A price that was set for a whole road is shared out by length."""
+    state, source, share = layout.state, layout.roads.source[rows], _share_of_road(layout, rows)
+    money = np.where(layout.roads.kind[rows] == NEW_FOOTBRIDGE, 0, money)
+    money += state.needs_bridge[source] * share * settings.price_of_bridge
+    return np.asarray(np.where(np.isnan(state.cost[source]), money, state.cost[source] * share))
+
+
+def _km(layout: Layout, rows: Integers) -> Floats:
+    return np.asarray(np.maximum(layout.roads.km[rows], 1e-6))
+
+
+def _share_of_road(layout: Layout, rows: Integers) -> Floats:
+    source, km = layout.roads.source[rows], _km(layout, rows)
+    return np.asarray(km / np.bincount(source, km)[source])
+
+
+def shared_among(steps: Integers, owner: Integers) -> tuple[int, Integers]:
+    """Share each price in `steps` among the edges that have it as their `owner`.
+
+    No edge may come out free, so a step may have to be several units. Return that number too.
+    """
+    edges = np.bincount(owner, minlength=len(steps))
+    units = int((-(-edges // np.maximum(steps, 1)))[steps > 0].max(initial=1))
+    order, rank = np.argsort(owner, kind="stable"), np.empty(len(owner), np.int64)
+    rank[order] = counting(edges)[1]
+    each, left = np.divmod(units * steps[owner], edges[owner])
+    return units, each + (rank < left)
 
 
 def _shared_steps(money: Floats, project: Integers, step: float) -> Integers:
@@ -114,28 +153,18 @@ def _fitted_to_sites(step: float, settings: ScenarioSettings) -> float:
     return float(site / min(exact(parts) for parts in _ROUND_STEPS if parts >= steps))
 
 
-def _round_step(
-    usual: float,
-    finest: float,
-    road_money: Floats,
-    source: Integers,
-    site_money: Floats,
-    project: Integers | None,
-) -> float:
+def _round_step(usual: float, finest: float, roads: RoadPrices, site_money: Floats) -> float:
     first = min(_ROUND_STEPS, key=lambda step: abs(math.log(max(usual, 1e-9) / step)))
     allowed = [step for step in _ROUND_STEPS if step >= finest]
-    unsplit = np.bincount(source, road_money).astype(np.float64)
-
-    def added(money: Floats, step: float, project: Integers | None = None) -> float:
-        steps = steps_for(money, step) if project is None else _shared_steps(money, project, step)
-        return float(steps.sum() * step / money.sum() - 1) if money.any() else 0
-
-    for step in allowed:
-        if (
-            step <= first
-            and added(site_money, step) <= SITE_ROUNDING
-            and added(road_money, step, project)
-            <= min(ROAD_ROUNDING, added(unsplit, step) + SPLIT_ROUNDING)
-        ):
+    for step in (step for step in allowed if step <= first):
+        unsplit = _added(roads.unsplit, steps_for(roads.unsplit, step), step)
+        if _added(site_money, steps_for(site_money, step), step) <= SITE_ROUNDING and _added(
+            roads.unsplit, roads.usual_steps(step), step
+        ) <= min(ROAD_ROUNDING, unsplit + SPLIT_ROUNDING):
             return step
     return allowed[-1]
+
+
+def _added(money: Floats, steps: Integers, step: float) -> float:
+    """The share that rounding adds to the sum."""
+    return float(steps.sum() * step / money.sum() - 1) if money.any() else 0.0

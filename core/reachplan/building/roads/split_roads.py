@@ -1,31 +1,39 @@
 """The roads in segments: which are weak, which are for sale, and how fast each is travelled."""
 
 from dataclasses import dataclass, fields, replace
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from reachplan.building.built import NEW_FOOTBRIDGE
 from reachplan.building.columns import by_class, for_each
+from reachplan.building.reasons import Reason, Reasons, because, is_weak, kinds_of
 from reachplan.building.roads.projects import mark_projects
 from reachplan.building.roads.proposals import Proposals
-from reachplan.building.roads.weak import Condition
+from reachplan.building.roads.weak import RoadState
 from reachplan.model.instance import NO_PROJECT
 from reachplan.model.kernel import Flags
-from reachplan.scenario.layers import Floats, Integers, RoadLayer, Texts
+from reachplan.scenario.layers import Floats, Integers, RoadLayer
 from reachplan.scenario.road_words import class_meaning
 from reachplan.scenario.settings import ScenarioSettings
+from reachplan.scenario.travel_settings import SPEEDS
 from reachplan.spatial.flood import Stretches
 from reachplan.spatial.ground import Ground
 from reachplan.spatial.measure import counting, reference_of
 from reachplan.spatial.segments import SHORTEST_M, Segments, split
 
-FLOODED = "flooded"
-SIDE_STREETS = (
-    "residential", "service", "living_street",
-    "path", "footway", "pedestrian", "cycleway", "bridleway", "steps",
-)  # fmt: skip
+FOOTWAYS = ("path", "footway", "pedestrian", "cycleway", "bridleway", "steps")
+SIDE_STREETS = ("residential", "service", "living_street", *FOOTWAYS)
+
+
+class Pieces(NamedTuple):
+    """Segments, and for each whether it is under water, and how it is sold."""
+
+    segments: Segments
+    flooded: Flags
+    for_sale: Flags
+    project: Integers
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,10 +43,12 @@ class SplitRoads:
     roads: RoadLayer
     unbuilt: Flags  # for each of `roads`
     segments: Segments
-    why_weak: Texts
+    why: Reasons
     for_sale: Flags
     project: Integers
-    pace: Floats  # when it is sound, or upgraded
+    crossing: Flags  # water keeps walkers off it today
+    drivable: Flags  # when it is sound, or upgraded
+    pace: Floats  # likewise
     pace_today: Floats  # infinite if it is closed
     walking_pace: Floats
 
@@ -50,9 +60,14 @@ class SplitRoads:
     def metres(self) -> Floats:
         return self.segments.end - self.segments.begin
 
-    @property
+    @cached_property
     def weak(self) -> Flags:
-        return np.asarray(self.why_weak != "", bool)
+        return is_weak(self.why)
+
+    @property
+    def is_open(self) -> Flags:
+        """Whether it can be travelled today, if only on foot."""
+        return np.isfinite(self.pace_today)
 
     def lengths(self, pace: Floats) -> Integers:
         """Rounded from the start of the road, so that its segments add up to its whole length."""
@@ -61,63 +76,103 @@ class SplitRoads:
         begin, end = (np.rint((mark - start) * pace) for mark in (segments.begin, segments.end))
         return np.asarray(end - begin, np.int64)
 
+    def lengths_today(self) -> Integers:
+        """Never less than once upgraded, which is also what a closed segment gets."""
+        today = self.lengths(np.where(self.is_open, self.pace_today, 0))
+        return np.maximum(today, self.lengths(self.pace))
 
-def split_roads(
+
+def cut_into_projects(
     proposals: Proposals,
-    condition: Condition,
+    state: RoadState,
     settings: ScenarioSettings,
     marks: Floats,
-    ground: Ground | None = None,
-) -> SplitRoads:
+    *,
+    in_steps: bool,
+) -> Pieces:
     """Split at these marks, at the edges of floods and at the ends of projects.
 
-    With a `ground`, people may join anywhere, so roads are split at regular steps as well.
+    Where people may join anywhere, roads are split `in_steps` as well.
     """
-    roads, released = proposals.roads, settings.has_released_rules
-    wet = condition.wet if released else condition.flooded
-    marks = np.concatenate([marks, *wet, proposals.joins.ravel()])
-    if not released:
-        stretches = split(roads, np.concatenate(wet))
-        road, flooded = stretches.road, _within(stretches, wet)
-        for_sale = _for_sale(roads, condition, settings, road, flooded)
-        projects = mark_projects(
-            stretches,
-            for_sale=for_sale,
-            is_side_street=_is_side_street(roads)[road],
-            sort=4 * flooded + 2 * condition.washed_out[road] + condition.required[road],
-            alone=(~np.isnan(condition.cost) | condition.is_one_crossing | condition.unbuilt)[road],
-            usual_m=settings.project_m,
-        )
-        marks = np.append(marks, projects.begin)
-        if ground is not None:
-            marks = np.append(marks, _steps(split(roads, marks), settings.split_m))
-    segments = _joined_at(split(roads, marks), proposals.joins)
-    road, flooded = segments.road, _within(segments, wet)
-    why_weak = condition.why_weak[road]
-    why_weak[flooded] = FLOODED
-    weak = why_weak != ""
-    if released:
-        for_sale = weak & ~condition.forbidden[road]
-        project = np.where(condition.unbuilt[road], road, NO_PROJECT)
-    else:
-        for_sale = _for_sale(roads, condition, settings, road, flooded)
-        project = np.where(for_sale, projects.at((segments.begin + segments.end) / 2), NO_PROJECT)
+    roads, wet = proposals.roads, state.flooded
+    stretches = split(roads, np.concatenate(wet))
+    road, flooded = stretches.road, within(stretches, wet)
+    offered, may_sell = offered_roads(roads, state, settings), ~state.forbidden
+    projects = mark_projects(
+        stretches,
+        for_sale=(offered[road] | flooded) & may_sell[road],
+        is_side_street=_is_of_class(roads, SIDE_STREETS)[road],
+        sort=4 * flooded + 2 * state.washed_out[road] + state.required[road],
+        alone=(~np.isnan(state.cost) | state.is_one_crossing | state.unbuilt)[road],
+        usual_m=settings.project_m,
+    )
+    marks = np.concatenate([marks, *wet, proposals.joins.ravel(), projects.begin])
+    if in_steps:
+        marks = np.append(marks, _steps(split(roads, marks), settings.split_m))
+    segments = split_and_joined(proposals, marks)
+    flooded = within(segments, wet)
+    for_sale = (offered[segments.road] | flooded) & may_sell[segments.road]
+    project = np.where(for_sale, projects.at((segments.begin + segments.end) / 2), NO_PROJECT)
+    return Pieces(segments, flooded, for_sale, project)
 
-    pace, walking = _paces(roads, segments, settings, ground)
-    pace = np.where(why_weak == NEW_FOOTBRIDGE, walking, pace)
-    today = np.where(weak, np.inf, pace)
+
+def offered_roads(roads: RoadLayer, state: RoadState, settings: ScenarioSettings) -> Flags:
+    """The roads that the rules put up for sale from end to end. A flooded stretch always is."""
+    offered = ~_is_of_class(roads, SIDE_STREETS) | settings.streets_for_sale | state.singled_out
+    if settings.paving_helps_nobody:
+        offered &= _is_cut(state, settings) | state.required
+    return np.asarray(state.weak & offered)
+
+
+def with_paces(
+    roads: RoadLayer,
+    pieces: Pieces,
+    state: RoadState,
+    settings: ScenarioSettings,
+    ground: Ground | None = None,
+) -> SplitRoads:
+    """A vehicle is never slower than a walk. With a `ground`, slope slows walkers."""
+    segments, flooded, for_sale, project = pieces
+    road, why = segments.road, state.why[segments.road]
+    why[flooded] = because(Reason.FLOODED)
+    weak, is_footbridge = is_weak(why), kinds_of(why) == Reason.NEW_FOOTBRIDGE.value
+    walking = np.full(len(road), 3.6 / settings.walk_kmh if settings.in_minutes else 1.0)
+    if settings.in_minutes and ground is not None and ground.elevation is not None:
+        walking *= ground.slowing_along(reference_of(roads).lines(segments.begin, segments.end))
+    pace, kmh = walking, road_speeds(roads, settings)
+    if settings.drives:
+        pace = np.where(is_footbridge, walking, np.minimum(3.6 / kmh[road], walking))
+    today, is_cut = np.where(weak, np.inf, pace), flooded | _is_cut(state, settings)[road]
     if settings.in_minutes and settings.weak_means != "closed":
-        passable = weak & ~flooded & ~_is_cut(condition, settings)[road]
         slow = np.minimum(pace / settings.slow_factor, walking)
-        today[passable] = (slow if settings.in_dry_season else walking)[passable]
+        today[weak & ~is_cut] = (slow if settings.in_dry_season else walking)[weak & ~is_cut]
+    over_land = state.unbuilt & ~state.needs_bridge
+    # A planner who gives paths a higher speed means motorbikes.
+    is_footway = _is_of_class(roads, FOOTWAYS) & (kmh <= SPEEDS["path"])
     return SplitRoads(
-        roads, condition.unbuilt, segments, why_weak, for_sale, project, pace, today, walking
+        roads=roads,
+        unbuilt=state.unbuilt,
+        segments=segments,
+        why=why,
+        for_sale=for_sale,
+        project=project,
+        crossing=weak & is_cut & ~over_land[road],
+        drivable=~is_footway[road] & ~is_footbridge,
+        pace=pace,
+        pace_today=today,
+        walking_pace=walking,
     )
 
 
-def _joined_at(segments: Segments, joins: Floats) -> Segments:
-    """With the nodes at each pair of marks made one: the one that is first along the roads."""
-    count, (new, old) = len(segments.node_lon), segments.nearest_node(joins)[0].T
+def road_speeds(roads: RoadLayer, settings: ScenarioSettings) -> Floats:
+    """In km/h, by vehicle."""
+    return by_class(roads.tags["highway"], settings.speeds_kmh, settings.speeds_kmh["other"])
+
+
+def split_and_joined(proposals: Proposals, marks: Floats) -> Segments:
+    """Where a proposal meets a road, their nodes are made one: the first along the roads."""
+    segments = split(proposals.roads, marks)
+    count, (new, old) = len(segments.node_lon), segments.nearest_node(proposals.joins)[0].T
     graph = sparse.coo_array((np.ones(len(new)), (new, old)), (count, count))
     part = sparse.csgraph.connected_components(graph, directed=False)[1]
     node, along = np.arange(count), np.column_stack([segments.u, segments.v]).ravel()
@@ -131,7 +186,7 @@ def without_idle_splits(whole: SplitRoads, in_use: Flags) -> tuple[SplitRoads, F
     segments, metres = whole.segments, whole.metres + 1e-9
     meeting = np.bincount(np.append(segments.u, segments.v), minlength=len(in_use))
     in_use = in_use | (meeting > 2)  # where a proposal joins
-    alike = [segments.road, whole.why_weak, whole.project]
+    alike = [segments.road, whole.why, whole.project]
     continues = np.all([column[1:] == column[:-1] for column in alike], axis=0)
     first = np.flatnonzero(np.append(True, ~continues | in_use[segments.u[1:]]))
     last = np.append(first[1:], len(metres)) - 1
@@ -158,7 +213,7 @@ def without_idle_splits(whole: SplitRoads, in_use: Flags) -> tuple[SplitRoads, F
     return replace(whole, segments=joined, **columns), stays
 
 
-def _within(segments: Segments, wet: Stretches) -> Flags:
+def within(segments: Segments, wet: Stretches) -> Flags:
     # A split may lie a little off the water's edge, and a whole road may be very short.
     slack, size = np.minimum(SHORTEST_M, (wet.end - wet.begin) / 2), len(segments.road) + 1
     first, last = segments.at(wet.begin + slack), segments.at(wet.end - slack)
@@ -173,42 +228,11 @@ def _steps(segments: Segments, longest_m: float) -> Floats:
     return np.asarray(segments.begin[segment] + (rank + 1) * (metres / parts)[segment])
 
 
-def _is_side_street(roads: RoadLayer) -> Flags:
-    classes = roads.tags["highway"]
-    return for_each(classes, lambda name: (class_meaning(name) or name) in SIDE_STREETS).astype(
-        bool
-    )
+def _is_of_class(roads: RoadLayer, classes: tuple[str, ...]) -> Flags:
+    found = for_each(roads.tags["highway"], lambda name: (class_meaning(name) or name) in classes)
+    return found.astype(bool)
 
 
-def _is_cut(condition: Condition, settings: ScenarioSettings) -> Flags:
+def _is_cut(state: RoadState, settings: ScenarioSettings) -> Flags:
     """The roads that nobody can use today, even on foot."""
-    return condition.unbuilt | (condition.washed_out & (not settings.in_dry_season))
-
-
-def _for_sale(
-    roads: RoadLayer,
-    condition: Condition,
-    settings: ScenarioSettings,
-    road: Integers,
-    flooded: Flags,
-) -> Flags:
-    weak = condition.why_weak != ""
-    offered = ~_is_side_street(roads) | settings.streets_for_sale | condition.singled_out
-    if settings.in_minutes and not settings.drives and settings.weak_means != "closed":
-        offered &= _is_cut(condition, settings) | condition.required  # paving helps no walker
-    return np.asarray(((weak & offered)[road] | flooded) & ~condition.forbidden[road])
-
-
-def _paces(
-    roads: RoadLayer, segments: Segments, settings: ScenarioSettings, ground: Ground | None
-) -> tuple[Floats, Floats]:
-    """On the road when it is sound, and on foot."""
-    count = len(segments.road)
-    walking = np.full(count, 3.6 / settings.walk_kmh if settings.in_minutes else 1.0)
-    if settings.in_minutes and ground is not None and ground.elevation is not None:
-        walking *= ground.slowing_along(reference_of(roads).lines(segments.begin, segments.end))
-    if not settings.drives:
-        return walking, walking
-    speeds = settings.speeds_kmh
-    driving = 3.6 / by_class(roads.tags["highway"], speeds, speeds["other"])[segments.road]
-    return driving if settings.has_released_rules else np.minimum(driving, walking), walking
+    return state.unbuilt | (state.washed_out & (not settings.in_dry_season))

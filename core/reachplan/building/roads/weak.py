@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reachplan.building.built import NEW_FOOTBRIDGE, NEW_ROAD
+from reachplan.building.reasons import SOUND, Reason, Reasons, because, is_weak
 from reachplan.building.roads.proposals import Proposals
-from reachplan.building.roads.weak_reasons import weak_reasons
+from reachplan.building.roads.weak_reasons import water_faults, weak_reasons
 from reachplan.model.kernel import Flags
 from reachplan.scenario.edits import EDIT_REACH_M, FloodZone, RoadEdit
-from reachplan.scenario.layers import Floats, Integers, RoadLayer, Texts
+from reachplan.scenario.layers import Floats, Integers, RoadLayer
 from reachplan.scenario.scenario import Scenario
 from reachplan.spatial.flood import Stretches, joined, wet_stretches
 from reachplan.spatial.measure import reference_of
@@ -17,13 +17,14 @@ from reachplan.spatial.snap import nearest_road
 
 
 @dataclass(frozen=True, eq=False)
-class Condition:
+class RoadState:
     """The state of each road of the layer."""
 
-    why_weak: Texts  # from end to end; "" if it is not
+    why: Reasons
+    weak: Flags  # from end to end
     wet: Stretches  # on the other roads
     flooded: Stretches  # on any road
-    washed_out: Flags  # by a ford, or being prone to flooding
+    washed_out: Flags  # by a ford, or being seasonal or prone to flooding
     has_ford: Flags
     is_one_crossing: Flags  # all that it lacks is a way over the water
     unbuilt: Flags
@@ -35,18 +36,19 @@ class Condition:
     idle_edits: tuple[RoadEdit | FloodZone, ...]
 
 
-def condition_of(scenario: Scenario, proposals: Proposals) -> Condition:
+def state_of_roads(scenario: Scenario, proposals: Proposals) -> RoadState:
     """Of the real roads, and then of the proposed ones."""
     roads, rule, reference = proposals.roads, scenario.settings.weak, reference_of(proposals.roads)
     why, unbuilt = weak_reasons(roads, rule).copy(), np.arange(len(roads)) >= proposals.first
-    why[unbuilt] = np.where(proposals.is_footbridge, NEW_FOOTBRIDGE, NEW_ROAD)
+    proposed = np.array([because(Reason.NEW_ROAD), because(Reason.NEW_FOOTBRIDGE)], object)
+    why[unbuilt] = proposed[proposals.is_footbridge.astype(np.int64)]
     needs_bridge = np.append(np.zeros(proposals.first, bool), proposals.needs_bridge)
-    has_ford = (roads.tags["ford"] != "") & rule.fords
-    washed_out = has_ford | ((roads.tags["flood_prone"] != "") & rule.flood_prone)
-    is_one_crossing = has_ford & (weak_reasons(roads, replace(rule, fords=False)) == "")
+    faults = water_faults(roads, rule)
+    has_ford, washed_out = faults[Reason.FORD], np.any([*faults.values()], axis=0)
+    is_one_crossing = has_ford & ~is_weak(weak_reasons(roads, replace(rule, fords=False)))
     is_one_crossing[unbuilt] = proposals.is_footbridge
     named = replace(rule, surfaces=(), smoothness=(), untagged="sound")
-    singled_out = weak_reasons(roads, named) != ""
+    singled_out = is_weak(weak_reasons(roads, named))
     floodable = ((roads.tags["bridge"] == "") | rule.bridges_flood) & ~unbuilt
     wet = np.zeros((2, 0))
     if scenario.flood is not None:
@@ -65,30 +67,32 @@ def condition_of(scenario: Scenario, proposals: Proposals) -> Condition:
         elif not isinstance(edit, RoadEdit) or (road := target[edit]) < 0:
             continue
         elif edit.action == "weak":
-            why[road], is_one_crossing[road] = "marked weak", False
+            why[road], is_one_crossing[road] = because(Reason.MARKED), False
         elif edit.action == "sound":
-            why[road], wet = "", wet[:, reference.road_at(wet[0]) != road]
+            why[road], wet = SOUND, wet[:, reference.road_at(wet[0]) != road]
         elif edit.action == "cost":
             cost[road] = edit.cost
         else:
             choice[road] = edit.action
     edited = np.isin(np.arange(len(roads)), list(target.values()))
     flooded = joined(reference, Stretches(*wet[:, floodable[reference.road_at(wet[0])]]))
-    wet = wet[:, (floodable & (why == ""))[reference.road_at(wet[0])]]
-    weak = why != ""
-    weak[reference.road_at(wet[0])] = True
+    weak = is_weak(why)
+    wet = wet[:, (floodable & ~weak)[reference.road_at(wet[0])]]
+    partly_weak = weak.copy()
+    partly_weak[reference.road_at(wet[0])] = True
     idle += [
         edit
         for edit, road in target.items()
-        if road < 0 or (edit.action in ("require", "forbid", "cost") and not weak[road])
+        if road < 0 or (edit.action in ("require", "forbid", "cost") and not partly_weak[road])
     ]
-    return Condition(
-        why_weak=why,
+    return RoadState(
+        why=why,
+        weak=weak,
         wet=joined(reference, Stretches(*wet)),
         flooded=flooded,
-        washed_out=washed_out & (why != ""),
-        has_ford=has_ford & (why != ""),
-        is_one_crossing=is_one_crossing & (why != ""),
+        washed_out=washed_out & weak,
+        has_ford=has_ford & weak,
+        is_one_crossing=is_one_crossing & weak,
         unbuilt=unbuilt,
         needs_bridge=needs_bridge,
         singled_out=singled_out | edited | unbuilt,

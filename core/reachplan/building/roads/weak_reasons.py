@@ -5,7 +5,9 @@ import re
 import numpy as np
 
 from reachplan.building.columns import for_each
+from reachplan.building.reasons import SOUND, Reason, Reasons, all_sound, because, is_weak
 from reachplan.model.errors import InputError
+from reachplan.model.facts import Fact
 from reachplan.model.kernel import Flags
 from reachplan.model.memo import remembered
 from reachplan.scenario.layers import RoadLayer, Texts
@@ -18,25 +20,34 @@ ROUGH_TRACKS = ("grade2", "grade3", "grade4", "grade5")  # grade1 is sealed
 _MEANINGS = {"highway": class_meaning, "surface": surface_meaning}
 
 
+def water_faults(roads: RoadLayer, rule: WeakRule) -> dict[Reason, Flags]:
+    """The roads that water closes in the wet season, even to walkers, by their tags."""
+    tags = roads.tags
+    seasonal = tags.get("seasonal", np.full(len(roads), "")) == "yes"
+    return {
+        Reason.FORD: (tags["ford"] != "") & rule.fords,
+        Reason.FLOOD_PRONE: (tags["flood_prone"] != "") & rule.flood_prone,
+        Reason.SEASONAL: seasonal & rule.flood_prone,
+    }
+
+
 @remembered
-def weak_reasons(roads: RoadLayer, rule: WeakRule) -> Texts:
-    """For each road, words such as "surface: dirt", or "" if it is sound."""
+def weak_reasons(roads: RoadLayer, rule: WeakRule) -> Reasons:
+    """For each road the first reason that holds, or SOUND."""
     tags = roads.tags
 
-    def among(tag: str, wanted: tuple[str, ...], label: str) -> Texts:
-        def reason(value: str) -> str:
-            return (
-                f"{label}: {value}" if value and not _words(tag, value).isdisjoint(wanted) else ""
-            )
+    def among(tag: str, wanted: tuple[str, ...], reason: Reason) -> Reasons:
+        def found(value: str) -> Fact:
+            holds = value and not _words(tag, value).isdisjoint(wanted)
+            return because(reason, value=value) if holds else SOUND
 
-        return for_each(tags[tag], reason)
+        return for_each(tags[tag], found)
 
-    def where(condition: Flags, reason: str) -> Texts:
-        return np.where(condition, reason, "").astype(object)
+    def where(holds: Flags, reason: Reason) -> Reasons:
+        return np.array([SOUND, because(reason)], object)[holds.astype(np.int64)]
 
     bare = (tags["surface"] == "") & (tags["tracktype"] != "grade1")
     kind = for_each(tags["highway"], class_meaning)
-    seasonal = tags.get("seasonal", np.full(len(roads), "")) == "yes"
     assumed = {
         "sound": np.zeros(len(roads), bool),
         "tracks": (kind == "track") | np.isin(tags["tracktype"], ROUGH_TRACKS),
@@ -45,22 +56,20 @@ def weak_reasons(roads: RoadLayer, rule: WeakRule) -> Texts:
     }[rule.untagged]
     reasons = [
         _by_column(roads, rule),
-        among("surface", rule.surfaces, "surface"),
-        among("highway", rule.classes, "class"),
-        among("smoothness", rule.smoothness, "smoothness"),
-        where((tags["ford"] != "") & rule.fords, "ford"),
-        where((tags["flood_prone"] != "") & rule.flood_prone, "flood-prone"),
-        where(seasonal & rule.flood_prone, "seasonal"),
-        where(bare & assumed, "no surface tag"),
+        among("surface", rule.surfaces, Reason.SURFACE),
+        among("highway", rule.classes, Reason.CLASS),
+        among("smoothness", rule.smoothness, Reason.SMOOTHNESS),
+        *(where(holds, reason) for reason, holds in water_faults(roads, rule).items()),
+        where(bare & assumed, Reason.UNTAGGED),
     ]
-    return np.select([reason != "" for reason in reasons], reasons, "")
+    return np.select([*map(is_weak, reasons)], reasons, all_sound(len(roads)))
 
 
 def unknown_values(roads: RoadLayer, rule: WeakRule, tag: str) -> Texts:
     """Each road's "highway" or "surface" where it is sound only as we do not know that word."""
     words = roads.tags[tag]
     unknown = for_each(words, lambda word: not _MEANINGS[tag](word)).astype(bool)
-    unknown &= weak_reasons(roads, rule) == ""
+    unknown &= ~is_weak(weak_reasons(roads, rule))
     if tag == "highway":  # a surface says more than a class
         unknown &= roads.tags["surface"] == ""
     return np.where(unknown, words, "")
@@ -79,9 +88,9 @@ def _words(tag: str, value: str) -> set[str]:
     return words | {_MEANINGS[tag](value) or value} if tag in _MEANINGS else words
 
 
-def _by_column(roads: RoadLayer, rule: WeakRule) -> Texts:
+def _by_column(roads: RoadLayer, rule: WeakRule) -> Reasons:
     if rule.column is None:
-        return np.full(len(roads), "", object)
+        return all_sound(len(roads))
     names = {name.strip().casefold(): name for name in roads.tags}
     name = rule.column if rule.column in roads.tags else names.get(rule.column.strip().casefold())
     if name is None:
@@ -91,15 +100,16 @@ def _by_column(roads: RoadLayer, rule: WeakRule) -> Texts:
         )
     wanted = {_plain(value) for value in rule.column_values}
 
-    def reason(text: str) -> str:
+    def reason(text: str) -> Fact:
         value = _plain(text)
         if rule.column_above is None:
-            return f"{name}: {text}" if value in wanted else ""
+            return because(Reason.COLUMN, column=name, value=text) if value in wanted else SOUND
         if isinstance(value, float):
-            return f"{name} above {rule.column_above:g}" if value > rule.column_above else ""
+            above = because(Reason.COLUMN_ABOVE, column=name, value=rule.column_above)
+            return above if value > rule.column_above else SOUND
         if value:
             raise InputError(f'{roads.report.source}: "{text}" in column "{name}" is no number.')
-        return ""
+        return SOUND
 
     return for_each(roads.tags[name], reason)
 

@@ -13,6 +13,7 @@ ACTIONS: dict[str, tuple[Any, str]] = {
     "require-site": (SiteEdit, "require"),
     "forbid-site": (SiteEdit, "forbid"),
     "allow-site": (SiteEdit, "allow"),
+    "raise-site": (SiteEdit, "raise"),
     "site-cost": (SiteEdit, "cost"),
     "weak-road": (RoadEdit, "weak"),
     "sound-road": (RoadEdit, "sound"),

@@ -9,16 +9,13 @@ import shapely
 
 from reachplan.building.builder import build
 from reachplan.building.built import Built
-from reachplan.building.land.ground import ground_of
-from reachplan.building.roads.split_roads import FLOODED
-from reachplan.explain.indicators.transfer import transferred
+from reachplan.explain.plan.carrying import tried_in
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.text.names import site_labels
 from reachplan.explain.text.words import counted, distance
 from reachplan.explain.why.projects import road_projects
 from reachplan.model.evaluate import Evaluator
 from reachplan.model.instance import NO_SITE
-from reachplan.model.kernel import Flags
 from reachplan.model.memo import remembered
 from reachplan.scenario.edits import FloodZone
 from reachplan.scenario.layers import AreaLayer, DepthGrid, Shapes
@@ -30,7 +27,8 @@ Flood = AreaLayer | DepthGrid
 AS_PLANNED = "As planned"
 ASSUMED = (
     "A flood map takes the place of the scenario's own, in the wet season. A facility in the "
-    "water is closed. Paving does not keep a flood off a road; raising or bridging it does."
+    "water is closed, unless it is raised or the plan protects it. Paving does not keep a flood "
+    "off a road: only the stretches that the plan raises stay open."
 )
 _MOST_NAMED = 8
 _TOUCHING_DEGREES = 1e-6
@@ -46,6 +44,7 @@ def bad_years(
         if scenario.settings.in_dry_season:
             wet = scenario.with_settings(weak_means="walk")
         cases = {"Wet season": wet, "Dry season": scenario.with_settings(weak_means="slow")}
+    wet = wet.with_settings(floods_close_sites=True)
     cases |= {f"Flood: {name}": replace(wet, flood=flood) for name, flood in floods.items()}
     planned = {"covered_without_plan": totals.covered_today, "covered": totals.covered}
     rows = [{"case": AS_PLANNED} | _row(outcome, outcome, closes=False) | planned]
@@ -56,7 +55,7 @@ def bad_years(
             rows.append(rows[0] | {"case": name})
         else:
             closes = case.flood is not scenario.flood
-            rows.append({"case": name} | _row(outcome, transferred(outcome, case), closes=closes))
+            rows.append({"case": name} | _row(outcome, tried_in(outcome, case), closes=closes))
     table = pd.DataFrame(rows)
     table.insert(3, "gained", table["covered"] - table["covered_without_plan"])
     table.insert(4, "share", table["covered"] / totals.loaded)
@@ -96,13 +95,18 @@ def flood_effect(built: Built, zone: FloodZone) -> str:
 
 
 def _row(planned: Outcome, tried: Outcome, *, closes: bool) -> dict[str, object]:
-    """`closes` says whether the facilities that stand in the water stop serving."""
-    built, today = tried.built, tried.built.today
-    failed = tried.open_sites[_in_the_water(built)[tried.open_sites]]
-    site_cost, new = today.site_cost.copy(), tried.new_sites
+    """`closes` says whether the facilities in the water stop serving, whatever the rules."""
+    built, sites = tried.built, tried.built.sites
+    wanted = np.isin(
+        built.purchases.id[: len(sites)], planned.built.purchases.id[planned.new_sites]
+    )
+    in_water = sites.in_water & (sites.status != "forbidden") & (sites.stands | wanted)
+    is_kept_dry = np.isin(np.arange(len(sites)), tried.new_sites) & sites.protected
+    failed = np.flatnonzero(in_water & ~is_kept_dry)
+    site_cost, new = built.today.site_cost.copy(), tried.new_sites
     if closes:
-        site_cost[built.sites.node[failed]], new = NO_SITE, np.setdiff1d(new, failed)
-    evaluator = Evaluator(replace(today, site_cost=site_cost))
+        site_cost[sites.node[failed]], new = NO_SITE, np.setdiff1d(new, failed)
+    evaluator = Evaluator(replace(built.today, site_cost=site_cost))
     lines, km, names = _flooded(tried)
     middles = shapely.line_interpolate_point(lines, 0.4142, normalized=True)
     projects = [
@@ -113,7 +117,7 @@ def _row(planned: Outcome, tried: Outcome, *, closes: bool) -> dict[str, object]
     longest = pd.Series(km).groupby(names).sum().sort_values(ascending=False).index
     return {
         "covered_without_plan": evaluator.covered_today,
-        "covered": evaluator.plan(built.sites.node[new], tried.upgraded).covered,
+        "covered": evaluator.plan(sites.node[new], built.edges_of(tried.upgraded)).covered,
         "flooded_km": round(float(km.sum()), 3),
         "failed_facilities": "; ".join(site_labels(built)[failed]),
         "failed_projects": "; ".join(projects),
@@ -121,15 +125,10 @@ def _row(planned: Outcome, tried: Outcome, *, closes: bool) -> dict[str, object]
     }
 
 
-def _in_the_water(built: Built) -> Flags:
-    ground = ground_of(built.scenario)
-    return ground.is_flooded(ground.frame.to_metres(built.sites.lon, built.sites.lat))
-
-
 def _flooded(outcome: Outcome) -> tuple[Shapes, np.ndarray, np.ndarray]:
     """The lines, lengths and names of the segments that are under water despite the plan."""
     roads, closed = outcome.built.roads, outcome.built.closed_roads
-    wet, wet_closed = roads.why_weak == FLOODED, closed.why_weak == FLOODED
+    wet, wet_closed = roads.flooded.copy(), closed.flooded
     wet[outcome.upgraded] = False
     lines, km, names = (
         np.append(getattr(roads, column)[wet], getattr(closed, column)[wet_closed])

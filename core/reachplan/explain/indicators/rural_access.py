@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from reachplan.building.built import NO_DISTRICT, Built
+from reachplan.building.built import Built
 from reachplan.building.columns import for_each
 from reachplan.building.demand.people import people_of
+from reachplan.building.tables import NO_DISTRICT
 from reachplan.explain.indicators.travel_times import WHOLE_AREA
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.text.words import percent

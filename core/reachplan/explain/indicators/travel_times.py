@@ -6,9 +6,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from reachplan.building.access.walks import MOST_EXACT_POINTS
-from reachplan.building.built import NO_DISTRICT, Built
-from reachplan.explain.indicators.transfer import transferred
+from reachplan.building.access.choice import access_of, way_finder
+from reachplan.building.access.homes import MOST_EXACT_POINTS
+from reachplan.building.built import Built
+from reachplan.building.tables import NO_DISTRICT
+from reachplan.explain.plan.carrying import tried_in
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.text.words import percent
 from reachplan.model.kernel import FAR, Floats
@@ -23,7 +25,7 @@ _LONGEST_CHARTED = 180
 class TravelTimes:
     """Minutes, infinite where there is no way. Rows are today and with the plan.
 
-    `at_point` is by demand point of `outcome`, and `at_node` by node of `timed`.
+    `at_point` is by demand point of `outcome`, and `at_node` by place of `timed`.
     """
 
     outcome: Outcome
@@ -91,8 +93,8 @@ def travel_times(outcome: Outcome) -> TravelTimes:
     # Few homes lie far apart, and a short radius builds no long walks between them.
     is_sparse = len(built.demand) <= MOST_EXACT_POINTS and settings.radius.value <= 60
     timed = outcome
-    if not settings.in_minutes or (is_sparse and settings.walks_over_land):
-        timed = transferred(outcome, built.scenario.with_settings(radius=f"{THRESHOLDS[-1]}min"))
+    if not settings.in_minutes or (is_sparse and access_of(built).walks_over_land):
+        timed = tried_in(outcome, built.scenario.with_settings(radius=f"{THRESHOLDS[-1]}min"))
     at_node = _minutes(timed)
     at_point = at_node[:, timed.built.demand.node]
     if timed is not outcome and settings.in_minutes:  # agree with the headline at its radius
@@ -102,14 +104,13 @@ def travel_times(outcome: Outcome) -> TravelTimes:
 
 
 def _minutes(outcome: Outcome) -> Floats:
-    """By node, with a last column for those who are off the network."""
-    nothing = outcome.new_sites[:0]
-    seconds = np.array(
-        [
-            np.append(outcome.routes_with(sites, roads, FAR).distance, FAR)
-            for sites, roads in ((nothing, nothing), (outcome.new_sites, outcome.upgraded))
-        ]
+    """By place, with a last column for those who are off the network."""
+    built, finder = outcome.built, way_finder(outcome.built)
+    found = (
+        finder.search(built.sites.node[each.open_sites], each.usable).distance
+        for each in (Outcome(built), outcome)
     )
+    seconds = np.array([np.append(each[: len(built.node_lon)], FAR) for each in found])
     return np.where(seconds < FAR, seconds / 60, np.inf)
 
 

@@ -35,6 +35,8 @@ def curve_table(built: Built, curve: Curve) -> pd.DataFrame:
     costs, covered = np.array([plan.cost for plan in plans]), people_covered(built, plans)
     in_money = np.vectorize(lambda cost: built.to_money(cost) - built.committed, otypes=[float])
     site_cost = bought.sites @ built.instance.site_cost
+    builds = built.sites.node[~built.sites.is_protection]
+    built_anyway = len(required.new_sites) - len(required.protected_sites)
     table = pd.DataFrame(
         {
             "cost": [built.to_money(plan.cost) for plan in plans],
@@ -44,9 +46,9 @@ def curve_table(built: Built, curve: Curve) -> pd.DataFrame:
             "loaded": totals.loaded,
             "share": covered / max(totals.loaded, 1),
             "gained": covered - totals.covered_today,
-            "new_facilities": bought.sites.sum(axis=1) + len(required.new_sites),
+            "new_facilities": bought.sites[:, builds].sum(axis=1) + built_anyway,
             "facility_cost": np.round(in_money(site_cost) + required.site_cost, 6),
-            "road_km": np.round(bought.roads @ built.roads.km + required.road_km, 3),
+            "road_km": np.round(bought.roads @ _km_by_edge(built) + required.road_km, 3),
             "road_cost": np.round(in_money(costs - site_cost) + required.road_cost, 6),
         }
     )
@@ -62,12 +64,12 @@ def curve_table(built: Built, curve: Curve) -> pd.DataFrame:
 def curve_steps(built: Built, curve: Curve) -> pd.DataFrame:
     """`found` and `bound` from each `budget` up to the next. Under priorities both are weighted."""
     curve = curve.snapshot()
-    last = curve.instance.budget
+    last, units = curve.instance.budget, built.step_units
     changes = [plan.cost for plan in curve.plans] + [budget + 1 for budget, _ in curve.bounds]
-    budgets = np.unique(np.minimum(changes, last))
+    budgets = np.unique(np.minimum(-(-np.array(changes) // units) * units, last))
     return pd.DataFrame(
         {
-            "budget": np.round(built.committed + budgets * built.cost_step, 6),
+            "budget": np.round(built.committed + budgets // built.step_units * built.cost_step, 6),
             "found": _as_people(built, curve.covered_at(budgets)),
             "bound": _as_people(built, curve.bounds_at(budgets)),
         }
@@ -107,6 +109,14 @@ def _membership(rows: list[tuple[int, ...]], width: int) -> sparse.csc_array:
     columns = np.fromiter(chain.from_iterable(rows), np.int64)
     starts = np.cumsum([0, *map(len, rows)])
     return sparse.csr_array((np.ones_like(columns), columns, starts), (len(rows), width)).tocsc()
+
+
+def _km_by_edge(built: Built) -> Floats:
+    """Each project has its whole length on one of its edges."""
+    edges, km = np.flatnonzero(built.graph.needs_upgrade), np.zeros(built.instance.road_count)
+    projects, first = np.unique(built.purchases.of_road[built.graph.way[edges]], return_index=True)
+    km[edges[first]] = built.purchases.km[projects]
+    return km
 
 
 def _as_people(built: Built, points: Ints) -> Ints | Floats:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from reachplan.building.built import NO_DISTRICT
+from reachplan.building.tables import NO_DISTRICT
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.model.kernel import Flags, Ints
 

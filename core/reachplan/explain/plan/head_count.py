@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from reachplan.building.built import NO_DISTRICT, Built
+from reachplan.building.built import Built
 from reachplan.building.demand.districts import districts_of
 from reachplan.building.demand.known_totals import known_totals
 from reachplan.building.demand.people import people_as_loaded
+from reachplan.building.tables import NO_DISTRICT
 from reachplan.explain.plan.districts import district_table
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.model.memo import remembered

@@ -50,6 +50,7 @@ class Outcome:
     """A plan together with the required sites and upgrades. With no plan, things as they are.
 
     `new_sites` and `open_sites` are positions in `built.sites`, and `upgraded` in `built.roads`.
+    A flooded facility that the plan protects is among the `new_sites`, as it is paid for.
     """
 
     def __init__(self, built: Built, plan: Plan | None = None) -> None:
@@ -59,25 +60,29 @@ class Outcome:
         if plan is not None:
             new = (sites.status == "required") | np.isin(sites.node, plan.sites)
             upgraded |= roads.required
-            upgraded[list(plan.roads)] = True
+            upgraded[built.purchases.rows(built.bought((), plan.roads))[1]] = True
         self.new_sites: Ints = np.flatnonzero(new)
         self.open_sites: Ints = np.flatnonzero(new | (built.today.site_cost[sites.node] == 0))
         self.upgraded: Ints = np.flatnonzero(upgraded)
+
+    @property
+    def protected_sites(self) -> Ints:
+        return self.new_sites[self.built.sites.is_protection[self.new_sites]]
 
     @cached_property
     def routes(self) -> Routes:
         return self.routes_with(self.new_sites, self.upgraded)
 
-    def routes_with(self, sites: Ints, roads: Ints, limit: int | None = None) -> Routes:
+    def routes_with(self, sites: Ints, roads: Ints) -> Routes:
         """Routes if these sites were built and these roads upgraded instead."""
         nodes = self.built.sites.node[sites]
-        return people_evaluator(self.built).routes(nodes, roads, limit=limit)
+        return people_evaluator(self.built).routes(nodes, self.built.edges_of(roads))
 
     @cached_property
     def usable(self) -> Flags:
-        """For each road and walk, whether it can be travelled."""
+        """For each edge of the instance, whether it can be travelled."""
         usable: Flags = self.built.today.road_cost == 0
-        usable[self.upgraded] = True
+        usable[self.built.edges_of(self.upgraded)] = True
         return usable
 
     @cached_property
@@ -113,7 +118,7 @@ class Outcome:
     def distance(self) -> Floats:
         """To that facility, in the radius's unit (metres or minutes), or NaN."""
         nodes, lengths = self._destinations
-        length = np.where(nodes >= 0, lengths, np.nan) - self.built.toll
+        length = np.where(nodes >= 0, self.built.travelled(lengths, self.built.demand.node), np.nan)
         return length if self.built.length_unit == "m" else np.round(length / 60, 2)
 
     @cached_property
@@ -131,11 +136,13 @@ class Outcome:
     def covered_without(self, sites: Ints, roads: Ints) -> int:
         """The people covered if these new sites and upgrades were left out."""
         nodes = self.built.sites.node[np.setdiff1d(self.new_sites, sites)]
-        return people_evaluator(self.built).plan(nodes, np.setdiff1d(self.upgraded, roads)).covered
+        edges = self.built.edges_of(np.setdiff1d(self.upgraded, roads))
+        return people_evaluator(self.built).plan(nodes, edges).covered
 
     @cached_property
     def _service(self) -> Service:
-        return service_of(self.built, people_evaluator(self.built), self.open_sites, self.upgraded)
+        edges = self.built.edges_of(self.upgraded)
+        return service_of(self.built, people_evaluator(self.built), self.open_sites, edges)
 
     @cached_property
     def _destinations(self) -> tuple[Ints, Ints]:

@@ -70,7 +70,7 @@ class Summary:
             "currency": settings.currency,
             "budget": self.budget,
             "cost": outcome.cost,
-            "new_facilities": len(outcome.new_sites),
+            "new_facilities": len(outcome.new_sites) - len(outcome.protected_sites),
             "facility_cost": outcome.site_cost,
             "road_km": round(outcome.road_km, 3),
             "road_cost": outcome.road_cost,
@@ -134,7 +134,11 @@ def new_sites_in_words(outcome: Outcome) -> str:
     """Such as "12", or "12, of which 3 extensions,"."""
     extensions = int(outcome.built.sites.is_extension[outcome.new_sites].sum())
     among = f", of which {counted(extensions, 'extension', 'extensions')}," * bool(extensions)
-    return f"{len(outcome.new_sites):,}{among}"
+    protected = len(outcome.protected_sites)
+    besides = f" and {counted(protected, 'protected facility', 'protected facilities')}" * bool(
+        protected
+    )
+    return f"{len(outcome.new_sites) - protected:,}{among}{besides}"
 
 
 def is_out_of_date(built: Built, curve: Curve) -> bool:

@@ -5,8 +5,9 @@ from collections import Counter
 import numpy as np
 from scipy.spatial import KDTree
 
-from reachplan.building.built import NOT_BESIDE, Built
+from reachplan.building.built import Built
 from reachplan.building.columns import rows_of
+from reachplan.building.tables import NOT_BESIDE
 from reachplan.model.memo import remembered
 from reachplan.scenario.layers import Floats, Texts
 
@@ -36,11 +37,11 @@ def site_labels(built: Built) -> Texts:
     sites = rows_of(every, every.beside == NOT_BESIDE)
     nearby = near_places(built, sites.lon, sites.lat)
     labels = [
-        name or f"{'Facility' if status == 'existing' else 'Site'}{near}"
-        for name, status, near in zip(sites.name, sites.status, nearby, strict=True)
+        name or f"{'Facility' if stands else 'Site'}{near}"
+        for name, stands, near in zip(sites.name, sites.stands, nearby, strict=True)
     ]
     taken, seen = set(labels), Counter[str]()
-    for site in np.argsort(sites.status == "existing", kind="stable"):  # choices keep their names
+    for site in np.argsort(sites.stands, kind="stable"):  # choices keep their names
         label = labels[site]
         seen[label] += 1
         if seen[label] > 1:

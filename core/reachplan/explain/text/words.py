@@ -23,8 +23,7 @@ def percent_at_most(part: int, whole: int) -> str:
 
 
 def travel(built: "Built", length: int) -> str:
-    """The instance's length of a way from a facility to a home, as a distance or a time."""
-    length -= built.toll
+    """A true length in the instance's unit, as a distance or a time."""
     if built.length_unit == "m":
         return distance(length, built.radius)
     minutes, seconds = divmod(length, 60)

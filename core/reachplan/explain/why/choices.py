@@ -42,7 +42,7 @@ def project_ranges(summary: Summary) -> pd.DataFrame:
     built = summary.built
     chosen, rows = purchases(built, summary.curve.plans).roads, []
     for project in road_projects(summary.outcome):
-        optional = project.segments[~built.roads.required[project.segments]]
+        optional = built.edges_of(project.segments[~built.roads.required[project.segments]])
         rows.append((project.name, True, chosen[:, optional].sum(axis=1) == len(optional)))
     return _table(summary, rows).set_axis(pd.RangeIndex(1, len(rows) + 1, name="project"))
 
@@ -64,8 +64,10 @@ def _table(summary: Summary, choices: Iterable[tuple[str, bool, Flags]]) -> pd.D
         ]
         always_from = ranges[-1][0] if chosen[-1] else np.nan
         share = np.diff(runs).sum() / edges[-1]
+        # A plan that was chosen for a target may hold what no plan of the curve does.
+        chosen_from = ranges[0][0] if ranges else np.nan
         rows.append(
-            [name, in_plan, ranges[0][0], always_from, share, _in_words(settings, ranges), ranges]
+            [name, in_plan, chosen_from, always_from, share, _in_words(settings, ranges), ranges]
         )
     return pd.DataFrame(rows, columns=_COLUMNS)
 

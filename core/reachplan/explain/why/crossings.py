@@ -6,12 +6,13 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from reachplan.building.access.choice import access_of, way_finder
 from reachplan.building.built import Built
 from reachplan.building.land.ground import ground_of
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.text.names import near_places
 from reachplan.model.errors import InputError
-from reachplan.model.evaluate import Routes, spread
+from reachplan.model.evaluate import Routes
 from reachplan.model.kernel import FAR, Floats, Ints
 from reachplan.scenario.edits import NewWay
 from reachplan.spatial.frame import apart
@@ -36,7 +37,7 @@ class Crossing(NamedTuple):
 def likely_crossings(built: Built) -> list[Crossing]:
     """The best first, for the facilities that are open today."""
     settings, ground = built.scenario.settings, ground_of(built.scenario)
-    if not settings.walks_over_land:
+    if not access_of(built).walks_over_land:
         raise InputError(
             "Crossings are found for a radius in minutes, with people who may walk to any road."
         )
@@ -56,11 +57,14 @@ def likely_crossings(built: Built) -> list[Crossing]:
             return 0, before
         after, unused = before.copy(), np.zeros_like(before)
         np.minimum.at(after, nodes[span][sooner], arrival[sooner])
-        graph, starts = built.instance.adjacency, nodes[span][sooner]
-        spread(graph, today.usable, built.radius, Routes(after, unused, unused), starts)
-        return int(built.node_people @ ((after <= built.radius) & (before > built.radius))), after
+        finder.go_on(Routes(after, unused, unused), nodes[span][sooner], today.usable, built.radius)
+        gained = (after <= built.radius) & (before > built.radius)
+        return int(built.node_people @ gained[: len(built.node_people)]), after
 
-    distance, found = today.routes.distance, list[Crossing]()
+    finder, found = way_finder(built), list[Crossing]()
+    distance = finder.search(
+        built.sites.node[today.open_sites], today.usable, built.radius
+    ).distance
     spans = np.flatnonzero((distance[nodes] + seconds).min(axis=(1, 2)) < built.radius)
     while len(spans) and len(found) < MOST_CROSSINGS:
         gains = np.array([with_bridge(span, distance)[0] for span in spans.tolist()])

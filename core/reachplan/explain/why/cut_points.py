@@ -1,17 +1,19 @@
 """Who depends on one junction or one road? The places with no second way round."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from reachplan.building.access.choice import way_finder
 from reachplan.building.built import Built
-from reachplan.explain.plan.outcome import Outcome
+from reachplan.building.graph import NO_WAY
+from reachplan.explain.plan.outcome import Outcome, points_reached
 from reachplan.explain.text.names import near_places
 from reachplan.explain.text.words import counted
 from reachplan.model.blocks import Blocks, find_blocks
-from reachplan.model.evaluate import shortest_routes
+from reachplan.model.evaluate import Evaluator
 from reachplan.model.instance import NO_SITE, Instance
 from reachplan.model.kernel import Flags, Ints
 from reachplan.model.memo import remembered
@@ -73,9 +75,7 @@ def weak_points(built: Built) -> pd.DataFrame:
     `position` is that of the junction or the road.
     """
     today, layer, (blocks, road_block) = Outcome(built), built.scenario.roads, road_blocks(built)
-    passing, on_way = _travellers(today)
-    on_road = np.zeros(len(layer) + 1, np.int64)
-    np.maximum.at(on_road, built.roads.source, on_way)
+    passing, on_road = _travellers(today)
     links = np.flatnonzero(np.bincount(road_block + 1)[road_block + 1] * (road_block >= 0) == 1)
     cuts = np.flatnonzero(blocks.is_cut_point)
     at = np.append(layer.u[links], cuts)
@@ -106,37 +106,49 @@ def weak_points(built: Built) -> pd.DataFrame:
 
 
 def _travellers(outcome: Outcome) -> tuple[Ints, Ints]:
-    """The people whose shortest way passes each node, and each road. No more can lose it."""
-    built, last = outcome.built, outcome.routes.last_road
-    passing, on_way = np.zeros(len(last), np.int64), np.zeros(len(built.roads), np.int64)
-    moving = built.node_people * (outcome.routes.facility >= 0)
-    while len(nodes := np.flatnonzero(moving)):
-        passing += moving
-        nodes = nodes[last[nodes] >= 0]
-        on_way[last[nodes]] += moving[nodes]
-        onward = built.roads.u[last[nodes]] + built.roads.v[last[nodes]] - nodes
-        moving = np.bincount(onward, moving[nodes], len(last)).astype(np.int64)
-    return passing, on_way
+    """The people whose shortest way passes each place, and each road. No more can lose it."""
+    built, finder = outcome.built, way_finder(outcome.built)
+    routes = finder.search(built.sites.node[outcome.open_sites], outcome.usable, built.radius)
+    arcs, people = finder.traffic(routes, built.node_people)
+    passing = np.bincount(arcs.tail_place, people, len(built.node_lon)).astype(np.int64)
+    passing += built.node_people[: len(passing)]
+    on_way = np.bincount(
+        np.append(built.graph.way, NO_WAY)[arcs.edge] + 1, people, len(built.roads) + 1
+    )
+    on_road = np.zeros(len(built.scenario.roads) + 1, np.int64)
+    np.maximum.at(on_road, built.roads.source, on_way[1:].astype(np.int64))
+    return passing, on_road
 
 
 def _at_junction(built: Built, junction: int) -> Flags:
-    return np.asarray((built.roads.u == junction) | (built.roads.v == junction))
+    """The edges that end there, in any layer."""
+    here = built.graph.place == junction
+    return np.asarray(here[built.instance.road_u] | here[built.instance.road_v])
 
 
 def _along(built: Built, road: int) -> Flags:
-    """Its segments, with the slow ways beside them and the walks that join them."""
+    """The edges of its segments, with the walks that join them."""
     roads, own = built.roads, built.roads.source == road
     ends = np.append(roads.u[own], roads.v[own])
-    inner = ends[ends >= len(built.scenario.roads.node_lon)]
+    inner = np.isin(built.graph.place, ends[ends >= len(built.scenario.roads.node_lon)])
     between = np.isin(roads.u, ends) & np.isin(roads.v, ends) & roads.is_walk
-    return np.asarray(own | between | np.isin(roads.u, inner) | np.isin(roads.v, inner))
+    rows = np.append(own | between, False)
+    return np.asarray(
+        rows[built.graph.way] | inner[built.instance.road_u] | inner[built.instance.road_v]
+    )
 
 
 def _lost(outcome: Outcome, closed: Flags) -> int:
-    built, usable = outcome.built, outcome.usable & ~closed
+    """Of the people who are covered now."""
+    built = outcome.built
+    if outcome.can_fill_up:
+        today, edges = built.today, built.edges_of(outcome.upgraded)
+        cut = replace(today, road_length=np.where(closed, today.radius + 1, today.road_length))
+        left = Evaluator(cut).plan(built.sites.node[outcome.new_sites], edges).covered
+        return outcome.totals.covered - left
     facilities = built.sites.node[outcome.open_sites]
-    routes = shortest_routes(built.today, facilities, usable, built.instance.radius)
-    return int(built.node_people @ ((outcome.routes.facility >= 0) & (routes.facility < 0)))
+    routes = way_finder(built).search(facilities, outcome.usable & ~closed, built.radius)
+    return int(built.demand.people @ (outcome.reached & ~points_reached(built, routes)))
 
 
 def _closing(outcome: Outcome, closed: Flags, junction: int, what: str) -> Dependence:

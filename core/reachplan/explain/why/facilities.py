@@ -50,8 +50,13 @@ def facility_table(outcome: Outcome) -> pd.DataFrame:
         {
             "facility": site_labels(built)[at],
             "status": np.select(
-                [sites.status[at] == "required", sites.is_extension[at], is_new],
-                ["required", "extension", "new"],
+                [
+                    sites.is_protection[at],
+                    sites.status[at] == "required",
+                    sites.is_extension[at],
+                    is_new,
+                ],
+                ["protected", "required", "extension", "new"],
                 "existing",
             ),
             "cost": np.where(is_new, sites.cost[at], 0.0),
@@ -94,10 +99,14 @@ def catchment(outcome: Outcome, site: int) -> ServiceArea:
     text = _what_it_is(outcome, site)
     text += f" It is the nearest facility in reach for {counted(people)}"
     if len(points):
-        farthest = travel(built, int(outcome.routes.distance[demand.node[points]].max()))
+        homes = demand.node[points]
+        farthest = travel(built, int(built.travelled(outcome.routes.distance[homes], homes).max()))
         text += f", the farthest {farthest} away. Of those, {gained:,} are not covered today"
         text += f", and {lost:,} would have no facility in reach without it"
-    travelled = np.flatnonzero(mine[roads.u] & mine[roads.v] & outcome.usable & ~roads.is_walk)
+    ways = built.graph.way[
+        mine[built.instance.road_u] & mine[built.instance.road_v] & outcome.usable
+    ]
+    travelled = np.intersect1d(ways, np.flatnonzero(~roads.is_walk))
     return ServiceArea(
         people, gained, lost, points, travelled, _outline(built, site, points), f"{text}."
     )
@@ -115,7 +124,8 @@ def _filling(outcome: Outcome, site: int) -> ServiceArea:
     closed = replace(
         today, capacity=np.where(np.arange(today.node_count) == node, 0, today.capacity)
     )
-    left = Evaluator(closed).plan(built.sites.node[outcome.new_sites], outcome.upgraded).covered
+    edges = built.edges_of(outcome.upgraded)
+    left = Evaluator(closed).plan(built.sites.node[outcome.new_sites], edges).covered
     lost = outcome.totals.covered - left
     text += f". Without it, {counted(lost)} fewer would have a place."
     outline = _outline(built, site, points)
@@ -124,8 +134,13 @@ def _filling(outcome: Outcome, site: int) -> ServiceArea:
 
 def _what_it_is(outcome: Outcome, site: int) -> str:
     built, label = outcome.built, site_labels(outcome.built)[site]
+    cost = built.scenario.settings.money(built.sites.cost[site])
+    if site in outcome.protected_sites:
+        return f"{label} stands in flood water, and protecting it costs {cost}."
+    if site in outcome.new_sites and built.sites.protected[site]:
+        return f"{label} is new, and costs {cost} with its protection from the flood."
     if site in outcome.new_sites:
-        return f"{label} is new, and costs {built.scenario.settings.money(built.sites.cost[site])}."
+        return f"{label} is new, and costs {cost}."
     return f"{label} exists today."
 
 

@@ -7,13 +7,15 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from reachplan.building.access.choice import access_of, way_finder
+from reachplan.building.access.legs import Leg
 from reachplan.building.built import Built
 from reachplan.explain.plan.outcome import Outcome, site_at_node, total_money
 from reachplan.explain.text.names import near_places, on_globe, site_labels
 from reachplan.explain.text.words import counted, distance, travel
-from reachplan.explain.why.legs import Leg, by_means, legs_of
-from reachplan.model.evaluate import Routes, shortest_routes
-from reachplan.model.kernel import FAR, Flags, Ints
+from reachplan.explain.why.legs import by_means
+from reachplan.model.evaluate import shortest_routes
+from reachplan.model.kernel import Ints
 from reachplan.model.memo import remembered
 
 Reason = Literal["covered", "no_place", "off_network", "weak_roads", "too_far", "no_connection"]
@@ -60,28 +62,28 @@ def journey(outcome: Outcome, point: int) -> Journey:
 
     node, facilities = int(demand.node[point]), built.sites.node[outcome.open_sites]
     reason: Reason
+    finder = way_finder(built)
     if outcome.reached[point]:
-        reason, routes = "covered" if outcome.covered[point] else "no_place", outcome.routes
-        if outcome.can_fill_up and outcome.facility[point] >= 0:  # it need not be the nearest
-            given = built.sites.node[outcome.facility[[point]]]
-            routes = shortest_routes(built.today, given, outcome.usable, built.instance.radius)
+        reason = "covered" if outcome.covered[point] else "no_place"
+        if outcome.facility[point] >= 0:  # where facilities fill up, it need not be the nearest
+            facilities = built.sites.node[outcome.facility[[point]]]
+        routes = finder.search(facilities, outcome.usable, built.radius)
     else:
-        every_road = _past_no_other_home(built, node, facilities)
-        reason, routes = "weak_roads", shortest_routes(built.today, facilities, every_road, FAR - 1)
-        if routes.distance[node] > built.instance.radius:
-            reason = "too_far"
-            as_planned = shortest_routes(
-                built.today, facilities, outcome.usable & every_road, FAR - 1
-            )
+        reason, routes = "weak_roads", finder.search(facilities, np.ones_like(outcome.usable))
+        if routes.distance[node] > built.radius:
+            reason, as_planned = "too_far", finder.search(facilities, outcome.usable)
             routes = as_planned if as_planned.facility[node] >= 0 else routes
     if routes.facility[node] < 0:
         text = f"{who} is not covered: no road leads to an open facility. {_remedy(outcome, node)}"
         return Journey("no_connection", text)
 
-    site, length = int(site_at_node(built)[routes.facility[node]]), int(routes.distance[node])
-    path = _path(built, routes, node)
-    weak = path[~outcome.usable[path]]
-    legs = legs_of(built, point, path, site)
+    way = finder.way_to(routes, node)
+    site, length = int(site_at_node(built)[way.facility]), way.length
+    needed = way.edges[built.graph.needs_upgrade[way.edges]]
+    path, weak = (
+        np.unique(built.graph.way[at]) for at in (needed, needed[~outcome.usable[needed]])
+    )
+    legs = access_of(built).legs(built, point, way, site)
     away = f"{site_labels(built)[site]} is {travel(built, length)} away{by_means(built, legs)}"
     if reason == "covered":
         upgraded = built.roads.km[np.intersect1d(path, outcome.upgraded)].sum()
@@ -106,17 +108,9 @@ def journey(outcome: Outcome, point: int) -> Journey:
             f"{' over weak roads' * bool(len(weak))}, and the radius is {settings.radius}. "
             f"{_remedy(outcome, node)}"
         )
-    shown = length - built.toll if built.length_unit == "m" else round(length / 60, 2)
+    shown = length if built.length_unit == "m" else round(length / 60, 2)
     corners = np.concatenate([shapely.get_coordinates(leg.line) for leg in legs])
     return Journey(reason, text, shown, site, shapely.LineString(corners), weak, legs)
-
-
-def _past_no_other_home(built: Built, home: int, facilities: Ints) -> Flags:
-    """The roads and walks to search beyond the radius, where tolls no longer keep people out."""
-    may_visit = np.arange(built.instance.node_count) < built.road_node_count
-    may_visit[np.append(facilities, home)] = True
-    roads = built.roads
-    return np.asarray((may_visit[roads.u] & may_visit[roads.v]) | (built.toll == 0))
 
 
 def _remedy(outcome: Outcome, node: int) -> str:
@@ -135,15 +129,6 @@ def _remedy(outcome: Outcome, node: int) -> str:
                 f"A new facility at {site_labels(built)[site]} ({cost}) would cover it{condition}."
             )
     return "No candidate site is within reach either, so no budget covers it. Add a site nearby."
-
-
-def _path(built: Built, routes: Routes, node: int) -> Ints:
-    """The roads and walks from this node to its facility."""
-    path = []
-    while (road := routes.last_road[node]) >= 0:
-        path.append(road)
-        node = built.roads.u[road] + built.roads.v[road] - node
-    return np.array(path, np.int64)
 
 
 @remembered

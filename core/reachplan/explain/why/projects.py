@@ -8,7 +8,8 @@ import pandas as pd
 import shapely
 from scipy import sparse
 
-from reachplan.building.built import WEAK_ROAD, Built
+from reachplan.building.access.choice import access_of
+from reachplan.building.built import Built
 from reachplan.explain.plan.outcome import Outcome, total_money
 from reachplan.explain.text.names import near_places
 from reachplan.explain.text.words import counted
@@ -86,23 +87,11 @@ def stranded_warning(outcome: Outcome) -> str:
 
 
 def _is_stranded(outcome: Outcome, segments: Ints) -> bool:
-    built = outcome.built
-    roads, settings = built.roads, built.scenario.settings
-    if not settings.drives or settings.weak_means != "walk":
+    roads = outcome.built.roads
+    if not access_of(outcome.built).may_strand_projects or roads.crossing[segments].any():
         return False
-    u, v = roads.u[segments], roads.v[segments]
-    # Where no slow way runs beside it, as at a ford, a project lets walkers through as well.
-    if not _slow_ways(built).issuperset(zip(u.tolist(), v.tolist(), strict=True)):
-        return False
-    return not _has_vehicles(outcome)[np.append(u, v)].any()
-
-
-@remembered
-def _slow_ways(built: Built) -> frozenset[tuple[int, int]]:
-    """The ends of each weak segment that can be walked today."""
-    roads = built.roads
-    slow = roads.kind == WEAK_ROAD
-    return frozenset(zip(roads.u[slow].tolist(), roads.v[slow].tolist(), strict=True))
+    ends = np.append(roads.u[segments], roads.v[segments])
+    return not roads.is_proposed[segments].any() and not _has_vehicles(outcome)[ends].any()
 
 
 @remembered
@@ -130,16 +119,16 @@ def _joined(outcome: Outcome) -> list[Ints]:
 def _lost_points(outcome: Outcome, segments: Ints) -> Ints:
     """Only the catchments that hold the project can change, so only they are searched again."""
     built, routes = outcome.built, outcome.routes
-    u, v = built.roads.u, built.roads.v
+    u, v, edges = built.instance.road_u, built.instance.road_v, built.edges_of(segments)
     is_touched = np.zeros(built.instance.node_count + 1, bool)  # the last stands for "no facility"
-    is_touched[routes.facility[np.concatenate([u[segments], v[segments]])]] = True
+    is_touched[routes.facility[np.concatenate([u[edges], v[edges]])]] = True
     is_touched[-1] = False
     doubtful = is_touched[routes.facility]
     distance = np.where(doubtful, FAR, routes.distance)
     facilities = np.flatnonzero(is_touched)
     distance[facilities] = 0
     usable = outcome.usable.copy()
-    usable[segments] = False
+    usable[edges] = False
     border = np.flatnonzero(doubtful[u] != doubtful[v])
     starts = np.concatenate([facilities, u[border], v[border]])
     again = Routes(distance, routes.facility.copy(), routes.last_road.copy())

@@ -29,26 +29,29 @@ def table_at(
     if not (0 <= junction < len(is_cut_point) and is_cut_point[junction]):
         raise InputError(f"Junction {junction} is not a cut point.")
     whole, inside = built.unweighted, dependence(Outcome(built), junction).nodes[built.road_node]
-    demand, inside[junction] = whole.demand * inside, True
+    demand, here = whole.demand * inside, np.flatnonzero(built.graph.place == junction)
+    inside[here] = True
     nodes, roads = np.flatnonzero(inside), inside[whole.road_u] & inside[whole.road_v]
     part = replace(whole, demand=demand).subset(nodes, np.flatnonzero(roads))
     if spare is not None:
         radius = built.scenario.settings.radius
         left = checked_number("radius that is left", spare, 0, radius.value)
-        used = built.radius - int(left * (60 if radius.unit == "min" else 1)) + built.toll // 2
+        node = int(here[:2][-1])  # in a vehicle, where there is a layer for those
+        used = built.radius - int(left * (60 if radius.unit == "min" else 1))
+        used = built.in_instance(used, node)
         part = part.extended(
             nodes=1,
             roads=1,
             site_cost=0,
             capacity=UNLIMITED,
-            road_u=np.searchsorted(nodes, junction),
+            road_u=np.searchsorted(nodes, node),
             road_v=part.node_count,
             road_length=max(used, 0),
         )
     curve = Curve(part)
     TimeBudget(options, monitor).improve(curve, share=1)
     costs = np.array([plan.cost for plan in curve.plans])
-    money = np.round(costs * built.cost_step, 6)
+    money = np.round(costs * built.cost_unit, 6)
     return pd.DataFrame(
         {"cost": money, "covered": curve.covered_at(costs), "bound": curve.bounds_at(costs)}
     )

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from reachplan.building.built import NOT_BESIDE, Built
+from reachplan.building.built import Built
+from reachplan.building.tables import NOT_BESIDE
 from reachplan.explain.plan.curves import people_covered
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.text.names import site_labels

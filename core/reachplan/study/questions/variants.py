@@ -6,7 +6,8 @@ import numpy as np
 
 from reachplan.building.builder import build
 from reachplan.building.built import Built
-from reachplan.explain.plan.outcome import site_at_node
+from reachplan.explain.plan.carrying import carried
+from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.plan.summary import Summary, summarise
 from reachplan.explain.questions.variants import FACILITIES_ONLY, ROADS_ONLY
 from reachplan.model.curve import Curve
@@ -18,6 +19,7 @@ from reachplan.solve.options import SolveOptions
 from reachplan.study.questions.time_budget import TimeBudget, offer_bounds, offer_plans, restricted
 
 MOST_RADII = 20
+_MOST_CARRIED = 10  # plans of a curve, from the dearest down
 
 
 def variant_instances(built: Built) -> dict[str, Instance]:
@@ -79,8 +81,7 @@ def sweep_radius(
 
 
 def _keep_up_with(shorter: Summary, built: Built, curve: Curve) -> None:
-    """Offer the plan of a shorter radius, so that a longer one never seems to cover fewer."""
-    before, plan = shorter.built, shorter.curve.plans[-1]
-    same_sites = np.array_equal(before.sites.status, built.sites.status)
-    if same_sites and before.segment_count == built.segment_count:
-        curve.offer_plan(built.sites.node[site_at_node(before)[list(plan.sites)]], plan.roads)
+    """Offer the plans of a shorter radius, so that a longer one never seems to cover fewer."""
+    plans = shorter.curve.plans
+    for plan in plans[:: -max(len(plans) // _MOST_CARRIED, 1)]:
+        curve.offer_plan(*built.plan_parts(carried(Outcome(shorter.built, plan), built)))

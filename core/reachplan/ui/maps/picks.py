@@ -4,10 +4,10 @@ from typing import Any
 
 import shapely
 
+from reachplan.building.access.legs import Leg, Means
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.why.facilities import catchment
 from reachplan.explain.why.journeys import journey
-from reachplan.explain.why.legs import BY_FERRY, BY_ROAD, BY_VEHICLE, ON_FOOT, Leg
 from reachplan.explain.why.projects import project_of
 from reachplan.model.kernel import Ints
 from reachplan.scenario.layers import bounds_of
@@ -81,10 +81,10 @@ def _journey(outcome: Outcome, point: int) -> tuple[Card, list[Layer]]:
 
 def _way(legs: tuple[Leg, ...]) -> Layer:
     styles = {
-        ON_FOOT: Style("On foot", theme.INK, 2.5, dashed=True),
-        BY_VEHICLE: Style("By vehicle", theme.INK, 3.5),
-        BY_ROAD: Style("Route", theme.INK, 3),
-        BY_FERRY: Style("By ferry", theme.SKY, 3.5, dashed=True),
+        Means.FOOT: Style("On foot", theme.INK, 2.5, dashed=True),
+        Means.VEHICLE: Style("By vehicle", theme.INK, 3.5),
+        Means.ROAD: Style("Route", theme.INK, 3),
+        Means.FERRY: Style("By ferry", theme.SKY, 3.5, dashed=True),
     }
     seen = [leg for leg in legs if leg.line.length]
     classes = [list(styles).index(leg.means) for leg in seen]

@@ -9,7 +9,9 @@ from rasterio import features
 from rasterio.transform import Affine
 from shapely.geometry import shape
 
-from reachplan.building.built import NOT_BESIDE, Built, DemandTable, RoadTable
+from reachplan.building.access.choice import access_model
+from reachplan.building.built import Built
+from reachplan.building.tables import NOT_BESIDE, DemandTable, RoadTable
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.text.labels import named_places
 from reachplan.explain.text.names import site_labels
@@ -95,8 +97,11 @@ def sites(built: Built, *, clickable: bool = False) -> Layer:
         "forbidden": Style("Forbidden or closed", theme.VERMILION, 6, "ban"),
         "existing": EXISTING,
         "required": Style("Required site", theme.GREEN, 10, "cross"),
+        "flooded": Style("In flood water", theme.SKY, 7, "ban"),
     }
-    classes = np.select([built.sites.status == status for status in styles], range(len(styles)))
+    is_closed = built.sites.is_protection & (built.sites.status == "candidate")
+    status = np.where(is_closed, "flooded", built.sites.status)
+    classes = np.select([status == each for each in styles], range(len(styles)))
     classes[built.sites.beside != NOT_BESIDE] = HIDDEN
     return Layer("sites", site_shapes(built), list(styles.values()), classes, clickable)
 
@@ -106,7 +111,13 @@ def facilities(outcome: Outcome, *, clickable: bool = False) -> Layer:
     classes = np.full(len(outcome.built.sites), HIDDEN)
     classes[outcome.open_sites], classes[outcome.new_sites] = 0, 1
     classes[(classes == 1) & outcome.built.sites.is_extension] = 2
-    styles = [EXISTING, NEW_FACILITY, Style("Extension", colours.BOUGHT, 9, "square")]
+    classes[outcome.protected_sites] = 3
+    styles = [
+        EXISTING,
+        NEW_FACILITY,
+        Style("Extension", colours.BOUGHT, 9, "square"),
+        Style("Protected from the flood", colours.BOUGHT, 9, "diamond"),
+    ]
     return Layer("sites", site_shapes(outcome.built), styles, classes, clickable)
 
 
@@ -153,7 +164,7 @@ def waters(built: Built) -> list[Layer]:
     if scenario.water is not None:
         lines, areas = scenario.water.lines, scenario.water.areas
     shores = np.append(lines.lines, shapely.boundary(areas.polygons))
-    if scenario.settings.join == "nearest" or scenario.settings.water_from == "none":
+    if not access_model(scenario.settings).heeds_water:
         return []
     return [Layer("water", layers.lines(shores), [style])] if len(shores) else []
 

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from reachplan.building.built import NOT_BESIDE, Built
+from reachplan.building.built import Built
+from reachplan.building.tables import NOT_BESIDE
 from reachplan.explain.text.names import site_labels
 from reachplan.model.errors import InputError
 from reachplan.model.memo import remembered
@@ -21,6 +22,7 @@ SITE_STATES = {
     "candidate": "Candidate",
     "required": "Required",
     "forbidden": "Forbidden",
+    "flooded": "In flood water",
 }
 NOT_OFFERED, FORBIDDEN = "Weak, not for sale", "Upgrade forbidden"
 _SITE_ACTIONS = {"Candidate": "allow", "Required": "require", "Forbidden": "forbid"}
@@ -31,11 +33,11 @@ _LOOK: dict[str, Any] = {"height": 280, "row_height": 30}
 
 def sites(workspace: Workspace) -> None:
     built = workspace.built
-    states = [SITE_STATES[status] for status in built.sites.status]
+    states = site_states(built)
     table = _filtered(
         workspace,
         "site",
-        pd.DataFrame({"Site": site_labels(built), "State": states, "Cost": built.sites.cost})[
+        pd.DataFrame({"Site": site_labels(built), "State": states, "Cost": own_costs(built)})[
             built.sites.beside == NOT_BESIDE
         ],
     )
@@ -43,6 +45,10 @@ def sites(workspace: Workspace) -> None:
     def edits(site: int, column: str, value: Any) -> list[Edit]:
         if column == "Cost":
             return [site_edit(built, site, "cost", value)]
+        if value == SITE_STATES["flooded"]:
+            raise InputError("Only a flood closes a site in this way. To close it, forbid it.")
+        if built.sites.in_water[site] and value == "Existing" and built.sites.stands[site]:
+            return [site_edit(built, site, "allow"), site_edit(built, site, "raise")]
         if states[site] == "Forbidden" and value == "Existing":
             return [site_edit(built, site, "allow")]
         if value == "Existing" or (states[site] == "Existing" and value != "Forbidden"):
@@ -80,6 +86,18 @@ def roads(workspace: Workspace) -> None:
         return [RoadEdit(action, lon, lat, cost, states.at[road, "Road"]) for action in actions]
 
     _editor(workspace, "roads_table", table, ["Sound", *_ROAD_CHOICES, NOT_OFFERED], edits)
+
+
+def site_states(built: Built) -> list[str]:
+    sites = built.sites
+    awaits_protection = sites.is_protection & (sites.status == "candidate")
+    return [SITE_STATES[each] for each in np.where(awaits_protection, "flooded", sites.status)]
+
+
+def own_costs(built: Built) -> np.ndarray:
+    """Of each site, without any protection from a flood, which has one price for all."""
+    protection = built.sites.protected * (built.scenario.settings.protect_cost or 0)
+    return np.asarray(np.where(built.sites.stands, 0, (built.sites.cost - protection).clip(0)))
 
 
 def site_edit(built: Built, site: int, action: Any, cost: float | None = None) -> SiteEdit:

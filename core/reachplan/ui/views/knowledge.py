@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import streamlit as st
 
-from reachplan.building.built import NOT_BESIDE, Built
+from reachplan.building.built import Built
+from reachplan.building.checks.describe import IDLE_EDIT
+from reachplan.building.tables import NOT_BESIDE
 from reachplan.explain.text.names import site_labels
 from reachplan.explain.why.proposals import Proposal, proposals_in
 from reachplan.scenario.edits import Edit, RoadEdit, SiteEdit, road_anchor
@@ -134,18 +136,22 @@ def _site(workspace: Workspace, site: int) -> None:
     def edit(action: Any, cost: float | None = None) -> None:
         workspace.add_edits(edit_tables.site_edit(built, site, action, cost))
 
-    st.markdown(
-        f"**{plain(site_labels(built)[site])}** · {edit_tables.SITE_STATES[status].lower()}"
-    )
+    state = edit_tables.site_states(built)[site]
+    st.markdown(f"**{plain(site_labels(built)[site])}** · {state.lower()}")
     actions = {
         "existing": {"Close this facility": "forbid"},
         "candidate": {"Require": "require", "Forbid": "forbid"},
         "required": {"Leave it to the search": "allow", "Forbid": "forbid"},
         "forbidden": {"Allow again": "allow"},
+        "flooded": {},
     }[status]
+    if built.sites.is_protection[site] and status == "candidate":
+        actions = {"Require its protection": "require", "Close this facility": "forbid"}
+    if built.sites.in_water[site]:
+        actions = {"Mark as raised": "raise"} | actions
     _buttons(f"site_{site}", actions, edit)
-    if status in ("candidate", "required"):
-        cost = float(built.sites.cost[site])
+    if status in ("candidate", "required") and not built.sites.stands[site]:
+        cost = float(edit_tables.own_costs(built)[site])
         fields.number("Cost of this site", f"site_cost_{site}", cost, lambda new: edit("cost", new))
 
 
@@ -237,5 +243,5 @@ def _edits(workspace: Workspace) -> None:
                 plain(f"What you require takes {money(built.committed)} of {money(budget)}.")
             )
         for warning in built.warnings:
-            if any(str(edit) in warning for edit in edits):
-                st.warning(plain(warning))
+            if warning.kind == IDLE_EDIT.kind:
+                st.warning(plain(str(warning)))

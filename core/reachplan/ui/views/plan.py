@@ -102,8 +102,10 @@ def _what_it_buys(summary: Summary) -> str:
     totals, purchases = outcome.totals, []
     if len(outcome.new_sites):
         extensions = int(summary.built.sites.is_extension[outcome.new_sites].sum())
+        protected = len(outcome.protected_sites)
         kinds = [
-            (len(outcome.new_sites) - extensions, "new facility", "new facilities"),
+            (len(outcome.new_sites) - extensions - protected, "new facility", "new facilities"),
+            (protected, "protected facility", "protected facilities"),
             (extensions, "extension", "extensions"),
         ]
         facilities = " and ".join(counted(*kind) for kind in kinds if kind[0])

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from reachplan.building.access.choice import access_of
 from reachplan.building.built import Built
 from reachplan.building.roads.drawn import Corners, DrawnLine, snapped
 from reachplan.explain.indicators.bad_years import flood_effect
@@ -48,7 +49,7 @@ def proposal_panel(workspace: Workspace) -> None:
         fields.remembered(workspace, st.text_input, "Its cost", "way_cost", "", placeholder="Usual")
     if drawn := drawn_ways(workspace.scenario):
         describe(proposals_in(workspace.built)[len(drawn) - 1])
-    if workspace.scenario.settings.walks_over_land:
+    if access_of(workspace.built).walks_over_land:
         _crossings(workspace)
 
 

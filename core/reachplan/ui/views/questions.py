@@ -7,6 +7,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from reachplan.explain.plan.curves import curve_steps
 from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.plan.summary import new_sites_in_words
 from reachplan.explain.questions.target import TargetCost
 from reachplan.explain.questions.variants import BOTH, variants_verdict
 from reachplan.explain.why.choices import project_ranges, site_ranges
@@ -84,7 +85,7 @@ def _target(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> N
         show_facts(
             [
                 ("People covered", f"{outcome.totals.covered:,}"),
-                ("New facilities", f"{len(outcome.new_sites):,} for {money(outcome.site_cost)}"),
+                ("New facilities", f"{new_sites_in_words(outcome)} for {money(outcome.site_cost)}"),
                 ("Road upgrades", f"{outcome.road_km:,.1f} km for {money(outcome.road_cost)}"),
             ]
         )

@@ -80,4 +80,6 @@ def _data_check(workspace: Workspace) -> None:
     show_findings(workspace, check.findings, "all")
     show_facts(check.lines())
     with st.expander("Assumptions and credits"):
-        st.markdown("\n".join(f"- {plain(line)}" for line in (*built.assumptions, *built.credits)))
+        st.markdown(
+            "\n".join(f"- {plain(str(line))}" for line in (*built.assumptions, *built.credits))
+        )

@@ -1,23 +1,28 @@
 """With a radius as a distance: one straight walk to any usable road, or to the facility itself.
 
-Nobody may pass through a home or a site. The instance has no word for that, so each walk carries
-a toll above the radius, and the radius has room for two tolls: one at each end of the way.
+Nobody may pass through a home or a site, so roads have one toll and homes have two.
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
+from reachplan.building.access.any_road import AnyRoad
 from reachplan.building.access.homes import Places, on_doorstep
-from reachplan.building.access.links import Joined, Links
 from reachplan.building.access.overland import road_accesses
-from reachplan.building.built import LAND
+from reachplan.building.columns import rows_of, stacked
+from reachplan.building.graph import Edges, Wiring
+from reachplan.building.layout import Layout
+from reachplan.building.links import Joined, Links
 from reachplan.building.roads.split_roads import SplitRoads
-from reachplan.model.instance import NO_SITE, Instance
+from reachplan.building.tables import LAND, OFF_NETWORK
+from reachplan.model.facts import Fact, wording
 from reachplan.model.kernel import Flags
 from reachplan.scenario.layers import Floats, Integers
+from reachplan.scenario.scenario import Scenario
 from reachplan.scenario.settings import ScenarioSettings
 from reachplan.spatial.frame import apart
 from reachplan.spatial.ground import Ground
@@ -30,7 +35,32 @@ _WALKERS_AT_ONCE, _PAIRS_AT_ONCE = 2000, 200_000  # each may have hundreds of no
 _MOST_NODES_OFFERED = 3000  # of more, only one in each square of an eighth of the longest walk
 
 
-def join_by_one_walk(
+_ONE_WALK = wording(
+    "one_walk",
+    "The way starts with a straight walk of up to {metres:,g} m, to any such road or to the "
+    "facility itself. Nobody passes through another home.",
+)
+
+
+class ByDistance(AnyRoad):
+    def _join(
+        self, scenario: Scenario, whole: SplitRoads, ground: Ground, places: Places
+    ) -> Joined:
+        return _join_by_one_walk(whole, ground, places, self.settings)
+
+    def wire(self, layout: Layout) -> Wiring:
+        wiring, links, first = super().wire(layout), layout.links, layout.road_node_count
+        if (links.u < first).all() and len(np.unique(links.v)) == len(links):
+            return wiring  # every walk is a dead end, which nobody can pass through
+        layer = np.where(wiring.place < first, 1, 2)
+        layer[layout.site_node[layout.site_node != OFF_NETWORK]] = 0
+        return wiring._replace(toll=layer * (self.radius + 1))
+
+    def _joining_rules(self, scenario: Scenario) -> Iterator[Fact]:
+        yield _ONE_WALK(metres=self.settings.longest_walk_m)
+
+
+def _join_by_one_walk(
     whole: SplitRoads, ground: Ground, places: Places, settings: ScenarioSettings
 ) -> Joined:
     segments, first, site_count = whole.segments, whole.node_count, places.site_count
@@ -53,27 +83,28 @@ def join_by_one_walk(
         tolerance, weight = MERGED_TOLERANCE, _MERGED_SITE_WEIGHT
     limits = WalkLimits(radius, int(longest), math.ceil(tolerance * radius), weight)
     usable = ~whole.weak | whole.for_sale
-    graph = _graph(whole, usable).adjacency
-    home, site = choose_walks(graph, whole.weak[usable], homes, sites, ground.walls, limits).T
+    graph = Edges.of(segments.u[usable], segments.v[usable], whole.lengths(whole.pace)[usable])
+    home, site = choose_walks(
+        graph.adjacency(first), whole.weak[usable], homes, sites, ground.walls, limits
+    ).T
     home += site_count
     straight = np.rint(apart(places.xy[home], places.xy[site]))
     place, node, walked = place[kept], node[kept], metres[kept].astype(np.float64)
 
     walks_from = np.bincount(np.append(place, home), minlength=len(places.xy))
     are_dead_ends = walks_from.max(initial=0) <= 1 and not straight.any()
-    toll = 0 if are_dead_ends else radius + 1
-    links = Links.together(
-        Links.of(LAND, node, first + place, walked + toll, walked),
-        Links.of(LAND, first + site, first + home, straight + 2 * toll, straight),
+    links = stacked(
+        Links.of(LAND, node, first + place, walked, walked),
+        Links.of(LAND, first + site, first + home, straight, straight),
     )
     site_node, people_node = places.nodes(first, walks_from > 0)
     if are_dead_ends:  # those who need no walk live on the node itself
         stays = (links.metres == 0) & (links.v >= first + site_count)
         moved = np.append(np.arange(first + len(places.xy)), people_node.min(initial=0))
         moved[links.v[stays]] = links.u[stays]
-        links, people_node = links.take(~stays), moved[people_node]
+        links, people_node = rows_of(links, ~stays), moved[people_node]
     lon, lat = ground.frame.to_degrees(places.xy).T
-    return Joined(links, lon, lat, site_node, people_node, 2 * toll)
+    return Joined(links, lon, lat, site_node, people_node)
 
 
 def _metres(xy: Floats, nodes: Floats, place: Integers, node: Integers) -> Floats:
@@ -81,20 +112,6 @@ def _metres(xy: Floats, nodes: Floats, place: Integers, node: Integers) -> Float
     parts = 1 + len(place) // _PAIRS_AT_ONCE
     batches = zip(np.array_split(place, parts), np.array_split(node, parts), strict=True)
     return np.concatenate([apart(xy[some], nodes[theirs]) for some, theirs in batches])
-
-
-def _graph(whole: SplitRoads, usable: Flags) -> Instance:
-    nobody, lengths = np.zeros(whole.node_count, np.int64), whole.lengths(whole.pace)[usable]
-    return Instance(
-        demand=nobody,
-        site_cost=nobody + NO_SITE,
-        road_u=whole.segments.u[usable],
-        road_v=whole.segments.v[usable],
-        road_length=lengths,
-        road_cost=np.zeros_like(lengths),
-        radius=0,
-        budget=0,
-    )
 
 
 def _touching(whole: SplitRoads, chosen: Flags) -> Flags:

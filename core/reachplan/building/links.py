@@ -1,11 +1,9 @@
 """The ways that cost nothing and are no segment of road: walks, footpaths and ferries."""
 
-from dataclasses import dataclass, fields
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
 from reachplan.scenario.layers import Floats, Integers, Shapes, Texts
 
@@ -39,16 +37,8 @@ class Links:
         shares = np.broadcast_to(walked_share, count).astype(np.float64)
         return cls(u, v, length, metres, np.full(count, kind, object), shares, shapes)
 
-    @classmethod
-    def together(cls, *parts: "Links") -> "Links":
-        names = (each.name for each in fields(cls))
-        return cls(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
-
     def __len__(self) -> int:
         return len(self.u)
-
-    def take(self, chosen: NDArray[Any]) -> "Links":
-        return Links(*(getattr(self, each.name)[chosen] for each in fields(self)))
 
     def lines(self, node_lon: Floats, node_lat: Floats) -> Shapes:
         lines, straight = self.geometry.copy(), shapely.is_missing(self.geometry)
@@ -66,4 +56,3 @@ class Joined:
     lat: Floats
     site_node: Integers
     people_node: Integers
-    toll: int = 0
