@@ -341,7 +341,8 @@ class Study:
             return Solution.from_stored(each, each.built, result) if each and each.built else None
 
         files, refused = dict(stored.files), dict(stored.refused)
-        study = cls(stored.built, solved(stored.solution, result), files, refused, stored.choices)
+        choices = replace(stored.choices)  # equal studies are read from one record
+        study = cls(stored.built, solved(stored.solution, result), files, refused, choices)
         study.history, study.earlier = stored.history, stored.earlier
         if stored.radii_of:
             at_radii = [each.summary() for each in filter(None, map(solved, stored.radii))]
