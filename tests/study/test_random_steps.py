@@ -22,7 +22,8 @@ from reachplan.scenario.uploads import Upload
 from reachplan.solve.monitor import Monitor
 from reachplan.study.given_file import GivenFile
 from reachplan.study.saving.archive import Archive
-from reachplan.study.study import MOST_EARLIER_SOLUTIONS, Study
+from reachplan.study.study import Study
+from reachplan.study.versions import MOST_EARLIER_SOLUTIONS
 from reachplan.ui.server import autosave, opening
 from reachplan.ui.server.workspace import Workspace
 from tests import valley
@@ -130,7 +131,13 @@ class Walk:
         assert shown(self.study) == before
 
     def undo(self):
-        self.workspace.undo()
+        before, could = shown(self.study), bool(self.record.undo)
+        self.study.undo()
+        if could:
+            self.study.redo()
+            assert shown(self.study)[:4] == before[:4]
+            assert not before[3] or shown(self.study) == before
+            self.study.undo()
         if (record := self.record).undo:
             *rest, (record.inputs, *chosen) = record.undo
             record.undo, record.chosen = tuple(rest), chosen[0] if chosen else record.chosen

@@ -66,6 +66,18 @@ def test_hasty_entries_and_clicks(browser, tmp_path):
         planner.click_map(3.8, 51.5205)
         double_click(planner, planner.button("Require"))
         expect(page.get_by_text("Your edits (1)")).to_be_visible()
+        planner.press("Roads table")
+        planner.enter("Find a road by name or state", "Sound")
+        table = page.locator('[class*="st-key-roads_table"] canvas').first
+        box = table.bounding_box()
+        page.mouse.click(box["x"] + 20, box["y"] + 50, delay=50)
+        for key in ("ArrowRight", "Enter"):
+            planner.settle()
+            page.keyboard.press(key)
+        page.get_by_role("option", name="Upgrade forbidden").click()
+        planner.sees("Your edits (3)")  # it is marked weak, and then forbidden
+        planner.press("Undo")
+        planner.sees("Your edits (1)")
         planner.go("Plan")
         planner.sees("This result is out of date")
         planner.press("Cancel")

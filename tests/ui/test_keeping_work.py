@@ -6,7 +6,11 @@ from dataclasses import replace
 
 import pytest
 
+import reachplan
+from reachplan.cli import main
+from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.plan.summary import summarise
+from reachplan.explain.why.cut_points import weak_points
 from reachplan.model.curve import Curve
 from reachplan.scenario.edits import SiteEdit
 from reachplan.scenario.layers import ReadOptions
@@ -20,6 +24,7 @@ from reachplan.study.study import Study
 from reachplan.ui.server import autosave, opening
 from reachplan.ui.server.workspace import Workspace
 from tests import valley
+from tests.export.reading import Page, csv_rows
 from tests.ui.scripted import App
 from tests.valley import QUICK, built_valley
 
@@ -62,7 +67,7 @@ def test_a_question_that_is_asked_again_and_cancelled_keeps_its_answer():
     assert ask(cancelled(), 3) == answers
 
 
-@pytest.mark.parametrize("budget", [320])
+@pytest.mark.parametrize("budget", [100, 320])
 def test_the_plan_for_a_target_is_the_one_exported_and_compared_despite_priorities(budget):
     study = solved(budget=budget, priorities={"West": 50})
     study.solution.pursue_target(0.79, QUICK, Monitor())
@@ -76,6 +81,46 @@ def test_the_plan_for_a_target_is_the_one_exported_and_compared_despite_prioriti
     assert "No plan found so far" not in report
     study.undo()
     assert (study.solution.money, study.solution.pinned, study.is_solved) == (budget, None, True)
+
+
+def test_the_report_after_a_target_has_raised_the_budget_speaks_of_that_budget(tmp_path):
+    study = solved(budget=100)
+    assert "takes more than the budget of 100" in study.solution.target(0.9).text
+    study.solution.pursue_target(0.79, QUICK, Monitor())
+    study.use_target(0.79)
+    solution = study.solution
+    assert "takes more than the budget of 180" in solution.target(0.9).text
+    solution.handover(solution.summary()).write(tmp_path, ["report"])
+    words = Page(tmp_path / "report.html").text
+    assert "With 180, which" in words
+    assert "budget of 100" not in words
+    assert all(solution.curve.is_proven(steps) for steps in range(11))  # as before it was raised
+
+
+@pytest.mark.slow
+def test_python_and_the_commands_heed_the_choices_in_a_scenario_file(tmp_path, capsys):
+    solved().save(path := tmp_path / "valley.reachplan")
+    study = reachplan.open_study(path)
+    study.choose(target=0.79)
+    assert (study.chosen_budget, study.plan().covered) == (180, 1320)
+    study.choose("150")
+    study.phases([100, 220], progress=False)
+    study.save(path)
+    assert "phase" in reachplan.open_study(path).plan().facilities
+    assert main(["compare", str(path)]) == 0
+    assert "1,200 people" in capsys.readouterr().out
+    out, again = tmp_path / "out", tmp_path / "again.reachplan"
+    flags = ["--out", str(out), "--write", "csv", "--save-scenario", str(again)]
+    assert main(["plan", "--scenario", str(path), *flags]) == 0
+    assert csv_rows(out / "summary.csv")[0]["covered"] == "1570"  # always of the whole budget
+    assert reachplan.open_study(again).chosen_budget == 150
+
+
+def test_with_capacity_no_more_lose_access_than_have_it():
+    built = built_valley(radius="9km", existing_capacity=600)
+    assert Outcome(built).totals.covered == 600
+    lost = weak_points(built)["lose_access"]
+    assert 0 < lost.max() <= 600
 
 
 def test_a_gap_of_many_times_the_plan_is_given_in_people():

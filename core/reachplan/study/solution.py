@@ -144,9 +144,9 @@ class Solution:
         result = engine.solve(
             self.curve.instance, options, curve=self.curve, monitor=monitor, resume=self._resume
         )
-        self.last = replace(
-            result, seconds=result.seconds + (self.last.seconds if self.last else 0)
-        )
+        if (last := self.last) and not result.statistics.components:  # it searched nothing
+            result = replace(result, method=last.method, statistics=last.statistics)
+        self.last = replace(result, seconds=result.seconds + (last.seconds if last else 0))
 
     def result(self, only_budget: int | None = None) -> Result:
         """What is known now, standing still. The status is of one budget, or else of all."""

@@ -62,13 +62,14 @@ class StoredStudy:
     radii_of: Built | None = None
     radii: tuple[StoredSolution, ...] = ()
     next_sites: StoredSolution | None = None
+    future: tuple[Version, ...] = ()
 
     def other_builds(self) -> list[Built]:
         solved = (each.built for each in (self.solution, self.next_sites, *self.radii) if each)
         return [each for each in (self.radii_of, *solved) if each and each is not self.built]
 
     def to_pass_on(self) -> "StoredStudy":
-        """Without the uploads, and without any layer that the planner has removed or replaced."""
+        """Without the uploads, what was undone, or any layer that was removed or replaced."""
         in_use = {*map(id, layers_in((self.built, self.choices)).values())}
 
         def may_stay(value: object) -> bool:

@@ -1,7 +1,6 @@
 """A scenario as it stands, and all that the planner has chosen, asked and found."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,14 +10,12 @@ import shapely
 from reachplan.building.builder import build
 from reachplan.building.built import Built
 from reachplan.building.checks.check import check_data
-from reachplan.explain.plan.summary import Summary, is_out_of_date
+from reachplan.explain.plan.summary import Summary
 from reachplan.model.atomic import write_atomically
-from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError, ReachplanError
 from reachplan.model.facts import Fact, wording
 from reachplan.model.result import Result
 from reachplan.read.assemble import make_scenario, with_files
-from reachplan.scenario.edits import Edit
 from reachplan.scenario.radius import Radius
 from reachplan.scenario.scenario import ROLES, Scenario
 from reachplan.scenario.uploads import Upload
@@ -28,9 +25,7 @@ from reachplan.solve.options import SolveOptions
 from reachplan.store.consistency import check_consistency
 from reachplan.store.packing import require
 from reachplan.store.scenario_file import DAMAGE, open_scenario, scenario_bytes
-from reachplan.study.choices import PlannerChoices
 from reachplan.study.given_file import GivenFile
-from reachplan.study.history import Version, same_inputs, trimmed
 from reachplan.study.naming import region_name
 from reachplan.study.questions.next_sites import NextSites, begin_next_sites, improve_next_sites
 from reachplan.study.questions.target_search import TARGETS, widened_search
@@ -38,8 +33,8 @@ from reachplan.study.questions.time_budget import offer_all
 from reachplan.study.questions.variants import sweep_radius
 from reachplan.study.solution import Solution
 from reachplan.study.stored import STUDY_CLASSES, StoredSolution, StoredStudy
+from reachplan.study.versions import VersionedScenario
 
-MOST_EARLIER_SOLUTIONS = 8
 OTHER_METHOD = wording(
     "other_method",
     "The method “{wanted}” cannot handle {features}, so “{used}” is used in its place.",
@@ -54,44 +49,12 @@ class OtherRadii(NamedTuple):
 
 
 @dataclass(eq=False)
-class Study:
-    """The one path from the app, the command line and Python to everything below.
+class Study(VersionedScenario):
+    """The one path from the app, the command line and Python to everything below."""
 
-    One action is one change, which `undo` takes back. One that is refused leaves the study as it
-    was. The `solution` stays on show when a change puts it out of date. It then joins the
-    `earlier` ones at the next solve, and comes back whenever the scenario poses its problem again.
-    """
-
-    built: Built
-    solution: Solution | None = None
-    files: dict[str, GivenFile] = field(default_factory=dict)  # the uploads in use, by role
     refused: dict[str, GivenFile] = field(default_factory=dict)  # until corrected or dismissed
-    choices: PlannerChoices = field(default_factory=PlannerChoices)
-    history: tuple[Version, ...] = ()  # the latest last
-    earlier: tuple[StoredSolution, ...] = ()  # likewise
     radii: OtherRadii | None = None
     next_sites: NextSites | None = None
-    _before: dict[str, Any] | None = field(default=None, init=False)  # choices, during an action
-
-    def __post_init__(self) -> None:
-        self._show(self.solution)
-
-    @property
-    def scenario(self) -> Scenario:
-        return self.built.scenario
-
-    @property
-    def is_out_of_date(self) -> bool:
-        return self.solution is not None and self.solution.built is not self.built
-
-    @property
-    def is_solved(self) -> bool:
-        """Whether there is a solution of the scenario as it stands, proven or not."""
-        return self.solution is not None and not self.is_out_of_date
-
-    def still_holds(self, built: Built) -> bool:
-        """Whether an answer that was found for this build is of the scenario as it stands."""
-        return same_inputs(built.scenario, self.scenario)
 
     @property
     def usual_method(self) -> str:
@@ -124,63 +87,6 @@ class Study:
     @property
     def assumptions(self) -> tuple[str, ...]:
         return (*map(str, self.built.assumptions), *self.scenario.illustrative)
-
-    @contextmanager
-    def action(self, *choices: str) -> Iterator[None]:
-        """Make all changes within this one change, and take them all back if one is refused.
-
-        That goes for the scenario, its files, and the fields of `PlannerChoices` that are named.
-        """
-        before = {name: getattr(self.choices, name) for name in choices}
-        if self._before is not None:  # it is part of a larger action
-            self._before = before | self._before
-            yield
-            return
-        built, solution, earlier, files = self.built, self.solution, self.earlier, dict(self.files)
-        self._before = before
-        try:
-            yield
-        except BaseException:
-            self.solution, self.earlier, self.files = solution, earlier, files
-            vars(self.choices).update(self._before)
-            self._turn_to(built)
-            raise
-        finally:
-            before, self._before = self._before, None
-        was = {name: old for name, old in before.items() if old != getattr(self.choices, name)}
-        if self.built is not built or self.files != files or was:
-            version = Version(built.scenario, files, PlannerChoices(**was), tuple(was))
-            self.history = trimmed((*self.history, version))
-
-    def change(self, how: Callable[[Scenario], Scenario]) -> None:
-        with self.action():
-            if not _is_same(scenario := how(self.scenario), self.scenario):
-                self._turn_to(self._built_of(scenario))
-
-    def set(self, **settings: Any) -> None:
-        self.change(lambda scenario: scenario.with_settings(**settings))
-
-    def add_edits(self, *edits: Edit) -> None:
-        """The very edits that were made last are not made twice, as by a double click."""
-        if edits and self.scenario.edits[-len(edits) :] != edits:
-            self.change(lambda scenario: scenario.with_edits(*edits))
-
-    @property
-    def undone(self) -> Scenario | None:
-        """The scenario after an Undo. Before the history begins, that drops an edit at a time."""
-        if self.history:
-            return self.history[-1].scenario
-        return self.scenario.undo() if self.scenario.edits else None
-
-    def undo(self) -> None:
-        """Take back the last action."""
-        if (scenario := self.undone) is None:
-            return
-        self._turn_to(self._built_of(scenario))
-        if self.history:
-            version, self.history = self.history[-1], self.history[:-1]
-            self.files, was = dict(version.files), vars(version.choices)
-            vars(self.choices).update({name: was[name] for name in was.keys() & version.changed})
 
     def use_file(self, role: str, given: GivenFile) -> None:
         """Read an upload into a layer. One that is refused is kept aside, with the reason."""
@@ -233,48 +139,18 @@ class Study:
             self.change(lambda scenario: scenario.without(role))
             self.files.pop(role, None)
 
-    def current_solution(self, *, afresh: bool = False) -> Solution:
-        """The solution of the scenario as it stands. If there is none, one is begun.
-
-        It starts from the one before if nothing but the budget differs.
-        """
-        before, instance = self.solution, self.built.instance
-        if before is not None and not self.is_out_of_date and not afresh:
-            return before
-        solution = Solution(self.built, Curve(instance))
-        if before is not None and not self.is_out_of_date:
-            solution.side_curves = before.side_curves
-        elif before is not None:
-            self.put_solution_away()
-            if not afresh and _differ_in_budget_alone(before.built, self.built):
-                offer_all(before.curve, solution.curve)
-                if searched := before.side_curves.get(TARGETS):
-                    solution.side_curves[TARGETS] = searched
-        self._show(solution)
-        return solution
-
-    def put_solution_away(self) -> None:
-        """Keep it among the earlier ones, where it takes little memory, and show none."""
-        solution, self.solution = self.solution, None
-        if solution and (solution.last or solution.curve.revision or solution.side_curves):
-            self._take_earlier(solution.built)
-            latest = replace(solution.stored(), built=None)
-            self.earlier = (*self.earlier, latest)[-MOST_EARLIER_SOLUTIONS:]
-
     def use_target(self, share: float) -> None:
         """Make the cheapest plan found for a share the plan on show.
 
         If it costs more than the budget, the budget is raised to its cost, at the same prices.
         """
         with self.action("budget", "plan", "plan_in"):
-            before = self.current_solution()
-            target = before.target(share)
+            target = self.current_solution().target(share)
             if target.plan is None or target.cost is None:
                 raise InputError("No plan that reaches this target has been found.")
             if target.cost > self.scenario.settings.budget:
                 self.set(budget=target.cost, cost_step=self.built.cost_step)
             solution = self.current_solution()
-            solution.last = solution.last or before.last
             plan = solution.curve.offer_plan(target.plan.sites, target.plan.roads)
             if not self.built.weighted and (searched := solution.side_curves.get(TARGETS)):
                 offer_all(searched, solution.curve)
@@ -287,10 +163,11 @@ class Study:
         self, radii: Sequence[Radius | str], options: SolveOptions, monitor: Monitor
     ) -> dict[str, Summary]:
         """Solve the scenario at each radius, going on from what is known."""
-        built, before = self.built, self.radii
+        built, before, typed = self.built, self.radii, self.choices.radii
         known = before.summaries if before and self.still_holds(before.built) else None
         self.radii = OtherRadii(built, sweep_radius(built, radii, options, monitor, known))
-        self.choices.radii = tuple(map(str, radii))
+        if self.choices.radii is typed:  # and no others were entered meanwhile
+            self.choices.radii = tuple(map(str, radii))
         return self.radii.summaries
 
     def solve_next_sites(self, most: int, options: SolveOptions, monitor: Monitor) -> NextSites:
@@ -331,6 +208,7 @@ class Study:
             radii.built if radii else None,
             tuple(Solution(each.built, each.curve).stored() for each in at_radii),
             Solution(sites.built, sites.curve).stored() if sites else None,
+            self.future,
         )
 
     @classmethod
@@ -340,10 +218,10 @@ class Study:
         def solved(each: StoredSolution | None, result: Result | None = None) -> Solution | None:
             return Solution.from_stored(each, each.built, result) if each and each.built else None
 
-        files, refused = dict(stored.files), dict(stored.refused)
         choices = replace(stored.choices)  # equal studies are read from one record
-        study = cls(stored.built, solved(stored.solution, result), files, refused, choices)
-        study.history, study.earlier = stored.history, stored.earlier
+        study = cls(stored.built, solved(stored.solution, result), dict(stored.files), choices)
+        study.history, study.future, study.earlier = stored.history, stored.future, stored.earlier
+        study.refused = dict(stored.refused)
         if stored.radii_of:
             at_radii = [each.summary() for each in filter(None, map(solved, stored.radii))]
             named = {str(each.built.scenario.settings.radius): each for each in at_radii}
@@ -378,49 +256,6 @@ class Study:
 
     def save(self, path: Path) -> None:
         write_atomically(path, self.to_bytes())
-
-    def _built_of(self, scenario: Scenario) -> Built:
-        """A build that is at hand is as it was solved, and takes no time."""
-        for built in (self.built, self.solution and self.solution.built):
-            if built and _is_same(built.scenario, scenario):
-                return built
-            if built and same_inputs(built.scenario, scenario):
-                return replace(built, scenario=scenario)
-        return build(scenario)
-
-    def _turn_to(self, built: Built) -> None:
-        """Take up a build, with any solution that is known of its problem."""
-        if self.solution and not is_out_of_date(built, self.solution.curve):
-            self.solution.adopt(built)
-        elif known := self._take_earlier(built):
-            self.put_solution_away()
-            self._show(Solution.from_stored(known, built))
-        self.built = built
-        self._show(self.solution)
-
-    def _take_earlier(self, built: Built) -> StoredSolution | None:
-        for each in self.earlier:
-            if each.curve and each.curve.fingerprint == built.instance.fingerprint:
-                self.earlier = tuple(other for other in self.earlier if other is not each)
-                return each
-        return None
-
-    def _show(self, solution: Solution | None) -> None:
-        if solution:
-            solution.choices = self.choices
-            solution.is_out_of_date = solution.built is not self.built
-        self.solution = solution
-
-
-def _is_same(first: Scenario, second: Scenario) -> bool:
-    return first is second or (first.name == second.name and same_inputs(first, second))
-
-
-def _differ_in_budget_alone(first: Built, second: Built) -> bool:
-    return all(
-        replace(one, budget=other.budget).fingerprint == other.fingerprint
-        for one, other in ((first.instance, second.instance), (first.unweighted, second.unweighted))
-    )
 
 
 def _renamed(scenario: Scenario, before: Scenario) -> Scenario:

@@ -45,6 +45,7 @@ def state_of(study: Study) -> tuple[object, ...]:
         vars(study.choices).copy(),
         [given.key for given in (*study.files.copy().values(), *study.refused.copy().values())],
         study.history,
+        study.future,
         study.earlier,
         study.radii,
     )

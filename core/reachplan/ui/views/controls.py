@@ -1,10 +1,11 @@
 """Buttons that several pages share."""
 
-from typing import Any
+from collections.abc import Callable
 
 import streamlit as st
 
 from reachplan.explain.questions.compare import changed_inputs
+from reachplan.study.study import Study
 from reachplan.ui import frame
 from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.views import solving
@@ -24,10 +25,25 @@ def solve_and_go(workspace: Workspace) -> None:
         frame.go_to("plan")
 
 
-def undo_button(workspace: Workspace, **options: Any) -> None:
-    """Its help names what it would take back."""
-    undone = workspace.study.undone
-    changes = changed_inputs(undone, workspace.scenario) if undone else []
-    advice = plain("; ".join(changes[:_MOST_CHANGES_NAMED])) or None
-    options |= {"icon": ":material/undo:", "help": advice, "disabled": undone is None}
-    st.button("Undo", on_click=guarded(workspace.undo), **options)
+def undo_and_redo(workspace: Workspace) -> None:
+    """The help of each names the change. Both are always there, so that neither moves."""
+    study, now = workspace.study, workspace.scenario
+
+    def go(how: Callable[[Study], None]) -> None:
+        with workspace.changing() as changed:
+            how(changed)
+
+    undone, redone = study.undone, study.future[-1].scenario if study.future else None
+    for label, how, changes in (
+        ("Undo", Study.undo, undone and changed_inputs(undone, now)),
+        ("Redo", Study.redo, redone and changed_inputs(now, redone)),
+    ):
+        st.button(
+            label,
+            key=label,
+            type="tertiary",
+            icon=f":material/{label.lower()}:",
+            help=plain("; ".join((changes or [])[:_MOST_CHANGES_NAMED])) or None,
+            disabled=changes is None,
+            on_click=guarded(go, how),
+        )

@@ -35,10 +35,11 @@ def show_findings(workspace: Workspace, findings: Sequence[Finding], key: str) -
     for number, finding in enumerate(findings):
         row = st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall")
         row.warning(plain(str(finding)))
+        own = f"{key}_{number}_{hash(finding.fix_label)}"  # a late click must not meet the next one
         if can_mend(workspace.study, finding):
             fix = guarded(_mend, workspace, finding)
-            row.button(plain(finding.fix_label), key=f"{key}_fix_{number}", on_click=fix)
-        elif finding.section and row.button("Mend", key=f"{key}_mend_{number}"):
+            row.button(plain(finding.fix_label), key=f"{own}_fix", on_click=fix)
+        elif finding.section and row.button("Mend", key=f"{own}_mend"):
             workspace.choices["scenario_section"] = finding.section
             frame.go_to("scenario")
 

@@ -10,7 +10,7 @@ from reachplan.ui.maps import standard
 from reachplan.ui.maps.canvas import show_map
 from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.views import solving
-from reachplan.ui.views.controls import undo_button
+from reachplan.ui.views.controls import undo_and_redo
 from reachplan.ui.views.findings import show_serious
 from reachplan.ui.widgets.text import plain
 
@@ -44,7 +44,7 @@ def warn_if_out_of_date(workspace: Workspace, solution: Solution) -> None:
         )
         with st.container(horizontal=True, vertical_alignment="center"):
             solving.solve_button(workspace, "Solve again")
-            undo_button(workspace)
+            undo_and_redo(workspace)
             solving.advanced_settings(workspace)
 
 

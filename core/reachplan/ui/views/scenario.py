@@ -12,7 +12,7 @@ from reachplan.ui.maps import standard
 from reachplan.ui.maps.canvas import show_map
 from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.views import result, solving
-from reachplan.ui.views.controls import solve_and_go, undo_button
+from reachplan.ui.views.controls import solve_and_go, undo_and_redo
 from reachplan.ui.views.declared import SECTIONS, show_section
 from reachplan.ui.views.findings import show_findings, show_serious
 from reachplan.ui.views.known_totals import show_known_totals
@@ -30,7 +30,9 @@ def show(workspace: Workspace) -> None:
     with map_area:
         show_map(standard.region(built), standard.scenario(built))
     with panel:
-        frame.heading(workspace, "Scenario", "")
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            frame.heading(workspace, "Scenario", "")
+            undo_and_redo(workspace)
         solving.show_run(workspace)
         _today(workspace)
         chosen = fields.section(workspace, "scenario_section", [*SECTIONS, "Data check"])
@@ -50,7 +52,6 @@ def show(workspace: Workspace) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             solve_and_go(workspace)
             frame.link("knowledge", "Or first add local knowledge")
-            undo_button(workspace, type="tertiary")
         result.show_illustrative(built.scenario.illustrative)
 
 
