@@ -106,8 +106,12 @@ def test_a_road_that_the_plan_raises_holds_in_its_flood():
 
 def test_a_drawn_flood_says_what_it_closed_and_whom_it_cut_off():
     zone = FloodZone(outline(400, -9000, 600, 9000), "April")
-    text = flood_effect(build(sketch(ROADS, HOMES, **RULES).with_edits(zone)), zone)
-    assert "m of road (Main), and cuts 100 people off" in text
+    scenario = sketch(ROADS, HOMES, **RULES)
+    a, b, c, d = outline(400, -9000, 600, 3000)
+    crossing_itself, beside = FloodZone((a, b, d, c)), FloodZone(outline(700, -9000, 800, 9000))
+    for zones, said in [([zone], "cuts"), ([crossing_itself], "cuts"), ([zone, beside], "cut")]:
+        text = str(flood_effect(build(scenario.with_edits(*zones))))
+        assert f"m of road (Main), and {said} 100 people off" in text
 
 
 def test_the_next_facilities_need_no_prices():

@@ -72,7 +72,7 @@ def test_a_road_and_a_flood_are_drawn_over_tiles_and_explained(planner, tiles, t
         click_beside(planner, *click)
     planner.sees("Its end at Borssele joins Driewegen – Borssele.")
     planner.sees("Its end at Terneuzen joins Braakman – Terneuzen.")
-    for corner in [borssele, (3.3, 51.46), (3.3, 51.46)]:
+    for corner in [towns["Westkapelle"], (3.3, 51.46), (3.3, 51.46)]:
         planner.click_map(*corner)
     expect(page.get_by_test_id("stAlert")).to_contain_text("joins no road. The nearest is")
 
@@ -85,6 +85,7 @@ def test_a_road_and_a_flood_are_drawn_over_tiles_and_explained(planner, tiles, t
     planner.click_map(*between(borssele, terneuzen))
     planner.sees("11.7 km")
     planner.press("Require")
+    planner.button("Leave it to the search").wait_for()
 
     planner.button("Find the best plan").click()
     planner.metric("People covered").wait_for()
@@ -102,6 +103,9 @@ def test_a_road_and_a_flood_are_drawn_over_tiles_and_explained(planner, tiles, t
     card = planner.map.locator(".card")
     planner.click_map(*between(borssele, terneuzen))
     expect(card).to_contain_text("Road project")
+    planner.click_map(*between(towns["Westkapelle"], (3.3, 51.46)))
+    expect(card).to_contain_text("It brings nobody within reach")
+    expect(card).to_contain_text("joins no road")
     planner.click_map(*borssele)  # where that road ends
     expect(card).to_contain_text("Route to a facility")
 

@@ -9,6 +9,7 @@ import shapely
 from reachplan.building.access.choice import access_of
 from reachplan.building.built import Built
 from reachplan.building.checks.input_check import input_findings
+from reachplan.building.checks.misplaced import misplaced_findings
 from reachplan.building.finding import SERIOUS, Finding
 from reachplan.building.land.friction import land_findings
 from reachplan.building.money.capacities import capacity_findings
@@ -162,6 +163,7 @@ def check_data(built: Built) -> DataCheck:
         *input_findings(built),
         *access_of(built).findings(built),
         *flood_findings(built),
+        *misplaced_findings(built),
         *_findings(built, outside),
         *land_findings(built.scenario),
         *capacity_findings(built),

@@ -1,12 +1,14 @@
-"""A line as it was clicked on a map, with its ends taken to what they seemed to touch."""
+"""Proposals that are drawn on a map: where their ends go, and how one is taken back."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from reachplan.building.land.ground import ground_of
 from reachplan.building.roads.proposals import proposals_of
+from reachplan.scenario.edits import Edit, NewWay, RoadEdit, road_anchor
 from reachplan.scenario.layers import Floats, RoadLayer
 from reachplan.scenario.scenario import Scenario
 from reachplan.spatial.ground import Ground
@@ -44,6 +46,21 @@ def snapped(scenario: Scenario, line: DrawnLine) -> Corners:
         ends[further] = clicks[further]
     first, last = ((float(lon), float(lat)) for lon, lat in ends)
     return (first, *line.corners[1:-1], last)
+
+
+def without_edit(scenario: Scenario, edit: Edit) -> Scenario:
+    """What was decided about a drawn proposal goes with it, or it could pass to a road nearby."""
+    gone, drawn = [edit], drawn_ways(scenario)
+    if isinstance(edit, NewWay) and edit in drawn:
+        laid = proposals_of(scenario)
+        anchor = road_anchor(laid.roads.lines[laid.first + drawn.index(edit)])
+        gone += [e for e in scenario.edits if isinstance(e, RoadEdit) and (e.lon, e.lat) == anchor]
+    kept = (each for each in scenario.edits if not any(each is other for other in gone))
+    return replace(scenario, edits=tuple(kept))
+
+
+def drawn_ways(scenario: Scenario) -> list[NewWay]:
+    return [edit for edit in scenario.edits if isinstance(edit, NewWay)]
 
 
 def _end(roads: RoadLayer, ground: Ground, click: Floats, end: DrawnEnd) -> Floats:

@@ -1,6 +1,7 @@
 """Roads and footbridges that are not there yet, laid after the real roads in one layer."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -67,6 +68,29 @@ def proposals_of(scenario: Scenario) -> Proposals:
     needs_bridge = is_footbridge | np.isin(np.arange(len(lines)), crosses)
     joins = _joins(both, len(roads))
     return Proposals(both, len(roads), is_footbridge, needs_bridge, cost.astype(float), joins)
+
+
+class RoadsMet(NamedTuple):
+    """The other roads that a proposal touches, real ones first, by their place in its layer."""
+
+    at_start: list[int]
+    at_end: list[int]
+    anywhere: list[int]
+
+
+def roads_met(proposals: Proposals) -> list[RoadsMet]:
+    lines = proposals.roads.lines
+    if len(lines) == proposals.first:
+        return []
+    tree = shapely.STRtree(lines)
+
+    def met(road: int, part: shapely.Geometry) -> list[int]:
+        return sorted({*tree.query(part, "dwithin", _TOUCHING_DEGREES).tolist()} - {road})
+
+    return [
+        RoadsMet(*(met(road, part) for part in (*shapely.get_point(line, [0, -1]), line)))
+        for road, line in enumerate(lines[proposals.first :], proposals.first)
+    ]
 
 
 def _landed(line: shapely.Geometry, roads: RoadLayer, ground: Ground) -> shapely.Geometry:

@@ -15,6 +15,7 @@ from reachplan.explain.text.names import site_labels
 from reachplan.explain.text.words import counted, distance
 from reachplan.explain.why.projects import road_projects
 from reachplan.model.evaluate import Evaluator
+from reachplan.model.facts import Fact, wording
 from reachplan.model.instance import NO_SITE
 from reachplan.model.memo import remembered
 from reachplan.scenario.edits import FloodZone
@@ -30,6 +31,15 @@ ASSUMED = (
     "water is closed, unless it is raised or the plan protects it. Paving does not keep a flood "
     "off a road: only the stretches that the plan raises stay open."
 )
+_FLOOD_EFFECT = wording(
+    "flood_effect",
+    "The flood that you drew closes {roads}, and cuts {people} off from a facility.",
+    "Together, the {count:,} floods that you drew close {roads}, and cut {people} off from a "
+    "facility.",
+)
+_ROADS = wording("length_of_road", "{length} of road")
+_NAMED_ROADS = wording("length_of_named_roads", "{length} of road ({names})")
+_NOBODY = wording("nobody", "nobody")
 _MOST_NAMED = 8
 _TOUCHING_DEGREES = 1e-6
 
@@ -78,20 +88,21 @@ def bad_year_sentences(table: pd.DataFrame) -> list[str]:
 
 
 @remembered
-def flood_effect(built: Built, zone: FloodZone) -> str:
-    """What a drawn flood closes, and whom it cuts off, before any plan."""
+def flood_effect(built: Built) -> Fact:
+    """What the drawn floods close, and whom they cut off, before any plan.
+
+    They count together. Of two across one road, neither would add to what the other cuts off.
+    """
     scenario = built.scenario
-    edits = tuple(edit for edit in scenario.edits if edit != zone)
+    zones = [edit.polygon for edit in scenario.edits if isinstance(edit, FloodZone)]
+    edits = tuple(edit for edit in scenario.edits if not isinstance(edit, FloodZone))
     dry = build(replace(scenario, edits=edits).with_settings(budget=MONEY, cost_step=None))
-    km = _flooded(Outcome(built))[1].sum() - _flooded(Outcome(dry))[1].sum()
-    lost = Outcome(dry).totals.covered - Outcome(built).totals.covered
-    lines, _, names = _flooded(Outcome(built))
-    named = sorted(set(names[shapely.intersects(zone.polygon, lines)]) - {""})[:_MOST_NAMED]
-    among = f" ({', '.join(named)})" * bool(named)
-    return (
-        f"It closes {distance(max(1000 * km, 0))} of road{among}, and cuts "
-        f"{counted(lost) if lost > 0 else 'nobody'} off from a facility."
-    )
+    lines, km, names = _flooded(Outcome(built))
+    closed = distance(max(1000 * (km.sum() - _flooded(Outcome(dry))[1].sum()), 0))
+    named = sorted(set(names[shapely.intersects(shapely.union_all(zones), lines)]) - {""})
+    roads = (_NAMED_ROADS if named else _ROADS)(length=closed, names=named[:_MOST_NAMED])
+    lost = max(Outcome(dry).totals.covered - Outcome(built).totals.covered, 0)
+    return _FLOOD_EFFECT(count=len(zones), roads=roads, people=counted(lost) if lost else _NOBODY())
 
 
 def _row(planned: Outcome, tried: Outcome, *, closes: bool) -> dict[str, object]:

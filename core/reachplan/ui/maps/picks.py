@@ -6,9 +6,12 @@ import shapely
 
 from reachplan.building.access.legs import Leg, Means
 from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.plan.summary import Summary
 from reachplan.explain.why.facilities import catchment
 from reachplan.explain.why.journeys import journey
 from reachplan.explain.why.projects import project_of
+from reachplan.explain.why.proposals import proposals_in, unbuilt_proposals, why_not_built
+from reachplan.model.facts import wording
 from reachplan.model.kernel import Ints
 from reachplan.scenario.layers import bounds_of
 from reachplan.ui.maps import layers, standard
@@ -17,8 +20,18 @@ from reachplan.ui.maps.layers import Layer, Style
 from reachplan.ui.server.workspace import Pick, PickKind, Workspace
 from reachplan.ui.widgets import theme
 
-_KINDS: dict[str, PickKind] = {"sites": "site", "upgrades": "road", "people": "point"}
-_HINT = Card("", ["Click a facility, an upgraded road or a village to ask why."])
+_KINDS: dict[str, PickKind] = {
+    "sites": "site",
+    "upgrades": "road",
+    "people": "point",
+    "proposals": "proposal",
+}
+_HINT = "Click a facility, an upgraded road or a village to ask why."
+_UNBUILT = wording(
+    "proposals_unbuilt",
+    "A proposal is not built. Click its dashed line for the reason.",
+    "{count:,} proposals are not built. Click a dashed line for the reason.",
+)
 
 
 def show_plan_map(workspace: Workspace, outcome: Outcome) -> None:
@@ -29,7 +42,14 @@ def show_plan_map(workspace: Workspace, outcome: Outcome) -> None:
 
     *below, upgrades, facilities = standard.plan(outcome, clickable=True)
     picked = workspace.pick_in(outcome.built)
-    card, marks = _explain(outcome, picked) if picked else (_HINT, [])
+    solution, marks = workspace.study.solution, list[Layer]()
+    if picked is None:
+        count = len(unbuilt_proposals(outcome))
+        card = Card("", [_HINT, str(_UNBUILT(count=count))] if count else [_HINT])
+    elif picked.kind == "proposal" and solution and solution.built is outcome.built:
+        card, marks = _proposal(solution.summary(), picked.position)
+    else:
+        card, marks = _explain(outcome, picked)
     shown = [*below, *marks, upgrades, facilities]
     show_map(standard.region(outcome.built), shown, card=card, on_click=pick)
 
@@ -66,6 +86,14 @@ def _explain(outcome: Outcome, pick: Pick) -> tuple[Card, list[Layer]]:
         bounds = bounds_of([project.geometry]) if pick.from_table else None
         return Card(f"Road project {project.number}", [project.text], bounds), marks
     return Card("", ["The plan for this budget does not build what you picked."]), []
+
+
+def _proposal(summary: Summary, number: int) -> tuple[Card, list[Layer]]:
+    proposal = proposals_in(summary.built)[number]
+    if reasons := why_not_built(summary, proposal):
+        lines = [proposal.title, *map(str, reasons)]
+        return Card("Why not built", lines), [halo("halo", [proposal.line])]
+    return _explain(summary.outcome, Pick("road", int(proposal.rows[0])))
 
 
 def _journey(outcome: Outcome, point: int) -> tuple[Card, list[Layer]]:

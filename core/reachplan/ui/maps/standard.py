@@ -135,6 +135,7 @@ def plan(outcome: Outcome, *, clickable: bool = False) -> list[Layer]:
         people(outcome, clickable=clickable),
         roads(built),
         weak_roads(built, faint=True),
+        proposals(built, clickable=clickable),
         place_names(built),
         upgrades(outcome, clickable=clickable),
         facilities(outcome, clickable=clickable),

@@ -23,11 +23,11 @@ from reachplan.study.study import Study
 MOST_KEPT = 12
 PRESENT = "Present scenario"
 
-PickKind = Literal["site", "road", "point"]
+PickKind = Literal["site", "road", "point", "proposal"]
 
 
 class Pick(NamedTuple):
-    """What the planner asked about: a site, a road segment or a demand point, by position."""
+    """What was asked about: a site, a road segment, a demand point or a proposal, by position."""
 
     kind: PickKind
     position: int

@@ -1,6 +1,5 @@
 """The Local knowledge page: edits by a click on the map, and the list of those made."""
 
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +7,8 @@ import streamlit as st
 
 from reachplan.building.built import Built
 from reachplan.building.checks.describe import IDLE_EDIT
+from reachplan.building.checks.misplaced import misplaced_sites
+from reachplan.building.roads.drawn import drawn_ways, without_edit
 from reachplan.building.tables import NOT_BESIDE
 from reachplan.explain.text.names import site_labels
 from reachplan.explain.why.proposals import Proposal, proposals_in
@@ -190,7 +191,23 @@ def _proposal(workspace: Workspace, proposal: Proposal) -> None:
         workspace.add_edits(RoadEdit(action, lon, lat, cost, proposal.title))
 
     proposals.describe(proposal)
-    _buttons("proposal", {"Require": "require", "Forbid": "forbid"}, edit)
+    actions = {
+        "open": {"Require": "require", "Forbid": "forbid"},
+        "required": {"Leave it to the search": "allow", "Forbid": "forbid"},
+        "forbidden": {"Allow again": "allow"},
+    }[proposal.status]
+    drawn, number = drawn_ways(workspace.scenario), proposals_in(workspace.built).index(proposal)
+    with st.container(horizontal=True):
+        _buttons("proposal", actions, edit)
+        if number < len(drawn):
+            st.button("Remove this proposal", on_click=guarded(_remove, workspace, drawn[number]))
+    if proposal.status != "forbidden":
+        key = f"proposal_cost_{number}"
+        fields.number("Cost of this proposal", key, proposal.cost, lambda new: edit("cost", new))
+
+
+def _remove(workspace: Workspace, edit: Edit) -> None:
+    workspace.change(lambda scenario: without_edit(scenario, edit))
 
 
 def _buttons(key: str, actions: dict[str, str], edit: Any) -> None:
@@ -216,11 +233,6 @@ def _new_site(workspace: Workspace, spot: Spot) -> None:
 def _edits(workspace: Workspace) -> None:
     built, edits = workspace.built, workspace.scenario.edits
 
-    def remove(edit: Edit) -> None:
-        workspace.change(
-            lambda now: replace(now, edits=tuple(e for e in now.edits if e is not edit))
-        )
-
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader(f"Your edits ({len(edits):,})", width="stretch")
         undo, is_first = guarded(workspace.undo), workspace.study.undone is None
@@ -233,7 +245,7 @@ def _edits(workspace: Workspace) -> None:
                     "Remove",
                     key=f"remove_{number}_{hash(edit)}",
                     type="tertiary",
-                    on_click=guarded(remove, edit),
+                    on_click=guarded(_remove, workspace, edit),
                 )
     with st.container(key="notice"):
         if built.committed:
@@ -245,3 +257,6 @@ def _edits(workspace: Workspace) -> None:
         for warning in built.warnings:
             if warning.kind == IDLE_EDIT.kind:
                 st.warning(plain(str(warning)))
+        for finding in misplaced_sites(built):
+            if finding.is_serious:
+                st.warning(plain(str(finding)))

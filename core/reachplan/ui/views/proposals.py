@@ -4,13 +4,12 @@ import streamlit as st
 
 from reachplan.building.access.choice import access_of
 from reachplan.building.built import Built
-from reachplan.building.roads.drawn import Corners, DrawnLine, snapped
+from reachplan.building.roads.drawn import Corners, DrawnLine, drawn_ways, snapped
 from reachplan.explain.indicators.bad_years import flood_effect
 from reachplan.explain.text.words import distance
 from reachplan.explain.why.crossings import Crossing, likely_crossings
 from reachplan.explain.why.proposals import Proposal, proposals_in
 from reachplan.scenario.edits import FloodZone, NewWay
-from reachplan.scenario.scenario import Scenario
 from reachplan.scenario.typed import read_number
 from reachplan.ui.maps import layers
 from reachplan.ui.maps.layers import Layer, Style
@@ -26,10 +25,9 @@ def flood_panel(workspace: Workspace) -> None:
     st.markdown("Outline land that floods. Its roads are closed until they are raised.")
     hint = {"placeholder": "Such as April 2024"}
     fields.remembered(workspace, st.text_input, "Name of the flood", "flood_name", "", **hint)
-    zones = [edit for edit in workspace.scenario.edits if isinstance(edit, FloodZone)]
-    if zones:
+    if any(isinstance(edit, FloodZone) for edit in workspace.scenario.edits):
         with st.spinner("Counting who is cut off"):
-            st.info(plain(f"{zones[-1]}. {flood_effect(workspace.built, zones[-1])}"))
+            st.info(plain(str(flood_effect(workspace.built))))
 
 
 def add_flood(workspace: Workspace, outline: Corners) -> None:
@@ -57,10 +55,6 @@ def describe(proposal: Proposal) -> None:
     st.markdown(f"**{plain(proposal.title)}** · {distance(proposal.metres)}")
     for end in proposal.ends:
         (st.warning if end in proposal.loose_ends else st.caption)(plain(str(end)))
-
-
-def drawn_ways(scenario: Scenario) -> list[NewWay]:
-    return [edit for edit in scenario.edits if isinstance(edit, NewWay)]
 
 
 def add_proposal(workspace: Workspace, line: DrawnLine) -> None:
