@@ -151,6 +151,8 @@ def edit_cell(planner, table, column, row, text):
 def test_local_knowledge_by_map_and_table_is_saved_and_served(planner, browser, tmp_path):
     open_islands(planner, tmp_path)
     planner.go("Local knowledge")
+    planner.click_map(3.5, 51.5005)  # the middle of a candidate site, under the clinic's marker
+    planner.sees("Westhaven Clinic · existing")
     planner.click_map(3.65, 51.5005)
     planner.press("Require")
     planner.click_map(3.76, 51.521)

@@ -8,7 +8,6 @@ from PIL import Image, ImageColor
 from reachplan.export import colours
 from reachplan.read.examples import load_example
 from tests.ui.driving import serving
-from tests.ui.test_browser import open_islands
 from tests.ui.tiles import tile_server
 
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -123,25 +122,3 @@ def test_a_road_and_a_flood_are_drawn_over_tiles_and_explained(planner, tiles, t
     expect(card).to_contain_text("to ask why")
     card.get_by_role("button", name="Close").click()
     expect(card).to_be_hidden()
-
-
-def test_what_lies_on_top_is_picked_and_labels_read_as_they_look(planner, tmp_path):
-    open_islands(planner, tmp_path)
-    planner.go("Local knowledge")
-    planner.click_map(3.5, 51.5005)  # the middle of a candidate site, under the clinic's marker
-    planner.sees("Westhaven Clinic · existing")
-
-    planner.go("Scenario")
-    planner.enter("Currency", "US$")
-    planner.enter("Radius (km)", "-1")
-    planner.sees("The radius must be from 0 to 10,000 km, not -1 km.")
-    planner.solve()
-    labels = set()
-    for page, section in [("Plan", ""), ("Export", ""), ("Questions", "Phases")]:
-        planner.go(page)
-        if section:
-            planner.press(section)
-        marked = planner.page.locator("[aria-label]")
-        labels |= set(marked.evaluate_all("all => all.map(each => each.ariaLabel)"))
-    assert any("Chosen budget (US$)" in label for label in labels)
-    assert [label for label in labels if "\\" in label] == []

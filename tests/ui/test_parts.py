@@ -96,3 +96,18 @@ def test_the_switch_for_capacity_shows_what_is_in_force(osm):
     app.set("checkbox", "Facilities can fill up", False)
     assert not app.workspace.built.instance.has_capacity
     assert app.find("text_input", "Capacity of a new facility").value == ""
+
+
+@pytest.mark.slow
+def test_no_widget_has_a_backslash_in_its_label(osm):
+    """A screen reader is given a label as it is written, and not as Markdown shows it."""
+    app, labels = App.on_islands(), set()
+    app.workspace.set(currency="US$")
+    app.solve()
+    for page, section in [("plan", ""), ("export", ""), ("questions", "Phases")]:
+        app.go(page)
+        if section:
+            app.section(section)
+        labels |= {str(getattr(each, "label", "")) for each in app.test.main}
+    assert {"Chosen budget (US$)", "road_projects.csv"} <= labels
+    assert [label for label in labels if "\\" in label] == []
