@@ -50,8 +50,11 @@ def main() -> int:
     print("| Case | Target | Today | With the plan | Credited to roads | Recounted |")
     print("|---" * 6 + "|")
     met = [
-        compare("30 minutes by vehicle", 0.02, [], {"radius": "30min"}),
-        compare("20 minutes, weak roads slow", 0.03, ["--weak-factor=0.5"], dry),
+        compare("30 minutes by vehicle", 0.02, ["--one-ride"], {"radius": "30min"}),
+        compare(
+            "The same, vehicles anywhere", 0.02, [], {"radius": "30min", "vehicles": "anywhere"}
+        ),
+        compare("20 minutes, weak roads slow", 0.03, ["--weak-factor=0.5", "--one-ride"], dry),
         compare("60 minutes on foot", 0.04, ["--walk"], on_foot),
         compare("With elevation and water", 0.06, ["--walk", *terrain_flags], on_foot | terrain),
     ]

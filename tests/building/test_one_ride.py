@@ -3,18 +3,29 @@
 Seconds a metre: 1.2 over land, 0.8 on foot along a road, 0.06 on a primary road.
 """
 
+import json
+
+import networkx as nx
 import numpy as np
 import pytest
 
+import reachplan
 from reachplan.building.access.legs import Means
 from reachplan.building.builder import build
 from reachplan.building.checks.check import check_data
+from reachplan.cli import main
 from reachplan.explain.indicators.travel_times import travel_times
 from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.plan.summary import summarise
 from reachplan.explain.why.journeys import journey
+from reachplan.model.curve import Curve
 from reachplan.model.evaluate import Evaluator
 from reachplan.scenario.edits import FloodZone, NewWay
+from reachplan.solve.monitor import Monitor
+from reachplan.solve.options import SolveOptions
+from reachplan.spatial.measure import in_space
 from reachplan.study.mending import mend
+from reachplan.study.questions.variants import sweep_radius
 from reachplan.study.study import Study
 from tests.building.test_travel import RIVER, about, lines, placed, random_region
 from tests.sketch import areas, covered, dirt, distances, outline, road, sketch
@@ -176,3 +187,48 @@ def test_the_tolls_give_the_same_people_as_a_search_layer_by_layer(seed):
         sites, edges = built.plan_parts(on_offer[random.random(len(on_offer)) < share / 4])
         within = distances(built, sites, edges) <= built.radius
         assert covered(built, sites, edges) == built.demand.people @ within
+
+
+@pytest.mark.slow
+def test_on_nauru_every_project_joins_a_through_road_or_a_facility():
+    """Checked on the roads' own graph, which knows nothing of layers or tolls."""
+    study = reachplan.plan(example="nauru", radius="6min", time_limit=5, workers=1, progress=False)
+    outcome = study._solution.summary().outcome
+    built, roads, graph = outcome.built, outcome.built.roads, nx.Graph()
+    sound = np.flatnonzero((roads.source >= 0) & ~roads.weak)
+    graph.add_weighted_edges_from(zip(roads.u[sound], roads.v[sound], roads.km[sound], strict=True))
+    parts = (graph.subgraph(part) for part in nx.connected_components(graph))
+    ends = {node for part in parts if part.size("weight") >= 5 for node in part}
+    places = in_space(built.node_lon, built.node_lat)
+    for site in in_space(built.sites.lon, built.sites.lat)[outcome.open_sites]:
+        ends |= {*np.flatnonzero(np.linalg.norm(places - site, axis=1) <= 5 * 60 / 0.8)}
+    graph.add_edges_from(zip(roads.u[outcome.upgraded], roads.v[outcome.upgraded], strict=True))
+    assert outcome.road_km > 0.5
+    for row in outcome.upgraded:
+        assert ends & nx.node_connected_component(graph, roads.u[row])
+
+
+def test_an_instance_file_says_its_toll_so_that_another_radius_is_a_true_one(tmp_path, capsys):
+    built = built_of([MAIN], (6000, 0), radius="7min")
+    solution = Study(built).current_solution()
+    files = solution.handover(solution.summary())
+    files.result = solution.result()
+    (path := tmp_path / "instance.json").write_bytes(files.content("instance.json"))
+
+    def solve(seconds):
+        out = tmp_path / "result.json"
+        status = main(["solve", str(path), "--radius", str(seconds), "--out", str(out)])
+        return json.loads(out.read_text())["plans"][0]["covered"] if status == 0 else status
+
+    assert (solve(370), solve(350), solve(421)) == (10, 0, 2)
+    assert "hold for a radius of up to 420" in capsys.readouterr().err
+
+
+def test_a_longer_radius_starts_from_the_plan_of_a_shorter_one_on_another_build():
+    built = built_of([MAIN, dirt((6000, 0), (9000, 0))], (9000, 0), radius="9.1km", max_walk_m=100)
+    curve, no_time = Curve(built.instance), SolveOptions(time_limit=0, workers=1)
+    curve.offer_plan((), np.flatnonzero(built.instance.road_cost))
+    known = {"9.1 km": summarise(built, curve)}
+    longer = sweep_radius(built, ["9.1km", "12min"], no_time, Monitor(), known)["12 min"]
+    assert longer.built.instance.road_count != built.instance.road_count
+    assert (longer.outcome.totals.covered_today, longer.outcome.totals.covered) == (0, 10)
