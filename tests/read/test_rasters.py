@@ -8,7 +8,7 @@ from reachplan.model.errors import InputError
 from reachplan.read.inspection import inspect_file
 from reachplan.read.layers.inputs import read_demand, read_flood, read_sites
 from reachplan.read.rasters import opening as rasters
-from reachplan.read.rasters import quantities as raster_layers
+from reachplan.read.rasters import population as raster_layers
 from reachplan.scenario.layers import ReadOptions
 from tests.read.samples import NEAR, raster, zipped
 

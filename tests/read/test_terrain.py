@@ -18,8 +18,10 @@ from reachplan.explain.plan.outcome import Outcome
 from reachplan.model.errors import InputError
 from reachplan.read.assemble import make_scenario
 from reachplan.read.layers import terrain
+from reachplan.read.layers.new_roads import read_new_roads
+from reachplan.read.layers.rural import read_rural
 from reachplan.read.layers.terrain import read_elevation, read_friction, read_land_cover
-from reachplan.read.layers.water_layers import read_new_roads, read_rural, read_water
+from reachplan.read.layers.water import read_water
 from reachplan.scenario.layers import ReadOptions
 from reachplan.scenario.uploads import Upload
 from reachplan.spatial.terrain import sampled

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
@@ -15,8 +15,8 @@ from reachplan.read.examples import load_example
 from reachplan.read.files.sources import Source
 from reachplan.read.layers import inputs
 from reachplan.read.vocabulary.crs import checked_area
-from reachplan.scenario.kinds import Choice
-from reachplan.scenario.layers import Bounds, Extract, ReadOptions
+from reachplan.scenario.kinds import Choice, Lookup
+from reachplan.scenario.layers import Bounds, Extract, ReadOptions, SettingsTable
 from reachplan.scenario.roles import Role
 from reachplan.scenario.scenario import ROLES, Scenario
 from reachplan.scenario.settings import SETTINGS, ScenarioSettings
@@ -71,8 +71,19 @@ def make_scenario(
         scenario = Scenario(roads.roads.report.source, roads, area=area)
     if name is not None:
         scenario = replace(scenario, name=str(name))
+    before = scenario.settings
     scenario = with_files(scenario.with_settings(**changes), options=options, **sources)
-    return scenario.with_settings(**changes)  # a choice of source outranks a new file
+    for key in changes.keys() & SETTINGS.keys():
+        if isinstance(SETTINGS[key].kind, Lookup) and _sets(scenario, sources, key):
+            old, asked = before.value(key), before.changed(**{key: changes[key]}).value(key)
+            new = {name: entry for name, entry in asked.items() if old.get(name) != entry}
+            changes[key] = {**scenario.settings.value(key), **new}
+    return scenario.with_settings(**changes)  # what was asked for outranks a new file
+
+
+def _sets(scenario: Scenario, roles: Iterable[str], setting: str) -> bool:
+    layers = (getattr(scenario, role) for role in roles)
+    return any(isinstance(each, SettingsTable) and setting in each.values for each in layers)
 
 
 def with_files(
@@ -84,6 +95,7 @@ def with_files(
         "near": scenario.roads.bounds,
         "area": scenario.area,
         "kind": "health" if kind == "none" else kind,
+        "settings": scenario.settings,
     }
     for name, source in sources.items():
         role, layer = ROLES[name], None
@@ -94,6 +106,8 @@ def with_files(
             how = (options or {}).get(name)
             layer = read(source, how, **{need: context[need] for need in role.needs})
         scenario = replace(scenario, **dict[str, Any]({name: layer}))
+        if isinstance(layer, SettingsTable):
+            scenario = scenario.with_settings(**scenario.settings.added_to(dict(layer.values)))
         if role.chooser:
             scenario = scenario.with_settings(**{role.chooser: "none" if is_none else "auto"})
     return scenario

@@ -28,7 +28,7 @@ def inspect_file(source: Source, options: ReadOptions | None = None) -> dict[str
     with open_dataset(source, options, _ANY_SHAPE) as dataset:
         if dataset.format in RASTERS:
             from reachplan.read.rasters.opening import open_raster
-            from reachplan.read.rasters.quantities import read_population
+            from reachplan.read.rasters.population import read_population
 
             with open_raster(dataset.data, dataset.options) as raster:
                 cells = read_population(raster, None)

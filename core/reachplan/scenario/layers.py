@@ -29,7 +29,7 @@ Shapes = NDArray[np.object_]  # shapely geometries
 SITE_AMOUNTS = ("capacity",)
 SITE_FLAGS = ("raised",)  # columns of yes and no, held among the amounts as 1, 0 and NaN
 COLUMN_ROLES = (
-    "lon", "lat", "geometry", "name", "people", "cost", "kind", *SITE_AMOUNTS, *SITE_FLAGS,
+    "lon", "lat", "geometry", "name", "people", "cost", "kind", "depth", *SITE_AMOUNTS, *SITE_FLAGS,
 )  # fmt: skip
 ROAD_TAGS = (
     "name", "highway", "surface", "tracktype", "smoothness", "ford", "flood_prone", "bridge",
@@ -39,6 +39,8 @@ FACILITY_KINDS = ("health", "schools")
 OSM_CREDIT = "© OpenStreetMap contributors, ODbL"
 ALL_SHEETS = "all"  # as a `sheet`: the sum of a raster's bands, or every layer of a file
 WIDEST_GAP_M = 1000
+BEYOND_DEGREES = 0.5  # around the roads, in which people who are not loaded are still noted
+_NO_COLUMNS = ("report", "beyond")  # the fields of a layer that have no entry for each row
 _TABLES = ("amounts", "cells")
 
 
@@ -62,8 +64,8 @@ class ReadOptions:
     private_roads: bool = False  # also take roads that are marked as private
     # A file's word for a class or a surface -> OpenStreetMap's, or "not_a_road".
     meanings: Mapping[str, str] = field(default_factory=dict)
-    unit: str | None = None  # of depths, such as "cm", or of people, such as "people/km2"
-    no_data: float | None = None  # a raster's value for no data
+    unit: str | None = None  # of depths ("cm"), of people ("people/km2") or of costs ("millions")
+    no_data: float | None = None  # the value that stands for no data, in a raster or a column
 
     def __post_init__(self) -> None:
         meanings = {
@@ -196,9 +198,13 @@ class _Features:
         others = f"It has: {', '.join(self.cells)}." if self.cells else "It has no columns."
         raise InputError(f'{self.report.source} has no column "{header}". {others}')
 
+    def amount(self, role: str) -> Floats:
+        """One of `amounts`, or all NaN if the source gave none."""
+        return self.amounts.get(role, np.full(len(self), np.nan))
+
     def take(self, chosen: NDArray[Any]) -> Self:
         """The features that a mask or a list of positions selects."""
-        parts = {f.name: getattr(self, f.name) for f in fields(self) if f.name != "report"}
+        parts = {f.name: getattr(self, f.name) for f in fields(self) if f.name not in _NO_COLUMNS}
         tables: dict[str, Any] = {
             name: {key: values[chosen] for key, values in parts.pop(name).items()}
             for name in _TABLES
@@ -213,6 +219,8 @@ class PointLayer(_Features):
 
     lon: Floats
     lat: Floats
+    # Rows of longitude, latitude and people: a raster's cells too far from the roads to be loaded.
+    beyond: Floats = field(default_factory=lambda: np.empty((0, 3)), kw_only=True)
 
     @classmethod
     def of(cls, lon: Any, lat: Any, report: Report, **columns: Any) -> Self:
@@ -231,6 +239,13 @@ class AreaLayer(_Features):
     """Valid polygons or multipolygons: census areas, districts or flood zones."""
 
     polygons: Shapes
+
+    def is_deeper(self, depth_m: float) -> NDArray[np.bool_]:
+        """Which flood zones have more water than this, or no known depth."""
+        return ~(self.amount("depth") <= depth_m)
+
+    def deeper_than(self, depth_m: float) -> Shapes:
+        return self.polygons[self.is_deeper(depth_m)]
 
     @classmethod
     def of(cls, polygons: Any, report: Report, **columns: Any) -> Self:
@@ -280,6 +295,18 @@ class DepthGrid:
         return depths
 
 
+def has_depths(flood: AreaLayer | DepthGrid | None) -> bool:
+    return isinstance(flood, DepthGrid) or (flood is not None and "depth" in flood.amounts)
+
+
+@dataclass(frozen=True, eq=False)
+class SettingsTable:
+    """A table that was read into settings. `values` holds each setting's, by its name."""
+
+    values: Mapping[str, str | Mapping[str, float]]
+    report: Report
+
+
 def _no_lines() -> LineLayer:
     return LineLayer.of([], Report(""))
 
@@ -293,10 +320,12 @@ class Extract:
     buildings: PointLayer  # the centres of those that may be homes; no people
     facilities: Mapping[str, PointLayer]  # by FACILITY_KINDS; kind: hospital, clinic, school...
     districts: AreaLayer  # of every level; kind: the admin_level, such as "6"
-    paths: LineLayer = field(default_factory=_no_lines)  # not taken as roads; kind: the class
+    # Not taken as roads. kind: the class. amounts: 1 under "ford", "bridge" or "tunnel" if it is.
+    paths: LineLayer = field(default_factory=_no_lines)
     # kind: "foot" if it takes no motor vehicles. amounts: "minutes" for the crossing, if mapped.
     ferries: LineLayer = field(default_factory=_no_lines)
-    # kind: river, canal or coastline. A coastline has the land on its left.
+    # kind: river, canal, shore or coastline, which has the land on its left. In these and the
+    # lakes, amounts has 1 under "seasonal" for water that dries up.
     waterways: LineLayer = field(default_factory=_no_lines)
     lakes: AreaLayer = field(default_factory=lambda: AreaLayer.of([], Report("")))  # rivers too
     # Where a file of lines may be torn. kind: gap or crossing; name: a few words about it.
@@ -306,6 +335,12 @@ class Extract:
 def bounds_of(shapes: Any) -> Bounds:
     west, south, east, north = shapely.total_bounds(shapes)
     return float(west), float(south), float(east), float(north)
+
+
+def widened_bounds(bounds: Bounds) -> Bounds:
+    """As far as the people `beyond` a layer reach."""
+    (west, south, east, north), more = bounds, BEYOND_DEGREES
+    return west - more, max(south - more, -89), east + more, min(north + more, 89)
 
 
 def _filled(count: int, columns: Mapping[str, Any]) -> dict[str, Any]:

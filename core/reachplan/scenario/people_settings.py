@@ -78,6 +78,12 @@ class PeopleSettings:
         flag="--rural-values", fold="Who is rural", help="In that column.",
         applies=lambda scenario: scenario.settings.rural_column, **_PEOPLE,
     )  # fmt: skip
+    all_season: str = setting(
+        "standard",
+        Choice({"standard": "Paved or gravel, and never cut", "sound": "Any that is not weak"}),
+        "An all-season road is", noun="meaning of an all-season road", flag="--all-season",
+        fold="Who is rural", help="For the Rural Access Index.", if_not_stored="sound", **_PEOPLE,
+    )  # fmt: skip
     facility_kind: str = setting(
         "health", Choice({"health": "Health facilities", "schools": "Schools", "none": "None"}),
         "Facilities from OpenStreetMap", noun="kind of facility",

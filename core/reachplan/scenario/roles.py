@@ -11,8 +11,8 @@ class Role:
     """The part that a file plays in a scenario.
 
     `reader` is "module.function" within `reachplan.read`. It is called with the source and its
-    `ReadOptions`, and by keyword with each of `needs`: "near" (the roads' bounds), "area" or
-    "kind" (of facility). `section`, `fold` and `help` are as for a setting.
+    `ReadOptions`, and by keyword with each of `needs`: "near" (the roads' bounds), "area",
+    "kind" (of facility) or "settings". `section`, `fold` and `help` are as for a setting.
     """
 
     label: str

@@ -14,6 +14,7 @@ from reachplan.scenario.layers import (
     PointLayer,
     Report,
     RoadLayer,
+    SettingsTable,
 )
 from reachplan.scenario.roles import PLACE_COLUMNS, Role, layer
 from reachplan.scenario.settings import ScenarioSettings
@@ -54,8 +55,8 @@ class Scenario:
     )  # fmt: skip
     flood: AreaLayer | DepthGrid | None = layer(
         "Flood map", section="Weak roads",
-        help="Polygons of flooded land, or a raster of water depth.",
-        reader="inputs.read_flood",
+        help="Polygons of flooded land, with or without depths, or a raster of depths or classes.",
+        reader="inputs.read_flood", columns=("depth",),
     )  # fmt: skip
     districts: AreaLayer | None = layer(
         "Districts", section="People",
@@ -66,10 +67,10 @@ class Scenario:
         "Proposed roads and footbridges", section="Weak roads", fold="New roads and footbridges",
         help="Lines that a plan may build. A cost column prices each, and the kind footbridge is "
         "for walkers alone.",
-        reader="water_layers.read_new_roads", columns=("geometry", "name", "cost", "kind"),
+        reader="new_roads.read_new_roads", columns=("geometry", "name", "cost", "kind"),
     )  # fmt: skip
     water: WaterLayer | None = layer(
-        "Sea, lakes and rivers", reader="water_layers.read_water", chooser="water_from",
+        "Sea, lakes and rivers", reader="water.read_water", chooser="water_from",
         help="Lines and polygons that walkers cannot cross. Without a file, OpenStreetMap's.",
         **_TERRAIN,
     )  # fmt: skip
@@ -88,14 +89,24 @@ class Scenario:
         **_TERRAIN,
     )  # fmt: skip
     rural: AreaLayer | None = layer(
-        "Rural land", section="People", fold="Who is rural", reader="water_layers.read_rural",
-        help="Polygons, or a raster that is above zero there. For the Rural Access Index.",
+        "Rural land", section="People", fold="Who is rural", reader="rural.read_rural",
+        help="Polygons, GHS-SMOD, or a raster that is above zero. For the Rural Access Index.",
     )  # fmt: skip
     area: shapely.Geometry | None = None  # the polygon that the roads were cut to
     settings: ScenarioSettings = field(default_factory=ScenarioSettings)
     edits: tuple[Edit, ...] = ()
     illustrative: tuple[str, ...] = ()  # which figures of an example are made up
     method: str = "auto"  # that solves it, unless another is asked for
+    speed_table: SettingsTable | None = layer(
+        "Table of speeds", reader="settings_tables.read_speeds", needs=("settings",),
+        help="AccessMod's travel scenario, with class, label, speed and mode. It sets the speeds.",
+        **_TERRAIN,
+    )  # fmt: skip
+    size_table: SettingsTable | None = layer(
+        "Table of facility sizes", section="Facilities", fold="Capacity",
+        help="AccessMod's capacity table, perhaps with a cost column. It sets the sizes.",
+        reader="settings_tables.read_sizes", needs=("settings",),
+    )  # fmt: skip
 
     @property
     def roads(self) -> RoadLayer:
@@ -131,7 +142,10 @@ class Scenario:
     def without(self, role: str) -> "Scenario":
         """Drop the layer in this role, and go back to whatever stands in for it."""
         chooser, nothing = ROLES[role].chooser, dict[str, Any]({role: None})
-        return replace(self.with_settings(**{chooser: "auto"} if chooser else {}), **nothing)
+        usual: dict[str, Any] = {chooser: "auto"} if chooser else {}
+        if isinstance(table := getattr(self, role), SettingsTable):
+            usual = {name: ScenarioSettings().value(name) for name in table.values}
+        return replace(self.with_settings(**usual), **nothing)
 
 
 ROLES: dict[str, Role] = {f.name: f.metadata["role"] for f in fields(Scenario) if f.metadata}

@@ -8,6 +8,7 @@ from reachplan.scenario.capacity_settings import CapacitySettings
 from reachplan.scenario.declaration import settings_of, validate
 from reachplan.scenario.flood_settings import FloodSettings
 from reachplan.scenario.kinds import Lookup, Number, refuse_together
+from reachplan.scenario.land_settings import LandSettings
 from reachplan.scenario.money_settings import MoneySettings
 from reachplan.scenario.people_settings import PeopleSettings
 from reachplan.scenario.travel_settings import TravelSettings
@@ -16,7 +17,7 @@ from reachplan.scenario.weak_rule import WeakRule
 
 @dataclass(frozen=True, kw_only=True)
 class ScenarioSettings(
-    FloodSettings, CapacitySettings, PeopleSettings, MoneySettings, TravelSettings
+    LandSettings, FloodSettings, CapacitySettings, PeopleSettings, MoneySettings, TravelSettings
 ):
     """Every setting. Each is declared in the module of its group."""
 

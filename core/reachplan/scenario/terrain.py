@@ -28,6 +28,7 @@ class LandCover:
     classes: tuple[str, ...]  # empty for class codes
     bounds: Bounds
     report: Report
+    legend: str = ""  # the key in LEGENDS that the file's name shows, if any
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from typing import Literal
 
 from reachplan.scenario.declaration import setting, validate
 from reachplan.scenario.kinds import Choice, Number, RoadColumn, Switch, Words, metres
-from reachplan.scenario.layers import DepthGrid
+from reachplan.scenario.layers import has_depths
 from reachplan.scenario.limits import MONEY
 from reachplan.scenario.road_words import UNPAVED
 
@@ -78,9 +78,9 @@ class WeakRule:
     )  # fmt: skip
     flood_depth_m: float = setting(
         0.3, metres(0, 10_000, large=False), "Water deeper than this closes a road",
-        noun="flood depth in metres", flag="--flood-depth", help="On a raster of water depth.",
+        noun="flood depth in metres", flag="--flood-depth", help="On a flood map with depths.",
         section=_SECTION, assumption="",
-        applies=lambda scenario: isinstance(scenario.flood, DepthGrid),
+        applies=lambda scenario: has_depths(scenario.flood),
     )  # fmt: skip
     bridges_flood: bool = setting(
         False, Switch(), "Floods close bridges too",

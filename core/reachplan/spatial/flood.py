@@ -26,7 +26,7 @@ class Stretches(NamedTuple):
 def wet_stretches(
     roads: RoadLayer, water: AreaLayer | DepthGrid | FloodZone, depth_m: float
 ) -> Stretches:
-    """Where roads pass through the polygons, or through cells deeper than `depth_m`."""
+    """Where roads pass through polygons or cells deeper than `depth_m`."""
     reference = reference_of(roads)
     if isinstance(water, DepthGrid):
         near = np.flatnonzero(shapely.intersects(shapely.box(*water.bounds), roads.lines))
@@ -34,7 +34,7 @@ def wet_stretches(
         # In the raster's own precision, so that a depth equal to the threshold stays dry.
         wet = depth > float(np.float32(depth_m))
     else:
-        polygons = [water.polygon] if isinstance(water, FloodZone) else water.polygons
+        polygons = [water.polygon] if isinstance(water, FloodZone) else water.deeper_than(depth_m)
         begin, end = reference.stretches(_entering(polygons, roads.lines), STRETCH_M)
         # A hair shorter, so that a road which ends at the water's edge stays dry.
         hair = (end - begin) / 1000
@@ -89,4 +89,6 @@ def _widened(reference: LinearReference, stretches: Stretches) -> Stretches:
 
 
 def _entering(polygons: object, lines: object) -> Integers:
-    return np.unique(shapely.STRtree(lines).query(polygons, predicate="intersects")[1])
+    return np.unique(
+        shapely.STRtree(lines).query(np.asarray(polygons, object), predicate="intersects")[1]
+    )

@@ -26,6 +26,7 @@ class Ground:
     """Shapes and points are in the metres of `frame`. `waters` and `floods` are single polygons.
 
     `pace` is in seconds a metre on the flat. Where it has no value, `usual_pace` holds.
+    With `pace_has_slope` it allows for the slope, which then counts only where it has no value.
     """
 
     frame: MetricFrame
@@ -35,6 +36,7 @@ class Ground:
     usual_pace: float
     pace: ValueGrid | None = None
     elevation: ValueGrid | None = None
+    pace_has_slope: bool = False
 
     @property
     def has_terrain(self) -> bool:
@@ -106,12 +108,16 @@ class Ground:
         walk, rank = counting(steps)
         behind, stride = start[walk] + rank[:, None] * stride[walk], stride[walk]
         step_m, pace = (metres / steps)[walk], np.full(len(walk), self.usual_pace)
+        is_sloped = np.ones(len(walk), bool)
         if self.pace is not None:
             pace = terrain.sampled(self.pace, behind + stride / 2, smooth=False)
+            is_sloped &= ~(np.isfinite(pace) & self.pace_has_slope)
             pace[~np.isfinite(pace)] = self.usual_pace
         if self.elevation is not None:
             low, high = (
                 terrain.sampled(self.elevation, at, smooth=True) for at in (behind, behind + stride)
             )
-            pace *= terrain.slowing_over_land(np.nan_to_num((high - low) / (step_m + 1e-9)))
+            pace *= terrain.slowing_over_land(
+                np.nan_to_num((high - low) / (step_m + 1e-9)) * is_sloped
+            )
         return np.bincount(walk, step_m * pace).astype(np.float64)

@@ -14,18 +14,20 @@ from reachplan.scenario.layers import Bounds, Floats, Shapes
 MOST_OUTLINED_CELLS = 4_000_000
 BANK_M = 3  # how far from the water a bank lies
 CORNER_PRECISION_M = 10
+MOST_ROADS_AT_SEA = 0.1  # as a share: piers, causeways, and a coast that is drawn roughly
 
 NO_SHAPES = np.empty(0, object)
 
 
-def sea_of(coastlines: Shapes, extent: shapely.Polygon) -> Shapes:
+def sea_of(coastlines: Shapes, extent: shapely.Polygon, on_roads: Floats) -> Shapes:
     """The parts of `extent` that lie to the right of the coastlines.
 
-    A coastline that breaks off leaves one face on both its sides, and that face is not sea.
+    Where the mainland's coast breaks off or is missing, one face holds both it and the sea round
+    the islands. That face is not sea, which the points `on_roads` in it show.
     """
     inside = shapely.intersection(coastlines, extent)
     lines = shapely.get_parts(shapely.union_all([*inside, extent.exterior], grid_size=0.01))
-    faces = shapely.get_parts(shapely.polygonize(lines))
+    faces, cuts, dangles, _ = map(shapely.get_parts, shapely.polygonize_full(lines))
     corners, line = shapely.get_coordinates(coastlines, return_index=True)
     along = np.diff(corners, axis=0)
     real = (line[:-1] == line[1:]) & (np.hypot(*along.T) > 1)
@@ -35,7 +37,12 @@ def sea_of(coastlines: Shapes, extent: shapely.Polygon) -> Shapes:
         np.bincount(holding(faces, middle + side * to_right)[0], minlength=len(faces))
         for side in (1, -1)
     )
-    return np.asarray(faces[right > 10 * left], object)
+    loose = shapely.get_coordinates(shapely.point_on_surface(np.append(cuts, dangles)))
+    breaks, roads = (
+        np.bincount(holding(faces, xy)[0], minlength=len(faces)) for xy in (loose, on_roads)
+    )
+    is_land = roads > np.where(breaks > 0, 0, MOST_ROADS_AT_SEA * len(on_roads))
+    return np.asarray(faces[(right > 10 * left) & ~is_land], object)
 
 
 def holding(polygons: Shapes, xy: Floats) -> np.ndarray:

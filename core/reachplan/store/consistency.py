@@ -127,6 +127,8 @@ def _check_table(table: Any, *, gaps: bool = True) -> None:
         if isinstance(values, dict):
             for column in values.values():
                 _check_column(field.name, column, len(table))
+        elif field.name == "beyond":
+            require(values.shape[1:] == (3,), "the people beyond the roads are broken")
         elif field.name != "report":
             _check_column(field.name, values, len(table))
 

@@ -37,6 +37,7 @@ from reachplan.scenario.layers import (
     PointLayer,
     Report,
     RoadLayer,
+    SettingsTable,
 )
 from reachplan.scenario.radius import Radius
 from reachplan.scenario.scenario import Scenario
@@ -58,7 +59,7 @@ CLASSES = (
     Built, RoadTable, SiteTable, DemandTable, TravelGraph, Instance,
     Scenario, ScenarioSettings, Radius, WeakRule, SiteEdit, RoadEdit, FloodZone,
     Extract, RoadLayer, PointLayer, LineLayer, AreaLayer, DepthGrid, Report, Doubt,
-    NewWay, ValueGrid, LandCover, WaterLayer, Fact,
+    NewWay, ValueGrid, LandCover, WaterLayer, Fact, SettingsTable,
 )  # fmt: skip
 # What zipfile, json, numpy and shapely raise on bytes that are not as they were written.
 DAMAGE = (

@@ -20,6 +20,7 @@ from reachplan.building.roads.split_roads import (
     with_paces,
     without_idle_splits,
 )
+from reachplan.building.roads.structures import is_off_ground
 from reachplan.building.roads.weak import RoadState
 from reachplan.building.sites import sites_of
 from reachplan.building.tables import OFF_NETWORK
@@ -62,8 +63,10 @@ class AnyRoad(AccessModel):
         places = places_of(roads, ground, people.points, sites, settings)
         refuse_nobody(scenario, people.points, places.people_walk_m, places.home != OFF_NETWORK)
         exact = places.xy[: places.site_count] if places.square_m else places.xy
+        joinable = ~is_off_ground(roads, settings)
         marks = [
-            access_to(roads, ~left, ground, exact).mark for left in (state.unbuilt, state.weak)
+            access_to(roads, joinable & ~left, ground, exact).mark
+            for left in (state.unbuilt, state.weak)
         ]
         pieces = cut_into_projects(
             proposals, state, settings, np.concatenate([*marks, asked]), in_steps=True

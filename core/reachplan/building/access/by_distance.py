@@ -125,7 +125,7 @@ def _possible_walks(
     """Pairs of a place and a road node, by place, and whether each is to its nearest road."""
     segments, count = whole.segments, whole.node_count
     on_usable = _touching(whole, ~whole.weak | whole.for_sale)
-    is_open = on_usable & ground.is_dry(nodes)
+    is_open = on_usable & whole.on_ground & ground.is_dry(nodes)
     offered, walkers = _spread_out(whole, nodes, is_open, longest_m), np.flatnonzero(is_dry)
     keys, tree = [], KDTree(nodes[offered])
     for batch in np.array_split(walkers, 1 + len(walkers) // _WALKERS_AT_ONCE):

@@ -10,6 +10,7 @@ from reachplan.building.access.overland import join_over_land, stride_minutes
 from reachplan.building.built import Built
 from reachplan.building.finding import SERIOUS, Finding
 from reachplan.building.land.friction import speeds_by_class
+from reachplan.building.land.ground import waters_of
 from reachplan.building.links import Joined
 from reachplan.building.roads.split_roads import SplitRoads
 from reachplan.model.facts import Fact, wording
@@ -52,6 +53,10 @@ _FERRIES = wording(
     "Ferries run at {kmh:g} km/h, after a wait of {minutes:g} minutes. They take vehicles unless "
     "their tags say otherwise.",
 )
+_TIMED_FERRIES = wording("timed_ferries", "A ferry with a mapped duration takes that time instead.")
+_SEASONAL_WATER = wording(
+    "seasonal_water", "Rivers and lakes that are marked as seasonal are dry, and stop nobody."
+)
 _ANYWHERE = wording(
     "vehicles_anywhere",
     "A vehicle waits on every usable road, also on a stretch that joins no other.",
@@ -92,6 +97,12 @@ class ByMinutes(AnyRoad):
         yield _DRY_FORDS() if settings.in_dry_season else _WET_FORDS()
         if len(scenario.extract.ferries):
             yield _FERRIES(kmh=settings.ferry_kmh, minutes=settings.ferry_wait_min)
+        if "minutes" in scenario.extract.ferries.amounts:
+            yield _TIMED_FERRIES()
+        if settings.in_dry_season and any(
+            (w.amount("seasonal") == 1).any() for w in waters_of(scenario)
+        ):
+            yield _SEASONAL_WATER()
 
     def _vehicle_rules(self) -> Iterator[Fact]:
         yield _ANYWHERE()

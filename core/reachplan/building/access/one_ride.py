@@ -140,7 +140,7 @@ class OneRide(ByMinutes):
             *ends, whole.lengths(whole.pace), rows, walked_share=0, needs_upgrade=whole.for_sale
         )
         slow = Edges.of(*ends, whole.lengths_today(), rows, walked_share=0)
-        is_slow = whole.weak & whole.is_open & self.settings.in_dry_season
+        is_slow = whole.weak & whole.is_open & ~whole.impassable & self.settings.in_dry_season
         roads = stacked(
             rows_of(fast, whole.drivable & (whole.for_sale | ~whole.weak)),
             rows_of(slow, whole.drivable & is_slow),

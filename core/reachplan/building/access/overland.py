@@ -8,7 +8,7 @@ import shapely
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from reachplan.building.access.homes import Places, RoadAccess, access_to, on_doorstep
+from reachplan.building.access.homes import DOORSTEP_M, Places, RoadAccess, access_to, on_doorstep
 from reachplan.building.access.side_ways import ferries, footpaths
 from reachplan.building.columns import rows_of, stacked
 from reachplan.building.links import Joined, Links
@@ -62,7 +62,9 @@ def join_over_land(
     first_place, first_side = whole.node_count, len(xy)
     paths = footpaths(extract.paths, ground, settings, len(xy))
     boats = ferries(extract.ferries, scenario.roads, ground, settings, len(xy) + len(paths.xy))
-    on_land = np.concatenate([np.ones(len(xy), bool), paths.open_to_land, boats.open_to_land])
+    on_land = np.concatenate(
+        [whole.on_ground, np.ones(len(places.xy), bool), paths.open_to_land, boats.open_to_land]
+    )
     xy = np.vstack([xy, paths.xy, boats.xy])
     first_turn, stride_m = len(xy), _stride_m(settings, ground)
     turns = _turning_points(ground, xy, places.xy, stride_m, params)
@@ -74,11 +76,12 @@ def join_over_land(
     directions = params.fine_directions if is_small else params.directions
     pairs = neighbours_all_round(xy[meshed], ground.walls, directions, stride_m)
     u, v = (meshed[end] for end in pairs)
-    accesses = road_accesses(whole, ground, xy[walkers])
+    accesses = [(walkers, access) for access in road_accesses(whole, ground, xy[walkers])]
+    accesses += _onto_long_bridges(whole, ground, xy, walkers[walkers >= first_side])
 
     def to_roads(roads: SplitRoads) -> Links:
         return stacked(
-            *(_by_nearest_road(roads, ground, settings, xy, is_dry, walkers, a) for a in accesses)
+            *(_by_nearest_road(roads, ground, settings, xy, is_dry, *a) for a in accesses)
         )
 
     over_land = Links.of(LAND, u, v, ground.seconds_over_land(xy[u], xy[v]), apart(xy[u], xy[v]))
@@ -126,8 +129,25 @@ def join_over_land(
 def road_accesses(whole: SplitRoads, ground: Ground, xy: Floats) -> list[RoadAccess]:
     """To the nearest road of any kind, and to the nearest that is sound from end to end."""
     sound, real = np.bincount(whole.segments.road, whole.weak) == 0, ~whole.unbuilt
+    joinable = np.bincount(whole.segments.road, whole.off_ground) == 0
+    sound, real = sound & joinable, real & joinable
     choices = [real, sound] if sound.any() and (sound != real).any() else [real]
     return [access_to(whole.roads, chosen, ground, xy) for chosen in choices]
+
+
+def _onto_long_bridges(
+    whole: SplitRoads, ground: Ground, xy: Floats, side_nodes: Integers
+) -> list[tuple[Integers, RoadAccess]]:
+    """A path or a ferry that ends on such a bridge has steps or a ramp there."""
+    bridges = np.bincount(whole.segments.road, whole.off_ground) > 0
+    bridges &= whole.roads.tags["bridge"] != ""
+    if not bridges.any():
+        return []
+    access = access_to(whole.roads, bridges, ground, xy[side_nodes])
+    near = apart(xy[side_nodes], access.xy) <= DOORSTEP_M
+    return (
+        [(side_nodes[near], RoadAccess(access.mark[near], access.xy[near]))] if near.any() else []
+    )
 
 
 def _stride_m(settings: ScenarioSettings, ground: Ground) -> float:

@@ -37,11 +37,17 @@ class _Pieces(NamedTuple):
 
 
 def footpaths(paths: LineLayer, ground: Ground, settings: ScenarioSettings, first: int) -> SideWays:
-    """Paths cross rivers, but not floods."""
-    xy, u, v, metres, lines, _ = _in_pieces(paths.lines, ground, settings.split_m)
-    seconds = metres * 3.6 / settings.walk_kmh * ground.slowing_along(lines)
+    """Paths cross rivers, but not floods, nor fords in the wet season."""
+    xy, u, v, metres, lines, path = _in_pieces(paths.lines, ground, settings.split_m)
+    ford, bridge, tunnel = (paths.amount(key)[path] == 1 for key in ("ford", "bridge", "tunnel"))
+    slowing = np.where(bridge | tunnel, 1, ground.slowing_along(lines))
+    seconds = metres * 3.6 / settings.walk_kmh * slowing
     links = Links.of(PATH, first + u, first + v, seconds, metres, geometry=lines)
-    return SideWays(xy, ~ground.is_flooded(xy), rows_of(links, ~ground.enters_flood(xy[u], xy[v])))
+    is_cut = ford & (settings.weak.fords and not settings.in_dry_season)
+    ends = np.append(u, v)
+    meeting, within = (np.bincount(ends, w, len(xy)) for w in (None, np.tile(tunnel | is_cut, 2)))
+    is_open = ((within < meeting) | (meeting < 2)) & ~ground.is_flooded(xy)
+    return SideWays(xy, is_open, rows_of(links, ~is_cut & ~ground.enters_flood(xy[u], xy[v])))
 
 
 def ferries(
@@ -49,7 +55,8 @@ def ferries(
 ) -> SideWays:
     """Half the wait is counted on boarding and half on landing, so a trip has it once."""
     xy, u, v, metres, lines, route = _in_pieces(routes.lines, ground, np.inf)
-    seconds = metres * 3.6 / settings.ferry_kmh
+    timed = 60 * routes.amount("minutes")[route] * metres / np.bincount(route, metres)[route]
+    seconds = np.where(np.isnan(timed), metres * 3.6 / settings.ferry_kmh, timed)
     sailing = Links.of(FERRY, first + u, first + v, seconds, metres, walked_share=0, geometry=lines)
     sailing.kind[routes.kind[route] == "foot"] = FOOT_FERRY
     on_pier = nearest_road(roads, *ground.frame.to_degrees(xy).T).metres <= DOORSTEP_M

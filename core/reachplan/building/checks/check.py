@@ -11,7 +11,7 @@ from reachplan.building.built import Built
 from reachplan.building.checks.input_check import input_findings
 from reachplan.building.checks.misplaced import misplaced_findings
 from reachplan.building.finding import SERIOUS, Finding
-from reachplan.building.land.friction import land_findings
+from reachplan.building.land.findings import land_findings
 from reachplan.building.money.capacities import capacity_findings
 from reachplan.building.money.protection import flood_findings
 from reachplan.building.tables import NOT_BESIDE

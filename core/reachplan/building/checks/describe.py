@@ -10,7 +10,7 @@ from reachplan.building.money.capacities import capacity_rules
 from reachplan.building.money.protection import flood_rules, unbuilt_required
 from reachplan.model.facts import Fact, wording
 from reachplan.scenario.assumptions import declared_assumptions
-from reachplan.scenario.layers import AreaLayer, DepthGrid
+from reachplan.scenario.layers import AreaLayer, has_depths
 from reachplan.scenario.scenario import Scenario
 from reachplan.scenario.settings import ScenarioSettings
 from reachplan.spatial.flood import wet_stretches
@@ -139,7 +139,7 @@ def _weak_roads(scenario: Scenario) -> Iterator[Fact]:
         is_walked = settings.in_minutes and settings.weak_means == "walk"
         yield (_WEAK_IS_WALKED if is_walked else _WEAK_IS_USELESS)(tests=tests)
     if (flood := scenario.flood) is not None:
-        if isinstance(flood, DepthGrid):
+        if has_depths(flood):
             yield _FLOOD_DEPTHS(metres=rule.flood_depth_m, source=flood.report.source)
         else:
             yield _FLOOD_ZONES(source=flood.report.source)

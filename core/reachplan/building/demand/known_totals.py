@@ -58,6 +58,15 @@ DISTRICTS_PARTLY_LOADED = wording(
     "totals: {names}.",
 )
 GIVE_TOTAL_OF_PART = wording("give_total_of_part", "Give the total of that part.")
+TOTAL_IS_ZERO = wording(
+    "total_is_zero",
+    '"{header}" gives a total of 0 for {names}, so the {people:,.0f} people loaded there are '
+    "left out.",
+)
+ZERO_TOTAL_MAY_BE_UNKNOWN = wording(
+    "zero_total_may_be_unknown", "If 0 stands for unknown, keep them as loaded."
+)
+KEEP_AS_LOADED = wording("keep_as_loaded", "Keep them as loaded")
 
 
 class Scaling(NamedTuple):
@@ -163,6 +172,18 @@ def _about_districts(
             names=some_of(names[empty], _MOST_NAMED), people=totals[empty].sum()
         )
         yield _finding(text, COVER_THOSE_DISTRICTS(), totals[empty].sum() / everyone)
+    typed = settings.district_people
+    if (emptied := (totals == 0) & (loaded >= 1) & ~np.isin(names, list(typed))).any():
+        header, people = settings.district_people_column, loaded[emptied].sum()
+        as_loaded = dict(zip(names[emptied], loaded[emptied].round().tolist(), strict=True))
+        yield Finding(
+            TOTAL_IS_ZERO(header=header, names=some_of(names[emptied], _MOST_NAMED), people=people),
+            remedy=ZERO_TOTAL_MAY_BE_UNKNOWN(),
+            stake=max(float(people / (everyone + people)), SERIOUS),
+            section="People",
+            fix={"district_people": {**typed, **as_loaded}},
+            fix_label=KEEP_AS_LOADED(),
+        )
     if not (lived_in := loaded > 0).any():
         return
     usual = np.quantile(factor[lived_in], 0.5, weights=loaded[lived_in], method="inverted_cdf")

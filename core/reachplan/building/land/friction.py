@@ -1,80 +1,69 @@
 """How fast the land between the roads is walked, by its cover or by a friction raster."""
 
-from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from reachplan.building.finding import Finding
-from reachplan.model.facts import some_of, wording
+from reachplan.model.kernel import Flags
 from reachplan.model.memo import remembered
-from reachplan.scenario.land_classes import WORLDCOVER
+from reachplan.scenario.land_classes import LEGENDS
 from reachplan.scenario.scenario import Scenario
 from reachplan.scenario.terrain import LandCover, ValueGrid
 
-_MOST_NAMED = 12
-
-TERRAIN_UNUSED = wording("terrain_unused", "Terrain is loaded but not used: {sources}.")
-TERRAIN_NEEDS_MINUTES = wording(
-    "terrain_needs_minutes", "It needs a radius in minutes, and people who may walk to any road."
-)
-CLASSES_WITHOUT_SPEED = wording(
-    "classes_without_speed",
-    "These classes of {source} have no speed, and are walked at {kmh:g} km/h: {classes}.",
-)
-GIVE_LAND_SPEEDS = wording("give_land_speeds", "Give each a speed over land.")
+USUAL_LEGEND = "worldcover"
 
 
 def pace_of(scenario: Scenario) -> ValueGrid | None:
     """Seconds a metre. A friction raster outranks land cover."""
-    if scenario.friction is not None or scenario.land_cover is None:
-        return scenario.friction
-    return _by_cover(scenario.land_cover, tuple(speeds_by_class(scenario).items()))
+    pace, cover = scenario.friction, scenario.land_cover
+    if pace is None and cover is not None:
+        pace = _by_cover(cover, tuple(speeds_by_class(scenario).items()))
+    layer = scenario.friction or cover
+    if pace is not None and layer is not None and scenario.settings.blank_land == "barrier":
+        return _with_barriers(pace, layer)
+    return pace
+
+
+def blank_cells(layer: ValueGrid | LandCover) -> Flags:
+    """Where the raster has no data."""
+    return np.isnan(layer.values if isinstance(layer, ValueGrid) else layer.bands[0])
 
 
 def speeds_by_class(scenario: Scenario) -> dict[str, float]:
     """For each class that the land cover has, its speed, or NaN if the table lacks it."""
-    if scenario.land_cover is None:
+    cover, table = scenario.land_cover, scenario.settings.land_speeds_kmh
+    if cover is None:
         return {}
-    table, classes = scenario.settings.land_speeds_kmh, _classes(scenario.land_cover)
-    return {name: table.get(name, table.get(usual, np.nan)) for name, usual in classes.items()}
+    if cover.classes:
+        return {name: table.get(name, np.nan) for name in cover.classes}
+    legend = LEGENDS.get(legend_of(cover, scenario.settings.land_legend))
+    usual = legend.classes if legend else {}
+    return {
+        str(code): table.get(str(code), table.get(usual.get(code, ""), np.nan))
+        for code in codes_in(cover)
+        if code or not legend  # in each legend, 0 is no data
+    }
 
 
-def land_findings(scenario: Scenario) -> Iterator[Finding]:
-    settings, cover = scenario.settings, scenario.land_cover
-    given = [scenario.elevation, cover, scenario.friction]
-    if not settings.walks_over_land:
-        if names := [layer.report.source for layer in given if layer is not None]:
-            yield Finding(
-                TERRAIN_UNUSED(sources=names),
-                remedy=TERRAIN_NEEDS_MINUTES(),
-                stake=0.1,
-                section="Travel",
-            )
-        return
-    unknown = [name for name, kmh in speeds_by_class(scenario).items() if np.isnan(kmh)]
-    if cover is not None and unknown and scenario.friction is None:
-        yield Finding(
-            CLASSES_WITHOUT_SPEED(
-                source=cover.report.source,
-                kmh=settings.offroad_kmh,
-                classes=some_of(unknown, _MOST_NAMED),
-            ),
-            remedy=GIVE_LAND_SPEEDS(),
-            stake=0.1,
-            section="Travel",
-        )
+def legend_of(cover: LandCover, chosen: str) -> str:
+    """The one chosen, else the one in the file's name, else the usual one if the codes fit it."""
+    if chosen != "auto" or cover.legend:
+        return cover.legend if chosen == "auto" else chosen
+    return USUAL_LEGEND if fits(cover, USUAL_LEGEND) else "own"
+
+
+def fits(cover: LandCover, legend: str) -> bool:
+    return {*codes_in(cover)} <= {0, *LEGENDS[legend].classes}
 
 
 @remembered
-def _classes(cover: LandCover) -> dict[str, str]:
-    """Each class by its code or name, with the row of the table that it takes by default."""
-    if cover.classes:
-        return {name: name for name in cover.classes}
-    codes = [int(code) for code in np.unique(cover.bands[np.isfinite(cover.bands)])]
-    is_worldcover = {*codes} <= {0, *WORLDCOVER}  # its 0 is no data
-    if is_worldcover:
-        return {str(code): WORLDCOVER[code] for code in codes if code}
-    return {str(code): "" for code in codes}
+def codes_in(cover: LandCover) -> tuple[int, ...]:
+    return tuple(int(code) for code in np.unique(cover.bands[np.isfinite(cover.bands)]))
+
+
+@remembered
+def _with_barriers(pace: ValueGrid, layer: ValueGrid | LandCover) -> ValueGrid:
+    return replace(pace, values=np.where(blank_cells(layer), np.float32(np.inf), pace.values))
 
 
 @remembered

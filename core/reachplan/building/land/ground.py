@@ -21,14 +21,12 @@ PUDDLE_M2 = 2500  # a walker steps round a smaller patch of a raster
 
 @remembered
 def ground_of(scenario: Scenario) -> Ground:
-    roads, settings, extract = scenario.roads, scenario.settings, scenario.extract
+    roads, settings = scenario.roads, scenario.settings
     frame = MetricFrame.around(roads.node_lon, roads.node_lat)
     rivers = waters = water.NO_SHAPES
     if settings.water_from != "none":
-        lines, areas = extract.waterways, extract.lakes
-        if scenario.water is not None:
-            lines, areas = scenario.water.lines, scenario.water.areas
-        rivers, waters = _water(lines, areas, roads, frame)
+        lines, areas = waters_of(scenario)
+        rivers, waters = _water(lines, areas, roads, frame, settings.in_dry_season)
     pace = pace_of(scenario) if settings.walks_over_land else None
     if pace is not None:
         waters = np.append(waters, _impassable(pace, roads, frame))
@@ -46,20 +44,35 @@ def ground_of(scenario: Scenario) -> Ground:
         usual_pace=3.6 / settings.offroad_kmh,
         pace=pace,
         elevation=scenario.elevation if settings.walks_over_land else None,
+        pace_has_slope=scenario.friction is not None and settings.friction_has_slope,
     )
+
+
+def waters_of(scenario: Scenario) -> tuple[LineLayer, AreaLayer]:
+    """The file's lines and areas, or else OpenStreetMap's."""
+    if scenario.water is not None:
+        return scenario.water.lines, scenario.water.areas
+    return scenario.extract.waterways, scenario.extract.lakes
 
 
 @remembered
 def _water(
-    lines: LineLayer, areas: AreaLayer, roads: RoadLayer, frame: MetricFrame
+    lines: LineLayer, areas: AreaLayer, roads: RoadLayer, frame: MetricFrame, in_dry_season: bool
 ) -> tuple[Shapes, Shapes]:
     """Lines that cannot be crossed, and areas that cannot be entered."""
+    if in_dry_season:
+        lines, areas = (
+            lines.take(lines.amount("seasonal") != 1),
+            areas.take(areas.amount("seasonal") != 1),
+        )
     near = shapely.intersects(_surroundings(roads), lines.lines)
     rivers, is_coast = frame.shapes_in_metres(lines.lines[near]), lines.kind[near] == "coastline"
     waters = _polygons(areas.polygons, roads, frame)
     if is_coast.any():
         (extent,) = frame.shapes_in_metres(np.array([_surroundings(roads)]))
-        waters = np.append(waters, water.sea_of(rivers[is_coast], extent))
+        on_land = roads.u[(roads.tags["bridge"] == "") & (roads.tags["tunnel"] == "")]
+        on_roads = frame.to_metres(roads.node_lon[on_land], roads.node_lat[on_land])
+        waters = np.append(waters, water.sea_of(rivers[is_coast], extent, on_roads))
     return rivers, waters
 
 
@@ -80,7 +93,11 @@ def _flooded(
     if isinstance(flood, DepthGrid):
         shapes = _patches(flood.depth > np.float32(depth_m), flood.bounds)
     else:
-        shapes = np.array([flood.polygon]) if isinstance(flood, FloodZone) else flood.polygons
+        shapes = (
+            np.array([flood.polygon])
+            if isinstance(flood, FloodZone)
+            else flood.deeper_than(depth_m)
+        )
     return _polygons(shapes, roads, frame)
 
 

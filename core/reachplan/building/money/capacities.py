@@ -6,16 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from reachplan.building.built import Built
-from reachplan.building.finding import Finding
+from reachplan.building.finding import SERIOUS, Finding
 from reachplan.building.layout import Layout
 from reachplan.building.tables import NOT_BESIDE, OFF_NETWORK
 from reachplan.model.errors import InputError
-from reachplan.model.facts import Fact, wording
+from reachplan.model.facts import Fact, some_of, wording
 from reachplan.model.instance import LARGEST_NUMBER, UNLIMITED
 from reachplan.scenario.capacity_settings import sizes_in
 from reachplan.scenario.layers import Floats, Integers
 from reachplan.scenario.scenario import Scenario
 from reachplan.scenario.settings import ScenarioSettings
+from reachplan.scenario.wordings import of_facilities
 
 _FEW_PLACES = 0.05  # of the people: fewer places than this suggest another unit
 
@@ -53,6 +54,17 @@ FEW_PLACES_IN_ALL = wording(
 GIVE_PEOPLE_PER_UNIT = wording(
     "give_people_per_unit", "If those are beds or classrooms, say how many people each serves."
 )
+CAPACITY_IS_ZERO = wording(
+    "capacity_is_zero", "{source} gives a capacity of 0 for these, so they serve nobody: {names}."
+)
+ZERO_MAY_BE_UNKNOWN = wording(
+    "zero_may_be_unknown", "If 0 stands for unknown, set it as the value for no data."
+)
+ZERO_IS_UNKNOWN = wording("zero_is_unknown", "0 means unknown")
+CORRECT_CAPACITIES = wording(
+    "correct_capacities", "Correct the file, if they have a capacity of their own."
+)
+ROW_NUMBER = wording("row_number", "row {row}")
 
 
 class Offers(NamedTuple):
@@ -128,6 +140,7 @@ def capacity_findings(built: Built) -> Iterator[Finding]:
                 fix_label=USE_CAPACITIES(),
             )
         return
+    yield from _doubtful_cells(scenario)
     places = sites.capacity[sites.status == "existing"]
     if not built.instance.has_capacity:
         text = NO_CAPACITY_GIVEN()
@@ -139,6 +152,28 @@ def capacity_findings(built: Built) -> Iterator[Finding]:
             stake=0.5,
             section="Facilities",
         )
+
+
+def _doubtful_cells(scenario: Scenario) -> Iterator[Finding]:
+    """Faults in a column of capacities, which matter only now that it is used."""
+    for role, layer in (("facilities", scenario.facilities), ("candidates", scenario.candidates)):
+        if layer is None:
+            continue
+        for note in layer.report.notes:
+            if note.kind == of_facilities.CAPACITIES_UNREADABLE.kind:
+                yield Finding(note, remedy=CORRECT_CAPACITIES(), stake=0.1, section="Facilities")
+        if len(zero := layer.take(layer.amount("capacity") == 0)):
+            names = (
+                name or ROW_NUMBER(row=row) for name, row in zip(zero.name, zero.row, strict=True)
+            )
+            yield Finding(
+                CAPACITY_IS_ZERO(source=layer.report.source, names=some_of(names, 5)),
+                remedy=ZERO_MAY_BE_UNKNOWN(),
+                stake=max(len(zero) / len(layer), SERIOUS),
+                section="Facilities",
+                reread=(role, {"no_data": 0}),
+                fix_label=ZERO_IS_UNKNOWN(),
+            )
 
 
 def _capacity_columns(scenario: Scenario) -> list[str]:

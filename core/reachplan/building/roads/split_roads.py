@@ -11,6 +11,7 @@ from reachplan.building.columns import by_class, for_each
 from reachplan.building.reasons import Reason, Reasons, because, is_weak, kinds_of
 from reachplan.building.roads.projects import mark_projects
 from reachplan.building.roads.proposals import Proposals
+from reachplan.building.roads.structures import is_impassable, is_level, is_off_ground
 from reachplan.building.roads.weak import RoadState
 from reachplan.model.instance import NO_PROJECT
 from reachplan.model.kernel import Flags
@@ -48,7 +49,9 @@ class SplitRoads:
     project: Integers
     crossing: Flags  # water keeps walkers off it today
     drivable: Flags  # when it is sound, or upgraded
-    pace: Floats  # likewise
+    impassable: Flags  # to vehicles in any season, until it is upgraded
+    off_ground: Flags
+    pace: Floats  # when it is sound, or upgraded
     pace_today: Floats  # infinite if it is closed
     walking_pace: Floats
 
@@ -68,6 +71,16 @@ class SplitRoads:
     def is_open(self) -> Flags:
         """Whether it can be travelled today, if only on foot."""
         return np.isfinite(self.pace_today)
+
+    @property
+    def on_ground(self) -> Flags:
+        """For each node, whether one can step onto it: not within a tunnel or a long bridge."""
+        ends = np.append(self.segments.u, self.segments.v)
+        meeting, off = (
+            np.bincount(ends, weights, self.node_count)
+            for weights in (None, np.tile(self.off_ground, 2))
+        )
+        return np.asarray((off < meeting) | (meeting < 2))
 
     def lengths(self, pace: Floats) -> Integers:
         """Rounded from the start of the road, so that its segments add up to its whole length."""
@@ -138,13 +151,15 @@ def with_paces(
     weak, is_footbridge = is_weak(why), kinds_of(why) == Reason.NEW_FOOTBRIDGE.value
     walking = np.full(len(road), 3.6 / settings.walk_kmh if settings.in_minutes else 1.0)
     if settings.in_minutes and ground is not None and ground.elevation is not None:
-        walking *= ground.slowing_along(reference_of(roads).lines(segments.begin, segments.end))
+        slowing = ground.slowing_along(reference_of(roads).lines(segments.begin, segments.end))
+        walking *= np.where(is_level(roads, settings)[road], 1, slowing)
+    impassable = weak & is_impassable(roads, settings)[road]
     pace, kmh = walking, road_speeds(roads, settings)
     if settings.drives:
         pace = np.where(is_footbridge, walking, np.minimum(3.6 / kmh[road], walking))
     today, is_cut = np.where(weak, np.inf, pace), flooded | _is_cut(state, settings)[road]
     if settings.in_minutes and settings.weak_means != "closed":
-        slow = np.minimum(pace / settings.slow_factor, walking)
+        slow = np.where(impassable, walking, np.minimum(pace / settings.slow_factor, walking))
         today[weak & ~is_cut] = (slow if settings.in_dry_season else walking)[weak & ~is_cut]
     over_land = state.unbuilt & ~state.needs_bridge
     # A planner who gives paths a higher speed means motorbikes.
@@ -158,6 +173,8 @@ def with_paces(
         project=project,
         crossing=weak & is_cut & ~over_land[road],
         drivable=~is_footway[road] & ~is_footbridge,
+        impassable=impassable,
+        off_ground=is_off_ground(roads, settings)[road],
         pace=pace,
         pace_today=today,
         walking_pace=walking,

@@ -1,6 +1,6 @@
 """Who lives within 2 km of an all-season road? Among rural people, the Rural Access Index."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -8,22 +8,56 @@ import shapely
 
 from reachplan.building.built import Built
 from reachplan.building.columns import for_each
-from reachplan.building.demand.people import people_of
+from reachplan.building.demand.people import people_as_loaded, people_of
+from reachplan.building.reasons import Reason, is_weak, kinds_of
+from reachplan.building.roads.weak_reasons import weak_reasons
 from reachplan.building.tables import NO_DISTRICT
 from reachplan.explain.indicators.travel_times import WHOLE_AREA
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.text.words import percent
 from reachplan.model.errors import InputError
+from reachplan.model.facts import Fact, together, wording
 from reachplan.model.kernel import Flags
 from reachplan.model.memo import remembered
-from reachplan.scenario.layers import AreaLayer, PointLayer, Shapes
-from reachplan.scenario.road_words import class_meaning
+from reachplan.scenario.layers import (
+    BEYOND_DEGREES,
+    AreaLayer,
+    Floats,
+    Integers,
+    PointLayer,
+    Shapes,
+)
+from reachplan.scenario.road_words import PAVED, UNPAVED, class_meaning, surface_meaning
+from reachplan.scenario.scenario import Scenario
+from reachplan.scenario.weak_rule import ROUGH
+from reachplan.scenario.wordings import of_people
 from reachplan.spatial.measure import LinearReference
 from reachplan.spatial.snap import RoadFinder
-from reachplan.spatial.water import lies_in
+from reachplan.spatial.water import holding, lies_in
 
 NEAR_ROAD_M = 2000
+_LEAST_ROADS = 0.05  # against the district with most: with fewer, roads only stray into one
 _NOT_FOR_VEHICLES = ("path", "footway", "pedestrian", "cycleway", "bridleway", "steps")
+_GRAVEL = ("gravel", "fine_gravel", "compacted", "pebblestone", "laterite")
+
+ALL_SEASON_STANDARD = wording(
+    "all_season_standard",
+    "That is a paved or gravel road for vehicles, in fair condition, that no ford or flood "
+    "cuts. The distance is a straight line.",
+)
+ALL_SEASON_IF_SOUND = wording(
+    "all_season_if_sound",
+    "That is a road for vehicles that is not weak, and the distance is a straight line.",
+)
+REMOTE_PEOPLE_COUNTED = wording(
+    "remote_people_counted",
+    "Among them are {people:,} who live too far from the roads to be loaded for the plan.",
+)
+REMOTE_PEOPLE_MISSING = wording(
+    "remote_people_missing",
+    "People far beyond the roads were not loaded, so these shares may be too high. Give "
+    "districts or an area to count them.",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +66,7 @@ class RoadAccessShares:
 
     table: pd.DataFrame
     is_rural: bool
+    method: Fact
 
     @property
     def text(self) -> str:
@@ -42,8 +77,7 @@ class RoadAccessShares:
         return (
             f"{'The Rural Access Index: of' if self.is_rural else 'Of'} {row['people']:,} {who}, "
             f"{percent(row['share_near_road_today'])} live within 2 km of an all-season road "
-            f"today, and {percent(row['share_near_road'])} with the plan. That is a road for "
-            "vehicles that is not weak, and the distance is a straight line."
+            f"today, and {percent(row['share_near_road'])} with the plan. {self.method}"
         )
 
 
@@ -53,8 +87,11 @@ def road_access(outcome: Outcome) -> RoadAccessShares:
     upgraded = outcome.upgraded[_carries_vehicles(built)[outcome.upgraded]]
     planned = today | _near(built, built.roads.geometry[upgraded], ~today)
     people = demand.people * (1 if rural is None else rural)
+    remote, remote_district, said = _remote(built)
+    people, district = np.append(people, remote), np.append(demand.district, remote_district)
+    today, planned = (np.append(near, np.zeros(len(remote), bool)) for near in (today, planned))
     names = [] if built.districts is None else [*built.districts.name, "Outside any district"]
-    row = np.where(demand.district == NO_DISTRICT, max(len(names) - 1, 0), demand.district)
+    row = np.where(district == NO_DISTRICT, max(len(names) - 1, 0), district)
     counts = {
         column: np.append(each.sum(), np.bincount(row, each, len(names))[: len(names)]).astype(int)
         for column, each in (
@@ -67,14 +104,81 @@ def road_access(outcome: Outcome) -> RoadAccessShares:
     for column in ("near_road_today", "near_road"):
         table[f"share_{column}"] = table[column] / table["people"].replace(0, np.nan)
     kept = (table["people"] > 0) | (table.index == 0)
-    return RoadAccessShares(table[kept].reset_index(drop=True), rural is not None)
+    is_standard = built.scenario.settings.all_season == "standard"
+    method = together(ALL_SEASON_STANDARD() if is_standard else ALL_SEASON_IF_SOUND(), said)
+    return RoadAccessShares(table[kept].reset_index(drop=True), rural is not None, method)
 
 
 @remembered
 def _near_today(built: Built) -> Flags:
-    roads = built.roads
-    sound = roads.geometry[(roads.source >= 0) & ~roads.weak & _carries_vehicles(built)]
+    sound = built.roads.geometry[_is_all_season(built) & _carries_vehicles(built)]
     return _near(built, sound, np.ones(len(built.demand), bool))
+
+
+def _is_all_season(built: Built) -> Flags:
+    """By row of the roads. The World Bank counts gravel, whatever the planner wants upgraded."""
+    roads, layer, rule = built.roads, built.scenario.roads, built.scenario.settings.weak
+    if built.scenario.settings.all_season == "sound":
+        return np.asarray((roads.source >= 0) & ~roads.weak)
+    tags, own = layer.tags, [word for word in rule.surfaces if not surface_meaning(word)]
+    surface = for_each(tags["surface"], surface_meaning)
+    is_kept_up = np.isin(tags["smoothness"], ("excellent", "good", "intermediate"))
+    is_kept_up |= np.isin(tags["tracktype"], ("grade1", "grade2"))
+    is_earth = np.isin(surface, UNPAVED) & ~np.isin(surface, _GRAVEL)
+    is_earth &= ~(is_kept_up & (surface == "unpaved"))
+    is_broken = np.isin(surface, PAVED) & (tags["smoothness"] == "bad")
+    others = replace(rule, surfaces=tuple(own), smoothness=ROUGH, fords=True, flood_prone=True)
+    by_tags = ~(is_earth | is_broken | is_weak(weak_reasons(layer, others)))[roads.source]
+    is_cut = np.isin(kinds_of(roads.why), (Reason.FLOODED.value, Reason.MARKED.value))
+    marked_sound = is_weak(weak_reasons(layer, rule))[roads.source] & ~roads.weak
+    return np.asarray((roads.source >= 0) & ((by_tags & ~is_cut) | marked_sound))
+
+
+def _remote(built: Built) -> tuple[Integers, Integers, Fact | None]:
+    """The people of the region whom a raster has beyond the loaded part, and their districts."""
+    scenario, settings, nobody = built.scenario, built.scenario.settings, np.zeros(0, np.int64)
+    points = people_as_loaded(scenario).points
+    if not any(w.kind == of_people.PEOPLE_NEAR_ROADS_ONLY.kind for w in points.report.warnings):
+        return nobody, nobody, None
+    places, district = points.beyond[:, :2], np.full(len(points.beyond), NO_DISTRICT)
+    # Known totals already hold these people, scaled onto those who were loaded.
+    is_scaled = settings.total_people is not None or settings.scales_by_district
+    if is_scaled or not len(places) or (counted := _in_region(scenario, places, district)) is None:
+        return nobody, nobody, REMOTE_PEOPLE_MISSING()
+    districts, header = scenario.districts, settings.rural_column
+    if header is not None and districts is not None:
+        counted &= np.isin(for_each(districts.column(header), str.lower), settings.rural_values)[
+            district
+        ]
+    elif scenario.rural is not None:
+        counted &= lies_in(scenario.rural.polygons, places)
+    running = np.cumsum(points.beyond[counted, 2] * settings.need_percent / 100).round()
+    people = np.diff(running, prepend=0).astype(np.int64)
+    return (
+        people,
+        district[counted],
+        REMOTE_PEOPLE_COUNTED(people=people.sum()) if people.any() else None,
+    )
+
+
+def _in_region(scenario: Scenario, places: Floats, district: Integers) -> Flags | None:
+    """In the given districts that hold a road, which fills in `district`.
+
+    Failing those, rural land that was drawn for this region tells how far it reaches.
+    """
+    roads, districts, rural = scenario.roads, scenario.districts, scenario.rural
+    if districts is not None:
+        held = np.bincount(
+            holding(districts.polygons, np.column_stack([roads.node_lon, roads.node_lat]))[0],
+            minlength=len(districts),
+        )
+        served = np.flatnonzero(held >= _LEAST_ROADS * held.max(initial=1))
+        area, place = holding(districts.polygons[served], places)
+        district[place] = served[area]
+        return np.asarray(district != NO_DISTRICT)
+    reach = shapely.box(*roads.bounds).buffer(0.9 * BEYOND_DEGREES, join_style="mitre")
+    is_local = rural is not None and reach.contains(shapely.box(*rural.bounds))
+    return np.ones(len(places), bool) if is_local else None
 
 
 def _carries_vehicles(built: Built) -> Flags:

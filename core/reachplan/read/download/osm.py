@@ -4,6 +4,7 @@ The replies are written to an OpenStreetMap file and read as any other, so that 
 holds. OSMnx's graph is not built: it needs several Python objects for each bend of each road.
 """
 
+import os
 import tempfile
 import time
 from array import array
@@ -46,6 +47,7 @@ __all__ = ["PRESETS", "LargeAreaError", "download", "size_warning"]
 
 LARGE_KM2 = 10_000
 _KINDS = ("node", "way", "relation")
+_FERRIES = {"route": LINE_TAGS["route"]}
 
 
 class LargeAreaError(InputError):
@@ -113,7 +115,9 @@ def _extract(
             session.cache.forget(query_for(tile, _roads_query))
         raise failure("the reply was empty, so OpenStreetMap may have no roads in this area")
     features = fetch_tiles(session, "places, facilities and water", tiles, _features_query)
-    with tempfile.TemporaryDirectory(prefix="reachplan-", ignore_cleanup_errors=True) as folder:
+    with tempfile.TemporaryDirectory(
+        prefix="reachplan-", dir=_plain_folder(), ignore_cleanup_errors=True
+    ) as folder:
         path = Path(folder, "download.osm.pbf")
         _write_osm(path, chain([first], roads, features))
         homes = fetch_tiles(session, "buildings", tiles if buildings else [], _homes_query)
@@ -123,6 +127,14 @@ def _extract(
     inside = shapely.intersects_xy(area, lon, lat)
     report = replace(extract.buildings.report, rows=int(inside.sum()))
     return replace(extract, buildings=PointLayer.of(lon[inside], lat[inside], report))
+
+
+def _plain_folder() -> str | None:
+    """On Windows libosmium cannot write below a name with accents, as a user's folder may have."""
+    folders = (tempfile.gettempdir(), os.environ.get("PUBLIC"), os.environ.get("PROGRAMDATA"))
+    return next(
+        (each for each in folders if each and each.isascii() and os.access(each, os.W_OK)), None
+    )
 
 
 def _roads_query(tile: str) -> str:
@@ -135,7 +147,7 @@ def _features_query(tile: str) -> str:
     wanted: dict[str, list[Mapping[str, Iterable[str]]]] = {
         "node": [{"place": PLACES}, *FACILITY_TAGS.values()],
         "way": [{"place": PLACES}, *FACILITY_TAGS.values(), districts, LAKE_TAGS, LINE_TAGS],
-        "relation": [{"place": PLACES}, *FACILITY_TAGS.values(), districts, LAKE_TAGS],
+        "relation": [{"place": PLACES}, *FACILITY_TAGS.values(), districts, LAKE_TAGS, _FERRIES],
     }
     found = (f"{kind}{test}{tile};" for kind, tags in wanted.items() for test in _filters(tags))
     return f"({''.join(found)});(._;>;);out;"

@@ -14,9 +14,9 @@ from reachplan.read.tables.filtering import is_filtered, tally, value_counts
 from reachplan.read.tables.table import Table
 from reachplan.read.vocabulary.columns import find, plain
 from reachplan.read.vocabulary.crs import METRES_PER_DEGREE
-from reachplan.read.vocabulary.problems import few, shorten
+from reachplan.read.vocabulary.problems import Mask, few, shorten
 from reachplan.read.vocabulary.tags import FACILITY_KEYS, as_texts, facility_kinds, is_no_facility
-from reachplan.scenario.layers import FACILITY_KINDS, Doubt, ReadOptions
+from reachplan.scenario.layers import FACILITY_KINDS, Doubt, ReadOptions, Texts
 from reachplan.scenario.road_words import first_meaning
 from reachplan.scenario.row_filter import RowFilter
 from reachplan.scenario.wordings import of_facilities
@@ -25,6 +25,10 @@ LARGEST_SITE_KM2 = 3
 MINOR_STAKE = 0.01  # listed in the data check, but not shown beside the result
 _OSM_COLUMNS = ("amenity", "healthcare", "fclass")
 _MOST_KINDS = 2000
+_KIND_COLUMNS = r"\b(type|tipo|kind|cat\w*|class\w*|level|building)\b"
+_OTHER_KEYS = ("highway", "place", "shop", "barrier", "man made", "natural", "tourism", "power")
+_NEAR_HEALTH = ("pharmacy", "dentist", "laboratory")
+_NEAR_SCHOOLS = ("kindergarten", "college", "university")
 _KINDS = {
     "other": r"pharmac\w+|farmacia|chemist|drug\w*|dentist\w*|dental|dentaire|odontolog\w+|labs?"
     r"|laborato\w+|veterinar\w+|optic\w+|blood|morgue|warehouses?|depots?|entrepots?|almacen"
@@ -57,6 +61,8 @@ def by_osm_rules(table: Table, kind: str, options: ReadOptions) -> Table:
     if not counts.any():
         return table
     counts |= (labels == "") & (texts.get("osm_id", labels) == "")  # added by the planner
+    in_use = ~np.fromiter(map(is_no_facility, rows), dtype=bool)
+    counts |= (labels == "") & in_use & _told_otherwise(table, kind, labels, counts)
     if counts.all():
         return table
     doubt = Doubt(
@@ -71,6 +77,24 @@ def by_osm_rules(table: Table, kind: str, options: ReadOptions) -> Table:
         MINOR_STAKE,
     )
     return replace(table.take(counts), report=table.report.doubt(doubt))
+
+
+def _told_otherwise(table: Table, kind: str, labels: Texts, counts: Mask) -> Mask:
+    """Rows that another column shows to be of this kind, or that stand in a list of little else."""
+    told, is_other = np.full(len(labels), "", object), np.zeros(len(labels), bool)
+    for header, column in table.cells.items():
+        if re.search(_KIND_COLUMNS, plain(header)) and not plain(header).startswith(("osm", "op")):
+            words = as_texts(column)
+            meaning = {word: first_meaning(word, _KINDS) for word in set(words)}
+            told = np.where(told == "", np.array([meaning[word] for word in words], object), told)
+        elif plain(header) in _OTHER_KEYS:
+            is_other |= as_texts(column) != ""
+    named = labels[labels != ""]
+    related = counts[labels != ""] | np.isin(
+        named, _NEAR_HEALTH if kind == "health" else _NEAR_SCHOOLS
+    )
+    is_own_list = len(named) and related.mean() >= 0.8 and not is_other.any()
+    return np.asarray((told == kind) | ((told == "") & bool(is_own_list)))
 
 
 def _counts(tags: dict[str, str], label: str, kind: str) -> bool:

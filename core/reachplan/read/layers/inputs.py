@@ -17,8 +17,14 @@ from reachplan.read.files.sources import Source
 from reachplan.read.layers.datasets import Dataset, is_instance, open_dataset
 from reachplan.read.layers.district_names import named_districts
 from reachplan.read.layers.facility_rows import by_osm_rules, mixed_kinds, without_districts
+from reachplan.read.layers.flood_rows import flood_in_table
 from reachplan.read.layers.people_rows import people_in_table
-from reachplan.read.layers.row_doubts import closed_facilities, dry_areas, repeated_points
+from reachplan.read.layers.row_doubts import closed_facilities, repeated_points
+from reachplan.read.layers.wrong_file import (
+    branching_like_rivers,
+    misplaced_raster,
+    misplaced_table,
+)
 from reachplan.read.roads.osm_file import read_osm, read_osm_features
 from reachplan.read.tables.features import LINE, POINT, POLYGON, Features, read_features
 from reachplan.read.tables.filtering import MOST_VALUES, value_counts
@@ -88,7 +94,10 @@ def _read_roads(source: Source, options: ReadOptions, area: Any) -> tuple[Extrac
             from reachplan.read.roads.lines import extract_from_lines
 
             features = read_features(dataset.table("roads"), dataset.options, ROAD_TAGS, [LINE])
-            return extract_from_lines(features, dataset.options, area), False
+            extract = extract_from_lines(features, dataset.options, area)
+            doubts = [*misplaced_table(features, "roads")] or branching_like_rivers(extract.roads)
+            roads = replace(extract.roads, report=extract.roads.report.doubt(*doubts))
+            return replace(extract, roads=roads), False
         report = dataset.with_choice(extract.roads.report)
         return replace(extract, roads=replace(extract.roads, report=report)), True
 
@@ -104,12 +113,13 @@ def read_demand(
     with open_dataset(source, options, ("Point", "Polygon"), _PEOPLE_LAYERS) as dataset:
         if dataset.format in RASTERS:
             from reachplan.read.rasters.opening import open_raster
-            from reachplan.read.rasters.quantities import read_population
+            from reachplan.read.rasters.population import read_population
 
             area = None if area is None else coordinates.checked_area(area)
             with open_raster(dataset.data, dataset.options) as raster:
                 cells = read_population(raster, near, area)
-            return replace(cells, report=dataset.with_choice(cells.report))
+                doubts = misplaced_raster(cells.report.source, raster.sample(near), "people")
+            return replace(cells, report=dataset.with_choice(cells.report).doubt(*doubts))
         if dataset.format in OSM:
             extract = read_osm_features(dataset.data, dataset.options, near)
             by_buildings = len(extract.buildings) and not dataset.options.where
@@ -147,7 +157,8 @@ def read_facilities(
     features = without_districts(_site_features(by_osm_rules(table, kind, options), options, near))
     sites = features.points()
     doubts = *mixed_kinds(features, kind, options), *closed_facilities(features, options)
-    return replace(sites, report=sites.report.doubt(*doubts, *repeated_points(sites)))
+    doubts += (*repeated_points(sites), *misplaced_table(features, "facilities"))
+    return replace(sites, report=sites.report.doubt(*doubts))
 
 
 def read_flood(
@@ -156,15 +167,14 @@ def read_flood(
     """Flooded areas, or a grid of water depths in metres."""
     with open_dataset(source, options, ("Polygon",), "flood|in[uo]nd") as dataset:
         if dataset.format in RASTERS:
+            from reachplan.read.rasters.depths import read_depths
             from reachplan.read.rasters.opening import open_raster
-            from reachplan.read.rasters.quantities import read_depths
 
-            with open_raster(dataset.data, dataset.options) as raster:
+            with open_raster(dataset.data, dataset.options, of_classes=True) as raster:
                 depths = read_depths(raster, near)
-            return replace(depths, report=dataset.with_choice(depths.report))
-        features = _areas(dataset, "a flood", near)
-    report = features.report.doubt(*dry_areas(features, dataset.options))
-    return replace(features, report=report).areas()
+                doubts = misplaced_raster(depths.report.source, raster.sample(near), "flood")
+            return replace(depths, report=dataset.with_choice(depths.report).doubt(*doubts))
+        return flood_in_table(dataset.table("a flood"), dataset.options, near)
 
 
 def read_districts(

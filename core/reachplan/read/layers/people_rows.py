@@ -7,7 +7,9 @@ import numpy as np
 import shapely
 
 from reachplan.model.errors import InputError
+from reachplan.read.layers.census_parts import counted_once
 from reachplan.read.layers.row_doubts import nested_areas, repeated_points
+from reachplan.read.layers.wrong_file import misplaced_table
 from reachplan.read.tables.column_choice import likely_people, with_columns
 from reachplan.read.tables.features import POINT, POLYGON, Features, read_features
 from reachplan.read.tables.table import Table
@@ -32,7 +34,7 @@ def people_in_table(
         options = options.changed({"columns.people": likely[0]})
     features = _as_counts(read_features(table, options, _ROLES, [POINT, POLYGON], near), options)
     source, header = features.report.source, features.report.columns.get("people")
-    doubts = []
+    doubts = list(misplaced_table(features, "people"))
     if is_open and header is None:
         doubts.append(_no_column(source, likely))
     elif is_open and header and not candidates("people", [header]):
@@ -44,7 +46,8 @@ def people_in_table(
         )
     layer: PointLayer | AreaLayer
     if header and (shapely.get_dimensions(features.shapes) == POLYGON).all():
-        doubts += nested_areas(layer := features.areas())
+        layer = features.areas() if options.unit else counted_once(features.areas())
+        doubts += nested_areas(layer)
     else:
         doubts += repeated_points(layer := features.points())
     if header and isinstance(layer, PointLayer) and options.unit is None:

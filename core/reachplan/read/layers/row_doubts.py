@@ -32,7 +32,12 @@ _CLOSED = (
     r"|out of (service|use|order)|suspended|decommissioned|pending opening"
 )
 _WET = r"(flood\w*|affected|in[uo]nd\w+|wet|water|af+ecte?\w*|afetad[ao]|submerged|hazard)"
-_DRY = rf"(non|not|no|nao|un|sin|sem|pas) ?{_WET}( \w+)?|dry( land)?|seche?|sec[ao]?|no risk"
+_DRY = (
+    rf"(non|not|no|nao|un|sin|sem|pas( d)?|sans|hors|fuera de|outside( of| the)?) ?(zone )?{_WET}"
+    r"( \w+)?|dry( land)?|seche?|sec[ao]?|(no|sin|sem|sans) (risk|riesgo|risco|risque|alea)"
+    r"|(\w+ )*(minimal|negligible) (flood )?(hazard|risk)|flood zone 1|zone x|clouds?( cover\w*)?"
+    r"|not (analy[sz]ed|observed)|analysis extent|area of interest"
+)
 _MOST_STATES = 40
 _MOST_COMPARED = 200_000  # rows
 
@@ -51,8 +56,10 @@ def closed_facilities(features: Features, options: ReadOptions) -> Iterator[Doub
 
 def dry_areas(features: Features, options: ReadOptions) -> Iterator[Doubt]:
     def is_dry(header: str, value: str) -> bool:
-        asks = re.fullmatch(rf"(is )?{_WET}( (prone|depth|status|area))?|depth( \w+)?", header)
-        return bool(re.fullmatch(f"{_DRY}|{_NO}|none" if asks else _DRY, value))
+        asks = re.fullmatch(rf"(is )?{_WET}( (prone|depth|status|area))?|sfha tf|risk|alea", header)
+        if header == "flood zone" and value in ("1", "fz1", "x"):
+            return True
+        return bool(re.fullmatch(f"{_DRY}|{_NO}|none|nul|nil" if asks else _DRY, value))
 
     return _marked(features, options, is_dry, of_land.MARKED_DRY, of_land.LEAVE_OUT_DRY())
 
@@ -67,7 +74,10 @@ def _marked(
     """A doubt about the column that marks the most rows. It takes headers and values as words."""
     report, found = features.report, []
     for header, column in features.cells.items():
-        if header != report.columns.get("name") and not is_filtered(header, options):
+        if header not in (
+            report.columns.get("name"),
+            report.columns.get("depth"),
+        ) and not is_filtered(header, options):
             counts, words = value_counts(column, _MOST_STATES), plain(header)
             marked = {v: rows for v, rows in counts.items() if is_marked(words, bare_words(v))}
             found.append((sum(marked.values()), header, marked))

@@ -11,11 +11,13 @@ from reachplan.model.errors import InputError
 from reachplan.read.files.formats import RASTERS
 from reachplan.read.files.sources import DataFile, Source, opened
 from reachplan.read.layers.datasets import open_dataset
+from reachplan.read.layers.wrong_file import misplaced_raster
+from reachplan.read.rasters.fill import HeightFill
 from reachplan.read.rasters.grids import Grid, read_grid
 from reachplan.read.rasters.opening import Raster, open_raster, tiles_beside
 from reachplan.read.vocabulary import units
 from reachplan.read.vocabulary.problems import few, quoted
-from reachplan.scenario.land_classes import class_named
+from reachplan.scenario.land_classes import LEGENDS, class_named, legend_named
 from reachplan.scenario.layers import ALL_SHEETS, Bounds, Doubt, ReadOptions, Report
 from reachplan.scenario.terrain import LandCover, ValueGrid
 from reachplan.scenario.travel_settings import FASTEST_WALK_KMH
@@ -33,7 +35,11 @@ def read_elevation(
 ) -> ValueGrid:
     """Heights in metres, whatever the raster's unit."""
     with _raster(source, options, "elevation") as raster:
-        heights, bounds, report = read_grid(raster, near, MOST_CELLS, smooth=True)
+        fill = HeightFill()
+        heights, bounds, report = read_grid(raster, near, MOST_CELLS, smooth=True, no_data=fill)
+        report = fill.told_in(report).doubt(
+            *misplaced_raster(report.source, raster.sample(near), "elevation")
+        )
         unit = raster.options.unit or units.length_unit(raster.declared_unit) or "m"
     heights *= units.metres_in(unit, report.source)
     heights[(heights < LOWEST_M) | (heights > HIGHEST_M)] = np.nan
@@ -46,6 +52,7 @@ def read_friction(
     """Seconds a metre, from a raster in minutes a metre unless its unit is given."""
     with _raster(source, options, "friction") as raster:
         values, bounds, report = read_grid(raster, near, MOST_CELLS, smooth=False)
+        report = report.doubt(*misplaced_raster(report.source, raster.sample(near), "friction"))
         unit = raster.options.unit or FRICTION_UNITS[0]
     if unit not in FRICTION_UNITS:
         raise InputError(
@@ -90,7 +97,13 @@ def read_land_cover(
             f"{report.source} holds measurements, not classes of land. "
             "For shares, give a file or a band for each class."
         )
-    return LandCover(codes[None], (), bounds, report)
+    report = report.doubt(*misplaced_raster(report.source, codes[:1, :1], "land cover"))
+    legend = legend_named(f"{report.source} {report.sheet or ''}")
+    if legend:
+        report = report.note(
+            of_land.LEGEND_BY_NAME(source=report.source, legend=LEGENDS[legend].label)
+        )
+    return LandCover(codes[None], (), bounds, report, legend)
 
 
 def _shares(parts: dict[str, tuple[DataFile, ReadOptions]], near: Bounds | None) -> LandCover:

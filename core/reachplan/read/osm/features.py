@@ -1,19 +1,22 @@
 """Sorting OpenStreetMap objects, from a file or a download, into the layers of an extract."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import shapely
 
+from reachplan.read.osm.outlines import Outline
+from reachplan.read.vocabulary.problems import few
 from reachplan.read.vocabulary.tags import PLACES, Tags, as_text, facility_kinds, population
-from reachplan.read.vocabulary.ways import Use, lake_kind
+from reachplan.read.vocabulary.ways import Use, amounts_of, lake_kind
 from reachplan.scenario.layers import (
     FACILITY_KINDS,
     AreaLayer,
     Bounds,
+    Doubt,
     Extract,
     LineLayer,
     PointLayer,
@@ -21,10 +24,20 @@ from reachplan.scenario.layers import (
     RoadLayer,
 )
 from reachplan.scenario.row_filter import RowFilter
+from reachplan.scenario.wordings import of_land
 from reachplan.spatial.meridian import lon_near, middle_of, shapes_near
 
 DISTRICT_LEVELS = tuple(str(level) for level in range(3, 11))
 Layer = TypeVar("Layer", LineLayer, AreaLayer)
+_CLIPPED_STAKE = 0.01
+
+
+class _Found(NamedTuple):
+    shape: Any
+    name: str
+    kind: str
+    people: float = np.nan
+    amounts: Mapping[str, float] = {}
 
 
 def is_district(tags: Tags) -> bool:
@@ -46,27 +59,41 @@ class OsmFeatures:
     def __init__(self, filters: Sequence[RowFilter] = ()) -> None:
         self._filters = filters
         self._middle = 0.0
-        self._found: defaultdict[str, list[tuple[Any, str, str, float]]] = defaultdict(list)
+        self._found: defaultdict[str, list[_Found]] = defaultdict(list)
+        self._clipped: list[tuple[dict[str, str], Outline]] = []
 
     def add(self, tags: Tags, shape: Any) -> None:
         if shape is None or shape.is_empty:
             return
         name = as_text(tags.get("name"))
         if tags.get("place") in PLACES:
-            self._found["places"].append((shape, name, tags.get("place"), population(tags)))
+            self._found["places"].append(_Found(shape, name, tags.get("place"), population(tags)))
         for kind, value in facility_kinds(tags).items():
-            self._found[kind].append((shape, name, value, np.nan))
+            self._found[kind].append(_Found(shape, name, value))
         if name and is_district(tags) and shape.area > 0:
-            self._found["districts"].append((shape, name, tags.get("admin_level"), np.nan))
+            self._found["districts"].append(_Found(shape, name, tags.get("admin_level")))
         if (kind := lake_kind(tags)) and shape.area > 0:
             valid = shapely.make_valid(shape, method="structure", keep_collapsed=False)
-            self._found["lakes"].append((valid, name, kind, np.nan))
+            self._found["lakes"].append(
+                _Found(valid, name, kind, amounts=amounts_of(Use.WATER, tags))
+            )
 
-    def add_line(self, use: Use, kind: str, name: str, shape: Any) -> None:
+    def add_outlined(self, tags: dict[str, str], outline: Outline) -> None:
+        """A feature that is mapped by its outline, or by a line that encloses nothing."""
+        if lake_kind(tags) and (len(outline.loose) or outline.area.is_empty):
+            self._clipped.append((tags, outline))
+        else:
+            self.add(tags, outline.area or (outline.outer[0] if len(outline.outer) == 1 else None))
+
+    def add_line(self, use: Use, kind: str, tags: Tags, shape: Any) -> None:
         """Keep a path, a ferry or a waterway. Lines of any other use are passed over."""
         if use in (Use.PATH, Use.FERRY, Use.WATER):
-            parts = (part for part in shapely.get_parts(shape) if part.length > 0)
-            self._found[use] += [(part, as_text(name), kind, np.nan) for part in parts]
+            name, amounts = as_text(tags.get("name")), amounts_of(use, tags)
+            for part in (part for part in shapely.get_parts(shape) if part.length > 0):
+                own = amounts
+                if use == Use.FERRY:
+                    own = {"minutes": amounts["minutes"] * part.length / shape.length}
+                self._found[use].append(_Found(part, name, kind, amounts=own))
 
     def extract(
         self, roads: RoadLayer, homes: Any = (), area: Any = None, near: Bounds | None = None
@@ -79,6 +106,7 @@ class OsmFeatures:
         report = Report(origin.source, origin.format, credit=origin.credit)
         near = roads.bounds if len(roads) else near
         self._middle = 0.0 if near is None else middle_of(near)
+        roads = replace(roads, report=origin.doubt(*self._close_clipped_lakes(roads, area)))
         lon, lat = np.reshape(homes, (-1, 2)).T
         lon = lon_near(lon, self._middle)
         # Water just outside an area still says which side of its edge is land.
@@ -95,6 +123,29 @@ class OsmFeatures:
             lakes=self._shapes(AreaLayer, "lakes", report, around),
         )
 
+    def _close_clipped_lakes(self, roads: RoadLayer, area: Any) -> list[Doubt]:
+        """A straight line across a bay would drown the land, which the roads on it show."""
+        on_land = roads.lines[(roads.tags["bridge"] == "") & (roads.tags["tunnel"] == "")]
+        middles = shapely.STRtree(
+            shapely.line_interpolate_point(on_land, 0.5, normalized=True) if self._clipped else []
+        )
+        names = []
+        for tags, outline in self._clipped:
+            shore = shapely.union_all([*outline.outer, *outline.inner])
+            if shore.is_empty:
+                continue
+            whole, closed = outline.area, outline.closed().area
+            guessed, near = shapes_near(np.array([closed.difference(whole), shore]), self._middle)
+            if guessed.is_empty or len(middles.query(guessed, "contains")):
+                closed = whole
+                self.add_line(Use.WATER, "shore", tags, shapely.line_merge(shore))
+            self.add(tags, closed)
+            if area is None or area.intersects(near):
+                names.append(as_text(tags.get("name")) or of_land.UNNAMED_WATER())
+        named = few(sorted(dict.fromkeys(names), key=lambda name: not isinstance(name, str)), 4)
+        text = of_land.LAKES_CLIPPED(source=roads.report.source, count=len(names), names=named)
+        return [Doubt(text, of_land.GIVE_WHOLE_WATER(), _CLIPPED_STAKE)] if names else []
+
     def _shapes(self, kind: type[Layer], layer: str, report: Report, area: Any) -> Layer:
         shapes, columns = self._columns(layer)
         found = kind.of(shapes, report, **columns)
@@ -103,8 +154,14 @@ class OsmFeatures:
         return replace(found, report=replace(report, rows=len(found)))
 
     def _columns(self, layer: str) -> tuple[Any, dict[str, Any]]:
-        shapes, name, kind, people = np.array(self._found[layer], dtype=object).reshape(-1, 4).T
-        return shapes_near(shapes, self._middle), {"name": name, "kind": kind, "people": people}
+        found = self._found[layer]
+        shapes, name, kind, people = np.array([each[:4] for each in found], object).reshape(-1, 4).T
+        roles = sorted(
+            {role for each in found for role, value in each.amounts.items() if value > 0}
+        )
+        amounts = {role: np.array([each.amounts[role] for each in found]) for role in roles}
+        columns = {"name": name, "kind": kind, "people": people, "amounts": amounts}
+        return shapes_near(shapes, self._middle), columns
 
     def _points(self, layer: str, report: Report) -> PointLayer:
         shapes, columns = self._columns(layer)

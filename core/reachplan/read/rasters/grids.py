@@ -9,6 +9,7 @@ from rasterio import Affine
 from rasterio.warp import Resampling, reproject
 from rasterio.windows import Window
 
+from reachplan.read.rasters.mosaic import NoData
 from reachplan.read.rasters.opening import STRIP_CELLS, Raster
 from reachplan.read.vocabulary import crs as coordinates
 from reachplan.scenario import limits
@@ -19,13 +20,18 @@ Grid = NDArray[np.float32]
 
 
 def read_grid(
-    raster: Raster, near: Bounds | None, most_cells: int, *, smooth: bool
+    raster: Raster,
+    near: Bounds | None,
+    most_cells: int,
+    *,
+    smooth: bool,
+    no_data: NoData | None = None,
 ) -> tuple[Grid, Bounds, Report]:
     """A larger window is coarsened: to block means if `smooth`, and else to every so many cells."""
     window, report = raster.window(near, limits.RASTER_CELLS), raster.report
     step = math.ceil(math.sqrt(window.width * window.height / most_cells))
     step = min(step, window.width, window.height)
-    narrowed = [_coarsened(strip.T, step, smooth).T for _, strip in raster.strips(window)]
+    narrowed = [_coarsened(strip.T, step, smooth).T for _, strip in raster.strips(window, no_data)]
     values = _coarsened(np.vstack(narrowed), step, smooth)
     kept = Window(window.col_off, window.row_off, *(step * side for side in values.shape[::-1]))
     a, b, c, d, e, f = raster.dataset.window_transform(kept)[:6]

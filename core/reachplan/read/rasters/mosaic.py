@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 from rasterio import Affine
+from rasterio.enums import Resampling
+from rasterio.vrt import WarpedVRT
 from rasterio.windows import Window
 
 from reachplan.read.vocabulary.problems import Mask
@@ -36,6 +38,27 @@ def on_same_grid(first: Any, other: Any) -> bool:
     """Whether two datasets have cells of one size, in one CRS."""
     one, two = [(t.a, t.b, t.d, t.e) for t in (first.transform, other.transform)]
     return bool(first.crs == other.crs and np.allclose(one, two, rtol=1e-5, atol=0))
+
+
+def differs_in_width(first: Any, other: Any) -> bool:
+    """Whether only the cells' widths differ, as those of Copernicus's tiles do beyond 50°."""
+    one, two = first.transform, other.transform
+    is_alike = first.crs and first.crs == other.crs and first.crs.is_geographic
+    is_alike = is_alike and one.b == two.b == 0 and math.isclose(one.e, two.e, rel_tol=1e-5)
+    return bool(is_alike and not on_same_grid(first, other))
+
+
+def widened(dataset: Any, grid: Affine) -> Any:
+    """The dataset with cells as wide as the grid's. The caller closes it."""
+    own = dataset.transform
+    first = round((own.c - grid.c) / grid.a)
+    return WarpedVRT(
+        dataset,
+        transform=Affine(grid.a, 0, grid.c + first * grid.a, 0, own.e, own.f),
+        width=max(round(dataset.width * own.a / grid.a), 1),
+        height=dataset.height,
+        resampling=Resampling.bilinear if "float" in dataset.dtypes[0] else Resampling.nearest,
+    )
 
 
 def tile_of(dataset: Any, grid: Affine, east_degrees: float = 0) -> Tile:
@@ -78,10 +101,16 @@ def _moved(grid: Affine, column: float, row: float) -> Affine:
     return Affine(a, b, c + a * column + b * row, d, e, f + d * column + e * row)
 
 
-def read_window(dataset: Any, bands: Sequence[int] | None, window: Any, no_data: NoData) -> Floats:
-    """The values with NaN for no data. With `bands` None, all bands of all tiles are summed."""
+def tiles_in(dataset: Any) -> list[Tile]:
+    return dataset.tiles if isinstance(dataset, Mosaic) else [Tile(dataset, 0, 0)]
+
+
+def read_window(
+    dataset: Any, bands: Sequence[int] | None, window: Any, no_data: NoData, *, summed: bool
+) -> Floats:
+    """The values with NaN for no data. `bands` is None for all, and `summed` adds up tiles too."""
     result = np.full((window.height, window.width), np.nan)
-    for tile in dataset.tiles if isinstance(dataset, Mosaic) else [Tile(dataset, 0, 0)]:
+    for tile in tiles_in(dataset):
         if (part := tile.overlap(window)) is None:
             continue
         size = part.width, part.height
@@ -96,6 +125,6 @@ def read_window(dataset: Any, bands: Sequence[int] | None, window: Any, no_data:
                 values = values * tile.dataset.scales[band - 1] + tile.dataset.offsets[band - 1]
             both = np.fmax(so_far, values)  # where tiles overlap, a cell counts once
             so_far[:] = (
-                both if bands else np.where(np.isnan(so_far + values), both, so_far + values)
+                np.where(np.isnan(so_far + values), both, so_far + values) if summed else both
             )
     return result

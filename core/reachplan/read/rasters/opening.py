@@ -2,10 +2,19 @@
 
 import io
 import math
+import sys
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
+from contextlib import (
+    AbstractContextManager,
+    ExitStack,
+    closing,
+    contextmanager,
+    nullcontext,
+    suppress,
+)
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -23,20 +32,24 @@ from reachplan.read.files.sources import DataFile
 from reachplan.read.rasters.mosaic import (
     Mosaic,
     NoData,
+    differs_in_width,
     on_same_grid,
     read_window,
     shared_part,
     tile_of,
+    widened,
 )
+from reachplan.read.rasters.totals import without_double_counts
 from reachplan.read.vocabulary import crs as coordinates
-from reachplan.read.vocabulary.problems import Mask, explaining, listed, quoted
+from reachplan.read.vocabulary.problems import Mask, explaining, few, listed, quoted
 from reachplan.read.vocabulary.text import refuse_depth
 from reachplan.scenario import limits
 from reachplan.scenario.layers import ALL_SHEETS, Bounds, Floats, ReadOptions, Report
-from reachplan.scenario.wordings import of_files, of_rasters
+from reachplan.scenario.wordings import of_files, of_people, of_rasters
 from reachplan.spatial.meridian import lon_near, middle_of
 
 STRIP_CELLS = 4_000_000
+_SAMPLE_SIDE = 700
 _UNIT_TAGS = ("unit", "units", "unittype", "unit_type", "uom")
 
 warnings.filterwarnings("ignore", category=NotGeoreferencedWarning)  # refused with a message
@@ -52,6 +65,9 @@ class Raster:
     report: Report
     options: ReadOptions
     band_names: tuple[str, ...]  # "" where a band has none
+    members: tuple[str, ...] = ()  # the name of each tile's file
+    summed_bands: tuple[int, ...] | None = None  # if not all
+    is_resampled: bool = False
 
     @property
     def is_sum(self) -> bool:
@@ -118,17 +134,26 @@ class Raster:
             return np.zeros(stored.shape, dtype=bool) if no_data is None else no_data(stored)
 
         step, end = max(1, STRIP_CELLS // window.width), window.row_off + window.height
-        bands = None if self.is_sum else [self.band]
+        bands = self.summed_bands if self.is_sum else [self.band]
+        read = partial(read_window, self.dataset, bands, no_data=is_missing, summed=self.is_sum)
         for top in range(window.row_off, end, step):
             size = window.width, min(step, end - top)
-            values = read_window(
-                self.dataset, bands, Window(window.col_off, top, *size), is_missing
-            )
+            values = read(Window(window.col_off, top, *size))
             before, beyond = window.col_off < 0, window.col_off + size[0] > self.dataset.width
             for turn in [self._turn] * before + [-self._turn] * beyond:
                 around = Window(window.col_off + turn, top, *size)
-                values = np.fmax(values, read_window(self.dataset, bands, around, is_missing))
+                values = np.fmax(values, read(around))
             yield top, values
+
+    def sample(self, near: Bounds | None) -> Floats:
+        """The cells in the middle of `near`, as many as it takes to see what they hold."""
+        whole = self.window(near, sys.maxsize)
+        width, height = min(whole.width, _SAMPLE_SIDE), min(whole.height, _SAMPLE_SIDE)
+        corner = (
+            whole.col_off + (whole.width - width) // 2,
+            whole.row_off + (whole.height - height) // 2,
+        )
+        return np.vstack([values for _, values in self.strips(Window(*corner, width, height))])
 
     @property
     def _turn(self) -> int:
@@ -148,10 +173,16 @@ class Raster:
 
 
 @contextmanager
-def open_raster(file: DataFile, options: ReadOptions) -> Iterator[Raster]:
-    """The file, joined with its `others`."""
-    if options.where:
+def open_raster(
+    file: DataFile, options: ReadOptions, *, of_classes: bool = False
+) -> Iterator[Raster]:
+    """The file, joined with its `others`. Only in one `of_classes` can cells be chosen."""
+    if options.where and not of_classes:
         raise InputError(f"{file.name} is a raster, so it has no rows to choose among.")
+    source, members, summed = file.name, (file, *file.others), None
+    if options.sheet == ALL_SHEETS and file.others:
+        first, *rest = (members[at] for at in without_double_counts([f.member for f in members]))
+        file = replace(first, others=tuple(rest))
     with ExitStack() as stack:
         *others, dataset = (stack.enter_context(_opened(each)) for each in (*file.others, file))
         bands = tuple(str(band) for band in dataset.indexes)
@@ -170,18 +201,37 @@ def open_raster(file: DataFile, options: ReadOptions) -> Iterator[Raster]:
             available_sheets=bands if len(bands) > 1 else (),
             warnings=tuple(notes),
         )
-        if options.sheet == ALL_SHEETS and (count := sum(d.count for d in (dataset, *others))) > 1:
+        if options.sheet == ALL_SHEETS and len(members) == 1:
+            summed = tuple(at + 1 for at in without_double_counts(names))
+        if len(others) + 1 < len(members) or (summed and len(summed) < len(bands)):
+            kept = (
+                [names[at - 1] for at in summed]
+                if summed
+                else [f.member for f in (file, *file.others)]
+            )
+            report = report.warn(of_people.TOTALS_NOT_ADDED(source=source, names=few(kept, 4)))
+        elif (
+            options.sheet == ALL_SHEETS and (count := sum(d.count for d in (dataset, *others))) > 1
+        ):
             report = report.note(of_rasters.BANDS_ADDED(source=file.name, count=count))
         elif others:
             report = report.note(of_rasters.TILES_JOINED(source=file.name, count=len(others)))
         elif len(bands) > 1 and options.sheet is None:
             report = report.warn(of_rasters.FIRST_BAND_READ(source=file.name, count=len(bands)))
+        is_resampled = any(differs_in_width(dataset, other) for other in others)
+        others = [stack.enter_context(_on_grid_of(dataset, other)) for other in others]
         for other, each in zip(others, file.others, strict=True):
             if not on_same_grid(dataset, other):
                 raise InputError(f"{each.name} has other cells than {file.name}. Choose one.")
         if others:
             dataset = Mosaic([tile_of(each, dataset.transform) for each in (dataset, *others)])
-        yield Raster(dataset, int(band), crs, report, options, names)
+        tiles = tuple(each.member for each in (file, *file.others))
+        yield Raster(dataset, int(band), crs, report, options, names, tiles, summed, is_resampled)
+
+
+def _on_grid_of(first: Any, other: Any) -> AbstractContextManager[Any]:
+    is_other = differs_in_width(first, other)
+    return closing(widened(other, first.transform)) if is_other else nullcontext(other)
 
 
 def tiles_beside(first: DataFile, others: Sequence[DataFile]) -> list[DataFile]:
@@ -192,6 +242,7 @@ def tiles_beside(first: DataFile, others: Sequence[DataFile]) -> list[DataFile]:
         for file in others:
             with suppress(InputError):  # a picture or a legend may come with the data
                 dataset = stack.enter_context(_opened(file))
+                dataset = stack.enter_context(_on_grid_of(taken[0], dataset))
                 fits = on_same_grid(taken[0], dataset) and dataset.count == taken[0].count
                 if fits and all(shared_part(each, dataset) < 0.5 for each in taken):
                     taken.append(dataset)

@@ -14,13 +14,15 @@ from defusedxml.ElementTree import iterparse
 from reachplan.model.errors import InputError
 from reachplan.read.files.sources import DataFile
 from reachplan.read.osm.features import OsmFeatures
+from reachplan.read.roads.barriers import cut_at_barriers
+from reachplan.read.roads.merged import without_partial_structures
 from reachplan.read.roads.network import Vertices, refuse_many_junctions, split_at_junctions
 from reachplan.read.tables.filtering import kept_rows
 from reachplan.read.vocabulary import crs as coordinates
 from reachplan.read.vocabulary.problems import explaining, quoted
-from reachplan.read.vocabulary.tags import SEASON_TAGS, as_text, as_texts, normalise_road_tags
+from reachplan.read.vocabulary.tags import STATE_TAGS, as_text, as_texts, normalise_road_tags
 from reachplan.read.vocabulary.text import refuse_deep_nesting, refuse_depth
-from reachplan.read.vocabulary.ways import Use, sort_lines, with_meanings
+from reachplan.read.vocabulary.ways import Use, barrier_use, sort_lines, tags_by_line, with_meanings
 from reachplan.scenario.layers import OSM_CREDIT, ROAD_TAGS, Extract, ReadOptions, Report
 
 # What differs between a road's two directions or its pieces, and says nothing of its state.
@@ -62,7 +64,7 @@ def extract_from_graph(
     with explaining(source, "an OSMnx graph"):
         edges = list(_two_way_edges(graph, number, source))
     refuse_many_junctions(len(edges) // 20, source)
-    raw = {key: [edge.data.get(key) for edge in edges] for key in (*ROAD_TAGS, *SEASON_TAGS, "ref")}
+    raw = {key: [edge.data.get(key) for edge in edges] for key in (*ROAD_TAGS, *STATE_TAGS, "ref")}
     raw["name"] = [as_text(name) or ref for name, ref in zip(raw["name"], raw["ref"], strict=True)]
     tags = normalise_road_tags(raw, len(edges))
     for key in sorted({key for edge in edges for key in edge.data} - _NOT_COLUMNS, key=str):
@@ -88,8 +90,13 @@ def extract_from_graph(
     use, kind = sort_lines(tags, options)
     use[~kept] = Use.NONE
     others, lines = OsmFeatures(), shapely.linestrings(vertices.lon_lat, indices=vertices.line)
-    for way in np.flatnonzero(use != Use.ROAD):
-        others.add_line(use[way], kind[way], tags["name"][way], lines[way])
+    way_ids = as_texts(edges[edge].data.get("osmid") for edge in first_edges)
+    tags, report = without_partial_structures(tags, way_ids, lines, report)
+    tags_of, forded = tags_by_line(tags), set(vertices.line[np.isin(vertices.node, fords)].tolist())
+    for way in np.flatnonzero(use != Use.ROAD).tolist():
+        own = tags_of(way) | ({"ford": "yes"} if way in forded else {})
+        others.add_line(use[way], kind[way], own, lines[way])
+    barriers = _barriers(graph, number, options)
     roads = split_at_junctions(
         vertices.take((use == Use.ROAD)[vertices.line]),
         tags,
@@ -100,9 +107,22 @@ def extract_from_graph(
             credit=OSM_CREDIT if from_osm else "",
         ),
         fords=np.array(fords, dtype=np.int64),
+        stops=np.array(list(barriers), dtype=np.int64),
         area=area,
     )
-    return others.extract(roads, area=area)
+    barred = np.flatnonzero(np.isin(vertices.node, list(barriers)))
+    places = {(lon[at], lat[at]): barriers[vertices.node[at]] for at in barred}
+    return others.extract(cut_at_barriers(roads, places, others), area=area)
+
+
+def _barriers(graph: Any, number: dict[Any, int], options: ReadOptions) -> dict[int, Use]:
+    uses = {
+        number[node]: barrier_use(data, private=options.private_roads)
+        for node, data in graph.nodes(data=True)
+        if "barrier" in data
+    }
+    passed = (Use.ROAD, Use.PATH) if options.footpaths else (Use.ROAD,)
+    return {node: use for node, use in uses.items() if use not in passed}
 
 
 def _two_way_edges(graph: Any, number: dict[Any, int], source: str) -> Iterator[_Edge]:

@@ -11,6 +11,7 @@ from scipy.sparse.csgraph import connected_components
 
 from reachplan.model.errors import InputError
 from reachplan.read.osm.features import OsmFeatures
+from reachplan.read.roads.merged import without_partial_structures
 from reachplan.read.roads.network import Vertices, refuse_many_junctions, split_at_junctions
 from reachplan.read.tables.features import Features
 from reachplan.read.tables.filtering import is_filtered
@@ -19,7 +20,7 @@ from reachplan.read.vocabulary.crs import METRES_PER_DEGREE
 from reachplan.read.vocabulary.numbers import parse_numbers
 from reachplan.read.vocabulary.problems import Mask
 from reachplan.read.vocabulary.tags import as_texts, normalise_road_tags
-from reachplan.read.vocabulary.ways import Use, sort_lines, tag_columns, with_meanings
+from reachplan.read.vocabulary.ways import Use, sort_lines, tag_columns, tags_by_line, with_meanings
 from reachplan.scenario.layers import (
     ROAD_TAGS,
     Extract,
@@ -53,11 +54,14 @@ def extract_from_lines(features: Features, options: ReadOptions, area: Any = Non
         shapes = shapes_near(shapes, middle_of(area.bounds))
     use, kind = sort_lines(tags, options)
     _leave_out_by_columns(tags, options, use, kind)
-    for row in np.flatnonzero(use != Use.ROAD):
-        others.add_line(use[row], kind[row], tags["name"][row], shapes[row])
+    tags_of = tags_by_line(tags)
+    for row in np.flatnonzero(use != Use.ROAD).tolist():
+        others.add_line(use[row], kind[row], tags_of(row), shapes[row])
     report = _noting_others(features.report, shapes[use != Use.ROAD], kind[use != Use.ROAD])
     if not (use == Use.ROAD).any():
         raise InputError(f"{report.source} holds no roads. {report.notes[-1]}")
+    if way_ids := next((key for key in tags if plain(key).startswith("osmid")), None):
+        tags, report = without_partial_structures(tags, tags[way_ids], shapes, report)
     parts, feature = shapely.get_parts(shapes, return_index=True)
     wanted = ~shapely.is_empty(parts) & (area is None or shapely.intersects(area, parts))
     wanted &= use[feature] == Use.ROAD

@@ -50,9 +50,12 @@ def split_at_junctions(
     report: Report,
     *,
     fords: Integers | None = None,
+    stops: Integers | None = None,
     area: Any = None,
 ) -> RoadLayer:
-    """The roads that touch `area`. `tags` are by line, and `fords` are nodes.
+    """The roads that touch `area`. `tags` are by line, and `fords` and `stops` are nodes.
+
+    A road ends at each of `stops`, though no other road meets it there.
 
     The stretch on both sides of a ford becomes a road of its own, so that a long sound road
     does not count as a ford from end to end.
@@ -64,7 +67,8 @@ def split_at_junctions(
     at_ford = np.isin(vertices.node, [] if fords is None else fords)
     wet = (at_ford | np.roll(at_ford, -1)) & vertices.continues  # of the step to the next vertex
     wet &= tags["ford"][vertices.line] == ""
-    breaks = np.flatnonzero(vertices.is_end | (visits[node] > 1) | (wet != np.roll(wet, 1)))
+    is_junction = (visits[node] > 1) | np.isin(vertices.node, [] if stops is None else stops)
+    breaks = np.flatnonzero(vertices.is_end | is_junction | (wet != np.roll(wet, 1)))
     starts_road = vertices.continues[breaks]
     first, last = breaks[starts_road], np.roll(breaks, -1)[starts_road]
     if not len(first):

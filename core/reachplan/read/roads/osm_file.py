@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
+from itertools import groupby, pairwise
 from typing import Any
 
 import numpy as np
@@ -17,11 +18,23 @@ from reachplan.read.files.formats import Format
 from reachplan.read.files.sources import DataFile
 from reachplan.read.osm.exports import as_plain_osm
 from reachplan.read.osm.features import OsmFeatures, is_feature, passes
+from reachplan.read.osm.outlines import Outline
+from reachplan.read.osm.relations import Relation, Way
+from reachplan.read.roads.barriers import cut_at_barriers
 from reachplan.read.roads.network import Vertices, refuse_many_junctions, split_at_junctions
 from reachplan.read.tables.filtering import MOST_VALUES, noting_filters
 from reachplan.read.vocabulary.problems import explaining
-from reachplan.read.vocabulary.tags import NOT_HOMES, SEASON_TAGS, normalise_road_tags
-from reachplan.read.vocabulary.ways import CLOSED, LAKE_TAGS, LINE_TAGS, Use, meant, use_of
+from reachplan.read.vocabulary.tags import NOT_HOMES, STATE_TAGS, normalise_road_tags
+from reachplan.read.vocabulary.ways import (
+    CLOSED,
+    LAKE_TAGS,
+    LINE_TAGS,
+    Use,
+    barrier_use,
+    lake_kind,
+    meant,
+    use_of,
+)
 from reachplan.scenario.layers import (
     OSM_CREDIT,
     ROAD_TAGS,
@@ -35,7 +48,7 @@ from reachplan.scenario.wordings import of_roads
 from reachplan.spatial.meridian import cut_at_meridian
 
 _FEATURE_KEYS = ("place", "amenity", "healthcare", "boundary", *LAKE_TAGS)
-_KEPT_TAGS = (*ROAD_TAGS, *SEASON_TAGS)
+_KEPT_TAGS = (*ROAD_TAGS, *STATE_TAGS)
 Position = tuple[float, float]
 
 
@@ -76,12 +89,14 @@ class _Reader:
         self._locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
         self._locations.ignore_errors()
         self._wkb = osmium.geom.WKBFactory()
-        self._fords: list[int] = []
+        self._fords: set[int] = set()
+        self._barriers: dict[int, tuple[Position, Use]] = {}
+        self._ferries: dict[int, Way] = {}
         self._road_nodes = array("q")
         self._road_lines: list[Any] = []
         self._road_tags: list[list[str]] = []
         self._cut_roads = 0
-        keys = KeyFilter(*_FEATURE_KEYS, "building", "ford", "highway")
+        keys = KeyFilter(*_FEATURE_KEYS, "building", "ford", "highway", "barrier")
         for node in self._objects(osmium.osm.NODE, self._locations, keys):
             self._add_node(node)
 
@@ -96,38 +111,70 @@ class _Reader:
             if use is Use.NONE or tags.get("area") == "yes":
                 continue
             if use is not Use.ROAD:
-                self.features.add_line(use, kind, tags.get("name", ""), self._line(way))
+                self._add_side_way(use, kind, tags, way)
                 continue
             for key, counts in self._values.items():
                 counts[tags.get(key, "")] += 1
             if passes(tags, self._filters):
                 self._add_road(way, tags)
 
+    def _add_side_way(self, use: Use, kind: str, tags: dict[str, str], way: Any) -> None:
+        if use is Use.FERRY:
+            self._ferries[way.id] = tags, self._line(way)
+        elif use is Use.PATH and self._fords and any(n.ref in self._fords for n in way.nodes):
+            for stretch in self._stretches(way):
+                steps = groupby(pairwise(stretch), lambda step: self._is_forded(*step))
+                for is_ford, run in ((key, list(group)) for key, group in steps):
+                    line = shapely.LineString([run[0][0][1], *(end[1] for _, end in run)])
+                    own = tags | ({"ford": "yes"} if is_ford else {})
+                    self.features.add_line(use, kind, own, line)
+        else:
+            self.features.add_line(use, kind, tags, self._line(way))
+
+    def _is_forded(self, *ends: tuple[int, Position]) -> bool:
+        return any(ref in self._fords for ref, _ in ends)
+
     def scan_features(self) -> None:
-        keys = KeyFilter(*_FEATURE_KEYS, "building")
-        relations = [
-            (dict(relation.tags), [m.ref for m in relation.members if m.type == "w"])
-            for relation in self._objects(osmium.osm.RELATION, keys)
-            if relation.tags.get("type") in ("multipolygon", "boundary")
-            and (is_feature(relation.tags) or _is_home(relation.tags))
-        ]
-        members: dict[int, Any] = {ref: None for _, refs in relations for ref in refs}
+        lakes: dict[int, Way] = {}
         for way in self._objects(osmium.osm.WAY, KeyFilter(*_FEATURE_KEYS), self._locations):
-            if is_feature(way.tags):
-                line = self._line(way)
-                self.features.add(way.tags, _enclosed([line]) or line)
+            if lake_kind(way.tags):
+                lakes[way.id] = dict(way.tags), self._line(way)
+            elif is_feature(way.tags):
+                self.features.add_outlined(dict(way.tags), Outline([self._line(way)]))
         self._scan_buildings()
-        # The filter by id is a bitmap, and cannot hold the negative ids that editors give.
-        only = [IdFilter(members)] if all(0 <= ref < 2**34 for ref in members) else []
-        for way in self._objects(osmium.osm.WAY, *only, self._locations) if members else ():
-            if way.id in members:
-                members[way.id] = self._line(way)
-        for tags, refs in relations:
-            lines = [members[ref] for ref in refs]
-            shape = _enclosed(lines)
-            self.features.add(tags, shape)
-            if shape and _is_home(tags):
+        relations = list(self._relations(lakes))
+        members = self._ways({ref for relation in relations for ref in relation.roles})
+        repeated: set[int] = set()
+        for relation in relations:
+            if relation.is_ferry:
+                for ref, tags in relation.sailed(members):
+                    self._ferries[ref] = tags, members[ref][1]
+                continue
+            outline = relation.outline(members)
+            self.features.add_outlined(relation.tags, outline)
+            repeated |= relation.repeated_in(lakes)
+            if _is_home(relation.tags) and (shape := outline.area):
                 self.homes.extend(shape.centroid.coords[0])
+        for tags, line in (way for ref, way in lakes.items() if ref not in repeated):
+            self.features.add_outlined(tags, Outline([line]))
+        for tags, line in self._ferries.values():
+            use, kind = use_of(tags, footpaths=False, private=self._options.private_roads)
+            self.features.add_line(use, kind, tags, line)
+
+    def _relations(self, lakes: dict[int, Way]) -> Iterator[Relation]:
+        for found in self._objects(osmium.osm.RELATION, KeyFilter("type", "route")):
+            is_area = found.tags.get("type") in ("multipolygon", "boundary")
+            if is_area or found.tags.get("route") == "ferry":
+                roles = {member.ref: member.role for member in found.members if member.type == "w"}
+                relation = Relation(dict(found.tags), roles).with_tags_of_outer(lakes)
+                if relation.is_ferry or is_feature(relation.tags) or _is_home(relation.tags):
+                    yield relation
+
+    def _ways(self, ids: set[int]) -> dict[int, Way]:
+        # The filter by id is a bitmap, and cannot hold the negative ids that editors give.
+        only = [IdFilter(ids)] if all(0 <= ref < 2**34 for ref in ids) else []
+        ways = self._objects(osmium.osm.WAY, *only, self._locations) if ids else ()
+        return {way.id: (dict(way.tags), self._line(way)) for way in ways if way.id in ids}
 
     def _scan_buildings(self) -> None:
         outlines: list[Any] = []
@@ -154,7 +201,11 @@ class _Reader:
         if not node.location.valid():
             return
         if tags.get("ford", "no") != "no" or tags.get("highway") == "ford":
-            self._fords.append(node.id)
+            self._fords.add(node.id)
+        if "barrier" in tags:
+            use = barrier_use(tags, private=self._options.private_roads)
+            if use is Use.NONE or (use is Use.PATH and not self._options.footpaths):
+                self._barriers[node.id] = (node.lon, node.lat), use
         if _is_home(tags):
             self.homes.extend((node.lon, node.lat))
         if is_feature(tags):
@@ -230,29 +281,24 @@ class _Reader:
             )
         if self._cut_roads:
             report = report.warn(of_roads.ROADS_CLIPPED(source=name, count=self._cut_roads))
-        return split_at_junctions(
+        roads = split_at_junctions(
             Vertices(line, np.array(self._road_nodes), lon_lat),
             normalise_road_tags(columns, len(lines)),
             report,
-            fords=np.array(self._fords, dtype=np.int64),
+            fords=np.array(list(self._fords), dtype=np.int64),
+            stops=np.array(list(self._barriers), dtype=np.int64),
             area=self._area,
         )
+        return cut_at_barriers(roads, dict(self._barriers.values()), self.features)
 
 
 def _osmium_input(file: DataFile) -> Any:
-    if file.format is Format.OSM_PBF:
-        return osmium.io.File(str(file.path), "pbf")
-    recoded = as_plain_osm(file) or file.recoded_xml()
-    return (
-        osmium.io.FileBuffer(recoded, "osm") if recoded else osmium.io.File(str(file.path), "osm")
-    )
+    kind = "pbf" if file.format is Format.OSM_PBF else "osm"
+    content = None if kind == "pbf" else as_plain_osm(file) or file.recoded_xml()
+    if not content and not str(file.path).isascii():  # on Windows, libosmium cannot open it
+        content = file.path.read_bytes()
+    return osmium.io.FileBuffer(content, kind) if content else osmium.io.File(str(file.path), kind)
 
 
 def _is_home(tags: Any) -> bool:
     return tags.get("building", "no") not in NOT_HOMES
-
-
-def _enclosed(lines: list[Any]) -> Any:
-    """The area within those of the lines that close into rings. It may be empty."""
-    present = [line for line in lines if line is not None]
-    return shapely.build_area(shapely.union_all(present))

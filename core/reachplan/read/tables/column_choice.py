@@ -120,7 +120,10 @@ def _road_column(table: Table, headers: Sequence[str], role: str) -> str | None:
 
     if fitting := candidates(role, headers):
         return max(fitting, key=known_share)
-    others = [header for header in headers if not candidates("name", [header])]
+    # A column such as "label" may hold either names or classes.
+    others = [
+        h for h in headers if not candidates("name", [h]) or re.search("label|desc", plain(h))
+    ]
     others = [header for header in others if not re.search("tags|owner|street", plain(header))]
     best = max(others, key=known_share, default=None)
     return best if best is not None and known_share(best) > 0.7 else None

@@ -1,6 +1,6 @@
 """Giving a table's rows their meaning: a position, a name, people and a cost."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,9 +13,10 @@ from reachplan.read.tables import positions
 from reachplan.read.tables.column_choice import with_columns
 from reachplan.read.tables.table import Table
 from reachplan.read.vocabulary import crs as coordinates
+from reachplan.read.vocabulary import units
 from reachplan.read.vocabulary.columns import other_names
 from reachplan.read.vocabulary.numbers import has_plain_whole_numbers, parse_numbers
-from reachplan.read.vocabulary.problems import Mask, RowProblems, quoted, shorten
+from reachplan.read.vocabulary.problems import Mask, RowProblems, few, listed, quoted, shorten
 from reachplan.read.vocabulary.tags import as_text, as_texts, yes_or_no
 from reachplan.scenario import limits
 from reachplan.scenario.layers import (
@@ -31,7 +32,7 @@ from reachplan.scenario.layers import (
     Texts,
 )
 from reachplan.scenario.roles import PLACE_COLUMNS
-from reachplan.scenario.wordings import of_rows
+from reachplan.scenario.wordings import of_facilities, of_rows
 from reachplan.spatial.meridian import middle_of, shapes_near
 
 POINT, LINE, POLYGON = 0, 1, 2  # dimensions
@@ -39,6 +40,7 @@ _KINDS = ("point", "line", "polygon")
 _LIMITS = {"people": limits.PEOPLE, "cost": limits.MONEY} | dict.fromkeys(
     SITE_AMOUNTS, limits.MONEY
 )
+_AMOUNTS = (*SITE_AMOUNTS, *SITE_FLAGS, "depth")
 _KEPT_CELLS = 2_000_000  # a larger table keeps only the columns with few different values
 
 
@@ -75,9 +77,7 @@ class Features:
 
     def _columns(self) -> dict[str, Any]:
         values = dict(self.values)
-        amounts = {
-            role: values.pop(role) for role in (*SITE_AMOUNTS, *SITE_FLAGS) if role in values
-        }
+        amounts = {role: values.pop(role) for role in _AMOUNTS if role in values}
         small = len(self.shapes) * len(self.cells) <= _KEPT_CELLS
         placing = {self.report.columns.get(role) for role in PLACE_COLUMNS}
         cells = {
@@ -134,11 +134,31 @@ def read_features(
             blank = values["name"] == ""
             values["name"][blank] = as_texts(table.cells[header][blank])
     for role in _LIMITS:
-        if role in columns:
-            values[role] = _amounts(table, role, columns[role], options.decimal, mark, rows)
+        if role in SITE_AMOUNTS and role in columns and role not in options.columns:
+            values[role], report = _optional_amounts(table, role, options, mark, rows, report)
+        elif role in columns:
+            values[role] = _amounts(table, role, columns[role], options, mark, rows)
+    if "cost" in values:
+        values["cost"], report = _in_whole_money(values["cost"], options, report)
     report = report.warn(*rows.settle(skip_bad_rows=options.skip_bad_rows))
     label = coordinates.WGS84 if crs is None else coordinates.crs_label(crs)
     return Features(shapes, values, dict(table.cells), replace(report, crs=label)).take(~rows.bad)
+
+
+def read_amounts(
+    table: Table, columns: Mapping[str, str], options: ReadOptions
+) -> tuple[dict[str, Floats], Report]:
+    """Columns of numbers by their role, from a table with no positions. A bad row is NaN."""
+    rows = RowProblems(table.report.source, table.rows)
+    if not len(table.rows):
+        raise InputError(f"{rows.source} has no rows of data.")
+    rows.reject(np.isin(np.arange(len(table.rows)), list(table.faults)), table.faults.__getitem__)
+    values = {role: _amounts(table, role, h, options, None, rows) for role, h in columns.items()}
+    report = replace(table.report, columns=dict(columns), rows=int((~rows.bad).sum()))
+    report = report.warn(*rows.settle(skip_bad_rows=options.skip_bad_rows))
+    if "cost" in values:
+        values["cost"], report = _in_whole_money(values["cost"], options, report)
+    return {role: np.where(rows.bad, np.nan, each) for role, each in values.items()}, report
 
 
 def _repaired(shapes: Shapes, rows: RowProblems) -> Shapes:
@@ -163,12 +183,59 @@ def _flags(texts: Texts, header: str, rows: RowProblems) -> Floats:
     return flags
 
 
+def _in_whole_money(costs: Floats, options: ReadOptions, report: Report) -> tuple[Floats, Report]:
+    """Costs that the planner or their header gives in thousands or millions, multiplied out."""
+    unit = units.multiple_unit(options.unit or report.columns["cost"])
+    if options.unit and not unit:
+        raise InputError(
+            f"{report.source}: costs are in {listed(units.MULTIPLES)}; "
+            f"not in {quoted(options.unit)}."
+        )
+    if units.MULTIPLES.get(unit, 1) == 1:
+        return costs, replace(report, unit=unit or None)
+    costs = (costs * units.MULTIPLES[unit]).round(6)
+    if (costs > limits.MONEY).any():
+        raise InputError(f"{report.source}: read in {unit}, its costs are too large. Set its unit.")
+    note = of_facilities.COSTS_SCALED(source=report.source, unit=unit)
+    return costs, replace(report, unit=unit).note(note)
+
+
+def _optional_amounts(
+    table: Table,
+    role: str,
+    options: ReadOptions,
+    shown: str | None,
+    rows: RowProblems,
+    report: Report,
+) -> tuple[Floats, Report]:
+    """A column that the study may never use. Its faults are only noted, until it does."""
+    header, own = report.columns[role], RowProblems(rows.source, rows.rows)
+    cells = table.cells[header]
+    try:
+        amounts = _amounts(table, role, header, options, shown, own)
+    except InputError:  # some could be thousands or fractions
+        numbers = parse_numbers(cells, options.decimal)
+        amounts, own.bad = numbers.values, ~(numbers.values >= 0) & ~numbers.blank
+    rows.warnings += own.warnings
+    if own.bad.any():
+        text = shorten(as_text(cells[own.bad.argmax()]))
+        report = report.note(
+            of_facilities.CAPACITIES_UNREADABLE(
+                source=rows.source,
+                header=shorten(header),
+                rows=few(rows.rows[own.bad], 8),
+                text=text,
+            )
+        )
+    return np.where(own.bad, np.nan, amounts), report
+
+
 def _amounts(
-    table: Table, role: str, header: str, chosen: str | None, shown: str | None, rows: RowProblems
+    table: Table, role: str, header: str, options: ReadOptions, shown: str | None, rows: RowProblems
 ) -> Floats:
     """People or money. `shown` is the decimal mark of the file's coordinates."""
     cells = table.cells[header]
-    numbers = parse_numbers(cells, chosen)
+    numbers = parse_numbers(cells, options.decimal)
 
     def about(cause: Wording, **more: Any) -> Callable[[int], Fact]:
         return lambda i: cause(text=shorten(as_text(cells[i])), header=shorten(header), **more)
@@ -194,7 +261,8 @@ def _amounts(
             f"{quoted(header)} could be thousands or a fraction. Choose the decimal mark, or save "
             "the numbers without separators."
         )
-    amounts, most = numbers.values, _LIMITS[role]
+    amounts = np.where(numbers.values == options.no_data, np.nan, numbers.values)
+    most = _LIMITS.get(role, limits.MONEY)
     rows.reject(numbers.unreadable, about(of_rows.NOT_A_NUMBER))
     rows.reject(amounts < 0, about(of_rows.NEGATIVE_AMOUNT, role=role))
     rows.reject(amounts > most, about(of_rows.ABOVE_LIMIT, most=most))
@@ -203,4 +271,4 @@ def _amounts(
         return amounts
     blank = of_rows.BLANK_PEOPLE if role == "people" else of_rows.BLANK_AMOUNT
     rows.warn(numbers.blank, about(blank, role=role))
-    return np.where(numbers.blank, 0.0, amounts) if role == "people" else amounts
+    return np.nan_to_num(amounts) if role == "people" else amounts

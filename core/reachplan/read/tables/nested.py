@@ -10,9 +10,12 @@ import json
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
+import shapely
+from shapely.ops import substring
 
 from reachplan.read.tables.table import Table
 from reachplan.read.vocabulary.columns import find
@@ -20,16 +23,18 @@ from reachplan.read.vocabulary.tags import FACILITY_KEYS, as_text, as_texts
 from reachplan.read.vocabulary.ways import WAY_TAGS
 from reachplan.scenario.layers import Texts
 
-_TAG_COLUMNS = ("other_tags", "all_tags", "tags")
+_TAG_COLUMNS = ("other_tags", "all_tags", "tags", "source_tags")
 _USED_TAGS = frozenset({*WAY_TAGS, *FACILITY_KEYS, "place", "population", "admin_level", "water"})
 _OVERTURE_COLUMNS = ("names", "categories")
 _MOST_UNPACKED = 100  # columns out of one
 _LONGEST_CELL = 100_000
+_RANGE = r"between\W+(array\W+)?\d"
 _MOTOR = {"vehicle", "motor_vehicle", "car"}
 
 
 def unpacked(table: Table, asked_for: Iterable[str]) -> Table:
     """With a column for each packed value that we use, or that is `asked_for`."""
+    table = _cut_at_ranges(table)
     cells, wanted = dict(table.cells), _USED_TAGS | set(asked_for)
     for header, column in table.cells.items():
         if header in _TAG_COLUMNS:
@@ -101,6 +106,52 @@ def _rules(text: str) -> list[dict[str, Any]]:
     return [rule for rule in found if isinstance(rule, dict)] if isinstance(found, list) else []
 
 
+def _cut_at_ranges(table: Table) -> Table:
+    """Overture's rules can hold `between` two shares of a segment. Each stretch gets a row."""
+    texts = {
+        header: as_texts(table.cells[header]) for header in _OVERTURE_RULES if header in table.cells
+    }
+    if table.shapes is None or not any(
+        re.search(_RANGE, text) for each in texts.values() for text in set(each)
+    ):
+        return table
+    owners, shapes, cells = [], [], {header: list[str]() for header in texts}
+    for row, shape in enumerate(table.shapes):
+        rules = {header: _rules(column[row]) for header, column in texts.items()}
+        marks = {0.0, 1.0}
+        if shapely.get_type_id(shape) == shapely.GeometryType.LINESTRING and shape.length > 0:
+            marks |= {mark for each in rules.values() for rule in each for mark in _range(rule)}
+        for start, end in pairwise(sorted(marks)):
+            owners.append(row)
+            shapes.append(shape if len(marks) == 2 else _stretch(shape, start, end))
+            for header, each in rules.items():
+                holding = [r for r in each if _range(r)[0] <= start and end <= _range(r)[1]]
+                cells[header].append(json.dumps(holding, default=str) if each else "")
+    return replace(
+        table,
+        cells={header: column[owners] for header, column in table.cells.items()}
+        | {header: np.array(column, object) for header, column in cells.items()},
+        rows=table.rows[owners],
+        shapes=np.fromiter(shapes, object),
+        faults={at: table.faults[row] for at, row in enumerate(owners) if row in table.faults},
+    )
+
+
+def _range(rule: dict[str, Any]) -> tuple[float, float]:
+    match rule.get("between"):
+        case [int() | float() as start, int() | float() as end] if 0 <= start <= end <= 1:
+            return round(float(start), 6), round(float(end), 6)
+    return 0.0, 1.0
+
+
+def _stretch(line: Any, start: float, end: float) -> Any:
+    """The shares are of the length on the ground, where a degree of longitude is shorter."""
+    lat = line.coords[0][1]
+    scale = np.array([max(np.cos(np.radians(lat)), 0.01) if abs(lat) <= 90 else 1, 1])
+    part = substring(shapely.transform(line, lambda xy: xy * scale), start, end, normalized=True)
+    return shapely.transform(part, lambda xy: xy / scale)
+
+
 def _surface(text: str) -> dict[str, str]:
     values = [as_text(rule.get("value")) for rule in _rules(text)]
     return {"surface": ";".join(values)} if values else {}
@@ -110,9 +161,7 @@ def _flags(text: str) -> dict[str, str]:
     tags: dict[str, str] = {}
     for rule in _rules(text):
         flags = str(rule.get("values"))
-        # A bridge in the middle of a long segment does not keep the rest of it dry.
-        is_whole = rule.get("between") in (None, [0, 1])
-        tags |= {key: "yes" for key in ("bridge", "tunnel") if is_whole and f"is_{key}" in flags}
+        tags |= {key: "yes" for key in ("bridge", "tunnel") if f"is_{key}" in flags}
         if "is_under_construction" in flags or "is_abandoned" in flags:
             tags["disused"] = "yes"
     return tags

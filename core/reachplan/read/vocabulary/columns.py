@@ -22,6 +22,10 @@ _NOT_A_COUNT = (
     r"|masc\w*|fem\w*|hommes|hombres|homens|mujeres|mulheres|pcode|km2)\b)"
 )
 _COST = r"(cost|costs|price|capex|cout|costo|coste|custo|kosten|prix|precio)"
+_DEPTH = (
+    r"((water|flood|max)?depth|profondeur|profundidade?|calado|tirante|hauteur d? ?eau"
+    r"|wassertiefe|(water)?diepte)"
+)
 _NAME = r"(name|nom|nombre|nome|naam|nama)"
 _PAIR = r"lat(itude)? ?(and )?(lon|lng|long|longitude)|(lon|lng|long|longitude) ?lat(itude)?"
 _UNIT = r"( (m|dd|deg|degrees|metres|meters|wgs 84|utm|rd))?"
@@ -66,6 +70,10 @@ _HEADERS = {
     "capacity": (
         r"capacity|capacite|capacidad|capacidade|capaciteit|kapazitat",
         r"(?!.*\b(beds?|lits?|camas?|water|tank|storage)\b)(.* )?capacity( .*)?",
+    ),
+    "depth": (
+        rf"(.* )?(max\w* {_DEPTH}|{_DEPTH} (max\w*|to|high|upper))( .*)?",
+        rf"(?!.*\b(min\w*|from|low|lower|rev\w*|unit|source)\b)(.* )?{_DEPTH}( .*)?",
     ),
     "raised": (
         r"(is )?(raised|elevated|flood ?(proof\w*|safe|protect\w+|resilient)|on stilts|sureleve\w*"

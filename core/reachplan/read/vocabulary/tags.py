@@ -30,7 +30,13 @@ FACILITY_KEYS = (
     "amenity", "healthcare", "healthcare:speciality", "disused", "abandoned", "operational_status",
 )  # fmt: skip
 # These say that a road is of no use in some season.
-SEASON_TAGS = ("seasonal", "dry_weather_only", "winter_road", "ice_road", "access:conditional")
+CONDITIONAL_TAGS = tuple(
+    f"{key}:conditional" for key in ("access", "vehicle", "motor_vehicle", "motorcar")
+)
+SEASON_TAGS = ("seasonal", "dry_weather_only", "winter_road", "ice_road", *CONDITIONAL_TAGS)
+# These can say that no vehicle gets through, as smoothness=impassable does.
+PASSAGE_TAGS = ("impassable", "status", "passability", "practicability")
+STATE_TAGS = (*SEASON_TAGS, *PASSAGE_TAGS)
 NOT_HOMES = frozenset({
     "no", "barn", "bunker", "carport", "cathedral", "chapel", "church", "collapsed", "commercial",
     "construction", "cowshed", "farm_auxiliary", "garage", "garages", "greenhouse", "hangar",
@@ -48,6 +54,10 @@ _YES = frozenset({
     "verdadero", "verdadeiro", "raised", "elevated", "protected",
 })  # fmt: skip
 _MISSING = frozenset({"nan", "none", "null", "<na>", "nat"})
+_MONTHS = r"\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\w*[ \d]*- *[a-z]{3}"
+_CLOSED_SEASON = rf"wet|rain|flood|monsoon|winter|snow|high.?water|{_MONTHS}"
+_OPEN_SEASON = rf"dry|summer|low.?water|{_MONTHS}"
+_NO_SEASON = r"\d:\d\d|\d{4}|[<>]|\b(mo|tu|we|th|fr|sa|su|ph|sunset|sunrise)\b"
 _NOT_SURVEYED = ("unknown", "unspecified", "n/a", "na", "-")
 # These have no place in a name, and some cannot be written to a spreadsheet or a GeoPackage.
 _CONTROLS = re.compile(r"[\s\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]+")
@@ -129,9 +139,9 @@ def as_texts(values: Iterable[Any]) -> Texts:
 def normalise_road_tags(raw: Mapping[str, Iterable[Any]], count: int) -> dict[str, Texts]:
     """Every one of ROAD_TAGS with a single plain value for each road, and "seasonal" if any is.
 
-    `raw` may have any of ROAD_TAGS and SEASON_TAGS.
+    `raw` may have any of ROAD_TAGS and STATE_TAGS.
     """
-    texts = {key: as_texts(raw[key]) for key in (*ROAD_TAGS, *SEASON_TAGS) if key in raw}
+    texts = {key: as_texts(raw[key]) for key in (*ROAD_TAGS, *STATE_TAGS) if key in raw}
 
     def converted(key: str, convert: Callable[[str, str], Any]) -> Texts:
         if key not in texts:
@@ -147,6 +157,8 @@ def normalise_road_tags(raw: Mapping[str, Iterable[Any]], count: int) -> dict[st
     for grade in (f"grade{number}" for number in range(1, 6)):  # as Geofabrik writes them
         graded = tags["highway"] == f"track_{grade}"
         tags["highway"][graded], tags["tracktype"][graded] = "track", grade
+    for key in texts.keys() & set(PASSAGE_TAGS):
+        tags["smoothness"][converted(key, _is_impassable).astype(bool)] = "impassable"
     seasonal = np.any([converted(key, _is_seasonal).astype(bool) for key in SEASON_TAGS], axis=0)
     if seasonal.any():
         tags["seasonal"] = np.where(seasonal, "yes", "").astype(object)
@@ -167,9 +179,28 @@ def _values(text: str, separator: str | None) -> list[str]:
     return sorted({v.strip() for v in values if v.strip() and v.strip().lower() not in _MISSING})
 
 
+def holds_in_season(conditional: str, access: str) -> bool:
+    """Whether a tag such as "no @ (Jun-Oct)" gives this access for a part of every year.
+
+    Conditions that also name hours, days, a year or a weight are no seasons.
+    """
+    rules = re.findall(r"(\w+) *@ *(\([^)]*\)|[^;]*)", conditional[:200].lower())
+    season = _CLOSED_SEASON if access == "no" else _OPEN_SEASON
+    return any(
+        value == access and re.search(season, when) and not re.search(_NO_SEASON, when)
+        for value, when in rules
+    )
+
+
+def _is_impassable(key: str, text: str) -> bool:
+    if key == "impassable":
+        return yes_or_no(text) == 1
+    return text.lower() in ("impassable", "not passable", "impraticable", "intransitable")
+
+
 def _is_seasonal(key: str, text: str) -> bool:
-    if key == "access:conditional":
-        return bool(re.search(r"\bno ?@.*(wet|rain|flood|monsoon|winter|snow)", text[:200]))
+    if key in CONDITIONAL_TAGS:
+        return any(holds_in_season(text, access) for access in ("no", "yes"))
     return any(value not in _NO and not value.startswith("all") for value in several(text))
 
 

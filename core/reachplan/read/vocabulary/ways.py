@@ -1,13 +1,24 @@
 """What a line on the map is to a traveller: a road, a path, a ferry, water, or nothing."""
 
-from collections.abc import Mapping
+import math
+import re
+from collections.abc import Callable, Mapping
 from enum import StrEnum
 from typing import Any
 
 import numpy as np
 
 from reachplan.read.vocabulary.columns import plain
-from reachplan.read.vocabulary.tags import SEASON_TAGS, Tags, as_text, is_disused, is_yes, several
+from reachplan.read.vocabulary.tags import (
+    CONDITIONAL_TAGS,
+    STATE_TAGS,
+    Tags,
+    as_text,
+    holds_in_season,
+    is_disused,
+    is_yes,
+    several,
+)
 from reachplan.scenario.layers import ROAD_TAGS, ReadOptions, Texts
 from reachplan.scenario.road_words import (
     CLASS_MEANINGS,
@@ -35,10 +46,20 @@ _OTHER_LINES = (
     "waterway", "railway", "aerialway", "aeroway", "barrier", "power", "man_made", "boundary",
     "natural", "landuse", "building",
 )  # fmt: skip
-SORTING_TAGS = ("route", "ferry", "foot", "disused", "abandoned", *_ACCESS_TAGS, *_OTHER_LINES)
-WAY_TAGS = (*ROAD_TAGS, *SEASON_TAGS, *SORTING_TAGS, "ref", "layer")  # all that the rules look at
+SORTING_TAGS = (
+    "route", "ferry", "duration", "foot", "disused", "abandoned", "covered", "location",
+    "intermittent", *_ACCESS_TAGS, *_OTHER_LINES,
+)  # fmt: skip
+WAY_TAGS = (*ROAD_TAGS, *STATE_TAGS, *SORTING_TAGS, "ref", "layer")  # all that the rules look at
 CLOSED = "closed to the public"
 _WADED = ("stream", "ditch", "drain")
+# Barriers that stop a vehicle unless their tags let it pass. Any other must be tagged as closed.
+_STOP_VEHICLES = frozenset({
+    "block", "bollard", "bus_trap", "chain", "cycle_barrier", "debris", "ditch", "fence",
+    "full-height_turnstile", "jersey_barrier", "kissing_gate", "log", "motorcycle_barrier",
+    "planter", "stile", "sump_buster", "turnstile", "wall",
+})  # fmt: skip
+_OPEN = ("yes", "designated", "permissive", "destination")
 
 
 class Use(StrEnum):
@@ -66,7 +87,7 @@ def use_of(
         return _use_by_access(tags, highway, meaning in FOOTPATHS, footpaths, private)
     if tags.get("natural") == "coastline":
         return Use.WATER, "coastline"
-    if (waterway or highway) in WATERWAYS and not is_yes(tags.get("tunnel")):
+    if (waterway or highway) in WATERWAYS and not is_underground(tags):
         return Use.WATER, waterway or highway
     if not any_class or meaning == NOT_A_ROAD:
         return Use.NONE, highway
@@ -80,7 +101,8 @@ def _use_by_access(
 ) -> tuple[Use, str]:
     if is_disused(tags):
         return Use.NONE, "disused"
-    if not is_path and not _is_closed(tags, _ACCESS_TAGS, private):
+    opens = any(holds_in_season(as_text(tags.get(key)), "yes") for key in CONDITIONAL_TAGS)
+    if not is_path and (opens or not _is_closed(tags, _ACCESS_TAGS, private)):
         return Use.ROAD, highway
     if _is_closed(tags, _FOOT_TAGS, private):
         return Use.NONE, CLOSED
@@ -104,12 +126,58 @@ def _is_closed(tags: Tags, keys: tuple[str, ...], private: bool) -> bool:
     return bool(said) and not barring.isdisjoint(several(as_text(said)))
 
 
+def barrier_use(tags: Tags, *, private: bool) -> Use:
+    """What a road is where it passes a point with these tags: a road, a path or nothing."""
+    barrier = as_text(tags.get("barrier"))
+    if not is_yes(barrier):
+        return Use.ROAD
+    is_locked = tags.get("locked") == "yes" and not private
+    said = next(filter(None, map(tags.get, _ACCESS_TAGS)), "")
+    is_shut = is_locked or (barrier in _STOP_VEHICLES and tags.get("bollard") != "rising")
+    if not _is_closed(tags, _ACCESS_TAGS, private) and (said in _OPEN or not is_shut):
+        return Use.ROAD
+    is_walled = (is_locked or barrier in ("fence", "wall")) and tags.get("foot") not in _OPEN
+    return Use.NONE if is_walled or _is_closed(tags, _FOOT_TAGS, private) else Use.PATH
+
+
+def is_underground(tags: Tags) -> bool:
+    """Whether water runs in a culvert or under a cover, so that people walk over it."""
+    is_covered = is_yes(tags.get("tunnel")) or is_yes(tags.get("covered"))
+    return is_covered or tags.get("location") == "underground"
+
+
+def dries_up(tags: Tags) -> bool:
+    seasons = as_text(tags.get("seasonal")).lower()
+    return is_yes(tags.get("intermittent")) or (is_yes(seasons) and "dry" not in seasons)
+
+
+def amounts_of(use: Use, tags: Tags) -> dict[str, float]:
+    """What the tags of a path, a ferry or a waterway add to its line."""
+    if use == Use.FERRY:
+        return {"minutes": minutes_in(as_text(tags.get("duration")))}
+    if use == Use.WATER:
+        return {"seasonal": float(dries_up(tags))}
+    return {key: float(is_yes(tags.get(key))) for key in ("ford", "bridge", "tunnel")}
+
+
+def minutes_in(duration: str) -> float:
+    """From "45", "1:30", "01:30:00", "PT1H30M" or "1 h 30 min". NaN for anything else."""
+    text, number = duration[:40].lower().replace(" ", ""), r"(\d+(?:\.\d+)?)"
+    found = re.fullmatch(r"(\d+):(\d\d)(?::(\d\d))?", text) or re.fullmatch(
+        rf"(?:pt)?(?:{number}h[a-z]*)?(?:{number}(?:m|min[a-z]*)?)?(?:(?<=[a-z]){number}s)?", text
+    )
+    if found is None:
+        return math.nan
+    hours, minutes, seconds = (float(part or 0) for part in found.groups())
+    return 60 * hours + minutes + seconds / 60 or math.nan
+
+
 def lake_kind(tags: Tags) -> str:
     """Such as "lake" or "river" for an area of water that cannot be waded, or else ""."""
     if not any(tags.get(key) in values for key, values in LAKE_TAGS.items()):
         return ""
     kind = as_text(tags.get("water")) or "water"
-    return "" if kind in _WADED or is_yes(tags.get("tunnel")) else kind
+    return "" if kind in _WADED or is_underground(tags) else kind
 
 
 def tag_columns(columns: Mapping[str, Any]) -> dict[str, Any]:
@@ -117,8 +185,9 @@ def tag_columns(columns: Mapping[str, Any]) -> dict[str, Any]:
     headers = {plain(header): header for header in columns}
     return {
         key: columns[header]
-        for key in (*SEASON_TAGS, *SORTING_TAGS)
+        for key in (*STATE_TAGS, *SORTING_TAGS)
         if (header := headers.get(plain(key)) or headers.get(plain(key[:10])))
+        and (key not in CONDITIONAL_TAGS or ":" in key[:10] or plain(header) == plain(key))
     }
 
 
@@ -135,6 +204,12 @@ def with_meanings(tags: dict[str, Texts], meanings: Mapping[str, str]) -> dict[s
         if meanings
     }
     return tags | explained
+
+
+def tags_by_line(tags: Mapping[str, Texts]) -> Callable[[int], dict[str, str]]:
+    """A function that gives the tags of one line of a table or a graph."""
+    columns = tag_columns(tags) | {key: tags[key] for key in ROAD_TAGS}
+    return lambda line: {key: values[line] for key, values in columns.items()}
 
 
 def sort_lines(tags: Mapping[str, Texts], options: ReadOptions) -> tuple[Texts, Texts]:

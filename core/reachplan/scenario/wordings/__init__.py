@@ -12,6 +12,16 @@ from reachplan.scenario.wordings import (
     of_rasters,
     of_roads,
     of_rows,
+    of_tables,
 )
 
-__all__ = ["of_facilities", "of_files", "of_land", "of_people", "of_rasters", "of_roads", "of_rows"]
+__all__ = [
+    "of_facilities",
+    "of_files",
+    "of_land",
+    "of_people",
+    "of_rasters",
+    "of_roads",
+    "of_rows",
+    "of_tables",
+]

@@ -29,3 +29,9 @@ MARKED_CLOSED = wording(
     "as closed: {marks}.",
 )
 LEAVE_OUT_CLOSED = wording("leave_out_closed", "Leave out the closed")
+CAPACITIES_UNREADABLE = wording(
+    "capacities_unreadable",
+    '{source}: "{header}" gives no usable number in rows {rows}, as in "{text}". They get the '
+    "usual capacity.",
+)
+COSTS_SCALED = wording("costs_scaled", "The costs in {source} are in {unit}.")

@@ -49,3 +49,31 @@ PLACE_HAS_NAMESAKES = wording(
 PLACE_BY_ID = wording("place_by_id", "{id} for {place}")
 SET_UNIT = wording("set_unit", "Set its unit, if that is wrong.")
 READ_AS_UNIT = wording("read_as_unit", "Read as {unit}")
+NAME_SUGGESTS = wording(
+    "name_suggests", "{source} was given as {given}, but its name suggests {suggested}."
+)
+COLUMNS_SUGGEST = wording(
+    "columns_suggest",
+    '{source} was given as {given}, but its column "{header}" suggests {suggested}.',
+)
+VALUES_SUGGEST = wording(
+    "values_suggest", "{source} was given as {given}, but its values look like {suggested}."
+)
+BRANCHES_LIKE_RIVERS = wording(
+    "branches_like_rivers",
+    "{source} was given as roads, but it has no road class or surface, and its lines branch "
+    "like rivers, with almost no loop.",
+)
+CHECK_THE_FILE = wording("check_the_file", "Check that it is the right file.")
+
+# What a file can hold.
+HOLDS_PEOPLE = wording("holds_people", "people")
+HOLDS_ELEVATION = wording("holds_elevation", "elevation")
+HOLDS_LAND_COVER = wording("holds_land_cover", "land cover")
+HOLDS_FRICTION = wording("holds_friction", "friction")
+HOLDS_FLOOD = wording("holds_flood", "a flood")
+HOLDS_WATER = wording("holds_water", "rivers or lakes")
+HOLDS_ROADS = wording("holds_roads", "roads")
+HOLDS_RAILWAYS = wording("holds_railways", "railways")
+HOLDS_DISTRICTS = wording("holds_districts", "districts")
+HOLDS_FACILITIES = wording("holds_facilities", "facilities")

@@ -47,3 +47,31 @@ CHOOSE_ONE_LEVEL = wording("choose_one_level", "Choose the rows of one level onl
 DISTRICTS_DISSOLVED = wording(
     "districts_dissolved", 'The {rows:,} rows of {source} make {count:,} districts, by "{header}".'
 )
+TOTALS_NOT_ADDED = wording(
+    "totals_not_added",
+    "Some bands or files of {source} are totals of the others. So that nobody counts twice, "
+    "only these were added up: {names}.",
+)
+BAND_IS_TOTAL = wording(
+    "band_is_total",
+    "Of the bands and files of {source} that were added up, {name} looks like the total of "
+    "others, so people count more than once.",
+)
+CHOOSE_THAT_BAND = wording("choose_that_band", "Choose it alone.")
+TOTAL_ON_EACH_PART = wording(
+    "total_on_each_part",
+    "In {source}, the parts of {count:,} areas repeat the same total: {names}. It is counted "
+    "once, and shared by size.",
+)
+TOTAL_MAY_REPEAT = wording(
+    "total_may_repeat",
+    "In {source}, neighbouring rows with one name or code repeat the same total: {names}. Each "
+    "counts, which adds {people:,.0f} people.",
+)
+SET_UNIT_OF_ROWS = wording(
+    "set_unit_of_rows", "If each row has people of its own, set the unit to people."
+)
+DISSOLVE_THE_PARTS = wording(
+    "dissolve_the_parts", "If they are parts of one area, join them in a GIS."
+)
+COUNT_EVERY_ROW = wording("count_every_row", "Count every row")

@@ -39,3 +39,23 @@ JOIN_UNLESS_REAL = wording(
     "join_unless_real", "Join them, unless they are real, as at a river with no bridge."
 )
 JOIN_THEM = wording("join_them", "Join them")
+BARRIERS_CUT = wording(
+    "barriers_cut",
+    "Gates, bollards and other barriers in {source} stop vehicles at {count:,} places.",
+)
+MERGED_STRUCTURES = wording(
+    "merged_structures",
+    "In {source}, {count:,} long roads ({km:,.1f} km) were merged from several ways, of which "
+    "some are bridges or tunnels. Which part is not told, so they count as ordinary roads and "
+    "can flood.",
+)
+KEEP_STRUCTURES_APART = wording(
+    "keep_structures_apart",
+    'Give the OpenStreetMap file, or let OSMnx simplify with edge_attrs_differ=["bridge", '
+    '"tunnel"].',
+)
+PROPOSALS_IN_PARTS = wording(
+    "proposals_in_parts",
+    "Proposals of {source} that are drawn in separate parts: {names}. Each part can be built "
+    "alone, at its share of the cost by length.",
+)

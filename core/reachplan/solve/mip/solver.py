@@ -61,7 +61,8 @@ class MilpSolver:
             answer = self._solve(
                 small.model, None if start is None else small.with_carries(start), deadline
             )
-            if small.digit_rows and answer.bound < math.inf:
+            is_cold = start is None and self.name == "cbc" and _claims_proof(answer, small.model)
+            if is_cold or (small.digit_rows and answer.bound < math.inf):
                 answer = self._with_second_opinion(answer, small.model, deadline)
             if answer.point is not None:
                 point = model.rounded(answer.point[: len(model.gain)])
@@ -78,9 +79,11 @@ class MilpSolver:
     def _with_second_opinion(
         self, first: MilpAnswer, model: LinearModel, deadline: Deadline
     ) -> MilpAnswer:
-        """On long addition either solver errs now and then, so a bound needs two to agree.
+        """A bound that needs two solvers to agree.
 
-        The errors seen came from HiGHS's presolve and from CBC's warm start. This run has neither.
+        On long addition either errs now and then, by HiGHS's presolve or CBC's warm start, and
+        this run has neither. And CBC's preprocessing, which it uses when it has no start, can
+        call a feasible model infeasible or a poor point optimal.
         """
         self.log.solves["highs"] += 1
         try:
@@ -130,6 +133,13 @@ class MilpSolver:
         if _checked(answer, model, None).bound != 9:
             raise SolverError("it gave a wrong answer to a tiny problem")
         self._tried = True
+
+
+def _claims_proof(answer: MilpAnswer, model: LinearModel) -> bool:
+    """Whether the solver says that no point is better than its own, or that there is none."""
+    if answer.point is None:
+        return answer.bound == -math.inf
+    return bool(answer.bound <= model.gain @ model.rounded(answer.point) + 0.5)
 
 
 def _checked(answer: MilpAnswer, model: LinearModel, start: Floats | None) -> MilpAnswer:

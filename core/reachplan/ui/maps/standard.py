@@ -188,7 +188,9 @@ def floods(built: Built) -> list[Layer]:
     drawn = [edit.polygon for edit in built.scenario.edits if isinstance(edit, FloodZone)]
     given = []
     if isinstance(flood, AreaLayer):
-        given.append(Layer("flood", area_shapes(flood), style))
+        given.append(
+            Layer("flood", _deep_zones(flood, built.scenario.settings.weak.flood_depth_m), style)
+        )
     elif flood is not None:
         deep = _deep_water(flood, built.scenario.settings.weak.flood_depth_m)
         given.append(Layer("flood", deep, [replace(style[0], size=0)]))
@@ -215,6 +217,11 @@ def people_shapes(demand: DemandTable) -> Shapes:
 @remembered
 def site_shapes(built: Built) -> Shapes:
     return layers.markers(built.sites.lon, built.sites.lat, site_labels(built))
+
+
+@remembered
+def _deep_zones(zones: AreaLayer, depth_m: float) -> Shapes:
+    return area_shapes(zones.take(zones.is_deeper(depth_m)))
 
 
 @remembered

@@ -13,6 +13,7 @@ from reachplan.model.errors import ReachplanError
 from reachplan.read.files.formats import RASTERS, Format
 from reachplan.read.inspection import list_choices
 from reachplan.read.vocabulary.tags import as_text
+from reachplan.read.vocabulary.units import MULTIPLES
 from reachplan.scenario.layers import ALL_SHEETS, ROAD_TAGS, Report
 from reachplan.scenario.scenario import ROLES
 from reachplan.scenario.typed import read_number
@@ -35,7 +36,10 @@ _ROAD_SWITCHES = {
     "footpaths": "Take footpaths as roads",
     "private_roads": "Take private roads too",
 }
+_COST_UNITS = {unit: f"Costs in {unit}" for unit in MULTIPLES}
 _UNITS = {
+    "candidates": _COST_UNITS,
+    "new_roads": _COST_UNITS,
     "demand": {
         "people": "People", "people/km2": "People per km²", "people/ha": "People per hectare",
         "people/m2": "People per m²", "people/mi2": "People per square mile",
@@ -153,12 +157,12 @@ def _corrections(workspace: Workspace, role: str, given: GivenFile, report: Repo
                 sheets.setdefault(ALL_SHEETS, "All, added up" if is_raster else "All")
             label = "Band or file" if is_raster else "Sheet or layer"
             chosen["sheet"] = pick(label, sheets, options.sheet)
-        if role == "demand" or (role in _UNITS and is_raster):
+        if role in _UNITS:
             chosen["unit"] = pick("Unit", {"": "Detect"} | _UNITS[role], options.unit)
         enter("crs", "CRS", options.crs, "EPSG:32738")
-        if is_raster:
+        if is_raster or "capacity" in report.columns:
             enter("no_data", "Value for no data", as_text(options.no_data), "-9999")
-        else:
+        if not is_raster:
             marks = {"": "Detect", ".": "Point (1.5)", ",": "Comma (1,5)"}
             chosen["decimal"] = pick("Decimal mark", marks, options.decimal)
             enter("encoding", "Encoding", options.encoding, "cp1252")

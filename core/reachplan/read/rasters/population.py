@@ -1,74 +1,45 @@
-"""Population and flood depth from rasters."""
+"""People from a raster."""
 
 import math
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import shapely
 from pyproj import Proj
+from rasterio.windows import Window
 
 from reachplan.model.errors import InputError
-from reachplan.read.rasters.grids import in_degrees
+from reachplan.read.rasters.fill import UndeclaredFill
+from reachplan.read.rasters.mosaic import read_window, tiles_in
 from reachplan.read.rasters.opening import Raster, transformed
 from reachplan.read.vocabulary import crs as coordinates
 from reachplan.read.vocabulary import units
-from reachplan.read.vocabulary.problems import Mask, few, shorten
+from reachplan.read.vocabulary.problems import few, shorten
 from reachplan.scenario import limits
 from reachplan.scenario.layers import (
     ALL_SHEETS,
     Bounds,
-    DepthGrid,
     Doubt,
     Floats,
     PointLayer,
     Report,
+    widened_bounds,
 )
-from reachplan.scenario.wordings import of_files, of_land, of_people, of_rasters
+from reachplan.scenario.wordings import of_people, of_rasters
 from reachplan.spatial.meridian import lon_near, middle_of, own_middle
 
 MOST_POINTS = 3_000_000  # beyond this, neighbouring cells are merged
-DEEPEST_FLOOD_M = 50
-# Values that mean "no data" even where a file fails to declare them.
-_USUAL_NO_DATA = (
-    -99, -200, -999, -9999, -32767, -32768, -99999, -999999, -(2**31) + 1, -(2**31), 999_999,
-    9_999_999, 2**31 - 1, 2**31, 2**32 - 1, 2**32,
-)  # fmt: skip
-# These could be real. They mean no data where no other value comes near them.
-_LIKELY_NO_DATA = (-1, 255, 999, 9999, 32767, 65535, 99999)
-
-
-@dataclass
-class _Undeclared:
-    """Finds the stored values that stand for no data, and counts them."""
-
-    cells: int = 0
-    example: float = 0
-
-    def __call__(self, stored: Floats) -> Mask:
-        missing = np.isin(stored, _USUAL_NO_DATA)
-        for value in _LIKELY_NO_DATA:
-            is_it = stored == value
-            if (count := int(is_it.sum())) > (0 if value > 999 else max(1, stored.size / 20)):
-                rivals = (stored / value > 0.8) & ~is_it & ~missing
-                missing |= is_it & (count > 10 * rivals.sum())
-        if missing.any():
-            self.cells, self.example = self.cells + int(missing.sum()), stored[missing][0]
-        return missing
-
-    def told_in(self, report: Report) -> Report:
-        if not self.cells:
-            return report
-        text = of_rasters.TAKEN_AS_NO_DATA(
-            source=report.source, count=self.cells, example=self.example
-        )
-        return report.doubt(Doubt(text, of_rasters.SET_NO_DATA(), 0.01))
+_MOST_CELLS_BEYOND, _POINTS_BEYOND = 20_000_000, 20_000
+_PROBE_CELLS = 300  # along each side
 
 
 def read_population(raster: Raster, near: Bounds | None, area: Any = None) -> PointLayer:
     """A point at the centre of each cell where people live."""
     name, dataset = raster.report.source, raster.dataset
+    if raster.is_resampled:
+        raise InputError(f"The tiles beside {name} have cells of another size. Choose one tile.")
     per_km2, report = _people_unit(raster)
     around = near if area is None else area.bounds
     window = raster.window(around, limits.RASTER_CELLS)
@@ -81,7 +52,7 @@ def read_population(raster: Raster, near: Bounds | None, area: Any = None) -> Po
     within = area
     if area is None and near and is_part and max(map(abs, coordinates.with_margin(near))) > 180:
         within = shapely.box(*coordinates.with_margin(near))  # the window may circle the Earth
-    cells, block, undeclared = np.empty((3, 0)), 1, _Undeclared()
+    cells, block, undeclared = np.empty((3, 0)), 1, UndeclaredFill()
     for top, values in raster.strips(window, undeclared):
         row, column = np.nonzero(np.nan_to_num(values, copy=False))
         found = np.array([column + window.col_off + 0.5, row + top + 0.5, values[row, column]])
@@ -108,7 +79,57 @@ def read_population(raster: Raster, near: Bounds | None, area: Any = None) -> Po
             of_people.PEOPLE_NEAR_ROADS_ONLY(source=name, km=coordinates.MARGIN_METRES / 1000)
         )
     lon, lat = _centres(raster, cells, around)
-    return PointLayer.of(lon, lat, replace(report, rows=len(lon)), people=cells[2])
+    if raster.is_sum:
+        report = report.doubt(*_totals_among_bands(raster, cells[:2, cells[2].argmax()]))
+    points = PointLayer.of(lon, lat, replace(report, rows=len(lon)), people=cells[2])
+    if near is None or area is not None or not is_part:
+        return points
+    return replace(points, beyond=_beyond(raster, near, window, per_km2))
+
+
+def _beyond(raster: Raster, near: Bounds, loaded: Any, per_km2: float | None) -> Floats:
+    """Rows of longitude, latitude and people, for the merged cells around those that are loaded."""
+    try:
+        window = raster.window(widened_bounds(near), _MOST_CELLS_BEYOND)
+    except InputError:  # too many to read for this alone
+        return np.empty((0, 3))
+    block, parts = math.ceil(math.sqrt(window.width * window.height / _POINTS_BEYOND)), []
+    (top_row, end_row), (left, right) = loaded.toranges()
+    for top, values in raster.strips(window, UndeclaredFill()):
+        row, column = np.nonzero(values > 0)
+        x, y = found_at = column + window.col_off + 0.5, row + top + 0.5
+        is_loaded = (x > left) & (x < right) & (y > top_row) & (y < end_row)
+        found = np.array([*found_at, values[row, column]])[:, ~is_loaded]
+        if per_km2 is not None and found.size:
+            found[2] *= per_km2 * _cell_km2(raster, found)
+        parts.append(_merged(found, block))
+    cells = np.hstack(parts)
+    return np.column_stack([*_centres(raster, cells, near), cells[2]]) if cells.size else cells.T
+
+
+def _totals_among_bands(raster: Raster, fullest: Floats) -> list[Doubt]:
+    """Where names do not tell, a total shows as the band of which the whole sum is a multiple."""
+    column, row = (int(at) - _PROBE_CELLS // 2 for at in fullest)
+    probe, sums = Window(column, row, _PROBE_CELLS, _PROBE_CELLS), {}
+    for number, tile in enumerate(tiles_in(raster.dataset)):
+        own = Window(
+            probe.col_off - tile.column, probe.row_off - tile.row, probe.width, probe.height
+        )
+        for band in raster.summed_bands or tile.dataset.indexes:
+            values = read_window(tile.dataset, [band], own, UndeclaredFill(), summed=False)
+            sums[number, band] = float(np.nansum(values))
+    *others, (largest, (number, band)) = sorted((total, key) for key, total in sums.items())
+    times = sum(sums.values()) / max(largest, 1e-9)
+    if (
+        len(others) < 2
+        or others[-1][0] > 0.95 * largest
+        or abs(times - max(round(times), 2)) > 0.002
+    ):
+        return []
+    name = raster.members[number] if len(raster.members) > 1 else str(band)
+    text = of_people.BAND_IS_TOTAL(source=raster.report.source, name=name)
+    label = of_people.USE_COLUMN(header=name)
+    return [Doubt(text, of_people.CHOOSE_THAT_BAND(), 1 - 1 / times, {"sheet": name}, label)]
 
 
 def _people_unit(raster: Raster) -> tuple[float | None, Report]:
@@ -147,40 +168,6 @@ def _cell_km2(raster: Raster, cells: Floats) -> Floats:
     metres = raster.crs.axis_info[0].unit_conversion_factor
     enlarged = Proj(raster.crs).get_factors(lon.tolist(), lat.tolist()).areal_scale
     return np.asarray(size * metres**2 / 1e6 / np.asarray(enlarged))
-
-
-def read_depths(raster: Raster, near: Bounds | None) -> DepthGrid:
-    """In metres, whatever the raster's unit."""
-    name, window = raster.report.source, raster.window(near, limits.DEPTH_CELLS)
-    declared, undeclared = raster.declared_unit, _Undeclared()
-    unit = raster.options.unit or units.length_unit(declared)
-    metres = units.metres_in(unit or "m", name)
-    strips = raster.strips(window, undeclared)
-    depth = np.vstack([(values * metres).astype(np.float32) for _, values in strips])
-    depth[depth >= 9999] = np.nan
-    transform, bounds = raster.dataset.window_transform(window), raster.bounds_of(window, near)
-    depth, bounds = in_degrees(depth, transform, raster, bounds, near)
-    report = replace(
-        raster.report, rows=int((depth > 0).sum()), unit=units.length_unit(unit) or "m"
-    )
-    if metres != 1:
-        report = report.note(of_land.DEPTHS_IN_UNIT(source=name, unit=report.unit))
-    if declared and not unit:
-        report = report.warn(of_land.READ_AS_METRES(source=name, unit=shorten(declared)))
-    if not report.rows:
-        report = report.warn(of_land.NO_WATER_NEAR(source=name))
-    elif not unit:
-        report = report.doubt(*_may_be_centimetres(name, depth[depth > 0]))
-    return DepthGrid(depth, bounds, undeclared.told_in(report))
-
-
-def _may_be_centimetres(name: str, wet: Any) -> list[Doubt]:
-    is_named = units.length_unit(name) in ("cm", "mm")
-    if wet.max() <= DEEPEST_FLOOD_M and np.median(wet) < 8 and not is_named:
-        return []
-    unit = units.length_unit(name) if is_named else "cm"
-    text = of_land.VERY_DEEP(source=name, depth=wet.max())
-    return [Doubt(text, of_files.SET_UNIT(), 0.5, {"unit": unit}, of_files.READ_AS_UNIT(unit=unit))]
 
 
 def _centres(raster: Raster, cells: Floats, near: Bounds | None) -> tuple[Floats, Floats]:
