@@ -130,8 +130,13 @@ def test_proposals_have_a_kind_a_name_and_a_cost():
     layer = read_new_roads(given, near=NEAR)
     assert (list(layer.kind), list(layer.name)) == (["footbridge", "road"], ["A", "B"])
     assert np.array_equal(layer.cost, [5000, np.nan], equal_nan=True)
-    with pytest.raises(InputError, match="Both is not one unbroken line"):
-        read_new_roads(frame([shapely.MultiLineString(LINES)], name=["Both"]))
+
+
+def test_a_proposal_in_parts_shares_its_cost_by_length():
+    parts = [[(33.41, -15.59), (33.41, -15.58)], [(33.41, -15.56), (33.41, -15.53)]]
+    layer = read_new_roads(frame([shapely.MultiLineString(parts)], name=["Both"], cost=[8000]))
+    assert list(layer.name) == ["Both", "Both"]
+    assert layer.cost == pytest.approx([2000, 6000], rel=1e-3)
 
 
 def test_a_scenario_file_keeps_every_kind_of_terrain():

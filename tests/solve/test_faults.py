@@ -11,9 +11,11 @@ import pytest
 from benchmarks.generators.paper import Shape, block_instance
 from reachplan.model.errors import InputError
 from reachplan.solve.auto.task import Task
+from reachplan.solve.deadline import Deadline
 from reachplan.solve.engine import solve
 from reachplan.solve.methods import METHODS, Method
-from reachplan.solve.mip import cbc
+from reachplan.solve.mip import cbc, solver
+from reachplan.solve.mip.linear import MilpAnswer, binary_model
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
 from tests.brute_force import assert_exact, assert_truthful, best_coverage, make_instance
@@ -182,3 +184,12 @@ def test_a_cluster_proves_the_same_curve_also_when_a_worker_is_killed():
 def test_a_scheduler_address_that_makes_no_sense():
     with pytest.raises(InputError, match="No Dask scheduler answers"):
         solve(KNAPSACK, SolveOptions(scheduler="nonsense://127.0.0.1:1"))
+
+
+@pytest.mark.parametrize("claim", [(-np.inf, None), (6.0, np.array([1.0, 0, 0]))])
+def test_a_proof_by_cbc_from_a_cold_start_needs_a_second_opinion(claim, monkeypatch):
+    monkeypatch.setattr(solver.MilpSolver, "_try_cbc", lambda *_: None)
+    monkeypatch.setattr(solver, "solve_with_cbc", lambda *_: MilpAnswer(*claim))
+    model = binary_model(np.array([6.0, 5.0, 4.0]), np.array([5.0, 4.0, 3.0]), 7)
+    answer = solver.MilpSolver(SolveOptions(solver="cbc")).solve(model, None, Deadline(60))
+    assert (answer.whole_bound, answer.point.tolist()) == (9, [0, 1, 1])
