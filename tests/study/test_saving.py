@@ -1,12 +1,15 @@
 import io
 import os
+import random
 import time
 import zipfile
+from contextlib import suppress
 from dataclasses import replace
 
 import pytest
 
 from reachplan.explain.questions.phases import phase_table
+from reachplan.model.errors import InputError
 from reachplan.scenario.layers import ReadOptions
 from reachplan.scenario.uploads import Upload
 from reachplan.solve.monitor import Monitor
@@ -16,6 +19,7 @@ from reachplan.study.saving.records import RecordReader, state_of, to_record
 from reachplan.study.solution import Solution
 from reachplan.study.study import Study
 from tests.sketch import areas
+from tests.store.test_scenario_file import damaged_json, members_of, zipped
 from tests.valley import QUICK, place, solved_valley
 
 
@@ -88,6 +92,30 @@ def test_a_scenario_file_passes_on_no_layer_that_was_removed(study):
     study.undo()
     with zipfile.ZipFile(io.BytesIO(study.to_bytes())) as file:
         assert b"Secret place" in file.read("scenario.json")
+
+
+@pytest.mark.slow
+def test_damaged_choices_and_answers_give_a_usable_study_or_a_named_error(study):
+    study.set(priorities={"West": 50})
+    solution = study.current_solution()
+    solution.pursue_target(0.79, QUICK, Monitor())
+    study.use_target(0.79)
+    solution.bad_years(solution.summary().outcome)
+    members, refused = members_of(study.to_bytes()), 0
+    for seed in range(rounds := 60):
+        damaged = damaged_json(random.Random(seed), members["study.json"])
+        try:
+            back = Study.open(Upload("mine.reachplan", zipped(members | {"study.json": damaged})))
+        except InputError as error:
+            assert "mine.reachplan" in str(error)  # noqa: PT017
+            refused += 1
+            continue
+        with suppress(InputError):
+            solution = back.current_solution()
+            assert solution.handover(solution.summary()).content("summary.csv")
+            back.undo()
+            back.undo()
+    assert 0 < refused < rounds
 
 
 def test_an_outdated_result_and_a_refused_upload_come_back_too(study, tmp_path):

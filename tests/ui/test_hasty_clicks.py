@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.ui.driving import Planner, serving
+from tests.ui.driving import Planner, serving, until
 from tests.ui.test_browser import open_islands
 from tests.ui.test_serving import LINGERING
 
@@ -16,8 +16,9 @@ SLOW_ENTRIES = """
 from reachplan.ui.widgets import fields
 
 def slowly(key, current_key=fields.current_key):
-    if sys._getframe(1).f_code.co_name == "read":
-        time.sleep(0.3)
+    if sys._getframe(1).f_code.co_name == "read" and key in ("budget", "budget_typed"):
+        print("Reading", fields.st.session_state.get(current_key(key)), flush=True)
+        time.sleep(0.5)
     return current_key(key)
 
 fields.current_key = slowly
@@ -91,6 +92,8 @@ def test_hasty_entries_and_clicks(browser, tmp_path):
         # A choice that is made while an entry is still being read: both count.
         planner.go("Scenario")
         planner.field("Budget").fill("800k")
+        page.keyboard.press("Enter")
+        until(lambda: "Reading 800k" in server.log.read_text())
         planner.press("Data check")
         planner.sees("Assumptions and credits")
         planner.press("Budget")

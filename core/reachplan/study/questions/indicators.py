@@ -16,7 +16,7 @@ from reachplan.read.files.sources import Source
 from reachplan.read.layers.inputs import read_flood
 from reachplan.scenario.layers import ReadOptions
 from reachplan.scenario.scenario import Scenario
-from reachplan.store.packing import Packer
+from reachplan.store.packing import Packer, require
 
 MOST_FLOODS = 20
 
@@ -37,6 +37,9 @@ class BadYears:
 
     columns: Mapping[str, tuple[object, ...]]
     question: str  # from `bad_year_question`
+
+    def __post_init__(self) -> None:
+        require(len({*map(len, self.columns.values())}) == 1, "a table is ragged")
 
     @classmethod
     def of(cls, table: pd.DataFrame, question: str) -> "BadYears":
