@@ -129,7 +129,7 @@ def test_an_area_stays_with_its_region():
     assert app.run().workspace.area.equals(cut)
     app.press("Clear the area").press("Use the whole file")
     assert "Coast Road" in app.workspace.scenario.roads.tags["name"]
-    app.workspace.undo()
+    app.workspace.study.undo()
     assert app.workspace.area.equals(cut)
 
 

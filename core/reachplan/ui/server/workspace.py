@@ -110,10 +110,6 @@ class Workspace:
         with self.changing() as study:
             study.change(how)
 
-    def undo(self) -> None:
-        with self.changing() as study:
-            study.undo()
-
     def set(self, **settings: Any) -> None:
         self.change(lambda scenario: scenario.with_settings(**settings))
 

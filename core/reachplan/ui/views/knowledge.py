@@ -21,7 +21,7 @@ from reachplan.ui.maps.layers import Layer
 from reachplan.ui.maps.picks import halo, ring
 from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.views import edit_tables, proposals, solving
-from reachplan.ui.views.controls import solve_and_go
+from reachplan.ui.views.controls import solve_and_go, undo_and_redo
 from reachplan.ui.widgets import fields
 from reachplan.ui.widgets.faults import guarded
 from reachplan.ui.widgets.text import plain
@@ -235,8 +235,7 @@ def _edits(workspace: Workspace) -> None:
 
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader(f"Your edits ({len(edits):,})", width="stretch")
-        undo, is_first = guarded(workspace.undo), workspace.study.undone is None
-        st.button("Undo", icon=":material/undo:", disabled=is_first, on_click=undo)
+        undo_and_redo(workspace)
     with st.container(gap="xxsmall"):
         for number, edit in list(enumerate(edits, 1))[: -_MOST_EDITS_LISTED - 1 : -1]:
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
