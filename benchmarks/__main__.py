@@ -16,12 +16,13 @@ from benchmarks.measure import Measured
 from benchmarks.peer import against_spopt
 from benchmarks.regions import VARIABLE
 from benchmarks.targets import Row, Targets
+from benchmarks.works import works
 
 PLOT = Path(__file__).parent / "out" / "gap-against-time.png"
 QUICK = ("trees", "blocks", "sioux", "regions")
 FULL = (
-    *QUICK, "dp", "travel", "projects", "covering", "capacity", "country", "workers", "start",
-    "spopt", "methods",
+    *QUICK, "dp", "travel", "projects", "works", "covering", "capacity", "country", "workers",
+    "start", "spopt", "methods",
 )  # fmt: skip
 WITHOUT_DATA = ("trees", "blocks", "dp", "country", "start")
 
@@ -41,6 +42,7 @@ def main() -> int:
         "dp": lambda: travel.dynamic_program(arguments.seed),
         "travel": travel.travel,
         "projects": travel.projects,
+        "works": works,
         "covering": travel.covering,
         "start": travel.first_start,
         "capacity": capacity,

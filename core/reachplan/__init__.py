@@ -17,6 +17,7 @@ __all__ = [
     "ReachplanError",
     "ReadOptions",
     "RoadEdit",
+    "Score",
     "SiteEdit",
     "Study",
     "Target",
@@ -31,7 +32,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from reachplan.api.answers import PublicPlan as Plan
-    from reachplan.api.answers import Target, Variants
+    from reachplan.api.answers import Score, Target, Variants
     from reachplan.api.geocoding import find_places
     from reachplan.api.opening import open_study, plan
     from reachplan.api.study import PublicStudy as Study
@@ -42,7 +43,7 @@ if TYPE_CHECKING:
     from reachplan.scenario.weak_rule import WeakRule
 else:
     _HOMES = {
-        "api.answers": ("Plan", "Target", "Variants"),
+        "api.answers": ("Plan", "Score", "Target", "Variants"),
         "api.opening": ("open_study", "plan"),
         "api.geocoding": ("find_places",),
         "api.study": ("Study", "compare"),

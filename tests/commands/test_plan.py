@@ -50,7 +50,7 @@ def test_further_questions_are_answered(reachplan, valley):
     assert "Covering 80% (1,332 people) costs 220" in ended.out
     assert "Roads are worth it" in ended.out
     assert "Phase 1 spends 150 and covers 1,200" in ended.out
-    assert "Order of building" in Page(OUT / "report.html").text
+    assert "Year by year" in Page(OUT / "report.html").text
 
 
 @pytest.mark.parametrize("example", ["nauru", "zeeland-overview"])
@@ -183,7 +183,7 @@ def test_reading_options_reach_the_file_that_they_name(reachplan, scenario_of, v
         (["--edit", "move-site", 1, 2], "The actions are"),
         (["--edit", "add-site", "x", 2], "--edit add-site x 2"),
         (["--edit", "require-site", *place("Far"), "--budget", 90], "cost 100"),
-        (["--edit", "require-site", *place("Far"), "--phases", 90], "cost 100"),
+        (["--phases", *[90] * 51], "1 to 50 yearly budgets"),
         (["--out", Path(__file__) / "below"], "is not a folder"),
     ],
 )

@@ -1,21 +1,19 @@
 """Variants, phases and comparisons."""
 
-import itertools
-
 import pytest
 import shapely
 
 from reachplan.explain.plan.curves import curve_table
 from reachplan.explain.plan.summary import summarise
 from reachplan.explain.questions.compare import changed_inputs, comparison_table, differences
-from reachplan.explain.questions.phases import phase_table
+from reachplan.explain.questions.phases import phase_table, split_into_phases
 from reachplan.explain.questions.variants import variants_verdict
+from reachplan.explain.works.order import purchases_in
 from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError
 from reachplan.scenario.edits import SiteEdit
 from reachplan.scenario.weak_rule import WeakRule
 from reachplan.solve.monitor import Monitor
-from reachplan.study.questions.phasing import split_into_phases
 from reachplan.study.questions.variants import solve_variants, sweep_radius
 from tests.valley import QUICK, built_valley, place, solved_valley
 
@@ -52,11 +50,9 @@ def test_the_joint_curve_never_lies_below_a_variant():
 
 def test_phases_are_nested_affordable_and_end_in_the_plan(valley):
     summary = summarise(*valley)
-    phases = split_into_phases(summary, [90, 40, 50, 140], QUICK, Monitor())
-    for before, after in itertools.pairwise(phase.outcome for phase in phases):
-        assert {*before.new_sites} <= {*after.new_sites}
-        assert {*before.upgraded} <= {*after.upgraded}
-    assert phases[-1].outcome.plan == summary.outcome.plan
+    phases = split_into_phases(summary, [90, 40, 50, 140])
+    bought = [purchase for phase in phases for purchase in phase.purchases]
+    assert sorted(bought) == purchases_in(summary.outcome).tolist()
     table = phase_table(phases)
     assert (table["cost"].cumsum() <= [90, 130, 180, 320]).all()
     assert table["best_covered"].tolist() == [850, 1020, 1320, 1570]
@@ -66,23 +62,23 @@ def test_phases_are_nested_affordable_and_end_in_the_plan(valley):
 
 
 def test_budgets_that_fall_short_build_a_part_of_the_plan(valley):
-    phases = split_into_phases(summarise(*valley), [50, 100], QUICK, Monitor())
-    assert [(phase.outcome.totals.covered, phase.loss) for phase in phases] == [(800, 0), (1200, 0)]
+    phases = split_into_phases(summarise(*valley), [50, 100])
+    assert [(phase.covered, phase.loss) for phase in phases] == [(800, 0), (1200, 0)]
 
 
 def test_what_is_required_is_built_first():
     summary = summarise(*solved_valley(SiteEdit("require", *place("Mid"))))
-    assert phase_table(split_into_phases(summary, [100, 220], QUICK, cancelled()))[
-        "facilities"
-    ].tolist() == ["Mid", "Far"]
-    with pytest.raises(InputError, match="cost 100, which is more than 60"):
-        split_into_phases(summary, [60, 260], QUICK, Monitor())
+    assert phase_table(split_into_phases(summary, [100, 220]))["facilities"].tolist() == [
+        "Mid",
+        "Far",
+    ]
+    assert [phase.cost for phase in split_into_phases(summary, [60, 260])] == [0, 320]
 
 
 @pytest.mark.parametrize("yearly", [[], [10, -1], [1] * 51])
 def test_senseless_yearly_budgets_are_refused(valley, yearly):
     with pytest.raises(InputError):
-        split_into_phases(summarise(*valley), yearly, QUICK, Monitor())
+        split_into_phases(summarise(*valley), yearly)
 
 
 def test_a_radius_sweep_solves_each_radius_once_from_short_to_long(valley):

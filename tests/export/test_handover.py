@@ -13,13 +13,13 @@ import shapely
 
 from reachplan.building.builder import build
 from reachplan.explain.plan.summary import summarise
+from reachplan.explain.questions.phases import split_into_phases
 from reachplan.export import workbook as workbook_module
 from reachplan.export.handover import FILES, Handover
 from reachplan.model.atomic import SaveError
 from reachplan.model.curve import Curve
 from reachplan.scenario.edits import SiteEdit
 from reachplan.solve.monitor import Monitor
-from reachplan.study.questions.phasing import split_into_phases
 from reachplan.study.questions.variants import solve_variants
 from tests.export.reading import (
     Page,
@@ -58,7 +58,7 @@ def named_throughout(folder, name):
     names = dict.fromkeys(["Far", "Ridge Road", "East"], name)
     built, curve = solved_valley(names=names, currency=name)
     summary = summarise(built, curve)
-    return exported(folder, summary, phases=split_into_phases(summary, [320], QUICK, Monitor()))
+    return exported(folder, summary, phases=split_into_phases(summary, [320]))
 
 
 def test_people_agree_across_all_files(folder):
@@ -151,13 +151,13 @@ def test_phases_and_variants_reach_the_files(tmp_path):
     built, curve = solved_valley()
     variants = solve_variants(built, curve, QUICK, Monitor())
     summary = summarise(built, curve)
-    phases = split_into_phases(summary, [150, 170], QUICK, Monitor())
+    phases = split_into_phases(summary, [150, 170])
     folder = exported(tmp_path, summary, phases=phases, variants=variants)
     new = features(folder / "plan.geojson", "new_facility")
     assert {each["name"]: each["phase"] for each in new} == {"Far": 1, "Mid": 2}
     assert sheet_rows(folder / "plan.xlsx", "Roads only")[-1]["covered"] == 850
     text = Page(folder / "report.html").text
-    assert "Order of building" in text
+    assert "Year by year" in text
     assert "Roads are worth it" in text
 
 
@@ -209,7 +209,7 @@ def test_a_full_disk_leaves_every_earlier_file_as_it_was(summary, tmp_path, monk
             raise OSError(errno.ENOSPC, "No space left on device")
 
     monkeypatch.setattr(os, "fsync", flush)
-    with pytest.raises(SaveError, match=r"facilities\.csv could not be saved: No space left"):
+    with pytest.raises(SaveError, match=r"curve\.csv could not be saved: No space left"):
         exported(tmp_path, summary)
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == dict.fromkeys(
         FILES, "earlier"
@@ -226,7 +226,7 @@ def test_the_report_shows_and_prints_without_asking_for_anything(tmp_path):
         page.on("console", lambda message: events.append(message.text))
         page.goto(report.as_uri())
         assert events == [report.as_uri()]
-        assert IMAGE in page.locator("#facilities").inner_text()
+        assert IMAGE in page.locator("#works").inner_text()
         drawn = page.locator("svg.map").first
         assert drawn.locator("circle.new").count() == 2
         assert drawn.locator("path.upgraded").bounding_box()["width"] > 100

@@ -100,7 +100,7 @@ def test_targets_phases_comparisons_and_files_work_with_it(tmp_path):
     sized = study(existing_capacity=500, capacity=700, extensions="300=80")
     assert sized.cost_of(0.7).cost == 100
     assert "100 people with no place" in sized.cost_of(1).text
-    assert sized.phases([80, 100], **QUICK)["covered"].tolist() == [800, 1400]
+    assert sized.phases([100, 80], **QUICK)["covered"].tolist() == [1100, 1400]
     assert sized.next_facilities(1, **QUICK)["covered"].tolist() == [500, 1100]
     table = reachplan.compare({"full": sized, "plain": study()})
     assert table["covered"].tolist() == [1400, 1500]

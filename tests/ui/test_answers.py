@@ -13,6 +13,7 @@ from reachplan.model.curve import Curve
 from reachplan.model.result import Result
 from reachplan.scenario.edits import SiteEdit
 from reachplan.solve import engine
+from reachplan.study.history import MOST_STEPS
 from reachplan.ui.frame import PAGES
 from reachplan.ui.views import solving
 from reachplan.ui.views.knowledge import Spot
@@ -32,7 +33,12 @@ def app():
 def test_the_slider_shows_each_budgets_plan(app):
     assert (app.metric("People covered"), app.metric("Cost")) == ("1,000", "500,000")
     assert "proven best" in app.text
-    assert app.table["Facility"].tolist() == ["Landsend", "Veerdam", "Westhaven Clinic"]
+    assert app.table["Work"].tolist() == ["Landsend", "Veerdam"]
+    assert app.section("Facilities").table["Facility"].tolist() == [
+        "Landsend",
+        "Veerdam",
+        "Westhaven Clinic",
+    ]
     app.set("slider", "Chosen budget", 499_000)
     assert (app.metric("People covered"), app.metric("Per person gained")) == ("600", "500")
     assert "1,500 people loaded = 600 covered + 900 uncovered + 0 off the network" in app.text
@@ -144,7 +150,8 @@ def test_scenarios_are_compared_and_radii_swept(app):
 @pytest.mark.slow
 def test_required_sites_over_the_budget_are_refused_with_their_sum(app):
     required = [SiteEdit("require", 3.55, 51.5505), SiteEdit("require", 3.65, 51.5005)]
-    app.workspace.change(lambda scenario: scenario.with_edits(*required))
+    for edit in required:
+        app.workspace.add_edits(edit)
     app.workspace.choices["spot"] = Spot(3.8, 51.5205)
     assert "750,000" in app.go("knowledge").press("Require").errors
     assert app.workspace.scenario.edits == tuple(required)
@@ -170,7 +177,7 @@ def test_memory_stays_level_over_fifty_solves(app):
 
     tracemalloc.start()
     try:
-        (curves, size), (curves_after, size_after) = solve(10), solve(50)
+        (curves, size), (curves_after, size_after) = solve(MOST_STEPS), solve(50)  # Undo's are full
     finally:
         tracemalloc.stop()
     assert curves_after <= curves

@@ -112,7 +112,8 @@ def test_clicks_explain_the_plan_and_names_stay_text(planner, tmp_path):
 
     card = planner.map.locator(".card")
     planner.click_map(3.76, 51.521)
-    expect(card).to_contain_text(f"{TEMPLATE}: 3.70 km upgraded for 3,800 <i>$")
+    expect(card).to_contain_text(f"{TEMPLATE}: ")
+    expect(card).to_contain_text("3.7 km, upgraded for 3,800 <i>$")
     planner.click_map(3.55, 51.5505)
     expect(card).to_contain_text(f"{IMAGE} (200 people) is not covered")
     planner.settle()
@@ -120,6 +121,7 @@ def test_clicks_explain_the_plan_and_names_stay_text(planner, tmp_path):
     expect(planner.map.locator(".leaflet-tooltip")).to_contain_text(IMAGE)
     planner.click_map(3.5005, 51.4998)
     expect(card).to_contain_text(f"{IMAGE} (2) exists today")
+    planner.press("Facilities")
     planner.click_row("facilities", 0)
     expect(card).to_contain_text("It is the nearest facility in reach for 900 people")
 

@@ -101,7 +101,7 @@ def test_a_road_and_a_flood_are_drawn_over_tiles_and_explained(planner, tiles, t
 
     card = planner.map.locator(".card")
     planner.click_map(*between(borssele, terneuzen))
-    expect(card).to_contain_text("Road project")
+    expect(card).to_contain_text("Road work")
     planner.click_map(*between(towns["Westkapelle"], (3.3, 51.46)))
     expect(card).to_contain_text("It brings nobody within reach")
     expect(card).to_contain_text("joins no road")

@@ -8,9 +8,13 @@ from pathlib import Path
 import geopandas as gpd
 import pandas as pd
 
+from reachplan.explain.drafts.scoring import OwnPlanScore
+from reachplan.explain.text.names import site_labels
+from reachplan.explain.works.runner_up import alternative_to
 from reachplan.export.file_kinds import read_kinds
 from reachplan.export.handover import Handover
 from reachplan.read.files.sources import Source
+from reachplan.scenario.edits import Edit
 from reachplan.scenario.layers import ReadOptions
 from reachplan.study.console.progress import tell
 from reachplan.study.questions.indicators import read_floods
@@ -42,6 +46,16 @@ class PublicPlan:
         self.guarantee: str = summary.guarantee
 
     @property
+    def works(self) -> gpd.GeoDataFrame:
+        """The list of works in order of rank, with the columns of works.csv."""
+        return self._files.works_layer().copy()
+
+    @property
+    def rests_on(self) -> tuple[str, ...]:
+        """The guesses that move this plan's figures by five points or more."""
+        return tuple(map(str, self._files.rests_on))
+
+    @property
     def facilities(self) -> gpd.GeoDataFrame:
         """New and existing facilities, with their cost and the people that they serve."""
         return self._files.facility_layer()
@@ -65,6 +79,16 @@ class PublicPlan:
     def districts(self) -> gpd.GeoDataFrame:
         """Coverage today and with the plan, by district."""
         return self._files.district_layer()
+
+    def runners_up(self) -> pd.DataFrame:
+        """For each new `facility`: its `runner_up`, the `people` that a swap adds, and `text`."""
+        outcome, labels = self._files.outcome, site_labels(self._files.built)
+        rows = [
+            (labels[site], None if other is None else labels[other], people, str(fact))
+            for site in outcome.new_sites.tolist()
+            for other, people, fact in [alternative_to(outcome, site)]
+        ]
+        return pd.DataFrame(rows, columns=["facility", "runner_up", "people", "text"])
 
     def travel_times(self) -> "TimeTables":
         """Minutes to the nearest facility, today and with the plan. `export` then has them too."""
@@ -115,6 +139,37 @@ class TimeTables:
     by_minute: pd.DataFrame
     by_point: gpd.GeoDataFrame
     text: str
+
+
+@dataclass(frozen=True, eq=False)
+class Score:
+    """A plan of your own, with the verdict as `text`.
+
+    `best_for_same_money` is in people, and `least_for_same_people` in money, or None if no plan
+    within the budget covers as many. `unmatched` has each feature that buys nothing, and `why`.
+    Give `edits` to `plan` to require its works and plan the rest.
+    """
+
+    cost: float
+    covered: int
+    best_for_same_money: int
+    least_for_same_people: float | None
+    unmatched: pd.DataFrame
+    edits: tuple[Edit, ...]
+    text: str
+
+    @classmethod
+    def of(cls, score: OwnPlanScore) -> "Score":
+        own, cheapest = score.own, score.same_people
+        return cls(
+            own.cost,
+            own.covered,
+            score.same_money.outcome.totals.covered,
+            cheapest.outcome.cost if cheapest else None,
+            own.unmatched.assign(why=own.unmatched["why"].map(str)),
+            tuple(own.requirement),
+            " ".join(map(str, score.facts)),
+        )
 
 
 @dataclass(frozen=True)

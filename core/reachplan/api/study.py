@@ -5,14 +5,15 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import geopandas as gpd
 import pandas as pd
 import shapely
 
-from reachplan.api.answers import PublicPlan, Target, Variants
+from reachplan.api.answers import PublicPlan, Score, Target, Variants
 from reachplan.building.checks.check import check_data
+from reachplan.explain.drafts.scoring import OwnPlanScore
 from reachplan.explain.plan.curves import curve_table
 from reachplan.explain.plan.head_count import people_by_district
 from reachplan.explain.questions.phases import phase_table
@@ -21,11 +22,14 @@ from reachplan.explain.why.crossings import likely_crossings
 from reachplan.explain.why.cut_points import weak_points
 from reachplan.export.comparison import table_by_region
 from reachplan.model.errors import InputError
+from reachplan.read.files.sources import Source
+from reachplan.scenario.layers import ReadOptions
 from reachplan.scenario.typed import read_number
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions, default_workers
 from reachplan.study.comparison import save_comparison, summaries_at
 from reachplan.study.console.watching import announce_compiling, gap_headline, watched
+from reachplan.study.drafts import use_draft_file
 from reachplan.study.plan_files import plan_files
 from reachplan.study.questions.cut_table import table_at
 from reachplan.study.solution import Solution
@@ -169,12 +173,22 @@ class PublicStudy:
         workers: int | None = None,
         progress: bool = True,
     ) -> pd.DataFrame:
-        """Order the plan for `budget` by years, a row each. Its layers then have a `phase`."""
-        options = solve_options(time_limit, workers)
+        """Cut the works of the plan for `budget` by years, a row each. Its layers get a `phase`.
+
+        That needs no search, so `time_limit`, `workers` and `progress` make no difference.
+        """
+        solve_options(time_limit, workers)
         summary = self._solution.summary(_amount(budget))
         years = [read_number(each) if isinstance(each, str) else each for each in yearly_budgets]
-        with _running(options, lambda: "The order of building", progress):
-            return phase_table(self._solution.split_into_phases(summary, years))
+        return phase_table(self._solution.split_into_phases(summary, years))
+
+    def score(self, own_plan: Source, *, reading: ReadOptions | None = None) -> Score:
+        """Price and score a plan of your own: points for facilities, and lines for roads.
+
+        The files of each plan then have it too.
+        """
+        use_draft_file(self._study, own_plan, reading)
+        return Score.of(cast("OwnPlanScore", self._solution.own_plan()))
 
     def variants(
         self,

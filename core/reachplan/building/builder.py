@@ -14,6 +14,7 @@ from reachplan.building.layout import Layout
 from reachplan.building.money.capacities import Offers, offers_of
 from reachplan.building.money.prices import Prices, price, shared_among
 from reachplan.building.money.protection import under_water
+from reachplan.building.money.required import with_required_works
 from reachplan.building.tables import (
     NO_DISTRICT,
     NOT_BESIDE,
@@ -41,6 +42,8 @@ def build(scenario: Scenario, split_at: Corners = ()) -> Built:
     offers = offers_of(on_offer, settings)
     site = np.where(offers.beside == NOT_BESIDE, np.arange(len(offers.beside)), offers.beside)
     money = offers.money + protected[site] * (settings.protect_cost or 0)
+    is_new = ~as_flooded.stands[site]
+    money += is_new * settings.site_running_cost * settings.annuity
     prices = price(model.road_prices(layout), len(layout.roads), money, settings)
 
     # What costs nothing is in every plan.
@@ -48,7 +51,8 @@ def build(scenario: Scenario, split_at: Corners = ()) -> Built:
     required = roads.required | (layout.for_sale & (prices.roads == 0))
     roads = replace(roads, cost=_money(prices.roads, prices.step), required=required)
     site_table = _site_table(on_offer, offers, prices, protected, len(wiring.toll))
-    attached = site_table.node != OFF_NETWORK
+    site_table, roads = with_required_works(scenario, site_table, roads)
+    attached, required = site_table.node != OFF_NETWORK, roads.required
     _refuse_required_off_network(rows_of(site_table, ~attached), settings)
     required_sites = attached & (site_table.status == "required")
     committed = int(prices.roads[required].sum() + prices.sites[required_sites].sum())

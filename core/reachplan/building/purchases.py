@@ -9,11 +9,12 @@ import shapely
 
 from reachplan.building.tables import NOT_BESIDE, RoadTable, SiteTable
 from reachplan.model.instance import NO_PROJECT
-from reachplan.scenario.layers import Floats, Integers, Texts
+from reachplan.scenario.layers import Floats, Integers, Shapes, Texts
 
 NOT_FOR_SALE = -1
 
 SITE, EXTENSION, PROTECTION, ROAD_PROJECT = "site", "extension", "protection", "road"
+_ON_THE_LINE_DEGREES = 1e-6
 _STATUS = {"candidate": "open", "flooded": "forbidden"}
 
 
@@ -40,6 +41,12 @@ class PurchaseTable:
         """The rows of the sites, and of the roads, that these purchases are made of."""
         chosen = np.asarray(purchases, np.int64)
         return chosen[chosen < len(self.sites)], np.flatnonzero(np.isin(self.of_road, chosen))
+
+    def mostly_in(self, rows: Integers) -> Integers:
+        """The open projects of which these rows of the roads make up at least half."""
+        rows = rows[self.of_road[rows] != NOT_FOR_SALE]
+        km = np.bincount(self.of_road[rows], self.roads.km[rows], len(self))
+        return np.flatnonzero((km > 0) & (2 * km >= self.km) & (self.status == "open"))
 
     @cached_property
     def id(self) -> Texts:
@@ -75,6 +82,13 @@ class PurchaseTable:
             f"{ROAD_PROJECT}@{south:.5f},{west:.5f}~{north:.5f},{east:.5f}"
             for west, south, east, north in shapely.bounds(lines).tolist()
         ]
+
+
+def on_lines(segments: Shapes, lines: Shapes) -> tuple[Integers, Integers]:
+    """Pairs of a segment and a line that it lies on, as when both were cut from one road."""
+    middles = shapely.line_interpolate_point(segments, 0.4142, normalized=True)
+    segment, line = shapely.STRtree(lines).query(middles, "dwithin", _ON_THE_LINE_DEGREES)
+    return segment, line
 
 
 def purchase_table(sites: SiteTable, roads: RoadTable) -> PurchaseTable:

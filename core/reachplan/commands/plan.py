@@ -8,17 +8,20 @@ from pathlib import Path
 from reachplan.building.checks.check import check_data
 from reachplan.building.finding import Finding
 from reachplan.commands.arguments.basic import solve_options
-from reachplan.commands.arguments.reading import flags_for
+from reachplan.commands.arguments.reading import OWN_PLAN, flags_for
 from reachplan.commands.arguments.settings import given_settings, setting_flags
 from reachplan.commands.questions import ask_further, crossing_lines, weak_point_lines
-from reachplan.commands.regions import input_files, regions_of, request_for
+from reachplan.commands.regions import input_files, reading_of, regions_of, request_for
+from reachplan.explain.plan.flattening import flattening
 from reachplan.explain.plan.gap import full_guarantee
 from reachplan.explain.plan.head_count import people_by_district
 from reachplan.explain.plan.outcome import Outcome
-from reachplan.explain.plan.summary import Summary, affordable
+from reachplan.explain.plan.summary import Summary
 from reachplan.explain.questions.phases import cumulative
 from reachplan.explain.text.stop_reason import stop_reason
 from reachplan.explain.why.projects import stranded_warning
+from reachplan.explain.works.listing import last_money
+from reachplan.explain.works.rests_on import rests_on
 from reachplan.export.handover import Handover
 from reachplan.model.errors import InputError
 from reachplan.model.result import Result
@@ -26,6 +29,7 @@ from reachplan.solve.monitor import Monitor
 from reachplan.study.console.interrupts import cancelling_on_interrupt
 from reachplan.study.console.progress import answer, tell
 from reachplan.study.console.watching import announce_compiling, gap_headline, watched
+from reachplan.study.drafts import use_draft_file
 from reachplan.study.opening import open_study
 from reachplan.study.outputs import require_writable_file
 from reachplan.study.plan_files import plan_files, require_writable_plan
@@ -47,10 +51,12 @@ def run(options: Namespace) -> int:
     announce_compiling()
     study = open_study(request, tell)
     search = replace(search, method=options.method or study.usual_method)
-    for money in cumulative(options.phases) if options.phases else []:
-        affordable(study.built, money)
+    if options.phases:
+        cumulative(options.phases)  # refuse it before the long solve
+    if options.own_plan:
+        use_draft_file(study, options.own_plan, reading_of(options)[OWN_PLAN])
     if options.next is not None:
-        begin_next_sites(study.built, options.next)  # refuse it before the long solve
+        begin_next_sites(study.built, options.next)  # likewise
     if options.road_access:
         road_access_of(Outcome(study.built))  # likewise
     floods = read_floods(study.scenario, options.bad_years or [], request.reading.get("flood"))
@@ -95,7 +101,7 @@ def _write(study: Study, files: Handover, options: Namespace) -> None:
 
 
 def _inputs(options: Namespace) -> list[Path]:
-    return [*input_files(options), *(options.bad_years or [])]
+    return [*input_files(options), *(options.bad_years or []), *filter(None, [options.own_plan])]
 
 
 def _check_outputs(options: Namespace) -> None:
@@ -148,13 +154,15 @@ def _with_flags(finding: Finding) -> str:
 
 
 def _findings(summary: Summary, result: Result) -> str:
+    outcome, bend = summary.outcome, flattening(summary.built, summary.curve)
+    said = [last_money(outcome), bend and bend.fact, *rests_on(outcome), stranded_warning(outcome)]
     return "\n".join(
         [
             stop_reason(result),
             f"People count as covered {summary.built.scenario.settings.reach} of a facility.",
             *(f"  {line}" for line in _aligned(summary.lines())),
             full_guarantee(summary),
-            *filter(None, [stranded_warning(summary.outcome)]),
+            *(str(each) for each in said if each),
         ]
     )
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from reachplan.explain.indicators.bad_years import Flood
 from reachplan.explain.plan.summary import Summary
-from reachplan.explain.questions.phases import phase_sentences
+from reachplan.explain.questions.phases import phase_facts
 from reachplan.explain.questions.variants import variants_verdict
 from reachplan.explain.why.crossings import likely_crossings
 from reachplan.explain.why.cut_points import weak_points
@@ -34,8 +34,11 @@ def ask_further(
     summary = solution.summary(study.scenario.settings.budget)
     if solution.variants:
         answers.append(variants_verdict(summary, solution.variants))
-    if options.phases and not monitor.cancelled:
-        answers += phase_sentences(solution.split_into_phases(summary, options.phases))
+    if options.phases:
+        answers += map(str, phase_facts(solution.split_into_phases(summary, options.phases)))
+    if score := solution.own_plan():
+        answers += map(str, (*score.own.draft.report.warnings, *score.facts))
+        answers += [f"  {fact}" for fact in score.own.left_out]
     if options.next is not None and not monitor.cancelled:
         with watched(monitor, seconds, lambda: "The next facilities"):
             answers.append(study.solve_next_sites(options.next, search, monitor).text(options.next))

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from reachplan.commands.arguments.edits import parse_edit
-from reachplan.commands.arguments.reading import read_options
+from reachplan.commands.arguments.reading import OWN_PLAN, read_options
 from reachplan.model.errors import InputError
 from reachplan.scenario.layers import ReadOptions
 from reachplan.scenario.scenario import READABLE, ROLES
@@ -38,7 +38,9 @@ def input_files(options: Namespace) -> list[Path]:
 
 
 def reading_of(options: Namespace) -> dict[str, ReadOptions]:
-    how = read_options(options, [role for role in READABLE if getattr(options, role)])
+    how = read_options(
+        options, [role for role in (*READABLE, OWN_PLAN) if getattr(options, role, None)]
+    )
     return {"roads": ReadOptions(footpaths=options.footpaths)} | how
 
 
@@ -51,7 +53,7 @@ def request_for(region: Region, options: Namespace, settings: dict[str, Any]) ->
         start=start,
         area=area,
         sources={role: getattr(options, role) for role in ROLES},
-        reading=reading,
+        reading={role: how for role, how in reading.items() if role != OWN_PLAN},
         settings=settings,
         adds_to_tables=True,
         edits=[parse_edit(parts) for parts in options.edit],

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from reachplan.explain.plan.curves import curve_steps
+from reachplan.explain.plan.flattening import flattening
 from reachplan.export.tables import Tables
 
 LEFT, RIGHT, TOP, BOTTOM = 104, 940, 16, 336
@@ -20,6 +21,8 @@ class CurveFigure:
     band: str
     variants: dict[str, str]
     chosen: tuple[float, float]
+    own: tuple[float, float] | None  # the planner's own plan
+    bend: tuple[float, float] | None  # where the curve flattens
     x_ticks: list[tuple[float, str]]
     y_ticks: list[tuple[float, str]]
 
@@ -27,13 +30,14 @@ class CurveFigure:
 def curve_figure(tables: Tables) -> CurveFigure:
     built, summary = tables.built, tables.summary
     steps, last = curve_steps(built, summary.curve), built.scenario.settings.budget
-    money = _ticks(0, last or 1)
-    money = [tick for tick in money if tick <= (last or 1)]
+    own = tables.own_plan and tables.own_plan.own.point
+    bend, reach = flattening(built, summary.curve), max(last, own[0] if own else 0) or 1
+    money = [tick for tick in _ticks(0, reach) if tick <= reach]
     lowest = steps["found"].min()
-    people = _ticks(lowest, max(steps["bound"].max(), lowest + 5))
+    people = _ticks(lowest, max(steps["bound"].max(), lowest + 5, own[1] if own else 0))
 
     def across(amounts: ArrayLike) -> list[float]:
-        return _scaled(amounts, (0, last or 1), (LEFT, RIGHT))
+        return _scaled(amounts, (0, reach), (LEFT, RIGHT))
 
     def up(counts: ArrayLike) -> list[float]:
         return _scaled(counts, (people[0], people[-1]), (BOTTOM, TOP))
@@ -50,6 +54,8 @@ def curve_figure(tables: Tables) -> CurveFigure:
         band=" ".join(found + bound[::-1]),
         variants={name: " ".join(stairs(s["budget"], s["found"])) for name, s in others.items()},
         chosen=(across([summary.budget])[0], up([score])[0]),
+        own=(across([own[0]])[0], up([own[1]])[0]) if own else None,
+        bend=(across([bend.money])[0], up([bend.found])[0]) if bend else None,
         x_ticks=list(zip(across(money), map(_label, money), strict=True)),
         y_ticks=list(zip(up(people), map(_label, people), strict=True)),
     )

@@ -63,6 +63,7 @@ FILES = {
     ),
     "report.html": File("Report", "text/html", report_bytes),
     "summary.csv": _csv("Summary", "totals"),
+    "works.csv": _csv("Works", "works"),
     "curve.csv": _csv("Curve", "curve"),
     "facilities.csv": _csv("Facilities", "facilities"),
     "road_projects.csv": _csv("Road projects", "projects"),
@@ -73,6 +74,7 @@ FILES = {
 FURTHER_FILES = {
     "instance.json": _json("Instance", _instance_document, "solved_build"),
     "result.json": _json("Result", result_to_json, "result"),
+    "own_plan.csv": _csv("Own plan", "own_plan.table"),
     "next_facilities.csv": _csv("Next facilities", "next_facilities"),
     "travel_time.csv": _csv("Travel time", "indicators.times.table"),
     TIME_RASTER: File("GeoTIFF", "image/tiff", geotiff_bytes, "indicators.times"),

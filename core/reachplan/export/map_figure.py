@@ -11,7 +11,7 @@ from reachplan.building.built import Built
 from reachplan.explain.text.direction import isolated
 from reachplan.explain.text.labels import named_places
 from reachplan.explain.text.words import distance
-from reachplan.explain.why.projects import road_projects
+from reachplan.explain.works.listing import works_of
 from reachplan.export.legend import PEOPLE, people_states
 from reachplan.export.map_panels import Frame
 from reachplan.export.tables import Tables
@@ -19,14 +19,13 @@ from reachplan.scenario.layers import Floats, Shapes
 
 Mark = tuple[float, float, str]
 
-MOST_LISTED = 20  # facilities or projects with a number, on the map and in the report's tables
-
 _METRES_PER_DEGREE = 111_195
 _FEW_POINTS = 1_500  # up to here, each has its own dot, sized by its people
 _CELL = 4.0
 _LETTER_WIDTH, _LINE_HEIGHT = 7.4, 15
 _AREA_FOR_A_NAME = 22_000
 _MOST_NAMES_TRIED = 200
+_AREA_FOR_A_NUMBER = 6_000
 
 
 @dataclass(frozen=True)
@@ -59,12 +58,12 @@ class _Space:
         width = _LETTER_WIDTH * len(text)
         beside = width / 2 + 10
         for dx, dy in ((0, -17), (0, 17), (beside, 0), (-beside, 0)):
-            if self._is_free(x + dx, y + dy, width):
+            if self.is_free(x + dx, y + dy, width):
                 self.take(x + dx, y + dy, width)
                 return round(x + dx, 1), round(y + dy, 1), isolated(text)
         return None
 
-    def _is_free(self, x: float, y: float, width: float) -> bool:
+    def is_free(self, x: float, y: float, width: float) -> bool:
         across, down = self._size
         return bool(width / 2 < x < across - width / 2 and 10 < y < down - 10) and not any(
             abs(x - a) < (width + w) / 2 and abs(y - b) < _LINE_HEIGHT for a, b, w in self._taken
@@ -82,7 +81,8 @@ def shores(built: Built) -> Shapes:
     return np.append(lines.lines, shapely.get_rings(shapely.get_parts(areas.polygons)))
 
 
-def map_figure(tables: Tables, frame: Frame) -> MapFigure:
+def map_figure(tables: Tables, frame: Frame, *, is_overview: bool = False) -> MapFigure:
+    """One that `is_overview` has a larger map after it, and numbers only the first works."""
     built, outcome, facilities = tables.built, tables.outcome, tables.facilities
     areas = np.zeros(0, object) if built.districts is None else built.districts.polygons
     network = tables.network
@@ -95,14 +95,9 @@ def map_figure(tables: Tables, frame: Frame) -> MapFigure:
     }
     sites = frame.place(np.column_stack([built.sites.lon, built.sites.lat])[facilities.index])
     shown, is_new = frame.shows(sites), (facilities["status"] != "existing").to_numpy()
-    numbers = np.cumsum(is_new)[shown & is_new].tolist()
-    new = [
-        (x, y, f"{number}" * (number <= MOST_LISTED))
-        for (x, y), number in zip(sites[shown & is_new].tolist(), numbers, strict=True)
-    ]
     space = _Space(frame)
-    for x, y, _ in new:
-        space.take(x, y, 18)
+    most = frame.size.prod() / _AREA_FOR_A_NUMBER / (4 if is_overview else 1)
+    new, projects = _work_marks(tables, frame, space, most)
     names = _place_names(tables, frame, space)
     metres = _round_down(min(frame.size[0] / 3, 130) / frame.scale * _METRES_PER_DEGREE)
     return MapFigure(
@@ -112,7 +107,7 @@ def map_figure(tables: Tables, frame: Frame) -> MapFigure:
         people=_dots(tables, frame),
         existing=[(x, y) for x, y in sites[shown & ~is_new].tolist()],
         new=new,
-        projects=_project_marks(tables, frame, space),
+        projects=projects,
         names=names,
         scale_width=round(metres / _METRES_PER_DEGREE * frame.scale, 1),
         scale_label=distance(metres).replace(".0 ", " "),
@@ -133,15 +128,24 @@ def _place_names(tables: Tables, frame: Frame, space: _Space) -> list[Mark]:
     return marks
 
 
-def _project_marks(tables: Tables, frame: Frame, space: _Space) -> list[Mark]:
-    projects = road_projects(tables.outcome)[:MOST_LISTED]
-    lines = tables.built.roads.geometry[[p.segments[len(p.segments) // 2] for p in projects]]
-    spots = frame.place(shapely.get_coordinates(shapely.get_point(lines, 0)))
-    marks = (
-        space.label(float(spots[at, 0]), float(spots[at, 1]), f"R{projects[at].number}")
-        for at in np.flatnonzero(frame.shows(spots))
-    )
-    return [mark for mark in marks if mark]
+def _work_marks(
+    tables: Tables, frame: Frame, space: _Space, most: float
+) -> tuple[list[Mark], list[Mark]]:
+    """The sites and the roads. Each has its number, from the top of the list, if there is room."""
+    works, sites, roads = works_of(tables.outcome), list[Mark](), list[Mark]()
+    middles = shapely.point_on_surface([work.geometry for work in works])
+    spots = frame.place(shapely.get_coordinates(middles))
+    for count, at in enumerate(np.flatnonzero(frame.shows(spots))):
+        (x, y), label = spots[at].tolist(), works[at].label
+        has_room = count < most
+        if len(works[at].sites):
+            width = 14 + 4 * len(label)
+            label *= bool(has_room and space.is_free(x, y, width))
+            space.take(x, y, width if label else 8)
+            sites.append((x, y, label))
+        elif has_room:
+            roads += filter(None, [space.label(x, y, label)])
+    return sites, roads
 
 
 def _dots(tables: Tables, frame: Frame) -> dict[str, list[tuple[float, str]]]:

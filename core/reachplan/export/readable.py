@@ -8,12 +8,23 @@ import pandas as pd
 from reachplan.building.checks.check import check_data
 from reachplan.explain.indicators.travel_times import THRESHOLDS
 from reachplan.explain.plan.gap import full_guarantee
-from reachplan.explain.questions.phases import phase_table
+from reachplan.explain.questions.phases import MOST_PHASES, NOT_YET_FUNDED, phase_table, shortfall
+from reachplan.explain.text.words import percent
 from reachplan.explain.why.facilities import whom_each_serves
+from reachplan.explain.works.listing import how_ranked, last_money
 from reachplan.export.tables import Tables
+from reachplan.model.facts import wording
 
 TEXT, WHOLE, TWO_PLACES, SHARE, DEGREES = "General", "#,##0", "#,##0.00", "0.0%", "0.00000"
 MONEY = "money"  # whole, unless some amount of the column is not
+
+WORKS = "Works"
+
+HEADLINE = wording(
+    "workbook_headline",
+    "{name}: for {cost}, this plan covers {covered:,} people ({share}) {reach}, which is "
+    "{gained:,} more than today.",
+)
 
 # A column or figure of `Tables` -> its heading and format. Any other is shown under its own name.
 HEADINGS = {
@@ -55,10 +66,25 @@ HEADINGS = {
     "district": ("District", TEXT),
     "priority": ("Priority", TEXT),
     "phase": ("Phase", WHOLE),
+    "finished": ("Finished in year", WHOLE),
     "budget_so_far": ("Budget so far", MONEY),
     "best_covered": ("People covered if built at once", WHOLE),
     "loss": ("People lost by building in phases", WHOLE),
     "facilities": ("Facilities to open", TEXT),
+    "number": ("No.", TEXT),
+    "work": ("No. in the list of works", TEXT),
+    "works": ("Works", TEXT),
+    "to_do": ("What is to be done", TEXT),
+    "added": ("People added to those above", WHOLE),
+    "cost_so_far": ("Cost so far", MONEY),
+    "people_so_far": ("People added so far", WHOLE),
+    "building_cost": ("Building", MONEY),
+    "running_cost": ("Running, as a present value", MONEY),
+    "end_lat": ("Latitude of the other end", DEGREES),
+    "end_lon": ("Longitude of the other end", DEGREES),
+    "years": ("Year", TEXT),
+    NOT_YET_FUNDED: ("Not yet funded", MONEY),
+    **{f"year_{year}": (f"Paid in year {year}", MONEY) for year in range(1, MOST_PHASES + 1)},
     **{
         f"share_{limit}{when}": (f"Within {limit} minutes {words}", SHARE)
         for limit in THRESHOLDS
@@ -109,7 +135,7 @@ def readable_sheets(tables: Tables) -> dict[str, Sheet]:
         ),
         "Roads to upgrade": sheet(
             "Projects on the same route share their people, so those do not add up.",
-            tables.projects,
+            tables.projects.rename(columns={"phase": "finished"}),
             *("required", "chosen_from", "share_of_budgets"),
         ),
         "By district": sheet(covered, tables.districts, *["priority"] * (not built.weighted)),
@@ -127,7 +153,13 @@ def readable_sheets(tables: Tables) -> dict[str, Sheet]:
     if tables.phases:
         note = "Cost, facilities and roads are of that phase. People include the earlier ones."
         sheets["By phase"] = sheet(note, phase_table(tables.phases))
-    return sheets | {title: sheet(*told) for title, told in tables.indicators.tables.items()}
+    sheets |= {title: sheet(*told) for title, told in tables.indicators.tables.items()}
+    # Programs find the sheets above by their places, so newer ones go after them.
+    sheets[WORKS] = _works(tables)
+    if own := tables.own_plan:
+        said = [[(str(fact), TEXT)] for fact in (*own.facts, *own.own.left_out)]
+        sheets["Own plan"] = Sheet("", ["Your own plan"], said)
+    return sheets
 
 
 def worded(note: str, table: pd.DataFrame, currency: str = "") -> Sheet:
@@ -146,6 +178,27 @@ def _look(name: str, values: pd.Series, currency: str) -> tuple[str, str]:
         return heading, pattern
     has_cents = (values.dropna().astype(float) % 1).any()
     return f"{heading} ({currency})" if currency else heading, TWO_PLACES if has_cents else WHOLE
+
+
+def _works(tables: Tables) -> Sheet:
+    """Under the plan in a few lines, since the workbook opens here."""
+    outcome, scenario, works = tables.outcome, tables.built.scenario, tables.works
+    totals, settings = outcome.totals, scenario.settings
+    headline = HEADLINE(
+        name=scenario.name,
+        cost=settings.amount(outcome.cost),
+        covered=totals.covered,
+        share=percent(totals.share),
+        gained=totals.gained,
+        reach=settings.reach,
+    )
+    said = [headline, full_guarantee(tables.summary), how_ranked(outcome), last_money(outcome)]
+    said += [shortfall(tables.phases), *tables.rests_on]
+    first = ["number", "name", "to_do", "km", "building_cost", "running_cost", "cost", "people"]
+    first = [name for name in (*first, "cost_per_person", "years") if name in works]
+    table = works[first].join(works.drop(columns=[*first, "rank", "id", "kind", "action"]))
+    table = table.rename(columns={"people": "added"})
+    return worded("\n".join(str(each) for each in said if each), table, settings.currency)
 
 
 def _overview(tables: Tables) -> Sheet:

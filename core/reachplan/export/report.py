@@ -1,6 +1,7 @@
 """A printable report that asks for nothing from anywhere. Its first page stands alone."""
 
 import datetime
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -10,24 +11,25 @@ from markupsafe import Markup, escape
 
 from reachplan import __version__
 from reachplan.building.checks.check import check_data
+from reachplan.explain.plan.flattening import flattening
 from reachplan.explain.plan.gap import full_guarantee
 from reachplan.explain.plan.summary import Summary, summarise
-from reachplan.explain.questions.phases import phase_table
+from reachplan.explain.questions.phases import HOW_CUT, phase_table, shortfall, spanning_works
 from reachplan.explain.questions.target import cost_of_target
 from reachplan.explain.questions.variants import variants_verdict
 from reachplan.explain.text.direction import RIGHT_TO_LEFT
 from reachplan.explain.text.words import percent, rough_money
-from reachplan.explain.why.facilities import whom_each_serves
 from reachplan.explain.why.projects import stranded_warning
+from reachplan.explain.works.listing import how_ranked, last_money
 from reachplan.export import colours, curve_figure, map_panels
 from reachplan.export.legend import PEOPLE
-from reachplan.export.map_figure import MOST_LISTED, MapFigure, map_figure
+from reachplan.export.map_figure import MapFigure, map_figure
 from reachplan.export.tables import Tables
 
 _BUDGET_SHARES = (0.1, 0.25, 0.5, 0.75, 1.0)
 _FIRST_MAP_HEIGHT, _LARGE_MAP_HEIGHT = 560, 1150
 _LEAST_ENLARGEMENT = 1.3
-_MOST_WARNINGS_FIRST, _MOST_DISTRICTS_FIRST = 3, 18
+_MOST_WARNINGS_FIRST, _MOST_DISTRICTS_FIRST, _MOST_DISTRICTS = 3, 18, 20
 
 
 def report_bytes(tables: Tables) -> bytes:
@@ -53,12 +55,18 @@ def report_bytes(tables: Tables) -> bytes:
         ],
         verdict=variants_verdict(summary, tables.variants) if tables.variants else "",
         new=facilities[facilities["status"] != "existing"].to_dict("records"),
-        existing=facilities[facilities["status"] == "existing"].to_dict("records"),
-        projects=tables.projects.to_dict("records"),
+        works=tables.works.to_dict("records"),
+        how_ranked=how_ranked(tables.outcome),
+        last_money=last_money(tables.outcome),
+        rests_on=tables.rests_on,
+        bend=flattening(built, summary.curve),
+        own_plan=tables.own_plan,
         stranded=stranded_warning(tables.outcome),
         districts=districts.to_dict("records"),
         phases=phase_table(tables.phases).to_dict("records"),
-        whom_each_serves=whom_each_serves(tables.outcome),
+        how_cut=HOW_CUT(),
+        shortfall=shortfall(tables.phases),
+        spanning=spanning_works(tables.phases),
         indicators=tables.indicators.sentences,
         check=check,
         serious=serious,
@@ -71,6 +79,7 @@ def report_bytes(tables: Tables) -> bytes:
 
 def _template(tables: Tables) -> jinja2.Template:
     settings = tables.built.scenario.settings
+    plain = replace(settings, currency="")
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("reachplan.export"),
         autoescape=True,
@@ -84,7 +93,13 @@ def _template(tables: Tables) -> jinja2.Template:
         number="{:,}".format,
         km="{:,.2f}".format,
         percent=lambda share: "–" if pd.isna(share) else percent(share),
-        safe_from=lambda money: "–" if pd.isna(money) else settings.money(money),
+        amount=lambda money: "–" if pd.isna(money) else plain.money(money),
+        per_person=lambda money: (
+            "–"
+            if pd.isna(money)
+            else f"{money:,.{0 if money >= 100 else 1 if money >= 10 else 2}f}"
+        ),
+        degrees="{:.5f}".format,
         in_order=_in_reading_order,
     )
     environment.globals.update(
@@ -92,7 +107,7 @@ def _template(tables: Tables) -> jinja2.Template:
         people_states=PEOPLE,
         panels=map_panels,
         plot=curve_figure,
-        most_listed=MOST_LISTED,
+        most_listed=_MOST_DISTRICTS,
         most_districts_first=_MOST_DISTRICTS_FIRST,
         version=__version__,
     )
@@ -107,15 +122,20 @@ def _in_reading_order(text: object) -> Markup:
 def _maps(tables: Tables) -> dict[str, Any]:
     """The first page's panels, and a page of larger ones if those would show much more."""
 
-    def drawn(rows: list[list[map_panels.Frame]]) -> list[list[MapFigure]]:
-        return [[map_figure(tables, frame) for frame in row] for row in rows]
+    def drawn(
+        rows: list[list[map_panels.Frame]], *, is_overview: bool = False
+    ) -> list[list[MapFigure]]:
+        return [
+            [map_figure(tables, frame, is_overview=is_overview) for frame in row] for row in rows
+        ]
 
     land, outcome = map_panels.find_islands(tables.outcome), tables.outcome
     first, large = (map_panels.frames(land, h) for h in (_FIRST_MAP_HEIGHT, _LARGE_MAP_HEIGHT))
     scales = [max(frame.scale for row in rows for frame in row) for rows in (first, large)]
     buys = len(outcome.new_sites) or len(outcome.upgraded)
-    is_worth_a_page = buys and scales[1] >= _LEAST_ENLARGEMENT * scales[0]
-    return {"first_map": drawn(first), "large_map": drawn(large) if is_worth_a_page else []}
+    if buys and scales[1] >= _LEAST_ENLARGEMENT * scales[0]:
+        return {"first_map": drawn(first, is_overview=True), "large_map": drawn(large)}
+    return {"first_map": drawn(first), "large_map": []}
 
 
 def _other_budgets(summary: Summary) -> list[Summary]:

@@ -1,6 +1,6 @@
 """The tables that every format is written from."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -9,17 +9,27 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from reachplan.explain.drafts.scoring import OwnPlanScore
 from reachplan.explain.indicators.answers import Indicators
 from reachplan.explain.plan.curves import curve_table
 from reachplan.explain.plan.districts import district_table
 from reachplan.explain.plan.summary import Summary
-from reachplan.explain.questions.phases import Phase, phase_table
+from reachplan.explain.questions.phases import (
+    Phase,
+    last_year,
+    phase_table,
+    spending_by_year,
+    years_of_works,
+)
 from reachplan.explain.text.names import site_labels
-from reachplan.explain.why.choices import project_ranges, site_ranges
+from reachplan.explain.why.choices import project_ranges, site_ranges, work_ranges
 from reachplan.explain.why.facilities import facility_table
 from reachplan.explain.why.projects import project_table, road_projects
+from reachplan.explain.works.listing import works_of, works_table
+from reachplan.explain.works.rests_on import rests_on
 from reachplan.export.rows import encodable
 from reachplan.model.curve import Curve
+from reachplan.model.facts import Fact
 from reachplan.model.kernel import Flags, Ints
 from reachplan.scenario.layers import Texts
 from reachplan.spatial.meridian import cut_at_meridian, wrapped
@@ -33,6 +43,7 @@ class Tables:
     """One plan's tables, each made when first asked for. Text that is absent is null."""
 
     target_curve: Curve | None = None  # on which targets were searched for
+    own_plan: OwnPlanScore | None = None
 
     def __init__(
         self,
@@ -66,18 +77,31 @@ class Tables:
         )
         table.insert(1, "name", _or_null(self.built.sites.name[table.index]))
         table = table.join(site_ranges(self.summary)[_RANGE_COLUMNS].astype(float))
-        return self._with_phase(table, table.index, lambda phase: phase.sites)
+        table = self._with_phase(table, table.index, lambda phase: phase.sites)
+        return table.assign(work=self._work_of(table.index))
 
     @cached_property
     def projects(self) -> pd.DataFrame:
         ranges = project_ranges(self.summary)[_RANGE_COLUMNS].astype(float)
         table = project_table(self.outcome).join(ranges).reset_index()
-        if self.phases:  # one that is built over several years counts in the last of them
-            table["phase"] = [
-                max(p.number for p in self.phases if np.isin(each.segments, p.roads).any())
-                for each in road_projects(self.outcome)
-            ]
-        return table
+        of_road = self.built.purchases.of_road
+        parts = [np.unique(of_road[each.segments]) for each in road_projects(self.outcome)]
+        if self.phases:
+            table["phase"] = pd.array([last_year(self.phases, part) for part in parts], "Int64")
+        work = self._work_of([part[0] for part in parts])
+        return table.assign(work=work, **spending_by_year(self.phases, parts))
+
+    @cached_property
+    def works(self) -> pd.DataFrame:
+        table, works = works_table(self.outcome), works_of(self.outcome)
+        table["always_from"] = work_ranges(self.summary)["always_from"].to_numpy(float)
+        if self.phases:
+            table["years"] = pd.array(years_of_works(self.phases), "string")
+        return table.assign(**spending_by_year(self.phases, [work.purchases for work in works]))
+
+    @property
+    def rests_on(self) -> list[Fact]:
+        return rests_on(self.outcome)
 
     @cached_property
     def districts(self) -> pd.DataFrame:
@@ -158,6 +182,7 @@ class Tables:
             cut_at_meridian(roads.geometry[at]), lambda xy: xy.round(DECIMALS)
         )
         table = self._with_phase(table, at, lambda phase: phase.roads)
+        table["work"] = self._work_of(purchases.of_road[at])
         return gpd.GeoDataFrame(table, geometry=gpd.GeoSeries(lines), crs=4326)
 
     def network_layer(self) -> gpd.GeoDataFrame:
@@ -184,6 +209,10 @@ class Tables:
         )
         return gpd.GeoDataFrame(self.projects, geometry=lines, crs=4326)
 
+    def works_layer(self) -> gpd.GeoDataFrame:
+        shapes = cut_at_meridian([work.geometry for work in works_of(self.outcome)])
+        return gpd.GeoDataFrame(self.works, geometry=gpd.GeoSeries(shapes), crs=4326)
+
     def demand_layer(self) -> gpd.GeoDataFrame:
         return _as_points(self.demand)
 
@@ -195,6 +224,11 @@ class Tables:
         ]
         table = self.districts.reset_index(drop=True)
         return gpd.GeoDataFrame(table, geometry=gpd.GeoSeries(cut_at_meridian(shapes)), crs=4326)
+
+    def _work_of(self, purchases: Iterable[int]) -> Any:
+        """The number in the list of works of each."""
+        labels = {p: work.label for work in works_of(self.outcome) for p in work.purchases.tolist()}
+        return pd.array([labels.get(each) for each in purchases], "string")
 
     def _with_phase(
         self, table: pd.DataFrame, positions: Ints, built_in: Callable[[Phase], Ints]

@@ -1,7 +1,7 @@
 """The plan as an Excel workbook, in which text can never turn into a formula.
 
-The sheets for programs come first, with fixed names and columns. Those for readers follow them,
-and the workbook opens there.
+The sheets for programs come first, with fixed names and columns. Those for readers follow them.
+The workbook opens on the list of works, under the plan in a few lines. Empty sheets are hidden.
 """
 
 import io
@@ -14,12 +14,13 @@ import xlsxwriter
 
 from reachplan.export import colours
 from reachplan.export.long_sheets import LONGEST_TEXT, with_long_sheets
-from reachplan.export.readable import Sheet, readable_sheets
+from reachplan.export.readable import WORKS, Sheet, readable_sheets
 from reachplan.export.rows import encodable
 from reachplan.export.tables import Tables
 
 ROWS_PER_SHEET = 1_000_000  # Excel holds 1,048,576
 
+_NOTE_COLUMNS, _NOTE_LETTERS = 7, 125  # a note of several lines is wrapped across these
 _SHARES = ("share", "share_today", "share_of_budgets", "share_full", "gap")
 
 
@@ -40,7 +41,7 @@ def excel_bytes(tables: Tables) -> bytes:
         ]
         notes = pd.DataFrame({"note": [*map(encodable, said)]})
         _fill(workbook, _add_sheet(workbook, "Assumptions", notes), notes)
-        _add_readable(workbook, readable_sheets(tables))
+        _add_readable(workbook, readable_sheets(tables), opens_on=WORKS)
     return with_long_sheets(skeleton, long_sheets)
 
 
@@ -48,27 +49,32 @@ def readable_workbook(sheets: Mapping[str, Sheet]) -> bytes:
     """A workbook of sheets for readers alone."""
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
-        _add_readable(workbook, sheets)
+        _add_readable(workbook, sheets, opens_on=next(iter(sheets)))
     return content.getvalue()
 
 
-def _add_readable(workbook: Any, sheets: Mapping[str, Sheet]) -> None:
+def _add_readable(workbook: Any, sheets: Mapping[str, Sheet], opens_on: str) -> None:
     @cache
     def style(**looks: Any) -> Any:
         return workbook.add_format({"valign": "top", "text_wrap": True} | looks)
 
     for number, (title, content) in enumerate(sheets.items()):
-        sheet, is_list = workbook.add_worksheet(title), len(content.headings) == 2
+        sheet, is_list = workbook.add_worksheet(title), len(content.headings) <= 2
         sheet.set_tab_color(colours.BLUE)
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
         sheet.freeze_panes(2, 0)
-        if number and not content.rows:
+        if title == opens_on:
+            sheet.activate()
+        elif number and not content.rows:
             sheet.hide()
         if number == 0:
-            sheet.activate()
             sheet.set_first_sheet()
-        _write(sheet, 0, 0, content.note, style(italic=True, text_wrap=False))
+        lines = content.note.splitlines()
+        if len(lines) > 1:
+            sheet.merge_range(0, 0, 0, _NOTE_COLUMNS - 1, "", style())
+            sheet.set_row(0, 15 * sum(1 + len(line) // _NOTE_LETTERS for line in lines) + 5)
+        _write(sheet, 0, 0, content.note, style(italic=len(lines) < 2, text_wrap=len(lines) > 1))
         for column, heading in enumerate(content.headings):
             _write(sheet, 1, column, heading, style(bold=True, bottom=1, bg_color="#eef6fb"))
             cells = [row[column] for row in content.rows]

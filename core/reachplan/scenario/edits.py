@@ -26,6 +26,11 @@ _SITE_WORDS = {
         "raise": "Mark {what} as raised above floods",
     }.items()
 }  # fmt: skip
+_REQUIRE_WORKS = wording(
+    "edit_required_works",
+    "Require a work of your own plan",
+    "Require {count:,} works of your own plan",
+)
 _ROAD_WORDS = {
     action: wording(f"edit_road_{action}", text)
     for action, text in {
@@ -143,7 +148,25 @@ class NewWay(_Worded):
         return text if self.cost is None else _PRICED(edit=text, cost=self.cost)
 
 
-Edit = SiteEdit | RoadEdit | FloodZone | NewWay
+@dataclass(frozen=True)
+class RequiredWorks(_Worded):
+    """Requires each road project that lies mostly on these lines, and no more of its road.
+
+    `sizes` are the ids of further sizes of sites, and of extensions, that are required with them.
+    """
+
+    lines: tuple[tuple[tuple[float, float], ...], ...]
+    sizes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "lines", tuple(NewWay(line).line for line in self.lines))
+
+    @property
+    def fact(self) -> Fact:
+        return _REQUIRE_WORKS(count=len(self.lines) + len(self.sizes))
+
+
+Edit = SiteEdit | RoadEdit | FloodZone | NewWay | RequiredWorks
 
 
 def road_anchor(line: shapely.Geometry) -> tuple[float, float]:

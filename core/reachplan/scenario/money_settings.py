@@ -1,16 +1,24 @@
 """The budget and the prices."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 from reachplan.model.facts import Fact, wording
 from reachplan.scenario.declaration import setting
-from reachplan.scenario.kinds import Lookup, Switch, Text, metres, money
+from reachplan.scenario.kinds import Lookup, Number, Switch, Text, metres, money
 
 _AMOUNT = wording("amount", "{amount:exact}")
 _MONEY = wording("money", "{amount:exact} {currency}")
 _BUDGET = {"section": "Budget", "assumption": ""}
 _DETAIL = _BUDGET | {"fold": "Prices by road class, and rounding"}
+_RUNNING = _BUDGET | {"fold": "Running costs"}
+_OVER_TIME = _RUNNING | {"applies": lambda scenario: scenario.settings.has_running_costs}
+_RUNNING_RULE = (
+    "Prices and budgets are present values. They include {site_running_cost} a year for each new "
+    "facility and {upkeep_per_km} a year for each km of road, for {horizon} years, discounted "
+    "at {discount_percent}% a year."
+)
 _PROJECTS = _BUDGET | {
     "fold": "Road projects",
     "applies": lambda scenario: not scenario.settings.has_released_rules,
@@ -62,11 +70,41 @@ class MoneySettings:
         flag="--streets-for-sale", help="Otherwise only where they are flooded or marked.",
         **_PROJECTS,
     )  # fmt: skip
+    site_running_cost: float = setting(
+        0, money(), "Yearly cost of running a facility", noun="yearly cost of a facility",
+        flag="--site-running-cost", help="Added to the price of each new one, as a present value.",
+        **_RUNNING,
+    )  # fmt: skip
+    upkeep_per_km: float = setting(
+        0, money(), "Yearly upkeep of 1 km", noun="yearly upkeep of a kilometre of road",
+        flag="--upkeep-per-km", help="Added to the price of each upgrade, as a present value.",
+        **_RUNNING,
+    )  # fmt: skip
+    horizon: float = setting(
+        20, Number(1, 200, "years"), "Years of running to pay for", noun="horizon in years",
+        flag="--horizon", help="Running costs are paid at the end of each of these years.",
+        **_OVER_TIME | {"assumption": _RUNNING_RULE},
+    )  # fmt: skip
+    discount_percent: float = setting(
+        6, Number(0, 100, "%"), "Discount rate", noun="discount rate in percent",
+        flag="--discount-percent", help="A year's delay makes a cost count this much less.",
+        **_OVER_TIME,
+    )  # fmt: skip
     cost_step: float | None = setting(
         None, money(1e-6), "Round prices up to steps of", noun="cost step", blank="Automatic",
         flag="--cost-step", help="Automatic is a round number near a 5,000th of the budget.",
         **_DETAIL,
     )  # fmt: skip
+
+    @property
+    def has_running_costs(self) -> bool:
+        return bool(self.site_running_cost or self.upkeep_per_km)
+
+    @property
+    def annuity(self) -> float:
+        """The present value of 1, paid at the end of each year up to the horizon."""
+        rate = self.discount_percent / 100
+        return -math.expm1(-self.horizon * math.log1p(rate)) / rate if rate else float(self.horizon)
 
     @property
     def price_of_ford(self) -> float:

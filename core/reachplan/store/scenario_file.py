@@ -27,7 +27,7 @@ from reachplan.model.files import result_from_json, result_to_json
 from reachplan.model.instance import Instance
 from reachplan.model.result import Result
 from reachplan.scenario import limits
-from reachplan.scenario.edits import FloodZone, NewWay, RoadEdit, SiteEdit
+from reachplan.scenario.edits import FloodZone, NewWay, RequiredWorks, RoadEdit, SiteEdit
 from reachplan.scenario.layers import (
     AreaLayer,
     DepthGrid,
@@ -59,7 +59,7 @@ CLASSES = (
     Built, RoadTable, SiteTable, DemandTable, TravelGraph, Instance,
     Scenario, ScenarioSettings, Radius, WeakRule, SiteEdit, RoadEdit, FloodZone,
     Extract, RoadLayer, PointLayer, LineLayer, AreaLayer, DepthGrid, Report, Doubt,
-    NewWay, ValueGrid, LandCover, WaterLayer, Fact, SettingsTable,
+    NewWay, RequiredWorks, ValueGrid, LandCover, WaterLayer, Fact, SettingsTable,
 )  # fmt: skip
 # What zipfile, json, numpy and shapely raise on bytes that are not as they were written.
 DAMAGE = (

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from reachplan.explain.indicators.bad_years import Flood
 from reachplan.model.evaluate import Plan
+from reachplan.scenario.draft import Draft
 from reachplan.scenario.kinds import checked_number
 from reachplan.study.questions.indicators import BadYears
 from reachplan.study.questions.next_sites import MOST_SITES
@@ -25,6 +26,7 @@ class PlannerChoices:
     years: tuple[float, ...] = ()  # yearly budgets, by which the plan on show is split into phases
     radii: tuple[str, ...] = ()  # to solve the scenario at
     next_sites: int = 10  # how many facilities to place, whatever they cost
+    draft: Draft | None = None  # the planner's own plan
     # Whether each indicator was asked for. It is then worked out for whichever plan is on show.
     travel_times: bool = False
     road_access: bool = False

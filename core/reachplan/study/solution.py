@@ -8,13 +8,14 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from reachplan.building.built import Built
+from reachplan.explain.drafts.scoring import OwnPlan, OwnPlanScore, own_plan, scored
 from reachplan.explain.indicators.answers import Indicators
 from reachplan.explain.indicators.bad_years import Flood, bad_years
 from reachplan.explain.indicators.rural_access import RoadAccessShares
 from reachplan.explain.indicators.travel_times import TravelTimes
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.plan.summary import Summary, summarise
-from reachplan.explain.questions.phases import Phase, cumulative
+from reachplan.explain.questions.phases import Phase, split_into_phases
 from reachplan.explain.questions.target import TargetCost, cost_of_target
 from reachplan.explain.questions.variants import FACILITIES_ONLY, ROADS_ONLY
 from reachplan.explain.text.stop_reason import what_ran
@@ -30,12 +31,12 @@ from reachplan.solve.options import SolveOptions
 from reachplan.solve.resume import ResumeState
 from reachplan.study.choices import PlannerChoices
 from reachplan.study.questions import indicators
-from reachplan.study.questions.phasing import split_into_phases
 from reachplan.study.questions.target_search import (
     TARGETS,
     pursue_target,
     target_instance,
 )
+from reachplan.study.questions.time_budget import tidy_after_run
 from reachplan.study.questions.variants import solve_variants, variant_instances
 from reachplan.study.stored import StoredCurve, StoredSolution
 
@@ -46,7 +47,6 @@ SIDE_INSTANCES: dict[str, Callable[[Built, int], Instance]] = {
     ROADS_ONLY: lambda built, _: variant_instances(built)[ROADS_ONLY],
     TARGETS: target_instance,
 }
-_PHASE_SEARCH = SolveOptions(time_limit=5, workers=1)
 
 
 @dataclass(eq=False)
@@ -141,9 +141,11 @@ class Solution:
 
     def improve(self, options: SolveOptions, monitor: Monitor) -> None:
         """Go on solving from what is known."""
+        self._offer_own_plan()
         result = engine.solve(
             self.curve.instance, options, curve=self.curve, monitor=monitor, resume=self._resume
         )
+        tidy_after_run(self.curve, options, monitor, self.budget)
         if (last := self.last) and not result.statistics.components:  # it searched nothing
             result = replace(result, method=last.method, statistics=last.statistics)
         self.last = replace(result, seconds=result.seconds + (last.seconds if last else 0))
@@ -183,15 +185,26 @@ class Solution:
 
     def split_into_phases(self, summary: Summary, years: Sequence[float]) -> list[Phase]:
         """Order a plan by yearly budgets. From now on, they order every plan of the study."""
-        cumulative(years)
-        phases = split_into_phases(summary, years, _PHASE_SEARCH, Monitor())
+        phases = split_into_phases(summary, years)
         self.choices.years = tuple(map(float, years))
         return phases
 
     def phases_of(self, summary: Summary) -> list[Phase]:
         """The plan by the study's yearly budgets, if it has any."""
         years = self.choices.years
-        return split_into_phases(summary, years, _PHASE_SEARCH, Monitor()) if years else []
+        return split_into_phases(summary, years) if years else []
+
+    def own_plan(self) -> OwnPlanScore | None:
+        """The planner's own plan against the curve, if the study has one."""
+        own = self._offer_own_plan()
+        return scored(own, self.curve) if own else None
+
+    def _offer_own_plan(self) -> OwnPlan | None:
+        if self.choices.draft is None:
+            return None
+        own = own_plan(self.built, self.choices.draft)
+        self.curve.offer_plan(own.plan.sites, own.plan.roads)
+        return own
 
     def travel_times(self, outcome: Outcome) -> TravelTimes:
         """This and the next two ask for an indicator. From then on, the study's files have it."""
@@ -243,4 +256,5 @@ class Solution:
         asked = self.indicators_of(summary.outcome) if with_indicators else None
         files = Handover(summary, self.phases_of(summary), self.variants, ran, asked)
         files.target_curve = self.side_curves.get(TARGETS)
+        files.own_plan = self.own_plan()
         return files

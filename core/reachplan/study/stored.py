@@ -13,6 +13,7 @@ from reachplan.model.evaluate import Plan
 from reachplan.model.files import result_from_json, result_to_json
 from reachplan.model.instance import Instance
 from reachplan.model.result import Result
+from reachplan.scenario.draft import Draft
 from reachplan.scenario.layers import ReadOptions
 from reachplan.store.parts import layers_in
 from reachplan.study.choices import PlannerChoices
@@ -96,5 +97,5 @@ class StoredStudy:
 # All that may be made from a file, besides the classes of a scenario.
 STUDY_CLASSES = (
     StoredStudy, StoredSolution, StoredCurve, Version, PlannerChoices, Plan, BadYears,
-    GivenFile, ReadOptions,
+    GivenFile, ReadOptions, Draft,
 )  # fmt: skip

@@ -20,7 +20,7 @@ from reachplan.building.roads.proposals import proposals_of
 from reachplan.building.roads.weak import state_of_roads
 from reachplan.model.memo import remembered
 from reachplan.scenario.capacity_settings import CapacitySettings
-from reachplan.scenario.edits import Edit
+from reachplan.scenario.edits import Edit, RequiredWorks
 from reachplan.scenario.layers import Extract
 from reachplan.scenario.money_settings import MoneySettings
 from reachplan.scenario.scenario import Scenario
@@ -72,7 +72,8 @@ def travel_graph(scenario: Scenario, split_at: Corners = ()) -> tuple[Layout, Wi
     )
     unused = ("rural",) if settings.scales_by_district else ("rural", "districts")
     layers = tuple(each for each in scenario.layers.items() if each[0] not in unused)
-    layout = _lay_out(scenario.extract, layers, shaping, scenario.edits, scenario.area, split_at)
+    edits = tuple(each for each in scenario.edits if not isinstance(each, RequiredWorks))
+    layout = _lay_out(scenario.extract, layers, shaping, edits, scenario.area, split_at)
     return layout, _wire(layout, wiring)
 
 

@@ -97,11 +97,12 @@ def money_by_length(layout: Layout, rows: Integers, settings: ScenarioSettings) 
 def with_own_prices(
     money: Floats, layout: Layout, rows: Integers, settings: ScenarioSettings
 ) -> Floats:
-    """With bridges added. A price that was set for a whole road is shared out by length."""
+    """With bridges and upkeep. A price that was set for a whole road is shared out by length."""
     state, source, share = layout.state, layout.roads.source[rows], _share_of_road(layout, rows)
     money = np.where(layout.roads.kind[rows] == NEW_FOOTBRIDGE, 0, money)
     money += state.needs_bridge[source] * share * settings.price_of_bridge
-    return np.asarray(np.where(np.isnan(state.cost[source]), money, state.cost[source] * share))
+    money = np.where(np.isnan(state.cost[source]), money, state.cost[source] * share)
+    return np.asarray(money + layout.roads.km[rows] * settings.upkeep_per_km * settings.annuity)
 
 
 def _km(layout: Layout, rows: Integers) -> Floats:

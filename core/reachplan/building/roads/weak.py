@@ -57,7 +57,7 @@ def state_of_roads(scenario: Scenario, proposals: Proposals) -> RoadState:
     cost[unbuilt] = proposals.cost
     idle: list[RoadEdit | FloodZone] = []
     road_edits = tuple(edit for edit in scenario.edits if isinstance(edit, RoadEdit))
-    target = dict(zip(road_edits, _edited_roads(roads, road_edits).tolist(), strict=True))
+    target = dict(zip(road_edits, edited_roads(roads, road_edits).tolist(), strict=True))
     for edit in scenario.edits:
         if isinstance(edit, FloodZone):
             zone = wet_stretches(roads, edit, 0)
@@ -103,7 +103,8 @@ def state_of_roads(scenario: Scenario, proposals: Proposals) -> RoadState:
     )
 
 
-def _edited_roads(roads: RoadLayer, edits: tuple[RoadEdit, ...]) -> Integers:
+def edited_roads(roads: RoadLayer, edits: tuple[RoadEdit, ...]) -> Integers:
+    """The position of the road that each edit applies to, or -1."""
     lon, lat = np.array([(edit.lon, edit.lat) for edit in edits]).reshape(-1, 2).T
     mark, metres = nearest_road(roads, lon, lat)
     return np.where(metres <= EDIT_REACH_M, reference_of(roads).road_at(mark), -1)

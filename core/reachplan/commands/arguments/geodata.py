@@ -40,7 +40,8 @@ def add_plan(parser: ArgumentParser) -> None:
         "further questions, each with the time limit again"
     ).add_argument
     add("--target", type=percentage, metavar="PERCENT", help="what does this coverage cost?")
-    add("--phases", type=money, nargs="+", metavar="MONEY", help="split the plan by yearly budgets")
+    add("--own-plan", type=Path, metavar="FILE", help="score these points and lines as a plan")
+    add("--phases", type=money, nargs="+", metavar="MONEY", help="cut the works by yearly budgets")
     add("--variants", action="store_true", help="also solve for facilities only and roads only")
     add("--next", type=whole, metavar="N", help="where do the next N facilities go, at any price?")
     add("--travel-times", action="store_true", help="minutes to a facility, also as a GeoTIFF")

@@ -10,6 +10,8 @@ from reachplan.scenario.kinds import metres
 from reachplan.scenario.layers import COLUMN_ROLES, ROAD_TAGS, WIDEST_GAP_M, ReadOptions
 from reachplan.scenario.scenario import READABLE
 
+OWN_PLAN = "own_plan"
+_WHICH = (*READABLE, OWN_PLAN)
 _VALUES = {
     "columns": ("ROLE=NAME", f"the column for a role ({', '.join(COLUMN_ROLES)} or a road tag)"),
     "crs": ("CRS", "such as EPSG:32738"),
@@ -28,7 +30,7 @@ _SAFE_FOR_ALL_FILES = ("encoding", "decimal", "skip_bad_rows")
 
 
 def add_reading(parser: ArgumentParser, *, several_files: bool) -> None:
-    which = f"WHICH is one of {', '.join(READABLE)}, as in --crs demand:EPSG:32738."
+    which = f"WHICH is one of {', '.join(_WHICH)}, as in --crs demand:EPSG:32738."
     group = parser.add_argument_group(
         "reading (default: detected)", which if several_files else None
     )
@@ -39,7 +41,7 @@ def add_reading(parser: ArgumentParser, *, several_files: bool) -> None:
         )
     switch: dict[str, Any] = {"action": "append_const"}
     if several_files:
-        switch = {"action": "append", "nargs": "?", "metavar": "WHICH", "choices": ("", *READABLE)}
+        switch = {"action": "append", "nargs": "?", "metavar": "WHICH", "choices": ("", *_WHICH)}
     for name, purpose in _SWITCHES.items():
         group.add_argument(flag_of(name), const="", default=[], help=purpose, **switch)
     group.add_argument("--footpaths", action="store_true", help="take paths and steps as roads")
@@ -63,7 +65,7 @@ def read_options(options: Namespace, given: Sequence[str]) -> dict[str, ReadOpti
     for name in (*_VALUES, *_SWITCHES):
         for text in getattr(options, name):
             role, _, value = text.partition(":")
-            if role not in READABLE:
+            if role not in _WHICH:
                 role, value = "", text
             for meant in _files_meant(name, role, given):
                 if name == "columns":

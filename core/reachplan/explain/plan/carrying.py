@@ -7,7 +7,7 @@ import shapely
 
 from reachplan.building.builder import build
 from reachplan.building.built import Built
-from reachplan.building.purchases import NOT_FOR_SALE
+from reachplan.building.purchases import NOT_FOR_SALE, on_lines
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.model.evaluate import Plan
 from reachplan.model.instance import NO_PROJECT
@@ -16,17 +16,12 @@ from reachplan.scenario.layers import Shapes
 from reachplan.scenario.limits import MONEY
 from reachplan.scenario.scenario import Scenario
 
-_ON_THE_LINE_DEGREES = 1e-6
-
 
 def carried(outcome: Outcome, other: Built) -> Ints:
     """The open purchases of `other` that are this plan's sites, or lie mostly on its roads."""
-    purchases, rows = other.purchases, _upgraded_rows(outcome, other)
-    km = np.bincount(purchases.of_road[rows], other.roads.km[rows], len(purchases))
-    chosen = np.append(
-        _same_sites(outcome, other), np.flatnonzero((km > 0) & (2 * km >= purchases.km))
-    )
-    return np.asarray(chosen[purchases.status[chosen] == "open"])
+    purchases, sites = other.purchases, _same_sites(outcome, other)
+    projects = purchases.mostly_in(_upgraded_rows(outcome, other))
+    return np.append(sites[purchases.status[sites] == "open"], projects)
 
 
 def tried_in(outcome: Outcome, scenario: Scenario) -> Outcome:
@@ -73,8 +68,6 @@ def _upgraded_rows(outcome: Outcome, other: Built) -> Ints:
     """Paving does not keep a flood off a road. Only what was raised or newly built does."""
     before, roads = outcome.built.roads, other.roads
     on_sale = np.flatnonzero((other.purchases.of_road != NOT_FOR_SALE) & ~roads.stays_weak)
-    middles = shapely.line_interpolate_point(roads.geometry[on_sale], 0.4142, normalized=True)
-    lines = shapely.STRtree(before.geometry[outcome.upgraded])
-    at, line = lines.query(middles, "dwithin", _ON_THE_LINE_DEGREES)
+    at, line = on_lines(roads.geometry[on_sale], before.geometry[outcome.upgraded])
     holds = before.is_raised[outcome.upgraded[line]] | ~roads.flooded[on_sale[at]]
     return np.unique(on_sale[at[holds]])

@@ -10,7 +10,8 @@ from reachplan.explain.plan.curves import purchases
 from reachplan.explain.plan.summary import Summary
 from reachplan.explain.text.names import site_labels
 from reachplan.explain.why.projects import road_projects
-from reachplan.model.kernel import Flags
+from reachplan.explain.works.listing import works_of
+from reachplan.model.kernel import Flags, Ints
 from reachplan.scenario.settings import ScenarioSettings
 
 _COLUMNS = [
@@ -39,12 +40,28 @@ def site_ranges(summary: Summary) -> pd.DataFrame:
 
 def project_ranges(summary: Summary) -> pd.DataFrame:
     """By number, each project of this plan. It counts as chosen where all its segments are."""
-    built = summary.built
-    chosen, rows = purchases(built, summary.curve.plans).roads, []
-    for project in road_projects(summary.outcome):
-        optional = built.edges_of(project.segments[~built.roads.required[project.segments]])
-        rows.append((project.name, True, chosen[:, optional].sum(axis=1) == len(optional)))
+    projects = road_projects(summary.outcome)
+    rows = [
+        (each.name, True, _plans_with(summary, each.segments[:0], each.segments))
+        for each in projects
+    ]
     return _table(summary, rows).set_axis(pd.RangeIndex(1, len(rows) + 1, name="project"))
+
+
+def work_ranges(summary: Summary) -> pd.DataFrame:
+    """Likewise, for the list of works."""
+    works = works_of(summary.outcome)
+    return _table(summary, [(w.name, True, _plans_with(summary, w.sites, w.roads)) for w in works])
+
+
+def _plans_with(summary: Summary, sites: Ints, rows: Ints) -> Flags:
+    """For each plan of the curve, whether it has all these sites and rows of the roads."""
+    built = summary.built
+    chosen = purchases(built, summary.curve.plans)
+    nodes = built.sites.node[sites[built.sites.status[sites] != "required"]]
+    edges = built.edges_of(rows[~built.roads.required[rows]]) if len(rows) else rows
+    held = chosen.sites[:, nodes].sum(axis=1) + chosen.roads[:, edges].sum(axis=1)
+    return np.asarray(held == len(nodes) + len(edges))
 
 
 def _table(summary: Summary, choices: Iterable[tuple[str, bool, Flags]]) -> pd.DataFrame:

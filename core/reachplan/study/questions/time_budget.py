@@ -7,10 +7,13 @@ import numpy as np
 
 from reachplan.model.curve import Curve
 from reachplan.model.instance import NO_SITE, Instance
+from reachplan.model.tidying import tidy_curve
 from reachplan.solve.engine import solve
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
 from reachplan.solve.warmup import compile_kernels
+
+_TIDYING_SHARE, _LEAST_TIDYING_SECONDS = 0.1, 2
 
 
 class TimeBudget:
@@ -32,6 +35,14 @@ class TimeBudget:
             seconds = max(self._end - self._monitor.clock(), 0) * share
             options = replace(self._options, time_limit=seconds, only_budget=only_budget)
             solve(curve.instance, options, curve=curve, monitor=self._monitor)
+            tidy_after_run(curve, options, self._monitor)
+
+
+def tidy_after_run(curve: Curve, options: SolveOptions, monitor: Monitor, *shown: int) -> None:
+    """The plans of the budgets that are `shown` or were solved for, and others as time allows."""
+    end = monitor.clock() + max(_TIDYING_SHARE * options.time_limit, _LEAST_TIDYING_SECONDS)
+    solved = curve.instance.budget if options.only_budget is None else options.only_budget
+    tidy_curve(curve, {solved, *shown}, lambda: monitor.cancelled or monitor.clock() > end)
 
 
 def restricted(instance: Instance, sites: Iterable[int], roads: Iterable[int]) -> Instance:

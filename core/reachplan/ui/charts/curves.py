@@ -11,6 +11,7 @@ import streamlit as st
 
 from reachplan.building.built import Built
 from reachplan.explain.plan.curves import curve_steps
+from reachplan.explain.plan.flattening import flattening
 from reachplan.explain.plan.summary import Summary
 from reachplan.ui.widgets import theme
 from reachplan.ui.widgets.faults import guarded
@@ -55,8 +56,11 @@ def make_figure(traces: list[Trace], x: Trace, y: Trace, **layout: Any) -> go.Fi
     return go.Figure(traces, layout)
 
 
-def curve_figure(summary: Summary) -> go.Figure:
-    """The best plans, the band up to the proven bound, and the budget on show."""
+def curve_figure(summary: Summary, own: tuple[float, float] | None = None) -> go.Figure:
+    """The best plans, the band up to the proven bound, and the budget on show.
+
+    `own` is the place of the planner's own plan.
+    """
     built, steps = summary.built, curve_steps(summary.built, summary.curve)
     budget, found, bound = (steps[name].to_numpy() for name in ("budget", "found", "bound"))
     stops, is_plan = _stops(budget, found)
@@ -94,8 +98,21 @@ def curve_figure(summary: Summary) -> go.Figure:
         "hoverinfo": "skip",
     }
     traces = [line | plans, line | band, hovered, chosen]
-    margin = (budget[-1] - budget[0]) / 40 or 1
-    across = _budget_axis(built) | {"range": [budget[0] - margin, budget[-1] + margin]}
+    bend = flattening(built, summary.curve)
+    marks = [
+        ("Flattens", bend[:2] if bend else None, theme.INK, "triangle-up-open", 11),
+        ("Your own plan", own, theme.PINK, "diamond", 13),
+    ]
+    for name, at, colour, symbol, size in marks:
+        look = {"name": name, "marker": {"color": colour, "symbol": symbol, "size": size}}
+        traces += (
+            [look | {"x": at[:1], "y": at[1:], "mode": "markers", "hoverinfo": "skip"}]
+            if at
+            else []
+        )
+    last = max(budget[-1], own[0] if own else 0)
+    margin = (last - budget[0]) / 40 or 1
+    across = _budget_axis(built) | {"range": [budget[0] - margin, last + margin]}
     return make_figure(
         traces, across, _people_axis(built.weighted), hovermode="x", hoverdistance=-1
     )

@@ -11,6 +11,8 @@ from reachplan.explain.why.facilities import catchment
 from reachplan.explain.why.journeys import journey
 from reachplan.explain.why.projects import project_of
 from reachplan.explain.why.proposals import proposals_in, unbuilt_proposals, why_not_built
+from reachplan.explain.works.listing import work_with
+from reachplan.explain.works.runner_up import alternative_to
 from reachplan.model.facts import wording
 from reachplan.model.kernel import Ints
 from reachplan.scenario.layers import bounds_of
@@ -80,11 +82,17 @@ def _explain(outcome: Outcome, pick: Pick) -> tuple[Card, list[Layer]]:
             ring(lon, lat),
         ]
         bounds = bounds_of([*outline, shapely.Point(lon, lat)]) if pick.from_table else None
-        return Card("Why this facility", [served.text], bounds), marks
+        lines = [served.text]
+        if at in outcome.new_sites:
+            other, _, fact = alternative_to(outcome, at)
+            lines, marks = [*lines, str(fact)], [*marks, *_runner_up(outcome, other)]
+        return Card("Why this facility", lines, bounds), marks
     if pick.kind == "road" and (project := project_of(outcome, at)):
         marks = [_losers(outcome, project.lost_points), halo("halo", [project.geometry])]
         bounds = bounds_of([project.geometry]) if pick.from_table else None
-        return Card(f"Road project {project.number}", [project.text], bounds), marks
+        work = work_with(outcome, built.purchases.of_road[at])
+        title, to_do = (f"Road work {work.label}", [str(work.to_do)]) if work else ("", [])
+        return Card(title, [project.text, *to_do], bounds), marks
     return Card("", ["The plan for this budget does not build what you picked."]), []
 
 
@@ -94,6 +102,13 @@ def _proposal(summary: Summary, number: int) -> tuple[Card, list[Layer]]:
         lines = [proposal.title, *map(str, reasons)]
         return Card("Why not built", lines), [halo("halo", [proposal.line])]
     return _explain(summary.outcome, Pick("road", int(proposal.rows[0])))
+
+
+def _runner_up(outcome: Outcome, site: int | None) -> list[Layer]:
+    if site is None:
+        return []
+    sites, style = outcome.built.sites, Style("Runner-up", theme.PINK, 7, "diamond")
+    return [Layer("runner_up", layers.markers(sites.lon[[site]], sites.lat[[site]]), [style])]
 
 
 def _journey(outcome: Outcome, point: int) -> tuple[Card, list[Layer]]:

@@ -1,6 +1,6 @@
 """In what order do we build: a plan split by yearly budgets."""
 
-from typing import Any
+from itertools import cycle
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,13 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from reachplan.explain.plan.summary import Summary
-from reachplan.explain.questions.phases import Phase, phase_table
+from reachplan.explain.questions.phases import (
+    HOW_CUT,
+    Phase,
+    phase_table,
+    shortfall,
+    spanning_works,
+)
 from reachplan.explain.text.words import counted
 from reachplan.scenario.typed import read_number, show_number, split_list
 from reachplan.study.solution import Solution
@@ -17,10 +23,11 @@ from reachplan.ui.maps import layers, standard
 from reachplan.ui.maps.canvas import show_map
 from reachplan.ui.maps.layers import HIDDEN, Layer, Style
 from reachplan.ui.server.workspace import Workspace
+from reachplan.ui.views.works import show_works
 from reachplan.ui.widgets import fields, theme
 from reachplan.ui.widgets.faults import guarded
 from reachplan.ui.widgets.tables import in_money, show_table
-from reachplan.ui.widgets.text import whole_label
+from reachplan.ui.widgets.text import plain, whole_label
 
 
 def show(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None:
@@ -42,13 +49,17 @@ def show(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None
     if phases:
         headings = {
             "phase": "Year",
+            "works": "Works",
             "cost": in_money(summary.built, "Cost"),
             "new_facilities": "Sites",
         }
         headings |= {"road_km": "km", "covered": "Covered", "loss": "Fewer than the curve"}
         table = phase_table(phases)
         show_table(table, headings)
-        st.caption(_loss(table))
+        if short := shortfall(phases):
+            st.warning(plain(str(short)))
+        st.caption(plain(" ".join([_loss(table), *map(str, spanning_works(phases))])))
+        show_works(workspace, summary.outcome, phases)
     with wide:
         shown = _phase_layers(phases) if phases else standard.plan(summary.outcome)
         show_map(standard.region(summary.built), shown)
@@ -65,7 +76,7 @@ def _even_years(summary: Summary, count: int) -> list[float]:
 
 
 def _loss(table: pd.DataFrame) -> str:
-    order = "Each year builds on the one before, and unspent money carries over."
+    order = HOW_CUT()
     if (worst := int(table["loss"].max())) <= 0:
         return f"{order} That loses nothing against the curve."
     year = table["phase"][table["loss"].idxmax()]
@@ -76,19 +87,21 @@ def _loss(table: pd.DataFrame) -> str:
 
 
 def _phase_layers(phases: list[Phase]) -> list[Layer]:
-    last = phases[-1].outcome
-    built, colours = last.built, [theme.SERIES[(p.number - 1) % len(theme.SERIES)] for p in phases]
-    site_year, road_year = np.full(len(built.sites), HIDDEN), np.zeros(len(built.roads), int)
-    site_year[last.open_sites] = 0
+    whole, built, later = phases[0].whole, phases[0].whole.built, len(phases)
+    site_year, road_year = np.full(len(built.sites), HIDDEN), np.full(len(built.roads), later)
+    site_year[whole.open_sites], site_year[whole.new_sites] = later + 1, later
     for phase in phases:
-        site_year[phase.sites], road_year[phase.roads] = phase.number, phase.number - 1
-    looks: list[Any] = list(enumerate(colours, 1))
+        site_year[phase.sites] = road_year[phase.roads] = phase.number - 1
+    looks = [(phase.number, hue) for phase, hue in zip(phases, cycle(theme.SERIES))]
     road_styles = [Style(f"Upgraded in year {year}", colour, 4.5) for year, colour in looks]
     site_styles = [Style(f"Opens in year {year}", colour, 10, "cross") for year, colour in looks]
-    roads = layers.lines(built.roads.geometry[last.upgraded], built.roads.name[last.upgraded])
+    road_styles.append(Style("Upgrade not yet funded", theme.GREY, 4.5))
+    site_styles += [Style("Site not yet funded", theme.GREY, 10, "cross"), standard.EXISTING]
+    roads = layers.lines(built.roads.geometry[whole.upgraded], built.roads.name[whole.upgraded])
     return [
+        *standard.waters(built),
         standard.roads(built),
         standard.place_names(built),
-        Layer("upgrades", roads, road_styles, road_year[last.upgraded]),
-        Layer("sites", standard.site_shapes(built), [standard.EXISTING, *site_styles], site_year),
+        Layer("upgrades", roads, road_styles, road_year[whole.upgraded]),
+        Layer("sites", standard.site_shapes(built), site_styles, site_year),
     ]

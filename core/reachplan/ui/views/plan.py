@@ -2,18 +2,18 @@
 
 import streamlit as st
 
+from reachplan.explain.drafts.scoring import own_plan
+from reachplan.explain.plan.flattening import flattening
 from reachplan.explain.plan.gap import full_guarantee
-from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.plan.summary import Summary
 from reachplan.explain.text.stop_reason import what_ran
 from reachplan.explain.text.words import counted, distance, percent, rough_money
 from reachplan.explain.why.facilities import facility_table
 from reachplan.explain.why.projects import (
-    project_of,
-    project_table,
-    road_projects,
     stranded_warning,
 )
+from reachplan.explain.works.listing import last_money
+from reachplan.explain.works.rests_on import rests_on
 from reachplan.export.handover import PURCHASES
 from reachplan.study.solution import Solution
 from reachplan.ui import frame
@@ -28,6 +28,7 @@ from reachplan.ui.server.workspace import Pick, Workspace
 from reachplan.ui.views import result, solving
 from reachplan.ui.views.export import download_button
 from reachplan.ui.views.findings import show_serious
+from reachplan.ui.views.works import show_works
 from reachplan.ui.widgets import fields
 from reachplan.ui.widgets.faults import guarded
 from reachplan.ui.widgets.tables import in_money, show_table
@@ -72,11 +73,16 @@ def show(workspace: Workspace) -> None:
                 figure = tree_figure(decompose(built), block_progress.colours_of(states))
                 charts.show_chart(figure, "progress_tree", height=190)
         _figures(summary)
-        charts.show_chart(charts.curve_figure(summary), "curve", height=250)
+        own = own_plan(built, draft) if (draft := solution.choices.draft) else None
+        charts.show_chart(
+            charts.curve_figure(summary, own.point if own else None), "curve", height=250
+        )
         budget_input(solution)
         show_serious(workspace)
+        if not workspace.is_busy:  # the plan keeps changing until then
+            _what_money_buys(summary)
         result.show_head_count(summary.outcome.totals)
-        _lists(workspace, solution, summary.outcome)
+        _lists(workspace, solution, summary)
         result.show_illustrative(summary.built.scenario.illustrative)
         frame.link("questions", "Next: answer the meeting's questions")
 
@@ -123,6 +129,14 @@ def _what_it_buys(summary: Summary) -> str:
     return f"It buys {' and '.join(purchases)}. {coverage} {change}."
 
 
+def _what_money_buys(summary: Summary) -> None:
+    bend = flattening(summary.built, summary.curve)
+    if said := [each for each in (last_money(summary.outcome), bend and bend.fact) if each]:
+        st.caption(plain(" ".join(map(str, said))))
+    for fact in rests_on(summary.outcome):
+        st.caption(f":material/help: {plain(str(fact))}")
+
+
 def _actions(workspace: Workspace, solution: Solution) -> None:
     """These take the place of the progress bar, so that nothing below them moves."""
     if workspace.study.is_out_of_date:
@@ -149,16 +163,13 @@ def _actions(workspace: Workspace, solution: Solution) -> None:
             st.caption("Cancelled.", width="content")
 
 
-def _lists(workspace: Workspace, solution: Solution, outcome: Outcome) -> None:
-    chosen = fields.section(workspace, "plan_list", ["Facilities", "Road projects", "Search"])
+def _lists(workspace: Workspace, solution: Solution, summary: Summary) -> None:
+    outcome = summary.outcome
+    chosen = fields.section(workspace, "plan_list", ["Works", "Facilities", "Search"])
     pick, cost = workspace.pick_in(outcome.built), in_money(outcome.built, "Cost")
 
     def pick_site(site: int) -> None:
         workspace.pick(outcome.built, Pick("site", int(site), from_table=True))
-
-    def pick_project(number: int) -> None:
-        segment = road_projects(outcome)[number - 1].segments[0]
-        workspace.pick(outcome.built, Pick("road", int(segment), from_table=True))
 
     if chosen == "Search":
         if workspace.run:
@@ -176,14 +187,8 @@ def _lists(workspace: Workspace, solution: Solution, outcome: Outcome) -> None:
         show_table(
             facility_table(outcome), headings, key="facilities", picked=site, on_pick=pick_site
         )
-    elif chosen == "Road projects" and len(outcome.upgraded):
-        headings = {"label": "No.", "name": "Road", "km": "km", "cost": cost}
-        headings |= {"lost_without": "People who need it"}
-        table = project_table(outcome)
-        table["label"] = [f"R{number}" for number in table.index]
-        project = project_of(outcome, pick.position) if pick and pick.kind == "road" else None
-        number = project.number if project else None
-        show_table(table, headings, key="projects", picked=number, on_pick=pick_project)
+    elif chosen == "Works" and (len(outcome.new_sites) or len(outcome.upgraded)):
+        show_works(workspace, outcome, solution.phases_of(summary))
         if warning := stranded_warning(outcome):
             st.caption(warning)
     else:

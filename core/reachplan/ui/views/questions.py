@@ -19,7 +19,7 @@ from reachplan.ui.charts.budget_input import budget_input
 from reachplan.ui.maps import standard
 from reachplan.ui.maps.canvas import Card, show_map
 from reachplan.ui.server.workspace import Workspace
-from reachplan.ui.views import districts, indicators, next_sites, phases, result, solving
+from reachplan.ui.views import districts, indicators, next_sites, own_plan, phases, result, solving
 from reachplan.ui.widgets import fields
 from reachplan.ui.widgets.faults import guarded, shown_here
 from reachplan.ui.widgets.tables import in_money, show_facts, show_table
@@ -37,6 +37,7 @@ def show(workspace: Workspace) -> None:
         "Target": ("What does a given coverage cost?", _target),
         "Roads": ("Are roads worth it?", _roads),
         "Safe choices": ("Which choices are safe?", _safe_choices),
+        "Own plan": ("How good is the plan that we already have?", own_plan.show),
         "Phases": ("In what order do we build?", phases.show),
         "Districts": ("Who is left out?", districts.show),
         "Travel time": ("How long is the way?", indicators.travel_time),

@@ -1,0 +1,1 @@
+"""The planner's own plan: what it buys, and how it compares."""

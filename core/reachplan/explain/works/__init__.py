@@ -1,0 +1,1 @@
+"""A plan as a list of works, in order of rank."""

@@ -1,0 +1,110 @@
+"""What do a plan's figures rest on? The guesses that move them by five points or more."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from reachplan.building.built import Built
+from reachplan.building.columns import by_class
+from reachplan.building.reasons import is_weak
+from reachplan.building.roads.projects import LEAST_PRICED_KM
+from reachplan.building.roads.weak import edited_roads
+from reachplan.building.roads.weak_reasons import weak_reasons
+from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.works.tasks import is_priced_by_length
+from reachplan.model.evaluate import Evaluator
+from reachplan.model.facts import Fact, wording
+from reachplan.model.kernel import Flags
+from reachplan.model.memo import remembered
+from reachplan.scenario.edits import RoadEdit
+
+NOTABLE = 0.05  # as a share: of the people, or of a cost
+
+IF_WEAK = wording(
+    "rests_on_untagged_sound",
+    "{km:,.0f} km of road have no surface tag, and are taken as sound. If they are weak, this plan "
+    "covers roughly {other:.0%} of the people, and not {share:.0%}. Check them on the ground.",
+)
+IF_SOUND = wording(
+    "rests_on_untagged_weak",
+    "{km:,.0f} km of road have no surface tag, and are taken as weak. If they are sound, roughly "
+    "{other:.0%} of the people are covered today, and not {share:.0%}. Check them on the ground.",
+)
+LEAST_PRICE = wording(
+    "rests_on_least_price",
+    "{count:,} road project is shorter than {metres:g} m, and is priced as that long. This adds "
+    "{share:.0%} to the cost of the plan's roads, or {money}.",
+    "{count:,} road projects are shorter than {metres:g} m, and are priced as that long. This adds "
+    "{share:.0%} to the cost of the plan's roads, or {money}.",
+)
+
+
+@remembered
+def rests_on(outcome: Outcome) -> list[Fact]:
+    return [*_untagged_roads(outcome), *_least_price(outcome)]
+
+
+@remembered
+def is_guessed(built: Built) -> Flags:
+    """For each row of the roads: only the choice for untagged roads makes it sound, or weak."""
+    scenario, roads = built.scenario, built.roads
+    at_best, at_worst = (
+        is_weak(weak_reasons(scenario.roads, replace(scenario.settings.weak, untagged=choice)))
+        for choice in ("sound", "weak")
+    )
+    guessed = np.append(at_worst & ~at_best, False) & ~_edited(built, "weak", "sound")
+    return np.asarray(guessed[roads.source] & ~roads.flooded)
+
+
+def _untagged_roads(outcome: Outcome) -> Iterator[Fact]:
+    """By opening or closing their edges. A new build would be exact, but takes far longer."""
+    built, totals, today = outcome.built, outcome.totals, outcome.built.today
+    guessed, roads, graph = is_guessed(built), built.roads, built.graph
+    sound, weak, loaded = guessed & ~roads.weak, guessed & roads.weak, max(totals.loaded, 1)
+    lost = np.append(sound, False)[graph.way]
+    if built.scenario.settings.in_minutes and built.scenario.settings.weak_means != "closed":
+        lost &= graph.walked_share < 1
+    if lost.any() and not built.scenario.settings.in_dry_season:
+        worse = replace(today, road_length=np.where(lost, today.radius + 1, today.road_length))
+        bought = built.sites.node[outcome.new_sites], built.edges_of(outcome.upgraded)
+        other = Evaluator(worse).plan(*bought).covered / loaded
+        if totals.share - other >= NOTABLE:
+            yield IF_WEAK(km=roads.km[sound].sum(), other=other, share=totals.share)
+    if len(edges := built.edges_of(weak)):
+        cost = today.road_cost.copy()
+        cost[edges] = 0
+        other = Evaluator(replace(today, road_cost=cost)).covered_today / loaded
+        if other - totals.share_today >= NOTABLE:
+            yield IF_SOUND(km=roads.km[weak].sum(), other=other, share=totals.share_today)
+
+
+def _least_price(outcome: Outcome) -> Iterator[Fact]:
+    built, rows = outcome.built, outcome.upgraded
+    settings, roads, purchases = built.scenario.settings, built.roads, built.purchases
+    if settings.has_released_rules:
+        return
+    rows = rows[is_priced_by_length(built, rows) & ~_edited(built, "cost")[roads.source[rows]]]
+    project, km = purchases.of_road[rows], roads.km[rows]
+    short = np.maximum(LEAST_PRICED_KM / np.maximum(purchases.km[project], 1e-6) - 1, 0)
+    per_km = by_class(
+        roads.road_class[rows], settings.road_cost_by_class, settings.road_cost_per_km
+    )
+    added = float(km * per_km @ short)
+    if added and added >= NOTABLE * (rest := outcome.road_cost - added) > 0:
+        yield LEAST_PRICE(
+            count=len(set(project[short > 0])),
+            metres=1000 * LEAST_PRICED_KM,
+            share=added / rest,
+            money=settings.amount(float(f"{added:.3g}")),
+        )
+
+
+def _edited(built: Built, *actions: str) -> Flags:
+    """For each road of the layer, and last for no road: whether it has such an edit."""
+    scenario = built.scenario
+    edits = tuple(e for e in scenario.edits if isinstance(e, RoadEdit) and e.action in actions)
+    found = np.zeros(len(scenario.roads) + 1, bool)
+    found[edited_roads(scenario.roads, edits)] = True
+    found[-1] = False
+    return found

@@ -1,0 +1,45 @@
+"""The list of works, as on the Plan page and under the yearly budgets."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.questions.phases import Phase, years_of_works
+from reachplan.explain.works.listing import how_ranked, work_with, works_of, works_table
+from reachplan.ui.server.workspace import Pick, Workspace
+from reachplan.ui.widgets.tables import in_money, show_table
+from reachplan.ui.widgets.text import plain
+
+
+def show_works(workspace: Workspace, outcome: Outcome, phases: Sequence[Phase] = ()) -> None:
+    """A click on a row shows that work on the Plan page's map."""
+    built, works, table = outcome.built, works_of(outcome), works_table(outcome)
+
+    def pick(row: int) -> None:
+        sites, roads = works[row].sites, works[row].roads
+        kind = (
+            Pick("site", int(sites[0]), True) if len(sites) else Pick("road", int(roads[0]), True)
+        )
+        workspace.pick(built, kind)
+
+    headings = {"number": "No.", "name": "Work", "cost": in_money(built, "Cost")}
+    headings |= {"people": "People added", "cost_per_person": "Per person"}
+    if phases:
+        table["years"], headings["years"] = years_of_works(phases), "Year"
+    if built.scenario.settings.has_running_costs:
+        headings |= {"building_cost": "Building", "running_cost": "Running"}
+    headings |= {"to_do": "To do", "km": "km"} | (
+        {"district": "District"} if built.districts else {}
+    )
+    table = table.round({"cost_per_person": 2, "building_cost": 0, "running_cost": 0})
+    show_table(table, headings, key="works", picked=_picked_row(workspace, outcome), on_pick=pick)
+    st.caption(plain(str(how_ranked(outcome))))
+
+
+def _picked_row(workspace: Workspace, outcome: Outcome) -> int | None:
+    pick, of_road = workspace.pick_in(outcome.built), outcome.built.purchases.of_road
+    if pick is None or pick.kind == "point":
+        return None
+    work = work_with(outcome, pick.position if pick.kind == "site" else of_road[pick.position])
+    return works_of(outcome).index(work) if work else None
