@@ -2,12 +2,15 @@
 
 import pytest
 
+from reachplan import open_study
 from reachplan.building.builder import build
 from reachplan.building.roads.drawn import without_edit
+from reachplan.cli import main
 from reachplan.explain.plan.summary import summarise
 from reachplan.explain.why.proposals import proposals_in, why_not_built
 from reachplan.scenario.edits import NewWay, RoadEdit, road_anchor
 from reachplan.solve.engine import solve
+from reachplan.study.study import Study
 from tests.sketch import dirt, lon_lat, road, sketch
 from tests.valley import QUICK
 
@@ -79,3 +82,12 @@ def test_a_proposal_is_priced_required_forbidden_and_removed_with_those_edits(ra
     assert [each.kind for each in reasons(scenario)] == ["proposal_forbidden"]
     other = RoadEdit("sound", *lon_lat(0, -1000))
     assert without_edit(scenario.with_edits(other), NORTH).edits == (other,)
+
+
+def test_the_command_line_and_python_give_the_reason_too(tmp_path, capsys):
+    Study(build(region(NORTH))).save(path := tmp_path / "s.reachplan")
+    saved = ["--scenario", str(path), "--save-scenario", str(path)]
+    assert main(["plan", *saved, "--out", str(tmp_path), "--write", "json"]) == 0
+    (why,) = open_study(path).plan().unbuilt_proposals()["why"]
+    assert why.startswith("It would cover 40 more people for 2,500")
+    assert f"Not built: Proposed road. {why}" in capsys.readouterr().out

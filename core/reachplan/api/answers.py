@@ -10,6 +10,7 @@ import pandas as pd
 
 from reachplan.explain.drafts.scoring import OwnPlanScore
 from reachplan.explain.text.names import site_labels
+from reachplan.explain.why.proposals import unbuilt_proposals, why_not_built
 from reachplan.explain.works.runner_up import alternative_to
 from reachplan.export.file_kinds import read_kinds
 from reachplan.export.handover import Handover
@@ -79,6 +80,15 @@ class PublicPlan:
     def districts(self) -> gpd.GeoDataFrame:
         """Coverage today and with the plan, by district."""
         return self._files.district_layer()
+
+    def unbuilt_proposals(self) -> pd.DataFrame:
+        """Each proposed road or footbridge that this plan does without, and `why`."""
+        summary = self._files.summary
+        rows = [
+            (each.title, " ".join(map(str, why_not_built(summary, each))))
+            for each in unbuilt_proposals(summary.outcome)
+        ]
+        return pd.DataFrame(rows, columns=["name", "why"])
 
     def runners_up(self) -> pd.DataFrame:
         """For each new `facility`: its `runner_up`, the `people` that a swap adds, and `text`."""

@@ -10,10 +10,20 @@ from reachplan.explain.questions.phases import phase_facts
 from reachplan.explain.questions.variants import variants_verdict
 from reachplan.explain.why.crossings import likely_crossings
 from reachplan.explain.why.cut_points import weak_points
+from reachplan.explain.why.proposals import unbuilt_proposals, why_not_built
+from reachplan.model.facts import wording
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
 from reachplan.study.console.watching import watched
 from reachplan.study.study import Study
+
+_MOST_PROPOSALS = 10
+_NOT_BUILT = wording("proposal_not_built", "Not built: {name}. {reasons: }")
+_MORE_NOT_BUILT = wording(
+    "more_proposals_not_built",
+    "One more proposal is not built.",
+    "{count:,} more proposals are not built.",
+)
 
 
 def ask_further(
@@ -34,6 +44,7 @@ def ask_further(
     summary = solution.summary(study.scenario.settings.budget)
     if solution.variants:
         answers.append(variants_verdict(summary, solution.variants))
+    answers += _proposal_lines(summary)
     if options.phases:
         answers += map(str, phase_facts(solution.split_into_phases(summary, options.phases)))
     if score := solution.own_plan():
@@ -49,6 +60,16 @@ def ask_further(
     if options.bad_years is not None and not monitor.cancelled:
         solution.bad_years(summary.outcome, floods, lambda: monitor.cancelled)
     return summary, answers + solution.indicators_of(summary.outcome).sentences
+
+
+def _proposal_lines(summary: Summary) -> list[str]:
+    unbuilt = unbuilt_proposals(summary.outcome)
+    lines = [
+        str(_NOT_BUILT(name=each.title, reasons=why_not_built(summary, each)))
+        for each in unbuilt[:_MOST_PROPOSALS]
+    ]
+    more = len(unbuilt) - _MOST_PROPOSALS
+    return [*lines, str(_MORE_NOT_BUILT(count=more))] if more > 0 else lines
 
 
 def crossing_lines(study: Study) -> list[str]:
