@@ -28,16 +28,17 @@ class OsmData:
         corners = [(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)]
         return self.way(*((lon + size * x, lat + size * y) for x, y in corners), **tags)
 
+    def relation(self, ways_by_role, **tags):
+        pairs = ((role, way) for role, ways in ways_by_role.items() for way in ways)
+        members = [{"type": "way", "ref": way, "role": role} for role, way in pairs]
+        self._add("relation", members=members, tags=tags)
+
     def district(self, name, level, west, south, east, north):
         halves = [
             self.way((west, south), at, (east, north)) for at in ((east, south), (west, north))
         ]
-        self._add(
-            "relation",
-            members=[{"type": "way", "ref": half, "role": "outer"} for half in halves],
-            tags={"type": "boundary", "boundary": "administrative"}
-            | {"admin_level": str(level), "name": name},
-        )
+        tags = {"type": "boundary", "boundary": "administrative", "admin_level": str(level)}
+        self.relation({"outer": halves}, name=name, **tags)
 
     def xml(self, order=("node", "way", "relation")):
         root = Element("osm", version="0.6")
