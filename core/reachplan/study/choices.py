@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from reachplan.explain.indicators.bad_years import Flood
 from reachplan.model.evaluate import Plan
+from reachplan.model.instance import LARGEST_NUMBER
 from reachplan.scenario.draft import Draft
 from reachplan.scenario.kinds import checked_number
 from reachplan.study.questions.indicators import BadYears
@@ -36,3 +37,5 @@ class PlannerChoices:
     def __post_init__(self) -> None:
         checked_number("share to cover", self.target, 0, 1)
         checked_number("number of facilities", self.next_sites, 1, MOST_SITES)
+        for position in (*self.plan.sites, *self.plan.roads) if self.plan else ():
+            checked_number("position of a purchase", position, 0, LARGEST_NUMBER)
