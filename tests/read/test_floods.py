@@ -28,6 +28,7 @@ def flooded_km(flood, options=None, **settings):
         {"depth_class": ["0 - 0.3 m", "> 0.3 m"]},
         {"water depth": ["< 20 cm", "0.2-1 m"]},
         {"depth": [0, -9999]},
+        {"depth": ["0.1", "#DIV/0!"]},
         {"FLD_ZONE": ["X", "AE"], "ZONE_SUBTY": ["AREA OF MINIMAL FLOOD HAZARD", None]},
     ],
 )

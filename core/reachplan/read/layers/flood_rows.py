@@ -21,7 +21,8 @@ from reachplan.scenario.layers import AreaLayer, Bounds, Doubt, ReadOptions
 from reachplan.scenario.wordings import of_land
 
 _NUMBER = r"\d+(?:[.,]\d+)?"
-_MORE_THAN = r">|\+|\b(over|above|more|greater|plus|sup\w*|mas|mais)\b"
+_MORE_THAN = r">|≥|\+|\b(over|above|more|greater|plus|sup\w*|mas|mais)\b"
+_RANGE = r"[<≤]|\d ?(-|–|to|à|a) ?\d"
 _CLASS_HEADER = r"\b(class\w*|cat\w*|code|band|zone|id)\b"
 # In the flood insurance maps of the United States, these zones lie outside the flood. A zone X
 # that floods once in 500 years says so in its subtype.
@@ -95,6 +96,8 @@ def _with_depths(features: Features, options: ReadOptions) -> Features:
 
 def _upper_end(text: str) -> float:
     """Of "0.5 - 1 m", "< 0.3" or "30 cm". A range such as "> 2" has none, and is always deep."""
+    if not (re.search(_RANGE, text.lower()) or units.length_unit(plain(text))):
+        return math.nan
     found = [float(each.replace(",", ".")) for each in re.findall(_NUMBER, text[:100])]
     if len(found) == 1 and re.search(_MORE_THAN, text.lower()):
         return math.nan

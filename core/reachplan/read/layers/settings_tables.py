@@ -8,10 +8,11 @@ import numpy as np
 from reachplan.model.errors import InputError
 from reachplan.read.files.sources import Source
 from reachplan.read.layers.datasets import open_dataset
-from reachplan.read.tables.features import read_amounts
+from reachplan.read.tables.amounts import read_amounts
 from reachplan.read.tables.table import Table
 from reachplan.read.vocabulary.columns import candidates, plain
-from reachplan.read.vocabulary.problems import few, listed
+from reachplan.read.vocabulary.numbers import parse_numbers
+from reachplan.read.vocabulary.problems import few, listed, quoted
 from reachplan.read.vocabulary.tags import as_text, as_texts
 from reachplan.scenario.capacity_settings import MOST_SIZES
 from reachplan.scenario.layers import Doubt, ReadOptions, SettingsTable, Texts
@@ -37,9 +38,10 @@ def read_speeds(
             f"{name} needs the columns class, label, speed and mode, but has {listed(table.cells)}."
         )
     speeds, report = read_amounts(table, {"speed": speed}, options)
+    codes, labels = _codes_and_labels(codes, labels, table)
     roads, land, ridden, counts = dict[str, float](), dict[str, float](), [], [0, 0]
     for code, label, mode, kmh in zip(codes, labels, modes, speeds["speed"].tolist(), strict=True):
-        code, meaning = re.sub(r"[.,]0+$", "", code), class_meaning(label.lower())
+        meaning = class_meaning(label.lower())
         is_walked, is_coded = mode.lower().startswith("walk"), code.isdigit()
         if np.isnan(kmh):
             continue
@@ -98,6 +100,21 @@ def read_sizes(
     )
     report = report.note(of_tables.SIZES_TAKEN(source=name, count=len(places)))
     return SettingsTable({"site_sizes": sizes}, report)
+
+
+def _codes_and_labels(texts: Texts, labels: Texts, table: Table) -> tuple[Texts, Texts]:
+    """Codes are whole, so 1.001 and 1,001 are both 1001. A column of words gives labels."""
+    numbers = parse_numbers(texts, ".")
+    if np.isnan(numbers.values).all():
+        return np.full(len(texts), "", object), np.where(labels == "", texts, labels)
+    codes = np.where(numbers.values % 1 > 0, parse_numbers(texts, ",").values, numbers.values)
+    if (wrong := (texts != "") & ~((codes >= 0) & (codes % 1 == 0))).any():
+        row = wrong.argmax()
+        raise InputError(
+            f"{table.report.source}, row {table.rows[row]}: the class {quoted(texts[row])} is not "
+            "a whole number."
+        )
+    return as_texts(codes.tolist()), labels
 
 
 def _table(source: Source, options: ReadOptions | None, what: str) -> tuple[Table, ReadOptions]:

@@ -1,6 +1,6 @@
 """Giving a table's rows their meaning: a position, a name, people and a cost."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,23 +8,25 @@ import numpy as np
 import shapely
 
 from reachplan.model.errors import InputError
-from reachplan.model.facts import Fact, Wording
 from reachplan.read.tables import positions
+from reachplan.read.tables.amounts import (
+    LARGEST,
+    amounts_in,
+    flags_in,
+    in_whole_money,
+    optional_amounts_in,
+)
 from reachplan.read.tables.column_choice import with_columns
 from reachplan.read.tables.table import Table
 from reachplan.read.vocabulary import crs as coordinates
-from reachplan.read.vocabulary import units
 from reachplan.read.vocabulary.columns import other_names
-from reachplan.read.vocabulary.numbers import has_plain_whole_numbers, parse_numbers
-from reachplan.read.vocabulary.problems import Mask, RowProblems, few, listed, quoted, shorten
-from reachplan.read.vocabulary.tags import as_text, as_texts, yes_or_no
-from reachplan.scenario import limits
+from reachplan.read.vocabulary.problems import Mask, RowProblems
+from reachplan.read.vocabulary.tags import as_texts
 from reachplan.scenario.layers import (
     SITE_AMOUNTS,
     SITE_FLAGS,
     AreaLayer,
     Bounds,
-    Floats,
     PointLayer,
     ReadOptions,
     Report,
@@ -32,14 +34,11 @@ from reachplan.scenario.layers import (
     Texts,
 )
 from reachplan.scenario.roles import PLACE_COLUMNS
-from reachplan.scenario.wordings import of_facilities, of_rows
+from reachplan.scenario.wordings import of_rows
 from reachplan.spatial.meridian import middle_of, shapes_near
 
 POINT, LINE, POLYGON = 0, 1, 2  # dimensions
 _KINDS = ("point", "line", "polygon")
-_LIMITS = {"people": limits.PEOPLE, "cost": limits.MONEY} | dict.fromkeys(
-    SITE_AMOUNTS, limits.MONEY
-)
 _AMOUNTS = (*SITE_AMOUNTS, *SITE_FLAGS, "depth")
 _KEPT_CELLS = 2_000_000  # a larger table keeps only the columns with few different values
 
@@ -125,40 +124,24 @@ def read_features(
         positions.check_against_roads(shapes, near, rows)
 
     values: dict[str, Any] = {"row": table.rows}
-    for role in set(roles) & set(columns) - set(_LIMITS):
+    for role in set(roles) & set(columns) - set(LARGEST):
         values[role] = as_texts(table.cells[columns[role]])
     for role in values.keys() & set(SITE_FLAGS):
-        values[role] = _flags(values[role], columns[role], rows)
+        values[role] = flags_in(values[role], columns[role], rows)
     if "name" in values and options.columns.get("name") is None:
         for header in other_names(list(table.cells)):
             blank = values["name"] == ""
             values["name"][blank] = as_texts(table.cells[header][blank])
-    for role in _LIMITS:
+    for role in LARGEST:
         if role in SITE_AMOUNTS and role in columns and role not in options.columns:
-            values[role], report = _optional_amounts(table, role, options, mark, rows, report)
+            values[role], report = optional_amounts_in(table, role, options, mark, rows, report)
         elif role in columns:
-            values[role] = _amounts(table, role, columns[role], options, mark, rows)
+            values[role] = amounts_in(table, role, columns[role], options, mark, rows)
     if "cost" in values:
-        values["cost"], report = _in_whole_money(values["cost"], options, report)
+        values["cost"], report = in_whole_money(values["cost"], options, report)
     report = report.warn(*rows.settle(skip_bad_rows=options.skip_bad_rows))
     label = coordinates.WGS84 if crs is None else coordinates.crs_label(crs)
     return Features(shapes, values, dict(table.cells), replace(report, crs=label)).take(~rows.bad)
-
-
-def read_amounts(
-    table: Table, columns: Mapping[str, str], options: ReadOptions
-) -> tuple[dict[str, Floats], Report]:
-    """Columns of numbers by their role, from a table with no positions. A bad row is NaN."""
-    rows = RowProblems(table.report.source, table.rows)
-    if not len(table.rows):
-        raise InputError(f"{rows.source} has no rows of data.")
-    rows.reject(np.isin(np.arange(len(table.rows)), list(table.faults)), table.faults.__getitem__)
-    values = {role: _amounts(table, role, h, options, None, rows) for role, h in columns.items()}
-    report = replace(table.report, columns=dict(columns), rows=int((~rows.bad).sum()))
-    report = report.warn(*rows.settle(skip_bad_rows=options.skip_bad_rows))
-    if "cost" in values:
-        values["cost"], report = _in_whole_money(values["cost"], options, report)
-    return {role: np.where(rows.bad, np.nan, each) for role, each in values.items()}, report
 
 
 def _repaired(shapes: Shapes, rows: RowProblems) -> Shapes:
@@ -172,103 +155,3 @@ def _repaired(shapes: Shapes, rows: RowProblems) -> Shapes:
     shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
     rows.reject(shapely.is_empty(shapes), lambda _: of_rows.NO_AREA())
     return shapes
-
-
-def _flags(texts: Texts, header: str, rows: RowProblems) -> Floats:
-    flags = np.array([yes_or_no(text) for text in texts])
-    rows.warn(
-        np.isnan(flags) & (texts != ""),
-        lambda i: of_rows.NOT_YES_OR_NO(text=shorten(texts[i]), header=shorten(header)),
-    )
-    return flags
-
-
-def _in_whole_money(costs: Floats, options: ReadOptions, report: Report) -> tuple[Floats, Report]:
-    """Costs that the planner or their header gives in thousands or millions, multiplied out."""
-    unit = units.multiple_unit(options.unit or report.columns["cost"])
-    if options.unit and not unit:
-        raise InputError(
-            f"{report.source}: costs are in {listed(units.MULTIPLES)}; "
-            f"not in {quoted(options.unit)}."
-        )
-    if units.MULTIPLES.get(unit, 1) == 1:
-        return costs, replace(report, unit=unit or None)
-    costs = (costs * units.MULTIPLES[unit]).round(6)
-    if (costs > limits.MONEY).any():
-        raise InputError(f"{report.source}: read in {unit}, its costs are too large. Set its unit.")
-    note = of_facilities.COSTS_SCALED(source=report.source, unit=unit)
-    return costs, replace(report, unit=unit).note(note)
-
-
-def _optional_amounts(
-    table: Table,
-    role: str,
-    options: ReadOptions,
-    shown: str | None,
-    rows: RowProblems,
-    report: Report,
-) -> tuple[Floats, Report]:
-    """A column that the study may never use. Its faults are only noted, until it does."""
-    header, own = report.columns[role], RowProblems(rows.source, rows.rows)
-    cells = table.cells[header]
-    try:
-        amounts = _amounts(table, role, header, options, shown, own)
-    except InputError:  # some could be thousands or fractions
-        numbers = parse_numbers(cells, options.decimal)
-        amounts, own.bad = numbers.values, ~(numbers.values >= 0) & ~numbers.blank
-    rows.warnings += own.warnings
-    if own.bad.any():
-        text = shorten(as_text(cells[own.bad.argmax()]))
-        report = report.note(
-            of_facilities.CAPACITIES_UNREADABLE(
-                source=rows.source,
-                header=shorten(header),
-                rows=few(rows.rows[own.bad], 8),
-                text=text,
-            )
-        )
-    return np.where(own.bad, np.nan, amounts), report
-
-
-def _amounts(
-    table: Table, role: str, header: str, options: ReadOptions, shown: str | None, rows: RowProblems
-) -> Floats:
-    """People or money. `shown` is the decimal mark of the file's coordinates."""
-    cells = table.cells[header]
-    numbers = parse_numbers(cells, options.decimal)
-
-    def about(cause: Wording, **more: Any) -> Callable[[int], Fact]:
-        return lambda i: cause(text=shorten(as_text(cells[i])), header=shorten(header), **more)
-
-    if numbers.ambiguous.any():
-        # Coordinates are often pasted from elsewhere, so their mark does not settle a column
-        # such as 850, 1.234, 12.500, in which every "fraction" looks like thousands.
-        example = str(cells[numbers.ambiguous.argmax()])
-        written = "," if "," in example else "."
-        other = "." if written == "," else ","
-        if shown == other or (shown is None and written == ","):
-            if shown is None:
-                rows.warn(numbers.ambiguous, about(of_rows.READ_AS_THOUSANDS))
-            numbers = parse_numbers(cells, other)
-        elif shown == written and role == "people" and not has_plain_whole_numbers(cells):
-            rows.warn(numbers.ambiguous, about(of_rows.READ_AS_FRACTION))
-            numbers = parse_numbers(cells, shown)
-
-    if numbers.ambiguous.any():
-        first = int(numbers.ambiguous.argmax())
-        raise InputError(
-            f"{rows.source}, row {table.rows[first]}: {quoted(as_text(cells[first]))} under "
-            f"{quoted(header)} could be thousands or a fraction. Choose the decimal mark, or save "
-            "the numbers without separators."
-        )
-    amounts = np.where(numbers.values == options.no_data, np.nan, numbers.values)
-    most = _LIMITS.get(role, limits.MONEY)
-    rows.reject(numbers.unreadable, about(of_rows.NOT_A_NUMBER))
-    rows.reject(amounts < 0, about(of_rows.NEGATIVE_AMOUNT, role=role))
-    rows.reject(amounts > most, about(of_rows.ABOVE_LIMIT, most=most))
-    if numbers.blank.all():
-        rows.warnings.append(of_rows.EMPTY_COLUMN(source=rows.source, header=shorten(header)))
-        return amounts
-    blank = of_rows.BLANK_PEOPLE if role == "people" else of_rows.BLANK_AMOUNT
-    rows.warn(numbers.blank, about(blank, role=role))
-    return np.nan_to_num(amounts) if role == "people" else amounts

@@ -9,6 +9,7 @@ import html
 import json
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -138,9 +139,10 @@ def _cut_at_ranges(table: Table) -> Table:
 
 
 def _range(rule: dict[str, Any]) -> tuple[float, float]:
-    match rule.get("between"):
-        case [int() | float() as start, int() | float() as end] if 0 <= start <= end <= 1:
-            return round(float(start), 6), round(float(end), 6)
+    with suppress(TypeError, ValueError, KeyError):
+        start, end = (round(float(mark), 6) for mark in rule["between"])
+        if 0 <= start <= end <= 1:
+            return start, end
     return 0.0, 1.0
 
 
