@@ -14,13 +14,13 @@ from reachplan.cli import main
 from reachplan.explain.drafts.scoring import own_plan
 from reachplan.read.layers.drafts import read_draft
 from reachplan.scenario.draft import Draft
-from reachplan.scenario.edits import RoadEdit, SiteEdit
+from reachplan.scenario.edits import FloodZone, RoadEdit, SiteEdit
 from reachplan.solve.monitor import Monitor
 from reachplan.study.drafts import require_draft, use_draft_file
 from reachplan.study.study import Study
 from tests.explain.test_works import BY_VEHICLE, district
 from tests.export.reading import Page, csv_rows
-from tests.sketch import dirt, lon_lat, road, sketch
+from tests.sketch import dirt, lon_lat, outline, road, sketch
 from tests.valley import FLAGS, QUICK, SETTINGS, built_valley, layers, place, write_valley
 
 
@@ -154,3 +154,24 @@ def test_a_pick_on_the_map_goes_in_and_out_and_a_good_draft_improves_the_curve()
     solution.improve(QUICK, Monitor())
     assert solution.own_plan().more_people == 400
     assert len(solution.own_plan().own.toggled(site)) == 0
+
+
+def test_a_plan_from_another_scenario_is_scored_as_drawn_and_paving_stops_no_flood(tmp_path):
+    roads = [road((0, 0), (6000, 0)), dirt((0, 0), (0, 3000))]
+    homes = {(0, 0): 1, (0, 1500): 50, (0, 3000): 7}
+    prices = {"road_cost_per_km": 1000, "budget": 1000, "cost_step": 10, "candidates_from": "none"}
+    scenario = sketch(roads, homes, clinics=[(0, 0)], **BY_VEHICLE | prices)
+    solution = Study(build(scenario)).current_solution()
+    solution.improve(QUICK, Monitor())
+    (path := tmp_path / "plan.geojson").write_bytes(
+        solution.handover(solution.summary()).content(path.name)
+    )
+    draft = read_draft(path)
+
+    # There the whole road is one project, of which the plan has a third.
+    longer = own_plan(build(scenario.with_settings(project_m=5000)), draft)
+    assert (longer.cost, longer.covered) == (pytest.approx(1000, abs=10), 51)
+    assert (len(longer.unmatched), longer.outcome.cost) == (0, 0)
+    flooded = build(scenario.with_edits(FloodZone(outline(-3000, 300, 3000, 500))))
+    assert own_plan(flooded, draft).covered == 1
+    assert scored(flooded, unmarked=[(0, 0), (0, 1300)]).covered == 51

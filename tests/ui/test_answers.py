@@ -148,6 +148,21 @@ def test_scenarios_are_compared_and_radii_swept(app):
 
 
 @pytest.mark.slow
+def test_an_own_plan_is_scored_required_and_taken_back(app):
+    own = app.go("questions").section("Own plan")
+    own.upload("own_plan", "ours.csv", b"name,lon,lat\nOurs,3.5502,51.5505\nAt sea,3.68,51.56\n")
+    assert "Your plan costs 250,000 and covers 300 people" in own.text
+    assert "reaches 300 more people for the same money" in own.text
+    assert own.table["Not matched"].tolist() == ["At sea"]
+    own.finish("Require these works")
+    assert app.go("plan").table["Work"].tolist() == ["Norrum", "Landsend"]
+    app.go("questions").press("Remove your plan")
+    assert "Your plan costs" not in app.text
+    app.workspace.study.undo()
+    assert "Your plan costs" in app.run().text
+
+
+@pytest.mark.slow
 def test_required_sites_over_the_budget_are_refused_with_their_sum(app):
     required = [SiteEdit("require", 3.55, 51.5505), SiteEdit("require", 3.65, 51.5005)]
     for edit in required:

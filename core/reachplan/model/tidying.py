@@ -36,10 +36,13 @@ def tidy_curve(curve: Curve, first: Iterable[int], is_late: Callable[[], bool]) 
     for budget in first:
         while tidier.improves(curve, curve.plan_at(budget), afresh=True):
             pass
-    # From the dearest down, since a plan that gets cheaper may put others off the curve.
-    budget = curve.instance.budget
-    while (plan := curve.plan_at(budget)).cost and not is_late():
-        if not tidier.improves(curve, plan):
+    # Idle purchases matter more than trips, and are quicker to find.
+    for each in (_Tidier(curve.evaluator, is_late, swaps_sites=False), tidier):
+        # From the dearest down, since a plan that gets cheaper may put others off the curve.
+        budget = curve.instance.budget
+        while budget > 0 and not is_late():
+            while each.improves(curve, plan := curve.plan_at(budget)):
+                pass
             budget = plan.cost - 1
 
 
@@ -81,8 +84,10 @@ class _Tidier:
     While its proof holds, a site that has beaten its rivals is not set against them again.
     """
 
-    def __init__(self, evaluator: Evaluator, is_late: Callable[[], bool]) -> None:
-        self._trial, self._is_late = TrialPlan(evaluator), is_late
+    def __init__(
+        self, evaluator: Evaluator, is_late: Callable[[], bool], *, swaps_sites: bool = True
+    ) -> None:
+        self._trial, self._is_late, self._swaps_sites = TrialPlan(evaluator), is_late, swaps_sites
         self._proofs = defaultdict[int, list[_Proof]](list)
 
     def improves(self, curve: Curve, plan: Plan, *, afresh: bool = False) -> bool:
@@ -128,7 +133,8 @@ class _Tidier:
     def _full_rivals(self, purchase: int, lost: Ints) -> tuple[list[int], _Proof]:
         """The sites that reach all who are lost, for no more money."""
         trial, proof = self._trial, _Proof([], set())
-        radius, rivals = trial.instance.radius, None
+        radius = trial.instance.radius
+        rivals: list[int] | None = None if self._swaps_sites else []
         home: int | None = int(lost[trial.instance.demand[lost].argmax()])
         while home is not None:
             sites, projects = trial.ways_to(np.array([home]))
@@ -151,7 +157,7 @@ class _Tidier:
     def _near_rivals(self, purchase: int, dropped: Difference) -> list[int]:
         """With capacity: the sites that would bring the most people nearer, for no more money."""
         trial = self._trial
-        if purchase >= trial.instance.node_count or self._is_late():
+        if purchase >= trial.instance.node_count or not self._swaps_sites or self._is_late():
             return []
         homes = _homes_of(trial, dropped, purchase)
         largest = homes[np.argsort(-trial.instance.demand[homes], kind="stable")[:1]]

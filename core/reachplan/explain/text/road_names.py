@@ -58,6 +58,7 @@ def stretch_of(built: Built, rows: Ints) -> Stretch:
     length = f"{km:,.1f}" if km >= 0.95 else f"{max(km, 0.01):.2f}"
     start, end = (_end(*each) for each in zip(spots, marks, met, strict=True))
     first, second = marks
+    met[0] *= not (first and first.metres <= _AT_PLACE_M)
     is_local = first and second and first.name == second.name and not any(met)
     if first and (start == end or (is_local and first.metres > _AT_PLACE_M)):
         side = AT_PLACE if first.metres <= _AT_PLACE_M else _SIDE[first.side]

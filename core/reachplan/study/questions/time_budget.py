@@ -13,7 +13,7 @@ from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
 from reachplan.solve.warmup import compile_kernels
 
-_TIDYING_SHARE, _LEAST_TIDYING_SECONDS = 0.1, 2
+_TIDYING_SHARE, _LEAST_TIDYING_SECONDS = 0.1, 4
 
 
 class TimeBudget:

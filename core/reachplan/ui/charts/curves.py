@@ -56,10 +56,14 @@ def make_figure(traces: list[Trace], x: Trace, y: Trace, **layout: Any) -> go.Fi
     return go.Figure(traces, layout)
 
 
-def curve_figure(summary: Summary, own: tuple[float, float] | None = None) -> go.Figure:
+def curve_figure(
+    summary: Summary,
+    own: tuple[float, float] | None = None,
+    dot: str = "Chosen budget (click to move it)",
+) -> go.Figure:
     """The best plans, the band up to the proven bound, and the budget on show.
 
-    `own` is the place of the planner's own plan.
+    `own` is the place of the planner's own plan, and `dot` what the budget's mark is called.
     """
     built, steps = summary.built, curve_steps(summary.built, summary.curve)
     budget, found, bound = (steps[name].to_numpy() for name in ("budget", "found", "bound"))
@@ -94,7 +98,7 @@ def curve_figure(summary: Summary, own: tuple[float, float] | None = None) -> go
         "y": [found[np.searchsorted(budget, summary.budget, side="right") - 1]],
         "mode": "markers",
         "marker": {"color": theme.GREEN, "size": 13, "line": {"color": "white", "width": 2}},
-        "name": "Chosen budget (click to move it)",
+        "name": dot,
         "hoverinfo": "skip",
     }
     traces = [line | plans, line | band, hovered, chosen]

@@ -4,12 +4,10 @@ import math
 from dataclasses import replace
 
 import numpy as np
-import shapely
 from rasterio import features
 from rasterio.transform import Affine
 from shapely.geometry import shape
 
-from reachplan.building.access.choice import access_model
 from reachplan.building.built import Built
 from reachplan.building.tables import NOT_BESIDE, DemandTable, RoadTable
 from reachplan.explain.plan.outcome import Outcome
@@ -18,6 +16,7 @@ from reachplan.explain.text.names import site_labels
 from reachplan.explain.why.proposals import proposals_in
 from reachplan.export import colours
 from reachplan.export.legend import PEOPLE, people_states
+from reachplan.export.map_figure import shores
 from reachplan.model.kernel import Ints
 from reachplan.model.memo import remembered
 from reachplan.scenario.edits import FloodZone
@@ -160,14 +159,8 @@ def scenario(built: Built, *, clickable: bool = False) -> list[Layer]:
 @remembered
 def waters(built: Built) -> list[Layer]:
     """The rivers and lakes that stop a walker."""
-    scenario, style = built.scenario, Style("River or lake", colours.WATER, 1.25, opacity=0.7)
-    lines, areas = scenario.extract.waterways, scenario.extract.lakes
-    if scenario.water is not None:
-        lines, areas = scenario.water.lines, scenario.water.areas
-    shores = np.append(lines.lines, shapely.boundary(areas.polygons))
-    if not access_model(scenario.settings).heeds_water:
-        return []
-    return [Layer("water", layers.lines(shores), [style])] if len(shores) else []
+    lines, style = shores(built), Style("River or lake", colours.WATER, 1.25, opacity=0.7)
+    return [Layer("water", layers.lines(lines), [style])] if len(lines) else []
 
 
 def network_gaps(built: Built) -> list[Layer]:

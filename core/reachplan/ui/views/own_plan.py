@@ -76,7 +76,8 @@ def _answer(workspace: Workspace, score: OwnPlanScore) -> None:
 
     own, (headline, verdict, *notes) = score.own, score.facts
     st.markdown(f"{plain(str(headline))} **{plain(str(verdict))}**")
-    charts.show_chart(charts.curve_figure(score.same_money, own.point), "own_plan", height=230)
+    figure = charts.curve_figure(score.same_money, own.point, "Reachplan's plan")
+    charts.show_chart(figure, "own_plan", height=230)
     with st.container(horizontal=True, vertical_alignment="center"):
         is_new = (own.outcome.built.purchases.status[own.match.purchases] == "open").any()
         st.button(
