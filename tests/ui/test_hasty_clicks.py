@@ -23,6 +23,18 @@ def slowly(key, current_key=fields.current_key):
 
 fields.current_key = slowly
 """
+# The browser hears late where a file is, as over a slow connection.
+LATE_FILES = """
+from streamlit.runtime.media_file_manager import MediaFileManager
+
+def late(self, file_id, make=MediaFileManager.execute_deferred):
+    url = make(self, file_id)
+    for _ in range(2):  # as each tick of a progress bar does
+        self.remove_orphaned_files()
+    return url
+
+MediaFileManager.execute_deferred = late
+"""
 
 
 def double_click(planner, button):
@@ -37,7 +49,7 @@ def double_click(planner, button):
 
 
 def test_hasty_entries_and_clicks(browser, tmp_path):
-    with serving(prelude=f"import sys\n{LINGERING}{SLOW_ENTRIES}") as server:
+    with serving(prelude=f"import sys\n{LINGERING}{SLOW_ENTRIES}{LATE_FILES}") as server:
         planner = Planner(browser, server.url)
         page = planner.page
         open_islands(planner, tmp_path)

@@ -12,6 +12,7 @@ from reachplan.ui import frame
 from reachplan.ui.charts.budget_input import budget_input
 from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.views import result, solving
+from reachplan.ui.widgets.downloads import offer_file
 from reachplan.ui.widgets.tables import show_facts
 from reachplan.ui.widgets.text import plain
 
@@ -64,22 +65,15 @@ def download_button(workspace: Workspace, name: str, label: str, **options: Any)
         solution = study.solution or study.current_solution()
         return solution.handover(solution.summary()).content(name)
 
-    options = {"icon": ":material/download:", "on_click": "ignore", "key": name} | options
     saved_as = f"out-of-date-{name}" if study.is_out_of_date else name
-    st.download_button(label, content, saved_as, FILES[name].mime, **options)
+    offer_file(label, content, saved_as, FILES[name].mime, **{"key": name} | options)
 
 
 def save_button(workspace: Workspace) -> None:
     study, built = workspace.study, workspace.built
     stem = re.sub(r"[^\w-]+", "-", built.scenario.name).strip("-")[:60] or "scenario"
-    st.download_button(
-        "Save the scenario",
-        study.to_bytes,
-        stem + SUFFIX,
-        "application/octet-stream",
-        icon=":material/save:",
-        on_click="ignore",
-    )
+    name, mime = stem + SUFFIX, "application/octet-stream"
+    offer_file("Save the scenario", study.to_bytes, name, mime, icon=":material/save:")
 
 
 def _downloads(workspace: Workspace) -> None:

@@ -25,6 +25,7 @@ from reachplan.ui.views import solving
 from reachplan.ui.views.declared import show_setting
 from reachplan.ui.views.uploads import clear_upload, layer_input, take_upload
 from reachplan.ui.widgets import fields, theme
+from reachplan.ui.widgets.downloads import offer_file
 from reachplan.ui.widgets.faults import guarded
 from reachplan.ui.widgets.tables import show_table
 from reachplan.ui.widgets.text import plain
@@ -48,8 +49,7 @@ def travel_time(workspace: Workspace, solution: Solution, wide: DeltaGenerator) 
     when = "_today" * is_today
     headings = {"district": "District", **{f"share_{m}{when}": f"{m} min" for m in THRESHOLDS}}
     show_table(times.table, headings | {f"mean_minutes{when}": "Mean (min)"})
-    look = {"icon": ":material/download:", "on_click": "ignore"}
-    st.download_button("GeoTIFF", lambda: geotiff_bytes(times), TIME_RASTER, "image/tiff", **look)  # type: ignore[arg-type]
+    offer_file("GeoTIFF", lambda: geotiff_bytes(times), TIME_RASTER, "image/tiff")
     built, minutes = outcome.built, times.at_point[0 if is_today else 1]
     bands = np.where(np.isinf(minutes), len(_SHADES), np.searchsorted(BANDS, minutes))
     title = f"{'Today' if is_today else 'With the plan'}, {times.manner}"
