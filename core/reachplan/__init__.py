@@ -28,13 +28,14 @@ __all__ = [
     "find_places",
     "open_study",
     "plan",
+    "together",
 ]
 
 if TYPE_CHECKING:
     from reachplan.api.answers import PublicPlan as Plan
     from reachplan.api.answers import Score, Target, Variants
     from reachplan.api.geocoding import find_places
-    from reachplan.api.opening import open_study, plan
+    from reachplan.api.opening import open_study, plan, together
     from reachplan.api.study import PublicStudy as Study
     from reachplan.api.study import compare
     from reachplan.model.errors import InputError, ReachplanError
@@ -44,7 +45,7 @@ if TYPE_CHECKING:
 else:
     _HOMES = {
         "api.answers": ("Plan", "Score", "Target", "Variants"),
-        "api.opening": ("open_study", "plan"),
+        "api.opening": ("open_study", "plan", "together"),
         "api.geocoding": ("find_places",),
         "api.study": ("Study", "compare"),
         "model.errors": ("InputError", "ReachplanError"),

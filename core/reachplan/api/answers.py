@@ -9,6 +9,7 @@ import geopandas as gpd
 import pandas as pd
 
 from reachplan.explain.drafts.scoring import OwnPlanScore
+from reachplan.explain.plan.conditions import headline_notes
 from reachplan.explain.text.names import site_labels
 from reachplan.explain.why.proposals import unbuilt_proposals, why_not_built
 from reachplan.explain.works.runner_up import alternative_to
@@ -26,7 +27,8 @@ class PublicPlan:
     """What one budget buys. Money is in the scenario's currency, and layers are in WGS 84.
 
     People are real people whatever their priority: `loaded` = `covered` + `no_place` +
-    `uncovered` + `off_network`, where `no_place` is 0 unless facilities can fill up.
+    `uncovered` + `off_network`, where `no_place` is 0 unless facilities can fill up. With several
+    conditions they are weighted means.
 
     `guarantee` says in words how much better any plan could be, and `gap` gives
     that as (bound - found) / bound. Get a plan from `Study.plan`.
@@ -50,6 +52,17 @@ class PublicPlan:
     def works(self) -> gpd.GeoDataFrame:
         """The list of works in order of rank, with the columns of works.csv."""
         return self._files.works_layer().copy()
+
+    @property
+    def conditions(self) -> pd.DataFrame | None:
+        """If the plan serves several, a row for each, with the columns of conditions.csv."""
+        table = self._files.conditions
+        return None if table is None else table.copy()
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What `covered` is a mean of, or what it would be if nobody had a vehicle."""
+        return tuple(map(str, headline_notes(self._files.outcome)))
 
     @property
     def rests_on(self) -> tuple[str, ...]:

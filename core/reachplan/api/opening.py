@@ -1,4 +1,4 @@
-"""The two ways to a study."""
+"""The ways to a study."""
 
 from __future__ import annotations
 
@@ -10,12 +10,15 @@ from typing import Any
 import shapely
 
 from reachplan.api.study import Money, PublicStudy, solve_options
+from reachplan.model.errors import InputError
 from reachplan.read.files.sources import Source
 from reachplan.scenario.edits import Edit
 from reachplan.scenario.layers import Bounds, ReadOptions
+from reachplan.scenario.scenario import Member
 from reachplan.study import opening
 from reachplan.study.console.progress import tell
 from reachplan.study.study import Study
+from reachplan.study.together import Floods, study_together
 
 
 def plan(
@@ -29,6 +32,7 @@ def plan(
     facilities: Source | None = None,
     candidates: Source | None = None,
     flood: Source | None = None,
+    floods: Floods | None = None,
     districts: Source | None = None,
     radius: str | None = None,
     budget: Money | None = None,
@@ -49,7 +53,8 @@ def plan(
     download, an `example`, or a `scenario` (a file, or a study to vary). The other layers are
     (Geo)DataFrames or paths, and `reading` says how to read each, by its name. `radius` is text
     such as "5km" or "30min". Further layers and `settings`, such as `currency`, are listed in
-    docs/api.md. A `time_limit` of 0 solves nothing yet. Bad input raises `InputError`.
+    docs/api.md. `floods` has a map for each return period in years, and one plan then serves them
+    all. A `time_limit` of 0 solves nothing yet. Bad input raises `InputError`.
     """
     solve_options(time_limit, workers)  # refuse these before the slow reading
     earlier = scenario._study if isinstance(scenario, PublicStudy) else scenario
@@ -64,6 +69,7 @@ def plan(
             "flood": flood,
             "districts": districts,
         },
+        floods=floods,
         reading=reading or {},
         settings=named | {"road_cost_per_km": road_cost_per_km} | settings,
         edits=tuple(edits),
@@ -71,6 +77,31 @@ def plan(
         allow_large=allow_large,
     )
     study = PublicStudy(opening.open_study(request, tell if progress else None))
+    if time_limit:
+        study.improve(time_limit=time_limit, workers=workers, progress=progress)
+    return study
+
+
+def together(
+    studies: Mapping[str, PublicStudy],
+    *,
+    weights: Mapping[str, float] | None = None,
+    budget: Money | None = None,
+    name: str | None = None,
+    time_limit: float = 60.0,
+    workers: int | None = None,
+    progress: bool = True,
+) -> PublicStudy:
+    """One plan for the named studies, which covers the most people on their weighted mean.
+
+    They need not be solved. A weight is 1 unless given, and the budget is the first one's.
+    """
+    solve_options(time_limit, workers)
+    weights = weights or {}
+    if unknown := weights.keys() - studies.keys():
+        raise InputError(f'There is a weight for "{min(unknown)}", but no study of that name.')
+    members = [Member(n, each._study.scenario, weights.get(n, 1)) for n, each in studies.items()]
+    study = PublicStudy(study_together(members, budget, name))
     if time_limit:
         study.improve(time_limit=time_limit, workers=workers, progress=progress)
     return study

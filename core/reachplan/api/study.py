@@ -16,6 +16,7 @@ from reachplan.building.checks.check import check_data
 from reachplan.explain.drafts.scoring import OwnPlanScore
 from reachplan.explain.plan.curves import curve_table
 from reachplan.explain.plan.head_count import people_by_district
+from reachplan.explain.plan.hedging import hedging_table
 from reachplan.explain.questions.phases import phase_table
 from reachplan.explain.questions.variants import BOTH, variants_verdict
 from reachplan.explain.why.crossings import likely_crossings
@@ -209,6 +210,21 @@ class PublicStudy:
             variants_verdict(solution.summary(money), solution.variants),
         )
 
+    def each_alone(
+        self,
+        *,
+        budget: Money | None = None,
+        time_limit: float = 60.0,
+        workers: int | None = None,
+        progress: bool = True,
+    ) -> pd.DataFrame:
+        """The joint plan, and the best for each condition alone, each tried under them all."""
+        options, solution = solve_options(time_limit, workers), self._solution
+        money = solution.summary(_amount(budget)).budget
+        with _running(options, lambda: "Each condition alone", progress) as run:
+            solution.solve_each_alone(options, run)
+        return hedging_table(solution.summary(money), solution.each_alone)
+
     def radii(
         self,
         radii: Sequence[str],
@@ -237,7 +253,7 @@ class PublicStudy:
 
     def likely_crossings(self) -> gpd.GeoDataFrame:
         """Footbridges that would bring many within reach. Give them to `plan` as `new_roads`."""
-        found = likely_crossings(self._study.built)
+        found = likely_crossings(self._study.shown_build)
         rows = [(each.bridge.name, each.bridge.kind, each.metres, each.people) for each in found]
         table = pd.DataFrame(rows, columns=["name", "kind", "metres", "people"])
         lines = [shapely.LineString(each.bridge.line) for each in found]
@@ -246,7 +262,7 @@ class PublicStudy:
     @property
     def weak_points(self) -> pd.DataFrame:
         """The cut points and only links whose closure would cost the most people their access."""
-        return weak_points(self._study.built).copy()
+        return weak_points(self._study.shown_build).copy()
 
     def cut_point_table(
         self, position: int, spare: float | None = None, *, time_limit: float = 10.0
@@ -257,7 +273,7 @@ class PublicStudy:
         """
         options = solve_options(time_limit, None)
         with _running(options, lambda: "", False) as run:
-            return table_at(self._study.built, position, spare, options, run)
+            return table_at(self._study.shown_build, position, spare, options, run)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a scenario file with the result, for the app, `--scenario` or `open_study`."""

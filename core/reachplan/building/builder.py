@@ -5,16 +5,19 @@ from dataclasses import replace
 import numpy as np
 
 from reachplan.building.access.choice import Corners, access_model, travel_graph
-from reachplan.building.built import Built, exact
+from reachplan.building.built import Built
 from reachplan.building.checks.describe import assumptions_of, credits_of, warnings_of
 from reachplan.building.columns import rows_of, stacked
 from reachplan.building.demand.districts import districts_of, weights_of
 from reachplan.building.graph import NO_WAY, Edges, TravelGraph, Wiring
+from reachplan.building.joint.assembly import joint_build
+from reachplan.building.joint.parts import Part
+from reachplan.building.joint.refusals import refuse_unlike
 from reachplan.building.layout import Layout
 from reachplan.building.money.capacities import Offers, offers_of
-from reachplan.building.money.prices import Prices, price, shared_among
+from reachplan.building.money.commitments import committed, site_costs
+from reachplan.building.money.prices import price, shared_among
 from reachplan.building.money.protection import under_water
-from reachplan.building.money.required import with_required_works
 from reachplan.building.tables import (
     NO_DISTRICT,
     NOT_BESIDE,
@@ -22,12 +25,12 @@ from reachplan.building.tables import (
     DemandTable,
     SiteTable,
 )
-from reachplan.model.errors import InputError
 from reachplan.model.instance import NO_PROJECT, NO_SITE, ONE_SIZE, UNLIMITED, Instance
 from reachplan.model.kernel import Flags
+from reachplan.scenario.conditions import Case, cases_of
 from reachplan.scenario.layers import Floats, Integers
+from reachplan.scenario.limits import MONEY
 from reachplan.scenario.scenario import Scenario
-from reachplan.scenario.settings import ScenarioSettings
 
 
 def build(scenario: Scenario, split_at: Corners = ()) -> Built:
@@ -35,6 +38,20 @@ def build(scenario: Scenario, split_at: Corners = ()) -> Built:
 
     Roads are also split at each (lon, lat) of `split_at`.
     """
+    if cases := cases_of(scenario):
+        refuse_unlike(cases)
+        return joint_build(scenario, [_part(case, split_at) for case in cases], split_at)
+    return _build_one(scenario, split_at)[0]
+
+
+def _part(case: Case, split_at: Corners) -> Part:
+    """No budget binds a condition by itself, since only the joint plan is paid for."""
+    unbounded = case.scenario.with_settings(budget=MONEY, cost_step=None)
+    return Part(case, *_build_one(unbounded, split_at))
+
+
+def _build_one(scenario: Scenario, split_at: Corners) -> tuple[Built, Layout, Floats]:
+    """With its layout, and the price of each of its sites before rounding."""
     settings, model = scenario.settings, access_model(scenario.settings)
     layout, wiring = travel_graph(scenario, split_at)
     as_flooded, protected = under_water(layout.sites, settings)
@@ -46,27 +63,9 @@ def build(scenario: Scenario, split_at: Corners = ()) -> Built:
     money += is_new * settings.site_running_cost * settings.annuity
     prices = price(model.road_prices(layout), len(layout.roads), money, settings)
 
-    # What costs nothing is in every plan.
-    roads, closed = layout.roads, layout.is_closed
-    required = roads.required | (layout.for_sale & (prices.roads == 0))
-    roads = replace(roads, cost=_money(prices.roads, prices.step), required=required)
-    site_table = _site_table(on_offer, offers, prices, protected, len(wiring.toll))
-    site_table, roads = with_required_works(scenario, site_table, roads)
-    attached, required = site_table.node != OFF_NETWORK, roads.required
-    _refuse_required_off_network(rows_of(site_table, ~attached), settings)
-    required_sites = attached & (site_table.status == "required")
-    committed = int(prices.roads[required].sum() + prices.sites[required_sites].sum())
-    budget = exact(settings.budget) // exact(prices.step) - committed
-    committed_money = float(committed * exact(prices.step))
-    if budget < 0:
-        raise InputError(
-            f"The required sites ({required_sites.sum():,}) and road upgrades "
-            f"({len(set(roads.source[required])):,}) cost {settings.money(committed_money)} "
-            f"together, and the budget is {settings.money(settings.budget)}. "
-            "Raise the budget, or require less."
-        )
-
-    roads = replace(roads, source=np.where(roads.is_proposed, -1, roads.source))
+    site_table = _site_table(on_offer, offers, protected, len(wiring.toll))
+    site_table, roads, committed_money, budget = committed(scenario, site_table, layout, prices)
+    attached, required, closed = site_table.node != OFF_NETWORK, roads.required, layout.is_closed
     sites = rows_of(site_table, attached)
     edges, graph = _with_sizes(wiring, sites)
     road_cost, paid = np.zeros(len(edges.u), np.int64), edges.needs_upgrade
@@ -87,7 +86,7 @@ def build(scenario: Scenario, split_at: Corners = ()) -> Built:
         budget=budget * units,
     )
     row = np.append(np.cumsum(~closed) - 1, NO_WAY)
-    return Built(
+    built = Built(
         scenario=scenario,
         instance=with_sites(network, sites, units * prices.sites[attached]),
         graph=replace(graph, way=row[graph.way]),
@@ -109,29 +108,22 @@ def build(scenario: Scenario, split_at: Corners = ()) -> Built:
         warnings=warnings_of(scenario, on_offer, districts),
         credits=credits_of(scenario),
     )
+    return built, layout, money[attached]
 
 
-def _money(steps: Integers, step: float) -> Floats:
-    fraction = exact(step)
-    return steps * float(fraction.numerator) / fraction.denominator
-
-
-def _site_table(
-    layout: Layout, offers: Offers, prices: Prices, protected: Flags, first_free: int
-) -> SiteTable:
+def _site_table(layout: Layout, offers: Offers, protected: Flags, first_free: int) -> SiteTable:
     """The sites, and then their other sizes and extensions, each on a new node."""
     sites, joins = layout.sites, layout.sites.attachment
     count, is_other = len(sites.lon), offers.beside != NOT_BESIDE
     site = np.append(np.arange(count), offers.beside[count:])
-    free = (sites.status == "candidate") & (prices.sites[:count] == 0) & joins.within_walk
-    status = np.where(is_other, "candidate", np.where(free, "required", sites.status)[site])
+    status = np.where(is_other, "candidate", sites.status[site])
     return SiteTable(
         node=np.append(layout.site_node, first_free + np.arange(is_other.sum())),
         lon=sites.lon[site],
         lat=sites.lat[site],
         name=sites.name[site],
         status=status,
-        cost=_money(prices.sites, prices.step),
+        cost=offers.money,
         walk_m=joins.metres[site],
         on_fragment=joins.on_fragment[site],
         passed_fragment=joins.passed_fragment[site],
@@ -163,19 +155,10 @@ def with_sites(network: Instance, sites: SiteTable, steps: Integers) -> Instance
     site_cost, capacity, group = (
         np.full(network.node_count, blank) for blank in (NO_SITE, UNLIMITED, ONE_SIZE)
     )
-    may_open = ~np.isin(sites.status, ("forbidden", "flooded"))
-    site_cost[sites.node[may_open]] = np.where(sites.status == "candidate", steps, 0)[may_open]
+    site_cost[sites.node] = site_costs(sites, steps)
     capacity[sites.node] = sites.capacity
     group[sites.node] = np.where(sites.beside == NOT_BESIDE, sites.node, sites.beside)
     return replace(network, site_cost=site_cost, capacity=capacity, site_group=group)
-
-
-def _refuse_required_off_network(unattached: SiteTable, settings: ScenarioSettings) -> None:
-    for site in np.flatnonzero(unattached.status == "required").tolist():
-        raise InputError(
-            f"The required site {unattached.label(site)} is {unattached.walk_m[site]:,.0f} m from "
-            f"a road, and the longest walk is {settings.longest_walk_m:,g} m."
-        )
 
 
 def _demand_table(layout: Layout, district: Integers) -> DemandTable:

@@ -10,11 +10,34 @@ import numpy as np
 from reachplan.building.graph import TravelGraph
 from reachplan.building.purchases import PurchaseTable, purchase_table
 from reachplan.building.tables import DemandTable, RoadTable, SiteTable
-from reachplan.model.facts import Fact
-from reachplan.model.instance import Instance
+from reachplan.model.facts import Fact, wording
+from reachplan.model.instance import NO_PROJECT, Instance
 from reachplan.model.kernel import Flags
 from reachplan.scenario.layers import AreaLayer, Floats, Integers
 from reachplan.scenario.scenario import Scenario
+
+_WITHIN = wording("within_radius", "within {radius}")
+_WITHIN_REACH = wording("within_reach", "within reach")
+
+
+@dataclass(frozen=True, eq=False)
+class Condition:
+    """One of several that a plan serves, built by itself with everything for sale piecemeal.
+
+    Its row `road[i]` is upgraded once each joint row `needs_road[i]` that is paired with it is.
+    Its row `site[i]` is open once any joint row `needs_site[i]` that is paired with it is.
+    """
+
+    name: Fact
+    group: str  # "walk" or "drive", where walkers and riders share each home
+    weight: float
+    built: "Built"
+    first_point: int  # where its own begin in the joint demand, and in the joint instance
+    first_node: int
+    road: Integers
+    needs_road: Integers
+    site: Integers
+    needs_site: Integers
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +47,9 @@ class Built:
     The instance's first `road_node_count` nodes and `segment_count` edges are the road network.
     Required sites and upgrades are already built in the instance, and their price, `committed`,
     comes on top of the cost of each plan.
+
+    With `conditions`, the instance holds their graphs side by side, and `demand` each point once
+    for each, with its weighted people. What happens on the ground is then asked of a condition.
     """
 
     scenario: Scenario
@@ -46,6 +72,35 @@ class Built:
     assumptions: tuple[Fact, ...]
     warnings: tuple[Fact, ...]
     credits: tuple[str, ...]
+    people_scale: int = 1  # what one person is in `node_people`, so that weighted ones are whole
+    conditions: tuple[Condition, ...] = ()
+
+    @property
+    def alone(self) -> tuple["Built", ...]:
+        """Each condition by itself. An ordinary build is its own only one."""
+        return tuple(each.built for each in self.conditions) or (self,)
+
+    @cached_property
+    def condition_of_point(self) -> Integers:
+        sizes = [len(each.demand) for each in self.alone]
+        return np.repeat(np.arange(len(sizes)), sizes)
+
+    @property
+    def reach(self) -> str:
+        """For headlines, such as "within 60 minutes on foot": as much as the conditions share."""
+        settings = [each.scenario.settings for each in self.alone]
+        if len({each.reach for each in settings}) == 1:
+            return settings[0].reach
+        same_radius = len({each.radius for each in settings}) == 1
+        return str(_WITHIN(radius=str(settings[0].radius)) if same_radius else _WITHIN_REACH())
+
+    def in_people(self, count: int) -> int:
+        """A sum of `node_people`, to the nearest person."""
+        return (2 * int(count) + self.people_scale) // (2 * self.people_scale)
+
+    def heads(self, people: Floats | Integers) -> int:
+        """The sum of some of `demand.people`, to the nearest person."""
+        return self.in_people(round(people.sum() * self.people_scale))
 
     @cached_property
     def radius(self) -> int:
@@ -63,17 +118,18 @@ class Built:
 
     @property
     def people_loaded(self) -> int:
-        return int(self.demand.people.sum())
+        return self.heads(self.demand.people)
 
     @property
     def people_off_network(self) -> int:
-        return int(self.demand.people[~self.demand.on_network].sum())
+        return self.heads(self.demand.people[~self.demand.on_network])
 
     @cached_property
     def node_people(self) -> Integers:
         """Real people at each node, whatever their priority."""
         people, on = np.zeros(self.instance.node_count, np.int64), self.demand.on_network
-        np.add.at(people, self.demand.node[on], self.demand.people[on])
+        whole = np.rint(self.demand.people[on] * self.people_scale).astype(np.int64)
+        np.add.at(people, self.demand.node[on], whole)
         return people
 
     @cached_property
@@ -102,6 +158,8 @@ class Built:
     @cached_property
     def network(self) -> Instance:
         """The roads alone, for their blocks and cut points. People count where they join them."""
+        if self.conditions:
+            return self.alone[0].network
         whole, nodes, roads = self.instance, self.road_node_count, self.segment_count
         people = np.zeros(nodes, np.int64)
         np.add.at(people, self.road_node, self.node_people)
@@ -115,6 +173,26 @@ class Built:
     @cached_property
     def purchases(self) -> PurchaseTable:
         return purchase_table(self.sites, self.roads)
+
+    def piecemeal(self) -> "Built":
+        """With nothing required, and each segment for sale by itself."""
+        roads, graph = self.roads, self.graph
+        # What was required has a price again, or at least the one that `today` gives it.
+        lifted = replace(
+            roads,
+            cost=np.where(roads.required, np.maximum(roads.cost, self.cost_unit), roads.cost),
+            required=np.zeros(len(roads), bool),
+            project=np.full(len(roads), NO_PROJECT),
+        )
+        status = np.where(self.sites.status == "required", "candidate", self.sites.status)
+        by_row = np.where(graph.needs_upgrade, graph.way, NO_PROJECT)
+        return replace(
+            self,
+            instance=replace(self.today, road_project=by_row),
+            roads=lifted,
+            sites=replace(self.sites, status=status),
+            demand_scale=self.people_scale,
+        )
 
     def edges_of(self, rows: Integers | Flags) -> Integers:
         """The edges that upgrading these rows of the roads opens."""

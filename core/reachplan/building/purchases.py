@@ -1,5 +1,6 @@
 """All that a plan can buy, in one table, each with an id that is the same in every build."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,6 +16,8 @@ NOT_FOR_SALE = -1
 
 SITE, EXTENSION, PROTECTION, ROAD_PROJECT = "site", "extension", "protection", "road"
 _ON_THE_LINE_DEGREES = 1e-6
+_BEFORE_SERVICE = "/"
+UNNAMED_SERVICE = "facilities"
 _STATUS = {"candidate": "open", "flooded": "forbidden"}
 
 
@@ -55,11 +58,17 @@ class PurchaseTable:
         A project has the two corners of its extent. Prices, the radius and the places where
         people join the road change none of that.
         """
-        seen, ids = Counter[str](), []
-        for plain in (*self._site_ids(), *self._project_ids()):
-            seen[plain] += 1
-            ids.append(plain if seen[plain] == 1 else f"{plain}#{seen[plain]}")
-        return np.array(ids, object)
+        suffix = np.where(self.sites.is_with_protection, "+protected", "").astype(object)
+        return np.append(self.spot_id + suffix, _numbered(self._project_ids()))
+
+    @cached_property
+    def spot_id(self) -> Texts:
+        """The ids of the sites, in which one with protection is the same as the one without."""
+        twin = self.sites.is_with_protection
+        ids = np.array(self._site_ids(), object)
+        ids[~twin] = _numbered(ids[~twin].tolist())
+        ids[twin] = ids[np.searchsorted(self.sites.node, self.sites.beside[twin])]
+        return ids
 
     def _site_ids(self) -> list[str]:
         sites = self.sites
@@ -68,6 +77,7 @@ class PurchaseTable:
         return [
             f"{what[at]}@{sites.lat[at]:.5f},{sites.lon[at]:.5f}"
             + (f"+{sites.capacity[at]}" if is_size[at] else "")
+            + (f"{_BEFORE_SERVICE}{sites.service[at]}" if sites.service[at] else "")
             for at in range(len(sites))
         ]
 
@@ -82,6 +92,19 @@ class PurchaseTable:
             f"{ROAD_PROJECT}@{south:.5f},{west:.5f}~{north:.5f},{east:.5f}"
             for west, south, east, north in shapely.bounds(lines).tolist()
         ]
+
+
+def service_in(purchase_id: str) -> str:
+    """The service of a site from a plan that has several, and else ""."""
+    return re.sub(r"(#\d+)?(\+protected)?$", "", purchase_id.partition(_BEFORE_SERVICE)[2])
+
+
+def _numbered(plain_ids: list[str]) -> Texts:
+    seen, ids = Counter[str](), []
+    for plain in plain_ids:
+        seen[plain] += 1
+        ids.append(plain if seen[plain] == 1 else f"{plain}#{seen[plain]}")
+    return np.array(ids, object)
 
 
 def on_lines(segments: Shapes, lines: Shapes) -> tuple[Integers, Integers]:

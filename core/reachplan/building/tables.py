@@ -1,6 +1,6 @@
 """The real things of a build, a row for each: roads and walks, sites, and homes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from reachplan.building.columns import for_each
 from reachplan.building.reasons import RAISED, Reason, Reasons, kinds_of
 from reachplan.model.facts import Fact, wording
+from reachplan.model.instance import UNLIMITED
 from reachplan.model.kernel import Flags
 from reachplan.scenario.layers import Floats, Integers, Shapes, Texts
 
@@ -112,6 +113,12 @@ class SiteTable:
     stands: Flags  # the building is there today, open or not
     in_water: Flags  # on flooded land and not raised, whether or not the rules close it for that
     protected: Flags  # its cost includes keeping the flood out
+    # Such as "clinics", where a plan has several. Left out, it is "" for each.
+    service: Texts = field(default_factory=lambda: np.zeros(0, object))
+
+    def __post_init__(self) -> None:
+        if not len(self.service):
+            object.__setattr__(self, "service", np.full(len(self), "", object))
 
     @cached_property
     def is_extension(self) -> Flags:
@@ -121,6 +128,13 @@ class SiteTable:
     def is_protection(self) -> Flags:
         """Whether buying it brings a flooded facility back into use, and builds no new one."""
         return self.stands & self.protected
+
+    @cached_property
+    def is_with_protection(self) -> Flags:
+        """A second row for one site, which unlike the first also serves where it floods."""
+        return np.asarray(
+            self.protected & (self.beside != NOT_BESIDE) & (self.capacity == UNLIMITED)
+        )
 
     def __len__(self) -> int:
         return len(self.node)
@@ -143,7 +157,7 @@ class DemandTable:
     lon: Floats
     lat: Floats
     name: Texts
-    people: Integers
+    people: Integers | Floats  # parts of people are those of a weighted mean
     node: Integers  # or OFF_NETWORK
     walk_m: Floats  # in a straight line to the road
     district: Integers  # a position in `Built.districts`, or NO_DISTRICT

@@ -28,8 +28,8 @@ def run(options: Namespace) -> int:
             totals, settings = summary.outcome.totals, summary.built.scenario.settings
             gap = percent_at_most(summary.bound - summary.found, max(summary.bound, 1))
             answer(
-                f"  {name}: {totals.covered:,} people ({percent(totals.share)}) {settings.reach}, "
-                f"for {settings.money(summary.outcome.cost)}. "
+                f"  {name}: {totals.covered:,} people ({percent(totals.share)}) "
+                f"{summary.built.reach}, for {settings.money(summary.outcome.cost)}. "
                 + ("Proven best." if summary.proven else f"The gap to the bound is {gap}.")
             )
     return 0

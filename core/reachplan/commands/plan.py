@@ -6,12 +6,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from reachplan.building.checks.check import check_data
+from reachplan.building.checks.conditions import only_in
 from reachplan.building.finding import Finding
 from reachplan.commands.arguments.basic import solve_options
 from reachplan.commands.arguments.reading import OWN_PLAN, flags_for
 from reachplan.commands.arguments.settings import given_settings, setting_flags
 from reachplan.commands.questions import ask_further, crossing_lines, weak_point_lines
 from reachplan.commands.regions import input_files, reading_of, regions_of, request_for
+from reachplan.explain.plan.conditions import CONDITION_ROW, condition_table, headline_notes
 from reachplan.explain.plan.flattening import flattening
 from reachplan.explain.plan.gap import full_guarantee
 from reachplan.explain.plan.head_count import people_by_district
@@ -26,6 +28,7 @@ from reachplan.export.handover import Handover
 from reachplan.model.errors import InputError
 from reachplan.model.result import Result
 from reachplan.solve.monitor import Monitor
+from reachplan.solve.options import SolveOptions
 from reachplan.study.console.interrupts import cancelling_on_interrupt
 from reachplan.study.console.progress import answer, tell
 from reachplan.study.console.watching import announce_compiling, gap_headline, watched
@@ -33,6 +36,7 @@ from reachplan.study.drafts import use_draft_file
 from reachplan.study.opening import open_study
 from reachplan.study.outputs import require_writable_file
 from reachplan.study.plan_files import plan_files, require_writable_plan
+from reachplan.study.questions.each_alone import require_conditions
 from reachplan.study.questions.indicators import read_floods, road_access_of
 from reachplan.study.questions.next_sites import begin_next_sites
 from reachplan.study.study import Study
@@ -45,26 +49,35 @@ def run(options: Namespace) -> int:
     if others:
         raise InputError("Give only one of --roads, --place, --example and --scenario.")
     search, settings = solve_options(options), given_settings(options)
-    _check_outputs(options)
+    check_outputs(options)
     request = request_for(region, options, settings)
     tell("Reading the data.")
     announce_compiling()
-    study = open_study(request, tell)
+    return solve_and_write(open_study(request, tell), options, search)
+
+
+def solve_and_write(study: Study, options: Namespace, search: SolveOptions) -> int:
     search = replace(search, method=options.method or study.usual_method)
     if options.phases:
         cumulative(options.phases)  # refuse it before the long solve
     if options.own_plan:
         use_draft_file(study, options.own_plan, reading_of(options)[OWN_PLAN])
+    if options.each_alone:
+        require_conditions(study.built)  # likewise
     if options.next is not None:
         begin_next_sites(study.built, options.next)  # likewise
     if options.road_access:
         road_access_of(Outcome(study.built))  # likewise
-    floods = read_floods(study.scenario, options.bad_years or [], request.reading.get("flood"))
+    floods = read_floods(study.scenario, options.bad_years or [], reading_of(options).get("flood"))
     (answer if options.check else tell)(_data_check(study))
     if options.weak_points:
-        answer("\n  ".join(["Where a closure would hurt most", *weak_point_lines(study)]))
+        answer(
+            "\n  ".join(
+                [_titled(study, "Where a closure would hurt most"), *weak_point_lines(study)]
+            )
+        )
     if options.crossings:
-        answer("\n  ".join(["Likely crossings", *crossing_lines(study)]))
+        answer("\n  ".join([_titled(study, "Likely crossings"), *crossing_lines(study)]))
     if options.check:
         if options.save_scenario:
             study.save(options.save_scenario)
@@ -88,6 +101,12 @@ def run(options: Namespace) -> int:
     return 0
 
 
+def _titled(study: Study, title: str) -> str:
+    conditions = study.built.conditions
+    shown = conditions[study.shown_condition : study.shown_condition + 1]
+    return str(only_in(title, shown, conditions))
+
+
 def _write(study: Study, files: Handover, options: Namespace) -> None:
     tell("Writing the files.")
     scenario = (options.save_scenario, study.to_bytes()) if options.save_scenario else None
@@ -104,9 +123,9 @@ def _inputs(options: Namespace) -> list[Path]:
     return [*input_files(options), *(options.bad_years or []), *filter(None, [options.own_plan])]
 
 
-def _check_outputs(options: Namespace) -> None:
+def check_outputs(options: Namespace, also_read: Iterable[Path] = ()) -> None:
     if options.save_scenario:
-        require_writable_file(options.save_scenario, *_inputs(options))
+        require_writable_file(options.save_scenario, *_inputs(options), *also_read)
     if not options.check:
         if options.out is None:
             raise InputError("Name a folder for the results with --out.")
@@ -159,12 +178,21 @@ def _findings(summary: Summary, result: Result) -> str:
     return "\n".join(
         [
             stop_reason(result),
-            f"People count as covered {summary.built.scenario.settings.reach} of a facility.",
+            f"People count as covered {summary.built.reach} of a facility.",
             *(f"  {line}" for line in _aligned(summary.lines())),
+            *map(str, headline_notes(outcome)),
+            *_by_condition(summary),
             full_guarantee(summary),
             *(str(each) for each in said if each),
         ]
     )
+
+
+def _by_condition(summary: Summary) -> list[str]:
+    if not summary.built.conditions:
+        return []
+    rows = condition_table(summary.outcome).to_dict("records")
+    return [f"  {CONDITION_ROW(**row)}" for row in rows]
 
 
 def _aligned(lines: Iterable[tuple[str, str]]) -> list[str]:

@@ -5,6 +5,7 @@ from argparse import Namespace
 from collections.abc import Mapping
 
 from reachplan.explain.indicators.bad_years import Flood
+from reachplan.explain.plan.hedging import hedging_facts, hedging_table
 from reachplan.explain.plan.summary import Summary
 from reachplan.explain.questions.phases import phase_facts
 from reachplan.explain.questions.variants import variants_verdict
@@ -38,12 +39,17 @@ def ask_further(
     if options.variants and not monitor.cancelled:
         with watched(monitor, seconds, lambda: "Facilities only, and roads only"):
             solution.solve_variants(search, monitor)
+    if options.each_alone and not monitor.cancelled:
+        with watched(monitor, seconds, lambda: "Each condition alone"):
+            solution.solve_each_alone(search, monitor)
     if options.target is not None and not monitor.cancelled:
         with watched(monitor, seconds, lambda: "The cost of the target"):
             answers.append(solution.pursue_target(options.target, search, monitor).text)
     summary = solution.summary(study.scenario.settings.budget)
     if solution.variants:
         answers.append(variants_verdict(summary, solution.variants))
+    if solution.each_alone:
+        answers += map(str, hedging_facts(hedging_table(summary, solution.each_alone)))
     answers += _proposal_lines(summary)
     if options.phases:
         answers += map(str, phase_facts(solution.split_into_phases(summary, options.phases)))
@@ -75,7 +81,7 @@ def _proposal_lines(summary: Summary) -> list[str]:
 def crossing_lines(study: Study) -> list[str]:
     """Each with the option that proposes it."""
     lines = []
-    for bridge, metres, people in likely_crossings(study.built):
+    for bridge, metres, people in likely_crossings(study.shown_build):
         corners = [f"{degrees:.6f}" for corner in bridge.line for degrees in corner]
         flags = shlex.join(["--edit", "footbridge", *corners, f"name={bridge.name}"])
         lines.append(f"{bridge.name}: {metres:,.0f} m, for about {people:,} people [{flags}]")
@@ -86,5 +92,5 @@ def weak_point_lines(study: Study) -> list[str]:
     return [
         f"{row.kind}{f' near {row.place}' * bool(row.place)} ({row.lat:.5f}, {row.lon:.5f}): "
         f"{row.lose_access:,} people would lose access"
-        for row in weak_points(study.built).itertuples()
+        for row in weak_points(study.shown_build).itertuples()
     ] or ["Nobody who is covered today depends on a cut point or an only link."]

@@ -34,13 +34,13 @@ def regions_of(options: Namespace) -> list[Region]:
 
 
 def input_files(options: Namespace) -> list[Path]:
-    return [*options.roads, *(path for role in READABLE[1:] if (path := getattr(options, role)))]
+    others = (path for role in READABLE[1:] if (path := getattr(options, role, None)))
+    return [*options.roads, *others, *(path for _, path in options.floods or ())]
 
 
 def reading_of(options: Namespace) -> dict[str, ReadOptions]:
-    how = read_options(
-        options, [role for role in (*READABLE, OWN_PLAN) if getattr(options, role, None)]
-    )
+    given = [role for role in (*READABLE, OWN_PLAN) if getattr(options, role, None)]
+    how = read_options(options, [*dict.fromkeys([*given, *["flood"] * bool(options.floods)])])
     return {"roads": ReadOptions(footpaths=options.footpaths)} | how
 
 
@@ -53,6 +53,7 @@ def request_for(region: Region, options: Namespace, settings: dict[str, Any]) ->
         start=start,
         area=area,
         sources={role: getattr(options, role) for role in ROLES},
+        floods=options.floods,
         reading={role: how for role, how in reading.items() if role != OWN_PLAN},
         settings=settings,
         adds_to_tables=True,

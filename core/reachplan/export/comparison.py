@@ -21,8 +21,7 @@ def table_by_region(summaries: Mapping[str, Summary]) -> pd.DataFrame:
     """A row for each scenario, with its `region` and `reach`. Those of one region stay together."""
     scenarios = {name: summary.built.scenario for name, summary in summaries.items()}
     regions = list(region_names(scenarios).values())
-    reach = [scenario.settings.reach for scenario in scenarios.values()]
-    table = comparison_table(summaries).assign(region=regions, reach=reach)
+    table = comparison_table(summaries).assign(region=regions)
     order = sorted(range(len(table)), key=lambda row: regions.index(regions[row]))
     return table.iloc[order].reset_index(drop=True)
 

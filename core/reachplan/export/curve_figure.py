@@ -48,7 +48,7 @@ def curve_figure(tables: Tables) -> CurveFigure:
 
     found, bound = (stairs(steps["budget"], steps[name]) for name in ("found", "bound"))
     others = {name: curve_steps(built, curve) for name, curve in tables.variants.items()}
-    score = summary.found / (built.demand_scale if built.weighted else 1)
+    score = summary.found / built.demand_scale
     return CurveFigure(
         found=" ".join(found),
         band=" ".join(found + bound[::-1]),

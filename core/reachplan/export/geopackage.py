@@ -23,7 +23,7 @@ def geopackage_bytes(tables: Tables) -> bytes:
         "curve": (tables.curve, None),
         "summary": (tables.totals.astype({"cost_per_person": float}), None),
         "roads": (tables.network_layer(), "LineString"),
-        "layer_styles": (layer_styles(tables.built.scenario.settings.reach), None),
+        "layer_styles": (layer_styles(tables.built.reach), None),
     }
     try:
         with tempfile.TemporaryDirectory(prefix="reachplan-") as folder:

@@ -75,6 +75,8 @@ FURTHER_FILES = {
     "instance.json": _json("Instance", _instance_document, "solved_build"),
     "result.json": _json("Result", result_to_json, "result"),
     "own_plan.csv": _csv("Own plan", "own_plan.table"),
+    "conditions.csv": _csv("Conditions", "conditions"),
+    "each_alone.csv": _csv("Each condition alone", "hedging"),
     "next_facilities.csv": _csv("Next facilities", "next_facilities"),
     "travel_time.csv": _csv("Travel time", "indicators.times.table"),
     TIME_RASTER: File("GeoTIFF", "image/tiff", geotiff_bytes, "indicators.times"),

@@ -7,7 +7,9 @@ import pandas as pd
 
 from reachplan.building.checks.check import check_data
 from reachplan.explain.indicators.travel_times import THRESHOLDS
+from reachplan.explain.plan.conditions import EACH_ROW, headline_notes
 from reachplan.explain.plan.gap import full_guarantee
+from reachplan.explain.plan.hedging import hedging_facts
 from reachplan.explain.questions.phases import MOST_PHASES, NOT_YET_FUNDED, phase_table, shortfall
 from reachplan.explain.text.words import percent
 from reachplan.explain.why.facilities import whom_each_serves
@@ -64,6 +66,11 @@ HEADINGS = {
     "lost_without": ("People who lose access without it", WHOLE),
     "why_weak": ("Why the road is weak", TEXT),
     "district": ("District", TEXT),
+    "condition": ("Condition", TEXT),
+    "weight": ("Weight", "0.00##"),
+    "own_plan": ("People covered with your own plan", WHOLE),
+    "mean": ("People covered on the weighted mean", WHOLE),
+    "matters_in": ("Conditions in which it matters", TEXT),
     "priority": ("Priority", TEXT),
     "phase": ("Phase", WHOLE),
     "finished": ("Finished in year", WHOLE),
@@ -117,7 +124,7 @@ class Sheet(NamedTuple):
 
 def readable_sheets(tables: Tables) -> dict[str, Sheet]:
     built, settings = tables.built, tables.built.scenario.settings
-    covered = f"People count as covered with a facility {settings.reach}."
+    covered = f"People count as covered with a facility {built.reach}."
     facilities = tables.facilities.rename(columns={"people": "served"})
     facilities = facilities.drop(columns=["name", "chosen_from", "share_of_budgets"])
     is_new = facilities["status"] != "existing"
@@ -156,6 +163,10 @@ def readable_sheets(tables: Tables) -> dict[str, Sheet]:
     sheets |= {title: sheet(*told) for title, told in tables.indicators.tables.items()}
     # Programs find the sheets above by their places, so newer ones go after them.
     sheets[WORKS] = _works(tables)
+    if (conditions := tables.conditions) is not None:
+        sheets["By condition"] = sheet(str(EACH_ROW()), conditions)
+    if (hedging := tables.hedging) is not None:
+        sheets["For each alone"] = sheet("\n".join(map(str, hedging_facts(hedging))), hedging)
     if own := tables.own_plan:
         said = [[(str(fact), TEXT)] for fact in (*own.facts, *own.own.left_out)]
         sheets["Own plan"] = Sheet("", ["Your own plan"], said)
@@ -190,9 +201,15 @@ def _works(tables: Tables) -> Sheet:
         covered=totals.covered,
         share=percent(totals.share),
         gained=totals.gained,
-        reach=settings.reach,
+        reach=tables.built.reach,
     )
-    said = [headline, full_guarantee(tables.summary), how_ranked(outcome), last_money(outcome)]
+    said = [
+        headline,
+        *headline_notes(outcome),
+        full_guarantee(tables.summary),
+        how_ranked(outcome),
+        last_money(outcome),
+    ]
     said += [shortfall(tables.phases), *tables.rests_on]
     first = ["number", "name", "to_do", "km", "building_cost", "running_cost", "cost", "people"]
     first = [name for name in (*first, "cost_per_person", "years") if name in works]

@@ -11,8 +11,10 @@ from markupsafe import Markup, escape
 
 from reachplan import __version__
 from reachplan.building.checks.check import check_data
+from reachplan.explain.plan.conditions import EACH_ROW, headline_notes
 from reachplan.explain.plan.flattening import flattening
 from reachplan.explain.plan.gap import full_guarantee
+from reachplan.explain.plan.hedging import hedging_facts
 from reachplan.explain.plan.summary import Summary, summarise
 from reachplan.explain.questions.phases import HOW_CUT, phase_table, shortfall, spanning_works
 from reachplan.explain.questions.target import cost_of_target
@@ -59,6 +61,8 @@ def report_bytes(tables: Tables) -> bytes:
         how_ranked=how_ranked(tables.outcome),
         last_money=last_money(tables.outcome),
         rests_on=tables.rests_on,
+        notes=headline_notes(tables.outcome),
+        **_by_condition(tables),
         bend=flattening(built, summary.curve),
         own_plan=tables.own_plan,
         stranded=stranded_warning(tables.outcome),
@@ -117,6 +121,17 @@ def _template(tables: Tables) -> jinja2.Template:
 def _in_reading_order(text: object) -> Markup:
     """Escaped, with each right-to-left run set apart so that it moves nothing beside it."""
     return Markup(RIGHT_TO_LEFT.sub(r"<bdi>\g<0></bdi>", str(escape(text))))
+
+
+def _by_condition(tables: Tables) -> dict[str, Any]:
+    conditions, hedging = tables.conditions, tables.hedging
+    rows = [] if hedging is None else hedging.to_numpy().tolist()
+    return {
+        "conditions": [] if conditions is None else conditions.to_dict("records"),
+        "each_row": EACH_ROW(),
+        "hedging": [(plan, cost, people) for plan, cost, *people in rows],
+        "hedging_facts": [] if hedging is None else hedging_facts(hedging),
+    }
 
 
 def _maps(tables: Tables) -> dict[str, Any]:

@@ -11,8 +11,10 @@ import shapely
 
 from reachplan.explain.drafts.scoring import OwnPlanScore
 from reachplan.explain.indicators.answers import Indicators
+from reachplan.explain.plan.conditions import condition_table, matters_in
 from reachplan.explain.plan.curves import curve_table
 from reachplan.explain.plan.districts import district_table
+from reachplan.explain.plan.hedging import hedging_table
 from reachplan.explain.plan.summary import Summary
 from reachplan.explain.questions.phases import (
     Phase,
@@ -44,6 +46,7 @@ class Tables:
 
     target_curve: Curve | None = None  # on which targets were searched for
     own_plan: OwnPlanScore | None = None
+    each_alone: Sequence[Curve] = ()  # the curve for each condition by itself
 
     def __init__(
         self,
@@ -95,6 +98,9 @@ class Tables:
     def works(self) -> pd.DataFrame:
         table, works = works_table(self.outcome), works_of(self.outcome)
         table["always_from"] = work_ranges(self.summary)["always_from"].to_numpy(float)
+        if self.built.conditions:
+            names = ["; ".join(map(str, matters_in(self.outcome, w.purchases))) for w in works]
+            table["matters_in"] = _or_null(np.array(names, object))
         if self.phases:
             table["years"] = pd.array(years_of_works(self.phases), "string")
         return table.assign(**spending_by_year(self.phases, [work.purchases for work in works]))
@@ -102,6 +108,20 @@ class Tables:
     @property
     def rests_on(self) -> list[Fact]:
         return rests_on(self.outcome)
+
+    @cached_property
+    def conditions(self) -> pd.DataFrame | None:
+        if not self.built.conditions:
+            return None
+        table = condition_table(self.outcome)
+        if self.own_plan is not None:
+            alone = self.own_plan.own.as_drawn.by_condition
+            table.insert(4, "own_plan", [each.totals.covered for each in alone])
+        return table
+
+    @cached_property
+    def hedging(self) -> pd.DataFrame | None:
+        return hedging_table(self.summary, self.each_alone) if self.each_alone else None
 
     @cached_property
     def districts(self) -> pd.DataFrame:
@@ -116,7 +136,8 @@ class Tables:
         state = demand.on_network.astype(np.int64) + outcome.reached + outcome.covered
         no_place = demand.people * outcome.reached - outcome.served
         places = {"served": outcome.served, "no_place": no_place} if outcome.can_fill_up else {}
-        unit = np.array([built.scenario.settings.radius.unit], object)
+        unit = np.array([each.scenario.settings.radius.unit for each in built.alone], object)
+        condition, names = built.condition_of_point, [str(c.name) for c in built.conditions]
         return pd.DataFrame(
             {
                 "name": _or_null(demand.name),
@@ -127,10 +148,11 @@ class Tables:
                 "covered_today": outcome.covered_today,
                 "facility": _looked_up(site_labels(built), outcome.facility),
                 "distance": outcome.distance,
-                "distance_unit": _looked_up(unit, (outcome.facility >= 0) - 1),
+                "distance_unit": _looked_up(unit, np.where(outcome.facility >= 0, condition, -1)),
                 "district": _looked_up(districts, demand.district),
                 "lon": wrapped(demand.lon).round(DECIMALS),
                 "lat": demand.lat.round(DECIMALS),
+                **({"condition": _looked_up(np.array(names, object), condition)} if names else {}),
             }
         )
 

@@ -1,4 +1,4 @@
-"""Travel times as a GeoTIFF: a band for today, and one with the plan."""
+"""Travel times as a GeoTIFF: a band for today, and one with the plan, in each condition."""
 
 import math
 
@@ -35,17 +35,27 @@ def geotiff_bytes(times: TravelTimes) -> bytes:
         np.arange(low[0] + across / 2, high[0], across),
         np.arange(high[1] - down / 2, low[1], -down),
     )
-    minutes = _minutes_at(times, lon.ravel(), lat.ravel()).reshape(2, *lon.shape)
-    layout = {"count": 2, "height": lon.shape[0], "width": lon.shape[1], "dtype": "float32"}
+    alone, conditions = times.by_condition or (times,), times.outcome.built.conditions
+    minutes = np.vstack([_minutes_at(each, lon.ravel(), lat.ravel()) for each in alone])
+    minutes = minutes.reshape(-1, *lon.shape)
+    names = [f"{each.name}: " for each in conditions] or [""]
+    layout = {
+        "count": len(minutes),
+        "height": lon.shape[0],
+        "width": lon.shape[1],
+        "dtype": "float32",
+    }
     place = Affine(across, 0, low[0], 0, -down, high[1])
     with MemoryFile() as file:
         options = {"crs": "EPSG:4326", "transform": place, "nodata": NO_DATA, "compress": "deflate"}
         with file.open(driver="GTiff", **layout, **options) as raster:
             raster.write(np.where(np.isfinite(minutes), minutes.round(1), NO_DATA))
             raster.descriptions = [
-                f"Minutes {times.manner}, {when}" for when in ("today", "with the plan")
+                f"{name}Minutes {each.manner}, {when}"
+                for name, each in zip(names, alone, strict=True)
+                for when in ("today", "with the plan")
             ]
-            raster.units = ["min", "min"]
+            raster.units = ["min"] * len(minutes)
         return bytes(file.read())
 
 

@@ -1,5 +1,6 @@
 """A planning question in a planner's own terms: layers, settings and edits."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
@@ -22,6 +23,15 @@ from reachplan.scenario.terrain import LandCover, ValueGrid, WaterLayer
 from reachplan.scenario.travel_settings import TERRAIN_FOLD
 
 _TERRAIN = {"section": "Travel", "fold": TERRAIN_FOLD}
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    """One of the scenarios that are planned together."""
+
+    name: str
+    scenario: "Scenario"
+    weight: float = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,6 +117,9 @@ class Scenario:
         help="AccessMod's capacity table, perhaps with a cost column. It sets the sizes.",
         reader="settings_tables.read_sizes", needs=("settings",),
     )  # fmt: skip
+    # One plan serves them all. Flood maps go by their return period in years, such as "20".
+    floods: Mapping[str, AreaLayer | DepthGrid] = field(default_factory=dict)
+    together: tuple[Member, ...] = ()
 
     @property
     def roads(self) -> RoadLayer:
@@ -114,7 +127,17 @@ class Scenario:
 
     @property
     def has_flood(self) -> bool:
-        return self.flood is not None or any(isinstance(edit, FloodZone) for edit in self.edits)
+        return bool(self.flood_maps) or any(isinstance(edit, FloodZone) for edit in self.edits)
+
+    @property
+    def flood_maps(self) -> list[AreaLayer | DepthGrid]:
+        return (
+            [*self.floods.values()] if self.flood is None else [self.flood, *self.floods.values()]
+        )
+
+    @property
+    def has_conditions(self) -> bool:
+        return bool(self.together or self.floods or self.settings.has_two_groups)
 
     @property
     def layers(self) -> dict[str, Any]:
@@ -124,7 +147,9 @@ class Scenario:
     @property
     def reports(self) -> dict[str, Report]:
         """How each input was read, by its role."""
-        return {role: each.report for role, each in ({"roads": self.roads} | self.layers).items()}
+        floods = {f"flood of {years} years": flood for years, flood in self.floods.items()}
+        inputs = {"roads": self.roads} | self.layers | floods
+        return {role: each.report for role, each in inputs.items()}
 
     def with_settings(self, **changes: Any) -> "Scenario":
         """Change settings by name. A number may be text, such as "30min" or "5M"."""

@@ -5,6 +5,7 @@ from typing import Any, Self
 
 from reachplan.model.errors import InputError
 from reachplan.scenario.capacity_settings import CapacitySettings
+from reachplan.scenario.condition_settings import ConditionSettings
 from reachplan.scenario.declaration import settings_of, validate
 from reachplan.scenario.flood_settings import FloodSettings
 from reachplan.scenario.kinds import Lookup, Number, refuse_together
@@ -17,7 +18,13 @@ from reachplan.scenario.weak_rule import WeakRule
 
 @dataclass(frozen=True, kw_only=True)
 class ScenarioSettings(
-    LandSettings, FloodSettings, CapacitySettings, PeopleSettings, MoneySettings, TravelSettings
+    ConditionSettings,
+    LandSettings,
+    FloodSettings,
+    CapacitySettings,
+    PeopleSettings,
+    MoneySettings,
+    TravelSettings,
 ):
     """Every setting. Each is declared in the module of its group."""
 
@@ -30,6 +37,15 @@ class ScenarioSettings(
     @property
     def closes_flooded_sites(self) -> bool:
         return self.floods_close_sites and not self.has_released_rules
+
+    @property
+    def has_two_groups(self) -> bool:
+        """Whether some people walk and the others ride, whatever the travel mode says."""
+        return self.in_minutes and (self.riders_percent, self.riders_column) != (None, None)
+
+    @property
+    def anyone_drives(self) -> bool:
+        return self.drives or self.has_two_groups
 
     def value(self, name: str) -> Any:
         """A setting by its name in `SETTINGS`, be it a field of these settings or of `weak`."""

@@ -51,7 +51,11 @@ _WITHIN_DISTANCE = wording("within_distance", "within {radius} {manner}")
 
 
 def _rides_once(scenario: Any) -> bool:
-    return bool(scenario.settings.rides_once)
+    return _rides_over_land(scenario) and scenario.settings.vehicles == "joined"
+
+
+def _rides_over_land(scenario: Any) -> bool:
+    return bool(scenario.settings.anyone_drives and scenario.settings.walks_over_land)
 
 
 def _has_ferries(scenario: Any) -> bool:
@@ -68,7 +72,8 @@ class TravelSettings:
     travel_mode: TravelMode = setting(
         "drive", Choice({"drive": "By vehicle", "walk": "On foot"}), "People travel",
         noun="travel mode", flag="--travel-mode", help="For a radius in minutes.",
-        has_widget=False, applies=lambda scenario: scenario.settings.in_minutes, **_TRAVEL,
+        has_widget=False, **_TRAVEL,
+        applies=lambda s: s.settings.in_minutes and not s.settings.has_two_groups,
     )  # fmt: skip
     weak_means: WeakMeans = setting(
         "walk",
@@ -88,7 +93,7 @@ class TravelSettings:
         "Vehicles", noun="rule for vehicles", flag="--vehicles",
         help="One ride has to end on a through road or at the facility, so every project that is "
         "bought for it is joined up. Anywhere is AccessMod's rule.",
-        applies=lambda scenario: scenario.settings.drives and scenario.settings.walks_over_land,
+        applies=_rides_over_land,
         if_not_stored="anywhere", **_RIDES,
     )  # fmt: skip
     through_km: float = setting(
@@ -105,7 +110,7 @@ class TravelSettings:
         0.5, Number(0.01, 1), "Share of its speed that a weak road keeps",
         noun="share of its speed that a weak road keeps", flag="--slow-factor",
         help="In the dry season. A vehicle is never slower than a walk.",
-        applies=lambda scenario: scenario.settings.drives and scenario.settings.in_dry_season,
+        applies=lambda s: s.settings.anyone_drives and s.settings.in_dry_season,
         **_TRAVEL,
     )  # fmt: skip
     join: Join = setting(
@@ -179,9 +184,7 @@ class TravelSettings:
             'speed in km/h of "{name}" roads', "CLASS=KMH", tag="highway", base=SPEEDS,
         ),
         "Speed", flag="--speed", help="Driving speeds, by road class.",
-        applies=lambda scenario: (
-            scenario.settings.in_minutes and scenario.settings.travel_mode == "drive"
-        ),
+        applies=lambda scenario: scenario.settings.anyone_drives,
         **_TRAVEL,
     )  # fmt: skip
 

@@ -80,7 +80,7 @@ class WeakRule:
         0.3, metres(0, 10_000, large=False), "Water deeper than this closes a road",
         noun="flood depth in metres", flag="--flood-depth", help="On a flood map with depths.",
         section=_SECTION, assumption="",
-        applies=lambda scenario: has_depths(scenario.flood),
+        applies=lambda scenario: any(map(has_depths, scenario.flood_maps)),
     )  # fmt: skip
     bridges_flood: bool = setting(
         False, Switch(), "Floods close bridges too",

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from reachplan.building.built import Built
 from reachplan.building.graph import NO_WAY
+from reachplan.building.roads.weak_reasons import weak_reasons
 from reachplan.building.tables import NO_DISTRICT, NOT_BESIDE, OFF_NETWORK
 from reachplan.model.facts import Fact
 from reachplan.scenario.layers import (
@@ -35,7 +36,8 @@ _SHAPES = {"lines": (1,), "geometry": (1,), "polygons": (3, 6)}  # shapely's typ
 
 def check_consistency(built: Built) -> None:
     """Raise ValueError at the first fault."""
-    _check_layers(built.scenario)
+    for scenario in (built.scenario, *(each.scenario for each in built.scenario.together)):
+        _check_layers(scenario)
     instance, roads, demand, sites = built.instance, built.roads, built.demand, built.sites
     nodes, places = instance.node_count, len(built.node_lon)
     _check_graph(built)
@@ -56,20 +58,46 @@ def check_consistency(built: Built) -> None:
     require(built.people_loaded > 0, "it holds no people")
     require(0 < built.cost_step <= 5 * MONEY, "the cost step is out of range")
     require(
-        built.committed >= 0 and min(built.demand_scale, built.step_units) > 0,
+        built.committed >= 0 and min(built.demand_scale, built.step_units, built.people_scale) > 0,
         "a figure is out of range",
     )
     require(0 < built.road_node_count <= places <= nodes, "the count of junctions is wrong")
-    require(built.network.demand.sum() == built.today.demand.sum(), "people are missing")
-    graph, on_ground = built.graph, built.graph.way != NO_WAY
     agree = (
-        np.array_equal(roads.u[graph.way[on_ground]], graph.place[instance.road_u[on_ground]])
-        and np.array_equal(roads.v[graph.way[on_ground]], graph.place[instance.road_v[on_ground]])
-        and (on_ground & graph.needs_upgrade)[instance.road_cost > 0].all()
+        ((built.graph.way != NO_WAY) & built.graph.needs_upgrade)[instance.road_cost > 0].all()
         and instance.budget == built.to_budget(built.scenario.settings.budget)
-        and (not built.weighted or built.scenario.settings.priorities)
+        and (not built.weighted or any(each.scenario.settings.priorities for each in built.alone))
     )
     require(agree, "the instance and its tables disagree")
+    if built.conditions:
+        _check_conditions(built)
+    else:
+        _check_ways(built)
+
+
+def _check_ways(built: Built) -> None:
+    require(built.network.demand.sum() == built.today.demand.sum(), "people are missing")
+    instance, graph, on_ground = built.instance, built.graph, built.graph.way != NO_WAY
+    for ends, nodes in ((built.roads.u, instance.road_u), (built.roads.v, instance.road_v)):
+        agree = np.array_equal(ends[graph.way[on_ground]], graph.place[nodes[on_ground]])
+        require(agree, "the instance and its tables disagree")
+
+
+def _check_conditions(built: Built) -> None:
+    first_point = 0
+    for each in built.conditions:
+        require(
+            not each.built.conditions and each.first_point == first_point,
+            "a condition is misplaced",
+        )
+        check_consistency(each.built)
+        first_point += len(each.built.demand)
+        _check_column("needs_road", each.needs_road, len(each.road))
+        _check_column("needs_site", each.needs_site, len(each.site))
+        _check_positions(each.road, 0, len(each.built.roads))
+        _check_positions(each.site, 0, len(each.built.sites))
+        _check_positions(each.needs_road, 0, len(built.roads))
+        _check_positions(each.needs_site, 0, len(built.sites))
+    require(first_point == len(built.demand), "people are missing")
 
 
 def _check_graph(built: Built) -> None:
@@ -89,10 +117,11 @@ def _check_graph(built: Built) -> None:
 def _check_layers(scenario: Scenario) -> None:
     extract = scenario.extract
     _check_roads(extract.roads)
+    weak_reasons(extract.roads, scenario.settings.weak)  # the rule must fit the roads' columns
     mapped = extract.places, extract.buildings, extract.districts, *extract.facilities.values()
     around = extract.paths, extract.ferries, extract.waterways, extract.lakes, extract.tears
     water = () if scenario.water is None else (scenario.water.lines, scenario.water.areas)
-    for layer in (*mapped, *around, *water, *scenario.layers.values()):
+    for layer in (*mapped, *around, *water, *scenario.layers.values(), *scenario.floods.values()):
         if isinstance(layer, PointLayer | LineLayer | AreaLayer):
             _check_table(layer)
         elif isinstance(layer, DepthGrid | ValueGrid):

@@ -27,10 +27,16 @@ _DERIVED = {"node_ids"}
 
 
 class Packer:
-    """`name_of` gives the name of a record that is stored elsewhere, and None for any other."""
+    """`name_of` gives the name of a record that is stored elsewhere, and None for any other.
 
-    def __init__(self, name_of: Callable[[Any], str | None] = lambda _: None) -> None:
-        self.block, self._name_of = io.BytesIO(), name_of
+    A record of one of the `shared` classes is written once, however often it is met.
+    """
+
+    def __init__(
+        self, name_of: Callable[[Any], str | None] = lambda _: None, shared: tuple[type, ...] = ()
+    ) -> None:
+        self.block, self._name_of, self._shared = io.BytesIO(), name_of, shared
+        self._numbers_of: dict[int, int] = {}
 
     def pack(self, value: Any) -> Any:
         if isinstance(value, np.ndarray):
@@ -40,8 +46,16 @@ class Packer:
         if is_dataclass(value):
             if (name := self._name_of(value)) is not None:
                 return {"part": name}
+            if id(value) in self._numbers_of:
+                return {"again": self._numbers_of[id(value)]}
             stored = {f.name: self.pack(getattr(value, f.name)) for f in _stored_fields(value)}
-            return {"type": type(value).__name__, "fields": stored}
+            record = {"type": type(value).__name__, "fields": stored}
+            if isinstance(value, self._shared):
+                return {
+                    "first": record,
+                    "number": self._numbers_of.setdefault(id(value), len(self._numbers_of)),
+                }
+            return record
         if isinstance(value, Mapping):
             return {"map": {key: self.pack(item) for key, item in value.items()}}
         if isinstance(value, tuple | list):
@@ -80,11 +94,16 @@ class Unpacker:
         self._block, self.bytes_left, self._part_named = block, size, part_named
         # A class for an earlier format says which name it was stored under.
         self._classes = {getattr(kind, "STORED_AS", kind.__name__): kind for kind in classes}
+        self._shared: dict[int, Any] = {}
 
     def unpack(self, stored: Any) -> Any:
         match stored:
             case {"type": str(name), "fields": dict(values)}:
                 return self._record(self._classes[name], values)
+            case {"first": record, "number": int(number)}:
+                return self._shared.setdefault(number, self.unpack(record))
+            case {"again": int(number)}:
+                return self._shared[number]
             case {"part": str(name)} if self._part_named:
                 return self._part_named(name)
             case {"map": dict(items)}:

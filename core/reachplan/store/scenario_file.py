@@ -17,7 +17,7 @@ from typing import IO, Any
 
 import shapely
 
-from reachplan.building.built import Built
+from reachplan.building.built import Built, Condition
 from reachplan.building.graph import TravelGraph
 from reachplan.building.tables import DemandTable, RoadTable, SiteTable
 from reachplan.model.atomic import write_atomically
@@ -40,7 +40,7 @@ from reachplan.scenario.layers import (
     SettingsTable,
 )
 from reachplan.scenario.radius import Radius
-from reachplan.scenario.scenario import Scenario
+from reachplan.scenario.scenario import Member, Scenario
 from reachplan.scenario.settings import ScenarioSettings
 from reachplan.scenario.terrain import LandCover, ValueGrid, WaterLayer
 from reachplan.scenario.uploads import Upload, check_archive
@@ -48,7 +48,7 @@ from reachplan.scenario.weak_rule import WeakRule
 from reachplan.store import format_1
 from reachplan.store.consistency import check_consistency
 from reachplan.store.packing import Packer, Unpacker, require
-from reachplan.store.parts import layers_in
+from reachplan.store.parts import LAYERS, layers_in
 
 SUFFIX = ".reachplan"
 FORMAT = 2
@@ -56,7 +56,7 @@ FORMAT = 2
 _DOCUMENT, _ARRAYS, _RESULT = "scenario.json", "arrays.bin", "result.json"
 _STUDY, _STUDY_ARRAYS = "study.json", "study.bin"
 CLASSES = (
-    Built, RoadTable, SiteTable, DemandTable, TravelGraph, Instance,
+    Built, RoadTable, SiteTable, DemandTable, TravelGraph, Instance, Condition, Member,
     Scenario, ScenarioSettings, Radius, WeakRule, SiteEdit, RoadEdit, FloodZone,
     Extract, RoadLayer, PointLayer, LineLayer, AreaLayer, DepthGrid, Report, Doubt,
     NewWay, RequiredWorks, ValueGrid, LandCover, WaterLayer, Fact, SettingsTable,
@@ -87,7 +87,7 @@ def save_scenario(path: Path | str, built: Built, result: Result | None = None) 
 
 def scenario_bytes(built: Built, result: Result | None = None, study: object = None) -> bytes:
     """`study` is a record of any class, which may refer to `built` and to its layers."""
-    packer = Packer()
+    packer = Packer(shared=LAYERS)
     document = {"format": FORMAT, "solved": result is not None, "built": packer.pack(built)}
     document |= {"has_study": True} if study is not None else {}
     members = {_DOCUMENT: json.dumps(document).encode(), _ARRAYS: packer.block.getvalue()}

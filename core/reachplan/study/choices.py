@@ -28,6 +28,7 @@ class PlannerChoices:
     radii: tuple[str, ...] = ()  # to solve the scenario at
     next_sites: int = 10  # how many facilities to place, whatever they cost
     draft: Draft | None = None  # the planner's own plan
+    condition: int = 0  # of several, the one that the map and the weak points show
     # Whether each indicator was asked for. It is then worked out for whichever plan is on show.
     travel_times: bool = False
     road_access: bool = False
@@ -37,5 +38,6 @@ class PlannerChoices:
     def __post_init__(self) -> None:
         checked_number("share to cover", self.target, 0, 1)
         checked_number("number of facilities", self.next_sites, 1, MOST_SITES)
+        checked_number("condition on show", self.condition, 0, LARGEST_NUMBER)
         for position in (*self.plan.sites, *self.plan.roads) if self.plan else ():
             checked_number("position of a purchase", position, 0, LARGEST_NUMBER)

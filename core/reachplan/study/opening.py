@@ -19,6 +19,7 @@ from reachplan.scenario.scenario import READABLE, Scenario
 from reachplan.scenario.settings import ScenarioSettings
 from reachplan.study.naming import region_name
 from reachplan.study.study import Study
+from reachplan.study.together import Floods, with_floods
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +32,7 @@ class Request:
     start: Mapping[str, Any]
     area: Any = None
     sources: Mapping[str, Any] = field(default_factory=dict)  # by role
+    floods: Floods | None = None  # by return period, read as the role "flood" is
     reading: Mapping[str, ReadOptions] = field(default_factory=dict)  # by role
     settings: Mapping[str, Any] = field(default_factory=dict)
     adds_to_tables: bool = False  # a table among the settings adds to the one that was there
@@ -69,6 +71,9 @@ def _assembled(
         start = {"scenario": before.scenario}
     elif [*start] == ["example"]:
         start = {"scenario": load_example(start["example"])}
+    has_flood = request.sources.get("flood") is not None
+    if has_flood and request.floods:
+        raise InputError("Give one flood map, or flood maps by return period, not both.")
     settings, earlier = dict(request.settings), start.get("scenario")
     if isinstance(earlier, Scenario) and request.undo:
         start["scenario"] = replace(earlier, edits=earlier.edits[: -request.undo])
@@ -84,6 +89,10 @@ def _assembled(
         allow_large=request.allow_large,
         progress=progress,
     )
+    if request.floods is not None:
+        scenario = with_floods(scenario, request.floods, request.reading.get("flood"))
+    elif has_flood:
+        scenario = replace(scenario, floods={})
     if "roads" in start and request.name is None:
         scenario = replace(scenario, name=region_name(scenario))
     return scenario.with_edits(*request.edits) if request.edits else scenario, before

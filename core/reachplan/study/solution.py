@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import pandas as pd
 
@@ -13,6 +14,7 @@ from reachplan.explain.indicators.answers import Indicators
 from reachplan.explain.indicators.bad_years import Flood, bad_years
 from reachplan.explain.indicators.rural_access import RoadAccessShares
 from reachplan.explain.indicators.travel_times import TravelTimes
+from reachplan.explain.plan.hedging import instance_alone
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.plan.summary import Summary, summarise
 from reachplan.explain.questions.phases import Phase, split_into_phases
@@ -31,6 +33,7 @@ from reachplan.solve.options import SolveOptions
 from reachplan.solve.resume import ResumeState
 from reachplan.study.choices import PlannerChoices
 from reachplan.study.questions import indicators
+from reachplan.study.questions.each_alone import ALONE, solve_each_alone
 from reachplan.study.questions.target_search import (
     TARGETS,
     pursue_target,
@@ -40,12 +43,18 @@ from reachplan.study.questions.time_budget import tidy_after_run
 from reachplan.study.questions.variants import solve_variants, variant_instances
 from reachplan.study.stored import StoredCurve, StoredSolution
 
+
+def _alone(number: int, built: Built, _budget: int) -> Instance:
+    return instance_alone(built, number)
+
+
 # The curves that questions solve beside the main one: by name, the instance of a build and a
 # budget. One that is listed here is copied, saved, and brought back by Undo.
 SIDE_INSTANCES: dict[str, Callable[[Built, int], Instance]] = {
     FACILITIES_ONLY: lambda built, _: variant_instances(built)[FACILITIES_ONLY],
     ROADS_ONLY: lambda built, _: variant_instances(built)[ROADS_ONLY],
     TARGETS: target_instance,
+    **{name: partial(_alone, number) for number, name in enumerate(ALONE)},
 }
 
 
@@ -115,6 +124,12 @@ class Solution:
         names, known = (FACILITIES_ONLY, ROADS_ONLY), self.side_curves
         return {name: known[name] for name in names} if known.keys() >= {*names} else {}
 
+    @property
+    def each_alone(self) -> list[Curve]:
+        """The curve for each condition by itself, once they have been asked for."""
+        names, known = ALONE[: len(self.built.conditions)], self.side_curves
+        return [known[name] for name in names] if known.keys() >= {*names} else []
+
     def choose(self, money: float, plan: Plan | None = None) -> None:
         """Put a budget on show, with the curve's plan for it unless another is given."""
         built, choices = self.built, self.choices
@@ -182,6 +197,11 @@ class Solution:
     def solve_variants(self, options: SolveOptions, monitor: Monitor) -> None:
         """Solve with facilities only, and with roads only, from what is known."""
         self.side_curves |= solve_variants(self.built, self.curve, options, monitor, self.variants)
+
+    def solve_each_alone(self, options: SolveOptions, monitor: Monitor) -> None:
+        """Solve for each condition by itself, from what is known."""
+        known = self.side_curves
+        self.side_curves |= solve_each_alone(self.built, self.curve, options, monitor, known)
 
     def split_into_phases(self, summary: Summary, years: Sequence[float]) -> list[Phase]:
         """Order a plan by yearly budgets. From now on, they order every plan of the study."""
@@ -256,5 +276,6 @@ class Solution:
         asked = self.indicators_of(summary.outcome) if with_indicators else None
         files = Handover(summary, self.phases_of(summary), self.variants, ran, asked)
         files.target_curve = self.side_curves.get(TARGETS)
+        files.each_alone = self.each_alone
         files.own_plan = self.own_plan()
         return files

@@ -10,6 +10,7 @@ import shapely
 from reachplan.building.builder import build
 from reachplan.building.built import Built
 from reachplan.building.checks.check import check_data
+from reachplan.explain.plan.conditions import planned_alone
 from reachplan.explain.plan.summary import Summary
 from reachplan.model.atomic import write_atomically
 from reachplan.model.errors import InputError, ReachplanError
@@ -77,6 +78,15 @@ class Study(VersionedScenario):
         return OTHER_METHOD(
             wanted=names.get(wanted, wanted), used=names.get(used, used), features=features
         )
+
+    @property
+    def shown_condition(self) -> int:
+        return self.choices.condition if self.choices.condition < len(self.built.alone) else 0
+
+    @property
+    def shown_build(self) -> Built:
+        """For questions about the network, which are put to one condition at a time."""
+        return planned_alone(self.built, self.shown_condition)
 
     @property
     def warnings(self) -> tuple[str, ...]:

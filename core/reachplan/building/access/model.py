@@ -22,6 +22,7 @@ from reachplan.building.roads.proposals import Proposals
 from reachplan.building.roads.weak import RoadState
 from reachplan.building.tables import RoadTable
 from reachplan.model.facts import Fact
+from reachplan.model.instance import Instance
 from reachplan.scenario.layers import Floats, Integers
 from reachplan.scenario.radius import Radius
 from reachplan.scenario.scenario import Scenario
@@ -106,6 +107,10 @@ class AccessModel(ABC):
 
     def road_prices(self, layout: Layout) -> RoadPrices:
         return project_prices(layout, self.settings)
+
+    def without_vehicles(self, built: Built) -> Instance | None:
+        """Today's instance if nobody rode, where that takes no other build."""
+        return None
 
     def arcs(self, built: Built) -> OneWayArcs:
         """The one-way steps that a trip of any length may take, from the facility outwards."""

@@ -32,6 +32,7 @@ from reachplan.building.links import Joined
 from reachplan.building.roads.split_roads import SplitRoads
 from reachplan.building.tables import BOARDING, FERRY, OFF_NETWORK
 from reachplan.model.facts import Fact, wording
+from reachplan.model.instance import Instance
 from reachplan.model.kernel import Flags
 from reachplan.scenario.scenario import Scenario
 from reachplan.spatial.doors import find_doors
@@ -131,6 +132,14 @@ class OneRide(ByMinutes):
         toll = layer * (self.radius // 2 + 1)
         junction = self.junctions_of(layout)[place]
         return Wiring(edges, site_node, toll, place, junction, through[place] & (layer == _RIDING))
+
+    def without_vehicles(self, built: Built) -> Instance:
+        """Only the walking layer is left, and the step to it from each facility."""
+        today, toll = built.today, built.graph.toll
+        walking, starts = toll == toll.max(), toll == 0
+        u, v = today.road_u, today.road_v
+        kept = (walking | starts)[u] & (walking | starts)[v]
+        return replace(today, road_length=np.where(kept, today.road_length, today.radius + 1))
 
     def _ridden(self, layout: Layout) -> Edges:
         """The riding layer, between places on the ground."""

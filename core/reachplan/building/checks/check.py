@@ -1,13 +1,14 @@
 """What a planner should know about the data before solving."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 
 from reachplan.building.access.choice import access_of
 from reachplan.building.built import Built
+from reachplan.building.checks.conditions import only_in
 from reachplan.building.checks.input_check import input_findings
 from reachplan.building.checks.misplaced import misplaced_findings
 from reachplan.building.finding import SERIOUS, Finding
@@ -16,7 +17,7 @@ from reachplan.building.money.capacities import capacity_findings
 from reachplan.building.money.protection import flood_findings
 from reachplan.building.tables import NOT_BESIDE
 from reachplan.model.evaluate import Evaluator
-from reachplan.model.facts import wording
+from reachplan.model.facts import Fact, wording
 from reachplan.model.kernel import Flags
 from reachplan.model.memo import remembered
 from reachplan.spatial.measure import METRES_PER_DEGREE
@@ -137,13 +138,49 @@ class DataCheck:
         ]
 
 
+def _of_conditions(built: Built, covered_today: int, most: int) -> DataCheck:
+    """People are the weighted mean, and the other figures are those of the first condition."""
+    checks, holders = [check_data(each) for each in built.alone], dict[Fact | str, list[Finding]]()
+    for finding in (finding for check in checks for finding in check.findings):
+        holders.setdefault(finding.text, []).append(finding)
+    findings = [
+        replace(
+            same[0],
+            text=only_in(
+                fact,
+                [
+                    condition
+                    for condition, check in zip(built.conditions, checks, strict=True)
+                    if any(each.text == fact for each in check.findings)
+                ],
+                built.conditions,
+            ),
+        )
+        for fact, same in holders.items()
+    ]
+    covered_today, off_network = built.in_people(covered_today), built.people_off_network
+    return replace(
+        checks[0],
+        people_loaded=built.people_loaded,
+        covered_today=covered_today,
+        uncovered_today=max(built.people_loaded - off_network - covered_today, 0),
+        off_network=off_network,
+        most_coverable=built.in_people(most),
+        weak_km=float(built.roads.km[built.roads.weak & (built.roads.source >= 0)].sum()),
+        findings=tuple(sorted(findings, key=lambda finding: -finding.stake)),
+    )
+
+
 @remembered
 def check_data(built: Built) -> DataCheck:
-    demand, sites, today = built.demand, built.sites, built.today
+    today = built.today
     evaluator = Evaluator(today)
     everything = evaluator.plan(
         np.flatnonzero(today.site_cost > 0), np.flatnonzero(today.road_cost)
     )
+    if built.conditions:
+        return _of_conditions(built, evaluator.covered_today, everything.covered)
+    demand, sites = built.demand, built.sites
     lived_in = demand.on_network & (demand.people > 0)
     walks = np.zeros(3)
     if lived_in.any():

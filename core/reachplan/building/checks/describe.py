@@ -61,7 +61,7 @@ _PROPOSALS = wording(
     "price of its own, a bridge costs {bridge}, and a road as much as an upgrade, plus a bridge if "
     "it crosses water.",
 )
-_PRICES = wording(
+PRICES = wording(
     "prices",
     "The budget is {budget}. A site costs {site} unless it has its own price, and an upgrade {km} "
     "a kilometre. Each price is rounded up to a multiple of {step}.",
@@ -148,7 +148,7 @@ def _weak_roads(scenario: Scenario) -> Iterator[Fact]:
 
 def price_rules(settings: ScenarioSettings, cost_step: float) -> Iterator[Fact]:
     amount = settings.amount
-    yield _PRICES(
+    yield PRICES(
         budget=amount(settings.budget),
         site=amount(settings.site_cost),
         km=amount(settings.road_cost_per_km),

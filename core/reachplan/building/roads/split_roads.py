@@ -102,15 +102,18 @@ def cut_into_projects(
     marks: Floats,
     *,
     in_steps: bool,
+    offered: Flags | None = None,
 ) -> Pieces:
     """Split at these marks, at the edges of floods and at the ends of projects.
 
-    Where people may join anywhere, roads are split `in_steps` as well.
+    Where people may join anywhere, roads are split `in_steps` as well. The roads that are
+    `offered` from end to end are by default those of the rules.
     """
     roads, wet = proposals.roads, state.flooded
     stretches = split(roads, np.concatenate(wet))
     road, flooded = stretches.road, within(stretches, wet)
-    offered, may_sell = offered_roads(roads, state, settings), ~state.forbidden
+    offered = offered_roads(roads, state, settings) if offered is None else offered
+    may_sell = ~state.forbidden
     projects = mark_projects(
         stretches,
         for_sale=(offered[road] | flooded) & may_sell[road],

@@ -9,12 +9,13 @@ from reachplan import __version__
 COMMANDS = {
     "app": "Open the dashboard in a browser.",
     "plan": "Go from roads and people to a budget curve, a plan and a report.",
+    "together": "Make one plan for several saved scenarios, each with a weight.",
     "inspect": "Show, as JSON, how a file of points, areas or population is understood.",
     "solve": "Compute the budget curve of an instance file.",
     "compare": "Set the results of saved scenarios side by side.",
     "sweep": "Solve a grid of regions, radii and costs into one table. It can be resumed.",
 }
-_ON_GEODATA = ("plan", "inspect", "sweep")
+_ON_GEODATA = ("plan", "together", "inspect", "sweep")
 
 
 def make_parser(arguments: Sequence[str]) -> ArgumentParser:

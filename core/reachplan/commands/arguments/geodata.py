@@ -11,6 +11,8 @@ from reachplan.commands.arguments.reading import add_reading, flag_of
 from reachplan.commands.arguments.settings import add_settings
 from reachplan.commands.arguments.values import argument, degrees, money, percentage, whole
 from reachplan.export.file_kinds import KINDS, read_kinds
+from reachplan.model.errors import InputError
+from reachplan.scenario.conditions import return_period
 from reachplan.scenario.scenario import ROLES
 
 _FIRST_RUN = (
@@ -29,13 +31,34 @@ def add_plan(parser: ArgumentParser) -> None:
         "%(prog)s (--roads FILE | --place NAME | --example NAME | --scenario FILE) --out DIR "
         "[options]"
     )
+    _add_outputs(parser)
+    _add_scenario(parser, grid=False)
+    _add_questions(parser)
+    _lead_with(parser, _FIRST_RUN, "a first run", "Say where, and --out. The rest have defaults.")
+
+
+def add_together(parser: ArgumentParser) -> None:
+    parser.usage = "%(prog)s SCENARIO[=WEIGHT] ... --budget MONEY --out DIR [options]"
+    add = parser.add_argument
+    add("members", nargs="+", metavar="SCENARIO[=WEIGHT]", help="saved by plan --save-scenario")
+    add("--budget", type=money, metavar="MONEY", help="for them all (default: the first one's)")
+    _add_outputs(parser)
+    add_solver(parser)
+    _add_questions(parser)
+    add_reading(parser, several_files=True)
+    parser.set_defaults(roads=[], floods=None)
+
+
+def _add_outputs(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--out", type=Path, metavar="DIR", help="the folder to write to")
     add_write(parser)
     add("--check", action="store_true", help="stop after the data check; needs no --out")
     add("--save-scenario", type=Path, metavar="FILE", help="keep inputs, settings and result")
     add("--name", help="the report's title (default: the region's)")
-    _add_scenario(parser, grid=False)
+
+
+def _add_questions(parser: ArgumentParser) -> None:
     add = parser.add_argument_group(
         "further questions, each with the time limit again"
     ).add_argument
@@ -43,6 +66,7 @@ def add_plan(parser: ArgumentParser) -> None:
     add("--own-plan", type=Path, metavar="FILE", help="score these points and lines as a plan")
     add("--phases", type=money, nargs="+", metavar="MONEY", help="cut the works by yearly budgets")
     add("--variants", action="store_true", help="also solve for facilities only and roads only")
+    add("--each-alone", action="store_true", help="also solve for each condition by itself")
     add("--next", type=whole, metavar="N", help="where do the next N facilities go, at any price?")
     add("--travel-times", action="store_true", help="minutes to a facility, also as a GeoTIFF")
     add("--road-access", action="store_true", help="who is within 2 km of an all-season road?")
@@ -55,7 +79,6 @@ def add_plan(parser: ArgumentParser) -> None:
     )
     add("--weak-points", action="store_true", help="list where a closure would hurt most")
     add("--crossings", action="store_true", help="list where a footbridge would help most")
-    _lead_with(parser, _FIRST_RUN, "a first run", "Say where, and --out. The rest have defaults.")
 
 
 def add_write(parser: ArgumentParser) -> None:
@@ -104,7 +127,22 @@ def _add_scenario(parser: ArgumentParser, *, grid: bool) -> None:
     add = parser.add_argument_group("files").add_argument
     for name, role in ROLES.items():
         add(flag_of(name), type=Path, metavar="FILE", help=f"{role.label}. {role.help}")
+    add(
+        "--floods",
+        type=argument(_flood_of_period),
+        action="extend",
+        nargs="+",
+        metavar="YEARS=FILE",
+        help="Flood maps by return period. One plan serves them all.",
+    )
     add_settings(parser, grid=grid)
     add_reading(parser, several_files=True)
     add_edits(parser)
     add_solver(parser)
+
+
+def _flood_of_period(text: str) -> tuple[str, Path]:
+    years, _, file = text.partition("=")
+    if not file:
+        raise InputError(f"Give the return period in years and the map, as in 20={text or 'FILE'}.")
+    return return_period(years), Path(file)

@@ -9,7 +9,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from reachplan.building.built import Built
-from reachplan.building.purchases import NOT_FOR_SALE
+from reachplan.building.purchases import NOT_FOR_SALE, UNNAMED_SERVICE, service_in
 from reachplan.explain.text.names import site_labels
 from reachplan.model.facts import Fact, wording
 from reachplan.model.kernel import Flags, Floats, Ints
@@ -31,6 +31,7 @@ NO_SITE_NEAR = wording(
 )
 EXISTS = wording("draft_exists", "It is at {site}, which exists already.")
 SITE_BARRED = wording("draft_site_barred", "It is at {site}, which is forbidden or under water.")
+OTHER_SERVICE = wording("draft_other_service", 'It belongs to another service, "{service}".')
 NO_ROAD = wording(
     "draft_no_road", "It follows no road. Propose it as a new road to have it counted."
 )
@@ -97,18 +98,25 @@ def _sites(built: Built, draft: Draft) -> list[int | Fact]:
     sites, purchases = built.sites, built.purchases
     spots = in_space(*shapely.get_coordinates(draft.shapes).T)
     positions = in_space(sites.lon, sites.lat)
+    usual = built.scenario.settings.service.strip() or UNNAMED_SERVICE
+    services = [(each or usual).casefold() for each in sites.service]
 
     def site_of(at: int, near: list[int]) -> int | Fact:
         def misfit(site: int) -> tuple[object, ...]:
             return (
                 round(float(np.linalg.norm(positions[site] - spots[at]))),
                 bool(draft.id[at]) and draft.id[at] != purchases.id[site],
+                sites.is_with_protection[site] != (draft.floodproof[at] == 1),
                 draft.capacity[at] != sites.capacity[site],
                 bool(sites.is_extension[site]),
                 not (draft.name[at] and draft.name[at] == sites.name[site]),
                 purchases.status[site] not in _ON_SALE,
             )
 
+        if service := service_in(draft.id[at]).casefold():
+            if service not in services:
+                return OTHER_SERVICE(service=service_in(draft.id[at]))
+            near = [s for s in near if services[s] == service]
         # What cannot be bought counts only where the point is right on it.
         near = [s for s in near if purchases.status[s] in _ON_SALE or misfit(s) < (EDIT_REACH_M,)]
         if not near:

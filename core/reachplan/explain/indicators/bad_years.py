@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,7 @@ from reachplan.model.evaluate import Evaluator
 from reachplan.model.facts import Fact, wording
 from reachplan.model.instance import NO_SITE
 from reachplan.model.memo import remembered
+from reachplan.scenario.conditions import with_each
 from reachplan.scenario.edits import FloodZone
 from reachplan.scenario.layers import AreaLayer, DepthGrid, Shapes
 from reachplan.scenario.limits import MONEY
@@ -49,13 +51,12 @@ def bad_years(
 ) -> pd.DataFrame:
     """A row for the scenario, for each season and for each flood, with and without the plan."""
     scenario, totals = outcome.built.scenario, outcome.totals
-    wet, cases = scenario, dict[str, Scenario]()
+    wet, cases = with_each(scenario, _in_wet_season), dict[str, Scenario]()
     if scenario.settings.in_minutes:
-        if scenario.settings.in_dry_season:
-            wet = scenario.with_settings(weak_means="walk")
-        cases = {"Wet season": wet, "Dry season": scenario.with_settings(weak_means="slow")}
-    wet = wet.with_settings(floods_close_sites=True)
-    cases |= {f"Flood: {name}": replace(wet, flood=flood) for name, flood in floods.items()}
+        dry = with_each(scenario, lambda each: each.with_settings(weak_means="slow"))
+        cases = {"Wet season": wet, "Dry season": dry}
+    under_flood = {f"Flood: {n}": with_each(wet, partial(_under, f)) for n, f in floods.items()}
+    cases |= under_flood
     planned = {"covered_without_plan": totals.covered_today, "covered": totals.covered}
     rows = [{"case": AS_PLANNED} | _row(outcome, outcome, closes=False) | planned]
     for name, case in cases.items():
@@ -64,12 +65,21 @@ def bad_years(
         if case is scenario:
             rows.append(rows[0] | {"case": name})
         else:
-            closes = case.flood is not scenario.flood
+            closes = name in under_flood and case.flood is not scenario.flood
             rows.append({"case": name} | _row(outcome, tried_in(outcome, case), closes=closes))
     table = pd.DataFrame(rows)
     table.insert(3, "gained", table["covered"] - table["covered_without_plan"])
     table.insert(4, "share", table["covered"] / totals.loaded)
     return table
+
+
+def _in_wet_season(scenario: Scenario) -> Scenario:
+    is_dry = scenario.settings.in_dry_season
+    return scenario.with_settings(weak_means="walk") if is_dry else scenario
+
+
+def _under(flood: Flood, scenario: Scenario) -> Scenario:
+    return replace(scenario, flood=flood, floods={}).with_settings(floods_close_sites=True)
 
 
 def bad_year_sentences(table: pd.DataFrame) -> list[str]:
@@ -108,9 +118,7 @@ def flood_effect(built: Built) -> Fact:
 def _row(planned: Outcome, tried: Outcome, *, closes: bool) -> dict[str, object]:
     """`closes` says whether the facilities in the water stop serving, whatever the rules."""
     built, sites = tried.built, tried.built.sites
-    wanted = np.isin(
-        built.purchases.id[: len(sites)], planned.built.purchases.id[planned.new_sites]
-    )
+    wanted = np.isin(built.purchases.spot_id, planned.built.purchases.spot_id[planned.new_sites])
     in_water = sites.in_water & (sites.status != "forbidden") & (sites.stands | wanted)
     is_kept_dry = np.isin(np.arange(len(sites)), tried.new_sites) & sites.protected
     failed = np.flatnonzero(in_water & ~is_kept_dry)
@@ -118,6 +126,7 @@ def _row(planned: Outcome, tried: Outcome, *, closes: bool) -> dict[str, object]
     if closes:
         site_cost[sites.node[failed]], new = NO_SITE, np.setdiff1d(new, failed)
     evaluator = Evaluator(replace(built.today, site_cost=site_cost))
+    plan = evaluator.plan(sites.node[new], built.edges_of(tried.upgraded))
     lines, km, names = _flooded(tried)
     middles = shapely.line_interpolate_point(lines, 0.4142, normalized=True)
     projects = [
@@ -127,8 +136,8 @@ def _row(planned: Outcome, tried: Outcome, *, closes: bool) -> dict[str, object]
     ]
     longest = pd.Series(km).groupby(names).sum().sort_values(ascending=False).index
     return {
-        "covered_without_plan": evaluator.covered_today,
-        "covered": evaluator.plan(sites.node[new], built.edges_of(tried.upgraded)).covered,
+        "covered_without_plan": built.in_people(evaluator.covered_today),
+        "covered": built.in_people(plan.covered),
         "flooded_km": round(float(km.sum()), 3),
         "failed_facilities": "; ".join(site_labels(built)[failed]),
         "failed_projects": "; ".join(projects),

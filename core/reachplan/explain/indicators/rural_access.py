@@ -82,7 +82,11 @@ class RoadAccessShares:
 
 
 def road_access(outcome: Outcome) -> RoadAccessShares:
-    built, rural = outcome.built, _rural(outcome.built)
+    """With conditions, a road must be all-season in each. The people are those of the first."""
+    built = outcome.built
+    if built.conditions:
+        built = replace(built.alone[0], roads=built.roads)
+    rural = _rural(built)
     demand, today = built.demand, _near_today(built)
     upgraded = outcome.upgraded[_carries_vehicles(built)[outcome.upgraded]]
     planned = today | _near(built, built.roads.geometry[upgraded], ~today)

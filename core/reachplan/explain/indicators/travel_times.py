@@ -13,29 +13,33 @@ from reachplan.building.tables import NO_DISTRICT
 from reachplan.explain.plan.carrying import tried_in
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.text.words import percent
+from reachplan.model.facts import wording
 from reachplan.model.kernel import FAR, Floats
 
 THRESHOLDS = (30, 60, 120)  # minutes
 BANDS = (15, *THRESHOLDS)
 WHOLE_AREA = "Whole area"
 _LONGEST_CHARTED = 180
+_MEAN = wording("times_are_a_mean", "on the weighted mean over the conditions")
 
 
 @dataclass(frozen=True, eq=False)
 class TravelTimes:
     """Minutes, infinite where there is no way. Rows are today and with the plan.
 
-    `at_point` is by demand point of `outcome`, and `at_node` by place of `timed`.
+    `at_point` is by demand point of `outcome`, and `at_node` by place of `timed`. With
+    conditions those two are of the first one, and each has its own in `by_condition`.
     """
 
     outcome: Outcome
     timed: Built
     at_point: Floats
     at_node: Floats
+    by_condition: tuple["TravelTimes", ...] = ()
 
     @property
     def manner(self) -> str:
-        return self.timed.scenario.settings.manner
+        return str(_MEAN()) if self.by_condition else self.timed.scenario.settings.manner
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -48,13 +52,13 @@ class TravelTimes:
             groups |= {names[at]: built.demand.district == at for at in order}
         for name, chosen in groups.items():
             people = built.demand.people[chosen]
-            row: dict[str, object] = {"district": name, "people": int(people.sum())}
+            row: dict[str, object] = {"district": name, "people": built.heads(people)}
             for when, minutes in zip(("_today", ""), self.at_point[:, chosen], strict=True):
                 has_way = np.isfinite(minutes)
                 for limit in THRESHOLDS:
                     row[f"share_{limit}{when}"] = _mean(minutes <= limit, people)
                 row[f"mean_minutes{when}"] = round(_mean(minutes[has_way], people[has_way]), 1)
-                row[f"no_way{when}"] = int(people[~has_way].sum())
+                row[f"no_way{when}"] = built.heads(people[~has_way])
             rows.append(row)
         return pd.DataFrame(rows)
 
@@ -64,7 +68,7 @@ class TravelTimes:
         minutes, people = np.arange(_LONGEST_CHARTED + 1), self.outcome.built.demand.people
         slots = np.ceil(self.at_point.clip(max=len(minutes))).astype(np.int64)
         today, planned = (
-            np.cumsum(np.bincount(each, people, len(minutes) + 1))[:-1].astype(np.int64)
+            np.cumsum(np.bincount(each, people, len(minutes) + 1))[:-1].round().astype(np.int64)
             for each in slots
         )
         return pd.DataFrame({"minutes": minutes, "people_today": today, "people": planned})
@@ -90,6 +94,10 @@ class TravelTimes:
 def travel_times(outcome: Outcome) -> TravelTimes:
     """In the scenario's mode and season, also where its radius is a distance."""
     built, settings = outcome.built, outcome.built.scenario.settings
+    if built.conditions:
+        each = tuple(map(travel_times, outcome.by_condition))
+        at_point = np.hstack([times.at_point for times in each])
+        return TravelTimes(outcome, each[0].timed, at_point, each[0].at_node, each)
     # Few homes lie far apart, and a short radius builds no long walks between them.
     is_sparse = len(built.demand) <= MOST_EXACT_POINTS and settings.radius.value <= 60
     timed = outcome

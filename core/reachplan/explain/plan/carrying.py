@@ -1,7 +1,5 @@
 """Carrying a plan to another build of the same region: sites by their ids, roads by overlap."""
 
-from dataclasses import replace
-
 import numpy as np
 import shapely
 
@@ -10,7 +8,6 @@ from reachplan.building.built import Built
 from reachplan.building.purchases import NOT_FOR_SALE, on_lines
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.model.evaluate import Plan
-from reachplan.model.instance import NO_PROJECT
 from reachplan.model.kernel import Ints
 from reachplan.scenario.layers import Shapes
 from reachplan.scenario.limits import MONEY
@@ -39,26 +36,13 @@ def cut_to_fit(scenario: Scenario, lines: Shapes) -> Built:
     """
     ends = np.unique(shapely.get_coordinates(shapely.boundary(lines)), axis=0)
     unbounded = scenario.with_settings(budget=MONEY, cost_step=None, priorities={})
-    built = build(unbounded, tuple(map(tuple, ends.tolist())))
-    roads, graph, today = built.roads, built.graph, built.today
-    # What the scenario required has a price again, or at least the one that `today` gives it.
-    lifted = replace(
-        roads,
-        cost=np.where(roads.required, np.maximum(roads.cost, built.cost_unit), roads.cost),
-        required=np.zeros(len(roads), bool),
-        project=np.full(len(roads), NO_PROJECT),
-    )
-    status = np.where(built.sites.status == "required", "candidate", built.sites.status)
-    instance = replace(today, road_project=np.where(graph.needs_upgrade, graph.way, NO_PROJECT))
-    return replace(
-        built, instance=instance, roads=lifted, sites=replace(built.sites, status=status)
-    )
+    return build(unbounded, tuple(map(tuple, ends.tolist()))).piecemeal()
 
 
 def _same_sites(outcome: Outcome, other: Built) -> Ints:
     """A site that is in the water there stays closed, unless the plan paid for its protection."""
     before, new, sites = outcome.built, outcome.new_sites, other.sites
-    ids, known = other.purchases.id[: len(sites)], before.purchases.id
+    ids, known = other.purchases.spot_id, before.purchases.spot_id
     is_protected = np.isin(ids, known[new[before.sites.protected[new]]])
     for_sale = np.isin(sites.status, ("candidate", "required"))
     return np.flatnonzero(np.isin(ids, known[new]) & for_sale & (is_protected | ~sites.protected))

@@ -41,7 +41,7 @@ def curve_table(built: Built, curve: Curve) -> pd.DataFrame:
         {
             "cost": [built.to_money(plan.cost) for plan in plans],
             "covered": covered,
-            "uncovered": totals.loaded - totals.off_network - covered,
+            "uncovered": np.maximum(totals.loaded - totals.off_network - covered, 0),
             "off_network": totals.off_network,
             "loaded": totals.loaded,
             "share": covered / max(totals.loaded, 1),
@@ -78,9 +78,8 @@ def curve_steps(built: Built, curve: Curve) -> pd.DataFrame:
 
 def people_covered(built: Built, plans: tuple[Plan, ...]) -> Ints:
     """Real people under each plan, whatever their priority."""
-    if not built.weighted:
-        return np.array([plan.covered for plan in plans])
-    return _counts(*_head_counts(built), plans)
+    counts = _counts(*_head_counts(built), plans) if built.weighted else [p.covered for p in plans]
+    return np.array([built.in_people(count) for count in counts])
 
 
 def _counts(evaluator: Evaluator, known: dict[Plan, int], plans: tuple[Plan, ...]) -> Ints:
@@ -120,7 +119,9 @@ def _km_by_edge(built: Built) -> Floats:
 
 
 def _as_people(built: Built, points: Ints) -> Ints | Floats:
-    return points / built.demand_scale if built.weighted else points
+    """Rounding both a plan and its bound to the nearest person keeps the one below the other."""
+    scale = built.demand_scale
+    return points / scale if built.weighted else (2 * points + scale) // (2 * scale)
 
 
 @remembered

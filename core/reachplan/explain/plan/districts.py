@@ -5,7 +5,7 @@ import pandas as pd
 
 from reachplan.building.tables import NO_DISTRICT
 from reachplan.explain.plan.outcome import Outcome
-from reachplan.model.kernel import Flags, Ints
+from reachplan.model.kernel import Flags, Floats, Ints
 
 
 def district_table(outcome: Outcome) -> pd.DataFrame:
@@ -15,14 +15,16 @@ def district_table(outcome: Outcome) -> pd.DataFrame:
     names = [] if built.districts is None else built.districts.name.tolist()
     row = np.where(demand.district == NO_DISTRICT, len(names), demand.district)
 
-    def people(points: Flags) -> Ints:
-        return np.bincount(row, demand.people * points, len(names) + 1).astype(np.int64)
+    def by_district(amounts: Ints | Floats) -> Ints:
+        """Weighted means are rounded so that they still add up to the whole."""
+        running = np.cumsum(np.bincount(row, amounts, len(names) + 1)) * built.people_scale
+        return np.diff([built.in_people(round(each)) for each in running], prepend=0)
 
-    everyone = people(np.ones(len(demand), bool))
-    today, covered = (
-        np.bincount(row, each, len(names) + 1).astype(np.int64)
-        for each in (outcome.served_today, outcome.served)
-    )
+    def people(points: Flags) -> Ints:
+        return by_district(demand.people * points)
+
+    everyone = by_district(demand.people)
+    today, covered = by_district(outcome.served_today), by_district(outcome.served)
     inhabitants = np.where(everyone > 0, everyone, np.nan)
     table = pd.DataFrame(
         {

@@ -45,4 +45,4 @@ def flattening(built: Built, curve: Curve) -> Bend | None:
         before=rough_money(built, before),
         after=rough_money(built, after),
     )
-    return Bend(money[1], found[at] / (built.demand_scale if built.weighted else 1), fact)
+    return Bend(money[1], found[at] / built.demand_scale, fact)

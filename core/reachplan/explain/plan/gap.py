@@ -9,7 +9,8 @@ def gap_in_words(summary: Summary) -> str:
 
     A gap of 1% of all who are covered can be a tenth of what the plan adds.
     """
-    spare, gained = summary.bound - summary.found, summary.outcome.totals.gained
+    totals = summary.outcome.totals
+    spare, gained = summary.most_people - totals.covered, totals.gained
     if summary.proven or summary.built.weighted or not is_comparable(spare, gained):
         return ""
     return (

@@ -16,7 +16,7 @@ from reachplan.model.memo import remembered
 @remembered
 def people_by_district(built: Built) -> pd.DataFrame:
     """`loaded` is before scaling to the `known_total`, and `people` after it."""
-    scenario = built.scenario
+    scenario = built.alone[0].scenario
     points = people_as_loaded(scenario).points
     districts, district = districts_of(scenario, points)
     count = 0 if districts is None else len(districts)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from reachplan.building.built import Built, exact
+from reachplan.building.built import Built, Condition, exact
 from reachplan.explain.plan.service import Service, service_of
 from reachplan.model.evaluate import Evaluator, Plan, Routes
 from reachplan.model.kernel import Flags, Floats, Ints
@@ -69,6 +69,24 @@ class Outcome:
     def protected_sites(self) -> Ints:
         return self.new_sites[self.built.sites.is_protection[self.new_sites]]
 
+    def in_condition(self, number: int) -> "Outcome":
+        """This plan if that condition held for everyone. An ordinary build has only the one."""
+        return self.by_condition[number]
+
+    @cached_property
+    def by_condition(self) -> tuple["Outcome", ...]:
+        return tuple(self._seen_in(each) for each in self.built.conditions) or (self,)
+
+    def _seen_in(self, condition: Condition) -> "Outcome":
+        alone = condition.built
+        if self.plan is None:
+            return _today(alone)
+        sites = np.unique(condition.site[np.isin(condition.needs_site, self.new_sites)])
+        nodes = alone.sites.node[sites[alone.sites.status[sites] == "candidate"]]
+        lacking = condition.road[~np.isin(condition.needs_road, self.upgraded)]
+        edges = alone.edges_of(np.setdiff1d(condition.road, lacking))
+        return Outcome(alone, Plan(0, 0, tuple(nodes.tolist()), tuple(edges.tolist())))
+
     @cached_property
     def routes(self) -> Routes:
         return self.routes_with(self.new_sites, self.upgraded)
@@ -91,7 +109,7 @@ class Outcome:
         return points_reached(self.built, self.routes)
 
     @cached_property
-    def served(self) -> Ints:
+    def served(self) -> Ints | Floats:
         """The people who have a place."""
         return self._service.served if self.can_fill_up else self.built.demand.people * self.reached
 
@@ -101,7 +119,7 @@ class Outcome:
         return np.asarray(self.reached & (self.served == self.built.demand.people))
 
     @property
-    def served_today(self) -> Ints:
+    def served_today(self) -> Ints | Floats:
         return _today(self.built).served
 
     @property
@@ -117,6 +135,8 @@ class Outcome:
     @cached_property
     def distance(self) -> Floats:
         """To that facility, in the radius's unit (metres or minutes), or NaN."""
+        if self.built.conditions:
+            return np.concatenate([each.distance for each in self.by_condition])
         nodes, lengths = self._destinations
         length = np.where(nodes >= 0, self.built.travelled(lengths, self.built.demand.node), np.nan)
         return length if self.built.length_unit == "m" else np.round(length / 60, 2)
@@ -127,7 +147,7 @@ class Outcome:
         if self.can_fill_up:
             return self._service.load
         at, count = self.covered, len(self.built.sites)
-        return np.bincount(self.facility[at], self.served[at], count).astype(np.int64)
+        return np.bincount(self.facility[at], self.served[at], count).round().astype(np.int64)
 
     @property
     def can_fill_up(self) -> bool:
@@ -137,7 +157,12 @@ class Outcome:
         """The people covered if these new sites and upgrades were left out."""
         nodes = self.built.sites.node[np.setdiff1d(self.new_sites, sites)]
         edges = self.built.edges_of(np.setdiff1d(self.upgraded, roads))
-        return people_evaluator(self.built).plan(nodes, edges).covered
+        return self.built.in_people(people_evaluator(self.built).plan(nodes, edges).covered)
+
+    def lost_without(self, sites: Ints, roads: Ints) -> Flags:
+        """For each demand point, whether it would drop out of reach without these."""
+        left = np.setdiff1d(self.new_sites, sites), np.setdiff1d(self.upgraded, roads)
+        return self.reached & ~points_reached(self.built, self.routes_with(*left))
 
     @cached_property
     def _service(self) -> Service:
@@ -158,14 +183,17 @@ class Outcome:
 
     @cached_property
     def totals(self) -> Totals:
-        people, on_network = self.built.demand.people, self.built.demand.on_network
+        built = self.built
+        loaded, off_network = built.people_loaded, built.people_off_network
+        reached, covered = built.heads(built.demand.people[self.reached]), built.heads(self.served)
+        off_network = min(off_network, loaded - reached)  # rounded means still add up
         return Totals(
-            loaded=int(people.sum()),
-            covered=int(self.served.sum()),
-            uncovered=int(people @ (on_network & ~self.reached)),
-            off_network=int(people @ ~on_network),
-            covered_today=int(self.served_today.sum()),
-            no_place=int(people @ self.reached - self.served.sum()),
+            loaded=loaded,
+            covered=covered,
+            uncovered=loaded - off_network - reached,
+            off_network=off_network,
+            covered_today=built.heads(self.served_today),
+            no_place=reached - covered,
         )
 
     @cached_property

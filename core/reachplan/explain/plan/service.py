@@ -30,7 +30,7 @@ def service_of(built: Built, evaluator: Evaluator, sites: Ints, roads: Ints) -> 
     at_node = np.bincount(trips.home, trips.people, count + 1).astype(np.int64)
     order = np.argsort(demand.node, kind="stable")
     before = np.empty(len(order), np.int64)
-    before[order] = _before_in_group(demand.node[order], demand.people[order])
+    before[order] = _before_in_group(demand.node[order], demand.people[order].astype(np.int64))
     served = (at_node[demand.node] - before).clip(0, demand.people)
 
     middle = (np.cumsum(at_node) - at_node)[demand.node] + before + served // 2

@@ -41,6 +41,14 @@ class Summary:
         return (self.bound - self.found) / max(self.bound, 1)
 
     @property
+    def most_people(self) -> int:
+        """The bound in people. Under priorities they are weighted ones."""
+        built = self.built
+        return (
+            -(-self.bound // built.demand_scale) if built.weighted else built.in_people(self.bound)
+        )
+
+    @property
     def guarantee(self) -> str:
         """What the bound proves, and no more: it holds for rounded prices, and for priorities."""
         built, spare = self.built, self.bound - self.found
@@ -49,12 +57,12 @@ class Summary:
         elif built.weighted and is_comparable(spare, self.found):
             claim = f"do more than {percent_at_most(spare, self.found)} better"
         elif built.weighted:
-            claim = f"cover more than {-(-self.bound // built.demand_scale):,} weighted people"
+            claim = f"cover more than {self.most_people:,} weighted people"
         elif is_comparable(spare, self.found):
             more = percent_at_most(spare, self.found)
-            claim = f"cover more than {more} more people ({self.bound:,} in all)"
+            claim = f"cover more than {more} more people ({self.most_people:,} in all)"
         else:
-            claim = f"cover more than {counted(self.bound)}"
+            claim = f"cover more than {counted(self.most_people)}"
         proof = (
             f"{'This plan is proven best: no' if self.proven else 'No'} plan within this budget "
             f"can {claim}{' on your district priorities' if built.weighted else ''}, "
@@ -83,7 +91,7 @@ class Summary:
             "share": totals.share,
             "cost_per_person": outcome.cost_per_person,
             "gap": self.gap,
-            "reach": settings.reach,
+            "reach": self.built.reach,
         }
 
     def lines(self) -> list[tuple[str, str]]:

@@ -63,22 +63,29 @@ def _only_in(own: Outcome, other: Outcome) -> Iterator[tuple[str, dict[str, Any]
     yield "facility", {"name": site_labels(own.built)[at], "people": 0, "geometry": points}
 
     # The two may split a road at other points, so compare lines and not segments.
-    theirs = shapely.buffer(
+    upgraded = shapely.buffer(
         other.built.roads.geometry[other.upgraded], _SAME_PLACE_DEGREES, quad_segs=1
     )
     lines = roads.geometry[own.upgraded]
-    for line, overlap in shapely.STRtree(theirs).query(lines).T:
-        lines[line] = lines[line].difference(theirs[overlap])
+    for line, overlap in shapely.STRtree(upgraded).query(lines).T:
+        lines[line] = lines[line].difference(upgraded[overlap])
     kept = shapely.length(lines) > _SAME_PLACE_DEGREES
     yield "road", {"name": roads.name[own.upgraded[kept]], "people": 0, "geometry": lines[kept]}
 
+    # With conditions, a place is partly covered: by the weights of those in which it is.
     at = np.flatnonzero(own.covered)
-    at = at[
-        pd.Index(places(other.built.demand, other.covered)).unique().get_indexer(places(demand, at))
-        < 0
-    ]
+    covered = pd.DataFrame({"at": at, "people": demand.people[at]}, places(demand, at))
+    theirs = pd.Series(other.served[other.covered], places(other.built.demand, other.covered))
+    if own.built.conditions or other.built.conditions:
+        covered = covered.groupby(level=0).agg({"at": "first", "people": "sum"})
+        less = theirs.groupby(level=0).sum().reindex(covered.index, fill_value=0)
+        covered["people"] = (covered["people"] - less).round().astype(np.int64)
+        covered = covered[covered["people"] > 0]
+    else:
+        covered = covered[~covered.index.isin(theirs.index.unique())]
+    at, people = covered["at"].to_numpy(), covered["people"].to_numpy()
     points = shapely.points(demand.lon[at], demand.lat[at])
-    yield "demand", {"name": demand.name[at], "people": demand.people[at], "geometry": points}
+    yield "demand", {"name": demand.name[at], "people": people, "geometry": points}
 
 
 def _flat(settings: Any, prefix: str = "") -> dict[str, str]:

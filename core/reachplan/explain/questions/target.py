@@ -48,8 +48,8 @@ def cost_of_target(
     plans = [curve.plans[at] for at in enough[:1]]
     least = least_budget_for(curve, least_score_for(built, people))
     if searched is not None:
-        plans += [plan for plan in searched.plans if plan.covered >= people][:1]
-        least = max(least, least_budget_for(searched, people))
+        plans += [plan for plan in searched.plans if plan.covered >= count_for(built, people)][:1]
+        least = max(least, least_budget_for(searched, count_for(built, people)))
     return worded_target(built, share, min(plans, key=lambda plan: plan.cost, default=None), least)
 
 
@@ -62,8 +62,14 @@ def least_budget_for(curve: Curve, score: int) -> int:
     return 1 + max((budget for budget, most in curve.bounds if most < score), default=-1)
 
 
+def count_for(built: Built, people: int) -> int:
+    """The least sum of `node_people` that is shown as this many people."""
+    return people * built.people_scale - built.people_scale // 2 if people else 0
+
+
 def least_score_for(built: Built, people: int) -> int:
     """No plan covers this many people with a lower score: take those of least priority."""
+    people = count_for(built, people)
     if not built.weighted:
         return people
     nodes = np.flatnonzero(_coverable(built) & (built.node_people > 0))
@@ -86,7 +92,7 @@ def worded_target(built: Built, share: float, plan: Plan | None, least: int) -> 
     """The answer, given the cheapest plan found and the least budget in cost steps."""
     people, settings = _people_needed(built, share), built.scenario.settings
     goal = f"{100 * share:.6g}% ({counted(people)})"
-    most = int(built.node_people @ _coverable(built))
+    most = built.in_people(int(built.node_people @ _coverable(built)))
     no_place = most - check_data(built).most_coverable if built.instance.has_capacity else 0
     if people > (most := most - no_place):
         loaded, off = built.people_loaded, built.people_off_network

@@ -8,11 +8,14 @@ from scipy.spatial import KDTree
 from reachplan.building.built import Built
 from reachplan.building.columns import rows_of
 from reachplan.building.tables import NOT_BESIDE
+from reachplan.model.facts import wording
 from reachplan.model.memo import remembered
 from reachplan.scenario.layers import Floats, Texts
 
 _EARTH_RADIUS_M = 6_371_000
 _NEAR_M = 10_000
+_OF_SERVICE = wording("site_of_service", "{site}, {service}")
+_PROTECTED = wording("site_with_protection", "{site}, protected from floods")
 
 
 def on_globe(lon: Floats, lat: Floats) -> Floats:
@@ -40,6 +43,10 @@ def site_labels(built: Built) -> Texts:
         name or f"{'Facility' if stands else 'Site'}{near}"
         for name, stands, near in zip(sites.name, sites.stands, nearby, strict=True)
     ]
+    labels = [
+        str(_OF_SERVICE(site=label, service=service)) if service else label
+        for label, service in zip(labels, sites.service, strict=True)
+    ]
     taken, seen = set(labels), Counter[str]()
     for site in np.argsort(sites.stands, kind="stable"):  # choices keep their names
         label = labels[site]
@@ -50,7 +57,9 @@ def site_labels(built: Built) -> Texts:
             labels[site] = f"{label} ({seen[label]})"
     label_at = dict(zip(sites.node.tolist(), labels, strict=True))
     labels += [
-        f"{label_at[every.beside[at]]}, {'extension of ' * bool(every.is_extension[at])}"
+        str(_PROTECTED(site=label_at[every.beside[at]]))
+        if every.is_with_protection[at]
+        else f"{label_at[every.beside[at]]}, {'extension of ' * bool(every.is_extension[at])}"
         f"{every.capacity[at]:,} places"
         for at in others
     ]

@@ -12,10 +12,20 @@ from reachplan.explain.text.names import site_labels
 from reachplan.explain.text.words import counted, travel
 from reachplan.model.errors import InputError
 from reachplan.model.evaluate import Evaluator, shortest_routes
+from reachplan.model.facts import wording
 from reachplan.model.instance import UNLIMITED
 from reachplan.model.kernel import Ints
 
 _OUTLINE_MARGIN_DEGREES = 0.0005
+_SERVES_A_MEAN = wording(
+    "serves_a_mean",
+    "A facility serves those for whom it is the nearest, as the weighted mean over the conditions.",
+)
+_SERVES_IN = wording(
+    "serves_in_condition",
+    "{name}: it is the nearest for {count:,} person, and {lost:,} would have no other in reach.",
+    "{name}: it is the nearest for {count:,} people, and {lost:,} would have no other in reach.",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +48,7 @@ def facility_table(outcome: Outcome) -> pd.DataFrame:
 
     goes = outcome.facility >= 0
     newly = (outcome.served - outcome.served_today).clip(0)[goes]
-    gained = np.bincount(outcome.facility[goes], newly, len(sites)).astype(np.int64)
+    gained = np.bincount(outcome.facility[goes], newly, len(sites)).round().astype(np.int64)
     if outcome.can_fill_up:  # an extension shares its people with the facility that it extends
         extensions = outcome.new_sites[sites.is_extension[outcome.new_sites]]
         extended = site_at_node(built)[sites.beside[extensions]]
@@ -78,6 +88,8 @@ def facility_table(outcome: Outcome) -> pd.DataFrame:
 def whom_each_serves(outcome: Outcome) -> str:
     if outcome.can_fill_up:
         return "A facility serves people within its reach, as far as its places go."
+    if outcome.built.conditions:
+        return str(_SERVES_A_MEAN())
     return "A facility serves those for whom it is the nearest."
 
 
@@ -88,6 +100,8 @@ def catchment(outcome: Outcome, site: int) -> ServiceArea:
         raise InputError(f"{label} is not open in this plan.")
     if outcome.can_fill_up:
         return _filling(outcome, site)
+    if built.conditions:
+        return _in_each_condition(outcome, site)
     points = np.flatnonzero(outcome.facility == site)
     others = built.sites.node[outcome.open_sites[outcome.open_sites != site]]
     without = shortest_routes(built.today, others, outcome.usable, built.instance.radius)
@@ -109,6 +123,31 @@ def catchment(outcome: Outcome, site: int) -> ServiceArea:
     travelled = np.intersect1d(ways, np.flatnonzero(~roads.is_walk))
     return ServiceArea(
         people, gained, lost, points, travelled, _outline(built, site, points), f"{text}."
+    )
+
+
+def _in_each_condition(outcome: Outcome, site: int) -> ServiceArea:
+    """The figures are weighted means, and the text has the real people of each condition."""
+    built, points = outcome.built, np.flatnonzero(outcome.facility == site)
+    others = built.sites.node[outcome.open_sites[outcome.open_sites != site]]
+    without = shortest_routes(built.today, others, outcome.usable, built.instance.radius)
+    lost, people = outcome.covered & ~points_reached(built, without), built.demand.people
+    said = [_what_it_is(outcome, site)]
+    for number, condition in enumerate(built.conditions):
+        own, heads = built.condition_of_point == number, condition.built.demand.people
+        if site in condition.needs_site:
+            nearest = int(heads @ (outcome.facility[own] == site))
+            said.append(
+                str(_SERVES_IN(name=condition.name, count=nearest, lost=int(heads @ lost[own])))
+            )
+    return ServiceArea(
+        people=built.heads(people[points]),
+        gained=built.heads(people[points] * ~outcome.covered_today[points]),
+        lost_without=built.heads(people[lost]),
+        points=points,
+        roads=points[:0],
+        outline=_outline(built, site, points),
+        text=" ".join(said),
     )
 
 

@@ -1,6 +1,6 @@
 """How do the people of one place reach a facility, or why do they not?"""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 from reachplan.building.access.choice import access_of, way_finder
 from reachplan.building.access.legs import Leg
 from reachplan.building.built import Built
+from reachplan.building.checks.conditions import ONLY_IN
 from reachplan.explain.plan.outcome import Outcome, site_at_node, total_money
 from reachplan.explain.text.names import near_places, on_globe, site_labels
 from reachplan.explain.text.words import counted, distance, travel
@@ -42,14 +43,16 @@ class Journey:
         return self.reason == "covered"
 
 
-def nearest_point(built: Built, lon: float, lat: float) -> int:
-    """The row of the demand point nearest to a place."""
-    _, rows = _demand_tree(built).query(on_globe(np.array([lon]), np.array([lat])))
-    return int(rows[0])
+def nearest_point(built: Built, lon: float, lat: float, condition: int = 0) -> int:
+    """The row of the demand point nearest to a place, among those of one condition."""
+    _, rows = _demand_tree(built.alone[condition]).query(on_globe(np.array([lon]), np.array([lat])))
+    return int(rows[0] + np.searchsorted(built.condition_of_point, condition))
 
 
 def journey(outcome: Outcome, point: int) -> Journey:
     built = outcome.built
+    if built.conditions:
+        return _in_its_condition(outcome, point)
     demand, settings = built.demand, built.scenario.settings
     (near,) = near_places(built, demand.lon[[point]], demand.lat[[point]])
     who = f"{demand.name[point] or f'This place{near}'} ({counted(int(demand.people[point]))})"
@@ -111,6 +114,21 @@ def journey(outcome: Outcome, point: int) -> Journey:
     shown = length if built.length_unit == "m" else round(length / 60, 2)
     corners = np.concatenate([shapely.get_coordinates(leg.line) for leg in legs])
     return Journey(reason, text, shown, site, shapely.LineString(corners), weak, legs)
+
+
+def _in_its_condition(outcome: Outcome, point: int) -> Journey:
+    """With the facility and the roads as rows of the joint tables."""
+    number = int(outcome.built.condition_of_point[point])
+    condition = outcome.built.conditions[number]
+    trip = journey(outcome.in_condition(number), point - condition.first_point)
+    hubs = np.intersect1d(condition.needs_site[condition.site == trip.facility], outcome.open_sites)
+    weak = condition.needs_road[np.isin(condition.road, trip.weak_roads)]
+    return replace(
+        trip,
+        text=str(ONLY_IN(names=[condition.name], fact=trip.text)),
+        facility=int(hubs[0]) if len(hubs) else None,
+        weak_roads=np.setdiff1d(weak, outcome.upgraded),
+    )
 
 
 def _remedy(outcome: Outcome, node: int) -> str:

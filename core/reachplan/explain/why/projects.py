@@ -47,7 +47,7 @@ def road_projects(outcome: Outcome) -> list[Project]:
     """The plan's projects, those that most people depend on first."""
     built, groups = outcome.built, _joined(outcome)
     losses = [_lost_points(outcome, segments) for segments in groups]
-    lost = [int(built.demand.people[points].sum()) for points in losses]
+    lost = [built.heads(built.demand.people[points]) for points in losses]
     if outcome.can_fill_up:  # others may take the places that fall free
         covered = outcome.totals.covered
         lost = [covered - outcome.covered_without(each[:0], each) for each in groups]

@@ -1,7 +1,7 @@
 """Which purchases make one work, and in which order the works are worth building."""
 
 from dataclasses import dataclass, replace
-from itertools import chain
+from itertools import accumulate, chain, pairwise
 
 import numpy as np
 from scipy import sparse
@@ -53,7 +53,10 @@ def people_added(outcome: Outcome, parts: list[Ints]) -> list[int]:
     """The real people whom each set of the plan's purchases adds to the sets before it."""
     ledger = ledger_of(outcome)
     trial = TrialPlan(ledger.by_head)
-    return [trial.change(add=ledger.numbers(part)).people for part in parts]
+    built, today = outcome.built, ledger.by_head.covered_today
+    # Weighted means are rounded as they run, so that they still add up to the gain.
+    counts = accumulate((trial.change(add=ledger.numbers(p)).people for p in parts), initial=today)
+    return [after - before for before, after in pairwise(map(built.in_people, counts))]
 
 
 def purchases_in(outcome: Outcome) -> Ints:

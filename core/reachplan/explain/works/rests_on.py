@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from reachplan.building.built import Built
+from reachplan.building.checks.conditions import ONLY_IN
 from reachplan.building.columns import by_class
 from reachplan.building.reasons import is_weak
 from reachplan.building.roads.projects import LEAST_PRICED_KM
@@ -42,7 +43,13 @@ LEAST_PRICE = wording(
 
 @remembered
 def rests_on(outcome: Outcome) -> list[Fact]:
-    return [*_untagged_roads(outcome), *_least_price(outcome)]
+    conditions = outcome.built.conditions
+    untagged = [
+        ONLY_IN(names=[conditions[number].name], fact=fact) if conditions else fact
+        for number, alone in enumerate(outcome.by_condition)
+        for fact in _untagged_roads(alone)
+    ]
+    return [*untagged, *_least_price(outcome)]
 
 
 @remembered

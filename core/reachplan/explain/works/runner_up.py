@@ -51,7 +51,7 @@ def alternative_to(outcome: Outcome, site: int) -> Alternative:
     if found is None:
         return Alternative(None, 0, NO_RUNNER_UP())
     other, heads = int(site_at_node(built)[found.site]), TrialPlan(ledger.by_head, bought)
-    people = heads.gain(add=[found.site], drop=[node])
+    people = built.in_people(heads.gain(add=[found.site], drop=[node]))
     effect = LOSES(count=-people) if people < 0 else GAINS(count=people)
     if not people:
         heads.change(drop=[node])

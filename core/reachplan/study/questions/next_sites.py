@@ -53,13 +53,13 @@ class NextSites:
         table["gained"] = covered - Outcome(built).totals.covered
         table["share"] = covered / built.people_loaded
         if not built.weighted:
-            table["bound"] = curve.bounds_at(counts)
+            table["bound"] = [*map(built.in_people, curve.bounds_at(counts))]
         table["gap"] = curve.gaps_at(counts)
         table["facilities"] = ["; ".join(labels[np.isin(built.sites.node, p.sites)]) for p in plans]
         return table
 
     def text(self, count: int) -> str:
-        row, reach = self.table().iloc[count], self.built.scenario.settings.reach
+        row, reach = self.table().iloc[count], self.built.reach
         found, bound = self.curve.plan_at(count).covered, self.curve.bound_at(count)
         spare = percent_at_most(bound - found, found or 1)
         used, said = len(self.curve.plan_at(count).sites), []

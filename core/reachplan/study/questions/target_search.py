@@ -6,6 +6,7 @@ from reachplan.building.built import Built
 from reachplan.explain.questions.target import (
     TargetCost,
     cost_of_target,
+    count_for,
     least_budget_for,
     least_score_for,
 )
@@ -56,9 +57,10 @@ def pursue_target(
     search = widened_search(built, side_curves)
     (offer_plans if built.weighted else offer_all)(curve, search)
     least = least_budget_for(curve, least_score_for(built, known.people))
+    needed = count_for(built, known.people)
     while True:
-        plan = next((plan for plan in search.plans if plan.covered >= known.people), None)
-        least = max(least, least_budget_for(search, known.people))
+        plan = next((plan for plan in search.plans if plan.covered >= needed), None)
+        least = max(least, least_budget_for(search, needed))
         if time_budget.spent or least > everything or (plan and plan.cost <= least):
             break
         if plan is not None:
@@ -66,7 +68,7 @@ def pursue_target(
             continue
         if least <= search.instance.budget:
             time_budget.improve(search, share=1 / 8)
-        if search.plans[-1].covered < known.people and search.instance.budget < everything:
+        if search.plans[-1].covered < needed and search.instance.budget < everything:
             search = widened_search(
                 built, side_curves, min(2 * search.instance.budget + 1, everything)
             )

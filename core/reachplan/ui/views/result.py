@@ -25,7 +25,7 @@ def invite_to_solve(workspace: Workspace) -> None:
     settings, totals = workspace.scenario.settings, Outcome(workspace.built).totals
     st.markdown(
         f"Today **{totals.covered:,}** of {totals.loaded:,} people ({percent(totals.share)}) live "
-        f"**{settings.reach}** of a facility. One search finds the best plan for every "
+        f"**{workspace.built.reach}** of a facility. One search finds the best plan for every "
         f"budget up to **{plain(settings.money(settings.budget))}**."
     )
     show_serious(workspace)

@@ -63,8 +63,9 @@ def _region(workspace: Workspace) -> None:
     solving.show_run(workspace)
     ask_how_people_travel(workspace)
     st.markdown(
-        f"Today **{percent(totals.share)}** of {totals.loaded:,} people live **{settings.reach}** "
-        f"of a facility. With **{plain(settings.money(settings.budget))}**, "
+        f"Today **{percent(totals.share)}** of {totals.loaded:,} people live "
+        f"**{workspace.built.reach}** of a facility. "
+        f"With **{plain(settings.money(settings.budget))}**, "
         "which facilities should open, and which weak roads should be upgraded?"
     )
     if scenario.demand is None:
