@@ -63,7 +63,6 @@ def _add_readable(workbook: Any, sheets: Mapping[str, Sheet], opens_on: str) -> 
         sheet.set_tab_color(colours.BLUE)
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
-        sheet.freeze_panes(2, 0)
         if title == opens_on:
             sheet.activate()
         elif number and not content.rows:
@@ -74,6 +73,8 @@ def _add_readable(workbook: Any, sheets: Mapping[str, Sheet], opens_on: str) -> 
         if len(lines) > 1:
             sheet.merge_range(0, 0, 0, _NOTE_COLUMNS - 1, "", style())
             sheet.set_row(0, 15 * sum(1 + len(line) // _NOTE_LETTERS for line in lines) + 5)
+        else:  # a long note that stayed in view would leave little room for the table
+            sheet.freeze_panes(2, 0)
         _write(sheet, 0, 0, content.note, style(italic=len(lines) < 2, text_wrap=len(lines) > 1))
         for column, heading in enumerate(content.headings):
             _write(sheet, 1, column, heading, style(bold=True, bottom=1, bg_color="#eef6fb"))
