@@ -23,6 +23,7 @@ from reachplan.ui.server.workspace import PRESENT, Workspace
 from reachplan.ui.views import result, solving
 from reachplan.ui.views.difference import show_difference
 from reachplan.ui.widgets import fields
+from reachplan.ui.widgets.downloads import offer_file
 from reachplan.ui.widgets.faults import guarded, shown_here
 from reachplan.ui.widgets.tables import show_table
 from reachplan.ui.widgets.text import plain
@@ -98,14 +99,7 @@ def _choose_region(workspace: Workspace, regions: Mapping[str, str]) -> str:
 def _export_button(summaries: Mapping[str, Summary]) -> None:
     if len(summaries) > 1:
         make, mime = partial(comparison_bytes, summaries), FILES["plan.xlsx"].mime
-        st.download_button(
-            "Export the comparison",
-            make,
-            FILE_NAME,
-            mime,
-            on_click="ignore",
-            icon=":material/download:",
-        )
+        offer_file("Export the comparison", make, FILE_NAME, mime)
 
 
 def _keep(workspace: Workspace) -> None:
