@@ -18,7 +18,9 @@ class Links:
     metres: Floats
     kind: Texts
     walked_share: Floats
-    geometry: Shapes  # None for a straight line
+    geometry: Shapes  # None for a walk over land, of which a country has millions
+    bend_lon: Floats  # where such a walk turns along a road, or NaN if it is straight
+    bend_lat: Floats
 
     @classmethod
     def of(
@@ -31,19 +33,26 @@ class Links:
         *,
         walked_share: Floats | float = 1.0,
         geometry: Shapes | None = None,
+        bends: Floats | None = None,
     ) -> "Links":
         count = len(u)
         shapes = np.full(count, None, object) if geometry is None else geometry
         shares = np.broadcast_to(walked_share, count).astype(np.float64)
-        return cls(u, v, length, metres, np.full(count, kind, object), shares, shapes)
+        kinds = np.array([kind], object).repeat(count)  # np.full would copy the text for each row
+        lon, lat = np.full((2, count), np.nan) if bends is None else bends.T
+        return cls(u, v, length, metres, kinds, shares, shapes, lon, lat)
 
     def __len__(self) -> int:
         return len(self.u)
 
     def lines(self, node_lon: Floats, node_lat: Floats) -> Shapes:
-        lines, straight = self.geometry.copy(), shapely.is_missing(self.geometry)
-        ends = np.column_stack([self.u[straight], self.v[straight]])
-        lines[straight] = shapely.linestrings(np.stack([node_lon[ends], node_lat[ends]], axis=-1))
+        lines, bends = self.geometry.copy(), ~np.isnan(self.bend_lon)
+        ends = np.column_stack([self.u, self.u, self.v])
+        corners = np.stack([node_lon[ends], node_lat[ends]], axis=-1)
+        corners[bends, 1] = np.column_stack([self.bend_lon, self.bend_lat])[bends]
+        straight = shapely.is_missing(lines) & ~bends
+        lines[straight] = shapely.linestrings(corners[straight, 1:])
+        lines[bends] = shapely.linestrings(corners[bends])
         return lines
 
 

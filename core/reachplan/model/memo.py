@@ -22,21 +22,41 @@ class _Derived(dict[str, dict[Hashable, object]]):
 
 def remembered(function: Function) -> Function:
     """Like `cached_property`, for a function: its first argument owns the latest results."""
-    name = f"{function.__module__}.{function.__qualname__}"
+    return remembered_within(KEPT_PER_OWNER, lambda _: 1)(function)
 
-    @wraps(function)
-    def recall(owner: object, *arguments: Hashable) -> object:
-        derived = vars(owner).setdefault("_derived", _Derived())
-        with derived.lock:
-            results = derived.setdefault(name, {})
-            if arguments in results:
-                results[arguments] = results.pop(arguments)
-                return results[arguments]
-        result = function(owner, *arguments)
-        with derived.lock:
-            results[arguments] = result
-            if len(results) > KEPT_PER_OWNER:
-                del results[next(iter(results))]
-        return result
 
-    return cast("Function", recall)
+def remembered_within(
+    room: int, size_of: Callable[[Any], int], *, least: int = 1
+) -> Callable[[Function], Function]:
+    """As `remembered`, for large results: the latest whose sizes fit in `room`, or else `least`.
+
+    Room is made beforehand, for a result as large as the last, so that the two are not both held.
+    """
+
+    def make_room(results: dict[Hashable, object], more: int) -> None:
+        sizes = [size_of(each) for each in results.values()]
+        sizes += sizes[-1:] * more
+        while len(sizes) > least and sum(sizes) > room:
+            del results[next(iter(results))], sizes[0]
+
+    def decorate(function: Function) -> Function:
+        name = f"{function.__module__}.{function.__qualname__}"
+
+        @wraps(function)
+        def recall(owner: object, *arguments: Hashable) -> object:
+            derived = vars(owner).setdefault("_derived", _Derived())
+            with derived.lock:
+                results = derived.setdefault(name, {})
+                if arguments in results:
+                    results[arguments] = results.pop(arguments)
+                    return results[arguments]
+                make_room(results, 1)
+            result = function(owner, *arguments)
+            with derived.lock:
+                results[arguments] = result
+                make_room(results, 0)
+            return result
+
+        return cast("Function", recall)
+
+    return decorate

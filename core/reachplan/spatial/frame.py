@@ -10,10 +10,16 @@ import shapely
 
 from reachplan.scenario.layers import Floats, Shapes
 
+_EARTH_M = 6_371_000
+_TOLERATED_SCALE = 1.002
+
 
 @dataclass(frozen=True)
 class MetricFrame:
-    """A stereographic projection. Lengths are true to 0.2% within 550 km of its centre."""
+    """A stereographic projection. It keeps angles, and draws things larger far from its centre.
+
+    `true_metres` allows for that, so short lengths are true to 0.2% anywhere in a continent.
+    """
 
     lon: float
     lat: float
@@ -37,6 +43,15 @@ class MetricFrame:
         places[:, 0] += 360 * np.round((self.lon - places[:, 0]) / 360)
         return places
 
+    def enlargement(self, xy: Floats) -> Floats:
+        """What to divide lengths at these points by. It is 1 within 570 km of the centre."""
+        scale = 1 + np.einsum("pi,pi->p", xy, xy) / (2 * _EARTH_M) ** 2
+        return np.asarray(np.maximum(scale / _TOLERATED_SCALE, 1))
+
+    def true_metres(self, here: Floats, there: Floats) -> Floats:
+        """On the ground, between rows of x and y that are within a day's walk."""
+        return apart(here, there) / self.enlargement(here)
+
     def shapes_in_metres(self, shapes: Shapes) -> Shapes:
         """Long sides are divided first, since a line that is straight in degrees bends."""
         divided = shapely.segmentize(shapes, 0.02)
@@ -49,5 +64,5 @@ class MetricFrame:
 
 
 def apart(here: Floats, there: Floats) -> Floats:
-    """The metres between rows of x and y."""
+    """The metres on the flat map between rows of x and y."""
     return np.asarray(np.hypot(*(here - there).T))

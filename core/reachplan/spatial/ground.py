@@ -84,7 +84,7 @@ class Ground:
     def seconds_over_land(self, here: Floats, there: Floats) -> Floats:
         """The time of each straight walk, whatever water it meets."""
         if not self.has_terrain or not len(here):
-            return apart(here, there) * self.usual_pace
+            return self.frame.true_metres(here, there) * self.usual_pace
         batches = (slice(start, start + _BATCH) for start in range(0, len(here), _BATCH))
         return np.concatenate([self._over_terrain(here[each], there[each]) for each in batches])
 
@@ -101,7 +101,7 @@ class Ground:
         return np.bincount(line[:-1], metres * slowing) / np.bincount(line[:-1], metres)
 
     def _over_terrain(self, here: Floats, there: Floats) -> Floats:
-        metres = apart(here, there)
+        metres = self.frame.true_metres(here, there)
         steps: Integers = np.ceil(metres / _STEP_M).clip(1, _MOST_STEPS).astype(np.int64)
         start = self.frame.to_degrees(here)
         stride = (self.frame.to_degrees(there) - start) / steps[:, None]

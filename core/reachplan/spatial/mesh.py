@@ -10,24 +10,37 @@ import numpy as np
 
 from reachplan.model.kernel import FAR, Flags, Floats, Ints, kernel, new_heap, pop, push
 from reachplan.spatial.buckets import Buckets, bucket_size, bucketed
+from reachplan.spatial.frame import apart
 from reachplan.spatial.walls import Walls, meets_wall
 
 _SAME_SPOT_M2 = 0.25
 _MOST_BLOCKED = 40  # a direction is given up after so many points behind a wall
 _MOST_SEARCHED = 400  # nodes, in looking for a way that makes a walk needless
 _TICKS = 1000  # in a second
+_ROUNDING_TICKS = _MOST_SEARCHED // 2  # the most that rounding can take off a way
 
 
-def neighbours_all_round(
-    xy: Floats, walls: Walls, directions: int, longest_m: float
-) -> tuple[Ints, Ints]:
-    """Pairs of points, each pair once."""
-    buckets = bucketed(xy, xy, bucket_size(xy, longest_m / 10))
-    nearest = _nearest(np.ascontiguousarray(xy), buckets, walls, directions, float(longest_m))
-    here, direction = np.nonzero(nearest >= 0)
-    there = nearest[here, direction]
-    pairs = np.unique(np.minimum(here, there) * len(xy) + np.maximum(here, there))
-    return pairs // len(xy), pairs % len(xy)
+class Neighbours:
+    """Offers walks between the points `among`, of no more than `longest_m` on the flat map."""
+
+    def __init__(
+        self, xy: Floats, among: Flags, walls: Walls, directions: int, longest_m: float
+    ) -> None:
+        self._xy, self._among, self._walls = np.ascontiguousarray(xy), among, walls
+        self._directions, self._longest_m = directions, float(longest_m)
+        grid = bucketed(xy[among], xy[among], bucket_size(xy[among], longest_m / 10))
+        self._grid = grid._replace(items=np.flatnonzero(among)[grid.items])
+
+    def all_round(self, points: Ints) -> tuple[Ints, Ints]:
+        """Each of these points paired with its neighbours, each pair once."""
+        points, count = points[self._among[points]], len(self._xy)
+        nearest = _nearest(
+            self._xy, points, self._grid, self._walls, self._directions, self._longest_m
+        )
+        row, direction = np.nonzero(nearest >= 0)
+        here, there = points[row], nearest[row, direction]
+        pairs = np.sort(np.minimum(here, there) * count + np.maximum(here, there))
+        return np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], count)
 
 
 def needed_walks(
@@ -42,23 +55,29 @@ def needed_walks(
     order = np.append(np.arange(given), given + np.argsort(seconds[given:], kind="stable"))
     ticks = np.rint(seconds[order] * _TICKS).astype(np.int64)
     limits = np.append(np.full(given, -1), np.rint(acceptable * _TICKS)).astype(np.int64)[order]
+    is_used = np.bincount(ends.ravel(), minlength=len(xy)) > 0
+    metres = apart(xy[ends[:, 0]], xy[ends[:, 1]])
+    least_pace = np.min(seconds[metres > 0] / metres[metres > 0], initial=walking_pace)
     kept = np.empty(len(order), bool)
     kept[order] = _spanner(
-        np.ascontiguousarray(xy),
-        np.ascontiguousarray(ends[order], np.int64).ravel(),
+        np.ascontiguousarray(xy[is_used]),
+        np.ascontiguousarray((np.cumsum(is_used) - 1)[ends[order]], np.int64).ravel(),
         ticks,
         limits,
         walking_pace * _TICKS,
+        float(least_pace) * _TICKS,
     )
     return kept[given:]
 
 
 @kernel
-def _nearest(xy: Floats, grid: Buckets, walls: Walls, directions: int, longest: float) -> Ints:
+def _nearest(
+    xy: Floats, points: Ints, grid: Buckets, walls: Walls, directions: int, longest: float
+) -> Ints:
     """For each point and direction, the nearest point. A last column has one on the same spot."""
-    nearest = np.full((len(xy), directions + 1), -1, np.int64)
+    nearest = np.full((len(points), directions + 1), -1, np.int64)
     best, blocked = np.empty(directions), np.empty(directions, np.int64)
-    for here in range(len(xy)):
+    for rank, here in enumerate(points):
         x, y = xy[here, 0], xy[here, 1]
         column, row = int((x - grid.west) // grid.size), int((y - grid.south) // grid.size)
         for direction in range(directions):
@@ -78,8 +97,8 @@ def _nearest(xy: Floats, grid: Buckets, walls: Walls, directions: int, longest: 
                         if squared > worst or there == here:
                             continue
                         if squared < _SAME_SPOT_M2:
-                            if nearest[here, directions] < 0:
-                                nearest[here, directions] = there
+                            if nearest[rank, directions] < 0:
+                                nearest[rank, directions] = there
                             continue
                         turn = math.atan2(dy, dx) / (2 * math.pi) + 1
                         direction = int(turn * directions + 0.5) % directions
@@ -88,7 +107,7 @@ def _nearest(xy: Floats, grid: Buckets, walls: Walls, directions: int, longest: 
                         if meets_wall(walls, x, y, xy[there, 0], xy[there, 1]):
                             blocked[direction] += 1
                         else:
-                            best[direction], nearest[here, direction] = squared, there
+                            best[direction], nearest[rank, direction] = squared, there
             worst, ring = 0.0, ring + 1
             for direction in range(directions):
                 if blocked[direction] < _MOST_BLOCKED:
@@ -97,10 +116,21 @@ def _nearest(xy: Floats, grid: Buckets, walls: Walls, directions: int, longest: 
 
 
 @kernel
-def _spanner(xy: Floats, ends: Ints, ticks: Ints, limits: Ints, pace: float) -> Flags:
-    """Way `w` joins `ends[2 * w]` and the next. It is kept unless there is one within its limit."""
+def _spanner(
+    xy: Floats, ends: Ints, ticks: Ints, limits: Ints, pace: float, least_pace: float
+) -> Flags:
+    """Way `w` joins `ends[2 * w]` and the next. It is kept unless there is one within its limit.
+
+    No way is quicker than `least_pace`, so the search skips points too far from its goal for that.
+    """
     kept = np.zeros(len(ticks), np.bool_)
-    first_arc, next_arc = np.full(len(xy), -1, np.int64), np.empty(len(ends), np.int64)
+    # Each point has room for all its ways, side by side in memory: their other ends and ticks.
+    first = np.zeros(len(xy) + 1, np.int64)
+    for node in ends:
+        first[node + 1] += 1
+    for node in range(len(xy)):
+        first[node + 1] += first[node]
+    used, arcs = first[:-1].copy(), np.empty((len(ends), 2), np.int64)
     so_far, seen_for = np.full(len(xy), FAR, np.int64), np.full(len(xy), -1, np.int64)
     room = 16 * _MOST_SEARCHED
     heap = new_heap(room)
@@ -110,19 +140,21 @@ def _spanner(xy: Floats, ends: Ints, ticks: Ints, limits: Ints, pace: float) -> 
         size, searched, found = push(heap, 0, 0, start) if limit >= 0 else 0, 0, False
         while size and not found and searched < _MOST_SEARCHED:
             _, node, size = pop(heap, size)
-            arc, searched = first_arc[node], searched + 1
-            while arc >= 0:
-                there, further = ends[arc ^ 1], so_far[node] + ticks[arc >> 1]
+            searched += 1
+            for arc in range(used[node] - 1, first[node] - 1, -1):
+                there, further = arcs[arc, 0], so_far[node] + arcs[arc, 1]
                 if further <= limit and (seen_for[there] != way or further < so_far[there]):
                     so_far[there], seen_for[there] = further, way
-                    found |= there == goal
+                    if there == goal:
+                        found = True
+                        break
                     dx, dy = xy[there, 0] - xy[goal, 0], xy[there, 1] - xy[goal, 1]
-                    if size < room:
-                        guess = further + int(pace * math.sqrt(dx * dx + dy * dy))
-                        size = push(heap, size, guess, there)
-                arc = next_arc[arc]
+                    left = math.sqrt(dx * dx + dy * dy)
+                    if size < room and further + least_pace * left <= limit + _ROUNDING_TICKS:
+                        size = push(heap, size, further + int(pace * left), there)
         if not found:
             kept[way] = True
-            for arc in range(2 * way, 2 * way + 2):
-                next_arc[arc], first_arc[ends[arc]] = first_arc[ends[arc]], arc
+            for node, there in ((start, goal), (goal, start)):
+                arcs[used[node], 0], arcs[used[node], 1] = there, ticks[way]
+                used[node] += 1
     return kept

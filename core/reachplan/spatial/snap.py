@@ -1,5 +1,6 @@
 """Finding the nearest place on a road."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +9,9 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from reachplan.model.kernel import Flags
-from reachplan.model.memo import remembered
+from reachplan.model.memo import remembered, remembered_within
 from reachplan.scenario.layers import Floats, Integers, PointLayer, RoadLayer
+from reachplan.spatial.areas import side_by_side
 from reachplan.spatial.measure import LinearReference, in_space, reference_of
 
 FRAGMENT_M = 2000  # a part with less road than this is a stray fragment...
@@ -20,6 +22,8 @@ PRECISION_M = 0.25  # of the distance to the nearest road
 _STRETCH_M = 40
 _NEIGHBOURS = (2, 8, 32, 256)
 _BATCH = 50_000
+_MOST_POINTS_FOR_AXES = 1_000_000
+_MOST_POINTS_KEPT = 3_000_000  # by the finders of one layer of roads, at about 60 bytes each
 
 
 class Snaps(NamedTuple):
@@ -54,18 +58,31 @@ class RoadFinder:
     """Finds the nearest place on some of the roads, among short stretches by their ends."""
 
     def __init__(self, reference: LinearReference, roads: Integers) -> None:
-        self._begin, self._end = reference.stretches(roads, _STRETCH_M)
-        start, finish = (in_space(*reference.position(marks)) for marks in (self._begin, self._end))
+        begin, end = reference.stretches(roads, _STRETCH_M)
+        self._half = float((end - begin).max()) / 2
+        follows = np.append(False, begin[1:] - end[:-1] < 0.5)
+        last = np.flatnonzero(~np.roll(follows, -1))
+        # The start of each stretch, and then the end of each road. A stretch is known by its start.
+        self._marks = np.append(begin, end[last])
+        self._next = np.arange(1, len(begin) + 1, dtype=np.int32)
+        self._next[last] = len(begin) + np.arange(len(last))
+        self._meeting = np.empty((len(self._marks), 2), np.int32)
+        self._meeting[:, 1] = np.append(np.arange(len(begin)), last)
+        self._meeting[:, 0] = self._meeting[:, 1] - np.append(follows, np.zeros(len(last), bool))
+        points = np.empty((len(self._marks), 3))
+        batches = [slice(at, at + 4 * _BATCH) for at in range(0, len(points), 4 * _BATCH)]
+        for batch in batches:
+            points[batch] = in_space(*reference.position(self._marks[batch]))
         # Axes that lie along the ground make the tree's boxes tight.
-        centred = start - start.mean(axis=0)
+        some = points[: len(begin) : 1 + len(begin) // _MOST_POINTS_FOR_AXES]
+        centred = some - some.mean(axis=0)
         self._axes = np.linalg.eigh(np.einsum("pi,pj->ij", centred, centred))[1]
-        self._from, finish = self._turned(start), self._turned(finish)
-        self._along = finish - self._from
-        self._half = float((self._end - self._begin).max()) / 2
-        follows = np.append(False, self._begin[1:] - self._end[:-1] < 0.5)
-        each, last = np.arange(len(follows)), np.flatnonzero(~np.roll(follows, -1))
-        self._meeting = np.column_stack([np.append(each - follows, last), np.append(each, last)])
-        self._tree = KDTree(np.vstack([self._from, finish[last]]), balanced_tree=False)
+        for batch in batches:
+            points[batch] = self._turned(points[batch])
+        self._tree = KDTree(points, balanced_tree=False)
+
+    def __len__(self) -> int:
+        return len(self._marks)
 
     def nearest(self, lon: Floats, lat: Floats, *, to_beat: Floats | None = None) -> Snaps:
         """A point that cannot come nearer than its `to_beat` may be left infinitely far."""
@@ -77,24 +94,27 @@ class RoadFinder:
         for neighbours in _NEIGHBOURS:
             size = _BATCH // neighbours
             batches = np.split(unsure, range(size, len(unsure), size))
-            unsure = np.concatenate([self._try(points, b, neighbours, snaps) for b in batches])
+            attempt = partial(self._try, points, neighbours, snaps)
+            many = len(unsure) > _BATCH
+            unsure = np.concatenate(list((side_by_side if many else map)(attempt, batches)))
         return snaps
 
     def _turned(self, points: Floats) -> Floats:
         return np.asarray(np.einsum("pi,ij->pj", points, self._axes))
 
-    def _try(self, points: Floats, batch: Integers, neighbours: int, snaps: Snaps) -> Integers:
+    def _try(self, points: Floats, neighbours: int, snaps: Snaps, batch: Integers) -> Integers:
         """Snap to the best stretch at the nearest ends. Return the points still in doubt."""
         neighbours = min(neighbours, len(self._meeting))
         to_end, ends = self._tree.query(points[batch], k=neighbours)
         stretch = self._meeting[ends].reshape(len(batch), 2 * neighbours)
-        along, offset = self._along[stretch], points[batch, None] - self._from[stretch]
+        start = self._tree.data[stretch]
+        along, offset = self._tree.data[self._next[stretch]] - start, points[batch, None] - start
         share = np.einsum("pkd,pkd->pk", offset, along)
         share = np.clip(share / np.maximum(np.einsum("pkd,pkd->pk", along, along), 1e-12), 0, 1)
         offset -= share[..., None] * along
         metres = np.sqrt(np.einsum("pkd,pkd->pk", offset, offset))
         best = np.arange(len(batch)), metres.argmin(axis=1)
-        begin, end = self._begin[stretch[best]], self._end[stretch[best]]
+        begin, end = self._marks[stretch[best]], self._marks[self._next[stretch[best]]]
         snaps.mark[batch], snaps.metres[batch] = begin + share[best] * (end - begin), metres[best]
         # A stretch that passes at distance d has an end within hypot(d, half its length).
         better = metres[best] - PRECISION_M
@@ -144,13 +164,17 @@ def _snap_layer(roads: RoadLayer, points: PointLayer) -> tuple[Snaps, Snaps]:
 
 
 def _real_and_stray(roads: RoadLayer, lon: Floats, lat: Floats) -> tuple[Snaps, Snaps]:
-    network, fragments = _finders(roads)
-    real = network.nearest(lon, lat)
-    return real, fragments.nearest(lon, lat, to_beat=real.metres) if fragments else real
+    stray = stray_roads(roads)
+    real = finder_among(roads, ~stray).nearest(lon, lat)
+    if not stray.any():
+        return real, real
+    return real, finder_among(roads, stray).nearest(lon, lat, to_beat=real.metres)
 
 
-@remembered
-def _finders(roads: RoadLayer) -> tuple[RoadFinder, RoadFinder | None]:
-    reference, stray = reference_of(roads), stray_roads(roads)
-    fragments = RoadFinder(reference, np.flatnonzero(stray)) if stray.any() else None
-    return RoadFinder(reference, np.flatnonzero(~stray)), fragments
+def finder_among(roads: RoadLayer, chosen: Flags) -> RoadFinder:
+    return _finder(roads, chosen.tobytes())
+
+
+@remembered_within(_MOST_POINTS_KEPT, len, least=3)
+def _finder(roads: RoadLayer, chosen: bytes) -> RoadFinder:
+    return RoadFinder(reference_of(roads), np.flatnonzero(np.frombuffer(chosen, bool)))

@@ -20,6 +20,7 @@ class Walkers(NamedTuple):
     """Homes or sites. Those of point `p` are the walks `first[p]` up to `first[p + 1]`."""
 
     xy: Floats
+    enlargement: Floats  # of the flat map there
     is_dry: Flags
     first: Ints
     node: Ints
@@ -55,9 +56,10 @@ def choose_walks(
     by_x = np.argsort(homes.xy[:, 0]).astype(np.int64)
     x, straight = homes.xy[by_x, 0], [np.zeros((0, 2), np.int64)]
     for site, (site_x, site_y) in enumerate(sites.xy.tolist()):
-        start, stop = np.searchsorted(x, [site_x - limits.radius - 1, site_x + limits.radius + 1])
+        reach = (limits.radius + 1) * sites.enlargement[site]
+        start, stop = np.searchsorted(x, [site_x - reach, site_x + reach])
         near = by_x[start:stop]
-        near = near[np.abs(homes.xy[near, 1] - site_y) <= limits.radius + 1]
+        near = near[np.abs(homes.xy[near, 1] - site_y) <= reach]
         for weight in _WEAK_ROAD_WEIGHTS if weak.any() else (0,):
             touched = _reach_from(graph, weak, weight, sites, site, limits, reached, heap)
             served = _serve(homes, near, sites, site, reached, walls, limits, weight == 0)
@@ -124,7 +126,8 @@ def _serve(
     x, y = sites.xy[site, 0], sites.xy[site, 1]
     for position, home in enumerate(near):
         home_x, home_y = homes.xy[home, 0], homes.xy[home, 1]
-        direct = int(math.sqrt((home_x - x) ** 2 + (home_y - y) ** 2) + 0.5)
+        on_map = math.sqrt((home_x - x) ** 2 + (home_y - y) ** 2)
+        direct = int(on_map / sites.enlargement[site] + 0.5)
         if direct > limits.radius:
             continue
         best, least, best_kept, least_kept = -1, FAR, -1, FAR

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from reachplan.building.access import rules
-from reachplan.building.access.homes import Places, access_to, places_of
+from reachplan.building.access.homes import Places, access_to, finder_of, places_of
 from reachplan.building.access.model import AccessModel
 from reachplan.building.demand.people import people_of
 from reachplan.building.land.ground import ground_of
@@ -25,6 +25,7 @@ from reachplan.building.roads.weak import RoadState
 from reachplan.building.sites import sites_of
 from reachplan.building.tables import OFF_NETWORK
 from reachplan.model.facts import Fact, wording
+from reachplan.model.progress import report_step
 from reachplan.scenario.layers import Floats, Integers
 from reachplan.scenario.scenario import Scenario
 from reachplan.spatial.ground import Ground
@@ -43,6 +44,8 @@ _WATER = wording(
 _MERGED = wording(
     "homes_merged", "Homes are merged into squares of {metres:,g} m, but not across water."
 )
+_PLACING = wording("placing_homes", "Placing the homes and sites.")
+_CUTTING = wording("cutting_roads", "Dividing the weak roads into projects.")
 
 
 class AnyRoad(AccessModel):
@@ -59,15 +62,17 @@ class AnyRoad(AccessModel):
         self, scenario: Scenario, proposals: Proposals, state: RoadState, asked: Floats
     ) -> Layout:
         roads, settings = proposals.roads, self.settings
+        report_step(_PLACING())
         people, ground, sites = people_of(scenario), ground_of(scenario), sites_of(scenario)
         places = places_of(roads, ground, people.points, sites, settings)
         refuse_nobody(scenario, people.points, places.people_walk_m, places.home != OFF_NETWORK)
         exact = places.xy[: places.site_count] if places.square_m else places.xy
         joinable = ~is_off_ground(roads, settings)
         marks = [
-            access_to(roads, joinable & ~left, ground, exact).mark
+            access_to(roads, finder_of(roads, joinable & ~left), ground, exact).mark
             for left in (state.unbuilt, state.weak)
         ]
+        report_step(_CUTTING())
         pieces = cut_into_projects(
             proposals, state, settings, np.concatenate([*marks, asked]), in_steps=True
         )

@@ -11,8 +11,8 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from reachplan.building.access.any_road import AnyRoad
-from reachplan.building.access.homes import Places, on_doorstep
-from reachplan.building.access.overland import road_accesses
+from reachplan.building.access.homes import Places, access_to, on_doorstep
+from reachplan.building.access.overland import road_finders
 from reachplan.building.columns import rows_of, stacked
 from reachplan.building.graph import Edges, Wiring
 from reachplan.building.layout import Layout
@@ -24,7 +24,7 @@ from reachplan.model.kernel import Flags
 from reachplan.scenario.layers import Floats, Integers
 from reachplan.scenario.scenario import Scenario
 from reachplan.scenario.settings import ScenarioSettings
-from reachplan.spatial.frame import apart
+from reachplan.spatial.frame import MetricFrame
 from reachplan.spatial.ground import Ground
 from reachplan.spatial.walk_choice import Walkers, WalkLimits, choose_walks
 
@@ -69,13 +69,16 @@ def _join_by_one_walk(
     longest = min(settings.longest_walk_m, radius)
     is_dry = ground.is_dry(places.xy)
     place, node, is_nearest = _possible_walks(whole, ground, nodes, places.xy, is_dry, longest)
-    metres = np.rint(_metres(places.xy, nodes, place, node)).astype(np.int64)
+    metres = np.rint(_metres(ground.frame, places.xy, nodes, place, node)).astype(np.int64)
     allowed = _never_chained(whole, place < site_count, node, metres, is_nearest, longest)
     place, node, metres, kept = place[allowed], node[allowed], metres[allowed], is_nearest[allowed]
 
     starts = np.searchsorted(place, np.arange(len(places.xy) + 1)).astype(np.int64)
+    enlargement = ground.frame.enlargement(places.xy)
     sites, homes = (
-        Walkers(places.xy[a:b], is_dry[a:b], starts[a : b + 1], node, metres, kept)
+        Walkers(
+            places.xy[a:b], enlargement[a:b], is_dry[a:b], starts[a : b + 1], node, metres, kept
+        )
         for a, b in ((0, site_count), (site_count, len(places.xy)))
     )
     tolerance, weight = EXACT_TOLERANCE, _EXACT_SITE_WEIGHT
@@ -88,7 +91,7 @@ def _join_by_one_walk(
         graph.adjacency(first), whole.weak[usable], homes, sites, ground.walls, limits
     ).T
     home += site_count
-    straight = np.rint(apart(places.xy[home], places.xy[site]))
+    straight = np.rint(ground.frame.true_metres(places.xy[site], places.xy[home]))
     place, node, walked = place[kept], node[kept], metres[kept].astype(np.float64)
 
     walks_from = np.bincount(np.append(place, home), minlength=len(places.xy))
@@ -107,11 +110,13 @@ def _join_by_one_walk(
     return Joined(links, lon, lat, site_node, people_node)
 
 
-def _metres(xy: Floats, nodes: Floats, place: Integers, node: Integers) -> Floats:
+def _metres(
+    frame: MetricFrame, xy: Floats, nodes: Floats, place: Integers, node: Integers
+) -> Floats:
     """In batches, since there may be millions of pairs."""
     parts = 1 + len(place) // _PAIRS_AT_ONCE
     batches = zip(np.array_split(place, parts), np.array_split(node, parts), strict=True)
-    return np.concatenate([apart(xy[some], nodes[theirs]) for some, theirs in batches])
+    return np.concatenate([frame.true_metres(xy[some], nodes[theirs]) for some, theirs in batches])
 
 
 def _touching(whole: SplitRoads, chosen: Flags) -> Flags:
@@ -129,14 +134,18 @@ def _possible_walks(
     offered, walkers = _spread_out(whole, nodes, is_open, longest_m), np.flatnonzero(is_dry)
     keys, tree = [], KDTree(nodes[offered])
     for batch in np.array_split(walkers, 1 + len(walkers) // _WALKERS_AT_ONCE):
+        reach = (longest_m + 0.5) * ground.frame.enlargement(xy[batch])
         pairs = KDTree(xy[batch]).sparse_distance_matrix(
-            tree, longest_m + 0.5, output_type="ndarray"
+            tree, reach.max(initial=0), output_type="ndarray"
         )
+        pairs = pairs[pairs["v"] <= reach[pairs["i"]]]
         place, node = batch[pairs["i"]], offered[pairs["j"]]
         keys.append((place * count + node)[~ground.is_blocked(xy[place], nodes[node])])
     nearest = np.full(len(xy), -1)
-    for access in reversed(road_accesses(whole, ground, xy)):
-        node, metres = segments.nearest_node(access.mark)[0], apart(xy, access.xy)
+    for finder in reversed(road_finders(whole)):
+        access = access_to(whole.roads, finder, ground, xy)
+        node = segments.nearest_node(access.mark)[0]
+        metres = ground.frame.true_metres(xy, access.xy)
         reaches = np.where(
             is_dry,
             is_open[node] & ~ground.is_blocked(xy, nodes[node]),
@@ -150,7 +159,7 @@ def _possible_walks(
     every.sort()
     place, node = np.divmod(every[np.diff(every, prepend=-1) > 0], count)
     lacking = np.flatnonzero(nearest[place] < 0)  # their nearest road is closed, or over water
-    lacking = lacking[np.argsort(-_metres(xy, nodes, place[lacking], node[lacking]))]
+    lacking = lacking[np.argsort(-_metres(ground.frame, xy, nodes, place[lacking], node[lacking]))]
     nearest[place[lacking]] = node[lacking]
     return place, node, nearest[place] == node
 

@@ -9,13 +9,12 @@ from scipy.spatial import KDTree
 from reachplan.building.sites import Sites
 from reachplan.building.tables import OFF_NETWORK
 from reachplan.model.kernel import Flags
-from reachplan.model.memo import remembered
 from reachplan.scenario.layers import Floats, Integers, PointLayer, RoadLayer
 from reachplan.scenario.settings import ScenarioSettings
 from reachplan.spatial.frame import apart
 from reachplan.spatial.ground import Ground
 from reachplan.spatial.measure import reference_of
-from reachplan.spatial.snap import RoadFinder, Snaps, nearest_road, nearest_to
+from reachplan.spatial.snap import RoadFinder, Snaps, finder_among, nearest_road, nearest_to
 
 MOST_EXACT_POINTS = 3000  # more demand points than this are merged, or share their walks
 DOORSTEP_M = 50  # those who stand in water reach a road this near...
@@ -78,9 +77,12 @@ def places_of(
     return Places(xy, attached, home, square_m, from_home.metres, from_site.metres)
 
 
-def access_to(roads: RoadLayer, chosen: Flags, ground: Ground, xy: Floats) -> RoadAccess:
-    """To the chosen roads, or to any if none is chosen."""
-    finder = _finder(roads, (chosen if chosen.any() else ~chosen).tobytes())
+def finder_of(roads: RoadLayer, chosen: Flags) -> RoadFinder:
+    """Of the chosen roads, or of all if none is chosen."""
+    return finder_among(roads, chosen if chosen.any() else ~chosen)
+
+
+def access_to(roads: RoadLayer, finder: RoadFinder, ground: Ground, xy: Floats) -> RoadAccess:
     mark = finder.nearest(*ground.frame.to_degrees(xy).T).mark if len(xy) else np.zeros(0)
     return RoadAccess(mark, ground.frame.to_metres(*reference_of(roads).position(mark)))
 
@@ -88,11 +90,6 @@ def access_to(roads: RoadLayer, chosen: Flags, ground: Ground, xy: Floats) -> Ro
 def on_doorstep(metres: Floats, road_is_closed: Flags) -> Flags:
     """Whether those who stand in water can get to a road at this distance."""
     return np.asarray(metres <= np.where(road_is_closed, FLOODED_DOORSTEP_M, DOORSTEP_M))
-
-
-@remembered
-def _finder(roads: RoadLayer, chosen: bytes) -> RoadFinder:
-    return RoadFinder(reference_of(roads), np.flatnonzero(np.frombuffer(chosen, bool)))
 
 
 def _within_walk(xy: Floats, snaps: Snaps, others: Floats, longest_m: float) -> Flags:
@@ -108,8 +105,9 @@ def _squares(xy: Floats, size: float) -> Integers:
 
 
 def _square_size(xy: Floats, largest_m: float) -> float:
+    some = xy[: 20 * _ENOUGH_SQUARES]  # in a country these alone fill too many
     for size in (round(largest_m * share) for share in (0.35, 0.5, 0.7)):
-        if _squares(xy, size).max() < _ENOUGH_SQUARES:
+        if all(_squares(points, size).max() < _ENOUGH_SQUARES for points in (some, xy)):
             return size
     return largest_m
 

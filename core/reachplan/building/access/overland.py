@@ -1,28 +1,44 @@
 """With a radius in minutes: people walk over any land, and join or leave any road anywhere."""
 
 import math
+from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import dataclass, replace
 
 import numpy as np
-import shapely
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from reachplan.building.access.homes import DOORSTEP_M, Places, RoadAccess, access_to, on_doorstep
+from reachplan.building.access.homes import (
+    DOORSTEP_M,
+    Places,
+    RoadAccess,
+    access_to,
+    finder_of,
+    on_doorstep,
+)
 from reachplan.building.access.side_ways import ferries, footpaths
 from reachplan.building.columns import rows_of, stacked
 from reachplan.building.links import Joined, Links
 from reachplan.building.roads.split_roads import SplitRoads
 from reachplan.building.tables import BOARDING, LAND
+from reachplan.model.facts import wording
 from reachplan.model.kernel import Flags
+from reachplan.model.progress import report_step
 from reachplan.scenario.layers import Floats, Integers
 from reachplan.scenario.scenario import Scenario
 from reachplan.scenario.settings import ScenarioSettings
+from reachplan.spatial.areas import areas_of, side_by_side
 from reachplan.spatial.frame import apart
 from reachplan.spatial.ground import Ground
-from reachplan.spatial.mesh import needed_walks, neighbours_all_round
+from reachplan.spatial.measure import reference_of
+from reachplan.spatial.meridian import lon_near
+from reachplan.spatial.mesh import Neighbours, needed_walks
+from reachplan.spatial.snap import RoadFinder
 
 LEAST_STRIDE_MIN = 60
+
+_JOINING = wording("joining_homes", "Finding the walks over land: {done:.0%} done.")
 
 
 @dataclass(frozen=True)
@@ -41,6 +57,8 @@ class MeshParams:
     least_corners: int = 2000  # round water; a large region gets a quarter of its nodes
     lattice_m: float = 300  # between turning points on empty land, where terrain is given
     most_lattice_points: int = 30_000
+    # Each area chooses its walks by itself, so a few along its border are kept needlessly.
+    area_nodes: int = 60_000
 
 
 def stride_minutes(radius_minutes: float) -> float:
@@ -71,26 +89,18 @@ def join_over_land(
     xy, on_land = np.vstack([xy, turns]), np.append(on_land, np.ones(len(turns), bool))
     is_dry, is_small = ground.is_dry(xy), first_turn <= params.small_region_nodes
 
-    walkers = first_place + np.flatnonzero(on_land[first_place:first_turn])
-    meshed = np.flatnonzero(on_land & is_dry)
-    directions = params.fine_directions if is_small else params.directions
-    pairs = neighbours_all_round(xy[meshed], ground.walls, directions, stride_m)
-    u, v = (meshed[end] for end in pairs)
-    accesses = [(walkers, access) for access in road_accesses(whole, ground, xy[walkers])]
-    accesses += _onto_long_bridges(whole, ground, xy, walkers[walkers >= first_side])
-
-    def to_roads(roads: SplitRoads) -> Links:
-        return stacked(
-            *(_by_nearest_road(roads, ground, settings, xy, is_dry, *a) for a in accesses)
-        )
-
-    over_land = Links.of(LAND, u, v, ground.seconds_over_land(xy[u], xy[v]), apart(xy[u], xy[v]))
-
-    is_place, is_fine = np.zeros(len(xy), bool), np.full(len(xy), is_small)
-    is_place[first_place:first_side] = True
+    is_walker, is_place = np.zeros((2, len(xy)), bool)
+    is_walker[first_place:first_turn] = on_land[first_place:first_turn]
+    is_place[first_place:first_side], is_fine = True, np.full(len(xy), is_small)
     is_fine[first_place : first_place + places.site_count if places.square_m else first_side] = True
+    directions = params.fine_directions if is_small else params.directions
+    neighbours = Neighbours(xy, on_land & is_dry, ground.walls, directions, stride_m)
+    finders, side_ways = road_finders(whole), stacked(paths.links, boats.links)
+    if riding is not None:
+        pace = np.where(riding.drivable, riding.pace_today, whole.pace_today)
+        riding = replace(riding, pace_today=pace)
 
-    def needed(offered: Links, roads: SplitRoads, others: Links) -> Links:
+    def needed(offered: Links, roads: SplitRoads, others: Links, area: Integers) -> Links:
         """Those that are clearly quicker than any way over these roads and other links."""
         slack = np.where(
             is_place[offered.u] | is_place[offered.v], params.slack_s, params.slack_between_roads_s
@@ -100,24 +110,46 @@ def join_over_land(
             offered.length * params.fine_stretch + params.fine_slack_s,
             offered.length * params.stretch + slack,
         )
+        is_near = np.zeros(len(xy), bool)
+        is_near[area] = is_near[offered.u] = is_near[offered.v] = True
+        road = np.flatnonzero(roads.is_open & (is_near[segments.u] | is_near[segments.v]))
+        others = rows_of(others, is_near[others.u] | is_near[others.v])
         ends = np.vstack([
-            np.column_stack([segments.u, segments.v])[roads.is_open],
+            np.column_stack([segments.u[road], segments.v[road]]),
             *(np.column_stack([each.u, each.v]) for each in (others, offered)),
         ])  # fmt: skip
-        road_seconds = roads.metres[roads.is_open] * roads.pace_today[roads.is_open]
+        road_seconds = roads.metres[road] * roads.pace_today[road]
         seconds = np.concatenate([road_seconds, others.length, offered.length])
         return rows_of(
             offered, needed_walks(xy, ends, seconds, acceptable, 3.6 / settings.walk_kmh)
         )
 
-    links = stacked(paths.links, boats.links)
-    links = stacked(links, needed(stacked(over_land, to_roads(whole)), whole, links))
-    if riding is not None:
-        pace = np.where(riding.drivable, riding.pace_today, whole.pace_today)
-        riding = replace(riding, pace_today=pace)
-        rides = to_roads(riding)
-        rides = replace(rides, kind=np.full(len(rides), BOARDING, object))
-        links = stacked(links, needed(rows_of(rides, rides.walked_share < 1), riding, links))
+    def links_from(area: Integers) -> Links:
+        walkers = area[is_walker[area]]
+        accesses = [(walkers, access_to(whole.roads, f, ground, xy[walkers])) for f in finders]
+        accesses += _onto_long_bridges(whole, ground, xy, walkers[walkers >= first_side])
+
+        def to_roads(roads: SplitRoads, kind: str) -> Links:
+            return stacked(
+                *(_by_nearest_road(kind, roads, ground, settings, xy, is_dry, *a) for a in accesses)
+            )
+
+        u, v = neighbours.all_round(area)
+        seconds = ground.seconds_over_land(xy[u], xy[v])
+        over_land = Links.of(LAND, u, v, seconds, ground.frame.true_metres(xy[u], xy[v]))
+        walks = needed(stacked(over_land, to_roads(whole, LAND)), whole, side_ways, area)
+        if riding is None:
+            return walks
+        rides = to_roads(riding, BOARDING)
+        rides = rows_of(rides, rides.walked_share < 1)
+        return stacked(walks, needed(rides, riding, stacked(side_ways, walks), area))
+
+    areas, parts = areas_of(xy, params.area_nodes), list[Links]()
+    with closing(side_by_side(links_from, areas)) as by_area:
+        for _ in areas:
+            report_step(_JOINING(done=len(parts) / len(areas)))
+            parts.append(next(by_area))
+    links = stacked(side_ways, *_each_once(parts, areas))
     links = _without_dead_ends(links, first_turn, len(xy))
 
     anchored = _leads_to(links, len(xy), first_place + places.site_count)
@@ -126,13 +158,28 @@ def join_over_land(
     return Joined(links, lon, lat, site_node, people_node)
 
 
-def road_accesses(whole: SplitRoads, ground: Ground, xy: Floats) -> list[RoadAccess]:
-    """To the nearest road of any kind, and to the nearest that is sound from end to end."""
+def _each_once(parts: list[Links], areas: list[Integers]) -> Iterator[Links]:
+    """The links of each area, less the straight walks over its border that another has kept too."""
+    area_of, taken = np.empty(sum(map(len, areas)), np.int64), np.zeros(0, np.int64)
+    for number, area in enumerate(areas):
+        area_of[area] = number
+    while parts:
+        links = parts.pop(0)
+        pair = links.u * len(area_of) + links.v
+        crosses = (area_of[links.u] != area_of[links.v]) & np.isnan(links.bend_lon)
+        is_new = ~crosses
+        is_new[crosses] = ~np.isin(pair[crosses], taken)
+        taken = np.append(taken, pair[crosses])
+        yield rows_of(links, is_new)
+
+
+def road_finders(whole: SplitRoads) -> list[RoadFinder]:
+    """For the nearest road of any kind, and for the nearest that is sound from end to end."""
     sound, real = np.bincount(whole.segments.road, whole.weak) == 0, ~whole.unbuilt
     joinable = np.bincount(whole.segments.road, whole.off_ground) == 0
     sound, real = sound & joinable, real & joinable
     choices = [real, sound] if sound.any() and (sound != real).any() else [real]
-    return [access_to(whole.roads, chosen, ground, xy) for chosen in choices]
+    return [finder_of(whole.roads, chosen) for chosen in choices]
 
 
 def _onto_long_bridges(
@@ -141,9 +188,9 @@ def _onto_long_bridges(
     """A path or a ferry that ends on such a bridge has steps or a ramp there."""
     bridges = np.bincount(whole.segments.road, whole.off_ground) > 0
     bridges &= whole.roads.tags["bridge"] != ""
-    if not bridges.any():
+    if not bridges.any() or not len(side_nodes):
         return []
-    access = access_to(whole.roads, bridges, ground, xy[side_nodes])
+    access = access_to(whole.roads, finder_of(whole.roads, bridges), ground, xy[side_nodes])
     near = apart(xy[side_nodes], access.xy) <= DOORSTEP_M
     return (
         [(side_nodes[near], RoadAccess(access.mark[near], access.xy[near]))] if near.any() else []
@@ -158,6 +205,7 @@ def _stride_m(settings: ScenarioSettings, ground: Ground) -> float:
 
 
 def _by_nearest_road(
+    kind: str,
     whole: SplitRoads,
     ground: Ground,
     settings: ScenarioSettings,
@@ -168,7 +216,7 @@ def _by_nearest_road(
 ) -> Links:
     """Straight to the road, and then along it to each end of the segment."""
     segments, here = whole.segments, xy[walkers]
-    segment, metres = segments.at(access.mark), apart(here, access.xy)
+    segment, metres = segments.at(access.mark), ground.frame.true_metres(here, access.xy)
     is_closed = np.isinf(whole.pace_today[segment])
     reaches = np.where(
         is_dry[walkers],
@@ -179,21 +227,21 @@ def _by_nearest_road(
     pace = np.where(is_closed, whole.walking_pace[segment], whole.pace_today[segment])
     rides = pace < whole.walking_pace[segment]
     back, on = access.mark - segments.begin[segment], segments.end[segment] - access.mark
-    parts = []
+    parts, bends = [], np.column_stack(reference_of(whole.roads).position(access.mark))
+    bends[:, 0] = lon_near(bends[:, 0], ground.frame.lon)
     for end, along, is_nearer in ((segments.u, back, back <= on), (segments.v, on, back > on)):
         # One end only of a closed segment, or the way through the home would open it.
         at = np.flatnonzero(reaches & (is_nearer | ~is_closed))
         node, seconds = end[segment[at]], walked[at] + np.abs(along[at]) * pace[at]
-        corners = np.stack([here[at], access.xy[at], xy[node]], axis=1).reshape(-1, 2)
         parts.append(
             Links.of(
-                LAND,
+                kind,
                 walkers[at],
                 node,
                 seconds,
                 metres[at] + np.abs(along[at]),
                 walked_share=np.where(rides[at], walked[at] / np.maximum(seconds, 1e-9), 1),
-                geometry=shapely.linestrings(ground.frame.to_degrees(corners).reshape(-1, 3, 2)),
+                bends=bends[at],
             )
         )
     return stacked(*parts)

@@ -4,9 +4,9 @@ from array import array
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
-from itertools import groupby, pairwise
-from typing import Any
+from functools import cached_property, lru_cache
+from itertools import groupby, islice, pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 import osmium
@@ -14,6 +14,8 @@ import shapely
 from osmium.filter import IdFilter, KeyFilter
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import wording
+from reachplan.model.progress import report_step
 from reachplan.read.files.formats import Format
 from reachplan.read.files.sources import DataFile
 from reachplan.read.osm.exports import as_plain_osm
@@ -49,7 +51,20 @@ from reachplan.spatial.meridian import cut_at_meridian
 
 _FEATURE_KEYS = ("place", "amenity", "healthcare", "boundary", *LAKE_TAGS)
 _KEPT_TAGS = (*ROAD_TAGS, *STATE_TAGS)
+_MOST_TAG_SETS = 20_000  # a country's ways mostly share a few, which are understood once each
+_WAYS_A_STEP = 10_000
+_READING = wording("reading_ways", "Reading {source}: {count:,} ways so far.")
 Position = tuple[float, float]
+Row = tuple[str, ...]  # the values of _KEPT_TAGS
+
+
+class _Sorted(NamedTuple):
+    """What the tags of a way mean. `row` is empty if the planner's filters leave it out."""
+
+    tags: dict[str, str]
+    use: Use
+    kind: str
+    row: Row
 
 
 def read_osm(file: DataFile, options: ReadOptions, area: Any = None) -> Extract:
@@ -94,29 +109,38 @@ class _Reader:
         self._ferries: dict[int, Way] = {}
         self._road_nodes = array("q")
         self._road_lines: list[Any] = []
-        self._road_tags: list[list[str]] = []
+        self._rows: dict[Row, int] = {}  # each set of tags once
+        self._road_rows = array("q")
         self._cut_roads = 0
         keys = KeyFilter(*_FEATURE_KEYS, "building", "ford", "highway", "barrier")
         for node in self._objects(osmium.osm.NODE, self._locations, keys):
             self._add_node(node)
 
     def scan_roads(self) -> None:
-        options = self._options
-        for way in self._objects(osmium.osm.WAY, KeyFilter("highway", *LINE_TAGS), self._locations):
-            tags = dict(way.tags)
-            for key in tags.keys() & self._values.keys() if options.meanings else ():
-                tags[key] = meant(key, tags[key], options.meanings)
-            use, kind = use_of(tags, footpaths=options.footpaths, private=options.private_roads)
+        sort = lru_cache(_MOST_TAG_SETS)(self._sorted)
+        ways = self._objects(osmium.osm.WAY, KeyFilter("highway", *LINE_TAGS), self._locations)
+        for count, way in enumerate(ways):
+            if not count % _WAYS_A_STEP:
+                report_step(_READING(source=self._file.name, count=count))
+            # Counted off, since pyosmium ends its lists by a C++ exception, which is slow.
+            tags, use, kind, row = sort(tuple(islice(way.tags, len(way.tags))))
             self._closed_roads += kind == CLOSED
-            if use is Use.NONE or tags.get("area") == "yes":
-                continue
-            if use is not Use.ROAD:
+            if use is Use.ROAD:
+                for key, counts in self._values.items():
+                    counts[tags.get(key, "")] += 1
+                if row:
+                    self._add_road(way, row)
+            elif use is not Use.NONE:
                 self._add_side_way(use, kind, tags, way)
-                continue
-            for key, counts in self._values.items():
-                counts[tags.get(key, "")] += 1
-            if passes(tags, self._filters):
-                self._add_road(way, tags)
+
+    def _sorted(self, pairs: tuple[tuple[str, str], ...]) -> _Sorted:
+        tags, options = dict(pairs), self._options
+        for key in tags.keys() & self._values.keys() if options.meanings else ():
+            tags[key] = meant(key, tags[key], options.meanings)
+        use, kind = use_of(tags, footpaths=options.footpaths, private=options.private_roads)
+        name, *others = (tags.get(key, "") for key in _KEPT_TAGS)
+        row = (name or tags.get("ref", ""), *others) if passes(tags, self._filters) else ()
+        return _Sorted(tags, Use.NONE if tags.get("area") == "yes" else use, kind, row)
 
     def _add_side_way(self, use: Use, kind: str, tags: dict[str, str], way: Any) -> None:
         if use is Use.FERRY:
@@ -211,12 +235,10 @@ class _Reader:
         if is_feature(tags):
             self.features.add(tags, shapely.Point(node.lon, node.lat))
 
-    def _add_road(self, way: Any, given: dict[str, str]) -> None:
+    def _add_road(self, way: Any, tags: Row) -> None:
         whole = self._whole_line(way)
         if whole and self._within and not self._within.intersects(shapely.from_wkb(whole)):
             return
-        tags = [given.get(key, "") for key in _KEPT_TAGS]
-        tags[0] = tags[0] or given.get("ref", "")
         if whole:
             self._keep_road([node.ref for node in way.nodes], whole, tags)
             return
@@ -227,10 +249,10 @@ class _Reader:
             refs, positions = zip(*stretch, strict=True)
             self._keep_road(list(refs), shapely.LineString(positions).wkb, tags)
 
-    def _keep_road(self, refs: list[int], line: Any, tags: list[str]) -> None:
+    def _keep_road(self, refs: list[int], line: Any, tags: Row) -> None:
         self._road_nodes.extend(refs)
         self._road_lines.append(line)
-        self._road_tags.append(tags)
+        self._road_rows.append(self._rows.setdefault(tags, len(self._rows)))
         refuse_many_junctions(len(self._road_lines) // 2, self._file.name)
 
     def _whole_line(self, way: Any) -> bytes | None:
@@ -271,7 +293,8 @@ class _Reader:
             raise InputError(f"{name} holds no roads{where}.")
         lines = shapely.from_wkb(np.array(self._road_lines, dtype=object))
         lon_lat, line = shapely.get_coordinates(lines, return_index=True)
-        columns = dict(zip(_KEPT_TAGS, zip(*self._road_tags, strict=True), strict=True))
+        columns = dict(zip(_KEPT_TAGS, zip(*self._rows, strict=True), strict=True))
+        distinct, row = normalise_road_tags(columns, len(self._rows)), np.array(self._road_rows)
         values = {key: dict(found.most_common(MOST_VALUES)) for key, found in self._values.items()}
         report = replace(self.report, rows=len(lines), values=values)
         report = noting_filters(report, self._options, len(lines), self._values["highway"].total())
@@ -283,7 +306,7 @@ class _Reader:
             report = report.warn(of_roads.ROADS_CLIPPED(source=name, count=self._cut_roads))
         roads = split_at_junctions(
             Vertices(line, np.array(self._road_nodes), lon_lat),
-            normalise_road_tags(columns, len(lines)),
+            {key: values[row] for key, values in distinct.items()},
             report,
             fords=np.array(list(self._fords), dtype=np.int64),
             stops=np.array(list(self._barriers), dtype=np.int64),

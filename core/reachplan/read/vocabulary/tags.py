@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
+from functools import cache
 from typing import Any, Protocol
 
 import numpy as np
@@ -133,7 +134,8 @@ def yes_or_no(text: str) -> float:
 
 
 def as_texts(values: Iterable[Any]) -> Texts:
-    return np.fromiter(map(as_text, values), dtype=object)
+    plain = cache(as_text)  # most cells of a column repeat a few words
+    return np.fromiter((plain(v) if type(v) is str else as_text(v) for v in values), dtype=object)
 
 
 def normalise_road_tags(raw: Mapping[str, Iterable[Any]], count: int) -> dict[str, Texts]:
@@ -145,7 +147,7 @@ def normalise_road_tags(raw: Mapping[str, Iterable[Any]], count: int) -> dict[st
 
     def converted(key: str, convert: Callable[[str, str], Any]) -> Texts:
         if key not in texts:
-            return np.full(count, convert(key, ""), dtype=object)
+            return np.array([convert(key, "")], object).repeat(count)
         meanings = {text: convert(key, text) for text in set(texts[key])}
         return np.fromiter(map(meanings.__getitem__, texts[key]), dtype=object)
 
