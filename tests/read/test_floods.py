@@ -43,9 +43,15 @@ def test_the_planner_s_depth_holds_for_zones_and_for_the_land():
     assert [covered(valley(flood_depth_m=m, **on_foot)) for m in (0.4, 0.6)] == [0, 100]
 
 
-@pytest.mark.parametrize("dry", ["Not flooded", "Hors zone inondable", "Flood Zone 1", "Cloud"])
-def test_a_zone_that_is_marked_dry_is_doubted_and_can_be_left_out(dry):
-    flood = frame(ZONES, status=[dry, "Flooded"])
+@pytest.mark.parametrize(
+    "columns",
+    [
+        *({"status": [dry, "Flooded"]} for dry in ("Hors zone inondable", "Flood Zone 1", "Cloud")),
+        {"gridcode": [0, 1]},
+    ],
+)
+def test_a_zone_that_is_marked_dry_is_doubted_and_can_be_left_out(columns):
+    flood = frame(ZONES, **columns)
     (doubt,) = read_flood(flood).report.doubts
     assert flooded_km(flood, ReadOptions().changed(doubt.reread)) == 0.5
 

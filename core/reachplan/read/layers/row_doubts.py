@@ -56,7 +56,9 @@ def closed_facilities(features: Features, options: ReadOptions) -> Iterator[Doub
 
 def dry_areas(features: Features, options: ReadOptions) -> Iterator[Doubt]:
     def is_dry(header: str, value: str) -> bool:
-        asks = re.fullmatch(rf"(is )?{_WET}( (prone|depth|status|area))?|sfha tf|risk|alea", header)
+        asks = re.fullmatch(
+            rf"(is )?{_WET}( (prone|depth|status|area))?|sfha tf|risk|alea|dn|grid ?code", header
+        )
         if header == "flood zone" and value in ("1", "fz1", "x"):
             return True
         return bool(re.fullmatch(f"{_DRY}|{_NO}|none|nul|nil" if asks else _DRY, value))

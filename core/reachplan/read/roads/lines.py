@@ -20,7 +20,14 @@ from reachplan.read.vocabulary.crs import METRES_PER_DEGREE
 from reachplan.read.vocabulary.numbers import parse_numbers
 from reachplan.read.vocabulary.problems import Mask
 from reachplan.read.vocabulary.tags import as_texts, normalise_road_tags
-from reachplan.read.vocabulary.ways import Use, sort_lines, tag_columns, tags_by_line, with_meanings
+from reachplan.read.vocabulary.ways import (
+    Use,
+    sort_lines,
+    tag_columns,
+    tags_by_line,
+    use_of,
+    with_meanings,
+)
 from reachplan.scenario.layers import (
     ROAD_TAGS,
     Extract,
@@ -101,7 +108,9 @@ def _leave_out_by_columns(
                     leave_out(values == value, value.lower())
     if "subtype" in tags:  # Overture's
         leave_out(tags["subtype"] == "rail", "railway")
-        use[tags["subtype"] == "water"], kind[tags["subtype"] == "water"] = Use.FERRY, "ferry"
+        tags_of, how = tags_by_line(tags), {"footpaths": False, "private": options.private_roads}
+        for row in np.flatnonzero(tags["subtype"] == "water").tolist():
+            use[row], kind[row] = use_of(tags_of(row) | {"route": "ferry"}, **how)
     if (osm_id := find("osm_id", list(tags))) and (tags["highway"] != "").any():
         leave_out((tags["highway"] == "") & (tags[osm_id] != ""), "no road class")
 
