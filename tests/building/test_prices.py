@@ -3,8 +3,11 @@ import pytest
 
 from reachplan.building.access.homes import MOST_EXACT_POINTS
 from reachplan.building.builder import build
+from reachplan.explain.plan.summary import summarise
 from reachplan.model.errors import InputError
+from reachplan.solve.engine import solve
 from tests.sketch import FIRST_RELEASE, covered, dirt, points, road, sketch
+from tests.valley import QUICK
 
 TRACK = [dirt((0, 0), (9990, 0), highway="track")]
 HOMES = {(x, 5.0): 1 for x in np.linspace(0, 9990, MOST_EXACT_POINTS + 1)}
@@ -65,3 +68,14 @@ def test_what_costs_nothing_is_in_every_plan_and_not_in_today():
     assert (covered(built), built.committed) == (4, 0)
     assert built.sites.status.tolist() == ["required"]
     assert not (built.today.site_cost == 0).any()
+
+
+@pytest.mark.parametrize("radius", ["5km", "30min"])
+@pytest.mark.parametrize("budget", [1e8, 1e11, 1e15])
+def test_a_vast_budget_leaves_the_prices_as_they_are(budget, radius):
+    scenario = sketch(TRACK, {(9990, 0): 1}, site_cost=251_300, radius=radius)
+    enough, vast = (build(scenario.with_settings(budget=each)) for each in (851_000, budget))
+    assert vast.cost_step == enough.cost_step == 200
+    assert vast.purchases.cost.tolist() == enough.purchases.cost.tolist()
+    summary = summarise(vast, solve(vast.instance, QUICK).curve)
+    assert (summary.budget, summary.outcome.cost, summary.proven) == (budget, 251_400, True)

@@ -16,6 +16,8 @@ from reachplan.model.kernel import Flags
 from reachplan.scenario.layers import AreaLayer, Floats, Integers
 from reachplan.scenario.scenario import Scenario
 
+LARGEST_STEPS = 10**9  # in one price, or in the budget, which then buys everything
+
 _WITHIN = wording("within_radius", "within {radius}")
 _WITHIN_REACH = wording("within_reach", "within reach")
 
@@ -229,7 +231,8 @@ class Built:
 
     def to_budget(self, money: float) -> int:
         """The instance's budget for this much money in all. Negative if short of `committed`."""
-        return (exact(money) - exact(self.committed)) // exact(self.cost_step) * self.step_units
+        steps = (exact(money) - exact(self.committed)) // exact(self.cost_step)
+        return min(steps, LARGEST_STEPS) * self.step_units
 
 
 def exact(money: float) -> Fraction:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reachplan.building.built import exact
+from reachplan.building.built import LARGEST_STEPS, exact
 from reachplan.building.columns import rows_of
 from reachplan.building.layout import Layout
 from reachplan.building.money.prices import Prices
@@ -54,7 +54,7 @@ def committed(scenario: Scenario, sites: SiteTable, layout: Layout, prices: Pric
             "Raise the budget, or require less."
         )
     roads = replace(roads, source=np.where(roads.is_proposed, -1, roads.source))
-    return Commitments(sites, roads, money, budget - steps)
+    return Commitments(sites, roads, money, min(budget - steps, LARGEST_STEPS))
 
 
 def site_costs(sites: SiteTable, steps: Integers) -> Integers:

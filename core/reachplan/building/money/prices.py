@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reachplan.building.built import exact
+from reachplan.building.built import LARGEST_STEPS, exact
 from reachplan.building.columns import by_class
 from reachplan.building.layout import Layout
 from reachplan.building.roads.projects import LEAST_PRICED_KM
@@ -20,7 +20,7 @@ from reachplan.spatial.measure import counting
 USUAL_STEPS = 5_000  # in the budget
 MOST_AUTOMATIC_STEPS = 100_000  # in what can be spent
 MOST_STEPS = 1_000_000
-LARGEST_STEPS = 10**9  # in one price, or in the budget
+VAST_BUDGET = 10  # times the cost of everything
 
 # The automatic step is made finer while rounding adds more than these shares.
 ROAD_ROUNDING = 0.05
@@ -58,13 +58,17 @@ def price(
 ) -> Prices:
     money = roads.money
     # The solver's work goes by what can be spent, which a vast budget does not add to.
-    spendable = min(settings.budget or math.inf, money.sum() + site_money.sum())
-    largest = max(settings.budget, money.max(initial=0), site_money.max(initial=0))
+    everything = money.sum() + site_money.sum()
+    spendable = min(settings.budget or math.inf, everything)
+    budget = everything if 0 < VAST_BUDGET * everything < settings.budget else settings.budget
+    largest = max(budget, money.max(initial=0), site_money.max(initial=0))
     least = max(spendable / MOST_STEPS, largest / LARGEST_STEPS)
     if settings.cost_step is None:
         finest = max(spendable / MOST_AUTOMATIC_STEPS, least)
-        usual = (settings.budget or largest or USUAL_STEPS) / USUAL_STEPS
-        step = _fitted_to_sites(_round_step(usual, finest, roads, site_money), settings)
+        usual = (budget or largest or USUAL_STEPS) / USUAL_STEPS
+        step = _round_step(usual, finest, roads, site_money)
+        if budget == settings.budget:  # a vast one is short of no site
+            step = _fitted_to_sites(step, settings)
     elif (step := settings.cost_step) < least:
         raise InputError(
             f"The cost step is too fine for these sums. Make it at least {settings.money(least)}."

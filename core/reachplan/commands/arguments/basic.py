@@ -28,7 +28,7 @@ def add_solve(parser: ArgumentParser) -> None:
 def add_compare(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("scenarios", type=Path, nargs="+", metavar="SCENARIO", help="saved with its result")
-    add("--budget", type=money, metavar="MONEY", help="default: each one's full budget")
+    add("--budget", type=money, metavar="MONEY", help="default: each one's chosen budget")
     add("--out", type=Path, metavar="FILE.xlsx", help="also write a workbook")
 
 
