@@ -26,6 +26,7 @@ MAY_IMPORT = {
     "commands": LIBRARY | {"ui", "__version__"},
     "cli": {"commands", "model", "study", "__version__"},
     "resources": set(),
+    "locale": {"model", "scenario"},
     "__init__": {"api", "scenario", "model"},
     "__main__": {"cli"},
 }

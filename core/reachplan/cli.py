@@ -7,8 +7,9 @@ import sys
 from collections.abc import Sequence
 from types import ModuleType
 
-from reachplan.commands.arguments import make_parser
+from reachplan.commands.arguments import language_in, make_parser
 from reachplan.model.errors import InputError, ReachplanError
+from reachplan.model.language import speaking_everywhere
 from reachplan.study.console.interrupts import (
     INTERRUPTED,
     INTERRUPTED_MESSAGE,
@@ -22,6 +23,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name outside the console's code page
+    with speaking_everywhere(language_in(arguments)):
+        return _run(arguments)
+
+
+def _run(arguments: Sequence[str]) -> int:
     try:
         with terminating_as_interrupt():
             options = make_parser(arguments).parse_args(arguments)

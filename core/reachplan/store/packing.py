@@ -16,7 +16,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from reachplan.model.facts import AS_WRITTEN, Fact
+from reachplan.model.facts import AS_WRITTEN, Fact, in_english
 from reachplan.scenario.declaration import SAME, settings_of
 from reachplan.scenario.layers import Shapes
 
@@ -60,6 +60,8 @@ class Packer:
             return {"map": {key: self.pack(item) for key, item in value.items()}}
         if isinstance(value, tuple | list):
             return [self.pack(item) for item in value]
+        if isinstance(value, str):
+            return in_english(value)
         return value.item() if isinstance(value, np.generic) else value
 
     def _numbers(self, array: NDArray[Any]) -> dict[str, Any]:
@@ -74,7 +76,7 @@ class Packer:
         codes = np.array([words.setdefault(word, len(words)) for word in array], np.int64)
         if len(array) and isinstance(array[0], Fact):
             return {"facts": self.pack(list(words)), "codes": self._numbers(codes)}
-        return {"words": list(words), "codes": self._numbers(codes)}
+        return {"words": self.pack(list(words)), "codes": self._numbers(codes)}
 
     def _shapes(self, shapes: Shapes) -> dict[str, Any]:
         kind, corners, offsets = shapely.to_ragged_array(shapes, include_z=False, include_m=False)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from reachplan import __version__
+from reachplan.model.language import ENGLISH, languages, nearest_language
 
 COMMANDS = {
     "app": "Open the dashboard in a browser.",
@@ -33,4 +34,17 @@ def make_parser(arguments: Sequence[str]) -> ArgumentParser:
         if name in arguments[:1]:
             module = import_module(f"{__name__}.{'geodata' if name in _ON_GEODATA else 'basic'}")
             getattr(module, f"add_{name}")(command)
+            command.add_argument(
+                "--language",
+                type=lambda tag: nearest_language(tag) or tag,
+                choices=languages(),
+                help="of messages and reports (default: en; for the app, each browser's)",
+            )
     return parser
+
+
+def language_in(arguments: Sequence[str]) -> str:
+    """Found before the rest is read, so that a refusal of another option is in it too."""
+    parser = ArgumentParser(add_help=False, allow_abbrev=False)
+    parser.add_argument("--language", nargs="?")
+    return nearest_language(parser.parse_known_args(arguments)[0].language or "") or ENGLISH

@@ -1,0 +1,1 @@
+"""The translations. `python -m reachplan.locale` brings their catalogues up to date."""
