@@ -259,4 +259,4 @@ def test_a_project_that_no_vehicle_can_get_to_is_pointed_out(piece, settings, st
     outcome = Outcome(built, plan)
     (bought,) = road_projects(outcome)
     assert ("needs a vehicle" in bought.text) == stranded
-    assert stranded_warning(outcome).startswith("R1 meets no sound road") == stranded
+    assert stranded_warning(outcome).startswith("Work 1 meets no sound road") == stranded

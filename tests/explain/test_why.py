@@ -47,9 +47,9 @@ def test_a_catchment_holds_the_villages_that_a_facility_serves(outcome_at):
 def test_segments_that_join_up_are_one_project_by_road_name(outcome_at):
     outcome = outcome_at(320)
     assert project_table(outcome)[["name", "cost", "lost_without"]].to_numpy().tolist() == [
-        ["Hill Road: Hill to Town, 1.0 km", 50, 300],
-        ["Ridge Road: Ridge to Far, 0.59 km", 30, 120],
-        ["Marsh to Main Road, 0.79 km", 40, 50],
+        ["Hill Road / Upper Lane", 50, 300],
+        ["Ridge Road", 30, 120],
+        ["Unnamed track near Marsh", 40, 50],
     ]
     names = outcome.built.roads.name.tolist()
     assert project_of(outcome, names.index("Upper Lane")).lost_points.tolist() == [row_of("Hill")]

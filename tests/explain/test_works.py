@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from reachplan.building.builder import build
+from reachplan.explain.indicators.rural_access import road_access
 from reachplan.explain.plan.flattening import flattening
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.plan.summary import summarise
@@ -164,4 +165,6 @@ def test_guesses_that_move_the_figures_are_named_and_others_are_not():
     assert least.values["share"] == pytest.approx(1.5, 0.05)
     (guess,) = rests_on(Outcome(build(scenario.with_settings(untagged="weak"))))
     assert (guess.values["share"], guess.values["other"]) == (0.4, 1)
-    assert rests_on(solved(district()).outcome) == []
+    assert "100% if they are sound, and 0% if" in road_access(Outcome(build(scenario))).text
+    tagged = solved(district()).outcome
+    assert (rests_on(tagged), "surface tag" in road_access(tagged).text) == ([], False)

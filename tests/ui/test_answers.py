@@ -154,7 +154,7 @@ def test_an_own_plan_is_scored_required_and_taken_back(app):
     assert "Your plan costs 250,000 and covers 300 people" in own.text
     assert "reaches 300 more people for the same money" in own.text
     assert own.table["Not matched"].tolist() == ["At sea"]
-    own.finish("Require these works")
+    assert "All its works are required" in own.finish("Require these works").text
     assert app.go("plan").table["Work"].tolist() == ["Norrum", "Landsend"]
     app.go("questions").press("Remove your plan")
     assert "Your plan costs" not in app.text

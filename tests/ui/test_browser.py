@@ -112,8 +112,7 @@ def test_clicks_explain_the_plan_and_names_stay_text(planner, tmp_path):
 
     card = planner.map.locator(".card")
     planner.click_map(3.76, 51.521)
-    expect(card).to_contain_text(f"{TEMPLATE}: ")
-    expect(card).to_contain_text("3.7 km, upgraded for 3,800 <i>$")
+    expect(card).to_contain_text(f"{TEMPLATE}: 3.70 km upgraded for 3,800 <i>$")
     planner.click_map(3.55, 51.5505)
     expect(card).to_contain_text(f"{IMAGE} (200 people) is not covered")
     planner.settle()

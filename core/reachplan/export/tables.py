@@ -66,6 +66,8 @@ class Tables:
         about = {"guarantee": summary.guarantee, "credits": "; ".join(self.built.credits)}
         row = {"scenario": scenario.name} | summary.figures() | about
         row["reach"] = row.pop("reach")  # after the released columns
+        if scenario.settings.has_running_costs:
+            row |= self.works[["building_cost", "running_cost"]].sum().round(2).to_dict()
         return pd.DataFrame([[*map(encodable, row.values())]], columns=list(row))
 
     @cached_property

@@ -52,6 +52,9 @@ BEYOND = wording(
     "It costs more than the budget, and covers more people than any plan found within it. Solve "
     "with a budget of {cost} to compare them.",
 )
+ALL_REQUIRED = wording(
+    "own_plan_all_required", "All its works are required, so every plan here builds on it."
+)
 AS_GOOD = wording("own_plan_as_good", "No plan has been found that does better for the money.")
 PROVEN_BEST = wording("own_plan_proven", "It is proven that no plan does better for the money.")
 BY_PRIORITY = wording(
@@ -184,6 +187,8 @@ class OwnPlanScore:
     def verdict(self) -> Fact:
         own, rival, cheapest = self.own, self.same_money, self.same_people
         money, more = rival.built.scenario.settings.amount, self.more_people
+        if len(own.match.purchases) and not own.plan.cost:
+            return ALL_REQUIRED()
         if cheapest is None and own.cost > rival.budget:
             return BEYOND(cost=money(own.cost))
         if cheapest is None or cheapest.outcome.cost >= own.cost:

@@ -15,6 +15,7 @@ from reachplan.building.tables import NO_DISTRICT
 from reachplan.explain.indicators.travel_times import WHOLE_AREA
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.text.words import percent
+from reachplan.explain.works.rests_on import NOTABLE, is_guessed
 from reachplan.model.errors import InputError
 from reachplan.model.facts import Fact, together, wording
 from reachplan.model.kernel import Flags
@@ -48,6 +49,11 @@ ALL_SEASON_STANDARD = wording(
 ALL_SEASON_IF_SOUND = wording(
     "all_season_if_sound",
     "That is a road for vehicles that is not weak, and the distance is a straight line.",
+)
+RESTS_ON_UNTAGGED = wording(
+    "road_access_rests_on_untagged",
+    "Today's share rests on the roads with no surface tag: it is {sound:.0%} if they are sound, "
+    "and {weak:.0%} if they are not.",
 )
 REMOTE_PEOPLE_COUNTED = wording(
     "remote_people_counted",
@@ -109,8 +115,21 @@ def road_access(outcome: Outcome) -> RoadAccessShares:
         table[f"share_{column}"] = table[column] / table["people"].replace(0, np.nan)
     kept = (table["people"] > 0) | (table.index == 0)
     is_standard = built.scenario.settings.all_season == "standard"
-    method = together(ALL_SEASON_STANDARD() if is_standard else ALL_SEASON_IF_SOUND(), said)
+    rule = ALL_SEASON_STANDARD() if is_standard else ALL_SEASON_IF_SOUND()
+    method = together(rule, said, _if_untagged(built, people))
     return RoadAccessShares(table[kept].reset_index(drop=True), rural is not None, method)
+
+
+def _if_untagged(built: Built, people: Integers) -> Fact | None:
+    """Today's share with the roads that have no surface tag all sound, and all weak."""
+    guessed, drivable = is_guessed(built), _carries_vehicles(built)
+    if not (guessed & drivable).any() or not people.any():
+        return None
+    lines, everyone = built.roads.geometry, np.ones(len(built.demand), bool)
+    at_worst = _near(built, lines[_is_all_season(built) & drivable & ~guessed], everyone)
+    at_best = at_worst | _near(built, lines[guessed & drivable], ~at_worst)
+    weak, sound = (people[: len(near)] @ near / people.sum() for near in (at_worst, at_best))
+    return RESTS_ON_UNTAGGED(sound=sound, weak=weak) if sound - weak >= NOTABLE else None
 
 
 @remembered

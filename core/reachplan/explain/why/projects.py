@@ -9,8 +9,9 @@ import shapely
 from scipy import sparse
 
 from reachplan.building.access.choice import access_of
+from reachplan.building.built import Built
 from reachplan.explain.plan.outcome import Outcome, total_money
-from reachplan.explain.text.road_names import stretch_of
+from reachplan.explain.text.names import near_places
 from reachplan.explain.text.words import counted
 from reachplan.explain.works.listing import works_of
 from reachplan.model.evaluate import Routes, spread
@@ -18,6 +19,7 @@ from reachplan.model.kernel import FAR, Flags, Floats, Ints
 from reachplan.model.memo import remembered
 from reachplan.scenario.layers import Texts
 
+_MOST_NAMES = 3
 _STRANDED = "no sound road and no facility, so the gain needs a vehicle that is kept there."
 
 
@@ -143,13 +145,10 @@ def _project(
     built, roads = outcome.built, outcome.built.roads
     is_stranded = _is_stranded(outcome, segments)
     km, cost = roads.km[segments], total_money(roads.cost[segments])
-    name, why = (
-        str(stretch_of(built, segments).name),
-        "; ".join(_longest_first(roads.why_weak[segments], km)),
-    )
+    name, why = _name(built, segments), "; ".join(_longest_first(roads.why_weak[segments], km))
     verb = "built" if roads.is_proposed[segments].all() else "upgraded"
     text = (
-        f"{name}, {verb} for {built.scenario.settings.money(cost)} ({why}). "
+        f"{name}: {km.sum():,.2f} km {verb} for {built.scenario.settings.money(cost)} ({why}). "
         f"Without it, {counted(lost)} would lose access."
     ) + f" It meets {_STRANDED}" * is_stranded
     return Project(
@@ -166,6 +165,19 @@ def _project(
         geometry=shapely.multilinestrings(roads.geometry[segments]),
         text=text,
     )
+
+
+def _name(built: Built, segments: Ints) -> str:
+    roads = built.roads
+    if names := _longest_first(roads.name[segments], roads.km[segments]):
+        return " / ".join(names[:_MOST_NAMES]) + " / …" * (len(names) > _MOST_NAMES)
+    kinds = _longest_first(roads.kind[segments], roads.km[segments])
+    is_track = _longest_first(roads.road_class[segments], roads.km[segments])[:1] == ["track"]
+    middle = roads.u[segments[[len(segments) // 2]]]
+    (near,) = near_places(built, built.node_lon[middle], built.node_lat[middle])
+    if roads.is_proposed[segments].all() and kinds:
+        return f"{kinds[0].capitalize()}{near}"
+    return f"Unnamed {'track' if is_track else 'road'}{near}"
 
 
 def _longest_first(texts: Texts, km: Floats) -> list[str]:

@@ -10,12 +10,14 @@ from reachplan.building.checks.conditions import ONLY_IN
 from reachplan.building.columns import by_class
 from reachplan.building.reasons import is_weak
 from reachplan.building.roads.projects import LEAST_PRICED_KM
+from reachplan.building.roads.split_roads import road_speeds
 from reachplan.building.roads.weak import edited_roads
 from reachplan.building.roads.weak_reasons import weak_reasons
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.works.tasks import is_priced_by_length
 from reachplan.model.evaluate import Evaluator
 from reachplan.model.facts import Fact, wording
+from reachplan.model.instance import Instance
 from reachplan.model.kernel import Flags
 from reachplan.model.memo import remembered
 from reachplan.scenario.edits import RoadEdit
@@ -65,25 +67,43 @@ def is_guessed(built: Built) -> Flags:
 
 
 def _untagged_roads(outcome: Outcome) -> Iterator[Fact]:
-    """By opening or closing their edges. A new build would be exact, but takes far longer."""
-    built, totals, today = outcome.built, outcome.totals, outcome.built.today
-    guessed, roads, graph = is_guessed(built), built.roads, built.graph
-    sound, weak, loaded = guessed & ~roads.weak, guessed & roads.weak, max(totals.loaded, 1)
-    lost = np.append(sound, False)[graph.way]
-    if built.scenario.settings.in_minutes and built.scenario.settings.weak_means != "closed":
-        lost &= graph.walked_share < 1
-    if lost.any() and not built.scenario.settings.in_dry_season:
-        worse = replace(today, road_length=np.where(lost, today.radius + 1, today.road_length))
+    """By changing their edges. A new build would be exact, but takes far longer."""
+    built, totals, roads = outcome.built, outcome.totals, outcome.built.roads
+    guessed, loaded = is_guessed(built), max(totals.loaded, 1)
+    if built.scenario.settings.paving_helps_nobody:
+        return
+    if (sound := guessed & ~roads.weak).any():
         bought = built.sites.node[outcome.new_sites], built.edges_of(outcome.upgraded)
-        other = Evaluator(worse).plan(*bought).covered / loaded
+        other = Evaluator(_as_weak(built, sound)).plan(*bought).covered / loaded
         if totals.share - other >= NOTABLE:
             yield IF_WEAK(km=roads.km[sound].sum(), other=other, share=totals.share)
-    if len(edges := built.edges_of(weak)):
-        cost = today.road_cost.copy()
-        cost[edges] = 0
-        other = Evaluator(replace(today, road_cost=cost)).covered_today / loaded
+    if (weak := guessed & roads.weak).any():
+        other = Evaluator(_as_sound(built, weak)).covered_today / loaded
         if other - totals.share_today >= NOTABLE:
             yield IF_SOUND(km=roads.km[weak].sum(), other=other, share=totals.share_today)
+
+
+def _as_weak(built: Built, rows: Flags) -> Instance:
+    today, graph, settings = built.today, built.graph, built.scenario.settings
+    edges, length = np.append(rows, False)[graph.way], today.road_length.copy()
+    if settings.in_minutes and settings.weak_means != "closed":
+        edges &= graph.walked_share < 1
+    slower = length[edges] / settings.slow_factor
+    length[edges] = slower if settings.in_dry_season else today.radius + 1
+    return replace(today, road_length=length)
+
+
+def _as_sound(built: Built, rows: Flags) -> Instance:
+    """A street that is not for sale has no fast edge to open, so its own is made as fast."""
+    today, roads, scenario = built.today, built.roads, built.scenario
+    cost, length = today.road_cost.copy(), today.road_length.copy()
+    cost[built.edges_of(rows)] = 0
+    if scenario.settings.drives:
+        edges = np.flatnonzero(np.append(rows & roads.not_offered, False)[built.graph.way])
+        streets = built.graph.way[edges]
+        kmh = road_speeds(scenario.roads, scenario.settings)[roads.source[streets]]
+        length[edges] = np.minimum(length[edges], np.rint(3600 * roads.km[streets] / kmh))
+    return replace(today, road_cost=cost, road_length=length)
 
 
 def _least_price(outcome: Outcome) -> Iterator[Fact]:
