@@ -5,21 +5,30 @@ from collections.abc import Callable
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from reachplan.model.facts import phrase, say
+from reachplan.model.language import current_language, languages, own_name
 from reachplan.resources import APP_ROOT
 from reachplan.ui.server.session import cookie_script, current_workspace
+from reachplan.ui.server.visitor_language import choose_language, language_script, speak_to_visitor
 from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.widgets import faults, theme
 from reachplan.ui.widgets.text import plain
 
 PAGES = {
-    "network": "Network",
-    "scenario": "Scenario",
-    "knowledge": "Local knowledge",
-    "plan": "Plan",
-    "questions": "Questions",
-    "compare": "Compare",
-    "export": "Export",
+    "network": phrase("Network"),
+    "scenario": phrase("Scenario"),
+    "knowledge": phrase("Local knowledge"),
+    "plan": phrase("Plan"),
+    "questions": phrase("Questions"),
+    "compare": phrase("Compare"),
+    "export": phrase("Export"),
 }
+_SWITCH_STYLE = """<style>
+[data-testid="stToolbar"] { padding-right: 8.5rem; }
+div:has(> .st-key-language) {
+  position: fixed; top: 0.6rem; right: 1.75rem; width: auto; z-index: 999991;
+}
+</style>"""
 
 
 def show_app(start: Callable[[Workspace], None]) -> None:
@@ -40,14 +49,15 @@ def show_page(view: Callable[[Workspace], None]) -> None:
     with faults.showing_callback_fault(), faults.shown_here():
         workspace = current_workspace()
         with st.container(key="hidden"):
-            st.html(cookie_script(), unsafe_allow_javascript=True)
+            st.html(cookie_script() + language_script(), unsafe_allow_javascript=True)
+        _language_switch()
         with st.container(key="unsaved"):
             if problem := workspace.saving.problem:
                 st.warning(plain(problem))
             if workspace.notices:
                 with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-                    st.warning(plain("\n".join(workspace.notices)))
-                    st.button("Got it", type="tertiary", on_click=workspace.notices.clear)
+                    st.warning(plain("\n".join(map(str, workspace.notices))))
+                    st.button(say("Got it"), type="tertiary", on_click=workspace.notices.clear)
         view(workspace)
 
 
@@ -70,13 +80,27 @@ def go_to(page: str) -> None:
     st.switch_page(_page(page))
 
 
+def _language_switch() -> None:
+    with st.container(key="language", width="content"):
+        st.menu_button(
+            own_name(current_language()),
+            languages(),
+            format_func=own_name,
+            key="language_switch",
+            type="tertiary",
+            icon=":material/language:",
+            on_click=lambda: choose_language(st.session_state.language_switch),
+        )
+
+
 def _navigation(show_start: Callable[[], None]) -> st.Page:
+    speak_to_visitor()
     st.set_page_config(layout="wide", page_icon=theme.ICON)
     st.logo(theme.LOGO, size="large")
-    st.html(theme.STYLE)
-    start = st.Page(show_start, title="Start", url_path="start", default=True)
+    st.html(theme.STYLE + _SWITCH_STYLE)
+    start = st.Page(show_start, title=say("Start"), url_path="start", default=True)
     return st.navigation([start, *map(_page, PAGES)], position="top")
 
 
 def _page(name: str) -> st.Page:
-    return st.Page(APP_ROOT / "pages" / f"{name}.py", title=PAGES[name])
+    return st.Page(APP_ROOT / "pages" / f"{name}.py", title=say(PAGES[name]))

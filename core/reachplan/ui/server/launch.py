@@ -11,6 +11,8 @@ from streamlit import net_util
 from streamlit.web import cli
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
+from reachplan.model.language import checked_language
 from reachplan.resources import APP_SCRIPT
 from reachplan.ui.server import shared as server
 from reachplan.ui.server.opening import first_study
@@ -26,8 +28,14 @@ def run_app(
     scenario: str | Path | None = None,
     open_browser: bool = True,
     base_url_path: str | None = None,
+    language: str | None = None,
 ) -> int:
-    """Serve the app until interrupted. Without a port, take the first free one from 8501."""
+    """Serve the app until interrupted. Without a port, take the first free one from 8501.
+
+    `language` is what visitors start in, whatever their browsers ask for.
+    """
+    if language is not None:
+        os.environ[server.LANGUAGE_VARIABLE] = checked_language(language)
     port = _free_port(host, USUAL_PORTS if port is None else [port])
     if scenario is not None:
         os.environ[server.SCENARIO_VARIABLE] = str(Path(scenario).resolve())
@@ -70,7 +78,14 @@ def _free_port(host: str, ports: range | list[int]) -> int:
             cause = (
                 os.strerror(code) if (code := getattr(error, "errno", 0) or 0) > 0 else str(error)
             )
-    raise InputError(f"Cannot listen on {host}, port {ports[0]}: {cause}. Try another with --port.")
+    raise InputError(
+        say(
+            "Cannot listen on {host}, port {port}: {cause}. Try another with --port.",
+            host=host,
+            port=str(ports[0]),
+            cause=cause,
+        )
+    )
 
 
 def _announce(address: tuple[str, int], prefix: str, open_browser: bool) -> None:
@@ -82,7 +97,7 @@ def _announce(address: tuple[str, int], prefix: str, open_browser: bool) -> None
             time.sleep(0.1)
     host, port = address
     url = f"http://{f'[{host}]' if ':' in host else host}:{port}/{prefix}"
-    print(f"Reachplan is at {url} (Ctrl-C stops it)", flush=True)
+    print(say("Reachplan is at {url} (Ctrl-C stops it)", url=url), flush=True)
     server.is_compiling()
     if open_browser:
         webbrowser.open(url)

@@ -13,11 +13,13 @@ import platformdirs
 from streamlit import runtime
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.scenario.limits import MEGABYTE
 from reachplan.solve import warmup
 from reachplan.study.runs import RunQueue
 
 SCENARIO_VARIABLE = "REACHPLAN_SCENARIO"
+LANGUAGE_VARIABLE = "REACHPLAN_LANGUAGE"
 
 _log = logging.getLogger(__name__)
 _lock = threading.Lock()
@@ -59,7 +61,13 @@ def most_idle_workspaces() -> int:
 def _setting(variable: str, default: int) -> int:
     text = os.environ.get(variable, "").strip()
     if text and not (text.isdecimal() and int(text) > 0):
-        raise InputError(f"{variable} must be a whole number above 0, not {text!r}.")
+        raise InputError(
+            say(
+                "{variable} must be a whole number above 0, not {text}.",
+                variable=variable,
+                text=repr(text),
+            )
+        )
     return int(text) if text else default
 
 
