@@ -175,3 +175,14 @@ def test_an_extract_is_read_from_a_folder_with_accents(tmp_path, monkeypatch):
     monkeypatch.setattr(osmium.io, "File", as_on_windows)
     monkeypatch.setattr(tempfile, "tempdir", str(folder))
     assert len(read_roads(folder / "a.osm.pbf").roads) == 3
+
+
+def test_a_road_over_a_culvert_is_no_tunnel():
+    assert not any(read(mapped(PAVED | {"tunnel": "culvert"})).roads.tags["tunnel"])
+
+
+def test_overture_s_ferries_heed_their_access():
+    rules = ["", json.dumps([{"access_type": "denied"}]), ""]
+    lines = [line(0, 900), line(900, 2000), line(900, (900, 2000))]
+    columns = {"subtype": ["road", "water", "water"], "access_restrictions": rules}
+    assert len(read_roads(frame(lines, **columns)).ferries) == 1

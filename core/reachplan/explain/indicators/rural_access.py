@@ -21,12 +21,12 @@ from reachplan.model.facts import Fact, together, wording
 from reachplan.model.kernel import Flags
 from reachplan.model.memo import remembered
 from reachplan.scenario.layers import (
-    BEYOND_DEGREES,
     AreaLayer,
     Floats,
     Integers,
     PointLayer,
     Shapes,
+    widened_bounds,
 )
 from reachplan.scenario.road_words import PAVED, UNPAVED, class_meaning, surface_meaning
 from reachplan.scenario.scenario import Scenario
@@ -199,7 +199,9 @@ def _in_region(scenario: Scenario, places: Floats, district: Integers) -> Flags 
         area, place = holding(districts.polygons[served], places)
         district[place] = served[area]
         return np.asarray(district != NO_DISTRICT)
-    reach = shapely.box(*roads.bounds).buffer(0.9 * BEYOND_DEGREES, join_style="mitre")
+    reach = shapely.box(*widened_bounds(roads.bounds)).buffer(
+        -0.05
+    )  # a raster's outlines end there
     is_local = rural is not None and reach.contains(shapely.box(*rural.bounds))
     return np.ones(len(places), bool) if is_local else None
 

@@ -159,6 +159,9 @@ def normalise_road_tags(raw: Mapping[str, Iterable[Any]], count: int) -> dict[st
     for grade in (f"grade{number}" for number in range(1, 6)):  # as Geofabrik writes them
         graded = tags["highway"] == f"track_{grade}"
         tags["highway"][graded], tags["tracktype"][graded] = "track", grade
+    # On a road, this tag is a slip: the culvert runs under it.
+    over_culvert = converted("tunnel", lambda _, text: text.lower() == "culvert").astype(bool)
+    tags["tunnel"][over_culvert & np.isin(tags["highway"], road_classes(footpaths=True))] = ""
     for key in texts.keys() & set(PASSAGE_TAGS):
         tags["smoothness"][converted(key, _is_impassable).astype(bool)] = "impassable"
     seasonal = np.any([converted(key, _is_seasonal).astype(bool) for key in SEASON_TAGS], axis=0)
