@@ -89,7 +89,7 @@ def _build_one(scenario: Scenario, split_at: Corners) -> tuple[Built, Layout, Fl
     built = Built(
         scenario=scenario,
         instance=with_sites(network, sites, units * prices.sites[attached]),
-        graph=replace(graph, way=row[graph.way]),
+        graph=replace(graph, way=row[graph.way]) if closed.any() else graph,
         node_lon=layout.node_lon,
         node_lat=layout.node_lat,
         road_node_count=layout.road_node_count,
@@ -138,8 +138,9 @@ def _site_table(layout: Layout, offers: Offers, protected: Flags, first_free: in
 def _with_sizes(wiring: Wiring, sites: SiteTable) -> tuple[Edges, TravelGraph]:
     """With a node for each other size or extension, and an edge of no length from its site."""
     others = sites.beside != NOT_BESIDE
-    edges = stacked(wiring.edges, Edges.of(sites.beside[others], sites.node[others], 0))
-    like = np.append(np.arange(len(wiring.toll)), sites.beside[others])
+    edges, like = wiring.edges, np.append(np.arange(len(wiring.toll)), sites.beside[others])
+    if others.any():
+        edges = stacked(edges, Edges.of(sites.beside[others], sites.node[others], 0))
     return edges, TravelGraph(
         way=edges.way,
         walked_share=edges.walked_share,

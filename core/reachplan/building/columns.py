@@ -36,6 +36,9 @@ def by_class(classes: Texts, table: Mapping[str, float], other: float) -> Floats
 
 
 def rows_of(table: Table, chosen: NDArray[Any]) -> Table:
+    """The arrays are shared, not copied, if a mask chooses every row."""
+    if chosen.dtype == bool and chosen.all():
+        return replace(table)
     return replace(table, **{f.name: getattr(table, f.name)[chosen] for f in fields(table)})
 
 

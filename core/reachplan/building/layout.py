@@ -1,6 +1,6 @@
 """The network with people and sites joined to it: all of a build that money does not change."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -69,12 +69,15 @@ def assembled(
 ) -> Layout:
     node_lon = np.append(whole.segments.node_lon, joined.lon)
     node_lat = np.append(whole.segments.node_lat, joined.lat)
+    roads = stacked(segment_table(whole, state), _link_table(joined.links))
+    shared = ("u", "v", "kind", "geometry", "bend_lon", "bend_lat")  # held once, by the table
+    views = {name: getattr(roads, name)[len(whole.weak) :] for name in shared}
     return Layout(
         node_lon=node_lon,
         node_lat=node_lat,
         segments=whole,
-        links=joined.links,
-        roads=stacked(segment_table(whole, state), _link_table(joined.links, node_lon, node_lat)),
+        links=replace(joined.links, **views),
+        roads=roads,
         state=state,
         sites=sites,
         site_node=joined.site_node,
@@ -119,11 +122,11 @@ def segment_table(whole: SplitRoads, state: RoadState) -> RoadTable:
     )
 
 
-def _link_table(links: Links, node_lon: Floats, node_lat: Floats) -> RoadTable:
+def _link_table(links: Links) -> RoadTable:
     count = len(links)
     blank, never = np.full(count, "", object), np.zeros(count, bool)
     return RoadTable(
-        geometry=links.lines(node_lon, node_lat),
+        geometry=links.geometry,
         u=links.u,
         v=links.v,
         source=np.full(count, -1),
@@ -137,4 +140,6 @@ def _link_table(links: Links, node_lon: Floats, node_lat: Floats) -> RoadTable:
         not_offered=never,
         project=np.full(count, NO_PROJECT),
         crossing=never,
+        bend_lon=links.bend_lon,
+        bend_lat=links.bend_lat,
     )

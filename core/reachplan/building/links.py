@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 
 from reachplan.scenario.layers import Floats, Integers, Shapes, Texts
 
@@ -44,16 +43,6 @@ class Links:
 
     def __len__(self) -> int:
         return len(self.u)
-
-    def lines(self, node_lon: Floats, node_lat: Floats) -> Shapes:
-        lines, bends = self.geometry.copy(), ~np.isnan(self.bend_lon)
-        ends = np.column_stack([self.u, self.u, self.v])
-        corners = np.stack([node_lon[ends], node_lat[ends]], axis=-1)
-        corners[bends, 1] = np.column_stack([self.bend_lon, self.bend_lat])[bends]
-        straight = shapely.is_missing(lines) & ~bends
-        lines[straight] = shapely.linestrings(corners[straight, 1:])
-        lines[bends] = shapely.linestrings(corners[bends])
-        return lines
 
 
 @dataclass(frozen=True, eq=False)

@@ -32,7 +32,9 @@ class RoadTable:
     A row is not an edge of the instance. `TravelGraph.way` gives the row of each edge.
     """
 
-    geometry: Shapes  # each line runs from the place `u` to the place `v`
+    # Each line runs from the place `u` to the place `v`. A walk over land has None, since a
+    # country has millions of them. It is straight, but for a bend where it turns along a road.
+    geometry: Shapes
     u: Integers
     v: Integers
     source: Integers  # the position of its road in the road layer; -1 for a link or a new road
@@ -47,6 +49,13 @@ class RoadTable:
     not_offered: Flags
     project: Integers  # rows with one number are bought together; NO_PROJECT for any other
     crossing: Flags  # its upgrade lets walkers over water or a flood
+    bend_lon: Floats = field(default_factory=lambda: np.zeros(0))  # NaN for none, or if left out
+    bend_lat: Floats = field(default_factory=lambda: np.zeros(0))
+
+    def __post_init__(self) -> None:
+        for name in ("bend_lon", "bend_lat"):
+            if not len(getattr(self, name)):
+                object.__setattr__(self, name, np.full(len(self), np.nan))
 
     def __len__(self) -> int:
         return len(self.source)

@@ -31,7 +31,8 @@ _RANGES = {
     "lon": (-360, 360), "node_lon": (-360, 360), "lat": (-90, 90), "node_lat": (-90, 90),
     "people": (0, PEOPLE), "cost": (0, MONEY**2), "km": (0, 1e9), "walk_m": (0, 1e9),
 }  # fmt: skip
-_SHAPES = {"lines": (1,), "geometry": (1,), "polygons": (3, 6)}  # shapely's type ids
+_SHAPES = {"lines": (1,), "geometry": (1, -1), "polygons": (3, 6)}  # shapely's type ids
+_BENDS = {"bend_lon": 360, "bend_lat": 90}
 
 
 def check_consistency(built: Built) -> None:
@@ -50,6 +51,7 @@ def check_consistency(built: Built) -> None:
     for table in (roads, built.closed_roads):
         _check_positions(table.source, -1, len(built.scenario.roads))
         _check_positions(np.append(table.u, table.v), 0, places)
+        require(table.is_walk[shapely.is_missing(table.geometry)].all(), "a road has no shape")
     _check_positions(sites.node, 0, nodes)
     require(np.isin(sites.beside, np.append(sites.node, NOT_BESIDE)).all(), "a size has no site")
     _check_positions(demand.node, OFF_NETWORK, nodes)
@@ -169,6 +171,8 @@ def _check_column(name: str, values: NDArray[Any], count: int) -> None:
         require(((values >= least) & (values <= most)).all(), f'a "{name}" is out of range')
     elif name in _SHAPES:
         require(np.isin(shapely.get_type_id(values), _SHAPES[name]).all(), "a shape is misplaced")
+    elif name in _BENDS:
+        require(not (np.abs(values) > _BENDS[name]).any(), "a walk bends off the map")
     elif values.dtype == object and count:
         require(
             isinstance(values[0], Fact if name == "why" else str),

@@ -13,6 +13,7 @@ from types import UnionType
 from typing import IO, Any, Literal, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
+import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
@@ -66,14 +67,22 @@ class Packer:
 
     def _numbers(self, array: NDArray[Any]) -> dict[str, Any]:
         name = "int64" if array.dtype.kind in "iu" else array.dtype.name
-        self.block.write(array.astype(_DTYPES[name], copy=False).tobytes())
+        self.block.write(
+            array.astype(_DTYPES[name], order="C", copy=False).reshape(-1).view(np.uint8).data
+        )
         return {"array": name, "size": list(array.shape)}
 
     def _objects(self, array: NDArray[Any]) -> dict[str, Any]:
-        if len(array) and isinstance(array[0], shapely.Geometry):
-            return self._shapes(array)
+        if len(array) and isinstance(array[0], shapely.Geometry | None):
+            if (present := ~shapely.is_missing(array)).all():
+                return self._shapes(array)
+            return {"present": self._numbers(present), "some": self._objects(array[present])}
+        # Most rows share a few objects, so only one row of each is looked at.
+        of_row, _ = pd.factorize(np.fromiter(map(id, array), np.int64, len(array)))
+        first = np.flatnonzero(np.diff(np.maximum.accumulate(of_row), prepend=-1))
         words: dict[str | Fact, int] = {}
-        codes = np.array([words.setdefault(word, len(words)) for word in array], np.int64)
+        codes = np.array([words.setdefault(word, len(words)) for word in array[first]], np.int64)
+        codes = codes[of_row]
         if len(array) and isinstance(array[0], Fact):
             return {"facts": self.pack(list(words)), "codes": self._numbers(codes)}
         return {"words": self.pack(list(words)), "codes": self._numbers(codes)}
@@ -121,6 +130,12 @@ class Unpacker:
                 return np.array(facts, object)[self.unpack(codes)]
             case {"shapes": str(kind), "parts": list(parts)}:
                 return _shapes(kind, *map(self.unpack, parts))
+            case {"present": flags, "some": some}:
+                present = self.unpack(flags)
+                require(present.dtype == bool and present.ndim == 1, "a column of shapes is broken")
+                column = np.full(len(present), None, object)
+                column[present] = self.unpack(some)
+                return column
             case {"shape": shapes}:
                 return self.unpack(shapes)[0]
             case list():

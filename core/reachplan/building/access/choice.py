@@ -18,7 +18,9 @@ from reachplan.building.graph import Wiring
 from reachplan.building.layout import Layout
 from reachplan.building.roads.proposals import proposals_of
 from reachplan.building.roads.weak import state_of_roads
-from reachplan.model.memo import remembered
+from reachplan.model.facts import wording
+from reachplan.model.memo import remembered, remembered_within
+from reachplan.model.progress import report_step
 from reachplan.scenario.capacity_settings import CapacitySettings
 from reachplan.scenario.edits import Edit, RequiredWorks
 from reachplan.scenario.layers import Extract
@@ -28,6 +30,11 @@ from reachplan.scenario.settings import ScenarioSettings
 from reachplan.spatial.snap import nearest_road
 
 Corners = tuple[tuple[float, float], ...]
+
+# Layouts are kept by their size, at about 250 bytes a way with their edges. That is one for a
+# country, and for a province one for each condition of a joint plan.
+_MOST_WAYS_KEPT, _LEAST_WAYS = 3_000_000, 120_000
+_WIRING = wording("wiring", "Joining up the ways of travel.")
 
 
 def access_model(settings: ScenarioSettings) -> AccessModel:
@@ -77,7 +84,7 @@ def travel_graph(scenario: Scenario, split_at: Corners = ()) -> tuple[Layout, Wi
     return layout, _wire(layout, wiring)
 
 
-@remembered
+@remembered_within(_MOST_WAYS_KEPT, lambda layout: max(len(layout.roads), _LEAST_WAYS))
 def _lay_out(
     extract: Extract,
     layers: tuple[tuple[str, Any], ...],
@@ -93,6 +100,7 @@ def _lay_out(
     return access_model(settings).lay_out(scenario, proposals, state, asked)
 
 
-@remembered
+@remembered_within(_MOST_WAYS_KEPT // 4, lambda wiring: max(len(wiring.edges.u), _LEAST_WAYS))
 def _wire(layout: Layout, settings: ScenarioSettings) -> Wiring:
+    report_step(_WIRING())
     return access_model(settings).wire(layout)

@@ -93,14 +93,15 @@ class AccessModel(ABC):
         )
 
     def junctions_of(self, layout: Layout) -> Integers:
-        real = ~layout.is_closed & ~layout.roads.is_proposed
+        real = ~layout.is_closed & ~layout.roads.is_proposed & (layout.roads.source >= 0)
         places = np.column_stack([layout.node_lon, layout.node_lat])
         return self.junctions(rows_of(layout.roads, real), places, layout.road_node_count)
 
     def junctions(self, roads: RoadTable, places: Floats, first: int) -> Integers:
         """For each (lon, lat) of `places`, its node among the `first`, which are the roads'."""
         joins, real = np.arange(len(places)), roads.source >= 0
-        ends = np.unique([roads.u[real], roads.v[real]]) if real.any() else joins[:first]
+        is_end = np.bincount(np.append(roads.u[real], roads.v[real])) > 0
+        ends = np.flatnonzero(is_end) if real.any() else joins[:first]
         positions = in_space(*places.T)
         joins[first:] = ends[KDTree(positions[ends]).query(positions[first:])[1]]
         return joins
@@ -122,7 +123,12 @@ class AccessModel(ABC):
 
     def _course(self, built: Built, row: int) -> Floats:
         """The corners of a road or a link, from its `u` to its `v`."""
-        return np.asarray(shapely.get_coordinates(built.roads.geometry[row]))
+        roads = built.roads
+        if roads.geometry[row] is not None:
+            return np.asarray(shapely.get_coordinates(roads.geometry[row]))
+        start, end = ((built.node_lon[n], built.node_lat[n]) for n in (roads.u[row], roads.v[row]))
+        bend = roads.bend_lon[row], roads.bend_lat[row]
+        return np.array([start, end] if np.isnan(bend).any() else [start, bend, end])
 
     @abstractmethod
     def travel_rules(self, scenario: Scenario, layout: Layout) -> Iterator[Fact]:

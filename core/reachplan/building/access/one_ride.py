@@ -34,6 +34,7 @@ from reachplan.building.tables import BOARDING, FERRY, OFF_NETWORK
 from reachplan.model.facts import Fact, wording
 from reachplan.model.instance import Instance
 from reachplan.model.kernel import Flags
+from reachplan.scenario.layers import Integers
 from reachplan.scenario.scenario import Scenario
 from reachplan.spatial.doors import find_doors
 from reachplan.spatial.ground import Ground
@@ -159,9 +160,14 @@ class OneRide(ByMinutes):
 
     def _ramps(self, layout: Layout, roads: Edges, ferries: Edges) -> Edges:
         """From the landings of the ferries that take vehicles to the road there."""
-        ashore = rows_of(layout.links, layout.links.kind != FERRY)
-        landings = np.intersect1d([ferries.u, ferries.v], [ashore.u, ashore.v])
-        nodes = np.unique([roads.u, roads.v])
+        links, count = layout.links, len(layout.node_lon)
+        ashore = links.kind != FERRY
+
+        def touched(u: Integers, v: Integers) -> Flags:
+            return np.bincount(u, minlength=count) + np.bincount(v, minlength=count) > 0
+
+        is_landing = touched(ferries.u, ferries.v) & touched(links.u[ashore], links.v[ashore])
+        landings, nodes = np.flatnonzero(is_landing), np.flatnonzero(touched(roads.u, roads.v))
         if not len(landings) or not len(nodes):
             return Edges.of([], [], [])
         positions = in_space(layout.node_lon, layout.node_lat)
