@@ -39,6 +39,7 @@ def write_folder(
             drafts.add(folder / name, content)
             names.append(name)
             lines.append(f"{hashlib.sha256(content).hexdigest()}  {name}\n")
+            del content  # before the next is made
         if along_with:
             drafts.add(*along_with)
             keep = [*keep, along_with[0]]

@@ -1,13 +1,15 @@
 """The plan as one GeoJSON feature collection (RFC 7946)."""
 
+import io
 import json
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 import pandas as pd
 import shapely
 
-from reachplan.export.rows import encoded, rows_of
+from reachplan.export.rows import batches, encoded, rows_of
 from reachplan.export.tables import Tables
 
 _dump = partial(json.dumps, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
@@ -15,18 +17,23 @@ _dump = partial(json.dumps, ensure_ascii=False, allow_nan=False, separators=(","
 
 def geojson_bytes(tables: Tables, *, with_people: bool = True) -> bytes:
     """A property with no value is left out. The totals stand beside the features."""
-    features = []
+    (totals,) = tables.totals.to_dict("records")
+    file = io.BytesIO()
+    file.write(f'{{"type":"FeatureCollection","summary":{_dump(totals)},"features":['.encode())
+    for rank, features in enumerate(filter(None, _all_features(tables, with_people=with_people))):
+        file.write(features if rank else features[1:])
+    file.write(b"\n]}\n")
+    return file.getvalue()
+
+
+def _all_features(tables: Tables, *, with_people: bool) -> Iterator[memoryview]:
     for layer in (tables.facility_layer(), tables.road_layer()):
         shapes = encoded(pd.Series(shapely.to_geojson(layer.geometry)), str)
-        features.append(_features(layer.drop(columns="geometry"), shapes))
-    if with_people:
-        demand = tables.demand.assign(kind="demand")
+        yield _features(layer.drop(columns="geometry"), shapes)
+    for rows in batches(tables.demand) if with_people else ():
+        demand = rows.assign(kind="demand")
         lon, lat = (encoded(demand.pop(axis), repr) for axis in ("lon", "lat"))
-        features.append(_features(demand, '{"type":"Point","coordinates":[', lon, ",", lat, "]}"))
-    first, *others = [some for some in features if some] or [memoryview(b"")]
-    (totals,) = tables.totals.to_dict("records")
-    head = f'{{"type":"FeatureCollection","summary":{_dump(totals)},"features":['
-    return b"".join([head.encode(), first[1:], *others, b"\n]}\n"])
+        yield _features(demand, '{"type":"Point","coordinates":[', lon, ",", lat, "]}")
 
 
 def _features(table: pd.DataFrame, *geometry: Any) -> memoryview:

@@ -18,7 +18,7 @@ from reachplan.export.tables import Tables
 from reachplan.export.time_raster import geotiff_bytes
 from reachplan.export.workbook import excel_bytes
 from reachplan.model.facts import Fact, wording
-from reachplan.model.files import instance_to_json, json_bytes, result_to_json
+from reachplan.model.files import instance_bytes, json_bytes, result_to_json
 from reachplan.model.result import Result
 
 LEFT_IN_FOLDER = wording(
@@ -43,12 +43,12 @@ def _csv(label: str, part: str) -> File:
     return File(f"{label} (CSV)", "text/csv", csv_bytes, part)
 
 
-def _instance_document(built: Built) -> dict[str, Any]:
-    return instance_to_json(built.instance, built.instance.radius - built.radius)
+def _instance_bytes(built: Built) -> bytes:
+    return instance_bytes(built.instance, built.instance.radius - built.radius)
 
 
-def _json(label: str, to_json: Callable[[Any], dict[str, Any]], part: str) -> File:
-    return File(f"{label} (JSON)", "application/json", lambda it: json_bytes(to_json(it)), part)
+def _result_bytes(result: Result) -> bytes:
+    return json_bytes(result_to_json(result))
 
 
 TIME_RASTER = "travel_time.tif"
@@ -72,8 +72,8 @@ FILES = {
 }
 # A plan has each of these unless its part is None.
 FURTHER_FILES = {
-    "instance.json": _json("Instance", _instance_document, "solved_build"),
-    "result.json": _json("Result", result_to_json, "result"),
+    "instance.json": File("Instance (JSON)", "application/json", _instance_bytes, "solved_build"),
+    "result.json": File("Result (JSON)", "application/json", _result_bytes, "result"),
     "own_plan.csv": _csv("Own plan", "own_plan.table"),
     "conditions.csv": _csv("Conditions", "conditions"),
     "each_alone.csv": _csv("Each condition alone", "hedging"),

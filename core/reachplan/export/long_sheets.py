@@ -7,13 +7,13 @@ this takes 1 s.
 import io
 import re
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from xml.sax.saxutils import escape
 
 import pandas as pd
 from xlsxwriter.utility import xl_col_to_name, xl_range
 
-from reachplan.export.rows import counting, encoded, rows_of
+from reachplan.export.rows import batches, counting, encoded, rows_of
 
 LONGEST_TEXT = 32_767
 
@@ -30,21 +30,26 @@ def with_long_sheets(workbook: io.BytesIO, sheets: Mapping[int, pd.DataFrame]) -
     ):
         for name in parts.namelist():
             part = parts.read(name)
-            archive.writestr(name, _with_rows(part, tables[name]) if name in tables else part)
+            with archive.open(name, "w") as member:
+                member.writelines(_with_rows(part, tables[name]) if name in tables else [part])
     return whole.getvalue()
 
 
-def _with_rows(sheet: bytes, table: pd.DataFrame) -> bytes:
-    """Add a table's rows to a worksheet that holds its header."""
-    number = counting(2, len(table))
-    pieces = ['<row r="', number, '">']
-    for column, name in enumerate(table):
-        # A cell's address may be left out, but then some programs show an empty sheet.
-        pieces += [f'<c r="{xl_col_to_name(column)}', number, encoded(table[name], _cell, '"/>')]
-    rows = rows_of([*pieces, "</row>"])
+def _with_rows(sheet: bytes, table: pd.DataFrame) -> Iterator[bytes | memoryview]:
+    """A worksheet that holds the table's header, in pieces, with its rows added."""
     size = f'<dimension ref="{xl_range(0, 0, len(table), table.shape[1] - 1)}"/>'
     head, end, tail = re.sub(b"<dimension [^>]*>", size.encode(), sheet).partition(b"</sheetData>")
-    return b"".join([head, rows, end, tail])
+    yield head
+    first = 2
+    for rows in batches(table):
+        number = counting(first, len(rows))
+        pieces = ['<row r="', number, '">']
+        for column, name in enumerate(rows):
+            # A cell's address may be left out, but then some programs show an empty sheet.
+            pieces += [f'<c r="{xl_col_to_name(column)}', number, encoded(rows[name], _cell, '"/>')]
+        yield rows_of([*pieces, "</row>"])
+        first += len(rows)
+    yield end + tail
 
 
 def _cell(value: object) -> str:

@@ -1,6 +1,7 @@
 """Which parts of a region get a map of their own, and how each fits its box."""
 
 import math
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from reachplan.scenario.layers import Floats, Shapes
 WIDTH, GUTTER = 1000, 8  # drawing units
 
 _MARGIN = 22
+_MOST_CORNERS = 50_000  # in one path, which keeps the report of a country small enough to send
 _CELLS_ACROSS = 40  # land that an empty cell of this grid parts from the rest is an island
 _MOST_PANELS = 6
 _LEAST_PEOPLE = 0.01  # as a share, for an island where nothing is built
@@ -51,12 +53,29 @@ class Frame:
         moved = np.diff(np.floor(corners), axis=0, prepend=np.inf).any(axis=1)
         kept = (first | last | moved) & np.isin(line, line[self.shows(corners)])
         corners, line = corners[kept], line[kept]
+        if len(corners) > _MOST_CORNERS:
+            return _coarse_path(corners, line)
         moves = np.where(np.diff(line, prepend=-1), "M", " ").tolist()
         return "".join(f"{m}{x:g},{y:g}" for m, (x, y) in zip(moves, corners.tolist(), strict=True))
 
     def _flat(self, corners: Floats) -> Floats:
         east = (corners[:, 0] - self._meridian + 180) % 360 - 180  # whole across the date line
         return np.column_stack([east * self._squeeze, -corners[:, 1]])
+
+
+def _coarse_path(corners: Floats, line: Ints) -> str:
+    """As steps between the points of a grid, each step once. The grid is as fine as will fit."""
+    for size in count(1):
+        points = np.rint(corners / size).astype(np.int64) * size
+        number = points @ (2**15, 1)
+        step = np.flatnonzero((line[1:] == line[:-1]) & (number[1:] != number[:-1]))
+        low, high = np.sort([number[step], number[step + 1]], axis=0)
+        step = np.sort(step[np.unique(low * 2**32 + high, return_index=True)[1]])
+        if len(step) <= _MOST_CORNERS:
+            break
+    jumps = number[step] != np.append(-(2**62), number[step[:-1] + 1])
+    rows = np.column_stack([jumps, points[step], points[step + 1] - points[step]]).tolist()
+    return "".join(f"M{x},{y}l{dx},{dy}" if jump else f" {dx},{dy}" for jump, x, y, dx, dy in rows)
 
 
 class Land(NamedTuple):

@@ -1,6 +1,6 @@
 """A table's rows as text, a column at a time, since a country has a million demand points."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,14 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+ROWS_AT_ONCE = 100_000
+
 _TEXT = pa.large_string()
+
+
+def batches(table: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    """So that the text of a long table is held once, and not in each stage of its making."""
+    return (table.iloc[at : at + ROWS_AT_ONCE] for at in range(0, len(table), ROWS_AT_ONCE))
 
 
 def encoded(column: pd.Series, encode: Callable[[Any], str], null: str = "") -> pa.Array:

@@ -1,5 +1,6 @@
 """Instances and results as JSON."""
 
+import io
 import json
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -28,6 +29,7 @@ LARGEST_JSON_BYTES = 1_000_000_000
 
 Json = dict[str, Any]
 
+_ENTRIES_AT_ONCE = 10_000
 _COUNTS = ("lp_solves", "cbc_solves", "highs_solves")
 # A file with no `stop_reason` has the status "time_limit" after a fault too.
 _IMPLIED_REASON: dict[str, StopReason] = {
@@ -69,7 +71,7 @@ def read_result(path: Path, instance: Instance) -> Result:
 
 def write_instance(path: Path, instance: Instance) -> None:
     """Write the file whole, or leave it as it was."""
-    write_atomically(path, json_bytes(instance_to_json(instance)))
+    write_atomically(path, instance_bytes(instance))
 
 
 def write_result(path: Path, result: Result) -> None:
@@ -82,35 +84,56 @@ def instance_to_json(instance: Instance, toll: int = 0) -> Json:
 
     `toll` is the part of the radius, and of the length of every trip, that is no travel.
     """
-    ids = instance.node_ids
-    columns = (instance.demand, instance.site_cost, instance.capacity, instance.site_group)
-    nodes = zip(ids, *(column.tolist() for column in columns), strict=True)
-    roads = np.column_stack(
-        [
-            instance.road_u,
-            instance.road_v,
-            instance.road_length,
-            instance.road_cost,
-            instance.road_project,
-        ]
-    )
+    lists = {name: entries(instance, slice(None)) for name, entries in _ENTRIES.items()}
+    return _instance_head(instance, toll) | lists
+
+
+def instance_bytes(instance: Instance, toll: int = 0) -> bytes:
+    """That document as JSON, a batch at a time, since a country has millions of entries."""
+    file = io.BytesIO()
+    file.write(json_bytes(_instance_head(instance, toll)).removesuffix(b"}\n"))
+    for name, count in (("nodes", instance.node_count), ("roads", instance.road_count)):
+        file.write(f',"{name}":['.encode())
+        for first in range(0, count, _ENTRIES_AT_ONCE):
+            entries = _ENTRIES[name](instance, slice(first, first + _ENTRIES_AT_ONCE))
+            file.write(b"," * bool(first) + json_bytes(entries)[1:-2])
+        file.write(b"]")
+    file.write(b"}\n")
+    return file.getvalue()
+
+
+def _instance_head(instance: Instance, toll: int) -> Json:
     return {
         "format": FORMAT_WITH_CAPACITY if instance.has_capacity else FORMAT,
         "radius": instance.radius,
         **({"toll": toll} if toll else {}),
         "budget": instance.budget,
-        "nodes": [
-            {"id": name, "demand": demand, "site_cost": None if cost == NO_SITE else cost}
-            | ({} if capacity == UNLIMITED else {"capacity": capacity})
-            | ({} if group == ONE_SIZE else {"group": group})
-            for name, demand, cost, capacity, group in nodes
-        ],
-        "roads": [
-            {"u": ids[u], "v": ids[v], "length": length, "cost": cost}
-            | ({} if project == NO_PROJECT else {"project": project})
-            for u, v, length, cost, project in roads.tolist()
-        ],
     }
+
+
+def _node_entries(instance: Instance, some: slice) -> list[Json]:
+    columns = (instance.demand, instance.site_cost, instance.capacity, instance.site_group)
+    nodes = zip(instance.node_ids[some], *(each[some].tolist() for each in columns), strict=True)
+    return [
+        {"id": name, "demand": demand, "site_cost": None if cost == NO_SITE else cost}
+        | ({} if capacity == UNLIMITED else {"capacity": capacity})
+        | ({} if group == ONE_SIZE else {"group": group})
+        for name, demand, cost, capacity, group in nodes
+    ]
+
+
+def _road_entries(instance: Instance, some: slice) -> list[Json]:
+    ids, ends = instance.node_ids, (instance.road_u, instance.road_v)
+    columns = (*ends, instance.road_length, instance.road_cost, instance.road_project)
+    return [
+        {"u": ids[u], "v": ids[v], "length": length, "cost": cost}
+        if project == NO_PROJECT
+        else {"u": ids[u], "v": ids[v], "length": length, "cost": cost, "project": project}
+        for u, v, length, cost, project in zip(*(c[some].tolist() for c in columns), strict=True)
+    ]
+
+
+_ENTRIES = {"nodes": _node_entries, "roads": _road_entries}
 
 
 def instance_from_json(document: object) -> Instance:
@@ -249,7 +272,7 @@ def _load(path: Path) -> object:
         raise InputError(f"The file is not valid JSON: {error}.") from error
 
 
-def json_bytes(document: Json) -> bytes:
+def json_bytes(document: Json | list[Json]) -> bytes:
     """Compact JSON with a final line break."""
     return json.dumps(document, separators=(",", ":")).encode() + b"\n"
 
