@@ -1,6 +1,5 @@
 """The parts of the dashboard that need no page."""
 
-import base64
 import json
 import time
 import tomllib
@@ -69,8 +68,10 @@ def test_deep_water_is_drawn_where_it_lies():
     grid = DepthGrid(depth, (3.0, 51.0, 5.0, 52.0), Report("depth.tif"))
     built = example_study("zeeland-overview").built
     flood, _ = standard.floods(replace(built, scenario=replace(built.scenario, flood=grid)))
-    outline = json.loads(zlib.decompress(base64.b64decode(flood.shapes.packed)))
-    lon, lat = (np.cumsum(outline[axis]) / layers.STEPS_A_DEGREE for axis in ("lon", "lat"))
+    head, _, body = zlib.decompress(flood.shapes.packed).partition(b"\n")
+    count = json.loads(head)["columns"]["lon"]
+    steps = np.frombuffer(body[: 8 * count], np.uint8).reshape(2, 4, count).transpose(0, 2, 1)
+    lon, lat = steps.copy().view("<i4")[..., 0].cumsum(axis=1) / layers.STEPS_A_DEGREE
     assert (lon.min(), lat.min(), lon.max(), lat.max()) == pytest.approx((4.2, 51.6, 5, 52))
 
 

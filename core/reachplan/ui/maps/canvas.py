@@ -14,17 +14,19 @@ import shapely
 import streamlit as st
 from branca.element import MacroElement
 from jinja2 import Template
+from streamlit import runtime
 from streamlit.components.v1 import declare_component
 from streamlit_folium import st_folium
 
 from reachplan.building.roads.drawn import DrawnEnd, DrawnLine
 from reachplan.explain.text.direction import isolated
 from reachplan.scenario.layers import Bounds
-from reachplan.ui.maps.layers import Layer, pack
+from reachplan.ui.maps.layers import Layer, as_base64, pack
 
 _KEY = "map_event"
+_MOST_BYTES_IN_PAGE = 100_000
 _ASSETS = Path(__file__).parent / "assets"
-_SCRIPTS = ("vendor/leaflet/leaflet.js", "points.js", "layers.js", "map.js")
+_SCRIPTS = ("vendor/leaflet/leaflet.js", "points.js", "lines.js", "layers.js", "map.js")
 _SHEETS = ("vendor/leaflet/leaflet.css", "map.css")
 _TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 _TILE_CREDIT = (
@@ -93,7 +95,7 @@ def show_map(
     """
     plan = folium.FeatureGroup()
     view = {
-        "layers": [layer.describe() for layer in sorted(layers, key=_is_text)],
+        "layers": [layer.describe(_sent) for layer in sorted(layers, key=_is_text)],
         "card": pack(card and vars(card) | {"lines": [*map(isolated, card.lines)]}),
         "title": pack(next((layer.title for layer in layers if layer.title), "")),
         "clicks": on_click is not None,
@@ -117,6 +119,14 @@ def show_map(
         returned_objects=[],  # so that panning reruns nothing; map.js reports clicks itself
         on_change=hear,
     )
+
+
+def _sent(content: bytes) -> str:
+    """A large layer is fetched as a file, once, and not sent again with each change of the page."""
+    if len(content) <= _MOST_BYTES_IN_PAGE or not runtime.exists():
+        return as_base64(content)
+    files, slot = runtime.get_instance().media_file_mgr, f"map {hash(content)}"
+    return "../.." + files.add(content, "application/octet-stream", slot)
 
 
 def _drawn(event: dict[str, Any], kind: str) -> Any:

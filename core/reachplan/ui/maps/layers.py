@@ -1,17 +1,19 @@
 """Map layers in the compact form that `assets/map.js` draws.
 
-All that goes to the browser is packed as base64. So a name never passes through Folium's
-templates or an HTML parser, and 200,000 points travel in a few hundred kilobytes.
+All that goes to the browser is compressed, and then written as base64 or served as a file. So a
+name never passes through Folium's templates or an HTML parser, and 200,000 points travel in a few
+hundred kilobytes.
 """
 
 import base64
 import json
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
+import pandas as pd
 import shapely
 from numpy.typing import ArrayLike
 
@@ -21,7 +23,7 @@ from reachplan.scenario.layers import Floats
 STEPS_A_DEGREE = 100_000  # about a metre
 HIDDEN = -1
 _FEWEST_CELLS = 100
-_MOST_VERTICES = 300_000
+_MOST_SIMPLIFIED, _MOST_VERTICES = 500_000, 1_200_000
 
 
 @dataclass(frozen=True)
@@ -38,11 +40,14 @@ class Style:
 
 @dataclass(frozen=True)
 class Shapes:
-    """Packed geometry. It is the costly part of a layer, so keep it between reruns."""
+    """Packed geometry. It is the costly part of a layer, so keep it between reruns.
+
+    `packed` inflates to a line of JSON, and then the columns of 32-bit integers that this lists.
+    """
 
     kind: Literal["lines", "areas", "markers", "people", "names"]
     count: int
-    packed: str
+    packed: bytes
 
 
 @dataclass(frozen=True)
@@ -56,24 +61,29 @@ class Layer:
     clickable: bool = False
     title: str = ""  # for the legend
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self, send: Callable[[bytes], str]) -> dict[str, Any]:
+        """`send` gives the text by which the browser gets some compressed bytes."""
         classes = np.zeros(self.shapes.count) if self.classes is None else self.classes
         return {
             "name": self.name,
             "kind": self.shapes.kind,
-            "shapes": self.shapes.packed,
-            "classes": _deflate(np.asarray(classes).astype(np.int8).tobytes()),
+            "shapes": send(self.shapes.packed),
+            "classes": send(zlib.compress(np.asarray(classes).astype(np.int8).tobytes(), 1)),
             "styles": pack([asdict(style) for style in self.styles]),
             "clickable": self.clickable,
         }
 
 
 def pack(value: object) -> str:
-    return _deflate(json.dumps(value, separators=(",", ":")).encode())
+    return as_base64(zlib.compress(json.dumps(value, separators=(",", ":")).encode(), 3))
+
+
+def as_base64(content: bytes) -> str:
+    return base64.b64encode(content).decode()
 
 
 def markers(lon: ArrayLike, lat: ArrayLike, tips: Iterable[str] = ()) -> Shapes:
-    return Shapes("markers", np.size(lon), pack(_steps(lon, lat) | _tips(tips)))
+    return Shapes("markers", np.size(lon), _packed(_steps(lon, lat), tips))
 
 
 def names(lon: ArrayLike, lat: ArrayLike, texts: Iterable[str]) -> Shapes:
@@ -83,24 +93,25 @@ def names(lon: ArrayLike, lat: ArrayLike, texts: Iterable[str]) -> Shapes:
 
 def people(lon: ArrayLike, lat: ArrayLike, counts: ArrayLike, names: Iterable[str]) -> Shapes:
     """Circles by size where there are few, and a density picture where there are many."""
-    content = _steps(lon, lat) | _tips(names) | {"people": np.asarray(counts).tolist()}
-    content["cell"] = _raster_cell(np.asarray(lon, dtype=float), np.asarray(lat, dtype=float))
-    return Shapes("people", np.size(lon), pack(content))
+    cell = _raster_cell(np.asarray(lon, dtype=float), np.asarray(lat, dtype=float))
+    columns = _steps(lon, lat) | {"people": np.rint(counts).clip(max=2**31 - 1)}
+    return Shapes("people", np.size(lon), _packed(columns, names, cell=cell))
 
 
 def lines(geometries: Iterable[Any], tips: Iterable[str] = (), ids: ArrayLike = ()) -> Shapes:
     """A click reports a line's id, if given, and else its position."""
-    shapes = _simplified(geometries)
-    parts, feature = shapely.get_parts(shapes, return_index=True)
-    content = _paths(parts, feature) | _tips(tips) | {"ids": np.asarray(ids).tolist()}
-    return Shapes("lines", len(shapes), pack(content))
+    parts = shapes = _simplified(geometries)
+    feature = np.arange(len(shapes))
+    if (shapely.get_type_id(shapes) != shapely.GeometryType.LINESTRING).any():
+        parts, feature = shapely.get_parts(shapes, return_index=True)
+    return Shapes("lines", len(shapes), _packed(_paths(parts, feature) | {"ids": ids}, tips))
 
 
 def areas(geometries: Iterable[Any], tips: Iterable[str] = ()) -> Shapes:
     shapes = _simplified(geometries)
     parts, feature = shapely.get_parts(shapes, return_index=True)
     rings, part = shapely.get_rings(parts, return_index=True)
-    return Shapes("areas", len(shapes), pack(_paths(rings, feature[part]) | _tips(tips)))
+    return Shapes("areas", len(shapes), _packed(_paths(rings, feature[part]), tips))
 
 
 def _raster_cell(lon: Floats, lat: Floats) -> float:
@@ -113,31 +124,42 @@ def _raster_cell(lon: Floats, lat: Floats) -> float:
 
 
 def _simplified(geometries: Iterable[Any]) -> Any:
-    """Detail under two metres is dropped, and more where the browser would be slow."""
+    """Detail under two metres is dropped, unless there is so much that this would take long."""
     shapes = np.fromiter(geometries, dtype=object)
-    for steps in (2, 8, 32, 128):
-        simple = shapely.simplify(shapes, steps / STEPS_A_DEGREE, preserve_topology=False)
-        if shapely.get_num_coordinates(simple).sum() <= _MOST_VERTICES:
-            break
-    return simple
+    if shapely.get_num_coordinates(shapes).sum() > _MOST_SIMPLIFIED:
+        return shapes
+    return shapely.simplify(shapes, 2 / STEPS_A_DEGREE, preserve_topology=False)
 
 
 def _paths(paths: Any, feature: Any) -> dict[str, Any]:
-    lon, lat = shapely.get_coordinates(paths).T
-    sizes = shapely.get_num_coordinates(paths).tolist()
-    return _steps(lon, lat) | {"sizes": sizes, "feature": np.diff(feature, prepend=0).tolist()}
+    """Of too many vertices, a path keeps its ends and one in each grid square that it meets."""
+    corners, path = shapely.get_coordinates(paths, return_index=True)
+    is_end = (np.diff(path, prepend=-1) > 0) | (np.diff(path, append=len(paths)) > 0)
+    kept = np.ones(len(path), bool)
+    for steps in (16, 64, 128):
+        if kept.sum() > _MOST_VERTICES:
+            square = np.floor(corners * (STEPS_A_DEGREE / steps)) @ (2.0**24, 1.0)
+            kept = is_end | (np.diff(square, prepend=0) != 0)
+    sizes = np.bincount(path[kept], minlength=len(paths))
+    return _steps(*corners[kept].T) | {"sizes": sizes, "feature": np.diff(feature, prepend=0)}
 
 
 def _steps(lon: ArrayLike, lat: ArrayLike) -> dict[str, Any]:
     """Each coordinate as a whole step from the one before, which compresses well."""
     whole = np.rint(np.array([lon, lat], dtype=float) * STEPS_A_DEGREE).astype(np.int64)
-    return dict(zip(("lon", "lat"), np.diff(whole, prepend=0).tolist(), strict=True))
+    return dict(zip(("lon", "lat"), np.diff(whole, prepend=0), strict=True))
 
 
-def _tips(tips: Iterable[str]) -> dict[str, Any]:
-    texts = list(tips)
-    return {"tips": [*map(isolated, texts)] if any(texts) else []}
-
-
-def _deflate(content: bytes) -> str:
-    return base64.b64encode(zlib.compress(content, 3)).decode()
+def _packed(columns: dict[str, Any], tips: Iterable[str], **facts: float) -> bytes:
+    """Each distinct tip is sent once, and the column `tip` says whose it is."""
+    tip, texts = pd.factorize(np.fromiter(tips, dtype=object))
+    if not any(texts):
+        tip, texts = tip[:0], texts[:0]
+    arrays = {
+        name: np.asarray(each).astype("<i4") for name, each in (columns | {"tip": tip}).items()
+    }
+    sizes = {name: each.size for name, each in arrays.items()}
+    head = json.dumps({"columns": sizes, "texts": [*map(isolated, texts)], **facts}).encode()
+    # Bytes of like rank side by side, since most of the higher ones are alike.
+    body = [each.reshape(-1, 1).view(np.uint8).T.tobytes() for each in arrays.values()]
+    return zlib.compress(b"".join([head, b"\n", *body]), 1)

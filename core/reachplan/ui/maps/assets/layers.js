@@ -5,22 +5,42 @@
   const STEPS_A_DEGREE = 100000;
   const SLACK = 4; // pixels by which a click may miss
 
-  function inflate(packed) {
-    const text = atob(packed), bytes = new Uint8Array(text.length);
-    for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-    return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate")));
+  // `packed` is the address of the compressed bytes, or those bytes in base64.
+  async function inflate(packed) {
+    const isAddress = packed.startsWith(".");
+    const source = isAddress ? await fetch(packed) : new Response(Uint8Array.from(atob(packed), (c) => c.charCodeAt(0)));
+    if (!source.ok) throw new Error(`A layer of the map could not be fetched: ${source.status}`);
+    return new Response(source.body.pipeThrough(new DecompressionStream("deflate")));
   }
 
-  const unpack = (packed) => inflate(packed).json();
+  const unpack = async (packed) => (await inflate(packed)).json();
+  const unpackBytes = async (packed) => new Uint8Array(await (await inflate(packed)).arrayBuffer());
 
   function runningSums(steps, unit) {
-    let sum = 0;
-    return Float64Array.from(steps, (step) => (sum += step) / unit);
+    const sums = new Float64Array(steps.length);
+    for (let i = 0, sum = 0; i < steps.length; i++) sums[i] = (sum += steps[i]) / unit;
+    return sums;
+  }
+
+  // A column holds the lowest byte of each of its numbers, then the next, and so on.
+  function readColumn(bytes, first, count) {
+    const numbers = new Int32Array(count);
+    for (let i = 0, at = first; i < count; i++, at++) {
+      numbers[i] = bytes[at] | (bytes[at + count] << 8) | (bytes[at + 2 * count] << 16) | (bytes[at + 3 * count] << 24);
+    }
+    return numbers;
   }
 
   // x and y run from 0 to 1 across the Web Mercator world.
   async function unpackShapes(packed) {
-    const shapes = await unpack(packed);
+    const bytes = await unpackBytes(packed);
+    let first = bytes.indexOf(10) + 1;
+    const { columns, texts, ...shapes } = JSON.parse(new TextDecoder().decode(bytes.subarray(0, first)));
+    for (const [name, count] of Object.entries(columns)) {
+      shapes[name] = readColumn(bytes, first, count);
+      first += 4 * count;
+    }
+    shapes.tips = Array.from(shapes.tip, (text) => texts[text]);
     shapes.lon = runningSums(shapes.lon, STEPS_A_DEGREE);
     shapes.lat = runningSums(shapes.lat, STEPS_A_DEGREE);
     shapes.x = shapes.lon.map((lon) => lon / 360 + 0.5);
@@ -39,7 +59,7 @@
   }
 
   // One Leaflet path a style: thousands of separate ones take seconds.
-  function drawPaths(layer, options) {
+  function drawAreas(layer, options) {
     const { shapes, classes, styles } = layer;
     const paths = styles.map(() => []);
     eachPath(layer, (feature, first, end) => {
@@ -51,13 +71,8 @@
       if (!paths[i].length) return [];
       const look = { ...options, color: style.colour, weight: style.size, opacity: style.opacity };
       if (style.dashed) look.dashArray = `${style.size} ${2 * style.size}`;
-      if (layer.kind === "areas") {
-        const fill = { fillColor: style.colour, fillOpacity: style.opacity, color: "#66737f" };
-        return [L.polygon(paths[i], { ...look, ...fill, opacity: 0.7 })];
-      }
-      const casing = { ...options, color: "white", weight: style.size + 2.5, opacity: 0.9 };
-      const cased = style.size >= 4 && style.opacity === 1;
-      return [...(cased ? [L.polyline(paths[i], casing)] : []), L.polyline(paths[i], look)];
+      const fill = { fillColor: style.colour, fillOpacity: style.opacity, color: "#66737f" };
+      return [L.polygon(paths[i], { ...look, ...fill, opacity: 0.7 })];
     });
   }
 
@@ -103,7 +118,7 @@
       if (["shapes", "classes", "styles"].every((part) => packed[part] === before[part])) return;
       const [shapes, given, styles] = await Promise.all([
         packed.shapes === before.shapes ? this.shapes : unpackShapes(packed.shapes),
-        inflate(packed.classes).arrayBuffer().then((bytes) => new Int8Array(bytes)),
+        unpackBytes(packed.classes).then((bytes) => new Int8Array(bytes.buffer)),
         unpack(packed.styles),
       ]);
       Object.assign(this, { packed, kind: packed.kind, shapes, given, styles });
@@ -119,7 +134,8 @@
       const options = { renderer: this.renderer, interactive: false };
       this.points = shapes.sizes ? null : new reachplan.Points({ shapes, classes, styles, kind }, options);
       this.group.clearLayers();
-      for (const path of this.points ? [this.points] : drawPaths(this, options)) this.group.addLayer(path);
+      if (kind === "areas") for (const path of drawAreas(this, options)) this.group.addLayer(path);
+      else this.group.addLayer(this.points || new reachplan.Lines({ shapes, classes, styles }, options));
     }
 
     remove() {
@@ -148,5 +164,5 @@
     }
   }
 
-  Object.assign(window.reachplan, { Layer, unpack });
+  Object.assign(window.reachplan, { Layer, eachPath, unpack });
 })();

@@ -35,11 +35,11 @@ window.reachplan = window.reachplan || {};
     }
   }
 
-  const Points = L.Path.extend({
+  // A path that covers the whole view, and paints it by itself in `_updatePath`.
+  const Painted = L.Path.extend({
     initialize(layer, options) {
       L.setOptions(this, options);
       this.layer = layer;
-      this.radii = new Float32Array(layer.classes.length); // as last painted; 0 if not in view
     },
     _project() {
       this._scale = this._map.options.crs.scale(this._map.getZoom());
@@ -48,6 +48,19 @@ window.reachplan = window.reachplan || {};
     },
     _update() {
       this._updatePath();
+    },
+    x(i) {
+      return this.layer.shapes.x[i] * this._scale - this._origin.x;
+    },
+    y(i) {
+      return this.layer.shapes.y[i] * this._scale - this._origin.y;
+    },
+  });
+
+  const Points = Painted.extend({
+    initialize(layer, options) {
+      Painted.prototype.initialize.call(this, layer, options);
+      this.radii = new Float32Array(layer.classes.length); // as last painted; 0 if not in view
     },
     _updatePath() {
       const renderer = this._renderer;
@@ -67,12 +80,6 @@ window.reachplan = window.reachplan || {};
       else if (seen.length <= (shapes.cell ? 0 : MOST_CIRCLES)) this.paintCircles(renderer._ctx, seen);
       else this.paintDensity(renderer._ctx, seen, min, max);
       renderer._ctx.restore();
-    },
-    x(i) {
-      return this.layer.shapes.x[i] * this._scale - this._origin.x;
-    },
-    y(i) {
-      return this.layer.shapes.y[i] * this._scale - this._origin.y;
     },
 
     paintMarkers(context, seen) {
@@ -199,5 +206,5 @@ window.reachplan = window.reachplan || {};
     },
   });
 
-  Object.assign(window.reachplan, { Points, paintMarker });
+  Object.assign(window.reachplan, { Painted, Points, paintMarker });
 })();
