@@ -1,12 +1,13 @@
 """Word of how far reading or building has come, for whoever waits on this thread."""
 
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
 from reachplan.model.facts import Fact
 
-Listener = Callable[[Fact], None]
+Listener = Callable[[Fact], object]
 
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
@@ -19,6 +20,19 @@ def listening(listener: Listener) -> Iterator[None]:
         yield
     finally:
         _listener.reset(token)
+
+
+def now_and_then(listener: Listener, seconds: float, *, first_after: float) -> Listener:
+    """Passes a step on only if so many seconds have gone by, so that quick work says nothing."""
+    due = time.monotonic() + first_after
+
+    def hear(step: Fact) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            due = time.monotonic() + seconds
+            listener(step)
+
+    return hear
 
 
 def report_step(step: Fact) -> None:

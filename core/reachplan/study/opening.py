@@ -9,6 +9,7 @@ import shapely
 
 from reachplan.building.builder import build
 from reachplan.model.errors import InputError
+from reachplan.model.progress import listening, now_and_then
 from reachplan.read.assemble import make_scenario
 from reachplan.read.examples import load_example
 from reachplan.read.layers.inputs import read_area
@@ -44,10 +45,12 @@ class Request:
 
 def open_study(request: Request, progress: Callable[[str], None] | None = None) -> Study:
     """Read and build. A stored result comes along if the problem is still the same."""
-    scenario, before = _assembled(request, progress)
-    if before is None:
-        return Study(build(scenario))
-    before.change(lambda _: scenario)
+    tell = now_and_then(lambda step: progress and progress(str(step)), 5, first_after=5)
+    with listening(tell):
+        scenario, before = _assembled(request, progress)
+        if before is None:
+            return Study(build(scenario))
+        before.change(lambda _: scenario)
     if before.is_out_of_date:
         before.put_solution_away()
     return before

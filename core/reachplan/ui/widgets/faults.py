@@ -11,6 +11,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from reachplan.model.errors import ReachplanError
 from reachplan.ui.widgets.text import plain
+from reachplan.ui.widgets.waiting import showing_steps
 
 _log = logging.getLogger(__name__)
 _CLICKS = Path(__file__).with_name("clicks.js").read_text(encoding="utf-8")
@@ -40,17 +41,30 @@ def guarded(action: Callable[..., object], *bound: Any, **named: Any) -> Callabl
 
 @contextmanager
 def uninterrupted() -> Iterator[None]:
-    """The planner's next input would end this run at any use of the session state, by halves.
+    """The planner's next input would end this run at any use of Streamlit, by halves.
 
     Streamlit has no public way to put that off.
     """
-    context = get_script_run_ctx()
-    inner = vars(context.session_state) if context else {}
-    interrupt, inner["_yield_callback"] = inner.get("_yield_callback"), lambda: None
+    if (context := get_script_run_ctx()) is None:
+        yield
+        return
+    with (
+        _silenced(context.session_state, "_yield_callback"),
+        _silenced(context.script_requests, "on_scriptrunner_yield"),
+        showing_steps(context),
+    ):
+        yield
+
+
+@contextmanager
+def _silenced(owner: object, function: str) -> Iterator[None]:
+    own = getattr(owner, "__dict__", {})
+    before, own[function] = own.get(function), lambda: None
     try:
         yield
     finally:
-        inner["_yield_callback"] = interrupt
+        del own[function]
+        own.update({function: before} if before else {})
 
 
 def was_just_refused() -> bool:
