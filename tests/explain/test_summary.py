@@ -40,9 +40,16 @@ def test_the_guarantee_rounds_against_the_plan():
     built = built_valley()
     curve = Curve(built.instance)
     curve.offer_bound(4, 550)
-    curve.offer_bound(3, 501)
-    assert "more than 0.2% more people (501 in all)" in summarise(built, curve, 30).guarantee
-    assert "more than 10.0% more people (550 in all)" in summarise(built, curve, 40).guarantee
+    assert "cover more than 550 people" in summarise(built, curve, 40).guarantee
+    plan = solved_valley()[1].plan_at(10)  # 900 people, 400 of them gained
+    curve.offer_plan(plan.sites, plan.roads)
+    curve.offer_bound(13, 1020)
+    summary = summarise(built, curve, 130)
+    assert (summary.gap, summary.gap_of_gain) == (120 / 1020, 120 / 520)
+    assert summary.guarantee.startswith(
+        "The gap of the gain is 23.1%: this plan adds 400 people, "
+        "and no plan within this budget can add more than 520,"
+    )
 
 
 @pytest.mark.parametrize(
@@ -71,7 +78,7 @@ def test_priorities_steer_the_plan_while_figures_count_real_people():
     table = curve_table(built, curve).set_index("cost")
     assert table.loc[320, ["covered", "score", "bound"]].tolist() == [1570, 1102, 1102]
     assert curve_steps(built, curve)["found"].iloc[-1] == 1102
-    assert "better on your district" in summarise(built, Curve(built.instance)).guarantee
+    assert "weighted by your district" in summarise(built, Curve(built.instance)).guarantee
 
 
 def test_required_items_are_part_of_every_plan_and_not_of_today():

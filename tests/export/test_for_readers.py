@@ -8,7 +8,6 @@ import pytest
 import shapely
 
 from reachplan.building.builder import build
-from reachplan.explain.plan.gap import gap_in_words
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.plan.summary import summarise
 from reachplan.explain.questions.phases import split_into_phases
@@ -139,13 +138,3 @@ def test_islands_far_apart_get_a_panel_each(apart, panels):
     assert len(frames) == panels
     places = shapely.get_coordinates(outcome.built.scenario.roads.lines)
     assert (sum(frame.shows(frame.place(places)).astype(int) for frame in frames) == 1).all()
-
-
-def test_the_gap_is_given_in_people_and_against_the_gain():
-    built, solved = solved_valley()
-    curve, plan = Curve(built.instance), solved.plan_at(10)  # 900 people, 400 of them gained
-    curve.offer_plan(plan.sites, plan.roads)
-    curve.offer_bound(13, 1020)
-    words = gap_in_words(summarise(built, curve, 130))
-    assert "at most 120 more people, or 30" in words
-    assert gap_in_words(summarise(built, solved, 130)) == ""

@@ -46,6 +46,7 @@ class PublicPlan:
         self.off_network: int = totals.off_network
         self.covered_today: int = totals.covered_today
         self.gap: float = summary.gap
+        self.gap_of_gain: float = summary.gap_of_gain
         self.guarantee: str = summary.guarantee
 
     @property

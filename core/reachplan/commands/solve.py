@@ -37,6 +37,7 @@ def run(options: Namespace) -> int:
     mean_gap = "" if options.single else f" Mean gap {curve.mean_gap():.2%}."
     answer(
         f"{stop_reason(result)} A budget of {budget:,} covers "
-        f"{curve.plan_at(budget).covered:,}, and at most {curve.bound_at(budget):,}.{mean_gap}"
+        f"{curve.plan_at(budget).covered:,}, and at most {curve.bound_at(budget):,}. "
+        f"Gap of the gain {curve.gap_of_gain(budget):.2%}.{mean_gap}"
     )
     return 0

@@ -17,7 +17,41 @@ OUT_OF_DATE = wording(
     "out_of_date",
     "This plan is out of date: its figures and proof are of the scenario before it was changed.",
 )
-_MOST_TIMES_OVER = 4
+_BEST = wording(
+    "proven_best",
+    "This plan is proven best: no plan within this budget can cover more people, with prices "
+    "rounded up to steps of {step}.",
+)
+_BEST_BY_PRIORITY = wording(
+    "proven_best_by_priority",
+    "This plan is proven best: no plan within this budget can do better on your district "
+    "priorities, with prices rounded up to steps of {step}.",
+)
+_GAP = wording(
+    "gap_of_gain",
+    "The gap of the gain is {gap}: this plan adds {count:,} person, and no plan within this budget "
+    "can add more than {most:,}, with prices rounded up to steps of {step}.",
+    "The gap of the gain is {gap}: this plan adds {count:,} people, and no plan within this budget "
+    "can add more than {most:,}, with prices rounded up to steps of {step}.",
+)
+_GAP_BY_PRIORITY = wording(
+    "gap_of_gain_by_priority",
+    "The gap of the gain is {gap}: weighted by your district priorities, this plan adds {count:,} "
+    "and no plan within this budget can add more than {most:,}, with prices rounded up to steps of "
+    "{step}.",
+)
+_AT_MOST = wording(
+    "covers_at_most",
+    "No plan within this budget can cover more than {count:,} person, with prices rounded up to "
+    "steps of {step}.",
+    "No plan within this budget can cover more than {count:,} people, with prices rounded up to "
+    "steps of {step}.",
+)
+_AT_MOST_BY_PRIORITY = wording(
+    "covers_at_most_by_priority",
+    "No plan within this budget can cover more than {count:,} people, weighted by your district "
+    "priorities, with prices rounded up to steps of {step}.",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,26 +83,39 @@ class Summary:
         )
 
     @property
+    def gap_of_gain(self) -> float:
+        """The gap as a share of the most that this budget can add to today's coverage."""
+        gained, most = self._gains
+        return (most - gained) / max(most, 1)
+
+    @property
+    def _gains(self) -> tuple[int, int]:
+        """What this plan adds and the most that any can, in people, weighted as in the bound."""
+        built, totals = self.built, self.outcome.totals
+        if built.weighted:
+            today = self.curve.evaluator.covered_today // built.demand_scale
+            gained = self.found // built.demand_scale - today
+        else:
+            today, gained = totals.covered_today, totals.gained
+        return gained, gained if self.proven else max(self.most_people - today, gained + 1)
+
+    @property
     def guarantee(self) -> str:
         """What the bound proves, and no more: it holds for rounded prices, and for priorities."""
-        built, spare = self.built, self.bound - self.found
+        (gained, most), weighted = self._gains, self.built.weighted
+        values = {"step": self.built.scenario.settings.money(self.built.cost_step)}
         if self.proven:
-            claim = "do better" if built.weighted else "cover more people"
-        elif built.weighted and is_comparable(spare, self.found):
-            claim = f"do more than {percent_at_most(spare, self.found)} better"
-        elif built.weighted:
-            claim = f"cover more than {self.most_people:,} weighted people"
-        elif is_comparable(spare, self.found):
-            more = percent_at_most(spare, self.found)
-            claim = f"cover more than {more} more people ({self.most_people:,} in all)"
+            proof = (_BEST_BY_PRIORITY if weighted else _BEST)(**values)
+        elif gained <= 0:
+            proof = (_AT_MOST_BY_PRIORITY if weighted else _AT_MOST)(
+                count=self.most_people, **values
+            )
         else:
-            claim = f"cover more than {counted(self.most_people)}"
-        proof = (
-            f"{'This plan is proven best: no' if self.proven else 'No'} plan within this budget "
-            f"can {claim}{' on your district priorities' if built.weighted else ''}, "
-            f"with prices {rounded_prices(built)}."
-        )
-        return f"{OUT_OF_DATE()} {proof}" if self.is_out_of_date else proof
+            gap = percent_at_most(most - gained, most)
+            proof = (_GAP_BY_PRIORITY if weighted else _GAP)(
+                gap=gap, count=gained, most=most, **values
+            )
+        return f"{OUT_OF_DATE()} {proof}" if self.is_out_of_date else str(proof)
 
     def figures(self) -> dict[str, Any]:
         """The main figures as plain values, for tables and files."""
@@ -131,11 +178,6 @@ def summarise(built: Built, curve: Curve, money: float | None = None) -> Summary
     curve = lean_snapshot(curve, budget)
     plan = curve.plan_at(budget)
     return Summary(built, curve, money, Outcome(built, plan), plan.covered, curve.bound_at(budget))
-
-
-def is_comparable(spare: int, found: int) -> bool:
-    """Whether the one still means something as a percentage of the other."""
-    return 0 < spare <= _MOST_TIMES_OVER * found
 
 
 def new_sites_in_words(outcome: Outcome) -> str:

@@ -33,6 +33,10 @@ def watched(
 
 
 def gap_headline(curve: Curve, only_budget: int | None) -> Callable[[], str]:
-    if only_budget is None:
-        return lambda: f"Mean gap {curve.mean_gap():.2%}"
-    return lambda: f"Gap {curve.gap_at(only_budget):.2%}"
+    """At the full budget, or at the only one."""
+    if only_budget is not None:
+        return lambda: f"Gap of the gain {curve.gap_of_gain(only_budget):.1%}"
+    budget = curve.instance.budget
+    return lambda: (
+        f"Gap of the gain {curve.gap_of_gain(budget):.1%}. Mean gap {curve.mean_gap():.2%}"
+    )
