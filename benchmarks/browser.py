@@ -19,6 +19,7 @@ from typing import Any, NamedTuple
 from tests.ui import driving
 
 Planner = Any
+_MAP = 'document.querySelector(".st-key-map iframe")?.contentDocument?.querySelector("#map_div")'
 BUDGETS = (0.8, 0.6, 0.4, 0.9, 0.5)  # as shares of the full budget
 
 
@@ -38,13 +39,17 @@ REGIONS = {
 }
 
 
-def open_page(planner: Planner, title: str) -> None:
-    """Each page has a map frame of its own, so its first drawing is a whole one."""
-    planner.map.evaluate("element => delete element.dataset.drawn")
+def visit(planner: Planner, title: str) -> None:
+    """Each page has a map frame of its own, if any, so its first drawing is a whole one."""
+    planner.page.evaluate(f"delete ({_MAP})?.dataset.drawn")
     planner.page.get_by_test_id("stTopNavLink").filter(has_text=title).click()
-    is_there = "title => document.querySelector('h1')?.textContent.startsWith(title)"
-    planner.page.wait_for_function(is_there, arg=title, polling=20)
-    await_drawing(planner, 0)
+    planner.page.wait_for_function(
+        f"""title => document.querySelector("h1")?.textContent.startsWith(title)
+            && document.querySelector('[data-test-script-state="notRunning"]')
+            && (!document.querySelector(".st-key-map") || ({_MAP})?.dataset.drawn > 0)""",
+        arg=title,
+        polling=20,
+    )
 
 
 def choose_budget(planner: Planner, share: float) -> None:
@@ -55,12 +60,8 @@ def choose_budget(planner: Planner, share: float) -> None:
 
 def await_drawing(planner: Planner, drawn: int) -> None:
     # Playwright's own waits poll too seldom for timing.
-    planner.page.wait_for_function(
-        """drawn => document.querySelector(".st-key-map iframe")?.contentDocument
-            ?.querySelector("#map_div")?.dataset.drawn > drawn""",
-        arg=drawn,
-        polling=20,
-    )
+    is_drawn = f"drawn => ({_MAP})?.dataset.drawn > drawn"
+    planner.page.wait_for_function(is_drawn, arg=drawn, polling=20)
 
 
 def timed(planner: Planner, action: Callable[[], None]) -> float:
@@ -87,17 +88,17 @@ def measure(planner: Planner, region: Region, folder: Path, seconds: int) -> dic
     planner.choose("People travel", "By vehicle, wet season")
     planner.enter("Radius (minutes)", str(region.minutes))
     pages = ["Network", "Scenario", "Plan"]
-    drawing = [timed(planner, partial(open_page, planner, page)) for page in pages]
+    drawing = [timed(planner, partial(visit, planner, page)) for page in pages]
     planner.limit_time(seconds)
     planner.button("Find the best plan").click()
     planner.metric("People covered").wait_for()
     solving = []
     for page in pages[:2]:
-        taken = timed(planner, partial(open_page, planner, page))
+        taken = timed(planner, partial(visit, planner, page))
         if planner.button("Cancel").count():  # else the solve was over
             solving.append(taken)
     planner.await_run()
-    drawing.append(timed(planner, partial(open_page, planner, "Plan")))
+    drawing.append(timed(planner, partial(visit, planner, "Plan")))
     budgets = [timed(planner, partial(choose_budget, planner, share)) for share in BUDGETS]
     return {"The map draws": drawing, "Another budget": budgets, "A page during a solve": solving}
 

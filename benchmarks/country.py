@@ -1,0 +1,159 @@
+"""Plan a country from its files: the time, the gap, the memory, the outputs and the app.
+
+    python -m benchmarks.country [--keep FOLDER] [--seconds N] [--app] [tenth] [whole]
+
+It needs REACHPLAN_TEST_DATA, whose `tools/make_country.py` makes the files, and for `--app`
+Chromium. Each size is measured in a new process, imports included, within 30 minutes by vehicle.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+from pathlib import Path
+from typing import NamedTuple
+
+import psutil
+
+FIRST_CURVE_SHARE = 0.8  # of the gain that the search ends with
+PAGES = ("Scenario", "Network", "Plan", "Questions", "Compare", "Export")
+SAVED = "solved.reachplan"
+
+
+class Size(NamedTuple):
+    share: float  # of the villages
+    budget: int
+    seconds: int
+
+
+SIZES = {"tenth": Size(0.1, 20_000_000, 60), "whole": Size(1, 200_000_000, 300)}
+
+
+def make_files(size: Size, folder: Path) -> None:
+    if not (folder / "clinics.gpkg").exists():
+        data = Path(os.environ["REACHPLAN_TEST_DATA"])
+        command = [data / "tools" / "make_country.py", data / "regions" / "jharkhand", folder]
+        subprocess.run([sys.executable, *command, "--share", str(size.share)], check=True)
+
+
+def measure(size: Size, folder: Path, save_to: Path | None) -> dict[str, str]:
+    started, process, done = time.perf_counter(), psutil.Process(), threading.Event()
+    from reachplan.building.builder import build
+    from reachplan.read.assemble import make_scenario
+    from reachplan.solve.monitor import Monitor
+    from reachplan.solve.options import SolveOptions
+    from reachplan.study.plan_files import plan_files
+    from reachplan.study.study import Study
+
+    peak, covered = [0], dict[float, int]()
+    solution = None
+
+    def watch() -> None:
+        while not done.wait(0.1):
+            peak[0] = max(peak[0], process.memory_info().rss)
+            if solution:
+                covered[time.perf_counter() - started] = solution.curve.plans[-1].covered
+
+    def stage_ends(name: str, began: float) -> float:
+        rows[name] = f"{time.perf_counter() - began:.1f} s"
+        rows[f"{name}: peak memory so far"] = f"{peak[0] / 1e9:.2f} GB"
+        print(name, rows[name], f"{time.process_time():.0f} s of CPU in all", file=sys.stderr)
+        return time.perf_counter()
+
+    rows: dict[str, str] = {}
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
+    now = stage_ends("Import", started)
+    scenario = make_scenario(
+        roads=folder / "roads.osm.pbf",
+        demand=folder / "people.tif",
+        facilities=folder / "clinics.gpkg",
+        radius="30min",
+        budget=size.budget,
+    )
+    now = stage_ends("Read", now)
+    study = Study(built := build(scenario))
+    now = stage_ends("Build", now)
+    solution = study.current_solution()
+    solution.improve(SolveOptions(time_limit=size.seconds), Monitor())
+    now = stage_ends("Search", now)
+    summary = solution.summary()
+    with tempfile.TemporaryDirectory() as name:
+        plan_files(study, summary).write(Path(name))
+        stage_ends("Write every output", now)
+        megabytes = {path.name: path.stat().st_size / 1e6 for path in Path(name).iterdir()}
+    done.set()
+    watcher.join()
+    if save_to:
+        study.save(save_to)
+    today, totals = solution.curve.evaluator.covered_today, summary.outcome.totals
+    enough = today + FIRST_CURVE_SHARE * (max(covered.values()) - today)
+    first_curve = min(seconds for seconds, people in covered.items() if people >= enough)
+    return rows | {
+        "People": f"{totals.loaded:,}",
+        "Nodes; edges": f"{built.instance.node_count:,}; {built.instance.road_count:,}",
+        "From the start to a first curve": f"{first_curve:.1f} s",
+        "People gained": f"{totals.gained:,}",
+        "Gap of the gain": f"{summary.gap_of_gain:.1%}",
+        "All outputs; the report": f"{sum(megabytes.values()):,.0f} MB; "
+        f"{megabytes['report.html']:.1f} MB",
+    }
+
+
+def time_pages(saved: Path) -> dict[str, str]:
+    """From the click until the page is at rest and its map is painted, twice round."""
+    from benchmarks import browser
+    from tests.ui import driving
+
+    times: dict[str, list[float]] = {}
+    with driving.serving("--scenario", str(saved)) as server, driving.chromium() as chromium:
+        planner = driving.Planner(chromium, server.url)
+        planner.page.get_by_text("Preparing the solver").wait_for(state="detached")
+        browser.await_drawing(planner, 0)
+        for page in 2 * PAGES:
+            taken = browser.timed(planner, partial(browser.visit, planner, page))
+            times.setdefault(f"The page {page}, first and again", []).append(taken)
+        planner.go("Plan")
+        browser.await_drawing(planner, 0)
+        times["Two other budgets"] = [
+            browser.timed(planner, partial(browser.choose_budget, planner, share))
+            for share in (0.8, 0.4)
+        ]
+    return {step: "; ".join(f"{s:.1f} s" for s in taken) for step, taken in times.items()}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description="Plan a country from its files.")
+    parser.add_argument("sizes", nargs="*", help=f"of {', '.join(SIZES)} (default: both)")
+    parser.add_argument("--keep", type=Path, help="a folder in which the inputs are made once")
+    parser.add_argument("--seconds", type=int, help="of search (default: 60 and 300)")
+    parser.add_argument("--app", action="store_true", help="also time the pages of the dashboard")
+    options = parser.parse_args()
+    if "REACHPLAN_TEST_DATA" not in os.environ:
+        parser.error("set REACHPLAN_TEST_DATA to the folder of real test data")
+    for name in options.sizes or SIZES:
+        size = SIZES[name]._replace(seconds=options.seconds or SIZES[name].seconds)
+        with tempfile.TemporaryDirectory() as scratch:
+            folder = Path(options.keep or scratch).resolve() / name
+            saved = folder / SAVED if options.app else None
+            make_files(size, folder)
+            with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as fresh:
+                _print(name, fresh.submit(measure, size, folder, saved).result())
+            if saved:
+                _print(name, time_pages(saved))
+    return 0
+
+
+def _print(name: str, rows: dict[str, str]) -> None:
+    print(f"| | {name.title()} |\n|---|---|")
+    print(*(f"| {label} | {text} |" for label, text in rows.items()), "", sep="\n", flush=True)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
