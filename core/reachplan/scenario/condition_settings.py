@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from reachplan.scenario.declaration import setting
-from reachplan.scenario.kinds import Number, Text
+from reachplan.scenario.kinds import DistrictColumn, Number, Text
 
 FLOODS_FOLD = "Floods by return period"
 
@@ -26,7 +26,7 @@ class ConditionSettings:
         applies=lambda scenario: scenario.settings.in_minutes, **_RIDERS,
     )  # fmt: skip
     riders_column: str | None = setting(
-        None, Text(), "Or a column of the districts with that percentage",
+        None, DistrictColumn(), "Or a column of the districts with that percentage",
         noun="column of the percentage who can get a vehicle", blank="No column",
         flag="--riders-column", help="Where it is empty, the figure for all holds.",
         applies=lambda scenario: scenario.settings.in_minutes, **_RIDERS,

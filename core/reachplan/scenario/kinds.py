@@ -102,6 +102,10 @@ class RoadColumn(Text):
     """The name of a column of the roads file."""
 
 
+class DistrictColumn(Text):
+    """The name of a column of the districts file."""
+
+
 @dataclass(frozen=True)
 class Words(Kind):
     """Lower-case words. The app offers the `usual` ones, and the values of the road tag `tag`."""

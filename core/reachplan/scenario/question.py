@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from reachplan.scenario.radius import Radius
-from reachplan.scenario.travel_settings import TravelSettings
+from reachplan.scenario.settings import ScenarioSettings
 
 
 class WayOfTravel(NamedTuple):
@@ -32,31 +32,48 @@ _WAYS = {
         "By vehicle, weak roads closed", _DRIVE, {"travel_mode": "drive", "weak_means": "closed"}
     ),
 }
+# With a share of riders, the travel mode plays no part.
+_TWO_GROUPS = {
+    "walk": "Walkers and riders, wet season",
+    "slow": "Walkers and riders, dry season",
+    "closed": "Walkers and riders, weak roads closed",
+}
+_WAYS |= {
+    f"both_{means}": WayOfTravel(label, _DRIVE, {"weak_means": means})
+    for means, label in _TWO_GROUPS.items()
+}
 
 
-def way_of_travel(settings: TravelSettings) -> str:
+def way_of_travel(settings: ScenarioSettings) -> str:
     """The name of the way that these settings stand for."""
     if not settings.in_minutes:
         return "distance"
+    if settings.has_two_groups:
+        return f"both_{settings.weak_means}"
     chosen = {"travel_mode": settings.travel_mode, "weak_means": settings.weak_means}
     return next(name for name, way in _WAYS.items() if way.settings == chosen)
 
 
-def ways_offered(settings: TravelSettings) -> dict[str, str]:
+def ways_offered(settings: ScenarioSettings) -> dict[str, str]:
     """Labels by name. A study that closes weak roads, as the first release did, stays so."""
     if settings.weak_means == "closed":
         names = ["foot_closed", "vehicle_closed", "distance"]
     else:
         names = ["foot", "wet", "dry", "distance", way_of_travel(settings)]
+    if settings.has_two_groups:
+        both = ["both_closed"] if settings.weak_means == "closed" else ["both_walk", "both_slow"]
+        names = [*both, *names]
     return {name: _WAYS[name].label for name in names}
 
 
-def settings_for(name: str, settings: TravelSettings) -> dict[str, Any]:
+def settings_for(name: str, settings: ScenarioSettings) -> dict[str, Any]:
     """The changes for travelling this way. The radius stays if it is in the right unit."""
     way = _WAYS[name]
-    keeps_radius = settings.radius.unit == way.usual_radius.unit
-    if keeps_radius:
-        return dict(way.settings)
+    changes: dict[str, Any] = dict(way.settings)
+    if "travel_mode" in changes:  # everyone then travels alike
+        changes |= {"riders_percent": None, "riders_column": None}
+    if settings.radius.unit == way.usual_radius.unit:
+        return changes
     # A limit on the walk to a road means something else where people walk all the way.
     walk = {"max_walk_m": None} if settings.join == "any" else {}
-    return {**way.settings, **walk, "radius": way.usual_radius}
+    return {**changes, **walk, "radius": way.usual_radius}

@@ -147,7 +147,7 @@ class Scenario:
     @property
     def reports(self) -> dict[str, Report]:
         """How each input was read, by its role."""
-        floods = {f"flood of {years} years": flood for years, flood in self.floods.items()}
+        floods = {flood_role(years): flood for years, flood in self.floods.items()}
         inputs = {"roads": self.roads} | self.layers | floods
         return {role: each.report for role, each in inputs.items()}
 
@@ -166,6 +166,8 @@ class Scenario:
 
     def without(self, role: str) -> "Scenario":
         """Drop the layer in this role, and go back to whatever stands in for it."""
+        if years := period_of(role):
+            return replace(self, floods={y: each for y, each in self.floods.items() if y != years})
         chooser, nothing = ROLES[role].chooser, dict[str, Any]({role: None})
         usual: dict[str, Any] = {chooser: "auto"} if chooser else {}
         if isinstance(table := getattr(self, role), SettingsTable):
@@ -175,3 +177,14 @@ class Scenario:
 
 ROLES: dict[str, Role] = {f.name: f.metadata["role"] for f in fields(Scenario) if f.metadata}
 READABLE = ("roads", "area", *ROLES)  # all that can come from a file
+
+
+def flood_role(years: str) -> str:
+    """Of the flood map of one return period, which is read as the role "flood" is."""
+    return f"flood of {years} years"
+
+
+def period_of(role: str) -> str | None:
+    """The reverse of `flood_role`, and None for any other role."""
+    years = role.removeprefix("flood of ").removesuffix(" years")
+    return years if role == flood_role(years) else None

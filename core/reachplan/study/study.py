@@ -17,8 +17,9 @@ from reachplan.model.errors import InputError, ReachplanError
 from reachplan.model.facts import Fact, wording
 from reachplan.model.result import Result
 from reachplan.read.assemble import make_scenario, with_files
+from reachplan.read.layers.inputs import read_flood
 from reachplan.scenario.radius import Radius
-from reachplan.scenario.scenario import ROLES, Scenario
+from reachplan.scenario.scenario import ROLES, Scenario, period_of
 from reachplan.scenario.uploads import Upload
 from reachplan.solve.methods import METHODS
 from reachplan.solve.monitor import Monitor
@@ -275,6 +276,9 @@ def _renamed(scenario: Scenario, before: Scenario) -> Scenario:
 
 
 def _with_file(scenario: Scenario, role: str, given: GivenFile) -> Scenario:
+    if years := period_of(role):
+        flood = read_flood(given.source, given.options, near=scenario.roads.bounds)
+        return replace(scenario, floods={**scenario.floods, years: flood})
     return with_files(scenario, options={role: given.options}, **{role: given.source})
 
 

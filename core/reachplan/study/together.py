@@ -39,3 +39,9 @@ def study_together(
     """Not yet solved. With no budget given, it has the first scenario's."""
     scenario = planned_together(members, name or "")
     return Study(build(scenario if budget is None else scenario.with_settings(budget=budget)))
+
+
+def may_be_other_services(scenarios: Sequence[Scenario]) -> bool:
+    """Whether they differ as clinics and hospitals would, so that each may need its own name."""
+    marks = ("service", "site_cost", "facility_kind", "radius")
+    return len({tuple(map(each.settings.value, marks)) for each in scenarios}) > 1

@@ -1,7 +1,8 @@
 """What a planner should know about the data before solving."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import shapely
@@ -20,6 +21,7 @@ from reachplan.model.evaluate import Evaluator
 from reachplan.model.facts import Fact, wording
 from reachplan.model.kernel import Flags
 from reachplan.model.memo import remembered
+from reachplan.scenario.scenario import flood_role
 from reachplan.spatial.measure import METRES_PER_DEGREE
 from reachplan.spatial.snap import parts_of
 
@@ -138,6 +140,14 @@ class DataCheck:
         ]
 
 
+def _reread(built: Built, finding: Finding) -> tuple[str, Mapping[str, Any]] | None:
+    """A condition's flood map is one of the maps by return period."""
+    for years, flood in built.scenario.floods.items():
+        if finding.reread and any(doubt.text == finding.text for doubt in flood.report.doubts):
+            return flood_role(years), finding.reread[1]
+    return finding.reread
+
+
 def _of_conditions(built: Built, covered_today: int, most: int) -> DataCheck:
     """People are the weighted mean, and the other figures are those of the first condition."""
     checks, holders = [check_data(each) for each in built.alone], dict[Fact | str, list[Finding]]()
@@ -146,6 +156,7 @@ def _of_conditions(built: Built, covered_today: int, most: int) -> DataCheck:
     findings = [
         replace(
             same[0],
+            reread=_reread(built, same[0]),
             text=only_in(
                 fact,
                 [

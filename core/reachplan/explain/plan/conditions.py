@@ -13,7 +13,8 @@ from reachplan.model.evaluate import Evaluator
 from reachplan.model.facts import Fact, wording
 from reachplan.model.kernel import Ints
 from reachplan.model.memo import remembered
-from reachplan.scenario.conditions import GROUPS, RIDERS, WALKERS
+from reachplan.scenario.conditions import GROUPS, RIDERS, WALKERS, rounded
+from reachplan.scenario.scenario import Scenario
 
 EACH_ROW = wording(
     "each_condition_row", "Each row counts everyone as if that condition held for them all."
@@ -38,6 +39,27 @@ _ON_FOOT = wording(
     "That assumes that everyone can get a vehicle. On foot, coverage goes from {today} to "
     "{planned}.",
 )
+_BY_GROUP_TODAY = wording(
+    "walkers_and_riders_today", "That is {walkers} of walkers, and {riders} of riders."
+)
+_ON_FOOT_TODAY = wording(
+    "on_foot_today", "That assumes that everyone can get a vehicle. On foot it is {today}."
+)
+_HELD = wording("held_scenario", "{name} ({weight:.0%})")
+_HOLDS = wording(
+    "holds_scenarios",
+    "This study plans these scenarios together: {scenarios:, }. The settings and files on show "
+    "are those of {first}. What you change here holds for them all.",
+)
+
+
+def held_scenarios(scenario: Scenario) -> Fact | None:
+    """Which scenarios are planned together in this one, if any."""
+    if not (members := scenario.together):
+        return None
+    weights = rounded([each.weight for each in members])
+    held = [_HELD(name=m.name, weight=float(w)) for m, w in zip(members, weights, strict=True)]
+    return _HOLDS(scenarios=held, first=members[0].name)
 
 
 def condition_table(outcome: Outcome) -> pd.DataFrame:
@@ -78,6 +100,23 @@ def matters_in(outcome: Outcome, purchases: Ints) -> list[Fact]:
 
 
 @remembered
+def notes_on_today(built: Built) -> tuple[Fact, ...]:
+    """As `headline_notes`, for things as they are."""
+    outcome = Outcome(built)
+    notes = [_MEAN(count=len(built.conditions))] * bool(built.conditions)
+    if shares := _shares_by_group(outcome):
+        walkers, riders = (percent(shares[group][0]) for group in (WALKERS, RIDERS))
+        return _BY_GROUP_TODAY(walkers=walkers, riders=riders), *notes
+    if _everyone_rides(built):
+        return _ON_FOOT_TODAY(today=percent(on_foot(outcome)[0] / built.people_loaded)), *notes
+    return tuple(notes)
+
+
+def _everyone_rides(built: Built) -> bool:
+    return all(each.scenario.settings.drives for each in built.alone)
+
+
+@remembered
 def headline_notes(outcome: Outcome) -> tuple[Fact, ...]:
     """What the headline figure is a mean of, or what it would be for those with no vehicle."""
     built = outcome.built
@@ -92,7 +131,7 @@ def headline_notes(outcome: Outcome) -> tuple[Fact, ...]:
                 riders=percent(riders),
             )
         )
-    elif all(each.scenario.settings.drives for each in built.alone):
+    elif _everyone_rides(built):
         today, planned = (percent(each / built.people_loaded) for each in on_foot(outcome))
         notes.append(_ON_FOOT(today=today, planned=planned))
     return tuple(notes)

@@ -12,6 +12,7 @@ import shapely
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.plan.summary import Summary
 from reachplan.explain.text.names import site_labels
+from reachplan.scenario.edits import Edit
 from reachplan.scenario.scenario import Scenario
 from reachplan.scenario.weak_rule import WeakRule
 
@@ -37,6 +38,9 @@ def differences(first: Outcome, second: Outcome) -> gpd.GeoDataFrame:
 def changed_inputs(first: Scenario, second: Scenario) -> list[str]:
     """In words, how the second scenario's files, settings and edits differ from the first's."""
     changes = []
+    held = [", ".join(each.name for each in one.together) or "none" for one in (first, second)]
+    if held[0] != held[1]:
+        changes.append(f"Planned together: {held[0]} → {held[1]}")
     for role in first.reports | second.reports:
         before, after = first.reports.get(role), second.reports.get(role)
         if before != after:
@@ -47,8 +51,14 @@ def changed_inputs(first: Scenario, second: Scenario) -> list[str]:
         old, new = old_settings.get(name, "default"), new_settings.get(name, "default")
         if old != new:
             changes.append(f"{name[0].upper()}{name[1:]}: {old} → {new}")
-    changes += [f"No longer: {edit}" for edit in first.edits if edit not in second.edits]
-    return changes + [str(edit) for edit in second.edits if edit not in first.edits]
+    earlier, later = _edits(first), _edits(second)
+    changes += [f"No longer: {edit}" for edit in earlier if edit not in later]
+    return changes + [str(edit) for edit in later if edit not in earlier]
+
+
+def _edits(scenario: Scenario) -> tuple[Edit, ...]:
+    """Of scenarios that are planned together, the first stands for all, as with the settings."""
+    return (scenario.together[0].scenario.edits if scenario.together else ()) + scenario.edits
 
 
 def _only_in(own: Outcome, other: Outcome) -> Iterator[tuple[str, dict[str, Any]]]:

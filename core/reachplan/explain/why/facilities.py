@@ -126,6 +126,13 @@ def catchment(outcome: Outcome, site: int) -> ServiceArea:
     )
 
 
+def catchment_in(outcome: Outcome, site: int, number: int) -> ServiceArea | None:
+    """In one condition, by that one's own rows. None where the site does not serve in it."""
+    condition, seen = outcome.built.conditions[number], outcome.in_condition(number)
+    own = np.intersect1d(condition.site[condition.needs_site == site], seen.open_sites)
+    return catchment(seen, int(own[0])) if len(own) else None
+
+
 def _in_each_condition(outcome: Outcome, site: int) -> ServiceArea:
     """The figures are weighted means, and the text has the real people of each condition."""
     built, points = outcome.built, np.flatnonzero(outcome.facility == site)

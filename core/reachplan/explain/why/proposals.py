@@ -85,7 +85,7 @@ class Proposal:
 @remembered
 def proposals_in(built: Built) -> list[Proposal]:
     """Those that were drawn, in the order of the edits, and then those from a file."""
-    laid, found = proposals_of(built.scenario), []
+    laid, found = proposals_of(built.alone[0].scenario), []
     roads = laid.roads
     for road, met in enumerate(roads_met(laid), laid.first):
         line = roads.lines[road]

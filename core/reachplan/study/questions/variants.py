@@ -63,6 +63,11 @@ def sweep_radius(
     """
     if not 1 <= len(radii) <= MOST_RADII:
         raise InputError(f"Give 1 to {MOST_RADII} radii, not {len(radii)}.")
+    if len({each.scenario.settings.radius for each in built.alone}) > 1:
+        raise InputError(
+            "The scenarios in this study each have their own radius, so no one radius can be "
+            "varied. Change it in one of them, and plan them together again."
+        )
     parsed = {Radius.parse(radius) if isinstance(radius, str) else radius for radius in radii}
     time_budget, summaries = TimeBudget(options, monitor), list[Summary]()
     for radius in sorted(parsed, key=lambda radius: (radius.unit, radius.value)):

@@ -24,7 +24,8 @@ def running_blocks(workspace: Workspace) -> Ints | None:
     run = workspace.run
     if run is None or not run.active or not workspace.study.is_solved:
         return None
-    pieces = run.monitor.blocks if run.shows_blocks else []
+    # Several conditions lie side by side in the solver's network, whose blocks are on no map.
+    pieces = run.monitor.blocks if run.shows_blocks and not workspace.built.conditions else []
     return block_states(workspace.built, pieces) if pieces else None
 
 

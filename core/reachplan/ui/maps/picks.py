@@ -7,10 +7,11 @@ import shapely
 from reachplan.building.access.legs import Leg, Means
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.plan.summary import Summary
-from reachplan.explain.why.facilities import catchment
-from reachplan.explain.why.journeys import journey
+from reachplan.explain.why.facilities import catchment, catchment_in
+from reachplan.explain.why.journeys import journey, nearest_point
 from reachplan.explain.why.projects import project_of
 from reachplan.explain.why.proposals import proposals_in, unbuilt_proposals, why_not_built
+from reachplan.explain.works.conditions import where_it_matters
 from reachplan.explain.works.listing import work_with
 from reachplan.explain.works.runner_up import alternative_to
 from reachplan.model.facts import wording
@@ -18,6 +19,7 @@ from reachplan.model.kernel import Ints
 from reachplan.scenario.layers import bounds_of
 from reachplan.ui.maps import layers, standard
 from reachplan.ui.maps.canvas import Card, Click, show_map
+from reachplan.ui.maps.conditions import plan_in
 from reachplan.ui.maps.layers import Layer, Style
 from reachplan.ui.server.workspace import Pick, PickKind, Workspace
 from reachplan.ui.widgets import theme
@@ -34,24 +36,27 @@ _UNBUILT = wording(
     "A proposal is not built. Click its dashed line for the reason.",
     "{count:,} proposals are not built. Click a dashed line for the reason.",
 )
+_SERVES_NOBODY = wording("serves_nobody_in", "{name}: it does not serve in this condition.")
+_A_MEAN = wording("that_is_a_mean", "That is the weighted mean over the conditions.")
 
 
-def show_plan_map(workspace: Workspace, outcome: Outcome) -> None:
+def show_plan_map(workspace: Workspace, outcome: Outcome, condition: int = 0) -> None:
     def pick(click: Click) -> None:
-        workspace.pick(
-            outcome.built, Pick(_KINDS[click.layer], click.feature) if click.layer else None
-        )
+        at = click.feature
+        if click.layer == "people" and outcome.built.conditions:
+            at += outcome.built.conditions[condition].first_point
+        workspace.pick(outcome.built, Pick(_KINDS[click.layer], at) if click.layer else None)
 
-    *below, upgrades, facilities = standard.plan(outcome, clickable=True)
+    *below, upgrades, facilities = plan_in(outcome, condition, clickable=True)
     picked = workspace.pick_in(outcome.built)
     solution, marks = workspace.study.solution, list[Layer]()
     if picked is None:
         count = len(unbuilt_proposals(outcome))
         card = Card("", [_HINT, str(_UNBUILT(count=count))] if count else [_HINT])
     elif picked.kind == "proposal" and solution and solution.built is outcome.built:
-        card, marks = _proposal(solution.summary(), picked.position)
+        card, marks = _proposal(solution.summary(), picked.position, condition)
     else:
-        card, marks = _explain(outcome, picked)
+        card, marks = _explain(outcome, picked, condition)
     shown = [*below, *marks, upgrades, facilities]
     show_map(standard.region(outcome.built), shown, card=card, on_click=pick)
 
@@ -65,43 +70,53 @@ def ring(lon: float, lat: float) -> Layer:
     return Layer("ring", layers.markers([lon], [lat]), [Style("", theme.INK, 15, "ring")])
 
 
-def _explain(outcome: Outcome, pick: Pick) -> tuple[Card, list[Layer]]:
+def _explain(outcome: Outcome, pick: Pick, condition: int = 0) -> tuple[Card, list[Layer]]:
     built, at = outcome.built, pick.position
     if pick.kind == "point":
+        if built.condition_of_point[at] != condition:  # it was picked before the switch
+            at = nearest_point(built, built.demand.lon[at], built.demand.lat[at], condition)
         return _journey(outcome, at)
     if pick.kind == "site" and at in outcome.open_sites:
         served, lon, lat = catchment(outcome, at), built.sites.lon[at], built.sites.lat[at]
-        outline = [served.outline] if served.outline else []
+        area = catchment_in(outcome, at, condition) if built.conditions else served
+        outline = [area.outline] if area and area.outline else []
+        roads = built.alone[condition].roads.geometry[area.roads if area else slice(0)]
         marks = [
             Layer(
                 "catchment",
                 layers.areas(outline),
                 [Style("Catchment", theme.GREEN, 2.5, opacity=0.15)],
             ),
-            _route("route", built.roads.geometry[served.roads], "Roads in reach", theme.INK, 1.5),
+            _route("route", roads, "Roads in reach", theme.INK, 1.5),
             ring(lon, lat),
         ]
         bounds = bounds_of([*outline, shapely.Point(lon, lat)]) if pick.from_table else None
         lines = [served.text]
+        if area is None:
+            lines.append(str(_SERVES_NOBODY(name=built.conditions[condition].name)))
         if at in outcome.new_sites:
             other, _, fact = alternative_to(outcome, at)
             lines, marks = [*lines, str(fact)], [*marks, *_runner_up(outcome, other)]
         return Card("Why this facility", lines, bounds), marks
     if pick.kind == "road" and (project := project_of(outcome, at)):
-        marks = [_losers(outcome, project.lost_points), halo("halo", [project.geometry])]
+        lost = project.lost_points[built.condition_of_point[project.lost_points] == condition]
+        marks = [_losers(outcome, lost), halo("halo", [project.geometry])]
         bounds = bounds_of([project.geometry]) if pick.from_table else None
         work = work_with(outcome, built.purchases.of_road[at])
         title, to_do = (f"Road work {work.label}", [str(work.to_do)]) if work else ("", [])
-        return Card(title, [project.text, *to_do], bounds), marks
+        lines = [project.text, *to_do]
+        if built.conditions and work:
+            lines[1:1] = [str(_A_MEAN()), str(where_it_matters(outcome, work))]
+        return Card(title, lines, bounds), marks
     return Card("", ["The plan for this budget does not build what you picked."]), []
 
 
-def _proposal(summary: Summary, number: int) -> tuple[Card, list[Layer]]:
+def _proposal(summary: Summary, number: int, condition: int = 0) -> tuple[Card, list[Layer]]:
     proposal = proposals_in(summary.built)[number]
     if reasons := why_not_built(summary, proposal):
         lines = [proposal.title, *map(str, reasons)]
         return Card("Why not built", lines), [halo("halo", [proposal.line])]
-    return _explain(summary.outcome, Pick("road", int(proposal.rows[0])))
+    return _explain(summary.outcome, Pick("road", int(proposal.rows[0])), condition)
 
 
 def _runner_up(outcome: Outcome, site: int | None) -> list[Layer]:

@@ -44,7 +44,7 @@ def switch_study(workspace: Workspace, study: Study, *, is_copy: bool = False) -
         left, settings = workspace.study, workspace.scenario.settings
         state = "solved" if left.is_solved else "not solved"
         budget = settings.money(settings.budget)
-        about = f"{settings.reach.capitalize()}, {budget}, {state}, {date.today():%d %b}"
+        about = f"{left.built.reach.capitalize()}, {budget}, {state}, {date.today():%d %b}"
         _add_recent(
             workspace, Recent(left.scenario.name, about, None, left, workspace.is_untouched)
         )

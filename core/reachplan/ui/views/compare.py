@@ -20,7 +20,8 @@ from reachplan.ui import frame
 from reachplan.ui.charts import curves as charts
 from reachplan.ui.server.opening import switch_study
 from reachplan.ui.server.workspace import PRESENT, Workspace
-from reachplan.ui.views import result, solving
+from reachplan.ui.views import solving, together
+from reachplan.ui.views.conditions import show_today_map
 from reachplan.ui.views.difference import show_difference
 from reachplan.ui.widgets import fields
 from reachplan.ui.widgets.downloads import offer_file
@@ -43,7 +44,7 @@ def show(workspace: Workspace) -> None:
     with panel:
         frame.heading(workspace, "Compare", "")
         solving.show_run(workspace)
-        sections = {"Scenarios": _scenarios, "Other radii": _radii}
+        sections = {"Scenarios": _scenarios, "Plan together": together.show, "Other radii": _radii}
         chosen = fields.section(workspace, "compare_section", list(sections))
         with st.container(), shown_here():
             sections[chosen](workspace, wide)
@@ -80,7 +81,7 @@ def _scenarios(workspace: Workspace, wide: DeltaGenerator) -> None:
             headings = {"scenario": "Scenario", "reach": "Reach", "budget": "Budget"}
             _side_by_side(summaries, headings)
         else:
-            result.show_today_map(workspace)
+            show_today_map(workspace)
 
 
 def _choose_region(workspace: Workspace, regions: Mapping[str, str]) -> str:
@@ -142,7 +143,7 @@ def _list(workspace: Workspace, studies: Mapping[str, Study]) -> None:
         )
         changes = changed_inputs(first, scenario)
         settings = scenario.settings
-        about = f"{scenario.name}, {settings.reach}, {settings.money(settings.budget)}"
+        about = f"{scenario.name}, {study.built.reach}, {settings.money(settings.budget)}"
         with st.container(border=True, gap=None):
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 st.markdown(f"**{plain(name)}** {state}", width="stretch")
@@ -199,4 +200,4 @@ def _radii(workspace: Workspace, wide: DeltaGenerator) -> None:
         if study.radii:
             _side_by_side(study.radii.summaries, {"radius": "Radius"})
         else:
-            result.show_today_map(workspace)
+            show_today_map(workspace)

@@ -10,17 +10,20 @@ import streamlit as st
 from reachplan.building.land.friction import speeds_by_class
 from reachplan.model.memo import remembered
 from reachplan.scenario import kinds
+from reachplan.scenario.condition_settings import FLOODS_FOLD
 from reachplan.scenario.declaration import Setting
 from reachplan.scenario.layers import RoadLayer
-from reachplan.scenario.scenario import ROLES
+from reachplan.scenario.scenario import ROLES, Scenario
 from reachplan.scenario.settings import SETTINGS, ScenarioSettings
 from reachplan.ui.server.workspace import Workspace
+from reachplan.ui.views.flood_maps import show_flood_maps
 from reachplan.ui.views.uploads import layer_input
 from reachplan.ui.widgets import fields
 
 _USUAL_ORDER = ("Budget", "People", "Facilities", "Weak roads", "Travel")
 SECTIONS = tuple(dict.fromkeys([*_USUAL_ORDER, *(each.section for each in SETTINGS.values())]))
 
+_FOLD_VIEWS = {"Weak roads": {FLOODS_FOLD: show_flood_maps}}
 _HALF_WIDTH = (kinds.Number, kinds.Choice, kinds.Text)
 _MOST_VALUES_OFFERED = 200
 
@@ -33,9 +36,19 @@ def show_section(workspace: Workspace, section: str) -> None:
         for name, each in SETTINGS.items()
         if each.section == section and each.has_widget and each.applies(workspace.scenario)
     }
-    folds = ["", *(each.fold for each in settings.values()), *(r.fold for r in roles.values())]
+    views = _FOLD_VIEWS.get(section, {})
+    if workspace.scenario.floods and "flood" not in workspace.study.refused:
+        roles.pop("flood", None)  # no map without a return period can stand beside them
+    folds = [
+        "",
+        *views,
+        *(each.fold for each in settings.values()),
+        *(r.fold for r in roles.values()),
+    ]
     for fold in dict.fromkeys(folds):
         with st.expander(fold) if fold else st.container():
+            if fold in views:
+                views[fold](workspace)
             for name in (name for name, role in roles.items() if role.fold == fold):
                 layer_input(workspace, name)
             cells = fields.half_columns()
@@ -56,8 +69,8 @@ def show_setting(workspace: Workspace, name: str) -> None:
         _switch(workspace, name, declared)
     elif isinstance(kind, kinds.Choice):
         fields.choice(label, name, value, kind.labels, apply, help=advice)
-    elif isinstance(kind, kinds.RoadColumn):
-        columns = (*workspace.scenario.roads.tags, value)
+    elif isinstance(kind, kinds.RoadColumn | kinds.DistrictColumn):
+        columns = (*_columns(workspace.scenario, kind), value)
         names = {"": declared.blank} | {column: column for column in columns if column}
         fields.choice(label, name, value or "", names, apply)
     elif isinstance(kind, kinds.Words):
@@ -69,6 +82,14 @@ def show_setting(workspace: Workspace, name: str) -> None:
         hint = declared.blank or getattr(kind, "example", "")
         shown = "" if value is None else kind.show(value)
         fields.bound(st.text_input, label, name, shown, apply, placeholder=hint, help=advice)
+
+
+def _columns(scenario: Scenario, kind: kinds.Text) -> list[str]:
+    if isinstance(kind, kinds.RoadColumn):
+        return [*scenario.roads.tags]
+    if (districts := scenario.districts) is None:
+        return []
+    return [each for each in districts.cells if each != districts.report.columns.get("name")]
 
 
 def _switch(workspace: Workspace, name: str, declared: Setting) -> None:

@@ -14,6 +14,7 @@ from reachplan.ui.maps.canvas import Card, Click, show_map
 from reachplan.ui.maps.layers import Layer, Style
 from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.views import result
+from reachplan.ui.views.conditions import show_outcome_map
 from reachplan.ui.views.uploads import layer_input
 from reachplan.ui.widgets import fields
 
@@ -35,7 +36,7 @@ def show(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None
         )
         layer_input(workspace, "districts")
         with wide:
-            show_map(standard.region(built), standard.plan(solution.summary().outcome))
+            show_outcome_map(workspace, solution.summary().outcome)
         return
     budget_input(solution)
     outcome = solution.summary().outcome

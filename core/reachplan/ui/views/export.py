@@ -5,9 +5,11 @@ from typing import Any
 
 import streamlit as st
 
+from reachplan.explain.plan.conditions import headline_notes
 from reachplan.explain.plan.gap import full_guarantee
-from reachplan.export.handover import FILES, PURCHASES
+from reachplan.export.handover import ALL_FILES, FILES, PURCHASES
 from reachplan.store.scenario_file import SUFFIX
+from reachplan.study.solution import Solution
 from reachplan.ui import frame
 from reachplan.ui.charts.budget_input import budget_input
 from reachplan.ui.server.workspace import Workspace
@@ -43,7 +45,7 @@ def show(workspace: Workspace) -> None:
             result.invite_to_solve(workspace)
         else:
             result.warn_if_out_of_date(workspace, solution)
-            _downloads(workspace)
+            _downloads(workspace, solution)
         st.subheader("To go on later")
         st.caption(
             "One file holds the inputs, edits, result and answers. Open it on the Start page."
@@ -54,6 +56,7 @@ def show(workspace: Workspace) -> None:
             budget_input(solution)
             summary = solution.summary()
             show_facts(summary.lines())
+            result.show_notes(headline_notes(summary.outcome))
             st.caption(f":material/verified: {plain(full_guarantee(summary))}")
 
 
@@ -66,7 +69,7 @@ def download_button(workspace: Workspace, name: str, label: str, **options: Any)
         return solution.handover(solution.summary()).content(name)
 
     saved_as = f"out-of-date-{name}" if study.is_out_of_date else name
-    offer_file(label, content, saved_as, FILES[name].mime, **{"key": name} | options)
+    offer_file(label, content, saved_as, ALL_FILES[name].mime, **{"key": name} | options)
 
 
 def save_button(workspace: Workspace) -> None:
@@ -76,7 +79,7 @@ def save_button(workspace: Workspace) -> None:
     offer_file("Save the scenario", study.to_bytes, name, mime, icon=":material/save:")
 
 
-def _downloads(workspace: Workspace) -> None:
+def _downloads(workspace: Workspace, solution: Solution) -> None:
     for title, (advice, labels) in _GROUPS.items():
         st.subheader(title)
         st.caption(advice)
@@ -85,6 +88,7 @@ def _downloads(workspace: Workspace) -> None:
                 kind = "primary" if name == "report.html" else "secondary"
                 download_button(workspace, name, label, type=kind)
     with st.container(horizontal=True):
-        for name in FILES:
+        further = ["conditions.csv"] * bool(solution.built.conditions)
+        for name in (*FILES, *further, *["each_alone.csv"] * bool(solution.each_alone)):
             if name.endswith(".csv"):
                 download_button(workspace, name, plain(name), type="tertiary")

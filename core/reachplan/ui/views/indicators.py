@@ -19,9 +19,11 @@ from reachplan.ui.charts import curves as charts
 from reachplan.ui.charts.budget_input import budget_input
 from reachplan.ui.maps import standard
 from reachplan.ui.maps.canvas import show_map
+from reachplan.ui.maps.conditions import facilities_in
 from reachplan.ui.maps.layers import Layer, Style
 from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.views import solving
+from reachplan.ui.views.conditions import choose_condition, show_outcome_map
 from reachplan.ui.views.declared import show_setting
 from reachplan.ui.views.uploads import clear_upload, layer_input, take_upload
 from reachplan.ui.widgets import fields, theme
@@ -50,24 +52,27 @@ def travel_time(workspace: Workspace, solution: Solution, wide: DeltaGenerator) 
     headings = {"district": "District", **{f"share_{m}{when}": f"{m} min" for m in THRESHOLDS}}
     show_table(times.table, headings | {f"mean_minutes{when}": "Mean (min)"})
     offer_file("GeoTIFF", lambda: geotiff_bytes(times), TIME_RASTER, "image/tiff")
-    built, minutes = outcome.built, times.at_point[0 if is_today else 1]
+    with wide:
+        condition = choose_condition(workspace, outcome.built)
+    seen = times.by_condition[condition] if times.by_condition else times
+    built, minutes = seen.outcome.built, seen.at_point[0 if is_today else 1]
     bands = np.where(np.isinf(minutes), len(_SHADES), np.searchsorted(BANDS, minutes))
-    title = f"{'Today' if is_today else 'With the plan'}, {times.manner}"
+    title = f"{'Today' if is_today else 'With the plan'}, {seen.manner}"
     shown = [
         *standard.floods(built),
         Layer("people", standard.people_shapes(built.demand), _BAND_STYLES, bands, title=title),
     ]
     shown += [standard.roads(built), standard.place_names(built)]
-    shown += [] if is_today else [standard.upgrades(outcome), standard.facilities(outcome)]
+    shown += [] if is_today else [standard.upgrades(outcome), facilities_in(outcome, condition)]
     with wide:
-        show_map(standard.region(built), shown)
+        show_map(standard.region(outcome.built), shown)
 
 
 def road_access(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None:
     budget_input(solution)
     outcome = solution.summary().outcome
     with wide:
-        show_map(standard.region(outcome.built), standard.plan(outcome))
+        show_outcome_map(workspace, outcome)
     answer = st.container()
     with st.expander("Count rural people only, for the Rural Access Index"):
         layer_input(workspace, "rural")
@@ -83,7 +88,7 @@ def road_access(workspace: Workspace, solution: Solution, wide: DeltaGenerator) 
 def bad_years(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None:
     outcome, scenario = solution.summary().outcome, solution.built.scenario
     with wide:
-        show_map(standard.region(outcome.built), standard.plan(outcome))
+        show_outcome_map(workspace, outcome)
     budget_input(solution)
     floods = solution.choices.floods
 

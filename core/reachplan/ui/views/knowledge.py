@@ -17,10 +17,12 @@ from reachplan.scenario.typed import read_number, show_number
 from reachplan.ui import frame
 from reachplan.ui.maps import standard
 from reachplan.ui.maps.canvas import DRAWING_HINT, LINE_HINT, Card, Click, show_map
+from reachplan.ui.maps.conditions import scenario_in
 from reachplan.ui.maps.layers import Layer
 from reachplan.ui.maps.picks import halo, ring
 from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.views import edit_tables, proposals, solving
+from reachplan.ui.views.conditions import choose_condition, show_held_scenarios
 from reachplan.ui.views.controls import solve_and_go, undo_and_redo
 from reachplan.ui.widgets import fields
 from reachplan.ui.widgets.faults import guarded
@@ -49,6 +51,7 @@ def show(workspace: Workspace) -> None:
         advice = "Correct what the data gets wrong, and fix what is already decided."
         frame.heading(workspace, "Local knowledge", advice)
         solving.show_run(workspace)
+        show_held_scenarios(workspace)
         mode = fields.section(
             workspace, "knowledge_section", [_CLICK, _FLOOD, _PROPOSE, _SITES, _ROADS]
         )
@@ -66,19 +69,23 @@ def show(workspace: Workspace) -> None:
         _edits(workspace)
         solve_and_go(workspace)
 
+    with map_area:
+        condition = choose_condition(workspace, built)
+    demand = built.alone[condition].demand
+
     def click(at: Click) -> None:
         place = Spot(at.lon, at.lat, at.feature if at.layer == "roads" else None)
         if at.layer == "sites":
             place = Spot(float(built.sites.lon[at.feature]), float(built.sites.lat[at.feature]))
         elif at.layer == "proposals":
             place = Spot(at.lon, at.lat, proposal=proposals_in(built)[at.feature].line)
-        elif at.layer == "people" and (name := built.demand.name[at.feature]):
-            lon, lat = built.demand.lon[at.feature], built.demand.lat[at.feature]
+        elif at.layer == "people" and (name := demand.name[at.feature]):
+            lon, lat = demand.lon[at.feature], demand.lat[at.feature]
             place = Spot(float(lon), float(lat), village=str(name))
         workspace.choices.update(spot=place, knowledge_section=_CLICK)
 
     with map_area:
-        *below, sites = standard.scenario(built, clickable=True)
+        *below, sites = scenario_in(built, condition, clickable=True)
         shown = [*below, *_marks(built, spot if mode == _CLICK else None), sites]
         if mode == _FLOOD:
             flood = guarded(proposals.add_flood, workspace)
@@ -196,10 +203,11 @@ def _proposal(workspace: Workspace, proposal: Proposal) -> None:
         "required": {"Leave it to the search": "allow", "Forbid": "forbid"},
         "forbidden": {"Allow again": "allow"},
     }[proposal.status]
-    drawn, number = drawn_ways(workspace.scenario), proposals_in(workspace.built).index(proposal)
+    drawn = drawn_ways(workspace.built.alone[0].scenario)
+    number = proposals_in(workspace.built).index(proposal)
     with st.container(horizontal=True):
         _buttons("proposal", actions, edit)
-        if number < len(drawn):
+        if number < len(drawn) and drawn[number] in workspace.scenario.edits:
             st.button("Remove this proposal", on_click=guarded(_remove, workspace, drawn[number]))
     if proposal.status != "forbidden":
         key = f"proposal_cost_{number}"

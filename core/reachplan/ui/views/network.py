@@ -32,8 +32,10 @@ from reachplan.ui.maps.layers import Layer, Style
 from reachplan.ui.maps.picks import ring
 from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.views import solving
+from reachplan.ui.views.conditions import choose_condition
 from reachplan.ui.widgets import fields, theme
 from reachplan.ui.widgets.tables import show_table
+from reachplan.ui.widgets.text import plain
 
 _ADVICE = (
     "Inside a block there is always a second way round. Blocks meet at cut points: junctions "
@@ -54,7 +56,10 @@ class Chosen(NamedTuple):
 
 def show(workspace: Workspace) -> None:
     panel, map_area = frame.panel_and_map()
-    built, parts = workspace.built, decompose(workspace.built)
+    with map_area:
+        choose_condition(workspace, workspace.built)
+    built = workspace.study.shown_build
+    parts = decompose(built)
     chosen, states = _chosen(workspace, parts), block_progress.running_blocks(workspace)
 
     def choose(position: int, move: bool = True, kind: str = CUT_POINT) -> None:
@@ -68,6 +73,9 @@ def show(workspace: Workspace) -> None:
     with panel:
         frame.heading(workspace, "Network", _ADVICE)
         solving.show_run(workspace, live=True)
+        if conditions := workspace.built.conditions:
+            name = conditions[workspace.study.shown_condition].name
+            st.caption(plain(f"The figures on this page are of one condition: {name}."))
         _counts(built, parts)
         colours = None if states is None else block_progress.colours_of(states)
         charts.show_chart(tree_figure(parts, colours), "tree", choose, height=260)
@@ -75,7 +83,7 @@ def show(workspace: Workspace) -> None:
             st.caption(f"The tree leaves out {counted(more, 'smaller part', 'smaller parts')}.")
         with st.container(key="notice"):
             if chosen.kind == CUT_POINT and chosen.position >= 0:
-                _cut_table(workspace, chosen.position)
+                _cut_table(workspace, built, chosen.position)
         _ranking(built, choose)
         if workspace.run:
             st.subheader("Pieces of the search")
@@ -107,8 +115,8 @@ def _ranking(built: Built, choose: Any) -> None:
     show_table(table, headings, key="weak_points", on_pick=pick)
 
 
-def _cut_table(workspace: Workspace, junction: int) -> None:
-    built, radius = workspace.built, workspace.scenario.settings.radius
+def _cut_table(workspace: Workspace, built: Built, junction: int) -> None:
+    radius = built.scenario.settings.radius
     st.subheader("The table at this cut point")
     names = {0.0: "No facility outside reaches it"} | {
         share: f"One outside reaches it with {Radius(share * radius.value, radius.unit)} left"

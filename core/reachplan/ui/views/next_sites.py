@@ -9,10 +9,9 @@ from reachplan.explain.why.facilities import facility_table
 from reachplan.export.spreadsheets import csv_bytes
 from reachplan.study.questions.next_sites import MOST_SITES
 from reachplan.ui.charts import curves as charts
-from reachplan.ui.maps import standard
-from reachplan.ui.maps.canvas import show_map
 from reachplan.ui.server.workspace import Workspace
-from reachplan.ui.views import result, solving
+from reachplan.ui.views import solving
+from reachplan.ui.views.conditions import show_outcome_map, show_today_map
 from reachplan.ui.widgets import fields, theme
 from reachplan.ui.widgets.tables import show_table
 from reachplan.ui.widgets.text import plain
@@ -36,7 +35,7 @@ def show(workspace: Workspace, wide: DeltaGenerator) -> None:
     if found is None:
         st.caption("Prices play no part, and no road is upgraded.")
         with wide:
-            result.show_today_map(workspace)
+            show_today_map(workspace)
         return
     table, outcome = found.table(), found.outcome(count)
     st.markdown(plain(found.text(count)))
@@ -49,4 +48,4 @@ def show(workspace: Workspace, wide: DeltaGenerator) -> None:
     name, icon = "next_facilities.csv", ":material/download:"
     st.download_button("Every number, as CSV", csv_bytes(table), name, icon=icon, on_click="ignore")
     with wide:
-        show_map(standard.region(found.built), standard.plan(outcome))
+        show_outcome_map(workspace, outcome)

@@ -23,6 +23,7 @@ from reachplan.ui.maps.canvas import Card, Click, show_map
 from reachplan.ui.maps.layers import HIDDEN, Layer, Shapes, Style
 from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.views import solving
+from reachplan.ui.views.conditions import choose_condition
 from reachplan.ui.views.uploads import clear_upload, take_upload
 from reachplan.ui.widgets import fields, theme
 from reachplan.ui.widgets.faults import guarded
@@ -59,7 +60,7 @@ def show(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None
                 set_draft(study, own.toggled(click.feature))
 
     with wide:
-        shown = _layers(built, score, is_picking=is_picking)
+        shown = _layers(built, score, choose_condition(workspace, built), is_picking=is_picking)
         card, on_click = (_PICKING, toggle) if is_picking else (None, None)
         show_map(standard.region(built), shown, card=card, on_click=on_click)
 
@@ -93,7 +94,9 @@ def _answer(workspace: Workspace, score: OwnPlanScore) -> None:
         show_table(table.assign(why=table["why"].map(str)), headings)
 
 
-def _layers(built: Built, score: OwnPlanScore | None, *, is_picking: bool) -> list[Layer]:
+def _layers(
+    built: Built, score: OwnPlanScore | None, condition: int, *, is_picking: bool
+) -> list[Layer]:
     """What differs from the best plan for the same money. While picking, all that is for sale."""
     own, rival = (score.own.outcome, score.same_money.outcome) if score else (Outcome(built),) * 2
     purchases, count = built.purchases, len(built.sites)
@@ -113,15 +116,15 @@ def _layers(built: Built, score: OwnPlanScore | None, *, is_picking: bool) -> li
         Style(f"Covered {name[0].lower()}{name[1:]}", hue, opacity=0.5) for name, hue in _WHOSE[:2]
     ]
     more = (score.own.as_drawn if score else own).served - rival.served
-    served = np.select([more > 0, more < 0], [0, 1], HIDDEN)
+    served = np.select([more > 0, more < 0], [0, 1], HIDDEN)[built.condition_of_point == condition]
     shapes, project = _projects(built)
 
     def toggles(layer: Layer) -> Layer:
         return replace(layer, clickable=is_picking)
 
     return [
-        *standard.waters(built),
-        Layer("people", standard.people_shapes(built.demand), people, served),
+        *standard.waters(built.alone[condition]),
+        Layer("people", standard.people_shapes(built.alone[condition].demand), people, served),
         standard.roads(built),
         standard.place_names(built),
         *(_unmatched(score) if score else ()),

@@ -23,6 +23,7 @@ from reachplan.ui.maps import layers, standard
 from reachplan.ui.maps.canvas import show_map
 from reachplan.ui.maps.layers import HIDDEN, Layer, Style
 from reachplan.ui.server.workspace import Workspace
+from reachplan.ui.views.conditions import show_outcome_map
 from reachplan.ui.views.works import show_works
 from reachplan.ui.widgets import fields, theme
 from reachplan.ui.widgets.faults import guarded
@@ -61,8 +62,10 @@ def show(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None
         st.caption(plain(" ".join([_loss(table), *map(str, spanning_works(phases))])))
         show_works(workspace, summary.outcome, phases)
     with wide:
-        shown = _phase_layers(phases) if phases else standard.plan(summary.outcome)
-        show_map(standard.region(summary.built), shown)
+        if phases:
+            show_map(standard.region(summary.built), _phase_layers(phases))
+        else:
+            show_outcome_map(workspace, summary.outcome)
 
 
 def _even_years(summary: Summary, count: int) -> list[float]:

@@ -3,12 +3,13 @@
 import streamlit as st
 
 from reachplan.explain.drafts.scoring import own_plan
+from reachplan.explain.plan.conditions import headline_notes
 from reachplan.explain.plan.flattening import flattening
 from reachplan.explain.plan.gap import full_guarantee
 from reachplan.explain.plan.summary import Summary
 from reachplan.explain.text.stop_reason import what_ran
 from reachplan.explain.text.words import counted, distance, percent, rough_money
-from reachplan.explain.why.facilities import facility_table
+from reachplan.explain.why.facilities import facility_table, whom_each_serves
 from reachplan.explain.why.projects import (
     stranded_warning,
 )
@@ -26,6 +27,7 @@ from reachplan.ui.maps.canvas import show_map
 from reachplan.ui.maps.picks import show_plan_map
 from reachplan.ui.server.workspace import Pick, Workspace
 from reachplan.ui.views import result, solving
+from reachplan.ui.views.conditions import choose_condition, show_condition_table, show_today_map
 from reachplan.ui.views.export import download_button
 from reachplan.ui.views.findings import show_serious
 from reachplan.ui.views.works import show_works
@@ -40,7 +42,7 @@ def show(workspace: Workspace) -> None:
     solution = workspace.study.solution
     if solution is None:
         with map_area:
-            result.show_today_map(workspace)
+            show_today_map(workspace)
         with panel:
             frame.heading(workspace, "Plan", "")
             solving.choose_engine(workspace)
@@ -59,7 +61,7 @@ def show(workspace: Workspace) -> None:
     built, states = summary.built, block_progress.running_blocks(workspace)
     with map_area:
         if states is None:
-            show_plan_map(workspace, summary.outcome)
+            show_plan_map(workspace, summary.outcome, choose_condition(workspace, built))
         else:
             show_map(standard.region(built), block_progress.progress_layers(built, states))
     with title:
@@ -78,6 +80,7 @@ def show(workspace: Workspace) -> None:
             charts.curve_figure(summary, own.point if own else None), "curve", height=250
         )
         budget_input(solution)
+        show_condition_table(workspace, summary.outcome)
         show_serious(workspace)
         if not workspace.is_busy:  # the plan keeps changing until then
             _what_money_buys(summary)
@@ -100,6 +103,7 @@ def _figures(summary: Summary) -> None:
     cost.metric("Cost", plain(built.scenario.settings.money(outcome.cost)))
     each.metric("Per person gained", plain(rough_money(built, per_person)) if per_person else "–")
     st.markdown(_what_it_buys(summary))
+    result.show_notes(headline_notes(outcome))
     st.caption(f":material/verified: {plain(full_guarantee(summary))}")
 
 
@@ -119,7 +123,7 @@ def _what_it_buys(summary: Summary) -> str:
     if len(outcome.upgraded):
         roads = f"{distance(1000 * outcome.road_km)} of road"
         purchases.append(f"**{roads}** for {plain(settings.money(outcome.road_cost))}")
-    coverage = f"Coverage {settings.reach}"
+    coverage = f"Coverage {summary.built.reach}"
     if not purchases:
         nothing = (
             "This budget buys nothing that helps" if summary.proven else "No plan is found yet"
@@ -187,6 +191,8 @@ def _lists(workspace: Workspace, solution: Solution, summary: Summary) -> None:
         show_table(
             facility_table(outcome), headings, key="facilities", picked=site, on_pick=pick_site
         )
+        if outcome.built.conditions:
+            st.caption(whom_each_serves(outcome))
     elif chosen == "Works" and (len(outcome.new_sites) or len(outcome.upgraded)):
         show_works(workspace, outcome, solution.phases_of(summary))
         if warning := stranded_warning(outcome):

@@ -45,9 +45,9 @@ def proposal_panel(workspace: Workspace) -> None:
         fields.remembered(workspace, st.text_input, "Its name", "way_name", "")
     with cost:
         fields.remembered(workspace, st.text_input, "Its cost", "way_cost", "", placeholder="Usual")
-    if drawn := drawn_ways(workspace.scenario):
+    if drawn := drawn_ways(workspace.built.alone[0].scenario):
         describe(proposals_in(workspace.built)[len(drawn) - 1])
-    if access_of(workspace.built).walks_over_land:
+    if access_of(workspace.built.alone[workspace.study.shown_condition]).walks_over_land:
         _crossings(workspace)
 
 
@@ -78,11 +78,16 @@ def crossing_marks(workspace: Workspace) -> list[Layer]:
 def _crossings(workspace: Workspace) -> None:
     if st.button("List likely crossings", help="Where water parts many people from a facility."):
         with st.spinner("Trying each stretch of water"):
-            workspace.choices["crossings"] = (workspace.built, likely_crossings(workspace.built))
-    found = _listed(workspace)
-    if found == []:
+            found = likely_crossings(workspace.study.shown_build)
+            workspace.choices["crossings"] = (
+                workspace.built,
+                workspace.study.shown_condition,
+                found,
+            )
+    listed = _listed(workspace)
+    if listed == []:
         st.caption("No footbridge would bring more people within reach of today's facilities.")
-    for number, (bridge, metres, people) in enumerate(found or []):
+    for number, (bridge, metres, people) in enumerate(listed or []):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             text = f"{bridge.name}: {metres:,.0f} m, for about {people:,} people"
             st.markdown(plain(text), width="stretch")
@@ -97,7 +102,9 @@ def _crossings(workspace: Workspace) -> None:
 def _listed(workspace: Workspace) -> list[Crossing] | None:
     """The list lasts while the planner proposes from it."""
     built: Built | None
-    built, found = workspace.choices.get("crossings", (None, None))
+    built, condition, found = workspace.choices.get("crossings", (None, 0, None))
+    if condition != workspace.study.shown_condition:
+        return None
     now = workspace.scenario
     is_current = built and (built.scenario.layers, built.scenario.settings) == (
         now.layers,

@@ -16,10 +16,10 @@ from reachplan.study.solution import Solution
 from reachplan.ui import frame
 from reachplan.ui.charts import curves as charts
 from reachplan.ui.charts.budget_input import budget_input
-from reachplan.ui.maps import standard
-from reachplan.ui.maps.canvas import Card, show_map
+from reachplan.ui.maps.canvas import Card
 from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.views import districts, indicators, next_sites, own_plan, phases, result, solving
+from reachplan.ui.views.conditions import each_alone, show_outcome_map, show_today_map
 from reachplan.ui.widgets import fields
 from reachplan.ui.widgets.faults import guarded, shown_here
 from reachplan.ui.widgets.tables import in_money, show_facts, show_table
@@ -44,6 +44,8 @@ def show(workspace: Workspace) -> None:
         "Road access": ("Who lives near an all-season road?", indicators.road_access),
         "Bad year": ("Does this plan hold in a bad year?", indicators.bad_years),
     }
+    if (solution.built if solution else workspace.built).conditions:
+        questions["Each condition"] = ("What does one plan for all cost, and save?", each_alone)
     with panel:
         frame.heading(workspace, "Questions", "")
         solving.show_run(workspace)
@@ -63,7 +65,7 @@ def show(workspace: Workspace) -> None:
                 st.caption("This needs a plan first.")
                 result.invite_to_solve(workspace)
                 with wide:
-                    result.show_today_map(workspace)
+                    show_today_map(workspace)
         frame.link("compare", "Next: compare with another scenario")
 
 
@@ -98,7 +100,7 @@ def _target(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> N
             _use_button(workspace, solution, share, target)
     card = Card("", ["The cheapest plan found for the target" if target.plan else "Coverage today"])
     with wide:
-        show_map(standard.region(built), standard.plan(outcome), card=card)
+        show_outcome_map(workspace, outcome, card)
 
 
 def _use_button(workspace: Workspace, solution: Solution, share: float, target: TargetCost) -> None:

@@ -1,13 +1,15 @@
 """What the pages that show a result have in common."""
 
+from collections.abc import Sequence
+
 import streamlit as st
 
+from reachplan.explain.plan.conditions import notes_on_today
 from reachplan.explain.plan.outcome import Outcome, Totals
 from reachplan.explain.questions.compare import changed_inputs
 from reachplan.explain.text.words import percent
+from reachplan.model.facts import Fact
 from reachplan.study.solution import Solution
-from reachplan.ui.maps import standard
-from reachplan.ui.maps.canvas import show_map
 from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.views import solving
 from reachplan.ui.views.controls import undo_and_redo
@@ -17,8 +19,10 @@ from reachplan.ui.widgets.text import plain
 _MOST_CHANGES_NAMED = 3
 
 
-def show_today_map(workspace: Workspace) -> None:
-    show_map(standard.region(workspace.built), standard.scenario(workspace.built))
+def show_notes(notes: Sequence[Fact]) -> None:
+    """What a headline figure is a mean of, or what it assumes."""
+    if notes:
+        st.caption(plain(" ".join(map(str, notes))))
 
 
 def invite_to_solve(workspace: Workspace) -> None:
@@ -28,6 +32,7 @@ def invite_to_solve(workspace: Workspace) -> None:
         f"**{workspace.built.reach}** of a facility. One search finds the best plan for every "
         f"budget up to **{plain(settings.money(settings.budget))}**."
     )
+    show_notes(notes_on_today(workspace.built))
     show_serious(workspace)
     with st.container(horizontal=True, vertical_alignment="center"):
         solving.solve_button(workspace)

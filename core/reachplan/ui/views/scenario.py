@@ -5,13 +5,13 @@ from dataclasses import replace
 import streamlit as st
 
 from reachplan.building.checks.check import check_data
+from reachplan.explain.plan.conditions import notes_on_today
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.text.words import percent
 from reachplan.ui import frame
-from reachplan.ui.maps import standard
-from reachplan.ui.maps.canvas import show_map
 from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.views import result, solving
+from reachplan.ui.views.conditions import show_held_scenarios, show_today_map
 from reachplan.ui.views.controls import solve_and_go, undo_and_redo
 from reachplan.ui.views.declared import SECTIONS, show_section
 from reachplan.ui.views.findings import show_findings, show_serious
@@ -28,12 +28,13 @@ def show(workspace: Workspace) -> None:
     panel, map_area = frame.panel_and_map(0.44)
     built = workspace.built
     with map_area:
-        show_map(standard.region(built), standard.scenario(built))
+        show_today_map(workspace)
     with panel:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             frame.heading(workspace, "Scenario", "")
             undo_and_redo(workspace)
         solving.show_run(workspace)
+        show_held_scenarios(workspace)
         _today(workspace)
         chosen = fields.section(workspace, "scenario_section", [*SECTIONS, "Data check"])
         with st.container(), shown_here():
@@ -63,6 +64,8 @@ def _today(workspace: Workspace) -> None:
     most.metric("Most that money can cover", percent(check.most_coverable / max(totals.loaded, 1)))
     weak.metric("Weak roads", f"{check.weak_km:,.1f} km")
     result.show_head_count(totals)
+    if built.conditions:
+        result.show_notes(notes_on_today(built))
 
 
 def _budget(workspace: Workspace) -> None:

@@ -4,6 +4,7 @@ from typing import Any
 
 import streamlit as st
 
+from reachplan.explain.plan.conditions import notes_on_today
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.text.words import percent
 from reachplan.read.download.osm import PRESETS
@@ -15,14 +16,17 @@ from reachplan.study.study import Study
 from reachplan.ui import frame
 from reachplan.ui.maps import layers, standard
 from reachplan.ui.maps.canvas import DRAWING_HINT, Card, show_map
+from reachplan.ui.maps.conditions import scenario_in
 from reachplan.ui.maps.layers import Layer, Style
 from reachplan.ui.server.opening import example_study, reopen, switch_study, use_file
 from reachplan.ui.server.session import forget_workspace
 from reachplan.ui.server.workspace import Recent, Workspace
 from reachplan.ui.views import download, solving
+from reachplan.ui.views.conditions import choose_condition, show_held_scenarios
 from reachplan.ui.views.controls import solve_and_go
 from reachplan.ui.views.findings import show_serious
 from reachplan.ui.views.question import ask_how_people_travel
+from reachplan.ui.views.result import show_notes
 from reachplan.ui.views.uploads import clear_upload, file_input, layer_input, take_upload
 from reachplan.ui.widgets import fields, theme
 from reachplan.ui.widgets.faults import guarded, shown_here, uninterrupted
@@ -68,6 +72,8 @@ def _region(workspace: Workspace) -> None:
         f"With **{plain(settings.money(settings.budget))}**, "
         "which facilities should open, and which weak roads should be upgraded?"
     )
+    show_notes(notes_on_today(workspace.built))
+    show_held_scenarios(workspace)
     if scenario.demand is None:
         st.caption("These people are only an estimate. Add a population file under Scenario.")
     show_serious(workspace)
@@ -174,7 +180,7 @@ def _map(workspace: Workspace, *, uses_area: bool) -> None:
         workspace.choices["drawing_area"] = False
 
     built, area = workspace.built, workspace.area if uses_area else None
-    shown, card = standard.scenario(built), None
+    shown, card = scenario_in(built, choose_condition(workspace, built)), None
     if area is not None:
         shown.append(
             Layer("area", layers.areas([area]), [Style("Area", theme.PINK, 2, opacity=0.2)])

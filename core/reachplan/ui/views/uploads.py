@@ -15,7 +15,7 @@ from reachplan.read.inspection import list_choices
 from reachplan.read.vocabulary.tags import as_text
 from reachplan.read.vocabulary.units import MULTIPLES
 from reachplan.scenario.layers import ALL_SHEETS, ROAD_TAGS, Report
-from reachplan.scenario.scenario import ROLES
+from reachplan.scenario.scenario import ROLES, period_of
 from reachplan.scenario.typed import read_number
 from reachplan.scenario.uploads import Upload
 from reachplan.study.given_file import GivenFile
@@ -82,11 +82,16 @@ def file_input(workspace: Workspace, role: str, label: str, advice: str) -> None
             use_file(workspace, role, GivenFile(parts))
             clear_upload(f"{role}_file")
         st.rerun()
+    show_given(workspace, role)
+
+
+def show_given(workspace: Workspace, role: str) -> None:
+    """Why the last upload in this role was refused, or else how the file in use was read."""
     if refused := workspace.study.refused.get(role):
         st.error(plain(refused.problem))
         _corrections(workspace, role, refused, _choices(refused))
         st.button("Dismiss", key=f"dismiss_{role}", on_click=guarded(dismiss_file, workspace, role))
-    elif role in workspace.scenario.layers or role in workspace.study.files:
+    elif role != "roads" or role in workspace.study.files:
         show_reading(workspace, role)
 
 
@@ -127,7 +132,7 @@ def _out_of_sight(workspace: Workspace, report: Report) -> list[Finding]:
 def _corrections(workspace: Workspace, role: str, given: GivenFile, report: Report) -> None:
     """One form, as two columns that are swapped must change together."""
     options, key = given.options, f"{role}_{given.key}"
-    is_raster = report.format in RASTERS
+    is_raster, kind = report.format in RASTERS, "flood" if period_of(role) else role
     chosen: dict[str, Any] = {}
 
     def pick(label: str, names: dict[str, str], value: str | None) -> str:
@@ -145,7 +150,7 @@ def _corrections(workspace: Workspace, role: str, given: GivenFile, report: Repo
         st.form(f"{role}_reading", border=False),
     ):
         cells, columns = fields.half_columns(), {}
-        roles = ROAD_TAGS if role == "roads" else ROLES[role].columns
+        roles = ROAD_TAGS if role == "roads" else ROLES[kind].columns
         for name in roles if report.available_columns else ():
             found = report.columns.get(name)
             names = {_DETECT: f"{found} (detected)" if found else "Detect", _NONE: "No such column"}
@@ -157,8 +162,8 @@ def _corrections(workspace: Workspace, role: str, given: GivenFile, report: Repo
                 sheets.setdefault(ALL_SHEETS, "All, added up" if is_raster else "All")
             label = "Band or file" if is_raster else "Sheet or layer"
             chosen["sheet"] = pick(label, sheets, options.sheet)
-        if role in _UNITS:
-            chosen["unit"] = pick("Unit", {"": "Detect"} | _UNITS[role], options.unit)
+        if kind in _UNITS:
+            chosen["unit"] = pick("Unit", {"": "Detect"} | _UNITS[kind], options.unit)
         enter("crs", "CRS", options.crs, "EPSG:32738")
         if is_raster or "capacity" in report.columns:
             enter("no_data", "Value for no data", as_text(options.no_data), "-9999")

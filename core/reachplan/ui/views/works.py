@@ -6,6 +6,7 @@ import streamlit as st
 
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.questions.phases import Phase, years_of_works
+from reachplan.explain.works.conditions import where_works_matter
 from reachplan.explain.works.listing import how_ranked, work_with, works_of, works_table
 from reachplan.ui.server.workspace import Pick, Workspace
 from reachplan.ui.widgets.tables import in_money, show_table
@@ -25,6 +26,12 @@ def show_works(workspace: Workspace, outcome: Outcome, phases: Sequence[Phase] =
 
     headings = {"number": "No.", "name": "Work", "cost": in_money(built, "Cost")}
     headings |= {"people": "People added", "cost_per_person": "Per person"}
+    if built.conditions and not workspace.is_busy:  # the plan keeps changing until then
+        table["matters_in"] = [
+            "All" if len(names) == len(built.conditions) else "; ".join(map(str, names))
+            for names in where_works_matter(outcome)
+        ]
+        headings["matters_in"] = "Matters in"
     if phases:
         table["years"], headings["years"] = years_of_works(phases), "Year"
     if built.scenario.settings.has_running_costs:

@@ -91,6 +91,8 @@ def section(workspace: Workspace, key: str, names: Sequence[str]) -> str:
     """A row of tabs, of which only the chosen one is worked out."""
     options = {"options": names, "required": True, "label_visibility": "collapsed"}
     options |= {"wrap": True}
+    if workspace.choices.get(key, names[0]) not in names:  # a tab that this study does not have
+        del workspace.choices[key]
     return str(remembered(workspace, st.segmented_control, "Section", key, names[0], **options))
 
 

@@ -23,6 +23,8 @@ h1, h2, h3 { padding: 0.25rem 0 0.5rem !important; }
 [data-testid="stAlertContainer"] { padding: 0.55rem 0.8rem; }
 /* The map fills the window's height, and stays in view while the panel beside it scrolls. */
 .st-key-map iframe { height: max(100vh - 6.5rem, 24rem) !important; display: block; }
+.st-key-map:has(.st-key-condition) { gap: 0.4rem; }
+.st-key-map:has(.st-key-condition) iframe { height: max(100vh - 9.4rem, 24rem) !important; }
 div:has(> .st-key-map) { position: sticky; top: 4.25rem; }
 div:has(> .st-key-problem) { position: sticky; top: 4rem; z-index: 99; background: white; }
 div:has(> :is(.st-key-hidden, .st-key-hidden_clicks, .st-key-hidden_moves)),
