@@ -27,6 +27,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _spoken: ContextVar[str | None] = ContextVar("language", default=None)
 _sources: list[Callable[[], str | None]] = []
+_servers: list[Callable[[], str | None]] = []  # those of the sources that know of visitors
 
 
 class _Language(NamedTuple):
@@ -88,6 +89,12 @@ def ask_for_language(ask: Callable[[], str | None]) -> None:
     """For a server: `ask` gives the language of the visitor whom this thread serves, if any."""
     if ask not in _sources:
         _sources.append(ask)
+        _servers.append(ask)
+
+
+def serves_a_visitor() -> bool:
+    """Whether this thread answers someone in the app, and no command or program."""
+    return any(ask() for ask in _servers)
 
 
 def in_this_language(function: Function) -> Function:

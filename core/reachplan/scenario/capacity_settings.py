@@ -1,18 +1,23 @@
 """The settings that let facilities fill up."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import phrase, say
 from reachplan.scenario import typed
 from reachplan.scenario.declaration import setting
 from reachplan.scenario.kinds import Number, Switch, Text, checked_number
 from reachplan.scenario.limits import MONEY, PEOPLE
+from reachplan.scenario.nouns import worded
 
 MOST_SIZES = 12
 
+_SIZES = phrase("sizes")
+_STORED = re.compile(r"(?:\d{1,3}(?:,\d{3})*(?:\.\d\d?)?(?:=|; |$))*")
+_NUMBER = re.compile(r"\d(?:[^;=,]|,(?!\s))*")
 _CAPACITY = {"section": "Facilities", "fold": "Capacity", "assumption": ""}
 _FIGURES = ("existing_capacity", "capacity", "site_sizes", "extensions")
 _WHEN_ON = _CAPACITY | {"applies": lambda scenario: scenario.settings.counts_places}
@@ -24,24 +29,39 @@ class Sizes(Text):
     def check(self, value: Any, noun: str) -> str:
         if isinstance(value, Mapping):
             value = "; ".join(f"{size}={price}" for size, price in value.items())
-        pairs = sizes_in(super().check(value, noun), noun)
-        return "; ".join(f"{typed.show_number(s)}={typed.show_number(p)}" for s, p in pairs)
+        return sizes_text(sizes_in(super().check(value, noun), noun))
+
+    def read(self, text: str) -> str:
+        if _STORED.fullmatch(text):  # as when one scenario's settings are given to another
+            return text
+        return _NUMBER.sub(lambda found: typed.show_stored(typed.read_number(found[0])), text)
+
+    def show(self, value: str) -> str:
+        return sizes_text(sizes_in(value), typed.show_number)
 
 
-def sizes_in(text: str, noun: str = "sizes") -> list[tuple[float, float]]:
+def sizes_text(
+    pairs: Iterable[tuple[float, float]], show: Callable[[float], str] = typed.show_stored
+) -> str:
+    return "; ".join(f"{show(size)}={show(price)}" for size, price in pairs)
+
+
+def sizes_in(text: str, noun: str = _SIZES) -> list[tuple[float, float]]:
     """Pairs of a capacity and its price, the smallest first."""
-    pairs = {}
+    pairs, sizes = {}, worded(noun)
+    of_size = say("capacity among the {sizes}", sizes=sizes)
+    of_price = say("price among the {sizes}", sizes=sizes)
     for part in filter(str.strip, re.split(r";|,\s", text)):
         size, *price = part.split("=")
         if len(price) != 1:
             raise InputError(
-                f'The {noun} must be written such as "5000=100k; 12000=250k", not "{text}".'
+                say('The {noun} must be written such as "5000=100k; 12000=250k", not "{text}".', noun=sizes, text=text)
             )
-        places = checked_number(f"capacity among the {noun}", typed.read_number(size), 1, PEOPLE)
-        money = typed.read_number(price[0])
-        pairs[places] = checked_number(f"price among the {noun}", money, 1e-6, MONEY)
+        places = checked_number(of_size, typed.read_stored(size), 1, PEOPLE)
+        money = typed.read_stored(price[0])
+        pairs[places] = checked_number(of_price, money, 1e-6, MONEY)
     if len(pairs) > MOST_SIZES:
-        raise InputError(f"The {noun} can number up to {MOST_SIZES}, not {len(pairs)}.")
+        raise InputError(say("The {noun} can number up to {most}, not {given}.", noun=sizes, most=MOST_SIZES, given=len(pairs)))
     return sorted(pairs.items())
 
 

@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from reachplan.model.errors import InputError
-from reachplan.model.facts import AS_WRITTEN, Fact, wording
+from reachplan.model.facts import AS_WRITTEN, Fact, phrase, say, wording
 from reachplan.scenario.kinds import checked_number
 from reachplan.scenario.scenario import ROLES, Member, Scenario
 from reachplan.scenario.settings import SETTINGS
@@ -52,8 +52,8 @@ def cases_of(scenario: Scenario) -> list[Case]:
     ]
     if len(cases) > MOST_CONDITIONS:
         raise InputError(
-            f"That makes {len(cases)} conditions, and one plan can serve up to {MOST_CONDITIONS}. "
-            "Leave out some scenarios or flood maps. Walkers and riders count as two for each."
+            say("That makes {given} conditions, and one plan can serve up to {most}. "
+            "Leave out some scenarios or flood maps. Walkers and riders count as two for each.", given=len(cases), most=MOST_CONDITIONS)
         )
     return cases
 
@@ -61,10 +61,10 @@ def cases_of(scenario: Scenario) -> list[Case]:
 def planned_together(members: Sequence[Member], name: str = "") -> Scenario:
     """One scenario for them all. It shows the first one's data, and has that one's budget."""
     if not members:
-        raise InputError("Give at least one scenario to plan for.")
+        raise InputError(say("Give at least one scenario to plan for."))
     flat: list[Member] = []
     for member in members:
-        weight = checked_number(f'weight of "{member.name}"', member.weight, 1e-9, 1e9)
+        weight = checked_number(say('weight of "{name}"', name=member.name), member.weight, 1e-9, 1e9)
         inner = member.scenario.together and _applied(member.scenario)
         total = sum(each.weight for each in inner)
         flat += [replace(each, weight=weight * each.weight / total) for each in inner] or [member]
@@ -101,8 +101,8 @@ def return_period(text: object) -> str:
     try:
         years = float(str(text).replace(",", "."))
     except ValueError:
-        raise InputError(f'The return period "{text}" must be a number of years.') from None
-    return f"{checked_number('return period in years', years, 1, LONGEST_PERIOD):g}"
+        raise InputError(say('The return period "{text}" must be a number of years.', text=str(text))) from None
+    return format(checked_number(phrase("return period in years"), years, 1, LONGEST_PERIOD), "g")
 
 
 def flood_weights(periods: Sequence[float], horizon: float) -> list[Fraction]:
@@ -167,8 +167,8 @@ def _by_flood(case: Case) -> Iterator[Case]:
         return
     if scenario.flood is not None:
         raise InputError(
-            f"The flood map {scenario.flood.report.source} has no return period. Remove it, or "
-            "give it among the maps by return period."
+            say("The flood map {source} has no return period. Remove it, or "
+            "give it among the maps by return period.", source=scenario.flood.report.source)
         )
     maps = _rising(scenario.floods)
     weights = flood_weights([years for years, _ in maps], scenario.settings.flood_horizon)

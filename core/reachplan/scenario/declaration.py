@@ -5,7 +5,9 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.scenario.kinds import Kind, refuse_together
+from reachplan.scenario.nouns import unit_name
 
 SAME = object()
 
@@ -17,11 +19,13 @@ class Setting:
     `label` heads its widget, and `noun` names it within a sentence. `section` is its part of the
     Scenario page and of `--help`, and `fold` a closed box within that. `applies` takes a scenario,
     and says whether the setting matters there; if not, it has no widget and no assumption.
+
+    The texts are kept in English, and given to `say` where they are shown.
     """
 
     kind: Kind
     label: str
-    noun: str
+    noun: str = ""
     flag: str
     help: str
     section: str
@@ -37,20 +41,24 @@ class Setting:
 
     @property
     def heading(self) -> str:
-        """The label, with the unit if there is one."""
-        unit = getattr(getattr(self.kind, "entry", self.kind), "unit", "")
-        return f"{self.label} ({unit})" if unit else self.label
+        """The label, with the unit if there is one, in the current language."""
+        label, unit = say(self.label), getattr(getattr(self.kind, "entry", self.kind), "unit", "")
+        return say("{label} ({unit})", label=label, unit=unit_name(unit)) if unit else label
+
+    @property
+    def named(self) -> str:
+        """The noun, in the current language."""
+        return say(self.noun) if self.noun else say('setting "{label}"', label=say(self.label))
 
     def check(self, value: Any) -> Any:
-        return None if value is None and self.blank else self.kind.check(value, self.noun)
+        return None if value is None and self.blank else self.kind.check(value, self.noun or self.named)
 
     def show(self, value: Any) -> str:
-        return self.blank if value is None else self.kind.show(value)
+        return say(self.blank) if value is None else self.kind.show(value)
 
 
 def setting(default: Any, kind: Kind, label: str, **declared: Any) -> Any:
     """A dataclass field that is a setting. The keywords are the fields of `Setting`."""
-    declared.setdefault("noun", f'setting "{label}"')
     metadata = {"setting": Setting(kind=kind, label=label, **declared)}
     if isinstance(default, Mapping):
         return field(default_factory=lambda: dict(default), hash=False, metadata=metadata)

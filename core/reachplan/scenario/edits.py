@@ -7,7 +7,7 @@ from typing import Literal, get_args
 import shapely
 
 from reachplan.model.errors import InputError
-from reachplan.model.facts import Fact, Wording, wording
+from reachplan.model.facts import Fact, Wording, phrase, say, wording
 from reachplan.scenario.kinds import check_choice, checked_number
 from reachplan.scenario.limits import MONEY
 
@@ -19,36 +19,35 @@ FURTHEST_LON = 190  # a region across the 180th meridian runs on past it
 EDIT_REACH_M = 50  # an edit applies to the nearest site or road within this distance
 
 _SITE_WORDS = {
-    action: wording(f"edit_site_{action}", text)
-    for action, text in {
-        "add": "Add {what}", "require": "Require {what}", "forbid": "Forbid {what}",
-        "allow": "Allow {what}", "cost": "Set the cost of {what} to {cost:,.15g}",
-        "raise": "Mark {what} as raised above floods",
-    }.items()
-}  # fmt: skip
+    "add": wording("edit_site_add", "Add {what}"),
+    "require": wording("edit_site_require", "Require {what}"),
+    "forbid": wording("edit_site_forbid", "Forbid {what}"),
+    "allow": wording("edit_site_allow", "Allow {what}"),
+    "cost": wording("edit_site_cost", "Set the cost of {what} to {cost:,.15g}"),
+    "raise": wording("edit_site_raise", "Mark {what} as raised above floods"),
+}
 _REQUIRE_WORKS = wording(
     "edit_required_works",
     "Require a work of your own plan",
     "Require {count:,} works of your own plan",
 )
 _ROAD_WORDS = {
-    action: wording(f"edit_road_{action}", text)
-    for action, text in {
-        "weak": "Mark {what} weak", "sound": "Mark {what} sound",
-        "require": "Require the upgrade of {what}", "forbid": "Forbid the upgrade of {what}",
-        "allow": "Allow the upgrade of {what}",
-        "cost": "Set the upgrade cost of {what} to {cost:,.15g}",
-    }.items()
-}  # fmt: skip
-_SITE_AT = wording("the_site_at", "the site at {lat:.5f}, {lon:.5f}")
-_ROAD_AT = wording("the_road_at", "the road at {lat:.5f}, {lon:.5f}")
+    "weak": wording("edit_road_weak", "Mark {what} weak"),
+    "sound": wording("edit_road_sound", "Mark {what} sound"),
+    "require": wording("edit_road_require", "Require the upgrade of {what}"),
+    "forbid": wording("edit_road_forbid", "Forbid the upgrade of {what}"),
+    "allow": wording("edit_road_allow", "Allow the upgrade of {what}"),
+    "cost": wording("edit_road_cost", "Set the upgrade cost of {what} to {cost:,.15g}"),
+}
+_SITE_AT = wording("the_site_at", "the site at {lat}, {lon}")
+_ROAD_AT = wording("the_road_at", "the road at {lat}, {lon}")
 _PRICED = wording("edit_priced", "{edit} at a cost of {cost:,.15g}")
 _NAMED_ZONE = wording("edit_flood_zone", "Flood zone {name}")
-_ZONE_NEAR = wording("edit_flood_zone_near", "Flood zone near {lat:.5f}, {lon:.5f}")
+_ZONE_NEAR = wording("edit_flood_zone_near", "Flood zone near {lat}, {lon}")
 _PROPOSE = wording("edit_propose", "Propose {name}")
 _PROPOSE_FROM = {
-    "road": wording("edit_propose_road", "Propose a road from {lat:.5f}, {lon:.5f}"),
-    "footbridge": wording("edit_propose_bridge", "Propose a footbridge from {lat:.5f}, {lon:.5f}"),
+    "road": wording("edit_propose_road", "Propose a road from {lat}, {lon}"),
+    "footbridge": wording("edit_propose_bridge", "Propose a footbridge from {lat}, {lon}"),
 }
 
 
@@ -109,9 +108,9 @@ class FloodZone(_Worded):
     name: str = ""
 
     def __post_init__(self) -> None:
-        _store_corners(self, "outline", "flood zone")
+        _store_corners(self, "outline")
         if len(set(self.outline)) < 3 or self.polygon.area == 0:
-            raise InputError("A flood zone needs at least three corners that enclose an area.")
+            raise InputError(say("A flood zone needs at least three corners that enclose an area."))
 
     @property
     def polygon(self) -> shapely.Geometry:
@@ -120,8 +119,7 @@ class FloodZone(_Worded):
 
     @property
     def fact(self) -> Fact:
-        lon, lat = self.outline[0]
-        return _NAMED_ZONE(name=self.name) if self.name else _ZONE_NEAR(lat=lat, lon=lon)
+        return _NAMED_ZONE(name=self.name) if self.name else _at(_ZONE_NEAR, *self.outline[0])
 
 
 @dataclass(frozen=True)
@@ -134,17 +132,17 @@ class NewWay(_Worded):
     name: str = ""
 
     def __post_init__(self) -> None:
-        check_choice("kind of proposal", self.kind, ("road", "footbridge"))
-        _store_corners(self, "line", f"new {self.kind}")
+        check_choice(phrase("kind of proposal"), self.kind, ("road", "footbridge"))
+        _store_corners(self, "line")
         if len(set(self.line)) < 2:
-            raise InputError(f"A new {self.kind} needs at least two different points.")
+            raise InputError(say("A new road or footbridge needs at least two different points."))
         if self.cost is not None:
-            _store_number(self, "cost", "cost", 0, MONEY)
+            _store_number(self, "cost", phrase("cost"), 0, MONEY)
 
     @property
     def fact(self) -> Fact:
-        lon, lat = self.line[0]
-        text = _PROPOSE(name=self.name) if self.name else _PROPOSE_FROM[self.kind](lat=lat, lon=lon)
+        unnamed = _at(_PROPOSE_FROM[self.kind], *self.line[0])
+        text = _PROPOSE(name=self.name) if self.name else unnamed
         return text if self.cost is None else _PRICED(edit=text, cost=self.cost)
 
 
@@ -176,21 +174,21 @@ def road_anchor(line: shapely.Geometry) -> tuple[float, float]:
 
 
 def _check(edit: SiteEdit | RoadEdit, actions: tuple[str, ...]) -> None:
-    check_choice("edit", edit.action, actions)
+    check_choice(phrase("edit"), edit.action, actions)
     object.__setattr__(edit, "name", str(edit.name or ""))
-    _store_number(edit, "lon", "longitude", -FURTHEST_LON, FURTHEST_LON)
-    _store_number(edit, "lat", "latitude", -90, 90)
+    _store_number(edit, "lon", phrase("longitude"), -FURTHEST_LON, FURTHEST_LON)
+    _store_number(edit, "lat", phrase("latitude"), -90, 90)
     if edit.cost is not None or edit.action == "cost":
-        _store_number(edit, "cost", "cost", 0, MONEY)
+        _store_number(edit, "cost", phrase("cost"), 0, MONEY)
 
 
-def _store_corners(edit: FloodZone | NewWay, name: str, noun: str) -> None:
+def _store_corners(edit: FloodZone | NewWay, name: str) -> None:
     try:
         corners = tuple((float(lon), float(lat)) for lon, lat in getattr(edit, name))
     except (TypeError, ValueError) as error:
-        raise InputError(f"A {noun} needs pairs of longitude and latitude.") from error
+        raise InputError(say("A drawn shape needs pairs of longitude and latitude.")) from error
     if not all(abs(lon) <= FURTHEST_LON and abs(lat) <= 90 for lon, lat in corners):
-        raise InputError(f"A corner of the {noun} is not a longitude and a latitude.")
+        raise InputError(say("A corner of the shape is not a longitude and a latitude."))
     object.__setattr__(edit, name, corners)
     object.__setattr__(edit, "name", str(edit.name or ""))
 
@@ -199,8 +197,13 @@ def _store_number(edit: object, name: str, noun: str, least: float, most: float)
     object.__setattr__(edit, name, checked_number(noun, getattr(edit, name), least, most))
 
 
+def _at(words: Wording, lon: float, lat: float) -> Fact:
+    """Coordinates keep their decimal point in every language."""
+    return words(lat=f"{lat:.5f}", lon=f"{lon:.5f}")
+
+
 def _describe(edit: SiteEdit | RoadEdit, words: Wording, unnamed: Wording) -> Fact:
-    what = edit.name or unnamed(lat=edit.lat, lon=edit.lon)
+    what = edit.name or _at(unnamed, edit.lon, edit.lat)
     if edit.action == "cost":
         return words(what=what, cost=edit.cost)
     return words(what=what) if edit.cost is None else _PRICED(edit=words(what=what), cost=edit.cost)

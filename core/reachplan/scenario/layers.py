@@ -13,7 +13,7 @@ import shapely
 from numpy.typing import NDArray
 
 from reachplan.model.errors import InputError
-from reachplan.model.facts import Fact, together
+from reachplan.model.facts import Fact, phrase, say, together
 from reachplan.scenario import wordings  # noqa: F401  (a stored report needs them all)
 from reachplan.scenario.kinds import check_choice, checked_number
 from reachplan.scenario.road_words import MEANINGS
@@ -73,8 +73,9 @@ class ReadOptions:
             for word, meaning in self.meanings.items()
         }
         for word, meaning in meanings.items():
-            check_choice(f'meaning of "{word}"', meaning, MEANINGS)
-        gaps_m = checked_number("widest gap to join, in metres,", self.join_gaps_m, 0, WIDEST_GAP_M)
+            check_choice(say('meaning of "{word}"', word=word), meaning, MEANINGS)
+        noun = phrase("widest gap to join, in metres,")
+        gaps_m = checked_number(noun, self.join_gaps_m, 0, WIDEST_GAP_M)
         stored = {"where": filter_texts(self.where), "meanings": meanings, "join_gaps_m": gaps_m}
         for name, value in stored.items():
             object.__setattr__(self, name, value)
@@ -195,8 +196,11 @@ class _Features:
         for known in (header, *self.cells):
             if known in self.cells and known.casefold() == header.strip().casefold():
                 return self.cells[known]
-        others = f"It has: {', '.join(self.cells)}." if self.cells else "It has no columns."
-        raise InputError(f'{self.report.source} has no column "{header}". {others}')
+        if self.cells:
+            text = phrase('{source} has no column "{header}". It has: {others}.')
+        else:
+            text = phrase('{source} has no column "{header}". It has no columns.')
+        raise InputError(say(text, source=self.report.source, header=header, others=[*self.cells]))
 
     def amount(self, role: str) -> Floats:
         """One of `amounts`, or all NaN if the source gave none."""

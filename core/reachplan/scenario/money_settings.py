@@ -8,7 +8,7 @@ from reachplan.model.facts import Fact, wording
 from reachplan.scenario.declaration import setting
 from reachplan.scenario.kinds import Lookup, Number, Switch, Text, metres, money
 
-_AMOUNT = wording("amount", "{amount:exact}")
+AMOUNT = wording("amount", "{amount:exact}")
 _MONEY = wording("money", "{amount:exact} {currency}")
 _BUDGET = {"section": "Budget", "assumption": ""}
 _DETAIL = _BUDGET | {"fold": "Prices by road class, and rounding"}
@@ -121,4 +121,4 @@ class MoneySettings:
     def amount(self, money: float) -> Fact:
         """Likewise, as a value for another fact."""
         currency = self.currency.strip()
-        return _MONEY(amount=money, currency=currency) if currency else _AMOUNT(amount=money)
+        return _MONEY(amount=money, currency=currency) if currency else AMOUNT(amount=money)

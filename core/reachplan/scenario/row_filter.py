@@ -11,6 +11,7 @@ from functools import cached_property
 from typing import Any
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 
 _COMPARISONS = {">=": operator.ge, "<=": operator.le, ">": operator.gt, "<": operator.lt}
 
@@ -28,10 +29,10 @@ class RowFilter:
         """A value or a column that holds a comma or a sign goes in double quotes."""
         found = re.fullmatch(r'(?:"(.+?)"|(.+?)) ?(!=|>=|<=|==?|>|<)(.*)', " ".join(text.split()))
         if found is None or len(text) > csv.field_size_limit():
-            raise InputError(f'A filter is COLUMN=VALUE or COLUMN!=VALUE, not "{text:.60}".')
+            raise InputError(say('A filter is COLUMN=VALUE or COLUMN!=VALUE, not "{text:.60}".', text=text))
         test = found[3].replace("==", "=")
         if test in _COMPARISONS and not isinstance(comparable(found[4]), float):
-            raise InputError(f'The filter "{text:.60}" needs a number after {test}.')
+            raise InputError(say('The filter "{text:.60}" needs a number after {test}.', text=text, test=test))
         values = next(csv.reader([found[4]], skipinitialspace=True), [])
         return cls(found[1] or found[2], test, tuple(value.strip() for value in values) or ("",))
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from reachplan.model.errors import InputError
-from reachplan.scenario.capacity_settings import CapacitySettings
+from reachplan.model.facts import say
+from reachplan.scenario.capacity_settings import CapacitySettings, Sizes
 from reachplan.scenario.condition_settings import ConditionSettings
 from reachplan.scenario.declaration import settings_of, validate
 from reachplan.scenario.flood_settings import FloodSettings
@@ -83,14 +84,14 @@ SETTINGS = settings_of(ScenarioSettings) | settings_of(WeakRule)
 
 def _checked(name: str, value: Any) -> Any:
     if name not in SETTINGS:
-        raise InputError(f"There is no setting called {name}.")
+        raise InputError(say("There is no setting called {name}.", name=name))
     declared = SETTINGS[name]
     kind = declared.kind
     try:
-        if isinstance(kind, Number) and isinstance(value, str):
+        if isinstance(kind, Number | Sizes) and isinstance(value, str):
             value = kind.read(value)
         elif isinstance(kind, Lookup) and hasattr(value, "items"):
             value = {k: kind.entry.read(v) if isinstance(v, str) else v for k, v in value.items()}
     except InputError as error:
-        raise InputError(f"The {declared.noun}: {error}") from error
+        raise InputError(say("The {noun}: {error}", noun=declared.named, error=error)) from error
     return declared.check(value)

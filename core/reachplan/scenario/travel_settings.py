@@ -34,15 +34,12 @@ _RIDES = _TRAVEL | {"fold": "Where vehicles run"}
 _DETAIL = _TRAVEL | {"fold": "Walking, ferries and joining the roads"}
 _BY_ROAD = wording("by_road", "by road")()
 _MANNERS = {
-    (mode, weak): wording(f"manner_{mode}_{weak}", text)()
-    for mode, weak, text in (
-        ("drive", "walk", "by vehicle in the wet season"),
-        ("drive", "slow", "by vehicle in the dry season"),
-        ("drive", "closed", "by vehicle with weak roads closed"),
-        ("walk", "walk", "on foot"),
-        ("walk", "slow", "on foot in the dry season"),
-        ("walk", "closed", "on foot with weak roads closed"),
-    )
+    ("drive", "walk"): wording("manner_drive_walk", "by vehicle in the wet season")(),
+    ("drive", "slow"): wording("manner_drive_slow", "by vehicle in the dry season")(),
+    ("drive", "closed"): wording("manner_drive_closed", "by vehicle with weak roads closed")(),
+    ("walk", "walk"): wording("manner_walk_walk", "on foot")(),
+    ("walk", "slow"): wording("manner_walk_slow", "on foot in the dry season")(),
+    ("walk", "closed"): wording("manner_walk_closed", "on foot with weak roads closed")(),
 }
 _WITHIN_MINUTES = wording(
     "within_minutes", "within 1 minute {manner}", "within {count:.10g} minutes {manner}"
@@ -239,6 +236,6 @@ class TravelSettings:
     @property
     def reach_fact(self) -> Fact:
         if not self.in_minutes:
-            return _WITHIN_DISTANCE(radius=str(self.radius), manner=_BY_ROAD)
+            return _WITHIN_DISTANCE(radius=self.radius.fact, manner=_BY_ROAD)
         manner = _MANNERS[self.travel_mode, self.weak_means]
         return _WITHIN_MINUTES(count=self.radius.value, manner=manner)

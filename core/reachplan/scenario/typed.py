@@ -1,10 +1,16 @@
-"""The one reader of numbers that a person types, in the app, on the command line or in Python."""
+"""The one reader of numbers that a person types, in the app, on the command line or in Python.
+
+Text means the same number in every language, but for one mark before three digits. In the app that
+follows the visitor's language. Flags, Python's arguments and files always keep the English rule.
+"""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from decimal import Decimal
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
+from reachplan.model.language import ENGLISH, number_marks, serves_a_visitor, speaking
 
 # One mark before three digits may group thousands or start a fraction. Each kind of quantity
 # refuses the marks that people do write both ways: a price of 250.000, a radius of 2,500 km.
@@ -22,6 +28,8 @@ _SPACERS = re.compile(r"[\s_'’]+")
 _DOUBTFUL = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 # Thousands in threes, or in the Indian way, with one separator throughout.
 _GROUPED = re.compile(r"[1-9]\d{0,2}([., ])(?:\d{3}\1)*\d{3}|[1-9]\d?([, ])(?:\d\d\2)+\d{3}")
+# Spaces part the thousands, since "250.000" would be in doubt in another language.
+_WITH_DECIMAL_COMMA = str.maketrans({".": ",", ",": "\N{NO-BREAK SPACE}"})
 
 
 def read_number(text: str, *, doubt: str = LARGE, units: Mapping[str, int] = MULTIPLES) -> float:
@@ -30,6 +38,11 @@ def read_number(text: str, *, doubt: str = LARGE, units: Mapping[str, int] = MUL
     `units` gives the factor of each word that may follow. `doubt` holds the marks that are
     refused where they could be read two ways. Raises `InputError`.
     """
+    return read_stored(_settled(text, doubt, multiples=units), doubt=doubt, units=units)
+
+
+def read_stored(text: str, *, doubt: str = LARGE, units: Mapping[str, int] = MULTIPLES) -> float:
+    """Likewise, for a file's text, which means the same whoever reads it."""
     number, unit = read_quantity(text, doubt=doubt)
     if unit and unit not in units:
         raise _not_understood(text)
@@ -38,8 +51,7 @@ def read_number(text: str, *, doubt: str = LARGE, units: Mapping[str, int] = MUL
 
 def read_quantity(text: str, *, doubt: str) -> tuple[Decimal, str]:
     """The exact number in a text, and the word after it in lower case, or ""."""
-    match = _PARTS.fullmatch(_SPACERS.sub(" ", text.lower().replace("−", "-")).strip())
-    if not match:
+    if not (match := _parts(text)):
         raise _not_understood(text)
     sign, digits, exponent, unit = match.groups("")
     if doubtful := _DOUBTFUL.fullmatch(digits):
@@ -57,9 +69,12 @@ def read_quantity(text: str, *, doubt: str) -> tuple[Decimal, str]:
 
 def read_measure(text: str, units: Mapping[str, int], *, doubt: str) -> float:
     """A length or a time, in the unit of factor 1, which may be left out."""
+    text = _settled(text, doubt, measures=units)
     number, unit = read_quantity(text, doubt=doubt)
     if unit and unit not in units:
-        raise InputError(f'"{text}" has a unit that is not one of {", ".join(_shortest(units))}.')
+        raise InputError(
+            say('"{text}" has a unit that is not one of {units}.', text=text, units=_shortest(units))
+        )
     factor = units.get(unit, 1)
     if doubtful := _DOUBTFUL.fullmatch(re.sub(r"[^\d.,]", "", text)):
         in_large_unit = factor > 1 and doubtful[1] == SMALL
@@ -70,30 +85,38 @@ def read_measure(text: str, units: Mapping[str, int], *, doubt: str) -> float:
 
 def read_whole(text: str) -> int:
     """A whole number of zero or more."""
-    number, unit = read_quantity(text, doubt=LARGE)
+    number, unit = read_quantity(_settled(text, LARGE, multiples=MULTIPLES), doubt=LARGE)
     number *= MULTIPLES.get(unit, 1)
     if number < 0 or number != number.to_integral_value() or unit not in ("", *MULTIPLES):
-        raise InputError(f'"{text}" is not a whole number of zero or more.')
+        raise InputError(say('"{text}" is not a whole number of zero or more.', text=text))
     return int(number)
 
 
 def read_share(text: str) -> float:
     """A percentage, as a share from 0 to 1. Up to 1 the sign is needed: 0.8 could mean 80%."""
-    number, unit = read_quantity(text, doubt="")
+    number, unit = read_quantity(_settled(text, "", measures={"%": 100}), doubt="")
     if unit not in ("", "%") or not 0 <= number <= 100 or (number <= 1 and not unit):
-        raise InputError(f'"{text}" is not a percentage up to 100. Write it as 80%.')
+        raise InputError(say('"{text}" is not a percentage up to 100. Write it as 80%.', text=text))
     return float(number / 100)
 
 
 def read_degrees(text: str) -> float:
     """A longitude or a latitude, which has no thousands to confuse with its decimals."""
-    return read_number(text if "." in text else text.replace(",", "."), doubt="", units={})
+    return read_stored(text if "." in text else text.replace(",", "."), doubt="", units={})
 
 
 def show_number(value: float, *, doubt: str = LARGE) -> str:
-    """A number as text that `read_number` reads back."""
+    """A number with the language's decimal mark, as text that is read back as the same."""
     text = f"{value:{',' * (doubt == LARGE)}.6f}".rstrip("0").rstrip(".")
-    return f"{text}0" if doubt == LARGE and re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text) else text
+    if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text):
+        text += "0"
+    return text.translate(_WITH_DECIMAL_COMMA) if _has_decimal_comma() else text
+
+
+def show_stored(value: float) -> str:
+    """As `show_number` does in English."""
+    with speaking(ENGLISH):
+        return show_number(value)
 
 
 def two_readings(text: str, digits: str, unit: str) -> InputError:
@@ -102,9 +125,48 @@ def two_readings(text: str, digits: str, unit: str) -> InputError:
     suffix = f" {unit}".rstrip()
     small = show_number(float(f"{whole}.{fraction}"))
     return InputError(
-        f'"{text.strip()}" can be read two ways. '
-        f"Write {whole}{fraction}{suffix} or {small}{suffix}."
+        say(
+            '"{text}" can be read two ways. Write {large} or {small}.',
+            text=text.strip(),
+            large=whole + fraction + suffix,
+            small=small + suffix,
+        )
     )
+
+
+def _has_decimal_comma() -> bool:
+    return number_marks()[0] == ","
+
+
+def _parts(text: str) -> re.Match[str] | None:
+    return _PARTS.fullmatch(_SPACERS.sub(" ", text.lower().replace("−", "-")).strip())
+
+
+def _settled(
+    text: str, doubt: str, *, multiples: Container[str] = (), measures: Mapping[str, int] = {}
+) -> str:
+    """With one mark before three digits as a visitor means it who writes a decimal comma.
+
+    Where the English rule would give another number than their own, they are asked.
+    """
+    match = _parts(text)
+    doubtful = match and _DOUBTFUL.fullmatch(match[2])
+    if not (match and doubtful and serves_a_visitor() and _has_decimal_comma()):
+        return text
+    sign, digits, exponent, unit = match.groups("")
+    whole, fraction = digits.split(mark := doubtful[1])
+    as_large, as_small = whole + fraction, f"{whole}.{fraction}0"
+    if measures.get(unit, 1) > 1:  # no thousands of hours or of kilometres are meant
+        meant = as_small if mark == "." or fraction != "000" else ""
+    elif exponent or unit in multiples:
+        meant = ""
+    elif LARGE in doubt:  # nobody gives three decimals that are all zero
+        meant = as_large if mark == "." or (fraction == "000" and SMALL not in doubt) else ""
+    else:
+        meant = as_small if mark == "," and fraction != "000" and doubt else ""
+    if not meant:
+        raise two_readings(text, digits, exponent + unit)
+    return f"{sign}{meant} {unit}"
 
 
 def _without_separators(digits: str) -> str:
@@ -125,7 +187,10 @@ def _shortest(units: Mapping[str, int]) -> list[str]:
 
 def _not_understood(text: str) -> InputError:
     return InputError(
-        f'"{text}" is not understood as a number. Write it like 250000, 250,000, 250k or 4.5.'
+        say(
+            '"{text}" is not understood as a number. Write it like 250000, 250,000, 250k or 4.5.',
+            text=text,
+        )
     )
 
 
