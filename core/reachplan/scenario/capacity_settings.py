@@ -55,13 +55,24 @@ def sizes_in(text: str, noun: str = _SIZES) -> list[tuple[float, float]]:
         size, *price = part.split("=")
         if len(price) != 1:
             raise InputError(
-                say('The {noun} must be written such as "5000=100k; 12000=250k", not "{text}".', noun=sizes, text=text)
+                say(
+                    'The {noun} must be written such as "5000=100k; 12000=250k", not "{text}".',
+                    noun=sizes,
+                    text=text,
+                )
             )
         places = checked_number(of_size, typed.read_stored(size), 1, PEOPLE)
         money = typed.read_stored(price[0])
         pairs[places] = checked_number(of_price, money, 1e-6, MONEY)
     if len(pairs) > MOST_SIZES:
-        raise InputError(say("The {noun} can number up to {most}, not {given}.", noun=sizes, most=MOST_SIZES, given=len(pairs)))
+        raise InputError(
+            say(
+                "The {noun} can number up to {most}, not {given}.",
+                noun=sizes,
+                most=MOST_SIZES,
+                given=len(pairs),
+            )
+        )
     return sorted(pairs.items())
 
 

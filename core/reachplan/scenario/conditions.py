@@ -52,8 +52,12 @@ def cases_of(scenario: Scenario) -> list[Case]:
     ]
     if len(cases) > MOST_CONDITIONS:
         raise InputError(
-            say("That makes {given} conditions, and one plan can serve up to {most}. "
-            "Leave out some scenarios or flood maps. Walkers and riders count as two for each.", given=len(cases), most=MOST_CONDITIONS)
+            say(
+                "That makes {given} conditions, and one plan can serve up to {most}. "
+                "Leave out some scenarios or flood maps. Walkers and riders count as two for each.",
+                given=len(cases),
+                most=MOST_CONDITIONS,
+            )
         )
     return cases
 
@@ -64,7 +68,9 @@ def planned_together(members: Sequence[Member], name: str = "") -> Scenario:
         raise InputError(say("Give at least one scenario to plan for."))
     flat: list[Member] = []
     for member in members:
-        weight = checked_number(say('weight of "{name}"', name=member.name), member.weight, 1e-9, 1e9)
+        weight = checked_number(
+            say('weight of "{name}"', name=member.name), member.weight, 1e-9, 1e9
+        )
         inner = member.scenario.together and _applied(member.scenario)
         total = sum(each.weight for each in inner)
         flat += [replace(each, weight=weight * each.weight / total) for each in inner] or [member]
@@ -101,7 +107,9 @@ def return_period(text: object) -> str:
     try:
         years = float(str(text).replace(",", "."))
     except ValueError:
-        raise InputError(say('The return period "{text}" must be a number of years.', text=str(text))) from None
+        raise InputError(
+            say('The return period "{text}" must be a number of years.', text=str(text))
+        ) from None
     return format(checked_number(phrase("return period in years"), years, 1, LONGEST_PERIOD), "g")
 
 
@@ -167,8 +175,11 @@ def _by_flood(case: Case) -> Iterator[Case]:
         return
     if scenario.flood is not None:
         raise InputError(
-            say("The flood map {source} has no return period. Remove it, or "
-            "give it among the maps by return period.", source=scenario.flood.report.source)
+            say(
+                "The flood map {source} has no return period. Remove it, or "
+                "give it among the maps by return period.",
+                source=scenario.flood.report.source,
+            )
         )
     maps = _rising(scenario.floods)
     weights = flood_weights([years for years, _ in maps], scenario.settings.flood_horizon)

@@ -51,7 +51,11 @@ class Setting:
         return say(self.noun) if self.noun else say('setting "{label}"', label=say(self.label))
 
     def check(self, value: Any) -> Any:
-        return None if value is None and self.blank else self.kind.check(value, self.noun or self.named)
+        return (
+            None
+            if value is None and self.blank
+            else self.kind.check(value, self.noun or self.named)
+        )
 
     def show(self, value: Any) -> str:
         return say(self.blank) if value is None else self.kind.show(value)

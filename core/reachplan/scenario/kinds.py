@@ -13,8 +13,10 @@ from typing import Any
 import numpy as np
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import phrase, say
 from reachplan.scenario import typed
 from reachplan.scenario.limits import MONEY
+from reachplan.scenario.nouns import unit_name, worded
 
 
 class Kind(ABC):
@@ -69,11 +71,17 @@ def metres(least: float, most: float, *, large: bool = True) -> Number:
 class Switch(Kind):
     def check(self, value: Any, noun: str) -> bool:
         if not isinstance(value, int | np.bool_ | np.integer) or value not in (0, 1):
-            raise InputError(f"The {noun} must be True or False, not {value!r}.")
+            raise InputError(
+                say(
+                    "The {noun} must be True or False, not {value}.",
+                    noun=worded(noun),
+                    value=repr(value),
+                )
+            )
         return bool(value)
 
     def show(self, value: bool) -> str:
-        return "yes" if value else "no"
+        return say("yes") if value else say("no")
 
 
 @dataclass(frozen=True)
@@ -94,7 +102,9 @@ class Text(Kind):
 
     def check(self, value: Any, noun: str) -> str:
         if not isinstance(value, str):
-            raise InputError(f"The {noun} must be text, not {value!r}.")
+            raise InputError(
+                say("The {noun} must be text, not {value}.", noun=worded(noun), value=repr(value))
+            )
         return str(value)
 
 
@@ -117,7 +127,13 @@ class Words(Kind):
     def check(self, value: Any, noun: str) -> tuple[str, ...]:
         words = [value] if isinstance(value, str) else value
         if not isinstance(words, Iterable) or isinstance(words, bytes):
-            raise InputError(f"The {noun} must be a list of words, not {value!r}.")
+            raise InputError(
+                say(
+                    "The {noun} must be a list of words, not {value}.",
+                    noun=worded(noun),
+                    value=repr(value),
+                )
+            )
         return tuple(str(word).strip().lower() for word in words)
 
     def read(self, text: str) -> tuple[str, ...]:
@@ -144,12 +160,18 @@ class Lookup(Kind):
 
     def check(self, value: Any, noun: str) -> dict[str, Any]:
         if not hasattr(value, "items"):
-            raise InputError(f"The {noun} must be a table of names and values, not {value!r}.")
+            raise InputError(
+                say(
+                    "The {noun} must be a table of names and values, not {value}.",
+                    noun=worded(noun),
+                    value=repr(value),
+                )
+            )
         table, faults = dict(self.base), []
         for name, entry in value.items():
             key = str(name) if self.keeps_case else str(name).strip().lower()
             try:
-                table[key] = self.entry.check(entry, self.each.format(name=name))
+                table[key] = self.entry.check(entry, say(self.each, name=str(name)))
             except InputError as error:
                 faults.append(str(error))
         refuse_together(faults)
@@ -158,7 +180,7 @@ class Lookup(Kind):
     def read(self, text: str) -> dict[str, Any]:
         name, _, value = text.rpartition("=")
         if not name:
-            raise InputError(f'"{text}" must be a name, an equals sign and a value.')
+            raise InputError(say('"{text}" must be a name, an equals sign and a value.', text=text))
         return {name: self.entry.read(value)}
 
     def show(self, value: Mapping[str, Any]) -> str:
@@ -168,23 +190,28 @@ class Lookup(Kind):
 def checked_number(noun: str, value: Any, least: float, most: float, unit: str = "") -> float:
     """The value as a plain float, if it is a number in the range."""
     if isinstance(value, bool) or not isinstance(value, Real):
-        raise InputError(f"The {noun} must be a number, not {value!r}.")
+        raise InputError(
+            say("The {noun} must be a number, not {value}.", noun=worded(noun), value=repr(value))
+        )
     try:
         number = float(value)
     except OverflowError:
         number = math.inf
     if not least <= number <= most:
-        top, given = (f"{each:,.16g} {unit}".rstrip() for each in (most, number))
-        raise InputError(f"The {noun} must be from {least:,} to {top}, not {given}.")
+        shown = "{value:,.16g} {unit}" if unit else "{value:,.16g}"
+        top, given = (say(shown, value=each, unit=unit_name(unit)) for each in (most, number))
+        text = phrase("The {noun} must be from {least:,} to {most}, not {given}.")
+        raise InputError(say(text, noun=worded(noun), least=least, most=top, given=given))
     return number
 
 
 def check_choice(noun: str, value: Any, choices: tuple[str, ...]) -> None:
     if not isinstance(value, str) or value not in choices:
-        raise InputError(f'The {noun} must be one of {", ".join(choices)}, not "{value}".')
+        text = phrase('The {noun} must be one of {choices}, not "{value}".')
+        raise InputError(say(text, noun=worded(noun), choices=choices, value=str(value)))
 
 
 def refuse_together(faults: Iterable[str]) -> None:
     """Raise one `InputError` with a line for each fault, if there is any."""
     if lines := list(faults):
-        raise InputError("\n".join(lines))
+        raise InputError(say("{lines:\n}", lines=lines))

@@ -50,6 +50,8 @@ def refuse_above(limit: int, count: float, what: str, source: str, remedy: str) 
         )
 
 
-def refuse_larger(limit: int, size: int, source: str, state: Literal["is", "unpacks to"] = "is") -> None:
+def refuse_larger(
+    limit: int, size: int, source: str, state: Literal["is", "unpacks to"] = "is"
+) -> None:
     if size > limit:
         raise InputError(say(_TOO_LARGE[state], source=source, megabytes=limit / MEGABYTE))

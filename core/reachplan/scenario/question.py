@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+from reachplan.model.facts import phrase, say
 from reachplan.scenario.radius import Radius
 from reachplan.scenario.settings import ScenarioSettings
 
@@ -14,29 +15,31 @@ class WayOfTravel(NamedTuple):
 
 _WALK, _DRIVE = Radius(60, "min"), Radius(30, "min")
 _WAYS = {
-    "foot": WayOfTravel("On foot", _WALK, {"travel_mode": "walk", "weak_means": "walk"}),
+    "foot": WayOfTravel(phrase("On foot"), _WALK, {"travel_mode": "walk", "weak_means": "walk"}),
     "wet": WayOfTravel(
-        "By vehicle, wet season", _DRIVE, {"travel_mode": "drive", "weak_means": "walk"}
+        phrase("By vehicle, wet season"), _DRIVE, {"travel_mode": "drive", "weak_means": "walk"}
     ),
     "dry": WayOfTravel(
-        "By vehicle, dry season", _DRIVE, {"travel_mode": "drive", "weak_means": "slow"}
+        phrase("By vehicle, dry season"), _DRIVE, {"travel_mode": "drive", "weak_means": "slow"}
     ),
-    "distance": WayOfTravel("By distance on the roads", Radius(5000), {}),
+    "distance": WayOfTravel(phrase("By distance on the roads"), Radius(5000), {}),
     "foot_dry": WayOfTravel(
-        "On foot, dry season", _WALK, {"travel_mode": "walk", "weak_means": "slow"}
+        phrase("On foot, dry season"), _WALK, {"travel_mode": "walk", "weak_means": "slow"}
     ),
     "foot_closed": WayOfTravel(
-        "On foot, weak roads closed", _WALK, {"travel_mode": "walk", "weak_means": "closed"}
+        phrase("On foot, weak roads closed"), _WALK, {"travel_mode": "walk", "weak_means": "closed"}
     ),
     "vehicle_closed": WayOfTravel(
-        "By vehicle, weak roads closed", _DRIVE, {"travel_mode": "drive", "weak_means": "closed"}
+        phrase("By vehicle, weak roads closed"),
+        _DRIVE,
+        {"travel_mode": "drive", "weak_means": "closed"},
     ),
 }
 # With a share of riders, the travel mode plays no part.
 _TWO_GROUPS = {
-    "walk": "Walkers and riders, wet season",
-    "slow": "Walkers and riders, dry season",
-    "closed": "Walkers and riders, weak roads closed",
+    "walk": phrase("Walkers and riders, wet season"),
+    "slow": phrase("Walkers and riders, dry season"),
+    "closed": phrase("Walkers and riders, weak roads closed"),
 }
 _WAYS |= {
     f"both_{means}": WayOfTravel(label, _DRIVE, {"weak_means": means})
@@ -63,7 +66,7 @@ def ways_offered(settings: ScenarioSettings) -> dict[str, str]:
     if settings.has_two_groups:
         both = ["both_closed"] if settings.weak_means == "closed" else ["both_walk", "both_slow"]
         names = [*both, *names]
-    return {name: _WAYS[name].label for name in names}
+    return {name: say(_WAYS[name].label) for name in names}
 
 
 def settings_for(name: str, settings: ScenarioSettings) -> dict[str, Any]:

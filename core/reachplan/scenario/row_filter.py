@@ -29,10 +29,14 @@ class RowFilter:
         """A value or a column that holds a comma or a sign goes in double quotes."""
         found = re.fullmatch(r'(?:"(.+?)"|(.+?)) ?(!=|>=|<=|==?|>|<)(.*)', " ".join(text.split()))
         if found is None or len(text) > csv.field_size_limit():
-            raise InputError(say('A filter is COLUMN=VALUE or COLUMN!=VALUE, not "{text:.60}".', text=text))
+            raise InputError(
+                say('A filter is COLUMN=VALUE or COLUMN!=VALUE, not "{text:.60}".', text=text)
+            )
         test = found[3].replace("==", "=")
         if test in _COMPARISONS and not isinstance(comparable(found[4]), float):
-            raise InputError(say('The filter "{text:.60}" needs a number after {test}.', text=text, test=test))
+            raise InputError(
+                say('The filter "{text:.60}" needs a number after {test}.', text=text, test=test)
+            )
         values = next(csv.reader([found[4]], skipinitialspace=True), [])
         return cls(found[1] or found[2], test, tuple(value.strip() for value in values) or ("",))
 

@@ -73,7 +73,9 @@ def read_measure(text: str, units: Mapping[str, int], *, doubt: str) -> float:
     number, unit = read_quantity(text, doubt=doubt)
     if unit and unit not in units:
         raise InputError(
-            say('"{text}" has a unit that is not one of {units}.', text=text, units=_shortest(units))
+            say(
+                '"{text}" has a unit that is not one of {units}.', text=text, units=_shortest(units)
+            )
         )
     factor = units.get(unit, 1)
     if doubtful := _DOUBTFUL.fullmatch(re.sub(r"[^\d.,]", "", text)):

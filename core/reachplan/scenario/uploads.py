@@ -25,7 +25,13 @@ def check_archive(archive: zipfile.ZipFile, name: str, most_bytes: int) -> None:
     for entry in entries:
         inside = portable_path(entry.filename)
         if inside.is_absolute() or ".." in inside.parts or entry.filename[1:2] == ":":
-            raise InputError(say('{name} holds a path that leads outside it: "{path:.60}".', name=name, path=inside))
+            raise InputError(
+                say(
+                    '{name} holds a path that leads outside it: "{path:.60}".',
+                    name=name,
+                    path=inside,
+                )
+            )
         if entry.flag_bits & 1:
             raise InputError(say("{name} is protected by a password. Unpack it first.", name=name))
 
