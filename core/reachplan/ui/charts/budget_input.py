@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 
+from reachplan.model.facts import say
 from reachplan.study.solution import Solution
 from reachplan.ui.charts import curves as charts
 from reachplan.ui.widgets import fields
@@ -31,7 +32,7 @@ def budget_input(solution: Solution) -> None:
     with slider:
         fields.bound(
             st.slider,
-            whole_label(in_money(built, "Chosen budget")),
+            whole_label(in_money(built, say("Chosen budget"))),
             "budget_slider",
             kind(min(solution.money, most)),
             solution.choose,
@@ -39,10 +40,10 @@ def budget_input(solution: Solution) -> None:
             max_value=kind(most),
             step=kind(built.cost_step),
             format="localized",
-            help="The left and right arrow keys step from plan to plan.",
+            help=say("The left and right arrow keys step from plan to plan."),
         )
     with box:
-        fields.number("Or type it", "budget_typed", solution.money, typed)
+        fields.number(say("Or type it"), "budget_typed", solution.money, typed)
     with st.container(key="hidden_moves"):
         listen = st.components.v2.component("reachplan_budget_input", js=_SCRIPT)
         listen(key=_KEY, on_moves_change=guarded(_make_moves, solution))

@@ -13,6 +13,8 @@ from reachplan.building.built import Built
 from reachplan.explain.plan.curves import curve_steps
 from reachplan.explain.plan.flattening import flattening
 from reachplan.explain.plan.summary import Summary
+from reachplan.model.facts import say
+from reachplan.model.language import number_marks
 from reachplan.ui.widgets import theme
 from reachplan.ui.widgets.faults import guarded
 from reachplan.ui.widgets.tables import in_money
@@ -52,6 +54,7 @@ def make_figure(traces: list[Trace], x: Trace, y: Trace, **layout: Any) -> go.Fi
         "xaxis": x | {"fixedrange": True},
         "yaxis": y | {"fixedrange": True},
         "dragmode": False,
+        "separators": "".join(number_marks()),
     }
     return go.Figure(traces, layout)
 
@@ -59,7 +62,7 @@ def make_figure(traces: list[Trace], x: Trace, y: Trace, **layout: Any) -> go.Fi
 def curve_figure(
     summary: Summary,
     own: tuple[float, float] | None = None,
-    dot: str = "Chosen budget (click to move it)",
+    dot: str = "",
 ) -> go.Figure:
     """The best plans, the band up to the proven bound, and the budget on show.
 
@@ -73,17 +76,18 @@ def curve_figure(
     line = {"x": budget[drawn], "mode": "lines", "hoverinfo": "skip"}
     plans = {
         "y": found[drawn],
-        "name": "Best plan found",
+        "name": say("Best plan found"),
         "line": {"shape": "hv", "color": theme.BLUE},
     }
     band = {
         "y": bound[drawn],
-        "name": "Not yet ruled out",
+        "name": say("Not yet ruled out"),
         "showlegend": bool((bound > found).any()),
         "line": {"shape": "hv", "color": theme.SKY, "width": 0.75},
         "fill": "tonexty",
         "fillcolor": "rgba(86, 180, 233, 0.3)",
     }
+    tip = say("{found} covered (at most {bound})", found="%{y:,.0f}", bound="%{customdata:,.0f}")
     hovered = {
         "x": stops,
         "y": found[step],
@@ -91,21 +95,21 @@ def curve_figure(
         "mode": "markers",
         "marker": {"color": theme.BLUE, "size": 6, "opacity": is_plan.astype(float)},
         "showlegend": False,
-        "hovertemplate": "%{y:,.0f} covered (at most %{customdata:,.0f})<extra></extra>",
+        "hovertemplate": f"{tip}<extra></extra>",
     }
     chosen = {
         "x": [summary.budget],
         "y": [found[np.searchsorted(budget, summary.budget, side="right") - 1]],
         "mode": "markers",
         "marker": {"color": theme.GREEN, "size": 13, "line": {"color": "white", "width": 2}},
-        "name": dot,
+        "name": dot or say("Chosen budget (click to move it)"),
         "hoverinfo": "skip",
     }
     traces = [line | plans, line | band, hovered, chosen]
     bend = flattening(built, summary.curve)
     marks = [
-        ("Flattens", bend[:2] if bend else None, theme.INK, "triangle-up-open", 11),
-        ("Your own plan", own, theme.PINK, "diamond", 13),
+        (say("Flattens"), bend[:2] if bend else None, theme.INK, "triangle-up-open", 11),
+        (say("Your own plan"), own, theme.PINK, "diamond", 13),
     ]
     for name, at, colour, symbol, size in marks:
         look = {"name": name, "marker": {"color": colour, "symbol": symbol, "size": size}}
@@ -150,8 +154,8 @@ def ranges_figure(built: Built, table: pd.DataFrame) -> go.Figure:
     """A row for each choice, with a bar over the budgets that make it."""
     traces = []
     for in_plan, label, colour in (
-        (True, "In this plan", theme.GREEN),
-        (False, "Not in it", theme.GREY),
+        (True, say("In this plan"), theme.GREEN),
+        (False, say("Not in it"), theme.GREY),
     ):
         spans = [
             (row, first, last - first + built.cost_step)
@@ -175,11 +179,11 @@ def mark_budget(figure: go.Figure, budget: float) -> go.Figure:
 
 
 def _budget_axis(built: Built) -> Trace:
-    return axis(chart_text(in_money(built, "Budget"))) | {"nticks": 6}
+    return axis(chart_text(in_money(built, say("Budget")))) | {"nticks": 6}
 
 
 def _people_axis(weighted: bool) -> Trace:
-    title = "People, weighted by priority" if weighted else "People covered"
+    title = say("People, weighted by priority") if weighted else say("People covered")
     return axis(title) | {"hoverformat": ",.0f"}
 
 

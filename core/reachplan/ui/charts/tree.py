@@ -8,11 +8,16 @@ import numpy as np
 import plotly.graph_objects as go
 
 from reachplan.explain.text.words import counted
+from reachplan.model.facts import phrase, say
 from reachplan.ui.charts import curves as charts
 from reachplan.ui.charts.decomposition import Branch, Decomposition
 from reachplan.ui.widgets import theme
 
-_SYMBOLS = {"circle": "Block", "diamond": "Cut point", "square": "Small blocks, folded"}
+_SYMBOLS = {
+    "circle": phrase("Block"),
+    "diamond": phrase("Cut point"),
+    "square": phrase("Small blocks, folded"),
+}
 
 
 def block_colour(rank: int, branch: Branch) -> str:
@@ -21,6 +26,12 @@ def block_colour(rank: int, branch: Branch) -> str:
     if branch.junctions <= 2:
         return theme.PALE
     return others[(rank - 1) % len(others)] if rank else first
+
+
+def block_label(rank: int, branch: Branch) -> str:
+    return say(
+        "Block {number}: {junctions:,} junctions", number=rank + 1, junctions=branch.junctions
+    )
 
 
 def tree_figure(parts: Decomposition, colours: list[str] | None = None) -> go.Figure:
@@ -41,7 +52,7 @@ def tree_figure(parts: Decomposition, colours: list[str] | None = None) -> go.Fi
                 {
                     "x": x,
                     "y": y,
-                    "name": name,
+                    "name": say(name),
                     "mode": "markers",
                     "marker": {"symbol": symbol, "size": size, "color": colour, "opacity": 1},
                     "unselected": {"marker": {"opacity": 1}},
@@ -78,7 +89,9 @@ class _TreeDrawing:
             self._place_cut(junction, children, depth + 1) for junction, children in groups.items()
         ]
         if branch.folded_blocks:
-            blocks = counted(branch.folded_blocks, "small block", "small blocks")
+            blocks = say(
+                "{count:,} small block", "{count:,} small blocks", count=branch.folded_blocks
+            )
             text = f"{blocks}, {counted(branch.folded_people)}"
             at: float = next(self._columns)
             self.dots["square"].append(
@@ -89,7 +102,7 @@ class _TreeDrawing:
         for at, dash in below:
             self.links[dash] += [(x, depth), (at, depth + 1), (None, None)]
         rank = self._ranks[branch]
-        text = f"Block {rank + 1}: {branch.junctions:,} junctions, {counted(branch.people)}"
+        text = f"{block_label(rank, branch)}, {counted(branch.people)}"
         size = 7 + 33 * np.sqrt((branch.junctions - 2) / self._largest)
         colour = self._colours[branch.block] if self._colours else block_colour(rank, branch)
         self.dots["circle"].append((x, depth, size, colour, text, -1))
@@ -101,6 +114,6 @@ class _TreeDrawing:
         for at in columns:
             self.links["solid"] += [(x, depth), (at, depth + 1), (None, None)]
         self.dots["diamond"].append(
-            (x, depth, 8, theme.INK, "Cut point: click to see it", junction)
+            (x, depth, 8, theme.INK, say("Cut point: click to see it"), junction)
         )
         return x, "solid" if children[0].is_direct else "dot"

@@ -3,6 +3,7 @@
 import numpy as np
 
 from reachplan.building.built import Built
+from reachplan.model.facts import phrase, say
 from reachplan.model.kernel import Ints
 from reachplan.solve.monitor import BlockProgress
 from reachplan.ui.charts.decomposition import decompose
@@ -12,10 +13,10 @@ from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.widgets import theme
 
 STATES = {
-    "": Style("Nothing to decide", theme.PALE, 2),
-    "solved": Style("Solved", theme.GREEN, 3.5),
-    "waiting": Style("Waiting for its branches", theme.SKY, 3.5),
-    "solving": Style("Being solved", theme.ORANGE, 5),
+    "": Style(phrase("Nothing to decide"), theme.PALE, 2),
+    "solved": Style(phrase("Solved"), theme.GREEN, 3.5),
+    "waiting": Style(phrase("Waiting for its branches"), theme.SKY, 3.5),
+    "solving": Style(phrase("Being solved"), theme.ORANGE, 5),
 }
 
 
@@ -45,7 +46,7 @@ def progress_layers(built: Built, states: Ints) -> list[Layer]:
         standard.road_shapes(built.scenario.roads),
         states[decompose(built).road_block],
     )
-    title = "Blocks, from the leaves to the root"
+    title = say("Blocks, from the leaves to the root")
     roads = Layer("blocks", shapes, list(STATES.values()), classes, title=title)
     return [roads, standard.place_names(built)]
 

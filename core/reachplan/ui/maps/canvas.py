@@ -20,8 +20,11 @@ from streamlit_folium import st_folium
 
 from reachplan.building.roads.drawn import DrawnEnd, DrawnLine
 from reachplan.explain.text.direction import isolated
+from reachplan.model.facts import phrase, say
+from reachplan.model.language import number_marks
 from reachplan.scenario.layers import Bounds
 from reachplan.ui.maps.layers import Layer, as_base64, pack
+from reachplan.ui.widgets.text import worded
 
 _KEY = "map_event"
 _MOST_BYTES_IN_PAGE = 100_000
@@ -29,9 +32,9 @@ _ASSETS = Path(__file__).parent / "assets"
 _SCRIPTS = ("vendor/leaflet/leaflet.js", "points.js", "lines.js", "layers.js", "map.js")
 _SHEETS = ("vendor/leaflet/leaflet.css", "map.css")
 _TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
-_TILE_CREDIT = (
-    '© <a href="https://www.openstreetmap.org/copyright" target="_blank" rel="noopener">'
-    "OpenStreetMap</a> contributors"
+_TILE_MAKER = (
+    '<a href="https://www.openstreetmap.org/copyright" target="_blank" rel="noopener">'
+    "OpenStreetMap</a>"
 )
 
 
@@ -53,13 +56,18 @@ class Card:
     lines: Sequence[str] = ()
     bounds: Bounds | None = None
 
+    def describe(self) -> dict[str, Any]:
+        lines = [isolated(worded(line)) for line in self.lines]
+        return {"title": worded(self.title), "lines": lines, "bounds": self.bounds}
+
 
 DRAWING_HINT = Card(
-    "Click each corner",
-    ["Click the last corner again to finish. Two corners make a box. Escape starts over."],
+    phrase("Click each corner"),
+    [phrase("Click the last corner again to finish. Two corners make a box. Escape starts over.")],
 )
 LINE_HINT = Card(
-    "Click along the way", ["Click the last point again to finish. Escape starts over."]
+    phrase("Click along the way"),
+    [phrase("Click the last point again to finish. Escape starts over.")],
 )
 
 
@@ -96,8 +104,9 @@ def show_map(
     plan = folium.FeatureGroup()
     view = {
         "layers": [layer.describe(_sent) for layer in sorted(layers, key=_is_text)],
-        "card": pack(card and vars(card) | {"lines": [*map(isolated, card.lines)]}),
-        "title": pack(next((layer.title for layer in layers if layer.title), "")),
+        "card": pack(card and card.describe()),
+        "title": pack(next((worded(layer.title) for layer in layers if layer.title), "")),
+        "words": pack(_words()),
         "clicks": on_click is not None,
         "drawing": on_draw and ("line" if draw == "line" else "area"),
     }
@@ -119,6 +128,20 @@ def show_map(
         returned_objects=[],  # so that panning reruns nothing; map.js reports clicks itself
         on_change=hear,
     )
+
+
+def _words() -> dict[str, str]:
+    """What `assets/map.js` itself has to say."""
+    return {
+        "zoomIn": say("Zoom in"),
+        "zoomOut": say("Zoom out"),
+        "fit": say("Show the whole region"),
+        "flip": say("Click to hide or show"),
+        "close": say("Close"),
+        "person": say("1 person"),
+        "people": say("{number} people", number="#"),
+        "thousands": number_marks()[1],
+    }
 
 
 def _sent(content: bytes) -> str:
@@ -145,7 +168,9 @@ def _base_map(bounds: Bounds) -> folium.Map:
     base.default_js = [(name, _address(name)) for name in _SCRIPTS]
     base.default_css = [(name, _address(name)) for name in _SHEETS]
     if tiles := os.environ.get("REACHPLAN_TILE_URL", _TILES):
-        credit = os.environ.get("REACHPLAN_TILE_CREDIT", _TILE_CREDIT)
+        credit = os.environ.get(
+            "REACHPLAN_TILE_CREDIT", say("© {project} contributors", project=_TILE_MAKER)
+        )
         # OpenStreetMap's servers want a Referer, also where a proxy tells the page to send none.
         folium.TileLayer(tiles, attr=credit, max_zoom=19, referrer_policy="strict-origin").add_to(
             base

@@ -9,12 +9,13 @@ import numpy as np
 
 from reachplan.building.built import Built
 from reachplan.explain.plan.outcome import Outcome
+from reachplan.model.facts import phrase
 from reachplan.ui.maps import standard
 from reachplan.ui.maps.layers import HIDDEN, Layer, Style
 from reachplan.ui.widgets import theme
 
-_ELSEWHERE = Style("Serves only in other conditions", theme.GREY, 7, "ban")
-_FLOODED = "In flood water"
+_ELSEWHERE = Style(phrase("Serves only in other conditions"), theme.GREY, 7, "ban")
+_FLOODED = phrase("In flood water")
 _REQUIRED = 1  # a class of `standard.weak_roads`
 
 

@@ -9,7 +9,7 @@ import base64
 import json
 import zlib
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -18,7 +18,9 @@ import shapely
 from numpy.typing import ArrayLike
 
 from reachplan.explain.text.direction import isolated
+from reachplan.model.facts import in_english
 from reachplan.scenario.layers import Floats
+from reachplan.ui.widgets.text import worded
 
 STEPS_A_DEGREE = 100_000  # about a metre
 HIDDEN = -1
@@ -28,7 +30,10 @@ _MOST_SIMPLIFIED, _MOST_VERTICES = 500_000, 1_200_000
 
 @dataclass(frozen=True)
 class Style:
-    """How one class of features looks. One with a label is listed in the legend."""
+    """How one class of features looks. One with a label is listed in the legend.
+
+    The label is worded as the map is drawn, so a style with a phrase suits every visitor.
+    """
 
     label: str
     colour: str
@@ -36,6 +41,9 @@ class Style:
     shape: Literal["circle", "ring", "square", "cross", "diamond", "ban"] = "circle"
     opacity: float = 1.0
     dashed: bool = False
+
+    def describe(self) -> dict[str, Any]:
+        return vars(self) | {"label": worded(self.label), "key": in_english(self.label)}
 
 
 @dataclass(frozen=True)
@@ -69,7 +77,7 @@ class Layer:
             "kind": self.shapes.kind,
             "shapes": send(self.shapes.packed),
             "classes": send(zlib.compress(np.asarray(classes).astype(np.int8).tobytes(), 1)),
-            "styles": pack([asdict(style) for style in self.styles]),
+            "styles": pack([style.describe() for style in self.styles]),
             "clickable": self.clickable,
         }
 

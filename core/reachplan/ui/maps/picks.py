@@ -14,7 +14,7 @@ from reachplan.explain.why.proposals import proposals_in, unbuilt_proposals, why
 from reachplan.explain.works.conditions import where_it_matters
 from reachplan.explain.works.listing import work_with
 from reachplan.explain.works.runner_up import alternative_to
-from reachplan.model.facts import wording
+from reachplan.model.facts import phrase, say, wording
 from reachplan.model.kernel import Ints
 from reachplan.scenario.layers import bounds_of
 from reachplan.ui.maps import layers, standard
@@ -30,7 +30,7 @@ _KINDS: dict[str, PickKind] = {
     "people": "point",
     "proposals": "proposal",
 }
-_HINT = "Click a facility, an upgraded road or a village to ask why."
+_HINT = phrase("Click a facility, an upgraded road or a village to ask why.")
 _UNBUILT = wording(
     "proposals_unbuilt",
     "A proposal is not built. Click its dashed line for the reason.",
@@ -52,7 +52,7 @@ def show_plan_map(workspace: Workspace, outcome: Outcome, condition: int = 0) ->
     solution, marks = workspace.study.solution, list[Layer]()
     if picked is None:
         count = len(unbuilt_proposals(outcome))
-        card = Card("", [_HINT, str(_UNBUILT(count=count))] if count else [_HINT])
+        card = Card("", [say(_HINT), str(_UNBUILT(count=count))] if count else [say(_HINT)])
     elif picked.kind == "proposal" and solution and solution.built is outcome.built:
         card, marks = _proposal(solution.summary(), picked.position, condition)
     else:
@@ -85,9 +85,9 @@ def _explain(outcome: Outcome, pick: Pick, condition: int = 0) -> tuple[Card, li
             Layer(
                 "catchment",
                 layers.areas(outline),
-                [Style("Catchment", theme.GREEN, 2.5, opacity=0.15)],
+                [Style(say("Catchment"), theme.GREEN, 2.5, opacity=0.15)],
             ),
-            _route("route", roads, "Roads in reach", theme.INK, 1.5),
+            _route("route", roads, say("Roads in reach"), theme.INK, 1.5),
             ring(lon, lat),
         ]
         bounds = bounds_of([*outline, shapely.Point(lon, lat)]) if pick.from_table else None
@@ -97,32 +97,34 @@ def _explain(outcome: Outcome, pick: Pick, condition: int = 0) -> tuple[Card, li
         if at in outcome.new_sites:
             other, _, fact = alternative_to(outcome, at)
             lines, marks = [*lines, str(fact)], [*marks, *_runner_up(outcome, other)]
-        return Card("Why this facility", lines, bounds), marks
+        return Card(say("Why this facility"), lines, bounds), marks
     if pick.kind == "road" and (project := project_of(outcome, at)):
         lost = project.lost_points[built.condition_of_point[project.lost_points] == condition]
         marks = [_losers(outcome, lost), halo("halo", [project.geometry])]
         bounds = bounds_of([project.geometry]) if pick.from_table else None
         work = work_with(outcome, built.purchases.of_road[at])
-        title, to_do = (f"Road work {work.label}", [str(work.to_do)]) if work else ("", [])
+        title, to_do = (
+            (say("Road work {label}", label=work.label), [str(work.to_do)]) if work else ("", [])
+        )
         lines = [project.text, *to_do]
         if built.conditions and work:
             lines[1:1] = [str(_A_MEAN()), str(where_it_matters(outcome, work))]
         return Card(title, lines, bounds), marks
-    return Card("", ["The plan for this budget does not build what you picked."]), []
+    return Card("", [say("The plan for this budget does not build what you picked.")]), []
 
 
 def _proposal(summary: Summary, number: int, condition: int = 0) -> tuple[Card, list[Layer]]:
     proposal = proposals_in(summary.built)[number]
     if reasons := why_not_built(summary, proposal):
         lines = [proposal.title, *map(str, reasons)]
-        return Card("Why not built", lines), [halo("halo", [proposal.line])]
+        return Card(say("Why not built"), lines), [halo("halo", [proposal.line])]
     return _explain(summary.outcome, Pick("road", int(proposal.rows[0])), condition)
 
 
 def _runner_up(outcome: Outcome, site: int | None) -> list[Layer]:
     if site is None:
         return []
-    sites, style = outcome.built.sites, Style("Runner-up", theme.PINK, 7, "diamond")
+    sites, style = outcome.built.sites, Style(say("Runner-up"), theme.PINK, 7, "diamond")
     return [Layer("runner_up", layers.markers(sites.lon[[site]], sites.lat[[site]]), [style])]
 
 
@@ -131,18 +133,20 @@ def _journey(outcome: Outcome, point: int) -> tuple[Card, list[Layer]]:
     weak = built.roads.geometry[trip.weak_roads]
     marks = [
         _way(trip.legs),
-        _route("weak_part", weak, "Weak part of the route", standard.WEAK, 4.5),
+        _route("weak_part", weak, say("Weak part of the route"), standard.WEAK, 4.5),
         ring(built.demand.lon[point], built.demand.lat[point]),
     ]
-    return Card("Route to a facility" if trip.covered else "Why not covered", [trip.text]), marks
+    return Card(
+        say("Route to a facility") if trip.covered else say("Why not covered"), [trip.text]
+    ), marks
 
 
 def _way(legs: tuple[Leg, ...]) -> Layer:
     styles = {
-        Means.FOOT: Style("On foot", theme.INK, 2.5, dashed=True),
-        Means.VEHICLE: Style("By vehicle", theme.INK, 3.5),
-        Means.ROAD: Style("Route", theme.INK, 3),
-        Means.FERRY: Style("By ferry", theme.SKY, 3.5, dashed=True),
+        Means.FOOT: Style(say("On foot"), theme.INK, 2.5, dashed=True),
+        Means.VEHICLE: Style(say("By vehicle"), theme.INK, 3.5),
+        Means.ROAD: Style(say("Route"), theme.INK, 3),
+        Means.FERRY: Style(say("By ferry"), theme.SKY, 3.5, dashed=True),
     }
     seen = [leg for leg in legs if leg.line.length]
     classes = [list(styles).index(leg.means) for leg in seen]
@@ -156,4 +160,4 @@ def _route(name: str, geometries: Any, label: str, colour: str, width: float) ->
 def _losers(outcome: Outcome, points: Ints) -> Layer:
     demand = outcome.built.demand
     shapes = layers.markers(demand.lon[points], demand.lat[points])
-    return Layer("losers", shapes, [Style("Lose access without it", theme.INK, 4, "diamond")])
+    return Layer("losers", shapes, [Style(say("Lose access without it"), theme.INK, 4, "diamond")])

@@ -17,7 +17,9 @@ from reachplan.explain.why.proposals import proposals_in
 from reachplan.export import colours
 from reachplan.export.legend import PEOPLE, people_states
 from reachplan.export.map_figure import shores
+from reachplan.model.facts import phrase, say
 from reachplan.model.kernel import Ints
+from reachplan.model.language import remembered_by_language
 from reachplan.model.memo import remembered
 from reachplan.scenario.edits import FloodZone
 from reachplan.scenario.layers import AreaLayer, Bounds, DepthGrid, RoadLayer
@@ -26,9 +28,9 @@ from reachplan.ui.maps.layers import HIDDEN, Layer, Shapes, Style
 from reachplan.ui.widgets import theme
 
 WEAK = colours.WEAK_ROAD
-NEW_FACILITY = Style("New facility", colours.BOUGHT, 10, "cross")
-UPGRADED_ROAD = Style("Upgraded road", colours.BOUGHT, 4.5)
-EXISTING = Style("Existing facility", theme.INK, 6, "square")
+NEW_FACILITY = Style(phrase("New facility"), colours.BOUGHT, 10, "cross")
+UPGRADED_ROAD = Style(phrase("Upgraded road"), colours.BOUGHT, 4.5)
+EXISTING = Style(phrase("Existing facility"), theme.INK, 6, "square")
 _PEOPLE = [Style(state.label, state.colour, opacity=0.85) for state in PEOPLE.values()]
 _MAIN_CLASSES = ["motorway", "trunk", "primary", "secondary"]
 _FEW_ROADS = 3000
@@ -48,12 +50,14 @@ def region(built: Built) -> Bounds:
 
 @remembered
 def place_names(built: Built) -> Layer:
-    return Layer("names", layers.names(*named_places(built)), [Style("Place names", theme.INK)])
+    return Layer(
+        "names", layers.names(*named_places(built)), [Style(phrase("Place names"), theme.INK)]
+    )
 
 
 def roads(built: Built, *, clickable: bool = False) -> Layer:
     layer = built.scenario.roads
-    styles = [Style("", colours.ROAD, 1, opacity=0.55), Style("Road", colours.ROAD, 1.6)]
+    styles = [Style("", colours.ROAD, 1, opacity=0.55), Style(phrase("Road"), colours.ROAD, 1.6)]
     return Layer("roads", road_shapes(layer), styles, _is_main(layer), clickable)
 
 
@@ -63,14 +67,14 @@ def weak_roads(built: Built, *, faint: bool = False) -> Layer:
     width = 2.5 if shapes.count < _FEW_ROADS / 10 else 1.5 if shapes.count < _FEW_ROADS else 1
     styles = [
         Style(
-            "Weak road",
+            phrase("Weak road"),
             WEAK,
             min(width, 1.5) if faint else width,
             opacity=(0.55 if shapes.count < _FEW_ROADS else 0.3) if faint else 1,
         ),
-        Style("Upgrade required", theme.GREEN, 4.5),
-        Style("Upgrade forbidden", theme.INK, 3, dashed=True),
-        Style("Proposed road or bridge", WEAK, 4, dashed=True),
+        Style(phrase("Upgrade required"), theme.GREEN, 4.5),
+        Style(phrase("Upgrade forbidden"), theme.INK, 3, dashed=True),
+        Style(phrase("Proposed road or bridge"), WEAK, 4, dashed=True),
     ]
     return Layer("weak", shapes, styles, np.where(faint & (classes == 1), HIDDEN, classes))
 
@@ -92,11 +96,11 @@ def people(outcome: Outcome, *, clickable: bool = False) -> Layer:
 def sites(built: Built, *, clickable: bool = False) -> Layer:
     """Facilities and candidates, before any plan."""
     styles = {
-        "candidate": Style("Candidate site", theme.INK, 4, "ring"),
-        "forbidden": Style("Forbidden or closed", theme.VERMILION, 6, "ban"),
+        "candidate": Style(phrase("Candidate site"), theme.INK, 4, "ring"),
+        "forbidden": Style(phrase("Forbidden or closed"), theme.VERMILION, 6, "ban"),
         "existing": EXISTING,
-        "required": Style("Required site", theme.GREEN, 10, "cross"),
-        "flooded": Style("In flood water", theme.SKY, 7, "ban"),
+        "required": Style(phrase("Required site"), theme.GREEN, 10, "cross"),
+        "flooded": Style(phrase("In flood water"), theme.SKY, 7, "ban"),
     }
     is_closed = built.sites.is_protection & (built.sites.status == "candidate")
     status = np.where(is_closed, "flooded", built.sites.status)
@@ -114,8 +118,8 @@ def facilities(outcome: Outcome, *, clickable: bool = False) -> Layer:
     styles = [
         EXISTING,
         NEW_FACILITY,
-        Style("Extension", colours.BOUGHT, 9, "square"),
-        Style("Protected from the flood", colours.BOUGHT, 9, "diamond"),
+        Style(phrase("Extension"), colours.BOUGHT, 9, "square"),
+        Style(phrase("Protected from the flood"), colours.BOUGHT, 9, "diamond"),
     ]
     return Layer("sites", site_shapes(outcome.built), styles, classes, clickable)
 
@@ -159,7 +163,7 @@ def scenario(built: Built, *, clickable: bool = False) -> list[Layer]:
 @remembered
 def waters(built: Built) -> list[Layer]:
     """The rivers and lakes that stop a walker."""
-    lines, style = shores(built), Style("River or lake", colours.WATER, 1.25, opacity=0.7)
+    lines, style = shores(built), Style(phrase("River or lake"), colours.WATER, 1.25, opacity=0.7)
     return [Layer("water", layers.lines(lines), [style])] if len(lines) else []
 
 
@@ -167,8 +171,8 @@ def network_gaps(built: Built) -> list[Layer]:
     """Where the roads look torn."""
     found = built.scenario.extract.tears
     styles = [
-        Style("Gap in the roads", theme.VERMILION, 6, "diamond"),
-        Style("Unjoined crossing", theme.PINK, 5, "diamond"),
+        Style(phrase("Gap in the roads"), theme.VERMILION, 6, "diamond"),
+        Style(phrase("Unjoined crossing"), theme.PINK, 5, "diamond"),
     ]
     if not len(found):
         return []
@@ -177,7 +181,7 @@ def network_gaps(built: Built) -> list[Layer]:
 
 
 def floods(built: Built) -> list[Layer]:
-    flood, style = built.scenario.flood, [Style("Flood zone", theme.SKY, opacity=0.3)]
+    flood, style = built.scenario.flood, [Style(phrase("Flood zone"), theme.SKY, opacity=0.3)]
     drawn = [edit.polygon for edit in built.scenario.edits if isinstance(edit, FloodZone)]
     given = []
     if isinstance(flood, AreaLayer):
@@ -207,7 +211,7 @@ def people_shapes(demand: DemandTable) -> Shapes:
     return layers.people(demand.lon, demand.lat, demand.people, demand.name)
 
 
-@remembered
+@remembered_by_language
 def site_shapes(built: Built) -> Shapes:
     return layers.markers(built.sites.lon, built.sites.lat, site_labels(built))
 
@@ -233,7 +237,7 @@ def _is_main(layer: RoadLayer) -> Ints:
     return (np.isin(layer.tags["highway"], _MAIN_CLASSES) | (len(layer) < 300)).astype(np.int64)
 
 
-@remembered
+@remembered_by_language
 def _weak(built: Built) -> tuple[Shapes, Ints]:
     table, closed = built.roads, built.closed_roads
     geometry = np.concatenate([table.geometry[table.weak], closed.geometry])
@@ -247,4 +251,5 @@ def _weak(built: Built) -> tuple[Shapes, Ints]:
 
 def _road_tips(table: RoadTable, at: Ints) -> list[str]:
     pairs = zip(table.name[at], table.why_weak[at], strict=True)
-    return [f"{name or 'Unnamed road'} ({why})" for name, why in pairs]
+    unnamed = say("Unnamed road")
+    return [f"{name or unnamed} ({why})" for name, why in pairs]

@@ -8,6 +8,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from reachplan.explain.plan.summary import Summary
 from reachplan.explain.questions.compare import differences
+from reachplan.model.facts import phrase, say
 from reachplan.ui.maps import layers, standard
 from reachplan.ui.maps.canvas import Card, show_map
 from reachplan.ui.maps.layers import Layer, Style
@@ -20,13 +21,15 @@ def show_difference(
 ) -> None:
     names, pair = list(summaries), []
     for cell, label, default in zip(
-        st.columns(2), ("First", "Second"), (names[0], names[-1]), strict=True
+        st.columns(2), (phrase("First"), phrase("Second")), (names[0], names[-1]), strict=True
     ):
         if workspace.choices.get(label) not in names:
             workspace.choices.pop(label, None)
         with cell:
             pair.append(
-                fields.remembered(workspace, st.selectbox, label, label, default, options=names)
+                fields.remembered(
+                    workspace, st.selectbox, say(label), label, default, options=names
+                )
             )
     first, second = (summaries[name] for name in pair)
     table = differences(first.outcome, second.outcome)
@@ -37,21 +40,31 @@ def show_difference(
         Layer(
             "people",
             layers.people(people.geometry.x, people.geometry.y, people["people"], people["name"]),
-            [Style(f"Covered only in {name}", colour, opacity=0.6) for name, colour in looks],
+            [
+                Style(say("Covered only in {name}", name=name), colour, opacity=0.6)
+                for name, colour in looks
+            ],
             people["only_in"] == "second",
         ),
         standard.roads(first.built),
         Layer(
             "upgrades",
             layers.lines(roads.geometry, roads["name"]),
-            [Style(f"Upgraded only in {name}", colour, 4.5) for name, colour in looks],
+            [
+                Style(say("Upgraded only in {name}", name=name), colour, 4.5)
+                for name, colour in looks
+            ],
             roads["only_in"] == "second",
         ),
         Layer(
             "sites",
             layers.markers(sites.geometry.x, sites.geometry.y, sites["name"]),
             [
-                replace(standard.NEW_FACILITY, label=f"Open only in {name}", colour=colour)
+                replace(
+                    standard.NEW_FACILITY,
+                    label=say("Open only in {name}", name=name),
+                    colour=colour,
+                )
                 for name, colour in looks
             ],
             sites["only_in"] == "second",
@@ -59,7 +72,7 @@ def show_difference(
     ]
     with wide:
         card = (
-            Card("", ["The two plans build the same, and cover the same people."])
+            Card("", [say("The two plans build the same, and cover the same people.")])
             if table.empty
             else None
         )

@@ -10,7 +10,8 @@ from reachplan.building.built import Built
 from reachplan.building.tables import NOT_BESIDE
 from reachplan.explain.text.names import site_labels
 from reachplan.model.errors import InputError
-from reachplan.model.memo import remembered
+from reachplan.model.facts import phrase, say
+from reachplan.model.language import remembered_by_language
 from reachplan.scenario.edits import Edit, RoadEdit, SiteEdit, road_anchor
 from reachplan.scenario.typed import read_degrees
 from reachplan.ui.server.workspace import Workspace
@@ -18,15 +19,27 @@ from reachplan.ui.widgets import fields
 from reachplan.ui.widgets.faults import guarded
 
 SITE_STATES = {
-    "existing": "Existing",
-    "candidate": "Candidate",
-    "required": "Required",
-    "forbidden": "Forbidden",
-    "flooded": "In flood water",
+    "existing": phrase("Existing"),
+    "candidate": phrase("Candidate"),
+    "required": phrase("Required"),
+    "forbidden": phrase("Forbidden"),
+    "flooded": phrase("In flood water"),
 }
-NOT_OFFERED, FORBIDDEN = "Weak, not for sale", "Upgrade forbidden"
+NOT_OFFERED, FORBIDDEN = phrase("Weak, not for sale"), phrase("Upgrade forbidden")
 _SITE_ACTIONS = {"Candidate": "allow", "Required": "require", "Forbidden": "forbid"}
-_ROAD_CHOICES = {"Weak": "allow", "Upgrade required": "require", "Upgrade forbidden": "forbid"}
+_ROAD_CHOICES = {
+    phrase("Weak"): "allow",
+    phrase("Upgrade required"): "require",
+    FORBIDDEN: "forbid",
+}
+_HEADINGS = (
+    phrase("Site"),
+    phrase("Road"),
+    phrase("State"),
+    phrase("Cost"),
+    phrase("Class"),
+    phrase("Why weak"),
+)
 _MOST_ROWS = 2000
 _LOOK: dict[str, Any] = {"height": 280, "row_height": 30}
 
@@ -36,7 +49,8 @@ def sites(workspace: Workspace) -> None:
     states = site_states(built)
     table = _filtered(
         workspace,
-        "site",
+        "find_site",
+        say("Find a site by name or state"),
         pd.DataFrame({"Site": site_labels(built), "State": states, "Cost": own_costs(built)})[
             built.sites.beside == NOT_BESIDE
         ],
@@ -46,36 +60,45 @@ def sites(workspace: Workspace) -> None:
         if column == "Cost":
             return [site_edit(built, site, "cost", value)]
         if value == SITE_STATES["flooded"]:
-            raise InputError("Only a flood closes a site in this way. To close it, forbid it.")
+            raise InputError(say("Only a flood closes a site in this way. To close it, forbid it."))
         if built.sites.in_water[site] and value == "Existing" and built.sites.stands[site]:
             return [site_edit(built, site, "allow"), site_edit(built, site, "raise")]
         if states[site] == "Forbidden" and value == "Existing":
             return [site_edit(built, site, "allow")]
         if value == "Existing" or (states[site] == "Existing" and value != "Forbidden"):
             raise InputError(
-                "An existing facility can only be closed, by forbidding it. "
-                "Which facilities exist is set on the Scenario page."
+                say(
+                    "An existing facility can only be closed, by forbidding it. "
+                    "Which facilities exist is set on the Scenario page."
+                )
             )
         return [site_edit(built, site, _SITE_ACTIONS[value])]
 
     _editor(workspace, "sites_table", table, list(SITE_STATES.values()), edits)
-    with st.expander("Add a site by its coordinates"), st.form("site_by_coordinates", border=False):
-        for cell, label in zip(st.columns(3), ("Name", "Latitude", "Longitude"), strict=True):
-            cell.text_input(label, key=f"added_{label}")
-        st.form_submit_button("Add", on_click=guarded(_add_site, workspace))
+    with (
+        st.expander(say("Add a site by its coordinates")),
+        st.form("site_by_coordinates", border=False),
+    ):
+        labels = phrase("Name"), phrase("Latitude"), phrase("Longitude")
+        for cell, label in zip(st.columns(3), labels, strict=True):
+            cell.text_input(say(label), key=f"added_{label}")
+        st.form_submit_button(say("Add"), on_click=guarded(_add_site, workspace))
 
 
 def roads(workspace: Workspace) -> None:
     states = road_states(workspace.built)
     table = states[["Road", "State", "Cost", "km", "Class", "Why weak"]]
     table = _filtered(
-        workspace, "road", table.sort_values("Road", key=lambda names: names == "", kind="stable")
+        workspace,
+        "find_road",
+        say("Find a road by name or state"),
+        table.sort_values("Road", key=lambda names: names == "", kind="stable"),
     )
 
     def edits(road: int, column: str, value: Any) -> list[Edit]:
         actions: list[Any] = ["cost"]
         if value == NOT_OFFERED:
-            raise InputError("To keep a road out of every plan, forbid its upgrade.")
+            raise InputError(say("To keep a road out of every plan, forbid its upgrade."))
         if column == "State":
             was_sound = states.at[road, "State"] == "Sound"
             actions = ["sound"] if value == "Sound" else ["weak"] * was_sound
@@ -85,7 +108,7 @@ def roads(workspace: Workspace) -> None:
         cost = value if column == "Cost" else None
         return [RoadEdit(action, lon, lat, cost, states.at[road, "Road"]) for action in actions]
 
-    _editor(workspace, "roads_table", table, ["Sound", *_ROAD_CHOICES, NOT_OFFERED], edits)
+    _editor(workspace, "roads_table", table, [phrase("Sound"), *_ROAD_CHOICES, NOT_OFFERED], edits)
 
 
 def site_states(built: Built) -> list[str]:
@@ -105,7 +128,7 @@ def site_edit(built: Built, site: int, action: Any, cost: float | None = None) -
     return SiteEdit(action, float(sites.lon[site]), float(sites.lat[site]), cost, sites.name[site])
 
 
-@remembered
+@remembered_by_language
 def road_states(built: Built) -> pd.DataFrame:
     """A row for each road of the layer, from junction to junction."""
     tags, count = built.scenario.roads.tags, len(built.scenario.roads)
@@ -127,18 +150,21 @@ def road_states(built: Built) -> pd.DataFrame:
     )
 
 
-def _filtered(workspace: Workspace, thing: str, table: pd.DataFrame) -> pd.DataFrame:
-    advice = f"Find a {thing} by name or state"
+def _filtered(workspace: Workspace, key: str, advice: str, table: pd.DataFrame) -> pd.DataFrame:
     look = {"placeholder": advice, "label_visibility": "collapsed", "icon": ":material/search:"}
-    if wanted := fields.remembered(
-        workspace, st.text_input, advice, f"find_{thing}", "", **look
-    ).strip():
-        texts = table.iloc[:, 0] + " " + table["State"]
+    if wanted := fields.remembered(workspace, st.text_input, advice, key, "", **look).strip():
+        texts = (
+            table.iloc[:, 0]
+            + " "
+            + table["State"].map({s: say(s) for s in table["State"].unique()})
+        )
         table = table[texts.str.contains(wanted, case=False, regex=False)]
-    st.caption(
-        "Double-click a state or a cost to change it."
-        + f" These are the first {_MOST_ROWS:,} of {len(table):,}." * (len(table) > _MOST_ROWS)
-    )
+    notes = [say("Double-click a state or a cost to change it.")]
+    if len(table) > _MOST_ROWS:
+        notes.append(
+            say("These are the first {shown:,} of {rows:,}.", shown=_MOST_ROWS, rows=len(table))
+        )
+    st.caption(" ".join(notes))
     return table.head(_MOST_ROWS)
 
 
@@ -150,10 +176,11 @@ def _editor(
         workspace.add_edits(*made)
 
     editable = {
-        "State": st.column_config.SelectboxColumn(options=states, required=True),
+        "State": st.column_config.SelectboxColumn(options=states, format_func=say, required=True),
         "Cost": st.column_config.NumberColumn(format="localized", min_value=0),
     }
-    fields.table(key, table.reset_index(drop=True), editable, apply, **_LOOK)
+    headings = {column: say(column) for column in _HEADINGS if column in table}
+    fields.table(key, table.reset_index(drop=True), editable, apply, headings, **_LOOK)
 
 
 def _add_site(workspace: Workspace) -> None:

@@ -8,6 +8,7 @@ import streamlit as st
 from reachplan.explain.plan.conditions import headline_notes
 from reachplan.explain.plan.gap import full_guarantee
 from reachplan.export.handover import ALL_FILES, FILES, PURCHASES
+from reachplan.model.facts import phrase, say
 from reachplan.store.scenario_file import SUFFIX
 from reachplan.study.solution import Solution
 from reachplan.ui import frame
@@ -19,18 +20,26 @@ from reachplan.ui.widgets.tables import show_facts
 from reachplan.ui.widgets.text import plain
 
 _GROUPS = {
-    "For the meeting": (
-        "A few pages to print. The first stands alone, with the answer, the map and the districts.",
-        {"report.html": "Report"},
+    phrase("For the meeting"): (
+        phrase(
+            "A few pages to print. The first stands alone, with the answer, the map and the districts."
+        ),
+        {"report.html": phrase("Report")},
     ),
-    "For a GIS": (
-        "Facilities and upgraded roads, in WGS 84. With every home, the file is far larger. "
-        "The GeoPackage has it all, and opens in QGIS in the colours of this map.",
-        {PURCHASES: "GeoJSON", "plan.geojson": "GeoJSON with people", "plan.gpkg": "GeoPackage"},
+    phrase("For a GIS"): (
+        phrase(
+            "Facilities and upgraded roads, in WGS 84. With every home, the file is far larger. "
+            "The GeoPackage has it all, and opens in QGIS in the colours of this map."
+        ),
+        {
+            PURCHASES: "GeoJSON",
+            "plan.geojson": phrase("GeoJSON with people"),
+            "plan.gpkg": "GeoPackage",
+        },
     ),
-    "For a spreadsheet": (
-        "All tables in one workbook, or one at a time as CSV.",
-        {"plan.xlsx": "Excel workbook"},
+    phrase("For a spreadsheet"): (
+        phrase("All tables in one workbook, or one at a time as CSV."),
+        {"plan.xlsx": phrase("Excel workbook")},
     ),
 }
 
@@ -39,16 +48,18 @@ def show(workspace: Workspace) -> None:
     files, figures = st.columns([0.56, 0.44], gap="large")
     solution = workspace.study.solution
     with files:
-        frame.heading(workspace, "Export", "Choose a budget, then take its plan with you.")
+        frame.heading(
+            workspace, say("Export"), say("Choose a budget, then take its plan with you.")
+        )
         solving.show_run(workspace)
         if solution is None:
             result.invite_to_solve(workspace)
         else:
             result.warn_if_out_of_date(workspace, solution)
             _downloads(workspace, solution)
-        st.subheader("To go on later")
+        st.subheader(say("To go on later"))
         st.caption(
-            "One file holds the inputs, edits, result and answers. Open it on the Start page."
+            say("One file holds the inputs, edits, result and answers. Open it on the Start page.")
         )
         save_button(workspace)
     if solution is not None:
@@ -76,17 +87,17 @@ def save_button(workspace: Workspace) -> None:
     study, built = workspace.study, workspace.built
     stem = re.sub(r"[^\w-]+", "-", built.scenario.name).strip("-")[:60] or "scenario"
     name, mime = stem + SUFFIX, "application/octet-stream"
-    offer_file("Save the scenario", study.to_bytes, name, mime, icon=":material/save:")
+    offer_file(say("Save the scenario"), study.to_bytes, name, mime, icon=":material/save:")
 
 
 def _downloads(workspace: Workspace, solution: Solution) -> None:
     for title, (advice, labels) in _GROUPS.items():
-        st.subheader(title)
-        st.caption(advice)
+        st.subheader(say(title))
+        st.caption(say(advice))
         with st.container(horizontal=True):
             for name, label in labels.items():
                 kind = "primary" if name == "report.html" else "secondary"
-                download_button(workspace, name, label, type=kind)
+                download_button(workspace, name, say(label), type=kind)
     with st.container(horizontal=True):
         further = ["conditions.csv"] * bool(solution.built.conditions)
         for name in (*FILES, *further, *["each_alone.csv"] * bool(solution.each_alone)):

@@ -12,6 +12,7 @@ from reachplan.building.roads.drawn import drawn_ways, without_edit
 from reachplan.building.tables import NOT_BESIDE
 from reachplan.explain.text.names import site_labels
 from reachplan.explain.why.proposals import Proposal, proposals_in
+from reachplan.model.facts import phrase, say
 from reachplan.scenario.edits import Edit, RoadEdit, SiteEdit, road_anchor
 from reachplan.scenario.typed import read_number, show_number
 from reachplan.ui import frame
@@ -28,9 +29,10 @@ from reachplan.ui.widgets import fields
 from reachplan.ui.widgets.faults import guarded
 from reachplan.ui.widgets.text import plain
 
-_CLICK, _FLOOD, _SITES, _ROADS = "Click the map", "Draw a flood zone", "Sites table", "Roads table"
-_PROPOSE = "New road"
-_HINT = Card("", ["Click a site or a road to change it, or any place to add a site."])
+_CLICK, _FLOOD = phrase("Click the map"), phrase("Draw a flood zone")
+_SITES, _ROADS = phrase("Sites table"), phrase("Roads table")
+_PROPOSE = phrase("New road")
+_HINT = Card("", [phrase("Click a site or a road to change it, or any place to add a site.")])
 _MOST_EDITS_LISTED = 30
 
 
@@ -48,8 +50,8 @@ def show(workspace: Workspace) -> None:
     panel, map_area = frame.panel_and_map(0.44)
     built, spot = workspace.built, workspace.choices.get("spot")
     with panel:
-        advice = "Correct what the data gets wrong, and fix what is already decided."
-        frame.heading(workspace, "Local knowledge", advice)
+        advice = say("Correct what the data gets wrong, and fix what is already decided.")
+        frame.heading(workspace, say("Local knowledge"), advice)
         solving.show_run(workspace)
         show_held_scenarios(workspace)
         mode = fields.section(
@@ -118,22 +120,23 @@ def _spot(workspace: Workspace, spot: Spot | None) -> None:
         _proposal(workspace, chosen[0])
         return
     if spot is None or spot.proposal is not None:
-        st.markdown("Nothing is chosen yet. Click a site, a road or an empty place on the map.")
+        st.markdown(
+            say("Nothing is chosen yet. Click a site, a road or an empty place on the map.")
+        )
         return
     sites = workspace.built.sites
     here = np.flatnonzero((sites.lon == spot.lon) & (sites.lat == spot.lat))
     here = here[sites.beside[here] == NOT_BESIDE]
     if spot.road is not None and spot.road < len(workspace.scenario.roads) and not len(here):
         _road(workspace, spot.road)
-        with st.expander("Or add a candidate site here"):
+        with st.expander(say("Or add a candidate site here")):
             _new_site(workspace, spot)
         return
     for site in here.tolist():
         _site(workspace, site)
     if not len(here):
-        st.markdown(
-            f"**{plain(spot.village) or 'An empty place'}** at {spot.lat:.5f}, {spot.lon:.5f}"
-        )
+        name, position = spot.village or say("An empty place"), f"{spot.lat:.5f}, {spot.lon:.5f}"
+        st.markdown(say("**{name}** at {position}", name=plain(name), position=position))
         _new_site(workspace, spot)
 
 
@@ -145,22 +148,24 @@ def _site(workspace: Workspace, site: int) -> None:
         workspace.add_edits(edit_tables.site_edit(built, site, action, cost))
 
     state = edit_tables.site_states(built)[site]
-    st.markdown(f"**{plain(site_labels(built)[site])}** · {state.lower()}")
+    st.markdown(f"**{plain(site_labels(built)[site])}** · {say(state).lower()}")
     actions = {
-        "existing": {"Close this facility": "forbid"},
-        "candidate": {"Require": "require", "Forbid": "forbid"},
-        "required": {"Leave it to the search": "allow", "Forbid": "forbid"},
-        "forbidden": {"Allow again": "allow"},
+        "existing": {say("Close this facility"): "forbid"},
+        "candidate": {say("Require"): "require", say("Forbid"): "forbid"},
+        "required": {say("Leave it to the search"): "allow", say("Forbid"): "forbid"},
+        "forbidden": {say("Allow again"): "allow"},
         "flooded": {},
     }[status]
     if built.sites.is_protection[site] and status == "candidate":
-        actions = {"Require its protection": "require", "Close this facility": "forbid"}
+        actions = {say("Require its protection"): "require", say("Close this facility"): "forbid"}
     if built.sites.in_water[site]:
-        actions = {"Mark as raised": "raise"} | actions
+        actions = {say("Mark as raised"): "raise"} | actions
     _buttons(f"site_{site}", actions, edit)
     if status in ("candidate", "required") and not built.sites.stands[site]:
         cost = float(edit_tables.own_costs(built)[site])
-        fields.number("Cost of this site", f"site_cost_{site}", cost, lambda new: edit("cost", new))
+        fields.number(
+            say("Cost of this site"), f"site_cost_{site}", cost, lambda new: edit("cost", new)
+        )
 
 
 def _road(workspace: Workspace, road: int) -> None:
@@ -170,25 +175,28 @@ def _road(workspace: Workspace, road: int) -> None:
     def edit(action: Any, cost: float | None = None) -> None:
         workspace.add_edits(RoadEdit(action, lon, lat, cost, state["Road"]))
 
-    facts = filter(
-        None, [state["Class"], f"{state['km']:,.2f} km", state["State"].lower(), state["Why weak"]]
-    )
-    st.markdown(f"**{plain(state['Road'] or 'Unnamed road')}** · {plain(' · '.join(facts))}")
+    name, length = state["Road"] or say("Unnamed road"), say("{km:,.2f} km", km=state["km"])
+    facts = filter(None, [state["Class"], length, say(state["State"]).lower(), state["Why weak"]])
+    st.markdown(f"**{plain(name)}** · {plain(' · '.join(facts))}")
     actions = {
-        "Sound": {"Mark weak": "weak"},
-        "Weak": {"Mark sound": "sound", "Require upgrade": "require", "Forbid upgrade": "forbid"},
-        edit_tables.NOT_OFFERED: {
-            "Mark sound": "sound",
-            "Offer its upgrade": "allow",
-            "Require upgrade": "require",
+        "Sound": {say("Mark weak"): "weak"},
+        "Weak": {
+            say("Mark sound"): "sound",
+            say("Require upgrade"): "require",
+            say("Forbid upgrade"): "forbid",
         },
-        "Upgrade required": {"Mark sound": "sound", "Leave it to the search": "allow"},
-        "Upgrade forbidden": {"Mark sound": "sound", "Allow upgrade": "allow"},
+        edit_tables.NOT_OFFERED: {
+            say("Mark sound"): "sound",
+            say("Offer its upgrade"): "allow",
+            say("Require upgrade"): "require",
+        },
+        "Upgrade required": {say("Mark sound"): "sound", say("Leave it to the search"): "allow"},
+        "Upgrade forbidden": {say("Mark sound"): "sound", say("Allow upgrade"): "allow"},
     }[state["State"]]
     _buttons("road", actions, edit)
     if state["State"] in ("Weak", "Upgrade required"):
         cost = float(state["Cost"])
-        fields.number("Cost of this upgrade", "road_cost", cost, lambda new: edit("cost", new))
+        fields.number(say("Cost of this upgrade"), "road_cost", cost, lambda new: edit("cost", new))
 
 
 def _proposal(workspace: Workspace, proposal: Proposal) -> None:
@@ -199,19 +207,23 @@ def _proposal(workspace: Workspace, proposal: Proposal) -> None:
 
     proposals.describe(proposal)
     actions = {
-        "open": {"Require": "require", "Forbid": "forbid"},
-        "required": {"Leave it to the search": "allow", "Forbid": "forbid"},
-        "forbidden": {"Allow again": "allow"},
+        "open": {say("Require"): "require", say("Forbid"): "forbid"},
+        "required": {say("Leave it to the search"): "allow", say("Forbid"): "forbid"},
+        "forbidden": {say("Allow again"): "allow"},
     }[proposal.status]
     drawn = drawn_ways(workspace.built.alone[0].scenario)
     number = proposals_in(workspace.built).index(proposal)
     with st.container(horizontal=True):
         _buttons("proposal", actions, edit)
         if number < len(drawn) and drawn[number] in workspace.scenario.edits:
-            st.button("Remove this proposal", on_click=guarded(_remove, workspace, drawn[number]))
+            st.button(
+                say("Remove this proposal"), on_click=guarded(_remove, workspace, drawn[number])
+            )
     if proposal.status != "forbidden":
         key = f"proposal_cost_{number}"
-        fields.number("Cost of this proposal", key, proposal.cost, lambda new: edit("cost", new))
+        fields.number(
+            say("Cost of this proposal"), key, proposal.cost, lambda new: edit("cost", new)
+        )
 
 
 def _remove(workspace: Workspace, edit: Edit) -> None:
@@ -232,24 +244,24 @@ def _new_site(workspace: Workspace, spot: Spot) -> None:
 
     with st.form("new_site", border=False, clear_on_submit=True):
         name, cost = st.columns(2)
-        name.text_input("Name", key="new_site_name", placeholder=spot.village)
+        name.text_input(say("Name"), key="new_site_name", placeholder=spot.village)
         usual = show_number(workspace.scenario.settings.site_cost)
-        cost.text_input("Cost", key="new_site_cost", placeholder=usual)
-        st.form_submit_button("Add a candidate site", on_click=guarded(add))
+        cost.text_input(say("Cost"), key="new_site_cost", placeholder=usual)
+        st.form_submit_button(say("Add a candidate site"), on_click=guarded(add))
 
 
 def _edits(workspace: Workspace) -> None:
     built, edits = workspace.built, workspace.scenario.edits
 
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.subheader(f"Your edits ({len(edits):,})", width="stretch")
+        st.subheader(say("Your edits ({edits:,})", edits=len(edits)), width="stretch")
         undo_and_redo(workspace)
     with st.container(gap="xxsmall"):
         for number, edit in list(enumerate(edits, 1))[: -_MOST_EDITS_LISTED - 1 : -1]:
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 st.markdown(plain(f"{number}. {edit}"), width="stretch")
                 st.button(
-                    "Remove",
+                    say("Remove"),
                     key=f"remove_{number}_{hash(edit)}",
                     type="tertiary",
                     on_click=guarded(_remove, workspace, edit),
@@ -258,9 +270,12 @@ def _edits(workspace: Workspace) -> None:
         if built.committed:
             money = built.scenario.settings.money
             budget = built.scenario.settings.budget
-            st.caption(
-                plain(f"What you require takes {money(built.committed)} of {money(budget)}.")
+            text = say(
+                "What you require takes {cost} of {budget}.",
+                cost=money(built.committed),
+                budget=money(budget),
             )
+            st.caption(plain(text))
         for warning in built.warnings:
             if warning.kind == IDLE_EDIT.kind:
                 st.warning(plain(str(warning)))

@@ -8,7 +8,6 @@ import streamlit as st
 from reachplan.building.built import Built
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.text.stop_reason import what_ran
-from reachplan.explain.text.words import counted
 from reachplan.explain.why.cut_points import (
     CUT_POINT,
     ONLY_LINK,
@@ -16,6 +15,8 @@ from reachplan.explain.why.cut_points import (
     link_dependence,
     weak_points,
 )
+from reachplan.model.facts import phrase, say
+from reachplan.model.language import number
 from reachplan.model.memo import remembered
 from reachplan.scenario.layers import Bounds
 from reachplan.scenario.radius import Radius
@@ -25,7 +26,7 @@ from reachplan.study.questions.cut_table import table_at
 from reachplan.ui import frame
 from reachplan.ui.charts import curves as charts
 from reachplan.ui.charts.decomposition import Decomposition, decompose
-from reachplan.ui.charts.tree import block_colour, tree_figure
+from reachplan.ui.charts.tree import block_colour, block_label, tree_figure
 from reachplan.ui.maps import block_progress, layers, standard
 from reachplan.ui.maps.canvas import Card, Click, show_map
 from reachplan.ui.maps.layers import Layer, Style
@@ -35,9 +36,9 @@ from reachplan.ui.views import solving
 from reachplan.ui.views.conditions import choose_condition
 from reachplan.ui.widgets import fields, theme
 from reachplan.ui.widgets.tables import show_table
-from reachplan.ui.widgets.text import plain
+from reachplan.ui.widgets.text import plain, worded
 
-_ADVICE = (
+_ADVICE = phrase(
     "Inside a block there is always a second way round. Blocks meet at cut points: junctions "
     "that are the only way through. Click one to see who depends on it."
 )
@@ -71,26 +72,34 @@ def show(workspace: Workspace) -> None:
         else:
             show_map(standard.region(built), block_progress.progress_layers(built, states))
     with panel:
-        frame.heading(workspace, "Network", _ADVICE)
+        frame.heading(workspace, say("Network"), say(_ADVICE))
         solving.show_run(workspace, live=True)
         if conditions := workspace.built.conditions:
             name = conditions[workspace.study.shown_condition].name
-            st.caption(plain(f"The figures on this page are of one condition: {name}."))
+            st.caption(
+                plain(say("The figures on this page are of one condition: {name}.", name=name))
+            )
         _counts(built, parts)
         colours = None if states is None else block_progress.colours_of(states)
         charts.show_chart(tree_figure(parts, colours), "tree", choose, height=260)
         if (more := parts.parts - len(parts.roots)) > 0:
-            st.caption(f"The tree leaves out {counted(more, 'smaller part', 'smaller parts')}.")
+            st.caption(
+                say(
+                    "The tree leaves out {count:,} smaller part.",
+                    "The tree leaves out {count:,} smaller parts.",
+                    count=more,
+                )
+            )
         with st.container(key="notice"):
             if chosen.kind == CUT_POINT and chosen.position >= 0:
                 _cut_table(workspace, built, chosen.position)
         _ranking(built, choose)
         if workspace.run:
-            st.subheader("Pieces of the search")
+            st.subheader(say("Pieces of the search"))
             if (solution := workspace.study.solution) and solution.last and not workspace.is_busy:
                 st.caption(what_ran(solution.last))
             solving.show_pieces(workspace.run)
-        frame.link("scenario", "Next: set the radius, costs and budget")
+        frame.link("scenario", say("Next: set the radius, costs and budget"))
 
 
 def _chosen(workspace: Workspace, parts: Decomposition) -> Chosen:
@@ -101,34 +110,45 @@ def _chosen(workspace: Workspace, parts: Decomposition) -> Chosen:
 
 
 def _ranking(built: Built, choose: Any) -> None:
-    st.subheader("Where a closure would hurt most")
-    with st.spinner("Closing each in turn"):
+    st.subheader(say("Where a closure would hurt most"))
+    with st.spinner(say("Closing each in turn")):
         table = weak_points(built)
     if table.empty:
-        st.caption("Nobody who is covered today depends on a cut point or an only link.")
+        st.caption(say("Nobody who is covered today depends on a cut point or an only link."))
         return
 
     def pick(row: int) -> None:
         choose(table.at[row, "position"], True, table.at[row, "kind"])
 
-    headings = {"place": "Near", "kind": "What", "lose_access": "People who lose access"}
-    show_table(table, headings, key="weak_points", on_pick=pick)
+    headings = {
+        "place": say("Near"),
+        "kind": say("What"),
+        "lose_access": say("People who lose access"),
+    }
+    show_table(
+        table.assign(kind=table["kind"].map(worded)), headings, key="weak_points", on_pick=pick
+    )
 
 
 def _cut_table(workspace: Workspace, built: Built, junction: int) -> None:
     radius = built.scenario.settings.radius
-    st.subheader("The table at this cut point")
-    names = {0.0: "No facility outside reaches it"} | {
-        share: f"One outside reaches it with {Radius(share * radius.value, radius.unit)} left"
+    st.subheader(say("The table at this cut point"))
+    names = {0.0: say("No facility outside reaches it")} | {
+        share: say(
+            "One outside reaches it with {spare} left",
+            spare=Radius(share * radius.value, radius.unit).fact,
+        )
         for share in (0.25, 0.5, 0.75, 1.0)
     }
     options = {"options": list(names), "format_func": names.get}
-    share = fields.remembered(workspace, st.selectbox, "Radius at it", "spare", 0.0, **options)
-    with st.spinner("Solving the far side"):
+    share = fields.remembered(workspace, st.selectbox, say("Radius at it"), "spare", 0.0, **options)
+    with st.spinner(say("Solving the far side")):
         table = _solved_table(built, junction, share * radius.value or None)
     steps = {"budget": [*table["cost"], built.scenario.settings.budget - built.committed]}
-    curves = {"People covered on its far side": "covered"}
-    curves |= {"Not yet ruled out": "bound"} if (table["bound"] > table["covered"]).any() else {}
+    curves = {say("People covered on its far side"): "covered"}
+    curves |= (
+        {say("Not yet ruled out"): "bound"} if (table["bound"] > table["covered"]).any() else {}
+    )
     lines = {
         name: steps | {"found": [*table[column], table[column].iloc[-1]]}
         for name, column in curves.items()
@@ -144,15 +164,16 @@ def _solved_table(built: Built, junction: int, spare: float | None) -> Any:
 def _counts(built: Built, parts: Decomposition) -> None:
     blocks, km = parts.blocks, built.roads.km[: built.segment_count].sum()
     counts = {
-        "Junctions": len(blocks.node_block),
-        "Road km": round(km + built.closed_roads.km[built.closed_roads.source >= 0].sum()),
-        "Separate parts": parts.parts,
-        "Blocks": len(blocks.top),
-        "Cut points": blocks.is_cut_point.sum(),
-        "Largest block": blocks.sizes.max(initial=0),
+        phrase("Junctions"): len(blocks.node_block),
+        phrase("Road km"): round(km + built.closed_roads.km[built.closed_roads.source >= 0].sum()),
+        phrase("Separate parts"): parts.parts,
+        phrase("Blocks"): len(blocks.top),
+        phrase("Cut points"): blocks.is_cut_point.sum(),
+        phrase("Largest block"): blocks.sizes.max(initial=0),
     }
     for cell, (label, value) in zip([*st.columns(3), *st.columns(3)], counts.items(), strict=True):
-        cell.metric(label, f"{value:,}", help="In junctions." if label == "Largest block" else None)
+        advice = say("In junctions.") if label == "Largest block" else None
+        cell.metric(say(label), number(value), help=advice)
 
 
 def _map(built: Built, parts: Decomposition, chosen: Chosen, choose: Any) -> None:
@@ -160,12 +181,12 @@ def _map(built: Built, parts: Decomposition, chosen: Chosen, choose: Any) -> Non
     loops = [branch for branch in parts.branches if branch.junctions > 2]
     width = 3 if len(roads) < 300 else 2 if len(roads) < 5000 else 1.5
     styles = [
-        Style("Dead end or only link", theme.PALE, width / 1.5),
-        Style("Small block", theme.GREY, width / 1.5),
+        Style(say("Dead end or only link"), theme.PALE, width / 1.5),
+        Style(say("Small block"), theme.GREY, width / 1.5),
     ]
     block_class = np.append(blocks.sizes > 2, 0).astype(int)
     for rank, branch in enumerate(loops):
-        label = f"Block {rank + 1}: {branch.junctions:,} junctions" * (rank < _NAMED_IN_LEGEND)
+        label = block_label(rank, branch) if rank < _NAMED_IN_LEGEND else ""
         block_class[branch.block] = len(styles)
         styles.append(Style(label, block_colour(rank, branch), width))
     cuts = np.flatnonzero(blocks.is_cut_point)
@@ -173,11 +194,11 @@ def _map(built: Built, parts: Decomposition, chosen: Chosen, choose: Any) -> Non
         cuts, [branch.cut_point for branch in parts.branches if branch.cut_point is not None]
     )
     cut_styles = [
-        Style("Cut point", theme.INK, 2.75, opacity=0.55),
-        Style("Cut point in the tree", theme.INK, 6.5, "diamond"),
+        Style(say("Cut point"), theme.INK, 2.75, opacity=0.55),
+        Style(say("Cut point in the tree"), theme.INK, 6.5, "diamond"),
     ]
     if len(cuts) <= _FEW_CUT_POINTS:
-        cut_styles = [Style("Cut point", theme.INK, 7, "diamond")] * 2
+        cut_styles = [Style(say("Cut point"), theme.INK, 7, "diamond")] * 2
     points = layers.markers(roads.node_lon[cuts], roads.node_lat[cuts])
     card, marks = _dependants(built, chosen) if chosen.position >= 0 else (None, [])
     shown = [
@@ -204,7 +225,7 @@ def _dependants(built: Built, chosen: Chosen) -> tuple[Card, list[Layer]]:
     at = np.append(np.flatnonzero(answer.nodes), junction)
     lon, lat = built.node_lon[at], built.node_lat[at]
     bounds: Bounds = (lon.min(), lat.min(), lon.max(), lat.max())
-    style = Style("Depends on the chosen point", theme.INK, 7, opacity=0.3)
+    style = Style(say("Depends on the chosen point"), theme.INK, 7, opacity=0.3)
     marks = [
         Layer("beyond", layers.lines(built.roads.geometry[beyond]), [style]),
         ring(lon[-1], lat[-1]),

@@ -9,6 +9,7 @@ from reachplan.explain.indicators.bad_years import flood_effect
 from reachplan.explain.text.words import distance
 from reachplan.explain.why.crossings import Crossing, likely_crossings
 from reachplan.explain.why.proposals import Proposal, proposals_in
+from reachplan.model.facts import phrase, say
 from reachplan.scenario.edits import FloodZone, NewWay
 from reachplan.scenario.typed import read_number
 from reachplan.ui.maps import layers
@@ -18,15 +19,15 @@ from reachplan.ui.widgets import fields, theme
 from reachplan.ui.widgets.faults import guarded
 from reachplan.ui.widgets.text import plain
 
-_KINDS = {"road": "A new road", "footbridge": "A footbridge"}
+_KINDS = {"road": phrase("A new road"), "footbridge": phrase("A footbridge")}
 
 
 def flood_panel(workspace: Workspace) -> None:
-    st.markdown("Outline land that floods. Its roads are closed until they are raised.")
-    hint = {"placeholder": "Such as April 2024"}
-    fields.remembered(workspace, st.text_input, "Name of the flood", "flood_name", "", **hint)
+    st.markdown(say("Outline land that floods. Its roads are closed until they are raised."))
+    hint = {"placeholder": say("Such as April 2024")}
+    fields.remembered(workspace, st.text_input, say("Name of the flood"), "flood_name", "", **hint)
     if any(isinstance(edit, FloodZone) for edit in workspace.scenario.edits):
-        with st.spinner("Counting who is cut off"):
+        with st.spinner(say("Counting who is cut off")):
             st.info(plain(str(flood_effect(workspace.built))))
 
 
@@ -36,15 +37,18 @@ def add_flood(workspace: Workspace, outline: Corners) -> None:
 
 
 def proposal_panel(workspace: Workspace) -> None:
-    st.markdown("Draw a road or a footbridge. The search builds it if that is worth its cost.")
+    st.markdown(say("Draw a road or a footbridge. The search builds it if that is worth its cost."))
     kind, name, cost = st.columns([1.2, 1, 1])
     with kind:
-        options = {"options": list(_KINDS), "format_func": _KINDS.get}
-        fields.remembered(workspace, st.selectbox, "What", "way_kind", "road", **options)
+        names = {way: say(label) for way, label in _KINDS.items()}
+        options = {"options": list(names), "format_func": names.get}
+        fields.remembered(workspace, st.selectbox, say("What"), "way_kind", "road", **options)
     with name:
-        fields.remembered(workspace, st.text_input, "Its name", "way_name", "")
+        fields.remembered(workspace, st.text_input, say("Its name"), "way_name", "")
     with cost:
-        fields.remembered(workspace, st.text_input, "Its cost", "way_cost", "", placeholder="Usual")
+        fields.remembered(
+            workspace, st.text_input, say("Its cost"), "way_cost", "", placeholder=say("Usual")
+        )
     if drawn := drawn_ways(workspace.built.alone[0].scenario):
         describe(proposals_in(workspace.built)[len(drawn) - 1])
     if access_of(workspace.built.alone[workspace.study.shown_condition]).walks_over_land:
@@ -72,12 +76,16 @@ def crossing_marks(workspace: Workspace) -> list[Layer]:
         return []
     lon, lat = zip(*(each.bridge.line[0] for each in found), strict=True)
     marks = layers.markers(lon, lat, (each.bridge.name for each in found))
-    return [Layer("crossings", marks, [Style("Likely crossing", theme.VERMILION, 7, "diamond")])]
+    return [
+        Layer("crossings", marks, [Style(say("Likely crossing"), theme.VERMILION, 7, "diamond")])
+    ]
 
 
 def _crossings(workspace: Workspace) -> None:
-    if st.button("List likely crossings", help="Where water parts many people from a facility."):
-        with st.spinner("Trying each stretch of water"):
+    if st.button(
+        say("List likely crossings"), help=say("Where water parts many people from a facility.")
+    ):
+        with st.spinner(say("Trying each stretch of water")):
             found = likely_crossings(workspace.study.shown_build)
             workspace.choices["crossings"] = (
                 workspace.built,
@@ -86,13 +94,18 @@ def _crossings(workspace: Workspace) -> None:
             )
     listed = _listed(workspace)
     if listed == []:
-        st.caption("No footbridge would bring more people within reach of today's facilities.")
+        st.caption(say("No footbridge would bring more people within reach of today's facilities."))
     for number, (bridge, metres, people) in enumerate(listed or []):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            text = f"{bridge.name}: {metres:,.0f} m, for about {people:,} people"
+            text = say(
+                "{name}: {metres:,.0f} m, for about {people:,} people",
+                name=bridge.name,
+                metres=metres,
+                people=people,
+            )
             st.markdown(plain(text), width="stretch")
             st.button(
-                "Propose",
+                say("Propose"),
                 key=f"crossing_{number}",
                 disabled=bridge in workspace.scenario.edits,
                 on_click=guarded(workspace.add_edits, bridge),

@@ -8,13 +8,13 @@ from reachplan.explain.plan.conditions import notes_on_today
 from reachplan.explain.plan.outcome import Outcome, Totals
 from reachplan.explain.questions.compare import changed_inputs
 from reachplan.explain.text.words import percent
-from reachplan.model.facts import Fact
+from reachplan.model.facts import Fact, say
 from reachplan.study.solution import Solution
 from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.views import solving
 from reachplan.ui.views.controls import undo_and_redo
 from reachplan.ui.views.findings import show_serious
-from reachplan.ui.widgets.text import plain
+from reachplan.ui.widgets.text import plain, worded
 
 _MOST_CHANGES_NAMED = 3
 
@@ -28,9 +28,15 @@ def show_notes(notes: Sequence[Fact]) -> None:
 def invite_to_solve(workspace: Workspace) -> None:
     settings, totals = workspace.scenario.settings, Outcome(workspace.built).totals
     st.markdown(
-        f"Today **{totals.covered:,}** of {totals.loaded:,} people ({percent(totals.share)}) live "
-        f"**{workspace.built.reach}** of a facility. One search finds the best plan for every "
-        f"budget up to **{plain(settings.money(settings.budget))}**."
+        say(
+            "Today **{covered:,}** of {people:,} people ({share}) live **{reach}** of a facility. "
+            "One search finds the best plan for every budget up to **{budget}**.",
+            covered=totals.covered,
+            people=totals.loaded,
+            share=percent(totals.share),
+            reach=workspace.built.reach,
+            budget=plain(settings.money(settings.budget)),
+        )
     )
     show_notes(notes_on_today(workspace.built))
     show_serious(workspace)
@@ -42,13 +48,12 @@ def invite_to_solve(workspace: Workspace) -> None:
 def warn_if_out_of_date(workspace: Workspace, solution: Solution) -> None:
     if workspace.study.is_out_of_date:
         changes = changed_inputs(solution.built.scenario, workspace.scenario)
-        named = "; ".join(changes[:_MOST_CHANGES_NAMED]) or "The inputs have changed"
-        more = len(changes) - _MOST_CHANGES_NAMED
-        st.warning(
-            f"**This result is out of date.** {plain(named)}{f', and {more} more' * (more > 0)}."
-        )
+        named = "; ".join(changes[:_MOST_CHANGES_NAMED]) or say("The inputs have changed")
+        if (more := len(changes) - _MOST_CHANGES_NAMED) > 0:
+            named = say("{changes}, and {more} more", changes=named, more=more)
+        st.warning(say("**This result is out of date.** {changes}.", changes=plain(named)))
         with st.container(horizontal=True, vertical_alignment="center"):
-            solving.solve_button(workspace, "Solve again")
+            solving.solve_button(workspace, say("Solve again"))
             undo_and_redo(workspace)
             solving.advanced_settings(workspace)
 
@@ -59,5 +64,5 @@ def show_head_count(totals: Totals) -> None:
 
 def show_illustrative(notes: tuple[str, ...]) -> None:
     if notes:
-        with st.expander("This is an example: some figures are illustrative", type="compact"):
-            st.caption(plain(" ".join(notes)))
+        with st.expander(say("This is an example: some figures are illustrative"), type="compact"):
+            st.caption(plain(" ".join(map(worded, notes))))

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from reachplan.explain.text.words import counted
+from reachplan.model.facts import phrase, say
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import BLOCK_MODELS, METHODS, SOLVERS, SolveOptions
 from reachplan.study.runs import Run
@@ -17,15 +17,15 @@ from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.widgets import fields
 from reachplan.ui.widgets.faults import guarded, redraw, was_just_refused
 from reachplan.ui.widgets.tables import show_table
-from reachplan.ui.widgets.text import plain
+from reachplan.ui.widgets.text import plain, worded
 
 Work = Callable[[SolveOptions, Monitor], object]
 
-SOLVE = "Find the best plan"
+SOLVE = phrase("Find the best plan")
 LONGEST_RUN_SECONDS = 3600
 _REDRAW_SECONDS = 1.2
-_ENGINES = {"auto": "Fastest", "block-dp": "Block-cut DP"}
-_ENGINE_ADVICE = (
+_ENGINES = {"auto": phrase("Fastest"), "block-dp": phrase("Block-cut DP")}
+_ENGINE_ADVICE = phrase(
     "Both prove their plans. Block-cut DP solves the network block by block, from the leaves to "
     "the root, with CBC for the hard cases. Fastest is mostly branch and cut, with local search."
 )
@@ -63,12 +63,12 @@ def start_solve(workspace: Workspace, *, prove: bool = False, afresh: bool = Fal
         def work(options: SolveOptions, monitor: Monitor) -> None:
             solution.improve(replace(options, only_budget=only_budget), monitor)
 
-        title = "Proving this budget" if prove else "Searching"
+        title = say("Proving this budget") if prove else say("Searching")
         start_run(workspace, title, work, shows_blocks=True)
 
 
-def solve_button(workspace: Workspace, label: str = SOLVE) -> None:
-    st.button(label, type="primary", on_click=guarded(start_solve, workspace))
+def solve_button(workspace: Workspace, label: str = "") -> None:
+    st.button(label or say(SOLVE), type="primary", on_click=guarded(start_solve, workspace))
 
 
 def run_button(workspace: Workspace, label: str, title: str, work: Work) -> None:
@@ -94,7 +94,7 @@ def show_run(
         if idle:
             idle()
         elif run and run.monitor.cancelled:
-            st.caption("Cancelled. What was found until then is kept.")
+            st.caption(say("Cancelled. What was found until then is kept."))
         if run:
             _ending(run)
     return False
@@ -103,13 +103,30 @@ def show_run(
 def show_pieces(run: Run) -> None:
     pieces = sorted(run.monitor.pieces, key=lambda piece: -piece.junctions)
     if not pieces:
-        st.caption("The search has not divided the network into pieces.")
+        st.caption(say("The search has not divided the network into pieces."))
         return
     done = sum(piece.done for piece in pieces)
-    st.caption(f"{done:,} of {counted(len(pieces), 'piece', 'pieces')} settled.")
+    st.caption(
+        say(
+            "{done:,} of {count:,} piece settled.",
+            "{done:,} of {count:,} pieces settled.",
+            done=done,
+            count=len(pieces),
+        )
+    )
     table = pd.DataFrame(map(vars, pieces))
-    table["done"] = table["done"].map({True: "done", False: "working" if run.active else "open"})
-    show_table(table, {"name": "Piece", "junctions": "Junctions", "means": "By", "done": "State"})
+    table[["name", "means"]] = [(worded(piece.name), worded(piece.means)) for piece in pieces]
+    unsettled = say("working") if run.active else say("open")
+    table["done"] = table["done"].map({True: say("done"), False: unsettled})
+    show_table(
+        table,
+        {
+            "name": say("Piece"),
+            "junctions": say("Junctions"),
+            "means": say("By"),
+            "done": say("State"),
+        },
+    )
 
 
 def choose_engine(workspace: Workspace) -> None:
@@ -117,12 +134,12 @@ def choose_engine(workspace: Workspace) -> None:
         workspace.search = replace(workspace.search, method=method)
 
     method = workspace.search.method
-    names = _ENGINES | {method: _ENGINES.get(method, method)}
+    names = {name: worded(_ENGINES.get(name, name)) for name in (*_ENGINES, method)}
     options = {"options": list(names), "format_func": names.get, "horizontal": True}
     look = {"label_visibility": "collapsed", "disabled": workspace.is_busy, "width": "content"}
     with st.container(horizontal=True, vertical_alignment="center", key="solve_by"):
-        st.caption("Solve by", help=_ENGINE_ADVICE, width="content")
-        fields.bound(st.radio, "Solve by", "engine", method, apply, **options, **look)
+        st.caption(say("Solve by"), help=say(_ENGINE_ADVICE), width="content")
+        fields.bound(st.radio, say("Solve by"), "engine", method, apply, **options, **look)
     with st.container(key="other_method"):
         if reason := workspace.study.why_another_method(method, names):
             st.caption(plain(str(reason)))
@@ -136,19 +153,21 @@ def advanced_settings(workspace: Workspace) -> None:
         return apply
 
     search = workspace.search
-    with st.popover("Advanced", icon=":material/tune:", type="tertiary"):
+    with st.popover(say("Advanced"), icon=":material/tune:", type="tertiary"):
         limits = {"min_value": 1, "max_value": LONGEST_RUN_SECONDS, "step": 10}
-        seconds, label = int(search.time_limit), "Time limit (seconds)"
+        seconds, label = int(search.time_limit), say("Time limit (seconds)")
         fields.bound(st.number_input, label, "time_limit", seconds, setter("time_limit"), **limits)
         for name, label, choices in (
-            ("method", "Method", METHODS),
-            ("solver", "Solver", SOLVERS),
-            ("block_model", "Model inside a block (block-dp)", BLOCK_MODELS),
+            ("method", say("Method"), METHODS),
+            ("solver", say("Solver"), SOLVERS),
+            ("block_model", say("Model inside a block (block-dp)"), BLOCK_MODELS),
         ):
             names = {choice: choice for choice in choices}
             fields.choice(label, name, getattr(search, name), names, setter(name))
         if workspace.study.solution:
-            st.button("Solve from scratch", on_click=guarded(start_solve, workspace, afresh=True))
+            st.button(
+                say("Solve from scratch"), on_click=guarded(start_solve, workspace, afresh=True)
+            )
 
 
 @st.fragment(run_every=0.7)
@@ -158,34 +177,40 @@ def _progress(workspace: Workspace, run: Run, revision: object, drawn_at: float)
         redraw()
     queue, part = server.run_queue(), 0.0
     if run.monitor.cancelled:
-        text = "Stopping…"
+        text = say("Stopping…")
     elif place := queue.place_of(run):
-        text = f"Waiting for a free core: you are number {place} in the queue."
+        text = say("Waiting for a free core: you are number {place} in the queue.", place=place)
     elif server.is_compiling():
-        text = "Preparing the solver. This happens once, and takes up to a minute."
+        text = say("Preparing the solver. This happens once, and takes up to a minute.")
     else:
         part = min(run.elapsed / max(run.seconds, 1), 1.0)
-        text = (
-            f"{run.title}, {part * run.seconds:.0f} s of {run.seconds:.0f} s · {run.monitor.stage}"
+        text = say(
+            "{task}, {spent:.0f} s of {limit:.0f} s · {stage}",
+            task=worded(run.title),
+            spent=part * run.seconds,
+            limit=run.seconds,
+            stage=worded(run.monitor.stage),
         )
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.progress(part, plain(text))
-        st.button("Cancel", on_click=guarded(queue.cancel, run))
+        st.button(say("Cancel"), on_click=guarded(queue.cancel, run))
 
 
 @st.fragment(run_every=2)
 def _compiling() -> None:
     if server.is_compiling():
-        st.caption(":material/hourglass_top: Preparing the solver, once. You can go on meanwhile.")
+        text = say("Preparing the solver, once. You can go on meanwhile.")
+        st.caption(f":material/hourglass_top: {text}")
 
 
 def _ending(run: Run) -> None:
     if run.failure:
-        st.error(plain(f"{run.failure} Whatever was found until then is kept."))
+        kept = say("Whatever was found until then is kept.")
+        st.error(plain(f"{worded(run.failure)} {kept}"))
     elif run.abandoned:
-        st.info("The search was stopped because no tab was open. What it had found is kept.")
+        st.info(say("The search was stopped because no tab was open. What it had found is kept."))
     for note in run.monitor.notes:
-        st.warning(plain(note))
+        st.warning(plain(worded(note)))
 
 
 def _revision(workspace: Workspace) -> object:

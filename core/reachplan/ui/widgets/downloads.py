@@ -8,11 +8,14 @@ from typing import Any
 import streamlit as st
 from streamlit import runtime
 
+from reachplan.model.language import in_this_language
+
 _SECONDS_TO_FETCH = 60
 _slots = itertools.cycle(range(100))
 
 
 def offer_file(label: str, make: Callable[[], bytes], name: str, mime: str, **options: Any) -> None:
+    @in_this_language
     def content() -> bytes:
         _hold_for_fetching(made := make(), name, mime)
         return made

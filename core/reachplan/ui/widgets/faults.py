@@ -10,6 +10,7 @@ import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from reachplan.model.errors import ReachplanError
+from reachplan.model.facts import say
 from reachplan.ui.widgets.text import plain
 from reachplan.ui.widgets.waiting import showing_steps
 
@@ -99,6 +100,8 @@ def _message(error: Exception) -> str:
     if isinstance(error, ReachplanError):
         return str(error)
     if isinstance(error, MemoryError):
-        return "There is not enough memory for that. Try a smaller area."
+        return say("There is not enough memory for that. Try a smaller area.")
     _log.error("Unexpected fault", exc_info=error)
-    return "That did not work, and your scenario is as it was. The server's log has the details."
+    return say(
+        "That did not work, and your scenario is as it was. The server's log has the details."
+    )

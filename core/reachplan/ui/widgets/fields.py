@@ -11,9 +11,12 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from reachplan.model.facts import say
+from reachplan.model.language import current_language, in_this_language
 from reachplan.scenario.typed import read_number, show_number
 from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.widgets.faults import guarded
+from reachplan.ui.widgets.text import worded
 
 Apply = Callable[[Any], object]
 
@@ -33,6 +36,9 @@ def bound(
 ) -> None:
     state = st.session_state
     was_used = state.pop(f"{key}_used", False)
+    if state.setdefault(f"{key}_language", current_language()) != current_language():
+        state[f"{key}_language"] = current_language()
+        replace_widget(key)  # the browser knows a choice by its label
     if state.get(current_key(key), value) != value:
         if was_used:  # tidied or refused: the same widget keeps the focus
             state[current_key(key)] = value
@@ -88,12 +94,13 @@ def remembered(
 
 
 def section(workspace: Workspace, key: str, names: Sequence[str]) -> str:
-    """A row of tabs, of which only the chosen one is worked out."""
+    """A row of tabs, of which only the chosen one is worked out. `names` are phrases."""
     options = {"options": names, "required": True, "label_visibility": "collapsed"}
-    options |= {"wrap": True}
+    options |= {"wrap": True, "format_func": in_this_language(worded)}
     if workspace.choices.get(key, names[0]) not in names:  # a tab that this study does not have
         del workspace.choices[key]
-    return str(remembered(workspace, st.segmented_control, "Section", key, names[0], **options))
+    label = say("Section")
+    return str(remembered(workspace, st.segmented_control, label, key, names[0], **options))
 
 
 def table(
@@ -101,10 +108,16 @@ def table(
     frame: pd.DataFrame,
     editable: Mapping[str, Any],
     apply: Callable[[list[tuple[int, str, Any]]], object],
+    headings: Mapping[str, str] | None = None,
     **options: Any,
 ) -> None:
-    """A table that hands back its changes as (row, column, value)."""
-    widget_key = current_key(key)
+    """A table that hands back its changes as (row, column, value).
+
+    A column without an entry in `headings` is headed by its own name.
+    """
+    widget_key, config = current_key(key), number_columns(frame) | dict(editable)
+    for column, heading in (headings or {}).items():
+        config[column] = config.get(column, {}) | {"label": heading}
 
     def read() -> None:
         if current_key(key) != widget_key:  # a page that lags behind sends its changes again
@@ -119,7 +132,7 @@ def table(
         on_change=guarded(read),
         hide_index=True,
         disabled=[column for column in frame if column not in editable],
-        column_config=number_columns(frame) | dict(editable),
+        column_config=config,
         placeholder="",
         **options,
     )

@@ -30,20 +30,19 @@ def show_table(
     picked: Hashable | None = None,
     on_pick: Callable[[Any], None] | None = None,
 ) -> None:
-    """Show these columns. A click on a row hands its index to `on_pick`."""
+    """Show these columns under worded headings. A click on a row hands its index to `on_pick`."""
     shown = frame[list(headings)].rename(columns=headings)
     config = number_columns(shown)
     for heading in shown.select_dtypes(exclude="number"):
         shown[heading] = [_cell(v) if isinstance(v, str) else v for v in shown[heading]]
     for column, heading in headings.items():
         if column == "gap":  # rounded up, so that only a proven plan shows none
-            shown[heading] = np.ceil(10_000 * shown[heading]) / 100
-            config[heading] = st.column_config.NumberColumn(format="%.2f%%")
+            rounded_up = np.ceil(10_000 * shown[heading]) / 10_000
+            shown[heading], config[heading] = _to_decimals(rounded_up, 4, "percent")
         elif column.startswith("share"):
-            shown[heading] = 100 * shown[heading]
-            config[heading] = st.column_config.NumberColumn(format="%.1f%%")
+            shown[heading], config[heading] = _to_decimals(shown[heading], 3, "percent")
         elif column.endswith("km"):
-            config[heading] = st.column_config.NumberColumn(format="%,.2f")
+            shown[heading], config[heading] = _to_decimals(shown[heading], 2, "localized")
     options: dict[str, Any] = {}
     if key and on_pick:
         row = frame.index.get_indexer([picked])[0] if picked is not None else -1
@@ -73,6 +72,12 @@ def show_facts(facts: list[tuple[str, str]]) -> None:
         for label, value in facts
     )
     st.html(f'<table class="facts">{rows}</table>')
+
+
+def _to_decimals(values: Any, decimals: int, kind: str) -> tuple[Any, Any]:
+    """Only Streamlit's named formats follow the language, and with a step they cut, not round."""
+    column = st.column_config.NumberColumn(format=kind, step=1 / 10**decimals)
+    return values.astype(float).round(decimals), column
 
 
 def _cell(text: str) -> str:

@@ -4,6 +4,8 @@ import html
 import re
 
 from reachplan.explain.text.direction import isolated
+from reachplan.model.facts import Said
+from reachplan.model.language import translated
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit finds links, emoji, icons and arrows after it has removed backslashes.
@@ -15,6 +17,11 @@ _HARMLESS = re.compile(
     re.VERBOSE,
 )
 _WORD_JOINER = "\u2060"
+
+
+def worded(kept: object) -> str:
+    """A phrase, or what was said on another thread or before a switch, in the visitor's language."""
+    return str(kept.fact) if isinstance(kept, Said) else translated(str(kept))
 
 
 def plain(said: object) -> str:

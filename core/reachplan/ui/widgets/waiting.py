@@ -8,7 +8,7 @@ import streamlit as st
 from streamlit.runtime.scriptrunner_utils.script_run_context import ScriptRunContext
 
 from reachplan.model.errors import ReachplanError
-from reachplan.model.facts import Fact, wording
+from reachplan.model.facts import Fact, say, wording
 from reachplan.model.progress import listening, now_and_then
 from reachplan.ui.widgets.text import plain
 
@@ -29,7 +29,7 @@ def showing_steps(context: ScriptRunContext) -> Iterator[None]:
             panel = st.bottom.empty()
             with panel.container(horizontal=True, vertical_alignment="center", border=True):
                 drawn.extend([panel, st.container(width="stretch").empty()])
-                st.button("Cancel", key=_KEY)
+                st.button(say("Cancel"), key=_KEY)
         drawn[1].markdown(plain(str(step)))
 
     show_at_times = now_and_then(show, _SECONDS_BETWEEN, first_after=_QUIET_SECONDS)

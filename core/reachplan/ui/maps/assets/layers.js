@@ -129,7 +129,7 @@
     paint(switchedOff) {
       const { shapes, styles, kind } = this;
       const leading = styles.find((style) => style.label)?.label;
-      const off = styles.map((style) => switchedOff.has(style.label || leading));
+      const off = styles.map((style) => switchedOff.has(style.key || leading));
       const classes = (this.classes = off.includes(true) ? this.given.map((c) => (off[c] ? -1 : c)) : this.given);
       const options = { renderer: this.renderer, interactive: false };
       this.points = shapes.sizes ? null : new reachplan.Points({ shapes, classes, styles, kind }, options);
@@ -157,9 +157,10 @@
       return feature >= 0 && this.points.standsOut(feature) ? feature : -1;
     }
 
-    tip(feature) {
+    tip(feature, words) {
       const name = this.shapes.tips[feature], label = this.styles[this.classes[feature]].label;
-      const people = this.shapes.people && `${this.shapes.people[feature].toLocaleString("en")} people`;
+      const count = this.shapes.people?.[feature].toLocaleString("en").replaceAll(",", words.thousands);
+      const people = count && (count === "1" ? words.person : words.people.replace("#", count));
       return [name, people, label].filter(Boolean);
     }
   }

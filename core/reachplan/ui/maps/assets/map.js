@@ -7,7 +7,7 @@
   const layers = new Map();
   const SWITCHES = "reachplan-switched-off";
   const switchedOff = new Set(JSON.parse(sessionStorage.getItem(SWITCHES)));
-  let view = { layers: [] }, shown = Promise.resolve(), corners = [];
+  let view = { layers: [] }, words = {}, shown = Promise.resolve(), corners = [];
   let legend, card, tip, sketch, cardBounds, middle, clicked, closedCard;
 
   function add(parent, tag, text, className) {
@@ -55,7 +55,7 @@
       restore();
     }).observe(map.getContainer());
     const button = add(panel(map, "topleft", "leaflet-bar"), "a", "", "fit");
-    Object.assign(button, { title: "Show the whole region", role: "button", href: "#" });
+    Object.assign(button, { role: "button", href: "#" });
     L.DomEvent.on(button, "click", L.DomEvent.preventDefault).on(button, "click", fit);
   }
 
@@ -92,7 +92,7 @@
     );
     map.getContainer().classList.toggle("pointing", Boolean(target));
     if (corners.length) drawSketch(hit ? middleOf(hit) : event.latlng);
-    const lines = hit ? hit.layer.tip(hit.feature) : [];
+    const lines = hit ? hit.layer.tip(hit.feature, words) : [];
     if (!lines.length) return tip.remove();
     const content = document.createElement("div");
     lines.forEach((line, i) => add(content, "div", line, i ? "" : "title"));
@@ -147,12 +147,12 @@
     }
   }
 
-  function flip(label, row) {
-    if (!switchedOff.delete(label)) switchedOff.add(label);
+  function flip(key, row) {
+    if (!switchedOff.delete(key)) switchedOff.add(key);
     sessionStorage.setItem(SWITCHES, JSON.stringify([...switchedOff]));
-    row.ariaChecked = !switchedOff.has(label);
+    row.ariaChecked = !switchedOff.has(key);
     for (const layer of layers.values()) {
-      if (layer.styles?.some((style) => style.label === label)) layer.paint(switchedOff);
+      if (layer.styles?.some((style) => style.key === key)) layer.paint(switchedOff);
     }
   }
 
@@ -167,9 +167,9 @@
         if (listed.has(style.label) || !given.includes(i)) return;
         listed.add(style.label);
         const row = add(legend, "button", "");
-        Object.assign(row, { role: "switch", ariaChecked: !switchedOff.has(style.label) });
-        row.title = "Click to hide or show";
-        row.onclick = () => flip(style.label, row);
+        Object.assign(row, { role: "switch", ariaChecked: !switchedOff.has(style.key) });
+        row.title = words.flip;
+        row.onclick = () => flip(style.key, row);
         const swatch = Object.assign(add(row, "canvas", ""), { width: 40, height: 32 });
         const context = swatch.getContext("2d");
         context.scale(2, 2);
@@ -192,7 +192,7 @@
     card.hidden = !content || view.card === closedCard;
     if (content) {
       card.classList.toggle("hint", !content.title);
-      const close = Object.assign(add(card, "button", "", "close"), { title: "Close", ariaLabel: "Close" });
+      const close = Object.assign(add(card, "button", "", "close"), { title: words.close, ariaLabel: words.close });
       close.onclick = () => closeCard(map);
       if (content.title) add(card, "div", content.title, "title");
       for (const line of content.lines) add(card, "div", line);
@@ -230,6 +230,13 @@
     tellClick(null);
   }
 
+  function nameControls(map) {
+    const names = { "leaflet-control-zoom-in": words.zoomIn, "leaflet-control-zoom-out": words.zoomOut, fit: words.fit };
+    for (const [control, title] of Object.entries(names)) {
+      Object.assign(map.getContainer().querySelector(`.${control}`), { title, ariaLabel: title });
+    }
+  }
+
   async function draw(map, next) {
     for (const [name, layer] of layers) {
       if (next.layers.some((packed) => packed.name === name)) continue;
@@ -240,10 +247,11 @@
       if (!layers.has(packed.name)) layers.set(packed.name, new reachplan.Layer(map, packed.name));
       return layers.get(packed.name).update(packed, order, switchedOff);
     });
-    const texts = [next.card, next.title].map(reachplan.unpack);
-    const [content, title] = await Promise.all([...texts, ...updates]);
+    const texts = [next.card, next.title, next.words].map(reachplan.unpack);
+    const [content, title, said] = await Promise.all([...texts, ...updates]);
     if (next.drawing !== view.drawing) corners = [];
-    view = next;
+    [view, words] = [next, said];
+    nameControls(map);
     tip.remove();
     drawLegend(title);
     drawCard(map, content);
