@@ -145,6 +145,12 @@ def number_marks() -> tuple[str, str]:
     return number(0.5, "g")[1:-1], number(1000)[1:-3]
 
 
+def locale_tag() -> str:
+    """For a browser, such as "pt-PT"."""
+    code = current_language()
+    return code if code == ENGLISH else str(_load(code).locale).replace("_", "-")
+
+
 def listed(items: Sequence[str], joint: Literal["and", "or"]) -> str:
     if (code := current_language()) == ENGLISH:
         return f" {joint} ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

@@ -7,7 +7,7 @@ from weakref import WeakValueDictionary
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from reachplan.model.language import ENGLISH, ask_for_language, nearest_language
+from reachplan.model.language import ENGLISH, ask_for_language, locale_tag, nearest_language
 from reachplan.ui.server.shared import LANGUAGE_VARIABLE
 
 COOKIE = "reachplan_language"
@@ -42,6 +42,9 @@ def language_script() -> str:
     """HTML that tells the browser the page's language, and has it remember one that was chosen."""
     visitor = st.session_state.visitor
     script = f'document.documentElement.lang = "{visitor.language.replace("_", "-")}";'
+    # Streamlit's tables and sliders write numbers in the first of these.
+    spoken = f'{{value: ["{locale_tag()}"], configurable: true}}'
+    script += f' Object.defineProperty(navigator, "languages", {spoken});'
     if visitor.has_chosen:
         cookie = f"{COOKIE}={visitor.language}; path=/; SameSite=Lax; Max-Age={_COOKIE_SECONDS}"
         script += f' document.cookie = "{cookie}";'

@@ -22,7 +22,8 @@ from reachplan.ui.widgets.text import plain
 _GROUPS = {
     phrase("For the meeting"): (
         phrase(
-            "A few pages to print. The first stands alone, with the answer, the map and the districts."
+            "A few pages to print. "
+            "The first stands alone, with the answer, the map and the districts."
         ),
         {"report.html": phrase("Report")},
     ),

@@ -20,7 +20,7 @@ _WORD_JOINER = "\u2060"
 
 
 def worded(kept: object) -> str:
-    """A phrase, or what was said on another thread or before a switch, in the visitor's language."""
+    """A phrase, or what was said earlier or on another thread, in the visitor's language."""
     return str(kept.fact) if isinstance(kept, Said) else translated(str(kept))
 
 

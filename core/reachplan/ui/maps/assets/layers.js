@@ -128,7 +128,7 @@
     // A style with no label is switched with the first one of its layer that has one.
     paint(switchedOff) {
       const { shapes, styles, kind } = this;
-      const leading = styles.find((style) => style.label)?.label;
+      const leading = styles.find((style) => style.key)?.key;
       const off = styles.map((style) => switchedOff.has(style.key || leading));
       const classes = (this.classes = off.includes(true) ? this.given.map((c) => (off[c] ? -1 : c)) : this.given);
       const options = { renderer: this.renderer, interactive: false };
