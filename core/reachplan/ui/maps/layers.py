@@ -102,7 +102,7 @@ def names(lon: ArrayLike, lat: ArrayLike, texts: Iterable[str]) -> Shapes:
 def people(lon: ArrayLike, lat: ArrayLike, counts: ArrayLike, names: Iterable[str]) -> Shapes:
     """Circles by size where there are few, and a density picture where there are many."""
     cell = _raster_cell(np.asarray(lon, dtype=float), np.asarray(lat, dtype=float))
-    columns = _steps(lon, lat) | {"people": np.rint(counts).clip(max=2**31 - 1)}
+    columns = _steps(lon, lat) | {"people": np.minimum(np.rint(counts), 2**31 - 1)}
     return Shapes("people", np.size(lon), _packed(columns, names, cell=cell))
 
 
