@@ -5,7 +5,7 @@ from collections.abc import Callable
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from reachplan.model.facts import phrase, say
+from reachplan.model.facts import as_fact, phrase, say
 from reachplan.model.language import current_language, languages, own_name
 from reachplan.resources import APP_ROOT
 from reachplan.ui.server.session import cookie_script, current_workspace
@@ -53,10 +53,10 @@ def show_page(view: Callable[[Workspace], None]) -> None:
         _language_switch()
         with st.container(key="unsaved"):
             if problem := workspace.saving.problem:
-                st.warning(plain(problem))
+                st.warning(plain(as_fact(problem)))
             if workspace.notices:
                 with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-                    st.warning(plain("\n".join(map(str, workspace.notices))))
+                    st.warning(plain("\n".join(str(as_fact(n)) for n in workspace.notices)))
                     st.button(say("Got it"), type="tertiary", on_click=workspace.notices.clear)
         view(workspace)
 

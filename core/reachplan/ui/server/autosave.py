@@ -8,6 +8,7 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from reachplan.model.errors import ReachplanError
+from reachplan.model.facts import Fact, as_fact, say
 from reachplan.scenario.typed import read_number, split_list
 from reachplan.store.scenario_file import DAMAGE
 from reachplan.study.saving.archive import Archive
@@ -36,7 +37,7 @@ def save_if_changed(workspace: Workspace, *, at_once: bool = False) -> bool:
             saving.archive.write_index(_index(workspace, saving.archive))
             saving.state, saving.problem = state, ""
         except (ReachplanError, OSError) as error:
-            saving.problem = f"Your work is not being saved on the server: {error}"
+            saving.problem = say("Your work is not being saved on the server: {error}", error=error)
         saving.not_before = time.monotonic() + _REST * (time.monotonic() - began)
         return not saving.problem
 
@@ -48,7 +49,7 @@ def restore(workspace: Workspace, archive: Archive) -> None:
     """
     workspace.saving.archive = archive
     if archive.had_to_make_room():
-        workspace.notices.append("The server ran out of room, and removed your earlier work.")
+        workspace.notices.append(say("The server ran out of room, and removed your earlier work."))
     try:
         if index := archive.read_index():
             archive.check_files(index)
@@ -59,13 +60,18 @@ def restore(workspace: Workspace, archive: Archive) -> None:
         cause = str(error).replace(f"{archive.folder}{os.sep}", "").rstrip(".")
         aside = archive.set_aside()
         workspace.notices.append(
-            f"Your saved work could not be opened as it was, and is set aside on the server in "
-            f"the folder {aside.folder.name}: {cause}."
+            say(
+                "Your saved work could not be opened as it was, and is set aside on the server in "
+                "the folder {folder}: {cause}.",
+                folder=aside.folder.name,
+                cause=cause,
+            )
         )
         with suppress(*_FAULTS):
             if lost := _load(workspace, aside, aside.read_index(), salvage=True):
-                names = ", ".join(lost)
-                workspace.notices.append(f"All else is open again, but not these studies: {names}.")
+                workspace.notices.append(
+                    say("All else is open again, but not these studies: {names}.", names=lost)
+                )
 
 
 def study_of(workspace: Workspace, recent: Recent) -> Study:
@@ -75,7 +81,7 @@ def study_of(workspace: Workspace, recent: Recent) -> Study:
         if recent.study is not None:
             return recent.study
         if archive is None or recent.record is None:
-            raise ReachplanError(f"{recent.name} is no longer kept.")
+            raise ReachplanError(say("{name} is no longer kept.", name=recent.name))
         return RecordReader(archive).study(recent.record)
 
 
@@ -97,7 +103,7 @@ def _load(
 
     study = read(index["study"]["name"], index["study"])
     kept = {name: each for name, record in index["kept"] if (each := read(name, record))}
-    recent = [Recent(**each) for each in index["recent"]]
+    recent = [Recent(**each | {"about": _read_fact(each["about"])}) for each in index["recent"]]
     if salvage or is_first_format:  # their files will not be there later
         recent = [replace(each, study=read(each.name, each.record or {})) for each in recent]
         recent = [replace(each, record=None) for each in recent if each.study]
@@ -109,6 +115,19 @@ def _load(
         workspace.study = study
         workspace.untouched = state_of(study) if index.get("is_untouched") else None
     return lost
+
+
+def _read_fact(stored: Any) -> Fact:
+    """Earlier releases stored the sentence."""
+
+    def read(value: Any) -> Any:
+        if isinstance(value, list):
+            return tuple(map(read, value))
+        if isinstance(value, dict):
+            return Fact(value["kind"], {name: read(each) for name, each in value["values"].items()})
+        return value
+
+    return as_fact(read(stored))
 
 
 def _take_typed_choices(study: Study, typed: dict[str, Any]) -> None:
@@ -140,7 +159,13 @@ def _index(workspace: Workspace, archive: Archive) -> dict[str, Any]:
         "is_untouched": is_untouched,
         "kept": [(name, to_record(each, archive)) for name, each in kept.items()],
         "recent": [
-            {"name": r.name, "about": r.about, "record": r.record, "is_untouched": r.is_untouched}
+            {
+                "name": r.name,
+                "about": asdict(r.about),
+                "left_on": r.left_on,
+                "record": r.record,
+                "is_untouched": r.is_untouched,
+            }
             for r in recent
         ],
         "search": {name: search[name] for name in _SEARCH_OPTIONS},

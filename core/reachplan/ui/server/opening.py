@@ -10,6 +10,8 @@ import shapely
 from reachplan.building.builder import build
 from reachplan.building.built import Built
 from reachplan.model.errors import ReachplanError
+from reachplan.model.facts import say, wording
+from reachplan.model.language import ENGLISH, speaking
 from reachplan.read.examples import load_example
 from reachplan.study.given_file import GivenFile
 from reachplan.study.saving.records import state_of
@@ -21,6 +23,9 @@ from reachplan.ui.server.workspace import Recent, Workspace
 FIRST_EXAMPLE = "nauru"
 MOST_RECENT = 50
 MOST_RECENT_IN_MEMORY = 4  # where nothing is saved
+
+_SOLVED = wording("recent_solved", "{reach}, {budget}, solved")
+_NOT_SOLVED = wording("recent_not_solved", "{reach}, {budget}, not solved")
 
 
 def first_study() -> Study:
@@ -42,11 +47,12 @@ def switch_study(workspace: Workspace, study: Study, *, is_copy: bool = False) -
         if workspace.run:
             server.run_queue().cancel(workspace.run)
         left, settings = workspace.study, workspace.scenario.settings
-        state = "solved" if left.is_solved else "not solved"
-        budget = settings.money(settings.budget)
-        about = f"{left.built.reach.capitalize()}, {budget}, {state}, {date.today():%d %b}"
+        with speaking(ENGLISH):
+            state = _SOLVED if left.is_solved else _NOT_SOLVED
+            about = state(reach=left.built.reach, budget=settings.money(settings.budget))
+        today = date.today().isoformat()
         _add_recent(
-            workspace, Recent(left.scenario.name, about, None, left, workspace.is_untouched)
+            workspace, Recent(left.scenario.name, about, None, left, workspace.is_untouched, today)
         )
         workspace.study, workspace.run = study, None
         workspace.untouched = state_of(study) if is_copy else None
@@ -119,7 +125,11 @@ def _add_recent(workspace: Workspace, left: Recent) -> None:
     dropped = [each for each in recent if not each.is_untouched][most:]
     workspace.recent = [each for each in recent if each not in dropped]
     workspace.notices += [
-        f"This server holds up to {most} recent studies, so the oldest was dropped: {each.name}."
+        say(
+            "This server holds up to {most} recent studies, so the oldest was dropped: {name}.",
+            most=most,
+            name=each.name,
+        )
         for each in dropped
     ]
 

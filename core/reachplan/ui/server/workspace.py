@@ -12,6 +12,7 @@ import shapely
 
 from reachplan.building.built import Built
 from reachplan.model.errors import InputError
+from reachplan.model.facts import Fact, phrase, say
 from reachplan.scenario.edits import Edit
 from reachplan.scenario.scenario import Scenario
 from reachplan.solve.options import SolveOptions
@@ -21,7 +22,7 @@ from reachplan.study.saving.records import state_of
 from reachplan.study.study import Study
 
 MOST_KEPT = 12
-PRESENT = "Present scenario"
+PRESENT = phrase("Present scenario")
 
 PickKind = Literal["site", "road", "point", "proposal"]
 
@@ -39,10 +40,11 @@ class Recent:
     """A study that was left for another. It is in memory, or has a `record` on the archive."""
 
     name: str
-    about: str
+    about: Fact
     record: dict[str, Any] | None = None
     study: Study | None = None
     is_untouched: bool = False  # a copy of an example or of a kept scenario, with no work in it
+    left_on: str = ""  # an ISO date
     key: str = field(default_factory=lambda: secrets.token_hex(4), init=False)
 
 
@@ -119,19 +121,24 @@ class Workspace:
 
     @property
     def free_name(self) -> str:
-        names = (f"Scenario {number}" for number in range(1, MOST_KEPT + 2))
+        names = (say("Scenario {number}", number=n)[:] for n in range(1, MOST_KEPT + 2))
         return next(name for name in names if name not in self.kept)
 
     def keep(self, name: str) -> None:
         """Keep a copy of the study under a name, to compare with."""
         with self.lock:
             name = name.strip() or self.free_name
-            if name in (*self.kept, PRESENT):
+            if name in (*self.kept, PRESENT, say(PRESENT)):
                 raise InputError(
-                    f'The name "{name}" is taken. Choose another, or remove that scenario.'
+                    say(
+                        'The name "{name}" is taken. Choose another, or remove that scenario.',
+                        name=name,
+                    )
                 )
             if len(self.kept) >= MOST_KEPT:
-                raise InputError(f"Up to {MOST_KEPT} scenarios can be kept. Remove one first.")
+                raise InputError(
+                    say("Up to {most} scenarios can be kept. Remove one first.", most=MOST_KEPT)
+                )
             self.kept[name] = self.study.copy()
 
     def remove_kept(self, name: str) -> None:

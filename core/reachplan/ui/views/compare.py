@@ -12,6 +12,7 @@ from reachplan.explain.questions.compare import changed_inputs
 from reachplan.explain.questions.regions import region_names
 from reachplan.export.comparison import FILE_NAME, comparison_bytes, table_by_region
 from reachplan.export.handover import FILES
+from reachplan.model.facts import phrase, say
 from reachplan.scenario.radius import Radius
 from reachplan.scenario.typed import split_list
 from reachplan.study.comparison import summaries_at
@@ -30,55 +31,57 @@ from reachplan.ui.widgets.tables import show_table
 from reachplan.ui.widgets.text import plain
 
 _HEADINGS = {
-    "covered": "Covered",
-    "share": "Share",
-    "cost": "Cost",
-    "new_facilities": "Sites",
-    "road_km": "Road km",
-    "gap": "Gap to the bound",
+    "covered": phrase("Covered"),
+    "share": phrase("Share"),
+    "cost": phrase("Cost"),
+    "new_facilities": phrase("Sites"),
+    "road_km": phrase("Road km"),
+    "gap": phrase("Gap to the bound"),
 }
 
 
 def show(workspace: Workspace) -> None:
     panel, wide = frame.panel_and_map()
     with panel:
-        frame.heading(workspace, "Compare", "")
+        frame.heading(workspace, say("Compare"), "")
         solving.show_run(workspace)
-        sections = {"Scenarios": _scenarios, "Plan together": together.show, "Other radii": _radii}
+        sections = {
+            phrase("Scenarios"): _scenarios,
+            phrase("Plan together"): together.show,
+            phrase("Other radii"): _radii,
+        }
         chosen = fields.section(workspace, "compare_section", list(sections))
         with st.container(), shown_here():
             sections[chosen](workspace, wide)
-        frame.link("export", "Next: hand the plan over")
+        frame.link("export", say("Next: hand the plan over"))
 
 
 def _scenarios(workspace: Workspace, wide: DeltaGenerator) -> None:
-    st.markdown("Keep this scenario under a name. Then change it, solve again, and see both here.")
+    st.markdown(
+        say("Keep this scenario under a name. Then change it, solve again, and see both here.")
+    )
     with st.form("keep", border=False, clear_on_submit=True):
         name, button = st.columns([3, 1], vertical_alignment="bottom")
-        name.text_input("Name", key="kept_name", placeholder=workspace.free_name, max_chars=40)
-        button.form_submit_button("Keep", on_click=guarded(_keep, workspace), width="stretch")
+        name.text_input(say("Name"), key="kept_name", placeholder=workspace.free_name, max_chars=40)
+        button.form_submit_button(say("Keep"), on_click=guarded(_keep, workspace), width="stretch")
     studies = dict(workspace.kept)
     if not any(_is_same(study, workspace.study) for study in studies.values()):
-        studies[PRESENT] = workspace.study
+        studies[say(PRESENT)] = workspace.study
     regions = region_names({name: study.scenario for name, study in studies.items()})
     on_show = _choose_region(workspace, regions)
     _list(workspace, {name: study for name, study in studies.items() if regions[name] == on_show})
     if not workspace.study.is_solved:
-        solving.solve_button(workspace, "Solve the present scenario")
+        solving.solve_button(workspace, say("Solve the present scenario"))
     everywhere = _summaries(workspace, studies)
     summaries = {name: each for name, each in everywhere.items() if regions[name] == on_show}
     _export_button(everywhere)
-    shows_map = (
-        len(summaries) > 1
-        and fields.section(workspace, "compare_as", ["Curves and table", "Map of what differs"])
-        != "Curves and table"
-    )
-    if shows_map:
+    views = [phrase("Curves and table"), phrase("Map of what differs")]
+    if len(summaries) > 1 and fields.section(workspace, "compare_as", views) == views[1]:
         show_difference(workspace, summaries, wide)
         return
     with wide:
         if summaries:
-            headings = {"scenario": "Scenario", "reach": "Reach", "budget": "Budget"}
+            headings = {"scenario": say("Scenario"), "reach": say("Reach"), "budget": say("Budget")}
             _side_by_side(summaries, headings)
         else:
             show_today_map(workspace)
@@ -88,19 +91,23 @@ def _choose_region(workspace: Workspace, regions: Mapping[str, str]) -> str:
     """By default that of the present scenario."""
     offered = list(dict.fromkeys(regions.values()))
     kept = workspace.kept.items()
-    present = regions[next((n for n, each in kept if _is_same(each, workspace.study)), PRESENT)]
+    present = regions[
+        next((n for n, each in kept if _is_same(each, workspace.study)), say(PRESENT))
+    ]
     if len(offered) == 1:
         return present
     key = f"compare_region {present}"
     if workspace.choices.get(key) not in offered:
         workspace.choices.pop(key, None)
-    return str(fields.remembered(workspace, st.selectbox, "Region", key, present, options=offered))
+    return str(
+        fields.remembered(workspace, st.selectbox, say("Region"), key, present, options=offered)
+    )
 
 
 def _export_button(summaries: Mapping[str, Summary]) -> None:
     if len(summaries) > 1:
         make, mime = partial(comparison_bytes, summaries), FILES["plan.xlsx"].mime
-        offer_file("Export the comparison", make, FILE_NAME, mime)
+        offer_file(say("Export the comparison"), make, FILE_NAME, mime)
 
 
 def _keep(workspace: Workspace) -> None:
@@ -126,7 +133,9 @@ def _summaries(workspace: Workspace, studies: Mapping[str, Study]) -> dict[str, 
             workspace.choices.get("compare_at"),
             partial(workspace.choices.__setitem__, "compare_at"),
         )
-        fields.number("At a budget of", "compare_at", money, choose, blank="As chosen in each")
+        fields.number(
+            say("At a budget of"), "compare_at", money, choose, blank=say("As chosen in each")
+        )
     return summaries_at(studies, money)
 
 
@@ -135,11 +144,11 @@ def _list(workspace: Workspace, studies: Mapping[str, Study]) -> None:
     for name, study in studies.items():
         scenario = study.built.scenario
         state = (
-            ":orange-badge[out of date]"
+            f":orange-badge[{say('out of date')}]"
             if study.is_out_of_date
             else ""
             if study.solution
-            else ":gray-badge[not solved]"
+            else f":gray-badge[{say('not solved')}]"
         )
         changes = changed_inputs(first, scenario)
         settings = scenario.settings
@@ -149,9 +158,9 @@ def _list(workspace: Workspace, studies: Mapping[str, Study]) -> None:
                 st.markdown(f"**{plain(name)}** {state}", width="stretch")
                 if name in workspace.kept:
                     reopen = guarded(_reopen, workspace, study)
-                    st.button("Open", key=f"open_{name}", type="tertiary", on_click=reopen)
+                    st.button(say("Open"), key=f"open_{name}", type="tertiary", on_click=reopen)
                     remove = guarded(workspace.remove_kept, name)
-                    st.button("Remove", key=f"remove_{name}", type="tertiary", on_click=remove)
+                    st.button(say("Remove"), key=f"remove_{name}", type="tertiary", on_click=remove)
             st.caption(plain("; ".join(changes[:4]) + "; …" * (len(changes) > 4) or about))
 
 
@@ -172,9 +181,11 @@ def _side_by_side(summaries: Mapping[str, Summary], headings: dict[str, str]) ->
     builts = [summary.built for summary in summaries.values()]
     figure = charts.overlay_figure(builts[0], curves, weighted=False)
     if len({built.scenario.settings.currency for built in builts}) > 1:
-        figure.update_xaxes(title_text="Budget, each in its own currency")
+        figure.update_xaxes(title_text=say("Budget, each in its own currency"))
     charts.show_chart(figure, "overlay", height=400)
-    show_table(table_by_region(summaries), headings | _HEADINGS)
+    show_table(
+        table_by_region(summaries), headings | {name: say(text) for name, text in _HEADINGS.items()}
+    )
 
 
 def _radii(workspace: Workspace, wide: DeltaGenerator) -> None:
@@ -183,21 +194,21 @@ def _radii(workspace: Workspace, wide: DeltaGenerator) -> None:
     usual = "; ".join(
         str(Radius(round(radius.value * part, 1), radius.unit)) for part in (0.5, 1, 1.5)
     )
-    st.markdown("How much hangs on the radius? Solve the scenario at several.")
+    st.markdown(say("How much hangs on the radius? Solve the scenario at several."))
 
     def set_radii(text: str) -> None:
         study.choices.radii = tuple(str(Radius.parse(part)) for part in split_list(text))
 
-    label, text = "Radii, with ; between them", "; ".join(study.choices.radii)
+    label, text = say("Radii, with ; between them"), "; ".join(study.choices.radii)
     fields.bound(st.text_input, label, "radii", text, set_radii, placeholder=usual)
     work = partial(study.solve_radii, split_list(text or usual))
-    solving.run_button(workspace, "Solve each radius", "Solving each radius", work)
+    solving.run_button(workspace, say("Solve each radius"), say("Solving each radius"), work)
     if study.radii and not study.still_holds(study.radii.built):
-        st.warning("**These results are out of date.** The scenario has changed since.")
+        st.warning(say("**These results are out of date.** The scenario has changed since."))
     elif study.radii:
         _export_button(study.radii.summaries)
     with wide:
         if study.radii:
-            _side_by_side(study.radii.summaries, {"radius": "Radius"})
+            _side_by_side(study.radii.summaries, {"radius": say("Radius")})
         else:
             show_today_map(workspace)

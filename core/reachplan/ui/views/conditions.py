@@ -9,6 +9,7 @@ from reachplan.building.built import Built
 from reachplan.explain.plan.conditions import EACH_ROW, condition_table, held_scenarios
 from reachplan.explain.plan.hedging import hedging_facts, hedging_table
 from reachplan.explain.plan.outcome import Outcome
+from reachplan.model.facts import say
 from reachplan.study.solution import Solution
 from reachplan.ui.charts.budget_input import budget_input
 from reachplan.ui.maps import standard
@@ -34,15 +35,21 @@ def choose_condition(workspace: Workspace, built: Built) -> int:
         workspace.study.choices.condition = number
 
     with st.container(key="condition", horizontal=True, vertical_alignment="center", wrap=False):
-        st.caption("On the map", width="content")
+        st.caption(say("On the map"), width="content")
         look: dict[str, Any] = {"options": range(len(names)), "label_visibility": "collapsed"}
         if sum(map(len, names)) > _MOST_LETTERS_IN_A_ROW:
             fields.bound(
-                st.selectbox, "Condition", key, shown, show, format_func=names.__getitem__, **look
+                st.selectbox,
+                say("Condition"),
+                key,
+                shown,
+                show,
+                format_func=names.__getitem__,
+                **look,
             )
         else:
             look |= {"format_func": lambda number: plain(names[number]), "required": True}
-            fields.bound(st.segmented_control, "Condition", key, shown, show, **look)
+            fields.bound(st.segmented_control, say("Condition"), key, shown, show, **look)
     return shown
 
 
@@ -70,9 +77,13 @@ def show_condition_table(workspace: Workspace, outcome: Outcome) -> None:
         workspace.study.choices.condition = int(number)
 
     table = condition_table(outcome).rename(columns={"weight": "share_weight"})
-    headings = {"condition": "Condition", "share_weight": "Weight", "covered_today": "Today"}
-    headings |= {"covered": "With the plan", "share": "Share"}
-    headings |= {"reach": "Reach"} if outcome.built.scenario.together else {}
+    headings = {
+        "condition": say("Condition"),
+        "share_weight": say("Weight"),
+        "covered_today": say("Today"),
+    }
+    headings |= {"covered": say("With the plan"), "share": say("Share")}
+    headings |= {"reach": say("Reach")} if outcome.built.scenario.together else {}
     picked = _on_show(workspace, outcome.built)
     show_table(table, headings, key="conditions", picked=picked, on_pick=show)
     st.caption(str(EACH_ROW()))
@@ -85,21 +96,22 @@ def each_alone(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -
         table = hedging_table(summary, curves)
         st.markdown("\n".join(f"- {plain(str(fact))}" for fact in hedging_facts(table)))
         # By position, since a scenario may have the name of any column.
-        names = ["Plan", in_money(summary.built, "Cost"), "Weighted mean"]
-        names += [f"In: {name}" for name in table.columns[len(names) :]]
+        names = [say("Plan"), in_money(summary.built, say("Cost")), say("Weighted mean")]
+        names += [say("In: {name}", name=name) for name in table.columns[len(names) :]]
         columns = [f"column {at}" for at in range(len(names))]
         with wide:
-            st.caption("People covered by each plan, in each condition.")
+            st.caption(say("People covered by each plan, in each condition."))
             show_table(table.set_axis(columns, axis=1), dict(zip(columns, names, strict=True)))
     else:
-        st.markdown("Solve for each condition alone, and try that plan under all the others.")
+        st.markdown(say("Solve for each condition alone, and try that plan under all the others."))
         with wide:
             show_outcome_map(workspace, summary.outcome)
     if not curves or not all(curve.is_proven(solution.budget) for curve in curves):
         if curves:
-            st.caption("Not all of these plans are proven best yet.")
-        label, work = "Keep improving" if curves else "Solve each alone", solution.solve_each_alone
-        solving.run_button(workspace, label, "Solving each condition alone", work)
+            st.caption(say("Not all of these plans are proven best yet."))
+        label = say("Keep improving") if curves else say("Solve each alone")
+        work = solution.solve_each_alone
+        solving.run_button(workspace, label, say("Solving each condition alone"), work)
 
 
 def _on_show(workspace: Workspace, built: Built) -> int:

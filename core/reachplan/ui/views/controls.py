@@ -5,6 +5,7 @@ from collections.abc import Callable
 import streamlit as st
 
 from reachplan.explain.questions.compare import changed_inputs
+from reachplan.model.facts import phrase, say
 from reachplan.study.study import Study
 from reachplan.ui import frame
 from reachplan.ui.server.workspace import Workspace
@@ -18,7 +19,7 @@ _MOST_CHANGES_NAMED = 3
 def solve_and_go(workspace: Workspace) -> None:
     """The button that leads to the Plan page, solving first if there is need."""
     is_solved = workspace.study.is_solved
-    label = "See the plan" if is_solved else solving.SOLVE
+    label = say("See the plan") if is_solved else say(solving.SOLVE)
     if st.button(label, type="primary", key="solve_and_go") and not was_just_refused():
         if not is_solved:
             guarded(solving.start_solve, workspace)()
@@ -35,11 +36,11 @@ def undo_and_redo(workspace: Workspace) -> None:
 
     undone, redone = study.undone, study.future[-1].scenario if study.future else None
     for label, how, changes in (
-        ("Undo", Study.undo, undone and changed_inputs(undone, now)),
-        ("Redo", Study.redo, redone and changed_inputs(now, redone)),
+        (phrase("Undo"), Study.undo, undone and changed_inputs(undone, now)),
+        (phrase("Redo"), Study.redo, redone and changed_inputs(now, redone)),
     ):
         st.button(
-            label,
+            say(label),
             key=label,
             type="tertiary",
             icon=f":material/{label.lower()}:",

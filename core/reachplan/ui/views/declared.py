@@ -8,6 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from reachplan.building.land.friction import speeds_by_class
+from reachplan.model.facts import say
 from reachplan.model.memo import remembered
 from reachplan.scenario import kinds
 from reachplan.scenario.condition_settings import FLOODS_FOLD
@@ -46,7 +47,7 @@ def show_section(workspace: Workspace, section: str) -> None:
         *(r.fold for r in roles.values()),
     ]
     for fold in dict.fromkeys(folds):
-        with st.expander(fold) if fold else st.container():
+        with st.expander(say(fold)) if fold else st.container():
             if fold in views:
                 views[fold](workspace)
             for name in (name for name, role in roles.items() if role.fold == fold):
@@ -60,7 +61,7 @@ def show_section(workspace: Workspace, section: str) -> None:
 
 def show_setting(workspace: Workspace, name: str) -> None:
     declared, value = SETTINGS[name], workspace.scenario.settings.value(name)
-    kind, label, advice = declared.kind, declared.heading, declared.help
+    kind, label, advice = declared.kind, declared.heading, say(declared.help)
 
     def apply(new: Any) -> None:
         workspace.set(**{name: None if declared.blank and not str(new).strip() else new})
@@ -68,10 +69,11 @@ def show_setting(workspace: Workspace, name: str) -> None:
     if isinstance(kind, kinds.Switch):
         _switch(workspace, name, declared)
     elif isinstance(kind, kinds.Choice):
-        fields.choice(label, name, value, kind.labels, apply, help=advice)
+        names = {choice: say(text) for choice, text in kind.labels.items()}
+        fields.choice(label, name, value, names, apply, help=advice)
     elif isinstance(kind, kinds.RoadColumn | kinds.DistrictColumn):
         columns = (*_columns(workspace.scenario, kind), value)
-        names = {"": declared.blank} | {column: column for column in columns if column}
+        names = {"": say(declared.blank)} | {column: column for column in columns if column}
         fields.choice(label, name, value or "", names, apply)
     elif isinstance(kind, kinds.Words):
         known = [word.lower() for word in _values_of(workspace, kind.tag)]
@@ -79,7 +81,7 @@ def show_setting(workspace: Workspace, name: str) -> None:
     elif isinstance(kind, kinds.Lookup):
         _lookup(workspace, name, declared, kind, value)
     else:
-        hint = declared.blank or getattr(kind, "example", "")
+        hint = say(declared.blank or getattr(kind, "example", ""))
         shown = "" if value is None else kind.show(value)
         fields.bound(st.text_input, label, name, shown, apply, placeholder=hint, help=advice)
 
@@ -120,9 +122,12 @@ def _lookup(
     entries = [kind.entry.show(given[key]) if key in given else "" for key in keys]
     column = st.column_config.TextColumn()
     if isinstance(kind.entry, kinds.Choice):
-        column = st.column_config.SelectboxColumn(options=list(kind.entry.labels))
-    st.caption(declared.help)
-    frame = pd.DataFrame({kind.key: keys, declared.heading: entries})
+        labels, entries = kind.entry.labels, [given.get(key, "") for key in keys]
+        column = st.column_config.SelectboxColumn(
+            options=list(labels), format_func=lambda choice: say(labels[str(choice)])
+        )
+    st.caption(say(declared.help))
+    frame = pd.DataFrame({say(kind.key): keys, declared.heading: entries})
     fields.table(name, frame, {declared.heading: column}, apply)
 
 

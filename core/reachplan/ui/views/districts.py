@@ -7,6 +7,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from reachplan.explain.plan.districts import district_table
+from reachplan.model.facts import phrase, say
 from reachplan.study.solution import Solution
 from reachplan.ui.charts.budget_input import budget_input
 from reachplan.ui.maps import standard
@@ -19,20 +20,13 @@ from reachplan.ui.views.uploads import layer_input
 from reachplan.ui.widgets import fields
 
 _SHADES = ("#f4e9d8", "#c6dbef", "#8dbddd", "#4a97c9", "#14599f")
-_STYLES = [
-    *(
-        Style(f"{20 * i} to {20 * i + 20}% covered", shade, opacity=0.6)
-        for i, shade in enumerate(_SHADES)
-    ),
-    Style("Nobody lives here", "#ffffff", opacity=0.4),
-]
 
 
 def show(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None:
     built = solution.built
     if built.districts is None or not len(built.districts):
         st.markdown(
-            "This scenario has no districts. Give their boundaries to see coverage in each."
+            say("This scenario has no districts. Give their boundaries to see coverage in each.")
         )
         layer_input(workspace, "districts")
         with wide:
@@ -41,11 +35,14 @@ def show(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None
     budget_input(solution)
     outcome = solution.summary().outcome
     table = district_table(outcome)
-    is_today = fields.section(workspace, "districts_when", ["With the plan", "Today"]) == "Today"
+    times = [phrase("With the plan"), phrase("Today")]
+    is_today = fields.section(workspace, "districts_when", times) == "Today"
     _table(workspace, table)
     st.caption(
-        "Double-click a priority to change it, and solve again. At 2, a district's people count "
-        "double in the search. Reports still count real people."
+        say(
+            "Double-click a priority to change it, and solve again. At 2, a district's people "
+            "count double in the search. Reports still count real people."
+        )
     )
     result.show_head_count(outcome.totals)
 
@@ -54,7 +51,7 @@ def show(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None
 
     share = table["share_today" if is_today else "share"].to_numpy()[: len(built.districts)]
     classes = np.where(np.isnan(share), len(_SHADES), np.minimum(share * 5, 4))
-    shown = [Layer("districts", standard.area_shapes(built.districts), _STYLES, classes, True)]
+    shown = [Layer("districts", standard.area_shapes(built.districts), _styles(), classes, True)]
     shown += [standard.roads(built), standard.place_names(built)]
     shown += [] if is_today else [standard.upgrades(outcome), standard.facilities(outcome)]
     chosen = workspace.choices.get("district")
@@ -62,7 +59,7 @@ def show(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None
         card = (
             _card(table.loc[chosen])
             if chosen in table.index
-            else Card("", ["Click a district for its figures."])
+            else Card("", [say("Click a district for its figures.")])
         )
         show_map(standard.region(built), shown, card=card, on_click=pick)
 
@@ -77,23 +74,36 @@ def _table(workspace: Workspace, table: Any) -> None:
         merged = {**priorities, **changed}
         workspace.set(priorities={name: w for name, w in merged.items() if w not in (None, 1)})
 
-    shown = table[["district", "people"]].set_axis(["District", "People"], axis=1)
-    shown["Today (%)"] = (100 * table["share_today"]).round(1)
-    shown["Plan (%)"] = (100 * table["share"]).round(1)
-    shown["Left out"] = table["people"] - table["covered"]
-    shown["Priority"] = [float(priorities.get(name, 1)) for name in names]
-    editable = {"Priority": st.column_config.NumberColumn(min_value=0, max_value=100)}
+    shown = table[["district", "people"]].set_axis([say("District"), say("People")], axis=1)
+    shown[say("Today (%)")] = (100 * table["share_today"]).round(1)
+    shown[say("Plan (%)")] = (100 * table["share"]).round(1)
+    shown[say("Left out")] = table["people"] - table["covered"]
+    shown[say("Priority")] = [float(priorities.get(name, 1)) for name in names]
+    editable = {say("Priority"): st.column_config.NumberColumn(min_value=0, max_value=100)}
     height = 270 if len(shown) > 8 else "content"
     fields.table(
         "priorities", shown.reset_index(drop=True), editable, apply, height=height, row_height=30
     )
 
 
-def _card(row: Any) -> Card:
-    no_place = f" + {row['no_place']:,} with no place" if "no_place" in row else ""
-    lines = [
-        f"{row['people']:,} people = {row['covered']:,} covered{no_place} + "
-        f"{row['uncovered']:,} uncovered + {row['off_network']:,} off the network",
-        f"Covered today: {row['covered_today']:,}. The plan adds {row['gained']:,}.",
+def _styles() -> list[Style]:
+    bands = [
+        Style(say("{low} to {high:.0%} covered", low=20 * i, high=(i + 1) / 5), shade, opacity=0.6)
+        for i, shade in enumerate(_SHADES)
     ]
-    return Card(row["district"], lines)
+    return [*bands, Style(say("Nobody lives here"), "#ffffff", opacity=0.4)]
+
+
+def _card(row: Any) -> Card:
+    if "no_place" in row:
+        head_count = phrase(
+            "{people:,} people = {covered:,} covered + {no_place:,} with no place + "
+            "{uncovered:,} uncovered + {off_network:,} off the network"
+        )
+    else:
+        head_count = phrase(
+            "{people:,} people = {covered:,} covered + "
+            "{uncovered:,} uncovered + {off_network:,} off the network"
+        )
+    gain = say("Covered today: {covered_today:,}. The plan adds {gained:,}.", **row)
+    return Card(row["district"], [say(head_count, **row), gain])

@@ -6,7 +6,7 @@ import streamlit as st
 
 from reachplan.building.checks.check import check_data
 from reachplan.building.finding import Finding
-from reachplan.explain.text.words import counted
+from reachplan.model.facts import say
 from reachplan.study.mending import can_mend, mend
 from reachplan.ui import frame
 from reachplan.ui.server.workspace import Workspace
@@ -27,7 +27,8 @@ def show_serious(workspace: Workspace) -> None:
     with st.container(key="findings", gap="xsmall"):
         show_findings(workspace, serious[:_MOST_IN_SIGHT], "worst")
         if rest := serious[_MOST_IN_SIGHT:]:
-            with st.expander(counted(len(rest), "more warning", "more warnings"), type="compact"):
+            label = say("{count:,} more warning", "{count:,} more warnings", count=len(rest))
+            with st.expander(label, type="compact"):
                 show_findings(workspace, rest, "more")
 
 
@@ -39,7 +40,7 @@ def show_findings(workspace: Workspace, findings: Sequence[Finding], key: str) -
         if can_mend(workspace.study, finding):
             fix = guarded(_mend, workspace, finding)
             row.button(plain(finding.fix_label), key=f"{own}_fix", on_click=fix)
-        elif finding.section and row.button("Mend", key=f"{own}_mend"):
+        elif finding.section and row.button(say("Mend"), key=f"{own}_mend"):
             workspace.choices["scenario_section"] = finding.section
             frame.go_to("scenario")
 

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from reachplan.explain.plan.flood_weights import flood_weight_facts
+from reachplan.model.facts import as_fact, phrase, say
 from reachplan.scenario.scenario import flood_role
 from reachplan.study.flood_maps import (
     SINGLE,
@@ -19,8 +20,8 @@ from reachplan.ui.widgets import fields
 from reachplan.ui.widgets.faults import guarded, uninterrupted
 from reachplan.ui.widgets.text import plain
 
-_PERIOD = "Return period (years)"
-_ADVICE = (
+_PERIOD = phrase("Return period (years)")
+_ADVICE = phrase(
     "One plan then serves them all. Choose several at once. A name such as RP_20.tif gives the "
     "period, which you can correct."
 )
@@ -28,18 +29,20 @@ _ADVICE = (
 
 def show_flood_maps(workspace: Workspace) -> None:
     study = workspace.study
-    if parts := take_upload("A flood map for each return period", "floods_file", _ADVICE):
-        with st.spinner("Reading the flood maps", show_time=True), uninterrupted():
+    if parts := take_upload(say("A flood map for each return period"), "floods_file", say(_ADVICE)):
+        with st.spinner(say("Reading the flood maps"), show_time=True), uninterrupted():
             with workspace.changing() as changed:
                 add_flood_maps(changed, parts)
             clear_upload("floods_file")
         st.rerun()
     with st.container(key="flood_list"):
         if (single := study.scenario.flood) is not None:
-            advice = "It is now taken as certain. Give it a period to plan for other floods too."
+            advice = say(
+                "It is now taken as certain. Give it a period to plan for other floods too."
+            )
             _ask_period(workspace, SINGLE, single.report.source, advice)
         for role, given in waiting_maps(study).items():
-            _ask_period(workspace, role, given.parts[0].name, given.problem)
+            _ask_period(workspace, role, given.parts[0].name, str(as_fact(given.problem)))
         for years in flood_periods(study):
             _in_use(workspace, years)
         for fact in flood_weight_facts(study.scenario):
@@ -51,20 +54,25 @@ def _in_use(workspace: Workspace, years: str) -> None:
     with st.container(border=True, gap="xsmall"):
         show_given(workspace, role)
         fields.bound(
-            st.text_input, _PERIOD, f"period_{years}", years, lambda new: _set(workspace, role, new)
+            st.text_input,
+            say(_PERIOD),
+            f"period_{years}",
+            years,
+            lambda new: _set(workspace, role, new),
         )
 
 
 def _ask_period(workspace: Workspace, role: str, name: str, advice: str) -> None:
     key, remove = f"period_of_{role}_{name}", drop_file if role == SINGLE else dismiss_file
     with st.form(f"{key}_form"):
-        st.markdown(f"**{plain(name)}** has no return period yet. {plain(advice)}")
+        lacking = say("**{name}** has no return period yet.", name=plain(name))
+        st.markdown(f"{lacking} {plain(advice)}")
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            st.text_input(_PERIOD, period_in_name(name) or "", key=key)
+            st.text_input(say(_PERIOD), period_in_name(name) or "", key=key)
             use = guarded(lambda: _set(workspace, role, st.session_state[key]))
-            st.form_submit_button("Use this period", on_click=use)
+            st.form_submit_button(say("Use this period"), on_click=use)
             drop = guarded(remove, workspace, role)
-            st.form_submit_button("Remove", type="tertiary", on_click=drop)
+            st.form_submit_button(say("Remove"), type="tertiary", on_click=drop)
 
 
 def _set(workspace: Workspace, role: str, text: str) -> None:

@@ -7,6 +7,7 @@ import streamlit as st
 from reachplan.building.demand.known_totals import totals_in_column
 from reachplan.explain.plan.head_count import people_by_district
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.model.memo import remembered
 from reachplan.scenario.layers import AreaLayer
 from reachplan.scenario.settings import SETTINGS
@@ -15,7 +16,6 @@ from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.views.declared import show_setting
 from reachplan.ui.widgets import fields
 
-_KNOWN = "Known total"
 _MOST_ROWS_SHOWN = 7
 _ROW_PIXELS = 30
 
@@ -28,13 +28,13 @@ def show_known_totals(workspace: Workspace) -> None:
     offered = [*(_number_columns(scenario.districts) if scenario.districts else ()), chosen]
     if any(offered):
         declared = SETTINGS["district_people_column"]
-        names = {"": declared.blank} | {header: header for header in offered if header}
+        names = {"": say(declared.blank)} | {header: header for header in offered if header}
 
         def choose(header: str) -> None:
             workspace.set(district_people_column=header or None)
 
         with right:
-            fields.choice(declared.label, "people_column", chosen or "", names, choose)
+            fields.choice(say(declared.label), "people_column", chosen or "", names, choose)
     if workspace.built.districts is not None:
         _table(workspace)
 
@@ -48,17 +48,18 @@ def _table(workspace: Workspace) -> None:
         merged = {**typed, **changed}
         workspace.set(district_people={k: v for k, v in merged.items() if v not in (None, "")})
 
-    shown = table[["district", "loaded"]].set_axis(["District", "Loaded"], axis=1)
+    shown = table[["district", "loaded"]].set_axis([say("District"), say("Loaded")], axis=1)
+    known = say("Known total")
     # Entries are text, so that they go through the same reader as every typed number.
-    shown[_KNOWN] = table["known_total"].map(show_number, na_action="ignore").astype("string")
-    shown["People"] = table["people"]
-    shown["Covered today (%)"] = (100 * table["share_today"]).round(1)
+    shown[known] = table["known_total"].map(show_number, na_action="ignore").astype("string")
+    shown[say("People")] = table["people"]
+    shown[say("Covered today (%)")] = (100 * table["share_today"]).round(1)
     is_long = len(shown) > _MOST_ROWS_SHOWN
-    st.caption("People by district. Double-click a known total to enter one.")
+    st.caption(say("People by district. Double-click a known total to enter one."))
     fields.table(
         "district_people",
         shown.reset_index(drop=True),
-        {_KNOWN: st.column_config.TextColumn(alignment="right")},
+        {known: st.column_config.TextColumn(alignment="right")},
         apply,
         height=_ROW_PIXELS * (_MOST_ROWS_SHOWN + 1) if is_long else "content",
         row_height=_ROW_PIXELS,

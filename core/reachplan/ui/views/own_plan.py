@@ -12,6 +12,7 @@ from reachplan.building.tables import NOT_BESIDE
 from reachplan.explain.drafts.scoring import OwnPlanScore, own_plan
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.works.order import purchases_in
+from reachplan.model.facts import phrase, say
 from reachplan.model.kernel import Ints
 from reachplan.model.memo import remembered
 from reachplan.scenario.draft import Draft
@@ -30,25 +31,28 @@ from reachplan.ui.widgets.faults import guarded
 from reachplan.ui.widgets.tables import show_table
 from reachplan.ui.widgets.text import plain
 
-_ADVICE = "Points for facilities and lines for roads, in one file. Any plan.geojson will do."
-_PICKING = Card(
-    "", ["Click a site or a weak road to put it in your plan, and again to take it out."]
+_ADVICE = phrase(
+    "Points for facilities and lines for roads, in one file. Any plan.geojson will do."
 )
+_PICKING = phrase("Click a site or a weak road to put it in your plan, and again to take it out.")
 _WHOSE = (
-    ("Only in yours", theme.PINK),
-    ("Only in Reachplan's", theme.BLUE),
-    ("In both", theme.GREEN),
+    (phrase("Only in yours"), theme.PINK),
+    (phrase("Only in Reachplan's"), theme.BLUE),
+    (phrase("In both"), theme.GREEN),
 )
 _NEITHER = len(_WHOSE)
 
 
 def show(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None:
-    if parts := take_upload("Your plan", "own_plan", _ADVICE):
+    if parts := take_upload(say("Your plan"), "own_plan", say(_ADVICE)):
         clear_upload("own_plan")
-        with workspace.changing() as study, st.spinner(plain(f"Reading {parts[0].name}")):
+        reading = plain(say("Reading {name}", name=parts[0].name))
+        with workspace.changing() as study, st.spinner(reading):
             use_draft_file(study, parts[0] if len(parts) == 1 else parts)
         st.rerun()
-    is_picking = fields.remembered(workspace, st.toggle, "Pick it on the map", "picking", False)
+    is_picking = fields.remembered(
+        workspace, st.toggle, say("Pick it on the map"), "picking", False
+    )
     score, built = solution.own_plan(), solution.built
     if score:
         _answer(workspace, score)
@@ -61,7 +65,7 @@ def show(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None
 
     with wide:
         shown = _layers(built, score, choose_condition(workspace, built), is_picking=is_picking)
-        card, on_click = (_PICKING, toggle) if is_picking else (None, None)
+        card, on_click = (Card("", [say(_PICKING)]), toggle) if is_picking else (None, None)
         show_map(standard.region(built), shown, card=card, on_click=on_click)
 
 
@@ -77,20 +81,20 @@ def _answer(workspace: Workspace, score: OwnPlanScore) -> None:
 
     own, (headline, verdict, *notes) = score.own, score.facts
     st.markdown(f"{plain(str(headline))} **{plain(str(verdict))}**")
-    figure = charts.curve_figure(score.same_money, own.point, "Reachplan's plan")
+    figure = charts.curve_figure(score.same_money, own.point, say("Reachplan's plan"))
     charts.show_chart(figure, "own_plan", height=230)
     with st.container(horizontal=True, vertical_alignment="center"):
         is_new = (own.outcome.built.purchases.status[own.match.purchases] == "open").any()
         st.button(
-            "Require these works and plan the rest",
+            say("Require these works and plan the rest"),
             disabled=workspace.is_busy or not is_new,
             on_click=guarded(require),
         )
-        st.button("Remove your plan", type="tertiary", on_click=guarded(remove))
+        st.button(say("Remove your plan"), type="tertiary", on_click=guarded(remove))
     for note in (*own.draft.report.warnings, *notes):
         st.caption(plain(str(note)))
     if len(table := own.unmatched):
-        headings = {"name": "Not matched", "why": "Why"}
+        headings = {"name": say("Not matched"), "why": say("Why")}
         show_table(table.assign(why=table["why"].map(str)), headings)
 
 
@@ -106,14 +110,17 @@ def _layers(
     is_offered[:count] &= built.sites.beside == NOT_BESIDE
     whose[(whose == _NEITHER) & ~is_offered] = HIDDEN
     sites = np.where(purchases.status[:count] == "existing", _NEITHER + 1, whose[:count])
-    site_styles = [replace(standard.NEW_FACILITY, label=name, colour=hue) for name, hue in _WHOSE]
-    site_styles += [Style("Candidate site", theme.INK, 4, "ring"), standard.EXISTING]
+    site_styles = [
+        replace(standard.NEW_FACILITY, label=say(name), colour=hue) for name, hue in _WHOSE
+    ]
+    site_styles += [Style(say("Candidate site"), theme.INK, 4, "ring"), standard.EXISTING]
     road_styles = [
-        *(Style(name, hue, 4.5) for name, hue in _WHOSE),
-        Style("Weak road", theme.GREY, 2),
+        *(Style(say(name), hue, 4.5) for name, hue in _WHOSE),
+        Style(say("Weak road"), theme.GREY, 2),
     ]
     people = [
-        Style(f"Covered {name[0].lower()}{name[1:]}", hue, opacity=0.5) for name, hue in _WHOSE[:2]
+        Style(say("Covered only in yours"), theme.PINK, opacity=0.5),
+        Style(say("Covered only in Reachplan's"), theme.BLUE, opacity=0.5),
     ]
     more = (score.own.as_drawn if score else own).served - rival.served
     served = np.select([more > 0, more < 0], [0, 1], HIDDEN)[built.condition_of_point == condition]
@@ -143,7 +150,7 @@ def _projects(built: Built) -> tuple[Shapes, Ints]:
 
 def _unmatched(score: OwnPlanScore) -> list[Layer]:
     table = score.own.unmatched
-    shapes, look = score.own.draft.shapes[table.index], ("Not matched", theme.VERMILION)
+    shapes, look = score.own.draft.shapes[table.index], (say("Not matched"), theme.VERMILION)
     is_line = shapely.get_dimensions(shapes) == 1
     points = table[~is_line]
     return [

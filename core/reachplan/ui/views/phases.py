@@ -15,7 +15,7 @@ from reachplan.explain.questions.phases import (
     shortfall,
     spanning_works,
 )
-from reachplan.explain.text.words import counted
+from reachplan.model.facts import say
 from reachplan.scenario.typed import read_number, show_number, split_list
 from reachplan.study.solution import Solution
 from reachplan.ui.charts.budget_input import budget_input
@@ -35,7 +35,7 @@ def show(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None
     budget_input(solution)
     summary = solution.summary()
     thirds = "; ".join(map(show_number, _even_years(summary, 3)))
-    label = whole_label(in_money(summary.built, "Yearly budgets, with ; between them"))
+    label = whole_label(in_money(summary.built, say("Yearly budgets, with ; between them")))
 
     def set_years(text: str) -> None:
         if years := [read_number(year) for year in split_list(text)]:
@@ -45,16 +45,22 @@ def show(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None
 
     typed = "; ".join(map(show_number, solution.choices.years))
     fields.bound(st.text_input, label, "years", typed, set_years, placeholder=thirds)
-    st.button("Split into phases", type="primary", on_click=guarded(set_years, typed or thirds))
+    st.button(
+        say("Split into phases"), type="primary", on_click=guarded(set_years, typed or thirds)
+    )
     phases = solution.phases_of(summary)
     if phases:
         headings = {
-            "phase": "Year",
-            "works": "Works",
-            "cost": in_money(summary.built, "Cost"),
-            "new_facilities": "Sites",
+            "phase": say("Year"),
+            "works": say("Works"),
+            "cost": in_money(summary.built, say("Cost")),
+            "new_facilities": say("Sites"),
         }
-        headings |= {"road_km": "km", "covered": "Covered", "loss": "Fewer than the curve"}
+        headings |= {
+            "road_km": "km",
+            "covered": say("Covered"),
+            "loss": say("Fewer than the curve"),
+        }
         table = phase_table(phases)
         show_table(table, headings)
         if short := shortfall(phases):
@@ -81,12 +87,17 @@ def _even_years(summary: Summary, count: int) -> list[float]:
 def _loss(table: pd.DataFrame) -> str:
     order = HOW_CUT()
     if (worst := int(table["loss"].max())) <= 0:
-        return f"{order} That loses nothing against the curve."
+        return f"{order} {say('That loses nothing against the curve.')}"
     year = table["phase"][table["loss"].idxmax()]
-    return (
-        f"{order} At worst, in year {year}, that covers {counted(worst)} fewer than the curve "
-        "does for the same money."
+    loss = say(
+        "At worst, in year {year}, that covers {count:,} person fewer than the curve does for "
+        "the same money.",
+        "At worst, in year {year}, that covers {count:,} people fewer than the curve does for "
+        "the same money.",
+        year=year,
+        count=worst,
     )
+    return f"{order} {loss}"
 
 
 def _phase_layers(phases: list[Phase]) -> list[Layer]:
@@ -96,10 +107,14 @@ def _phase_layers(phases: list[Phase]) -> list[Layer]:
     for phase in phases:
         site_year[phase.sites] = road_year[phase.roads] = phase.number - 1
     looks = [(phase.number, hue) for phase, hue in zip(phases, cycle(theme.SERIES))]
-    road_styles = [Style(f"Upgraded in year {year}", colour, 4.5) for year, colour in looks]
-    site_styles = [Style(f"Opens in year {year}", colour, 10, "cross") for year, colour in looks]
-    road_styles.append(Style("Upgrade not yet funded", theme.GREY, 4.5))
-    site_styles += [Style("Site not yet funded", theme.GREY, 10, "cross"), standard.EXISTING]
+    road_styles = [
+        Style(say("Upgraded in year {year}", year=year), colour, 4.5) for year, colour in looks
+    ]
+    site_styles = [
+        Style(say("Opens in year {year}", year=year), colour, 10, "cross") for year, colour in looks
+    ]
+    road_styles.append(Style(say("Upgrade not yet funded"), theme.GREY, 4.5))
+    site_styles += [Style(say("Site not yet funded"), theme.GREY, 10, "cross"), standard.EXISTING]
     roads = layers.lines(built.roads.geometry[whole.upgraded], built.roads.name[whole.upgraded])
     return [
         *standard.waters(built),

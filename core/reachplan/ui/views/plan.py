@@ -6,9 +6,10 @@ from reachplan.explain.drafts.scoring import own_plan
 from reachplan.explain.plan.conditions import headline_notes
 from reachplan.explain.plan.flattening import flattening
 from reachplan.explain.plan.gap import full_guarantee
+from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.plan.summary import Summary
 from reachplan.explain.text.stop_reason import what_ran
-from reachplan.explain.text.words import counted, distance, percent, rough_money
+from reachplan.explain.text.words import distance, percent, rough_money
 from reachplan.explain.why.facilities import facility_table, whom_each_serves
 from reachplan.explain.why.projects import (
     stranded_warning,
@@ -16,6 +17,8 @@ from reachplan.explain.why.projects import (
 from reachplan.explain.works.listing import last_money
 from reachplan.explain.works.rests_on import rests_on
 from reachplan.export.handover import PURCHASES
+from reachplan.model.facts import phrase, say
+from reachplan.model.language import listed, number
 from reachplan.study.solution import Solution
 from reachplan.ui import frame
 from reachplan.ui.charts import curves as charts
@@ -44,11 +47,11 @@ def show(workspace: Workspace) -> None:
         with map_area:
             show_today_map(workspace)
         with panel:
-            frame.heading(workspace, "Plan", "")
+            frame.heading(workspace, say("Plan"), "")
             solving.choose_engine(workspace)
             solving.show_run(workspace, live=True)
             result.invite_to_solve(workspace)
-            frame.link("scenario", "Or first set the radius, costs and budget")
+            frame.link("scenario", say("Or first set the radius, costs and budget"))
         return
     with panel:
         title = st.container(horizontal=True, vertical_alignment="center", wrap=False)
@@ -65,7 +68,7 @@ def show(workspace: Workspace) -> None:
         else:
             show_map(standard.region(built), block_progress.progress_layers(built, states))
     with title:
-        frame.heading(workspace, "Plan", "")
+        frame.heading(workspace, say("Plan"), "")
         download_button(workspace, PURCHASES, "GeoJSON", type="primary")
     with panel:
         with st.container(key="notice"):
@@ -87,7 +90,7 @@ def show(workspace: Workspace) -> None:
         result.show_head_count(summary.outcome.totals)
         _lists(workspace, solution, summary)
         result.show_illustrative(summary.built.scenario.illustrative)
-        frame.link("questions", "Next: answer the meeting's questions")
+        frame.link("questions", say("Next: answer the meeting's questions"))
 
 
 def _figures(summary: Summary) -> None:
@@ -95,42 +98,60 @@ def _figures(summary: Summary) -> None:
     totals, per_person = outcome.totals, outcome.cost_per_person
     covered, cost, each = st.columns([1, 1.25, 1], gap="small")
     covered.metric(
-        "People covered",
-        f"{totals.covered:,}",
-        f"{totals.gained:+,} on today",
+        say("People covered"),
+        number(totals.covered),
+        say("{gained:+,} on today", gained=totals.gained),
         delta_color="normal" if totals.gained else "off",
     )
-    cost.metric("Cost", plain(built.scenario.settings.money(outcome.cost)))
-    each.metric("Per person gained", plain(rough_money(built, per_person)) if per_person else "–")
+    cost.metric(say("Cost"), plain(built.scenario.settings.money(outcome.cost)))
+    each.metric(
+        say("Per person gained"), plain(rough_money(built, per_person)) if per_person else "–"
+    )
     st.markdown(_what_it_buys(summary))
     result.show_notes(headline_notes(outcome))
     st.caption(f":material/verified: {plain(full_guarantee(summary))}")
 
 
 def _what_it_buys(summary: Summary) -> str:
-    outcome, settings = summary.outcome, summary.built.scenario.settings
-    totals, purchases = outcome.totals, []
+    outcome, money = summary.outcome, summary.built.scenario.settings.money
+    totals, reach, bought = outcome.totals, summary.built.reach, []
     if len(outcome.new_sites):
-        extensions = int(summary.built.sites.is_extension[outcome.new_sites].sum())
-        protected = len(outcome.protected_sites)
-        kinds = [
-            (len(outcome.new_sites) - extensions - protected, "new facility", "new facilities"),
-            (protected, "protected facility", "protected facilities"),
-            (extensions, "extension", "extensions"),
-        ]
-        facilities = " and ".join(counted(*kind) for kind in kinds if kind[0])
-        purchases.append(f"**{facilities}** for {plain(settings.money(outcome.site_cost))}")
+        bought.append((_facilities(outcome), outcome.site_cost))
     if len(outcome.upgraded):
-        roads = f"{distance(1000 * outcome.road_km)} of road"
-        purchases.append(f"**{roads}** for {plain(settings.money(outcome.road_cost))}")
-    coverage = f"Coverage {summary.built.reach}"
-    if not purchases:
+        roads = say("{length} of road", length=distance(1000 * outcome.road_km))
+        bought.append((roads, outcome.road_cost))
+    today, share = percent(totals.share_today), percent(totals.share)
+    if not bought:
         nothing = (
-            "This budget buys nothing that helps" if summary.proven else "No plan is found yet"
+            say("This budget buys nothing that helps.")
+            if summary.proven
+            else say("No plan is found yet.")
         )
-        return f"{nothing}. {coverage} stays at **{percent(totals.share)}**."
-    change = f"goes from {percent(totals.share_today)} to **{percent(totals.share)}**"
-    return f"It buys {' and '.join(purchases)}. {coverage} {change}."
+        stays = say("Coverage {reach} stays at **{share}**.", reach=reach, share=share)
+        return f"{nothing} {stays}"
+    return say(
+        "It buys {purchases:and}. Coverage {reach} goes from {today} to **{share}**.",
+        purchases=[
+            say("**{what}** for {cost}", what=what, cost=plain(money(cost)))
+            for what, cost in bought
+        ],
+        reach=reach,
+        today=today,
+        share=share,
+    )
+
+
+def _facilities(outcome: Outcome) -> str:
+    extensions = int(outcome.built.sites.is_extension[outcome.new_sites].sum())
+    protected = len(outcome.protected_sites)
+    new = len(outcome.new_sites) - extensions - protected
+    kinds = [
+        new and say("{count:,} new facility", "{count:,} new facilities", count=new),
+        protected
+        and say("{count:,} protected facility", "{count:,} protected facilities", count=protected),
+        extensions and say("{count:,} extension", "{count:,} extensions", count=extensions),
+    ]
+    return listed([kind for kind in kinds if isinstance(kind, str)], "and")
 
 
 def _what_money_buys(summary: Summary) -> None:
@@ -149,28 +170,29 @@ def _actions(workspace: Workspace, solution: Solution) -> None:
     curve = solution.curve
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         if curve.is_proven():
-            st.caption("The search is complete: the plan for every budget is proven best.")
+            st.caption(say("The search is complete: the plan for every budget is proven best."))
         else:
             st.button(
-                "Prove this budget",
-                help="Spend more time on the chosen budget alone.",
+                say("Prove this budget"),
+                help=say("Spend more time on the chosen budget alone."),
                 disabled=curve.is_proven(solution.budget),
                 on_click=guarded(solving.start_solve, workspace, prove=True),
             )
             st.button(
-                "Keep improving",
-                help="Go on with the whole curve, from what has been found.",
+                say("Keep improving"),
+                help=say("Go on with the whole curve, from what has been found."),
                 on_click=guarded(solving.start_solve, workspace),
             )
         solving.advanced_settings(workspace)
         if workspace.run and workspace.run.monitor.cancelled:
-            st.caption("Cancelled.", width="content")
+            st.caption(say("Cancelled."), width="content")
 
 
 def _lists(workspace: Workspace, solution: Solution, summary: Summary) -> None:
     outcome = summary.outcome
-    chosen = fields.section(workspace, "plan_list", ["Works", "Facilities", "Search"])
-    pick, cost = workspace.pick_in(outcome.built), in_money(outcome.built, "Cost")
+    lists = [phrase("Works"), phrase("Facilities"), phrase("Search")]
+    chosen = fields.section(workspace, "plan_list", lists)
+    pick, cost = workspace.pick_in(outcome.built), in_money(outcome.built, say("Cost"))
 
     def pick_site(site: int) -> None:
         workspace.pick(outcome.built, Pick("site", int(site), from_table=True))
@@ -181,12 +203,15 @@ def _lists(workspace: Workspace, solution: Solution, summary: Summary) -> None:
         if solution.last:
             st.caption(what_ran(solution.last))
         st.caption(
-            f"Over the whole curve, the mean gap to the bound is {solution.curve.mean_gap():.2%}."
+            say(
+                "Over the whole curve, the mean gap to the bound is {gap:.2%}.",
+                gap=solution.curve.mean_gap(),
+            )
         )
     elif chosen == "Facilities" and len(outcome.open_sites):
-        headings = {"facility": "Facility", "status": "Status", "cost": cost}
-        headings |= {"people": "People served", "gained": "Newly covered"}
-        headings |= {"share_full": "Places taken"} if outcome.can_fill_up else {}
+        headings = {"facility": say("Facility"), "status": say("Status"), "cost": cost}
+        headings |= {"people": say("People served"), "gained": say("Newly covered")}
+        headings |= {"share_full": say("Places taken")} if outcome.can_fill_up else {}
         site = pick.position if pick and pick.kind == "site" else None
         show_table(
             facility_table(outcome), headings, key="facilities", picked=site, on_pick=pick_site
@@ -197,5 +222,7 @@ def _lists(workspace: Workspace, solution: Solution, summary: Summary) -> None:
         show_works(workspace, outcome, solution.phases_of(summary))
         if warning := stranded_warning(outcome):
             st.caption(warning)
+    elif chosen == "Works":
+        st.caption(say("This plan has no works."))
     else:
-        st.caption(f"This plan has no {chosen.lower()}.")
+        st.caption(say("This plan has no facilities."))

@@ -6,6 +6,8 @@ from dataclasses import replace
 import streamlit as st
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
+from reachplan.model.language import number
 from reachplan.read.vocabulary.columns import find
 from reachplan.scenario.layers import ReadOptions, Report
 from reachplan.scenario.row_filter import RowFilter
@@ -27,17 +29,19 @@ def reread(workspace: Workspace, role: str, options: ReadOptions) -> None:
 def choose_rows(workspace: Workspace, role: str, given: GivenFile, report: Report) -> None:
     """The filters in force, and a box to add one. A raster has no rows, and gets neither."""
     options, key = given.options, f"{role}_{given.key}"
-    for number, text in enumerate(options.where):
+    for at, text in enumerate(options.where):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            st.caption(plain(f"Only rows with {text:.200}"), width="stretch")
+            st.caption(
+                plain(say("Only rows with {condition}", condition=text[:200])), width="stretch"
+            )
             others = replace(options, where=tuple(each for each in options.where if each != text))
             drop = guarded(reread, workspace, role, others)
-            st.button("Drop", key=f"{key}_drop_{number}", type="tertiary", on_click=drop)
+            st.button(say("Drop"), key=f"{key}_drop_{at}", type="tertiary", on_click=drop)
     if not (report.values or report.available_columns):
         return
-    with st.expander("Choose rows", type="compact", key=f"{role}_rows"):
+    with st.expander(say("Choose rows"), type="compact", key=f"{role}_rows"):
         if headers := _headers(report, options):
-            header = st.selectbox("By the column", headers, key=f"{key}_column")
+            header = st.selectbox(say("By the column"), headers, key=f"{key}_column")
             _tick_values(workspace, role, given, header, report.values[header])
 
         def add_condition() -> None:
@@ -45,9 +49,9 @@ def choose_rows(workspace: Workspace, role: str, given: GivenFile, report: Repor
                 reread(workspace, role, options.changed({"where": (text,)}))
 
         st.text_input(
-            "Or by a condition",
+            say("Or by a condition"),
             key=f"{key}_condition",
-            placeholder="Such as beds>0 or status!=closed",
+            placeholder=say("Such as {first} or {second}", first="beds>0", second="status!=closed"),
             on_change=guarded(add_condition),
         )
 
@@ -73,7 +77,7 @@ def _tick_values(
 
     def use() -> None:
         if not (ticked := tuple(value for value, key in keys.items() if st.session_state[key])):
-            raise InputError("Tick at least one value.")
+            raise InputError(say("Tick at least one value."))
         others = [str(each) for each in options.filters if not find(each.column, [header])]
         where = (*others, str(RowFilter(header, "=", ticked)))
         reread(workspace, role, replace(options, where=where))
@@ -82,11 +86,11 @@ def _tick_values(
         is_long = len(counts) > _MOST_VALUES_IN_SIGHT
         with st.container(height=_LIST_PIXELS if is_long else "content", gap=None):
             for value, rows in counts.items():
-                label = plain(f"{value or 'Empty'} ({rows:,})")
+                label = plain(f"{value or say('Empty')} ({number(rows)})")
                 st.checkbox(label, value in in_use, key=keys[value])
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.form_submit_button("Use the ticked rows", on_click=guarded(use))
-            for label, state in (("Tick all", True), ("Tick none", False)):
+            st.form_submit_button(say("Use the ticked rows"), on_click=guarded(use))
+            for label, state in ((say("Tick all"), True), (say("Tick none"), False)):
                 st.form_submit_button(label, type="tertiary", on_click=tick_all, args=(state,))
 
 

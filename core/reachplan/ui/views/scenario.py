@@ -8,6 +8,7 @@ from reachplan.building.checks.check import check_data
 from reachplan.explain.plan.conditions import notes_on_today
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.text.words import percent
+from reachplan.model.facts import phrase, say
 from reachplan.ui import frame
 from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.views import result, solving
@@ -31,12 +32,12 @@ def show(workspace: Workspace) -> None:
         show_today_map(workspace)
     with panel:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            frame.heading(workspace, "Scenario", "")
+            frame.heading(workspace, say("Scenario"), "")
             undo_and_redo(workspace)
         solving.show_run(workspace)
         show_held_scenarios(workspace)
         _today(workspace)
-        chosen = fields.section(workspace, "scenario_section", [*SECTIONS, "Data check"])
+        chosen = fields.section(workspace, "scenario_section", [*SECTIONS, phrase("Data check")])
         with st.container(), shown_here():
             if chosen == "Data check":
                 _data_check(workspace)
@@ -52,7 +53,7 @@ def show(workspace: Workspace) -> None:
             show_serious(workspace)
         with st.container(horizontal=True, vertical_alignment="center"):
             solve_and_go(workspace)
-            frame.link("knowledge", "Or first add local knowledge")
+            frame.link("knowledge", say("Or first add local knowledge"))
         result.show_illustrative(built.scenario.illustrative)
 
 
@@ -60,9 +61,11 @@ def _today(workspace: Workspace) -> None:
     built = workspace.built
     totals, check = Outcome(built).totals, check_data(built)
     today, most, weak = st.columns(3)
-    today.metric("Covered today", percent(totals.share))
-    most.metric("Most that money can cover", percent(check.most_coverable / max(totals.loaded, 1)))
-    weak.metric("Weak roads", f"{check.weak_km:,.1f} km")
+    today.metric(say("Covered today"), percent(totals.share))
+    most.metric(
+        say("Most that money can cover"), percent(check.most_coverable / max(totals.loaded, 1))
+    )
+    weak.metric(say("Weak roads"), say("{km:,.1f} km", km=check.weak_km))
     result.show_head_count(totals)
     if built.conditions:
         result.show_notes(notes_on_today(built))
@@ -74,8 +77,8 @@ def _budget(workspace: Workspace) -> None:
 
     ask_how_people_travel(workspace)
     show_section(workspace, "Budget")
-    with st.expander("Name of the study"):
-        fields.bound(st.text_input, "Name", "name", workspace.scenario.name, rename)
+    with st.expander(say("Name of the study")):
+        fields.bound(st.text_input, say("Name"), "name", workspace.scenario.name, rename)
 
 
 def _data_check(workspace: Workspace) -> None:
@@ -83,7 +86,7 @@ def _data_check(workspace: Workspace) -> None:
     check = check_data(built)
     show_findings(workspace, check.findings, "all")
     show_facts(check.lines())
-    with st.expander("Assumptions and credits"):
+    with st.expander(say("Assumptions and credits")):
         st.markdown(
             "\n".join(f"- {plain(str(line))}" for line in (*built.assumptions, *built.credits))
         )

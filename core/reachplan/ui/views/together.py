@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from reachplan.model.facts import phrase, say
 from reachplan.scenario.kinds import checked_number
 from reachplan.scenario.limits import MONEY
 from reachplan.scenario.scenario import Member, Scenario
@@ -19,7 +20,7 @@ from reachplan.ui.widgets.faults import guarded, shown_here, uninterrupted, was_
 from reachplan.ui.widgets.tables import in_money
 from reachplan.ui.widgets.text import plain, whole_label
 
-_SERVICES = (
+_SERVICES = phrase(
     "Are these other services, such as clinics and hospitals? Then name each. Scenarios with the "
     "same name share their sites, and others share only the roads and the budget."
 )
@@ -30,31 +31,39 @@ def show(workspace: Workspace, wide: DeltaGenerator) -> None:
     with wide:
         show_today_map(workspace)
     st.markdown(
-        "One plan for several kept scenarios: wet and dry seasons, today's and future people, or "
-        "clinics and hospitals. It covers the most people on the weighted mean."
+        say(
+            "One plan for several kept scenarios: wet and dry seasons, today's and future people, "
+            "or clinics and hospitals. It covers the most people on the weighted mean."
+        )
     )
     if len(workspace.kept) < 2:
-        st.caption("Keep at least two scenarios first, under Scenarios. They need not be solved.")
+        st.caption(
+            say("Keep at least two scenarios first, under Scenarios. They need not be solved.")
+        )
         return
     weights = {name: _weigh(workspace, name) for name in list(workspace.kept)}
     ticked = {name: workspace.kept[name].scenario for name, weight in weights.items() if weight}
     if len(ticked) < 2:
-        st.caption("Tick two or more.")
+        st.caption(say("Tick two or more."))
         return
     total = sum(weights.values())
-    st.caption(plain(" · ".join(f"{name}: {weights[name] / total:.0%}" for name in ticked)))
+    shares = [say("{name}: {share:.0%}", name=name, share=weights[name] / total) for name in ticked]
+    st.caption(plain(" · ".join(shares)))
     services = _name_services(workspace, ticked)
     first = workspace.kept[next(iter(ticked))].built
     budget = _number(
-        workspace, in_money(first, "One budget"), "together_budget", first.scenario.settings.budget
+        workspace,
+        in_money(first, say("One budget")),
+        "together_budget",
+        first.scenario.settings.budget,
     )
     request = (
         tuple((name, ticked[name], weights[name], services[name]) for name in ticked),
         budget,
     )
-    if st.button("Plan them together", type="primary") and not was_just_refused():
+    if st.button(say("Plan them together"), type="primary") and not was_just_refused():
         with shown_here():
-            with st.spinner("Building each scenario", show_time=True), uninterrupted():
+            with st.spinner(say("Building each scenario"), show_time=True), uninterrupted():
                 _open(workspace, request)
             frame.go_to("plan")
 
@@ -72,7 +81,7 @@ def _open(
     ]
     name = " + ".join(member.name for member in members)
     if len(name) > _LONGEST_NAME:
-        name = f"{len(members)} scenarios together"
+        name = say("{scenarios} scenarios together", scenarios=len(members))
     switch_study(workspace, study_together(members, budget, f"{rows[0][1].name}: {name}"))
     workspace.choices["planned_together"] = (request, id(workspace.built))
     guarded(solving.start_solve, workspace)()
@@ -88,7 +97,7 @@ def _weigh(workspace: Workspace, name: str) -> float:
         about = f"{built.scenario.name}, {built.reach}, {settings.money(settings.budget)}"
         st.caption(plain(about))
     with weight:
-        return _number(workspace, "Weight", f"weight {name}", 1) if is_ticked else 0
+        return _number(workspace, say("Weight"), f"weight {name}", 1) if is_ticked else 0
 
 
 def _number(workspace: Workspace, label: str, key: str, usual: float) -> float:
@@ -102,16 +111,16 @@ def _number(workspace: Workspace, label: str, key: str, usual: float) -> float:
 
 def _name_services(workspace: Workspace, ticked: Mapping[str, Scenario]) -> dict[str, str]:
     services = {}
-    with st.expander("Names of the services", may_be_other_services([*ticked.values()])):
-        st.caption(_SERVICES)
+    with st.expander(say("Names of the services"), may_be_other_services([*ticked.values()])):
+        st.caption(say(_SERVICES))
         for (name, scenario), cell in zip(ticked.items(), fields.half_columns(), strict=False):
             with cell:
                 services[name] = fields.remembered(
                     workspace,
                     st.text_input,
-                    plain(f"Service of {name}"),
+                    plain(say("Service of {name}", name=name)),
                     f"service {name}",
                     scenario.settings.service,
-                    placeholder="Such as clinics",
+                    placeholder=say("Such as clinics"),
                 ).strip()
     return services

@@ -8,12 +8,11 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from reachplan.building.checks.check import check_data
 from reachplan.building.finding import Finding
-from reachplan.explain.text.words import counted
 from reachplan.model.errors import ReachplanError
+from reachplan.model.facts import as_fact, phrase, say
 from reachplan.read.files.formats import RASTERS, Format
 from reachplan.read.inspection import list_choices
 from reachplan.read.vocabulary.tags import as_text
-from reachplan.read.vocabulary.units import MULTIPLES
 from reachplan.scenario.layers import ALL_SHEETS, ROAD_TAGS, Report
 from reachplan.scenario.scenario import ROLES, period_of
 from reachplan.scenario.typed import read_number
@@ -27,29 +26,43 @@ from reachplan.ui.widgets import fields
 from reachplan.ui.widgets.faults import guarded, shown_here, uninterrupted
 from reachplan.ui.widgets.text import plain
 
-_COLUMN_LABELS = {"lon": "Longitude or x", "lat": "Latitude or y", "highway": "Road class"}
+_COLUMN_LABELS = {
+    "lon": phrase("Longitude or x"), "lat": phrase("Latitude or y"), "geometry": phrase("Geometry"),
+    "name": phrase("Name"), "people": phrase("People"), "cost": phrase("Cost"),
+    "kind": phrase("Kind"), "depth": phrase("Depth"), "capacity": phrase("Capacity"),
+    "raised": phrase("Raised"), "highway": phrase("Road class"), "surface": phrase("Surface"),
+    "tracktype": phrase("Track type"), "smoothness": phrase("Smoothness"), "ford": phrase("Ford"),
+    "flood_prone": phrase("Flood prone"), "bridge": phrase("Bridge"), "tunnel": phrase("Tunnel"),
+}  # fmt: skip
 _SWITCHES = {
-    "swap_coordinates": "Longitude and latitude are swapped",
-    "skip_bad_rows": "Skip bad rows, and list them",
+    "swap_coordinates": phrase("Longitude and latitude are swapped"),
+    "skip_bad_rows": phrase("Skip bad rows, and list them"),
 }
 _ROAD_SWITCHES = {
-    "footpaths": "Take footpaths as roads",
-    "private_roads": "Take private roads too",
+    "footpaths": phrase("Take footpaths as roads"),
+    "private_roads": phrase("Take private roads too"),
 }
-_COST_UNITS = {unit: f"Costs in {unit}" for unit in MULTIPLES}
+_COST_UNITS = {
+    "ones": phrase("Costs in ones"), "thousands": phrase("Costs in thousands"),
+    "lakhs": phrase("Costs in lakhs"), "millions": phrase("Costs in millions"),
+    "crores": phrase("Costs in crores"), "billions": phrase("Costs in billions"),
+}  # fmt: skip
 _UNITS = {
     "candidates": _COST_UNITS,
     "new_roads": _COST_UNITS,
     "demand": {
-        "people": "People", "people/km2": "People per km²", "people/ha": "People per hectare",
-        "people/m2": "People per m²", "people/mi2": "People per square mile",
+        "people": phrase("People"), "people/km2": phrase("People per km²"),
+        "people/ha": phrase("People per hectare"), "people/m2": phrase("People per m²"),
+        "people/mi2": phrase("People per square mile"),
     },
     "flood": {
-        "m": "Metres", "dm": "Decimetres", "cm": "Centimetres", "mm": "Millimetres", "ft": "Feet",
-        "in": "Inches",
+        "m": phrase("Metres"), "dm": phrase("Decimetres"), "cm": phrase("Centimetres"),
+        "mm": phrase("Millimetres"), "ft": phrase("Feet"), "in": phrase("Inches"),
     },
-    "elevation": {"m": "Metres", "ft": "Feet"},
-    "friction": {"min/m": "Minutes a metre", "s/m": "Seconds a metre", "km/h": "km/h"},
+    "elevation": {"m": phrase("Metres"), "ft": phrase("Feet")},
+    "friction": {
+        "min/m": phrase("Minutes a metre"), "s/m": phrase("Seconds a metre"), "km/h": "km/h",
+    },
 }  # fmt: skip
 _WORKBOOKS = (Format.EXCEL, Format.OLD_EXCEL, Format.ODS)
 _DETECT, _NONE = "\0detect", "\0none"
@@ -73,12 +86,13 @@ def clear_upload(key: str) -> None:
 
 
 def layer_input(workspace: Workspace, role: str) -> None:
-    file_input(workspace, role, ROLES[role].label, ROLES[role].help)
+    file_input(workspace, role, say(ROLES[role].label), say(ROLES[role].help))
 
 
 def file_input(workspace: Workspace, role: str, label: str, advice: str) -> None:
     if parts := take_upload(label, f"{role}_file", advice):
-        with st.spinner(plain(f"Reading {parts[0].name}"), show_time=True), uninterrupted():
+        reading = plain(say("Reading {name}", name=parts[0].name))
+        with st.spinner(reading, show_time=True), uninterrupted():
             use_file(workspace, role, GivenFile(parts))
             clear_upload(f"{role}_file")
         st.rerun()
@@ -88,9 +102,11 @@ def file_input(workspace: Workspace, role: str, label: str, advice: str) -> None
 def show_given(workspace: Workspace, role: str) -> None:
     """Why the last upload in this role was refused, or else how the file in use was read."""
     if refused := workspace.study.refused.get(role):
-        st.error(plain(refused.problem))
+        st.error(plain(as_fact(refused.problem)))
         _corrections(workspace, role, refused, _choices(refused))
-        st.button("Dismiss", key=f"dismiss_{role}", on_click=guarded(dismiss_file, workspace, role))
+        st.button(
+            say("Dismiss"), key=f"dismiss_{role}", on_click=guarded(dismiss_file, workspace, role)
+        )
     elif role != "roads" or role in workspace.study.files:
         show_reading(workspace, role)
 
@@ -113,11 +129,20 @@ def _facts(workspace: Workspace, role: str, report: Report) -> None:
         st.markdown(f":green[:material/check_circle:] **{plain(report.source)}**", width="stretch")
         if role != "roads":
             remove = guarded(drop_file, workspace, role)
-            st.button("Remove", key=f"drop_{role}", type="tertiary", on_click=remove)
-    columns = [f"{_label(name).lower()} from “{column}”" for name, column in report.columns.items()]
-    unit = "cell" if report.format in RASTERS else "row"
-    rows = counted(report.rows, unit, f"{unit}s") if report.rows else ""
-    facts = [report.format, report.sheet, rows, report.unit, report.crs, *columns]
+            st.button(say("Remove"), key=f"drop_{role}", type="tertiary", on_click=remove)
+    columns = [
+        say("{role} from “{column}”", role=_label(name).lower(), column=column)
+        for name, column in report.columns.items()
+    ]
+    if report.format in RASTERS:
+        rows = say("{count:,} cell", "{count:,} cells", count=report.rows)
+    else:
+        rows = say("{count:,} row", "{count:,} rows", count=report.rows)
+    unit = (
+        say(_UNITS.get("flood" if period_of(role) else role, {}).get(report.unit or "", ""))
+        or report.unit
+    )
+    facts = [report.format, report.sheet, rows if report.rows else "", unit, report.crs, *columns]
     st.caption(plain("\n".join([" · ".join(filter(None, facts)), *map(str, report.notes)])))
 
 
@@ -135,48 +160,52 @@ def _corrections(workspace: Workspace, role: str, given: GivenFile, report: Repo
     is_raster, kind = report.format in RASTERS, "flood" if period_of(role) else role
     chosen: dict[str, Any] = {}
 
-    def pick(label: str, names: dict[str, str], value: str | None) -> str:
+    def pick(name: str, label: str, names: dict[str, str], value: str | None) -> str:
         at = list(names).index(value) if value in names else 0
         box = next(cells).selectbox
-        return box(label, list(names), at, names.__getitem__, key=f"{key}_{label}")
+        return box(label, list(names), at, names.__getitem__, key=f"{key}_{name}")
 
     def enter(name: str, label: str, value: str | None, example: str) -> None:
-        hint = f"Detect, or {example}"
+        hint = say("Detect, or {example}", example=example)
         box = next(cells).text_input
         chosen[name] = box(label, value or "", placeholder=hint, key=f"{key}_{name}").strip()
 
     with (
-        st.expander("Change how it is read", expanded=bool(given.problem), type="compact"),
+        st.expander(say("Change how it is read"), expanded=bool(given.problem), type="compact"),
         st.form(f"{role}_reading", border=False),
     ):
         cells, columns = fields.half_columns(), {}
         roles = ROAD_TAGS if role == "roads" else ROLES[kind].columns
         for name in roles if report.available_columns else ():
             found = report.columns.get(name)
-            names = {_DETECT: f"{found} (detected)" if found else "Detect", _NONE: "No such column"}
+            detect = say("{column} (detected)", column=found) if found else say("Detect")
+            names = {_DETECT: detect, _NONE: say("No such column")}
             names |= {column: column for column in report.available_columns}
-            columns[name] = pick(_label(name), names, options.columns.get(name, _DETECT) or _NONE)
+            columns[name] = pick(
+                f"{name}_from", _label(name), names, options.columns.get(name, _DETECT) or _NONE
+            )
         if len(report.available_sheets) > 1:
-            sheets = {"": "Detect"} | {sheet: sheet for sheet in report.available_sheets}
+            sheets = {"": say("Detect")} | {sheet: sheet for sheet in report.available_sheets}
             if report.format not in _WORKBOOKS:
-                sheets.setdefault(ALL_SHEETS, "All, added up" if is_raster else "All")
-            label = "Band or file" if is_raster else "Sheet or layer"
-            chosen["sheet"] = pick(label, sheets, options.sheet)
+                sheets.setdefault(ALL_SHEETS, say("All, added up") if is_raster else say("All"))
+            label = say("Band or file") if is_raster else say("Sheet or layer")
+            chosen["sheet"] = pick("sheet", label, sheets, options.sheet)
         if kind in _UNITS:
-            chosen["unit"] = pick("Unit", {"": "Detect"} | _UNITS[kind], options.unit)
-        enter("crs", "CRS", options.crs, "EPSG:32738")
+            units = {"": say("Detect")} | {unit: say(text) for unit, text in _UNITS[kind].items()}
+            chosen["unit"] = pick("unit", say("Unit"), units, options.unit)
+        enter("crs", say("CRS"), options.crs, "EPSG:32738")
         if is_raster or "capacity" in report.columns:
-            enter("no_data", "Value for no data", as_text(options.no_data), "-9999")
+            enter("no_data", say("Value for no data"), as_text(options.no_data), "-9999")
         if not is_raster:
-            marks = {"": "Detect", ".": "Point (1.5)", ",": "Comma (1,5)"}
-            chosen["decimal"] = pick("Decimal mark", marks, options.decimal)
-            enter("encoding", "Encoding", options.encoding, "cp1252")
+            marks = {"": say("Detect"), ".": say("Point (1.5)"), ",": say("Comma (1,5)")}
+            chosen["decimal"] = pick("decimal", say("Decimal mark"), marks, options.decimal)
+            enter("encoding", say("Encoding"), options.encoding, "cp1252")
         offered = {} if is_raster else _SWITCHES | (_ROAD_SWITCHES if role == "roads" else {})
         switches: dict[str, Any] = {
-            name: st.checkbox(label, getattr(options, name), key=f"{key}_{name}")
+            name: st.checkbox(say(label), getattr(options, name), key=f"{key}_{name}")
             for name, label in offered.items()
         }
-        if not st.form_submit_button("Read again"):
+        if not st.form_submit_button(say("Read again")):
             return
         with shown_here():
             chosen = {name: value or None for name, value in chosen.items()}
@@ -185,7 +214,7 @@ def _corrections(workspace: Workspace, role: str, given: GivenFile, report: Repo
             columns = {name: column for name, column in columns.items() if column != _DETECT}
             named = {name: None if column == _NONE else column for name, column in columns.items()}
             options = replace(options, columns=named, **switches, **chosen)
-            with st.spinner("Reading", show_time=True):
+            with st.spinner(say("Reading"), show_time=True):
                 use_file(workspace, role, replace(given, options=options))
             st.rerun()
 
@@ -198,4 +227,4 @@ def _choices(given: GivenFile) -> Report:
 
 
 def _label(role: str) -> str:
-    return _COLUMN_LABELS.get(role, role.replace("_", " ").capitalize())
+    return say(_COLUMN_LABELS.get(role, role.replace("_", " ").capitalize()))

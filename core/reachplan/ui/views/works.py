@@ -8,6 +8,7 @@ from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.questions.phases import Phase, years_of_works
 from reachplan.explain.works.conditions import where_works_matter
 from reachplan.explain.works.listing import how_ranked, work_with, works_of, works_table
+from reachplan.model.facts import say
 from reachplan.ui.server.workspace import Pick, Workspace
 from reachplan.ui.widgets.tables import in_money, show_table
 from reachplan.ui.widgets.text import plain
@@ -24,20 +25,20 @@ def show_works(workspace: Workspace, outcome: Outcome, phases: Sequence[Phase] =
         )
         workspace.pick(built, kind)
 
-    headings = {"number": "No.", "name": "Work", "cost": in_money(built, "Cost")}
-    headings |= {"people": "People added", "cost_per_person": "Per person"}
+    headings = {"number": say("No."), "name": say("Work"), "cost": in_money(built, say("Cost"))}
+    headings |= {"people": say("People added"), "cost_per_person": say("Per person")}
     if built.conditions and not workspace.is_busy:  # the plan keeps changing until then
         table["matters_in"] = [
-            "All" if len(names) == len(built.conditions) else "; ".join(map(str, names))
+            say("All") if len(names) == len(built.conditions) else "; ".join(map(str, names))
             for names in where_works_matter(outcome)
         ]
-        headings["matters_in"] = "Matters in"
+        headings["matters_in"] = say("Matters in")
     if phases:
-        table["years"], headings["years"] = years_of_works(phases), "Year"
+        table["years"], headings["years"] = years_of_works(phases), say("Year")
     if built.scenario.settings.has_running_costs:
-        headings |= {"building_cost": "Building", "running_cost": "Running"}
-    headings |= {"to_do": "To do", "km": "km"} | (
-        {"district": "District"} if built.districts else {}
+        headings |= {"building_cost": say("Building"), "running_cost": say("Running")}
+    headings |= {"to_do": say("To do"), "km": "km"} | (
+        {"district": say("District")} if built.districts else {}
     )
     table = table.round({"cost_per_person": 2, "building_cost": 0, "running_cost": 0})
     show_table(table, headings, key="works", picked=_picked_row(workspace, outcome), on_pick=pick)
