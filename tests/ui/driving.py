@@ -112,9 +112,9 @@ def chromium():
 class Planner:
     """One person at a browser of their own. `outside` holds the hosts that it was kept from."""
 
-    def __init__(self, browser, url, address=""):
+    def __init__(self, browser, url, address="", locale="en-GB"):
         self.url, self.outside, self.errors = url, set(), []
-        self.context = browser.new_context(viewport=WINDOW, locale="en-GB", reduced_motion="reduce")
+        self.context = browser.new_context(viewport=WINDOW, locale=locale, reduced_motion="reduce")
         self.context.set_default_timeout(PATIENCE_MS)
         self.context.on("request", self._note)
         self.page = self.context.new_page()
