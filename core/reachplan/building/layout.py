@@ -13,6 +13,7 @@ from reachplan.building.roads.weak import RoadState
 from reachplan.building.sites import Sites
 from reachplan.building.tables import NEW_FOOTBRIDGE, NEW_ROAD, ROAD, RoadTable
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.model.instance import NO_PROJECT
 from reachplan.model.kernel import Flags
 from reachplan.scenario.layers import Floats, Integers, PointLayer
@@ -90,13 +91,19 @@ def assembled(
 
 def refuse_nobody(scenario: Scenario, people: PointLayer, metres: Floats, on: Flags) -> None:
     if not people.people.any():
-        raise InputError(f"{people.report.source} holds no people.")
+        raise InputError(say("{source} holds no people.", source=people.report.source))
     longest = min(scenario.settings.longest_walk_m, FURTHEST_FROM_ROADS_M)
     if not on.any() or metres.min() > FURTHEST_FROM_ROADS_M:
         raise InputError(
-            f"Nobody in {people.report.source} lives within the longest walk, {longest:,g} m, "
-            f"of a road in {scenario.roads.report.source}. The nearest point is "
-            f"{metres.min():,.0f} m away. Check that the two cover the same area."
+            say(
+                "Nobody in {source} lives within the longest walk, {longest:,g} m, of a "
+                "road in {source_2}. The nearest point is {metres:,.0f} m away. Check that "
+                "the two cover the same area.",
+                source=people.report.source,
+                longest=longest,
+                source_2=scenario.roads.report.source,
+                metres=metres.min(),
+            )
         )
 
 

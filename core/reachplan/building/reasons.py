@@ -6,7 +6,7 @@ from operator import attrgetter
 import numpy as np
 from numpy.typing import NDArray
 
-from reachplan.model.facts import Fact, wording
+from reachplan.model.facts import Fact, phrase, wording
 from reachplan.model.kernel import Flags
 from reachplan.scenario.layers import Texts
 
@@ -39,19 +39,19 @@ _WORDINGS = {
     reason: wording(reason.value, text)
     for reason, text in {
         Reason.SOUND: "",
-        Reason.SURFACE: "surface: {value}",
-        Reason.CLASS: "class: {value}",
-        Reason.SMOOTHNESS: "smoothness: {value}",
-        Reason.COLUMN: "{column}: {value}",
-        Reason.COLUMN_ABOVE: "{column} above {value:g}",
-        Reason.UNTAGGED: "no surface tag",
-        Reason.MARKED: "marked weak",
-        Reason.FORD: "ford",
-        Reason.FLOOD_PRONE: "flood-prone",
-        Reason.SEASONAL: "seasonal",
-        Reason.FLOODED: "flooded",
-        Reason.NEW_ROAD: "new road",
-        Reason.NEW_FOOTBRIDGE: "new footbridge",
+        Reason.SURFACE: phrase("surface: {value}"),
+        Reason.CLASS: phrase("class: {value}"),
+        Reason.SMOOTHNESS: phrase("smoothness: {value}"),
+        Reason.COLUMN: phrase("{column}: {value}"),
+        Reason.COLUMN_ABOVE: phrase("{column} above {value:g}"),
+        Reason.UNTAGGED: phrase("no surface tag"),
+        Reason.MARKED: phrase("marked weak"),
+        Reason.FORD: phrase("ford"),
+        Reason.FLOOD_PRONE: phrase("flood-prone"),
+        Reason.SEASONAL: phrase("seasonal"),
+        Reason.FLOODED: phrase("flooded"),
+        Reason.NEW_ROAD: phrase("new road"),
+        Reason.NEW_FOOTBRIDGE: phrase("new footbridge"),
     }.items()
 }
 

@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 
 from reachplan.building.land.ground import ground_of
 from reachplan.model.errors import InputError
-from reachplan.model.facts import Fact, wording
+from reachplan.model.facts import Fact, say, wording
 from reachplan.model.kernel import Flags
 from reachplan.model.memo import remembered
 from reachplan.scenario.edits import EDIT_REACH_M, SiteEdit
@@ -181,9 +181,12 @@ def _candidates(scenario: Scenario) -> tuple[PointLayer, Fact]:
         return _unpriced(villages), origin
     if source in ("auto", "settlements", "osm") and len(places):
         return places, _AT_SETTLEMENTS(count=len(places))
+    if source == "file":
+        raise InputError(
+            say("This scenario has no file of candidate sites. Choose junctions, or add a file.")
+        )
     if source not in ("auto", "junctions"):
-        wanted = "file of candidate sites" if source == "file" else "settlements"
-        raise InputError(f"This scenario has no {wanted}. Choose junctions, or add a file.")
+        raise InputError(say("This scenario has no settlements. Choose junctions, or add a file."))
     junctions = _spaced_junctions(scenario.roads, settings.junction_spacing_m)
     return junctions, _AT_JUNCTIONS(count=len(junctions), metres=settings.junction_spacing_m)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from reachplan.building.columns import for_each
 from reachplan.building.reasons import RAISED, Reason, Reasons, kinds_of
-from reachplan.model.facts import Fact, wording
+from reachplan.model.facts import Fact, say, wording
 from reachplan.model.instance import UNLIMITED
 from reachplan.model.kernel import Flags
 from reachplan.scenario.layers import Floats, Integers, Shapes, Texts
@@ -150,7 +150,9 @@ class SiteTable:
 
     def label(self, site: int) -> str:
         """The name of a site, or else where it is."""
-        return str(self.name[site]) or f"at {self.lat[site]:.5f}, {self.lon[site]:.5f}"
+        return str(self.name[site]) or say(
+            "at {position}", position=f"{self.lat[site]:.5f}, {self.lon[site]:.5f}"
+        )
 
     def named(self, chosen: Flags) -> Fact:
         """The first few of these sites, for a message."""

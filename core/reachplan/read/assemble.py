@@ -11,6 +11,7 @@ from typing import Any
 import shapely
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.read.examples import load_example
 from reachplan.read.files.sources import Source
 from reachplan.read.layers import inputs
@@ -43,9 +44,13 @@ def make_scenario(
     A download brings buildings only if people are to be counted from them.
     """
     if sum(start is not None for start in (roads, place, example, scenario)) != 1:
-        raise InputError("Give exactly one of: a roads file, a place, an example or a scenario.")
+        raise InputError(
+            say("Give exactly one of: a roads file, a place, an example or a scenario.")
+        )
     if area is not None and roads is None:
-        raise InputError("An area clips a roads file. To download an area, give it as the place.")
+        raise InputError(
+            say("An area clips a roads file. To download an area, give it as the place.")
+        )
     area = None if area is None else checked_area(area)
     changes = {key: value for key, value in given.items() if value is not None}
     sources = {role: changes.pop(role) for role in ROLES if role in changes}

@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import phrase, say
 from reachplan.read.layers import inputs
 from reachplan.resources import DATA
 from reachplan.scenario.scenario import Scenario
@@ -13,15 +14,23 @@ from reachplan.scenario.settings import ScenarioSettings
 from reachplan.scenario.weak_rule import WeakRule
 
 EXAMPLES = {
-    "nauru": "Nauru: clinics on a small island, with its real roads",
-    "zeeland-overview": "Zeeland overview: the province's towns on a schematic road network",
+    "nauru": phrase("Nauru: clinics on a small island, with its real roads"),
+    "zeeland-overview": phrase(
+        "Zeeland overview: the province's towns on a schematic road network"
+    ),
 }
 
 
 @cache
 def load_example(name: str) -> Scenario:
     if name not in EXAMPLES:
-        raise InputError(f'There is no example "{name}". Choose from {", ".join(EXAMPLES)}.')
+        raise InputError(
+            say(
+                'There is no example "{name}". Choose from {examples}.',
+                name=name,
+                examples=list(EXAMPLES),
+            )
+        )
     folder = DATA / name
     about = json.loads((folder / "example.json").read_text(encoding="utf-8"))
 

@@ -34,7 +34,7 @@ def inspect_file(source: Source, options: ReadOptions | None = None) -> dict[str
                 cells = read_population(raster, None)
                 return _summary(dataset.with_choice(cells.report), cells.people, raster.bounds)
         if dataset.format not in (*OSM, Format.GRAPHML):
-            table = dataset.table("rows")
+            table = dataset.table()
             features = read_features(table, dataset.options, _roles(table), [POINT, LINE, POLYGON])
             people = features.values.get("people", [])
             return _summary(features.report, people, bounds_of(features.shapes))
@@ -55,7 +55,7 @@ def list_choices(source: Source, options: ReadOptions | None = None) -> Report:
     with open_dataset(source, unfiltered, _ANY_SHAPE) as dataset:
         if dataset.format in (*OSM, *RASTERS, Format.GRAPHML):
             return dataset.with_choice(Report(dataset.data.name, dataset.data.format.value))
-        table = dataset.table("rows")
+        table = dataset.table()
     return with_columns(table, ReadOptions(), _roles(table))
 
 

@@ -30,14 +30,16 @@ _NO_SUCH_DISTRICT = wording(
     "no_such_district", 'There is no district "{name}", so its priority has no effect.'
 )
 _WEAK_IS_USELESS = wording(
-    "weak_is_useless", "A road is weak, and of no use until upgraded, if {tests:; or if }."
+    "weak_is_useless",
+    "A road is weak, and of no use until upgraded, in any of these cases: {tests:; }.",
 )
 _WEAK_IS_SLOW = wording(
     "weak_is_slow",
-    "A road is weak, and driven at {share:.0%} of its speed until upgraded, if {tests:; or if }.",
+    "A road is weak, and driven at {share:.0%} of its speed until upgraded, in any of these cases: {tests:; }.",
 )
 _WEAK_IS_WALKED = wording(
-    "weak_is_walked", "A road is weak, and closed to vehicles until upgraded, if {tests:; or if }."
+    "weak_is_walked",
+    "A road is weak, and closed to vehicles until upgraded, in any of these cases: {tests:; }.",
 )
 _SURFACE_IS = wording("its_surface_is", "its surface is {values}")
 _CLASS_IS = wording("its_class_is", "its class is {values}")

@@ -35,7 +35,7 @@ _JOINS_NOTHING = wording("proposal_joins_nothing", "The proposed road {name} joi
 _STOPS_SHORT = wording(
     "proposal_stops_short", "The proposed road {name} stops {metres:,.0f} m short of a road."
 )
-_FROM = wording("from_place", "from {lat:.5f}, {lon:.5f}")
+_FROM = wording("from_place", "from {position}")
 _DRAW_ON = wording("draw_it_on", "If it should join one, draw it on to that road.")
 
 

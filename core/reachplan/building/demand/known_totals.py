@@ -9,7 +9,7 @@ import shapely
 from reachplan.building.demand.districts import districts_of
 from reachplan.building.finding import SERIOUS, Finding
 from reachplan.model.errors import InputError
-from reachplan.model.facts import Fact, some_of, wording
+from reachplan.model.facts import Fact, say, some_of, wording
 from reachplan.scenario.layers import AreaLayer, Floats, Integers, PointLayer, Texts
 from reachplan.scenario.limits import PEOPLE
 from reachplan.scenario.scenario import Scenario
@@ -120,9 +120,24 @@ def totals_in_column(districts: AreaLayer, header: str) -> dict[str, float]:
         try:
             total = read_number(text, units={}) if text else -1
         except InputError as error:
-            raise InputError(f'{districts.report.source}, "{header}" of {name}: {error}') from error
+            raise InputError(
+                say(
+                    '{source}, "{header}" of {name}: {error}',
+                    source=districts.report.source,
+                    header=header,
+                    name=name,
+                    error=error,
+                )
+            ) from error
         if total > PEOPLE:
-            raise InputError(f'{districts.report.source}: "{header}" of {name} is too large.')
+            raise InputError(
+                say(
+                    '{source}: "{header}" of {name} is too large.',
+                    source=districts.report.source,
+                    header=header,
+                    name=name,
+                )
+            )
         if total >= 0:
             totals[name] = total
     return totals
@@ -131,8 +146,12 @@ def totals_in_column(districts: AreaLayer, header: str) -> dict[str, float]:
 def _left_over(overall: int, in_districts: float) -> float:
     if overall < in_districts:
         raise InputError(
-            f"The known totals of the districts add up to {in_districts:,.0f}, which is more than "
-            f"the known total of {overall:,}."
+            say(
+                "The known totals of the districts add up to {in_districts:,.0f}, which is "
+                "more than the known total of {overall:,}.",
+                in_districts=in_districts,
+                overall=overall,
+            )
         )
     return overall - in_districts
 

@@ -11,7 +11,7 @@ from reachplan.building.demand import origins
 from reachplan.building.demand.known_totals import scaling_of
 from reachplan.building.finding import Finding
 from reachplan.model.errors import InputError
-from reachplan.model.facts import Fact, together
+from reachplan.model.facts import Fact, say, together
 from reachplan.model.memo import remembered
 from reachplan.scenario.layers import AreaLayer, Extract, Integers, PointLayer
 from reachplan.scenario.scenario import Scenario
@@ -80,7 +80,7 @@ def people_as_loaded(scenario: Scenario) -> People:
     """As the source gives them, which may be in fractions."""
     settings, source = scenario.settings, scenario.settings.demand_from
     if source == "file" and scenario.demand is None:
-        raise InputError("Demand is set to come from a file, and no such file is loaded.")
+        raise InputError(say("Demand is set to come from a file, and no such file is loaded."))
     if source in ("auto", "file") and scenario.demand is not None:
         return _from_file(scenario.extract, scenario.demand, settings.people_per_point)
     return _from_extract(
@@ -136,8 +136,14 @@ def _from_extract(extract: Extract, source: str, per_building: float, each: floa
         people = np.full(len(roads.node_lon), each)
         junctions = PointLayer.of(roads.node_lon, roads.node_lat, roads.report, people=people)
         return People(junctions, origins.PEOPLE_FROM_JUNCTIONS(each=each), guessed=True)
-    if not len(buildings if source == "buildings" else places):
-        raise InputError(f"{roads.report.source} has no {source} to take people from.")
+    if source == "buildings" and not len(buildings):
+        raise InputError(
+            say("{source} has no buildings to take people from.", source=roads.report.source)
+        )
+    if source == "places" and not len(places):
+        raise InputError(
+            say("{source} has no places to take people from.", source=roads.report.source)
+        )
     if source == "buildings":
         homes = replace(buildings, people=np.full(len(buildings), per_building))
         origin = origins.PEOPLE_FROM_BUILDINGS(count=len(homes), each=per_building)

@@ -9,6 +9,7 @@ from reachplan.building.built import Built
 from reachplan.building.demand.districts import weights_of
 from reachplan.building.layout import Layout
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.scenario.conditions import WALKERS, WEIGHT_STEPS, Case
 from reachplan.scenario.layers import Floats, Integers
 from reachplan.scenario.typed import read_number
@@ -32,8 +33,11 @@ class Part(NamedTuple):
             percent = np.append(self._by_district(column), np.nan)[self.built.demand.district]
         if usual is None and (np.isnan(percent) & (self.built.demand.people > 0)).any():
             raise InputError(
-                "Some people live in no district, or in one with nothing in the column "
-                f'"{column}". Give the percentage for all as well, to hold for them.'
+                say(
+                    "Some people live in no district, or in one with nothing in the column "
+                    '"{column}". Give the percentage for all as well, to hold for them.',
+                    column=column,
+                )
             )
         riders = np.rint(np.where(np.isnan(percent), usual or 0, percent)).astype(np.int64)
         return (
@@ -48,21 +52,41 @@ class Part(NamedTuple):
 
     def _by_district(self, header: str) -> Floats:
         if (districts := self.case.scenario.districts) is None:
-            raise InputError(f'The column "{header}" of riders needs a file of districts.')
+            raise InputError(
+                say('The column "{header}" of riders needs a file of districts.', header=header)
+            )
         source, found = districts.report.source, []
         for name, cell in zip(districts.name, districts.column(header), strict=True):
             try:
                 found.append(read_number(cell.rstrip("% "), doubt="") if cell.strip() else np.nan)
             except InputError as error:
-                raise InputError(f'{source}, "{header}" of {name}: {error}') from error
+                raise InputError(
+                    say(
+                        '{source}, "{header}" of {name}: {error}',
+                        source=source,
+                        header=header,
+                        name=name,
+                        error=error,
+                    )
+                ) from error
             if found[-1] < 0 or found[-1] > 100:
                 raise InputError(
-                    f'{source}: "{header}" of {name} must be from 0 to 100, not {cell}.'
+                    say(
+                        '{source}: "{header}" of {name} must be from 0 to 100, not {cell}.',
+                        source=source,
+                        header=header,
+                        name=name,
+                        cell=cell,
+                    )
                 )
         percent = np.array(found)
         if np.nanmax(percent, initial=0) <= 1 and (percent % 1 > 0).any():
             raise InputError(
-                f'{source}: "{header}" is nowhere over 1, so it may hold shares. Give percentages, '
-                "such as 30 for three in ten."
+                say(
+                    '{source}: "{header}" is nowhere over 1, so it may hold shares. Give '
+                    "percentages, such as 30 for three in ten.",
+                    source=source,
+                    header=header,
+                )
             )
         return percent

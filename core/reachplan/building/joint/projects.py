@@ -14,6 +14,7 @@ from reachplan.building.roads.proposals import proposals_of
 from reachplan.building.roads.split_roads import cut_into_projects, offered_roads, with_paces
 from reachplan.building.roads.weak import RoadState
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.model.kernel import Flags
 from reachplan.scenario.layers import Integers
 from reachplan.spatial.flood import Stretches, joined
@@ -30,8 +31,12 @@ def shared_roads(parts: Sequence[Part], split_at: Corners) -> Layout:
     for part in parts:
         if not np.allclose(reference_of(part.layout.segments.roads).start, start, 0, 1):
             raise InputError(
-                f'A proposed road lands elsewhere in "{part.case.name}" than in '
-                f'"{parts[0].case.name}", as their water differs. Give both the same water.'
+                say(
+                    'A proposed road lands elsewhere in "{name}" than in "{name_2}", as their '
+                    "water differs. Give both the same water.",
+                    name=part.case.name,
+                    name_2=parts[0].case.name,
+                )
             )
     offered = [offered_roads(roads, p.layout.state, p.case.scenario.settings) for p in parts]
     state = _worst_state(parts, offered)

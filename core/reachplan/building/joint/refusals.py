@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.scenario.conditions import Case
 from reachplan.scenario.declaration import settings_of
 from reachplan.scenario.edits import Edit, FloodZone, RoadEdit, SiteEdit
@@ -23,35 +24,59 @@ def refuse_unlike(cases: Sequence[Case]) -> None:
         settings = case.scenario.settings
         if settings.counts_places:
             raise InputError(
-                "Capacity cannot be counted in one plan for several conditions, and facilities "
-                f'can fill up in "{case.name}". Switch capacity off, or plan for one condition.'
+                say(
+                    "Capacity cannot be counted in one plan for several conditions, and "
+                    'facilities can fill up in "{name}". Switch capacity off, or plan for one '
+                    "condition.",
+                    name=case.name,
+                )
             )
         if settings.has_released_rules:
             raise InputError(
-                f'"{case.name}" keeps the first release\'s travel rules, which have no road '
-                "projects to share. Switch it to today's rules."
+                say(
+                    '"{name}" keeps the first release\'s travel rules, which have no road '
+                    "projects to share. Switch it to today's rules.",
+                    name=case.name,
+                )
             )
         if difference := _difference(first.scenario, case.scenario):
             raise InputError(
-                f'"{first.name}" and "{case.name}" cannot be planned together. {difference}'
+                say(
+                    '"{name}" and "{name_2}" cannot be planned together. {difference}',
+                    name=first.name,
+                    name_2=case.name,
+                    difference=difference,
+                )
             )
 
 
 def _difference(first: Scenario, other: Scenario) -> str:
     if not _same_roads(first.roads, other.roads):
-        one, two = (f"{r.report.source}, {len(r):,} roads" for r in (first.roads, other.roads))
-        return f"They have other roads, or other tags on them: {one}, and {two}."
+        one, two = (
+            say("{source}, {count:,} roads", source=r.report.source, count=len(r))
+            for r in (first.roads, other.roads)
+        )
+        return say(
+            "They have other roads, or other tags on them: {one}, and {two}.", one=one, two=two
+        )
     for name, declared in settings_of(MoneySettings).items():
         one, two = first.settings.value(name), other.settings.value(name)
         if name not in _MAY_DIFFER and one != two:
-            shown = (f'"{declared.show(value)}"' for value in (one, two))
-            return f'They differ in the setting "{declared.label}": {" and ".join(shown)}.'
+            return say(
+                'They differ in the setting "{label}": "{one}" and "{two}".',
+                label=say(declared.label),
+                one=declared.show(one),
+                two=declared.show(two),
+            )
     if not _same_lines(first.new_roads, other.new_roads):
-        return "They have other files of proposed roads."
+        return say("They have other files of proposed roads.")
     own, theirs = _sale_of_roads(first), _sale_of_roads(other)
     if own != theirs:
         odd = [edit for edit in (*own, *theirs) if (edit in own) != (edit in theirs)] or own
-        return f"Only one of them has this edit, or they have it in another order: {odd[0]}."
+        return say(
+            "Only one of them has this edit, or they have it in another order: {edit}.",
+            edit=odd[0].fact,
+        )
     return ""
 
 

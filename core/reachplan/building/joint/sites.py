@@ -16,6 +16,7 @@ from reachplan.building.joint.parts import Part
 from reachplan.building.purchases import UNNAMED_SERVICE
 from reachplan.building.tables import NOT_BESIDE, SiteTable
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.scenario.layers import Floats, Integers
 
 _OPENS = ("existing", "candidate", "required")
@@ -91,14 +92,25 @@ def _refuse_unlike(
     for at in same:
         if opens and every.status[at] == "forbidden" and not every.stands[at]:
             raise InputError(
-                f'The site {every.label(at)} is forbidden in "{name[at]}" but not in '
-                f'"{name[opens[0]]}". Forbid it in both, or give each scenario its own service.'
+                say(
+                    'The site {at} is forbidden in "{name}" but not in "{name_2}". Forbid it in '
+                    "both, or give each scenario its own service.",
+                    at=every.label(at),
+                    name=name[at],
+                    name_2=name[opens[0]],
+                )
             )
     for first, other in ((group[0], at) for group in groups for at in group[1:]):
         if abs(money[first] - money[other]) > 1e-9 * money[first]:
             shown = parts[0].case.scenario.settings.money
             raise InputError(
-                f'The site {every.label(first)} costs {shown(money[first])} in "{name[first]}" '
-                f'and {shown(money[other])} in "{name[other]}". Give it one price, or give each '
-                "scenario its own service."
+                say(
+                    'The site {first} costs {money} in "{name}" and {money_2} in "{name_2}". '
+                    "Give it one price, or give each scenario its own service.",
+                    first=every.label(first),
+                    money=shown(money[first]),
+                    name=name[first],
+                    money_2=shown(money[other]),
+                    name_2=name[other],
+                )
             )

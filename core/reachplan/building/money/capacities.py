@@ -10,7 +10,7 @@ from reachplan.building.finding import SERIOUS, Finding
 from reachplan.building.layout import Layout
 from reachplan.building.tables import NOT_BESIDE, OFF_NETWORK
 from reachplan.model.errors import InputError
-from reachplan.model.facts import Fact, some_of, wording
+from reachplan.model.facts import Fact, say, some_of, wording
 from reachplan.model.instance import LARGEST_NUMBER, UNLIMITED
 from reachplan.scenario.capacity_settings import sizes_in
 from reachplan.scenario.layers import Floats, Integers
@@ -29,7 +29,7 @@ FACILITIES_FILL_UP = wording(
 USUAL_CAPACITIES = wording(
     "usual_capacities",
     "Unless its file gives a capacity, an existing facility has {existing}, and a new one "
-    "{new:, or }.",
+    "{new:or}.",
 )
 NO_CAPACITY_LIMIT = wording("no_capacity_limit", "no limit")
 CAPACITY_FIGURE = wording("capacity_figure", "{places:,.15g}")
@@ -40,7 +40,7 @@ EXTENSIONS_OFFERED = wording(
 PEOPLE_PER_UNIT = wording("people_per_unit", "Each unit of capacity serves {people:,.15g} people.")
 CAPACITIES_UNUSED = wording(
     "capacities_unused",
-    "Capacities are given in {sources: and }, but no facility is set to fill up.",
+    "Capacities are given in {sources:and}, but no facility is set to fill up.",
 )
 ALL_IN_REACH_COUNT = wording("all_in_reach_count", "Everyone within reach counts as covered.")
 USE_CAPACITIES = wording("use_capacities", "Use the capacities")
@@ -82,7 +82,9 @@ def offers_of(layout: Layout, settings: ScenarioSettings) -> Offers:
     if not settings.counts_places:
         return Offers(money, np.full(len(money), UNLIMITED), own)
     if any(weight != 1 for weight in settings.priorities.values()):
-        raise InputError("District priorities cannot be combined with capacity. Drop one of them.")
+        raise InputError(
+            say("District priorities cannot be combined with capacity. Drop one of them.")
+        )
     sizes, is_open_ended = sizes_in(settings.site_sizes), np.isnan(sites.capacity) & ~exists
     usual, usual_money = settings.capacity, settings.site_cost
     if usual is None and sizes:

@@ -12,6 +12,7 @@ from reachplan.building.money.prices import Prices
 from reachplan.building.money.required import with_required_works
 from reachplan.building.tables import NOT_BESIDE, OFF_NETWORK, RoadTable, SiteTable
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.model.instance import NO_SITE
 from reachplan.scenario.layers import Floats, Integers
 from reachplan.scenario.scenario import Scenario
@@ -48,10 +49,15 @@ def committed(scenario: Scenario, sites: SiteTable, layout: Layout, prices: Pric
     money, budget = float(steps * exact(prices.step)), exact(settings.budget) // exact(prices.step)
     if budget < steps:
         raise InputError(
-            f"The required sites ({required_sites.sum():,}) and road upgrades "
-            f"({len(set(roads.source[roads.required])):,}) cost {settings.money(money)} "
-            f"together, and the budget is {settings.money(settings.budget)}. "
-            "Raise the budget, or require less."
+            say(
+                "The required sites ({required_sites:,}) and road upgrades ({count:,}) cost "
+                "{money} together, and the budget is {budget}. Raise the budget, or "
+                "require less.",
+                required_sites=required_sites.sum(),
+                count=len(set(roads.source[roads.required])),
+                money=settings.money(money),
+                budget=settings.money(settings.budget),
+            )
         )
     roads = replace(roads, source=np.where(roads.is_proposed, -1, roads.source))
     return Commitments(sites, roads, money, min(budget - steps, LARGEST_STEPS))
@@ -71,6 +77,11 @@ def _in_money(steps: Integers, step: float) -> Floats:
 def _refuse_required_off_network(unattached: SiteTable, settings: ScenarioSettings) -> None:
     for site in np.flatnonzero(unattached.status == "required").tolist():
         raise InputError(
-            f"The required site {unattached.label(site)} is {unattached.walk_m[site]:,.0f} m from "
-            f"a road, and the longest walk is {settings.longest_walk_m:,g} m."
+            say(
+                "The required site {site} is {walk_m:,.0f} m from a road, and the longest "
+                "walk is {longest_walk_m:,g} m.",
+                site=unattached.label(site),
+                walk_m=unattached.walk_m[site],
+                longest_walk_m=settings.longest_walk_m,
+            )
         )

@@ -13,6 +13,7 @@ from reachplan.building.layout import Layout
 from reachplan.building.roads.projects import LEAST_PRICED_KM
 from reachplan.building.tables import NEW_FOOTBRIDGE
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.scenario.layers import Floats, Integers
 from reachplan.scenario.settings import ScenarioSettings
 from reachplan.spatial.measure import counting
@@ -71,7 +72,10 @@ def price(
             step = _fitted_to_sites(step, settings)
     elif (step := settings.cost_step) < least:
         raise InputError(
-            f"The cost step is too fine for these sums. Make it at least {settings.money(least)}."
+            say(
+                "The cost step is too fine for these sums. Make it at least {least}.",
+                least=settings.money(least),
+            )
         )
     steps, road_steps = roads.in_steps(step), np.zeros(row_count, np.int64)
     road_steps[roads.rows] = steps

@@ -7,7 +7,7 @@ import numpy as np
 from reachplan.building.columns import for_each
 from reachplan.building.reasons import SOUND, Reason, Reasons, all_sound, because, is_weak
 from reachplan.model.errors import InputError
-from reachplan.model.facts import Fact
+from reachplan.model.facts import Fact, say
 from reachplan.model.kernel import Flags
 from reachplan.model.memo import remembered
 from reachplan.scenario.layers import RoadLayer, Texts
@@ -95,8 +95,12 @@ def _by_column(roads: RoadLayer, rule: WeakRule) -> Reasons:
     name = rule.column if rule.column in roads.tags else names.get(rule.column.strip().casefold())
     if name is None:
         raise InputError(
-            f'{roads.report.source} has no column "{rule.column}" to tell weak roads by. '
-            f"It has: {', '.join(roads.tags)}."
+            say(
+                '{source} has no column "{column}" to tell weak roads by. It has: {tags}.',
+                source=roads.report.source,
+                column=rule.column,
+                tags=list(roads.tags),
+            )
         )
     wanted = {_plain(value) for value in rule.column_values}
 
@@ -108,7 +112,14 @@ def _by_column(roads: RoadLayer, rule: WeakRule) -> Reasons:
             above = because(Reason.COLUMN_ABOVE, column=name, value=rule.column_above)
             return above if value > rule.column_above else SOUND
         if value:
-            raise InputError(f'{roads.report.source}: "{text}" in column "{name}" is no number.')
+            raise InputError(
+                say(
+                    '{source}: "{text}" in column "{name}" is no number.',
+                    source=roads.report.source,
+                    text=text,
+                    name=name,
+                )
+            )
         return SOUND
 
     return for_each(roads.tags[name], reason)

@@ -21,6 +21,7 @@ import shapely
 from osmium.osm import mutable
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import phrase, say
 from reachplan.read.download.places import (
     PRESETS,
     OsmPlace,
@@ -59,9 +60,10 @@ def size_warning(area: Any) -> str | None:
     size = square_km(checked_area(area))
     if size <= LARGE_KM2:
         return None
-    return (
-        f"This area spans {size:,.0f} km². Downloading it may take many minutes, or fail. "
-        "An .osm.pbf file from download.geofabrik.de is faster."
+    return say(
+        "This area spans {size:,.0f} km². Downloading it may take many minutes, or fail. "
+        "An .osm.pbf file from download.geofabrik.de is faster.",
+        size=size,
     )
 
 
@@ -84,11 +86,11 @@ def download(
     area = where.area if is_named else checked_area(where)
     session = Session(progress, clock)
     if is_named:
-        session.tell(str(doubt or f"The place is {where}."))
-    remedy = "Use an .osm.pbf file instead."
+        session.tell(str(doubt or say("The place is {place}.", place=str(where))))
+    remedy = say("Use an .osm.pbf file instead.")
     source = where.name if is_named else "the area"
     limits.refuse_above(
-        limits.DOWNLOAD_KM2, square_km(area), "km²", f"The download of {source}", remedy
+        limits.DOWNLOAD_KM2, square_km(area), phrase("km²"), say("The download"), remedy
     )
     if not allow_large and (warning := size_warning(area)):
         raise LargeAreaError(warning)
@@ -99,7 +101,7 @@ def download(
     except (LookupError, TypeError, ValueError) as error:
         if isinstance(error, InputError):
             raise
-        raise failure("the server's data was damaged") from error
+        raise failure(say("the server's data was damaged")) from error
     report = replace(extract.roads.report, format="download").warn(*[doubt] if doubt else [])
     extract = replace(extract, roads=replace(extract.roads, report=report))
     return Scenario(where.short_name if is_named else "Downloaded area", extract, area=area)
@@ -109,20 +111,24 @@ def _extract(
     session: Session, name: str, area: Any, options: ReadOptions, *, buildings: bool
 ) -> Extract:
     tiles = tiles_of(area)
-    roads = fetch_tiles(session, "roads", tiles, _roads_query)
+    roads = fetch_tiles(session, say("Downloading roads"), tiles, _roads_query)
     if (first := next(roads, None)) is None:
         for tile in tiles:
             session.cache.forget(query_for(tile, _roads_query))
-        raise failure("the reply was empty, so OpenStreetMap may have no roads in this area")
-    features = fetch_tiles(session, "places, facilities and water", tiles, _features_query)
+        raise failure(say("the reply was empty, so OpenStreetMap may have no roads in this area"))
+    features = fetch_tiles(
+        session, say("Downloading places, facilities and water"), tiles, _features_query
+    )
     with tempfile.TemporaryDirectory(
         prefix="reachplan-", dir=_plain_folder(), ignore_cleanup_errors=True
     ) as folder:
         path = Path(folder, "download.osm.pbf")
         _write_osm(path, chain([first], roads, features))
-        homes = fetch_tiles(session, "buildings", tiles if buildings else [], _homes_query)
+        homes = fetch_tiles(
+            session, say("Downloading buildings"), tiles if buildings else [], _homes_query
+        )
         lon, lat = _centres(homes).T
-        session.tell("Joining the roads…")
+        session.tell(say("Joining the roads…"))
         extract = read_osm(DataFile(name, path, Format.OSM_PBF), options, area)
     inside = shapely.intersects_xy(area, lon, lat)
     report = replace(extract.buildings.report, rows=int(inside.sum()))

@@ -9,7 +9,7 @@ from typing import Any
 import shapely
 
 from reachplan.model.errors import InputError
-from reachplan.model.facts import Fact
+from reachplan.model.facts import Fact, say
 from reachplan.read.download.session import Clock, Element, Progress, Session
 from reachplan.read.download.tiles import square_km
 from reachplan.read.download.troubles import failure
@@ -50,10 +50,16 @@ class OsmPlace:
         return square_km(self.area)
 
     def __str__(self) -> str:
-        size = f"{self.square_km:,.{0 if self.square_km >= 10 else 2}f} km²"
-        extent = size if self.has_outline else f"no outline, so {AROUND_POINT_KM} km to each side"
+        km2 = self.square_km
+        size = say("{km2:,.0f} km²", km2=km2) if km2 >= 10 else say("{km2:,.2f} km²", km2=km2)
+        around = say("no outline, so {km} km to each side", km=AROUND_POINT_KM)
         name = self.name if self.country in self.name else f"{self.name}, {self.country}"
-        return f"{name} ({self.kind}, {extent})"
+        return say(
+            "{name} ({kind}, {extent})",
+            name=name,
+            kind=self.kind,
+            extent=size if self.has_outline else around,
+        )
 
 
 def search_places(
@@ -63,21 +69,24 @@ def search_places(
     query = " ".join(name.split())
     query = PRESETS.get(query.title(), query)
     if not query:
-        raise InputError("Give the name of a place, such as a province or a district.")
-    session, step = Session(progress, clock), f"Looking up {query}"
+        raise InputError(say("Give the name of a place, such as a province or a district."))
+    session, step = Session(progress, clock), say("Looking up {query}", query=query)
     if known := _ID.fullmatch(query):
         found = session.places(step, "lookup", osm_ids=known[1][0].upper() + known[2], **_DETAILS)
     else:
         found = session.places(step, "search", q=query, limit=MOST_MATCHES, **_DETAILS)
     if not found:
         raise InputError(
-            f"No place called {quoted(query)} was found. Check its spelling, add its "
-            "country, or use a bounding box or a file instead."
+            say(
+                "No place called {query} was found. Check its spelling, add its country, or "
+                "use a bounding box or a file instead.",
+                query=quoted(query),
+            )
         )
     try:
         return [_place(match) for match in found]
     except (LookupError, TypeError, ValueError, AttributeError, shapely.GEOSException) as error:
-        raise failure("the list of places was damaged") from error
+        raise failure(say("the list of places was damaged")) from error
 
 
 def likeliest(matches: list[OsmPlace]) -> OsmPlace:
@@ -97,13 +106,21 @@ def choose_place(name: str, matches: list[OsmPlace]) -> OsmPlace:
     if is_plain or is_id(name):
         return place
     if not place.has_outline:
-        doubt = f"The likeliest place called {quoted(name)} has no outline in OpenStreetMap."
+        doubt = say(
+            "The likeliest place called {name} has no outline in OpenStreetMap.", name=quoted(name)
+        )
     else:
-        doubt = f"The best known place called {quoted(name)} is no settlement or district."
+        doubt = say(
+            "The best known place called {name} is no settlement or district.", name=quoted(name)
+        )
     choices = "".join(f"\n  {each.id}: {each}" for each in matches)
     raise InputError(
-        f"{doubt} Name the district around it, use a bounding box, or give one of these ids as "
-        f"the place:{choices}"
+        say(
+            "{doubt} Name the district around it, use a bounding box, or give one of "
+            "these ids as the place:{choices}",
+            doubt=doubt,
+            choices=choices,
+        )
     )
 
 

@@ -21,6 +21,7 @@ import urllib3
 
 from reachplan import __version__
 from reachplan.model.errors import ReachplanError
+from reachplan.model.facts import say
 from reachplan.read.download import troubles
 from reachplan.read.download.cache import ReplyCache
 from reachplan.read.download.troubles import (
@@ -86,9 +87,9 @@ class Session:
             whole = f"[out:json][timeout:{QUERY_SECONDS}];{query}"
             reply = _overpass_request(OrderedDict(data=whole))
             if remark := str(reply.get("remark", "")):
-                cause = (
-                    f"the server stopped part-way ({shorten(remark, 120)}), and a partial reply "
-                    "is never used"
+                cause = say(
+                    "the server stopped part-way ({remark}), and a partial reply is never used",
+                    remark=shorten(remark, 120),
                 )
                 is_too_much = "timed out" in remark or "out of memory" in remark
                 raise TooMuchError(cause) if is_too_much else failure(cause)
@@ -149,18 +150,27 @@ class Session:
             self._note_full(server, trouble.pauses[0])  # before the next in line has its turn
             raise
         except (requests.ReadTimeout, urllib3.exceptions.ReadTimeoutError) as error:
-            raise TooMuchError(f"the server was silent for {SILENCE_SECONDS:.0f} s") from error
+            raise TooMuchError(
+                say(
+                    "the server was silent for {silence_seconds:.0f} s",
+                    silence_seconds=SILENCE_SECONDS,
+                )
+            ) from error
         except requests.RequestException as error:
             host = urlsplit(server).hostname or server
             raise troubles.trouble_in_connection(error, host) from error
         except urllib3.exceptions.HTTPError as error:
-            raise TryAgainError("the connection broke off", BROKEN_PAUSES) from error
+            raise TryAgainError(say("the connection broke off"), BROKEN_PAUSES) from error
         except OSError as error:
             self.cache.forget(key)
-            raise failure(f"the cache could not be written ({error.strerror})") from error
+            raise failure(
+                say("the cache could not be written ({strerror})", strerror=error.strerror)
+            ) from error
         except (LookupError, TypeError, ValueError, AttributeError) as error:
             self.cache.forget(key)  # the damaged reply may be a cached one
-            raise TryAgainError("the reply was incomplete or damaged", BROKEN_PAUSES) from error
+            raise TryAgainError(
+                say("the reply was incomplete or damaged"), BROKEN_PAUSES
+            ) from error
         self._headway_at = self._clock.time()
         return answer
 
@@ -172,28 +182,43 @@ class Session:
     @contextmanager
     def _turn(self, server: str) -> Iterator[None]:
         while not _TURN.acquire(timeout=COUNTDOWN_SECONDS):
-            self.tell(f"{self._step}: waiting for another user's download…")
+            self.tell(say("{step}: waiting for another user's download…", step=self._step))
             self._check_headway()
         try:
             until = max(self._full_until[server], self.cache.noted(server, _FULL_UNTIL))
             # No longer than we would ever wait: the clock may have been set back since.
             left = min(until - self._clock.time(), max(troubles.FULL_PAUSES))
-            self._wait(left, "the server asked for a pause")
+            self._wait(left, say("the server asked for a pause"))
             yield
         finally:
             _TURN.release()
 
     def _wait(self, seconds: float, cause: str) -> None:
-        self._check_headway(ahead=max(seconds, 0), cause=f"{cause}, and ")
+        self._check_headway(ahead=max(seconds, 0), cause=cause)
         while seconds > 0:
-            self.tell(f"{self._step}: {cause}. Trying again in {math.ceil(seconds)} s…")
+            self.tell(
+                say(
+                    "{step}: {cause}. Trying again in {seconds:d} s…",
+                    step=self._step,
+                    cause=cause,
+                    seconds=math.ceil(seconds),
+                )
+            )
             self._clock.sleep(min(seconds, COUNTDOWN_SECONDS))
             seconds -= COUNTDOWN_SECONDS
 
     def _check_headway(self, ahead: float = 0.0, cause: str = "") -> None:
         if self._clock.time() + ahead > self._headway_at + STALLED_SECONDS:
             minutes = STALLED_SECONDS / 60
-            raise failure(f"{cause if ahead else ''}one tile took more than {minutes:.0f} minutes")
+            if ahead:
+                raise failure(
+                    say(
+                        "{cause}, and one tile took more than {minutes:.0f} minutes",
+                        cause=cause,
+                        minutes=minutes,
+                    )
+                )
+            raise failure(say("one tile took more than {minutes:.0f} minutes", minutes=minutes))
 
     def _check_reply(self, response: Any, **_: Any) -> None:
         if response.is_redirect:
@@ -212,9 +237,15 @@ class Session:
         while chunk := response.raw.read1(1 << 16, decode_content=True):
             body.write(chunk)
             self._check_headway()
-            limits.refuse_larger(limits.PARSED_BYTES, body.tell(), "The server's reply")
+            limits.refuse_larger(limits.PARSED_BYTES, body.tell(), say("The server's reply"))
             if self._clock.time() - told > 2:
-                self.tell(f"{self._step}: {body.tell() / limits.MEGABYTE:,.1f} MB so far…")
+                self.tell(
+                    say(
+                        "{step}: {body:,.1f} MB so far…",
+                        step=self._step,
+                        body=body.tell() / limits.MEGABYTE,
+                    )
+                )
                 told = self._clock.time()
         return body.getvalue()
 

@@ -9,6 +9,7 @@ import shapely
 from pyproj import Geod
 from shapely.affinity import translate
 
+from reachplan.model.facts import say
 from reachplan.read.download.session import Element, Session
 from reachplan.read.download.troubles import TooMuchError
 from reachplan.spatial.measure import METRES_PER_DEGREE
@@ -59,12 +60,14 @@ def query_for(tile: Any, ask: Callable[[str], str]) -> str:
 
 
 def fetch_tiles(
-    session: Session, what: str, tiles: list[Any], ask: Callable[[str], str]
+    session: Session, step: str, tiles: list[Any], ask: Callable[[str], str]
 ) -> Iterator[Element]:
     """The elements in each tile. One that lies in several tiles comes several times."""
     for number, tile in enumerate(tiles, 1):
-        which = f", tile {number} of {len(tiles)}" if len(tiles) > 1 else ""
-        yield from _fetch(session, f"Downloading {what}{which}", tile, ask, MOST_SPLITS)
+        of_tile = say(
+            "{step}, tile {number} of {tiles}", step=step, number=number, tiles=len(tiles)
+        )
+        yield from _fetch(session, of_tile if len(tiles) > 1 else step, tile, ask, MOST_SPLITS)
 
 
 def _fetch(
@@ -75,13 +78,19 @@ def _fetch(
         try:
             yield from session.elements(step, query, can_split=splits_left > 0)
         except TooMuchError:
-            session.tell(f"{step}: that was too much for the server. Asking for it in parts…")
+            session.tell(
+                say("{step}: that was too much for the server. Asking for it in parts…", step=step)
+            )
         else:
             return
     parts = _cut(tile, 2, 2)
     for number, part in enumerate(parts, 1):
         yield from _fetch(
-            session, f"{step}, part {number} of {len(parts)}", part, ask, splits_left - 1
+            session,
+            say("{step}, part {number} of {parts}", step=step, number=number, parts=len(parts)),
+            part,
+            ask,
+            splits_left - 1,
         )
         session.cache.note(query, _WAS_SPLIT, 1)  # only now is it known that splitting helps
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import requests
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 
 QUERY_SECONDS = 120  # that the server may spend on one query
 QUEUE_SECONDS = 15  # that a query may wait at the server before that time starts
@@ -42,8 +43,12 @@ class TooMuchError(Exception):
 
 def failure(cause: str) -> DownloadError:
     return DownloadError(
-        f"The download failed: {cause}. Try again later, which goes on from what has arrived, or "
-        "use a file instead: download.geofabrik.de has an .osm.pbf extract of every country."
+        say(
+            "The download failed: {cause}. Try again later, which goes on from what has "
+            "arrived, or use a file instead: download.geofabrik.de has an .osm.pbf "
+            "extract of every country.",
+            cause=cause,
+        )
     )
 
 
@@ -52,28 +57,32 @@ def trouble_in_status(status: int, retry_after: str) -> Exception:
     asked = float(retry_after) if retry_after.isdecimal() else 0.0
     if status == 429:
         pauses = tuple(max(pause, asked) for pause in FULL_PAUSES)
-        return ServerFullError("the server is busy (HTTP 429)", pauses)
+        return ServerFullError(say("the server is busy (HTTP {status})", status=status), pauses)
     if status in (502, 503, 504):
         pauses = tuple(max(pause, asked) for pause in BUSY_PAUSES)
-        return ServerBusyError(f"the server is busy (HTTP {status})", pauses)
+        return ServerBusyError(say("the server is busy (HTTP {status})", status=status), pauses)
     if status in (403, 406):
         return failure(
-            f"the server refused it (HTTP {status}), so it may have blocked this network's address"
+            say(
+                "the server refused it (HTTP {status}), so it may have blocked this "
+                "network's address",
+                status=status,
+            )
         )
-    return failure(f"the server refused it (HTTP {status})")
+    return failure(say("the server refused it (HTTP {status})", status=status))
 
 
 def trouble_in_page(page: bytes) -> Exception:
     """The meaning of a reply that has status 200 and is not JSON, as Overpass's errors can be."""
     if b"duplicate_query" in page:
-        return TryAgainError("the server has had this query too often", DUPLICATE_PAUSES)
+        return TryAgainError(say("the server has had this query too often"), DUPLICATE_PAUSES)
     if b"rate_limited" in page:
         return trouble_in_status(429, "")
     if b"Dispatcher_Client" in page:
-        return ServerBusyError("the server is busy", BUSY_PAUSES)
+        return ServerBusyError(say("the server is busy"), BUSY_PAUSES)
     if not page.strip():
-        return TryAgainError("the server's reply was empty", BROKEN_PAUSES)
-    cause = "the reply was not map data, as when a network wants you to sign in"
+        return TryAgainError(say("the server's reply was empty"), BROKEN_PAUSES)
+    cause = say("the reply was not map data, as when a network wants you to sign in")
     return TryAgainError(cause, BROKEN_PAUSES)
 
 
@@ -81,21 +90,30 @@ def trouble_in_connection(error: requests.RequestException, host: str) -> Except
     """A blocked client finds the server's address and is turned away. One offline finds none."""
     causes = list(_causes(error))
     if isinstance(error, requests.exceptions.ProxyError):
-        return failure("there is no connection through this computer's proxy")
+        return failure(say("there is no connection through this computer's proxy"))
     if isinstance(error, requests.exceptions.SSLError):
-        cause = f"no secure connection to {host} could be made. Check this computer's clock"
+        cause = say(
+            "no secure connection to {host} could be made. Check this computer's clock", host=host
+        )
         return TryAgainError(cause, BROKEN_PAUSES)
     if any(isinstance(cause, ConnectionRefusedError) for cause in causes):
         return failure(
-            f"{host} was found, but refused the connection. It may be down, or have blocked this "
-            "network's address for asking too much, and then asking again soon does not help"
+            say(
+                "{host} was found, but refused the connection. It may be down, or have "
+                "blocked this network's address for asking too much, and then asking again "
+                "soon does not help",
+                host=host,
+            )
         )
     if any(isinstance(cause, ConnectionResetError | BrokenPipeError) for cause in causes):
-        return TryAgainError("the connection broke off", BROKEN_PAUSES)
+        return TryAgainError(say("the connection broke off"), BROKEN_PAUSES)
     if any(isinstance(cause, socket.gaierror) for cause in causes):
-        cause = f"there is no connection to the internet, as the name {host} could not be looked up"
+        cause = say(
+            "there is no connection to the internet, as the name {host} could not be looked up",
+            host=host,
+        )
         return TryAgainError(cause, BROKEN_PAUSES)
-    return TryAgainError(f"there is no connection to {host}", BROKEN_PAUSES)
+    return TryAgainError(say("there is no connection to {host}", host=host), BROKEN_PAUSES)
 
 
 def _causes(error: BaseException | None) -> Iterator[BaseException]:

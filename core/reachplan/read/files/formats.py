@@ -6,6 +6,7 @@ from enum import StrEnum
 from pathlib import Path
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import phrase, say
 from reachplan.read.vocabulary.problems import explaining
 from reachplan.read.vocabulary.text import wide_encoding
 
@@ -55,7 +56,7 @@ _XML_ROOTS = {
     "kml": Format.KML,
     "gpx": Format.GPX,
 }
-_READABLE = (
+_READABLE = phrase(
     "Reachplan reads CSV, Excel, ODS, GeoJSON, Esri JSON, GeoPackage, shapefile, FlatGeobuf, "
     "File Geodatabase, GeoParquet, KML, GPX, GeoTIFF, ASCII grid, SRTM, OpenStreetMap and "
     "GraphML files, also in a zip."
@@ -70,7 +71,7 @@ def detect_format(path: Path, name: str) -> Format:
             return _zip_format(path, name) if found is Format.ZIP else found
     text = head.decode(wide_encoding(head) or "utf-8", errors="replace").lstrip("\ufeff \t\r\n\x1e")
     if not text and len(head) < 8192:
-        raise InputError(f"{name} is empty.")
+        raise InputError(say("{name} is empty.", name=name))
     if re.match(r"<[?!\w]", text):
         return _xml_format(text, name)
     if re.match(r'\{\s*("|\}|$)|\[\s*[\[{\]]', text):
@@ -78,33 +79,48 @@ def detect_format(path: Path, name: str) -> Format:
         return Format.OSM_JSON if is_overpass else Format.GEOJSON
     if re.match(r"ncols\s+\d+\s+nrows\s", text, re.IGNORECASE):
         if not head.lstrip().lower().startswith(b"ncols"):
-            raise InputError(f"{name} is a grid with a byte-order mark. Save it as plain ASCII.")
+            raise InputError(
+                say("{name} is a grid with a byte-order mark. Save it as plain ASCII.", name=name)
+            )
         return Format.ASCII_GRID
     if text.startswith("%PDF") or len(re.findall(r"[\0-\x08\x0e-\x19]", text)) > len(text) / 50:
-        raise InputError(f"{name} is not in a known format. {_READABLE}")
+        raise InputError(
+            say("{name} is not in a known format. {readable}", name=name, readable=say(_READABLE))
+        )
     return Format.CSV
 
 
 def _zip_format(path: Path, name: str) -> Format:
-    with explaining(name, "a zip or Excel file", path), zipfile.ZipFile(path) as archive:
+    with explaining(name, say("a zip or Excel file"), path), zipfile.ZipFile(path) as archive:
         inside = set(archive.namelist())
     if "content.xml" in inside:
         return Format.ODS
     if "xl/workbook.bin" in inside:
-        raise InputError(f"{name} is a kind of spreadsheet that is not read. Save it as .xlsx.")
+        raise InputError(
+            say("{name} is a kind of spreadsheet that is not read. Save it as .xlsx.", name=name)
+        )
     return Format.EXCEL if "[Content_Types].xml" in inside else Format.ZIP
 
 
 def _xml_format(text: str, name: str) -> Format:
     if "<!ENTITY" in text:
-        raise InputError(f"{name} declares XML entities, which are not allowed.")
+        raise InputError(say("{name} declares XML entities, which are not allowed.", name=name))
     root = re.search(r"<(?:\w+:)?(\w+)", re.sub(r"<!--.*?-->", "", text, flags=re.DOTALL))
     element = root[1] if root else ""
     if element in _XML_ROOTS:
         return _XML_ROOTS[element]
     if "VRT" in element.upper():
         raise InputError(
-            f"{name} is a GDAL virtual file, which only points to other files. "
-            "Give the data itself, as GeoTIFF or GeoPackage."
+            say(
+                "{name} is a GDAL virtual file, which only points to other files. Give the "
+                "data itself, as GeoTIFF or GeoPackage.",
+                name=name,
+            )
         )
-    raise InputError(f"{name} is an XML or web page of a kind that is not read. {_READABLE}")
+    raise InputError(
+        say(
+            "{name} is an XML or web page of a kind that is not read. {readable}",
+            name=name,
+            readable=say(_READABLE),
+        )
+    )

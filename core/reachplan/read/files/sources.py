@@ -18,6 +18,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, TYPE_CHECKING, TypeAlias
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import phrase, say
 from reachplan.read.files.formats import Format, detect_format
 from reachplan.read.files.srtm import as_geotiff
 from reachplan.read.vocabulary.problems import explaining, listed
@@ -93,9 +94,10 @@ class _Stage:
                 return self._add_geodatabase(path)
             if path.is_dir() and (tiles := self._add_tiles(path)):
                 return tiles
+            if path.is_dir():
+                raise InputError(say("{path} is a folder, not a file.", path=path))
             if not path.is_file():
-                cause = "is a folder, not a file" if path.is_dir() else "does not exist"
-                raise InputError(f"{path} {cause}.")
+                raise InputError(say("{path} does not exist.", path=path))
             if _suffix(path.name) in _SIDECARS:
                 path = _beside(path, ".shp") or path
             found = None if _suffix(path.name) == ".hgt" else detect_format(path, path.name)
@@ -108,7 +110,13 @@ class _Stage:
             copy = shutil.copyfile(path, self._place("data" + _OWN_SUFFIX[found]))
             return [DataFile(path.name, copy, found)]
         except OSError as error:
-            raise InputError(f"{path} could not be read: {error.strerror or error}.") from error
+            raise InputError(
+                say(
+                    "{path} could not be read: {strerror}.",
+                    path=path,
+                    strerror=error.strerror or error,
+                )
+            ) from error
 
     def _add_tiles(self, folder: Path) -> list[DataFile]:
         """The rasters in a folder that holds no other data."""
@@ -119,8 +127,10 @@ class _Stage:
         return self._each_expanded({path.name: path.resolve() for path in tiles})
 
     def _each_expanded(self, placed: dict[str, Path]) -> list[DataFile]:
-        remedy = "Join them first."
-        limits.refuse_above(limits.ARCHIVE_FILES, len(placed), "files", "The source", remedy)
+        remedy = say("Join them first.")
+        limits.refuse_above(
+            limits.ARCHIVE_FILES, len(placed), phrase("files"), say("The source"), remedy
+        )
         return [
             replace(file, member=file.member or name)
             for name, path in placed.items()
@@ -137,9 +147,11 @@ class _Stage:
 
     def add_uploads(self, uploads: object) -> list[DataFile]:
         if not isinstance(uploads, Sequence) or not all(isinstance(u, Upload) for u in uploads):
-            raise InputError(f"This input cannot be read from a {type(uploads).__name__} value.")
+            raise InputError(
+                say("This input cannot be read from a {name} value.", name=type(uploads).__name__)
+            )
         if not uploads:
-            raise InputError("No file was given.")
+            raise InputError(say("No file was given."))
         placed = {}
         for upload in uploads:
             name = portable_path(upload.name).name or "The upload"
@@ -148,7 +160,13 @@ class _Stage:
             try:
                 placed[name].write_bytes(upload.content)
             except OSError as error:
-                raise InputError(f"{name} could not be stored: {error.strerror}.") from error
+                raise InputError(
+                    say(
+                        "{name} could not be stored: {strerror}.",
+                        name=name,
+                        strerror=error.strerror,
+                    )
+                ) from error
         if len(placed) == 1 and _suffix(name) not in _SIDECARS:
             return self._expand(name, placed[name])
         if all(_suffix(name) == ".zip" for name in placed):  # tiles come in a zip each
@@ -163,13 +181,13 @@ class _Stage:
             return self._unzip(name, path)
         if found in (Format.GZIP, Format.BZIP2):
             unpack = gzip.GzipFile if found is Format.GZIP else bz2.BZ2File
-            with explaining(name, f"a {found} file", path), unpack(path) as packed:
+            with explaining(name, found.value, path), unpack(path) as packed:
                 path = self._copy(packed, self._folder / "unpacked", name)
         return [self._data_file(name, path)]
 
     def _unzip(self, name: str, path: Path) -> list[DataFile]:
         placed = {}
-        with explaining(name, "a zip", path), zipfile.ZipFile(path) as archive:
+        with explaining(name, "zip", path), zipfile.ZipFile(path) as archive:
             check_archive(archive, name, limits.UNPACKED_BYTES)
             for entry in archive.infolist():
                 inside = portable_path(entry.filename)
@@ -211,9 +229,16 @@ class _Stage:
             key=lambda name: (_DATA.index(_suffix(name)), name),
         )
         if not names and any(_suffix(name) in (".dbf", ".shx", ".prj") for name in placed):
-            raise InputError(f"{whole}: the .shp file is missing. Give all parts of the shapefile.")
+            raise InputError(
+                say(
+                    "{whole}: the .shp file is missing. Give all parts of the shapefile.",
+                    whole=whole,
+                )
+            )
         if not names:
-            raise InputError(f"{whole} holds no data file of a kind that Reachplan reads.")
+            raise InputError(
+                say("{whole} holds no data file of a kind that Reachplan reads.", whole=whole)
+            )
         # Notes and metadata often come along with the data.
         names = [name for name in names if _suffix(name) not in (".txt", ".json")] or names
         return [self._data_file(name + where, placed[name], name) for name in names]
@@ -223,7 +248,9 @@ class _Stage:
             path = as_geotiff(path, member or name, self._place(f"{name}.tif"))
         found = Format.GEODATABASE if path.is_dir() else detect_format(path, name)
         if found in (Format.ZIP, Format.GZIP, Format.BZIP2):
-            raise InputError(f"{name} is an archive within an archive. Unpack it first.")
+            raise InputError(
+                say("{name} is an archive within an archive. Unpack it first.", name=name)
+            )
         if found in _OWN_SUFFIX and path.suffix != _OWN_SUFFIX[found]:
             path = path.replace(path.with_name(path.name + _OWN_SUFFIX[found]))
         return DataFile(name, path, found, member)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from reachplan.model.errors import InputError
-from reachplan.model.facts import Fact, some_of
+from reachplan.model.facts import Fact, say, some_of
 from reachplan.read.files.formats import RASTERS, Format
 from reachplan.read.files.sources import DataFile, Source, opened
 from reachplan.read.tables.filtering import filtered
@@ -49,26 +49,26 @@ class Dataset:
     def format(self) -> Format | None:
         return self.data.format if isinstance(self.data, DataFile) else None
 
-    def table(self, purpose: str) -> Table:
+    def table(
+        self,
+    ) -> Table:
         """The rows that pass the planner's filters."""
         if self.format is None:
             from reachplan.read.tables.vectors import frame_table
 
             table = frame_table(self.data)
         else:
-            table = self._file_table(self.data, purpose)
+            table = self._file_table(self.data)
             if self.data.others:
                 tables = {self.data.member: table}
-                tables |= {
-                    file.member: self._file_table(file, purpose) for file in self.data.others
-                }
+                tables |= {file.member: self._file_table(file) for file in self.data.others}
                 note = of_files.FILES_READ_AS_ONE(files=few(tables))
                 table = stacked(tables, table.report.note(note))
         asked_for = [each.column for each in self.options.filters]
         table = unpacked(table, filter(None, [*asked_for, *self.options.columns.values()]))
         return filtered(replace(table, report=self.with_choice(table.report)), self.options)
 
-    def _file_table(self, file: DataFile, purpose: str) -> Table:
+    def _file_table(self, file: DataFile) -> Table:
         if file.format in _TABLE_READERS:
             return _TABLE_READERS[file.format](file, self.options)
         if file.format is Format.PARQUET:
@@ -80,8 +80,12 @@ class Dataset:
 
             return read_vector(file, self.options, self.wanted, self.named)
         raise InputError(
-            f"{file.name} is in {file.format} format, which cannot give {purpose}. "
-            "Check that it is the right file."
+            say(
+                "{name} is in {format} format, which cannot give this input. Check that it "
+                "is the right file.",
+                name=file.name,
+                format=file.format,
+            )
         )
 
     def with_choice(self, report: Report) -> Report:

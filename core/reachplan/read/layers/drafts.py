@@ -60,7 +60,7 @@ def _table(
     source: Source, options: ReadOptions, wanted: tuple[str, ...]
 ) -> tuple[Table, ReadOptions]:
     with open_dataset(source, options, wanted, _LAYER_NAMES) as dataset:
-        return dataset.table("a plan"), dataset.options
+        return dataset.table(), dataset.options
 
 
 def _draft(table: Table, options: ReadOptions, near: Bounds | None) -> Draft:

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.read.tables.features import Features
 from reachplan.read.tables.filtering import is_filtered, tally, value_counts
 from reachplan.read.tables.table import Table
@@ -113,8 +114,12 @@ def without_districts(features: Features) -> Features:
     large, source = km2 > LARGEST_SITE_KM2, features.report.source
     if large.all():
         raise InputError(
-            f"{source} holds only areas of more than {LARGEST_SITE_KM2} km², which are districts "
-            "and not facilities. Give the facilities as points."
+            say(
+                "{source} holds only areas of more than {largest_site_km2} km², which are "
+                "districts and not facilities. Give the facilities as points.",
+                source=source,
+                largest_site_km2=LARGEST_SITE_KM2,
+            )
         )
     if not large.any():
         return features

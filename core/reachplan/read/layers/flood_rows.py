@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.read.layers.row_doubts import dry_areas
 from reachplan.read.layers.wrong_file import misplaced_table
 from reachplan.read.tables.features import POLYGON, Features, read_features
@@ -53,7 +54,13 @@ def _without_fema_dry(features: Features, options: ReadOptions) -> Features:
     )
     source = features.report.source
     if is_dry.all():
-        raise InputError(f'{source} holds no flood: "{zone}" marks every zone as outside it.')
+        raise InputError(
+            say(
+                '{source} holds no flood: "{zone}" marks every zone as outside it.',
+                source=source,
+                zone=zone,
+            )
+        )
     if not is_dry.any():
         return features
     kept = features.take(~is_dry)

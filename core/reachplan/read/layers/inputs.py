@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 import shapely
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import phrase, say
 from reachplan.read.files.formats import OSM, RASTERS, Format
 from reachplan.read.files.sources import Source
 from reachplan.read.layers.datasets import Dataset, is_instance, open_dataset
@@ -62,6 +63,10 @@ Layer = TypeVar("Layer", PointLayer, AreaLayer)
 _ROAD_LAYERS = "road|highway|street|segment|edges|route|vial|rodovi|estrada"
 _PEOPLE_LAYERS = "po[pb]|village|settlement|place|localit|localidad|habitation|census"
 _SITE_LAYERS = "facilit|health|clinic|hospital|school|site|pois"
+_NO_FACILITIES = {
+    "health": phrase("{source} holds no facilities for health."),
+    "schools": phrase("{source} holds no schools."),
+}
 
 
 def read_roads(source: Source, options: ReadOptions | None = None, *, area: Any = None) -> Extract:
@@ -93,7 +98,7 @@ def _read_roads(source: Source, options: ReadOptions, area: Any) -> tuple[Extrac
         else:
             from reachplan.read.roads.lines import extract_from_lines
 
-            features = read_features(dataset.table("roads"), dataset.options, ROAD_TAGS, [LINE])
+            features = read_features(dataset.table(), dataset.options, ROAD_TAGS, [LINE])
             extract = extract_from_lines(features, dataset.options, area)
             doubts = [*misplaced_table(features, "roads")] or branching_like_rivers(extract.roads)
             roads = replace(extract.roads, report=extract.roads.report.doubt(*doubts))
@@ -124,8 +129,8 @@ def read_demand(
             extract = read_osm_features(dataset.data, dataset.options, near)
             by_buildings = len(extract.buildings) and not dataset.options.where
             homes = extract.buildings if by_buildings else extract.places
-            return _from_osm(homes, "buildings or places", dataset, near)
-        return people_in_table(dataset.table("people"), dataset.options, near)
+            return _from_osm(homes, phrase("{source} holds no buildings or places."), dataset, near)
+        return people_in_table(dataset.table(), dataset.options, near)
 
 
 def read_sites(
@@ -139,7 +144,7 @@ def read_sites(
     with _open_sites(source, options, kind) as dataset:
         if dataset.format in OSM:
             return _mapped_facilities(dataset, near, kind)
-        return _site_features(dataset.table("sites"), dataset.options, near).points()
+        return _site_features(dataset.table(), dataset.options, near).points()
 
 
 def read_facilities(
@@ -153,7 +158,7 @@ def read_facilities(
     with _open_sites(source, options, kind) as dataset:
         if dataset.format in OSM:
             return _mapped_facilities(dataset, near, kind)
-        table, options = dataset.table("facilities"), dataset.options
+        table, options = dataset.table(), dataset.options
     features = without_districts(_site_features(by_osm_rules(table, kind, options), options, near))
     sites = features.points()
     doubts = *mixed_kinds(features, kind, options), *closed_facilities(features, options)
@@ -174,7 +179,7 @@ def read_flood(
                 depths = read_depths(raster, near)
                 doubts = misplaced_raster(depths.report.source, raster.sample(near), "flood")
             return replace(depths, report=dataset.with_choice(depths.report).doubt(*doubts))
-        return flood_in_table(dataset.table("a flood"), dataset.options, near)
+        return flood_in_table(dataset.table(), dataset.options, near)
 
 
 def read_districts(
@@ -184,27 +189,33 @@ def read_districts(
     with open_dataset(source, options, ("Polygon",), "adm|district|bound") as dataset:
         if dataset.format in OSM:
             mapped = read_osm_features(dataset.data, dataset.options, near).districts
-            what = "district boundaries around the roads"
+            what = phrase("{source} holds no district boundaries around the roads.")
             return _from_osm(choose_districts(mapped, near), what, dataset, near)
-        areas = _areas(dataset, "districts", near).areas()
+        areas = _areas(dataset, near).areas()
     return named_districts(areas, is_chosen=bool(dataset.options.columns.get("name")))
 
 
 def read_area(source: Source, options: ReadOptions | None = None) -> Any:
     """All of a file's polygons as one, to clip or to download."""
     with open_dataset(source, options, ("Polygon",)) as dataset:
-        return shapely.union_all(_areas(dataset, "an area", None).shapes)
+        return shapely.union_all(_areas(dataset, None).shapes)
 
 
-def _areas(dataset: Dataset, purpose: str, near: Bounds | None) -> Features:
-    return read_features(dataset.table(purpose), dataset.options, ["name"], [POLYGON], near)
+def _areas(dataset: Dataset, near: Bounds | None) -> Features:
+    return read_features(dataset.table(), dataset.options, ["name"], [POLYGON], near)
 
 
 def _open_sites(
     source: Source, options: ReadOptions | None, kind: str
 ) -> AbstractContextManager[Dataset]:
     if kind not in FACILITY_KINDS:
-        raise InputError(f"The kind of facility is {' or '.join(FACILITY_KINDS)}, not {kind}.")
+        raise InputError(
+            say(
+                "The kind of facility is {facility_kinds:or}, not {kind}.",
+                facility_kinds=FACILITY_KINDS,
+                kind=kind,
+            )
+        )
     return open_dataset(source, options, ("Point", "Polygon"), _SITE_LAYERS)
 
 
@@ -217,14 +228,21 @@ def _mapped_facilities(dataset: Dataset, near: Bounds | None, kind: str) -> Poin
     facilities = read_osm_features(dataset.data, dataset.options, near).facilities[kind]
     values = {"amenity": value_counts(facilities.kind, MOST_VALUES)}
     facilities = replace(facilities, report=replace(facilities.report, values=values))
-    return _from_osm(facilities, f"facilities for {kind}", dataset, near)
+    return _from_osm(facilities, _NO_FACILITIES[kind], dataset, near)
 
 
-def _from_osm(layer: Layer, what: str, dataset: Dataset, near: Bounds | None) -> Layer:
+def _from_osm(layer: Layer, lacking: str, dataset: Dataset, near: Bounds | None) -> Layer:
     source = layer.report.source
     if not len(layer):
-        chosen = "".join(f" with {each}" for each in dataset.options.where)
-        raise InputError(f"{source} holds no {what}{chosen}.")
+        if filters := dataset.options.where:
+            raise InputError(
+                say(
+                    "{source} holds nothing of this kind with {filters:and}.",
+                    source=source,
+                    filters=filters,
+                )
+            )
+        raise InputError(say(lacking, source=source))
     if near and not shapely.box(*coordinates.with_margin(near)).intersects(
         shapely.MultiPoint([layer.bounds[:2], layer.bounds[2:]]).envelope
     ):

@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.read.files.sources import Source
 from reachplan.read.layers.datasets import open_dataset
 from reachplan.read.tables.features import LINE, read_features
@@ -23,12 +24,18 @@ def read_new_roads(
     """A line for each unbroken part of a proposal. `kind` is "road" or "footbridge"."""
     with open_dataset(source, options, ("Line",), "new|propos|bridge") as dataset:
         roles = ["name", "cost", "kind"]
-        features = read_features(dataset.table("new roads"), dataset.options, roles, [LINE], near)
+        features = read_features(dataset.table(), dataset.options, roles, [LINE], near)
     labels, report = features.labels, features.report
     lines, row = shapely.get_parts(shapely.line_merge(features.shapes), return_index=True)
     parts = np.bincount(row, minlength=len(labels))
     if not parts.all():
-        raise InputError(f"{report.source}: {labels[parts == 0][0]} has no length. Draw it again.")
+        raise InputError(
+            say(
+                "{source}: {labels} has no length. Draw it again.",
+                source=report.source,
+                labels=labels[parts == 0][0],
+            )
+        )
     if (parts > 1).any():
         names = few(labels[parts > 1], 5)
         report = report.note(of_roads.PROPOSALS_IN_PARTS(source=report.source, names=names))

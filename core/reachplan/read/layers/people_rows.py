@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.read.layers.census_parts import counted_once
 from reachplan.read.layers.row_doubts import nested_areas, repeated_points
 from reachplan.read.layers.wrong_file import misplaced_table
@@ -86,5 +87,9 @@ def _spacing(degrees: Floats, source: str) -> float:
     steps = np.diff(np.unique(degrees.round(6)))
     step = float(np.median(steps[steps < 1.5 * steps.min()])) if len(steps) else 0.0
     if step < 1e-5 or np.median(np.abs(steps / step - np.round(steps / step))) > 0.1:
-        raise InputError(f"{source} is no regular grid of points, so it cannot give densities.")
+        raise InputError(
+            say(
+                "{source} is no regular grid of points, so it cannot give densities.", source=source
+            )
+        )
     return step

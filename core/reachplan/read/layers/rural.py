@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.read.files.formats import RASTERS
 from reachplan.read.files.sources import Source
 from reachplan.read.layers.datasets import open_dataset
@@ -30,7 +31,7 @@ def read_rural(
     """Polygons, or the cells of a raster that are chosen, rural in GHS-SMOD, or above zero."""
     with open_dataset(source, options, ("Polygon",), "rural") as dataset:
         if dataset.format not in RASTERS:
-            table = dataset.table("rural land")
+            table = dataset.table()
             return read_features(table, dataset.options, ["name"], [POLYGON], near).areas()
         with open_raster(dataset.data, dataset.options, of_classes=True) as raster:
             raster.window(near, limits.RASTER_CELLS)  # refuses a raster of another region
@@ -39,7 +40,11 @@ def read_rural(
             )
     is_rural, report = _rural_cells(cells, dataset.options, report)
     if not is_rural.any():
-        raise InputError(f"{report.source} marks no cell as rural where it overlaps the roads.")
+        raise InputError(
+            say(
+                "{source} marks no cell as rural where it overlaps the roads.", source=report.source
+            )
+        )
     return AreaLayer.of(outlines(is_rural, bounds), replace(report, rows=int(is_rural.sum())))
 
 

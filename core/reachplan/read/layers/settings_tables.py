@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.read.files.sources import Source
 from reachplan.read.layers.datasets import open_dataset
 from reachplan.read.tables.amounts import read_amounts
@@ -30,12 +31,16 @@ def read_speeds(
     source: Source, options: ReadOptions | None = None, *, settings: ScenarioSettings
 ) -> SettingsTable:
     """A row for each class of land or road, with the columns class, label, speed and mode."""
-    table, options = _table(source, options, "speeds")
+    table, options = _table(source, options)
     name, speed = table.report.source, _header(table, r"(speed|vitesse|velocidade?)( .*)?")
     codes, labels, modes = (_texts(table, key) for key in ("class|code", "label|name", "mode"))
     if speed is None or not (any(codes) or any(labels)):
         raise InputError(
-            f"{name} needs the columns class, label, speed and mode, but has {listed(table.cells)}."
+            say(
+                "{name} needs the columns class, label, speed and mode, but has {cells}.",
+                name=name,
+                cells=listed(table.cells),
+            )
         )
     speeds, report = read_amounts(table, {"speed": speed}, options)
     codes, labels = _codes_and_labels(codes, labels, table)
@@ -70,18 +75,31 @@ def read_sizes(
     source: Source, options: ReadOptions | None = None, *, settings: ScenarioSettings
 ) -> SettingsTable:
     """A row for each size of a new facility, with its capacity and perhaps its cost."""
-    table, options = _table(source, options, "sizes")
+    table, options = _table(source, options)
     name, headers = table.report.source, list(table.cells)
     columns = {
         role: found[0] for role in ("capacity", "cost") if (found := candidates(role, headers))
     }
     if "capacity" not in columns:
-        raise InputError(f"{name} needs a column of capacity, but has {listed(headers)}.")
+        raise InputError(
+            say(
+                "{name} needs a column of capacity, but has {headers}.",
+                name=name,
+                headers=listed(headers),
+            )
+        )
     amounts, report = read_amounts(table, columns, options)
     is_size = amounts["capacity"] > 0
     places = amounts["capacity"][is_size]
     if not 0 < len(set(places)) <= MOST_SIZES:
-        raise InputError(f"{name} must give 1 to {MOST_SIZES} sizes, not {len(set(places))}.")
+        raise InputError(
+            say(
+                "{name} must give 1 to {most_sizes} sizes, not {count}.",
+                name=name,
+                most_sizes=MOST_SIZES,
+                count=len(set(places)),
+            )
+        )
     prices = amounts["cost"][is_size] if "cost" in amounts else places * np.nan
     if np.isnan(prices).all():
         middle = float(np.sort(places)[len(places) // 2])
@@ -93,7 +111,13 @@ def read_sizes(
         )
         report = report.doubt(Doubt(text, of_tables.PRICE_THE_SIZES(), 0.1))
     if not (prices > 0).all():
-        raise InputError(f"{name}: the size {places[~(prices > 0)][0]:,.0f} needs a cost above 0.")
+        raise InputError(
+            say(
+                "{name}: the size {places:,.0f} needs a cost above 0.",
+                name=name,
+                places=places[~(prices > 0)][0],
+            )
+        )
     sizes = "; ".join(
         f"{show_number(s)}={show_number(p)}"
         for s, p in zip(places.tolist(), prices.tolist(), strict=True)
@@ -111,15 +135,19 @@ def _codes_and_labels(texts: Texts, labels: Texts, table: Table) -> tuple[Texts,
     if (wrong := (texts != "") & ~((codes >= 0) & (codes % 1 == 0))).any():
         row = wrong.argmax()
         raise InputError(
-            f"{table.report.source}, row {table.rows[row]}: the class {quoted(texts[row])} is not "
-            "a whole number."
+            say(
+                "{source}, row {rows}: the class {texts} is not a whole number.",
+                source=table.report.source,
+                rows=table.rows[row],
+                texts=quoted(texts[row]),
+            )
         )
     return as_texts(codes.tolist()), labels
 
 
-def _table(source: Source, options: ReadOptions | None, what: str) -> tuple[Table, ReadOptions]:
+def _table(source: Source, options: ReadOptions | None) -> tuple[Table, ReadOptions]:
     with open_dataset(source, options, ()) as dataset:
-        table = dataset.table(what)
+        table = dataset.table()
     return replace(table, report=replace(table.report, crs="")), dataset.options
 
 

@@ -69,7 +69,7 @@ def read_water(
                 d for d in mapped.roads.report.doubts if d.text.kind == of_land.LAKES_CLIPPED.kind
             )
             return WaterLayer(mapped.waterways, mapped.lakes, report.doubt(*clipped))
-        table, options = dataset.table("water"), dataset.options
+        table, options = dataset.table(), dataset.options
     has_more = table.shapes is not None and (shapely.get_dimensions(table.shapes) > POINT).any()
     shapes = [POINT, LINE, POLYGON] if has_more else [LINE, POLYGON]
     features = read_features(table, options, ["name"], shapes, near)

@@ -14,6 +14,7 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 from defusedxml.ElementTree import fromstring
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.read.files.formats import Format
 from reachplan.read.files.sources import DataFile
 from reachplan.read.vocabulary.problems import quoted
@@ -48,7 +49,11 @@ def as_plain_osm(file: DataFile) -> bytes | None:
     for remark in (each.text or "" for each in objects if each.tag == "remark"):
         if "error" in remark:
             raise InputError(
-                f"{file.name} is incomplete. The server said: {quoted(remark)} Export it again."
+                say(
+                    "{name} is incomplete. The server said: {remark} Export it again.",
+                    name=file.name,
+                    remark=quoted(remark),
+                )
             )
     kept = [e for e in objects if e.get("action") != "delete" and e.get("visible") != "false"]
     return _PlainOsm(kept).xml()

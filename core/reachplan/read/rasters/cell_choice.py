@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.read.vocabulary.columns import plain
 from reachplan.read.vocabulary.problems import Mask, quoted
 from reachplan.read.vocabulary.tags import as_text
@@ -37,8 +38,13 @@ def chosen_cells(cells: Any, options: ReadOptions, report: Report) -> tuple[Mask
     for each in options.filters:
         if plain(each.column) != VALUE:
             raise InputError(
-                f"{report.source} is a raster, so it has no column {quoted(each.column)}. "
-                f"Choose its cells by their value, as in {VALUE}=2."
+                say(
+                    "{source} is a raster, so it has no column {column}. Choose its cells by "
+                    "their value, as in {value}=2.",
+                    source=report.source,
+                    column=quoted(each.column),
+                    value=VALUE,
+                )
             )
         values = values[np.array([each.keeps(str(value)) for value in values], bool)]
     said = {"source": report.source, "filters": options.where}

@@ -26,7 +26,7 @@ from rasterio.errors import NotGeoreferencedWarning
 from rasterio.windows import Window
 
 from reachplan.model.errors import InputError
-from reachplan.model.facts import Fact
+from reachplan.model.facts import Fact, phrase, say
 from reachplan.read.files.formats import Format
 from reachplan.read.files.sources import DataFile
 from reachplan.read.rasters.mosaic import (
@@ -116,9 +116,9 @@ class Raster:
                 bottom = min(bottom, math.ceil(cells[3]))
             if left >= right or top >= bottom or not np.isfinite(cells).all():
                 raise coordinates.no_overlap(self.report.source, self.bounds, near)
-        remedy = "Use a smaller area or larger cells."
+        remedy = say("Use a smaller area or larger cells.")
         count = (right - left) * (bottom - top)
-        limits.refuse_above(most_cells, count, "cells to read", self.report.source, remedy)
+        limits.refuse_above(most_cells, count, phrase("cells to read"), self.report.source, remedy)
         return Window(left, top, right - left, bottom - top)
 
     def strips(self, window: Any, no_data: NoData | None = None) -> Iterator[tuple[int, Floats]]:
@@ -178,7 +178,9 @@ def open_raster(
 ) -> Iterator[Raster]:
     """The file, joined with its `others`. Only in one `of_classes` can cells be chosen."""
     if options.where and not of_classes:
-        raise InputError(f"{file.name} is a raster, so it has no rows to choose among.")
+        raise InputError(
+            say("{name} is a raster, so it has no rows to choose among.", name=file.name)
+        )
     source, members, summed = file.name, (file, *file.others), None
     if options.sheet == ALL_SHEETS and file.others:
         first, *rest = (members[at] for at in without_double_counts([f.member for f in members]))
@@ -191,7 +193,14 @@ def open_raster(
         if band in names and band not in bands:
             band = bands[names.index(band)]
         if band not in bands:
-            raise InputError(f"{file.name} has no band {quoted(band)}. It has {listed(bands)}.")
+            raise InputError(
+                say(
+                    "{name} has no band {band}. It has {bands}.",
+                    name=file.name,
+                    band=quoted(band),
+                    bands=listed(bands),
+                )
+            )
         crs, notes = _raster_crs(dataset, file.name, options)
         report = Report(
             file.name,
@@ -222,7 +231,13 @@ def open_raster(
         others = [stack.enter_context(_on_grid_of(dataset, other)) for other in others]
         for other, each in zip(others, file.others, strict=True):
             if not on_same_grid(dataset, other):
-                raise InputError(f"{each.name} has other cells than {file.name}. Choose one.")
+                raise InputError(
+                    say(
+                        "{name} has other cells than {name_2}. Choose one.",
+                        name=each.name,
+                        name_2=file.name,
+                    )
+                )
         if others:
             dataset = Mosaic([tile_of(each, dataset.transform) for each in (dataset, *others)])
         tiles = tuple(each.member for each in (file, *file.others))
@@ -256,16 +271,22 @@ def _opened(file: DataFile) -> Iterator[Any]:
     driver = "GTiff" if file.format is Format.GEOTIFF else "AAIGrid"
     _check_metadata(Path(f"{file.path}.aux.xml"), f"{file.name}.aux.xml")
     with (
-        explaining(file.name, f"a raster in {file.format} format", file.path),
+        explaining(file.name, file.format.value, file.path),
         rasterio.open(file.path, driver=driver, OVERVIEW_LEVEL="NONE") as dataset,
     ):
         if dataset.transform.is_identity or dataset.transform.is_degenerate:
-            raise InputError(f"{file.name} is a picture with no position on the map and no CRS.")
+            raise InputError(
+                say("{name} is a picture with no position on the map and no CRS.", name=file.name)
+            )
         if [colour.name for colour in dataset.colorinterp[:3]] == ["red", "green", "blue"]:
-            raise InputError(f"{file.name} is a colour picture. Give the raster with the values.")
+            raise InputError(
+                say("{name} is a colour picture. Give the raster with the values.", name=file.name)
+            )
         block = math.prod(dataset.block_shapes[0]) * dataset.count
-        remedy = "Save it again with tiles."
-        limits.refuse_above(limits.RASTER_CELLS, block, "cells in one block", file.name, remedy)
+        remedy = say("Save it again with tiles.")
+        limits.refuse_above(
+            limits.RASTER_CELLS, block, phrase("cells in one block"), file.name, remedy
+        )
         yield dataset
 
 
@@ -297,7 +318,13 @@ def _raster_crs(dataset: Any, name: str, options: ReadOptions) -> tuple[CRS, lis
         return coordinates.parse_crs(definition, name), []
     west, south, east, north = extent_of(dataset.transform, 0, 0, dataset.width, dataset.height)
     if west < -180.5 or east > 360.5 or max(-south, north) > 90.5:
-        raise InputError(f"{name} has no CRS, and is not in degrees. {coordinates.CHOOSE_CRS}")
+        raise InputError(
+            say(
+                "{name} has no CRS, and is not in degrees. {choose_crs}",
+                name=name,
+                choose_crs=coordinates.CHOOSE_CRS,
+            )
+        )
     return CRS(coordinates.WGS84), [of_files.NO_CRS(source=name)]
 
 

@@ -11,6 +11,7 @@ from pyproj import Proj
 from rasterio.windows import Window
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import phrase, say
 from reachplan.read.rasters.fill import UndeclaredFill
 from reachplan.read.rasters.mosaic import read_window, tiles_in
 from reachplan.read.rasters.opening import Raster, transformed
@@ -33,13 +34,23 @@ from reachplan.spatial.meridian import lon_near, middle_of, own_middle
 MOST_POINTS = 3_000_000  # beyond this, neighbouring cells are merged
 _MOST_CELLS_BEYOND, _POINTS_BEYOND = 20_000_000, 20_000
 _PROBE_CELLS = 300  # along each side
+_NEGATIVE = phrase(
+    "{name}, row {row}, column {column}: {value:g} people is negative. If this value means no "
+    "data, set it as the no-data value."
+)
+_TOO_MANY = phrase(
+    "{name}, row {row}, column {column}: {value:g} people is above the limit of {most:,}. If this "
+    "value means no data, set it as the no-data value."
+)
 
 
 def read_population(raster: Raster, near: Bounds | None, area: Any = None) -> PointLayer:
     """A point at the centre of each cell where people live."""
     name, dataset = raster.report.source, raster.dataset
     if raster.is_resampled:
-        raise InputError(f"The tiles beside {name} have cells of another size. Choose one tile.")
+        raise InputError(
+            say("The tiles beside {name} have cells of another size. Choose one tile.", name=name)
+        )
     per_km2, report = _people_unit(raster)
     around = near if area is None else area.bounds
     window = raster.window(around, limits.RASTER_CELLS)
@@ -67,8 +78,9 @@ def read_population(raster: Raster, near: Bounds | None, area: Any = None) -> Po
             cells = _merged(cells, block)
     cells = _merged(cells, block)  # a square can lie in two strips
     if not cells.size:
-        where = "" if near is None and area is None else " where it overlaps the roads"
-        raise InputError(f"{name} holds no people{where}.")
+        if near is None and area is None:
+            raise InputError(say("{source} holds no people.", source=name))
+        raise InputError(say("{name} holds no people where it overlaps the roads.", name=name))
     report = undeclared.told_in(report)
     if block > 1:
         report = report.warn(of_people.PEOPLE_CELLS_MERGED(source=name, step=block))
@@ -175,7 +187,13 @@ def _centres(raster: Raster, cells: Floats, near: Bounds | None) -> tuple[Floats
     x, y = transformed(raster.dataset.transform, cells[0], cells[1])
     lon, lat = coordinates.to_degrees(raster.crs, x, y, name)
     if not ((np.abs(lon) <= 540) & (np.abs(lat) <= 90)).all():
-        raise InputError(f"{name} has cells that lie off the Earth. {coordinates.CHOOSE_CRS}")
+        raise InputError(
+            say(
+                "{name} has cells that lie off the Earth. {choose_crs}",
+                name=name,
+                choose_crs=coordinates.CHOOSE_CRS,
+            )
+        )
     return lon_near(lon, own_middle(lon) if near is None else middle_of(near)), lat
 
 
@@ -193,8 +211,7 @@ def _refuse_impossible_cells(cells: Floats, name: str) -> None:
     wrong = (cells[2] < 0) | (cells[2] > limits.PEOPLE)
     if wrong.any():
         column, row, value = cells[:, wrong.argmax()]
-        cause = "negative" if value < 0 else f"above the limit of {limits.PEOPLE:,}"
+        at = {"name": name, "row": int(row) + 1, "column": int(column) + 1}
         raise InputError(
-            f"{name}, row {int(row) + 1}, column {int(column) + 1}: {value:g} people is {cause}. "
-            "If this value means no data, set it as the no-data value."
+            say(_NEGATIVE if value < 0 else _TOO_MANY, value=value, most=limits.PEOPLE, **at)
         )

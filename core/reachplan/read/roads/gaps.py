@@ -10,6 +10,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.read.roads.lines import levels_of
 from reachplan.read.roads.network import Vertices, refuse_many_junctions, split_at_junctions
 from reachplan.read.vocabulary.crs import METRES_PER_DEGREE
@@ -193,8 +194,11 @@ class _Network:
             found.append(np.array([some[which], roads[road]]))
             if (total := total + len(which)) > max(_MOST_PAIRS, 50 * len(chosen)):
                 raise InputError(
-                    f"{self.roads.report.source} has too many lines close to each other to join "
-                    "them. Check its CRS, or join narrower gaps."
+                    say(
+                        "{source} has too many lines close to each other to join them. Check its "
+                        "CRS, or join narrower gaps.",
+                        source=self.roads.report.source,
+                    )
                 )
         return np.hstack(found)
 

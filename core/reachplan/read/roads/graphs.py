@@ -12,6 +12,7 @@ import shapely
 from defusedxml.ElementTree import iterparse
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.read.files.sources import DataFile
 from reachplan.read.osm.features import OsmFeatures
 from reachplan.read.roads.barriers import cut_at_barriers
@@ -58,10 +59,10 @@ def extract_from_graph(
     """One two-way road for each pair of opposite edges, with pieces of one way joined up."""
     source = report.source
     if not graph.number_of_edges():
-        raise InputError(f"{source} holds no roads.")
+        raise InputError(say("{source} holds no roads.", source=source))
     crs = coordinates.parse_crs(options.crs or graph.graph.get("crs") or coordinates.WGS84, source)
     number = {node: position for position, node in enumerate(graph)}
-    with explaining(source, "an OSMnx graph"):
+    with explaining(source, say("an OSMnx graph")):
         edges = list(_two_way_edges(graph, number, source))
     refuse_many_junctions(len(edges) // 20, source)
     raw = {key: [edge.data.get(key) for edge in edges] for key in (*ROAD_TAGS, *STATE_TAGS, "ref")}
@@ -80,7 +81,13 @@ def extract_from_graph(
     x, y = vertices.lon_lat.T
     lon, lat = coordinates.to_degrees(crs, x, y, source)
     if not ((np.abs(lon) <= 360) & (np.abs(lat) <= 90)).all():
-        raise InputError(f"{source} has nodes that lie off the Earth. {coordinates.CHOOSE_CRS}")
+        raise InputError(
+            say(
+                "{source} has nodes that lie off the Earth. {choose_crs}",
+                source=source,
+                choose_crs=coordinates.CHOOSE_CRS,
+            )
+        )
     fords = [number[n] for n, ford in graph.nodes(data="ford") if as_text(ford) not in ("", "no")]
     from_osm = any("osmid" in edge.data for edge in edges)
     vertices = replace(vertices, lon_lat=np.column_stack([lon, lat]))
@@ -129,7 +136,13 @@ def _two_way_edges(graph: Any, number: dict[Any, int], source: str) -> Iterator[
     places = []
     for node, data in graph.nodes(data=True):
         if "x" not in data or "y" not in data:
-            raise InputError(f"{source}: node {quoted(node)} has no coordinates x and y.")
+            raise InputError(
+                say(
+                    "{source}: node {node} has no coordinates x and y.",
+                    source=source,
+                    node=quoted(node),
+                )
+            )
         places.append((float(data["x"]), float(data["y"])))
     unmatched: Counter[Any] = Counter()
     for start, end, data in graph.edges(data=True):

@@ -10,9 +10,15 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import as_fact, phrase, say, some_of, together
 from reachplan.read.osm.features import OsmFeatures
 from reachplan.read.roads.merged import without_partial_structures
-from reachplan.read.roads.network import Vertices, refuse_many_junctions, split_at_junctions
+from reachplan.read.roads.network import (
+    Vertices,
+    no_roads,
+    refuse_many_junctions,
+    split_at_junctions,
+)
 from reachplan.read.tables.features import Features
 from reachplan.read.tables.filtering import is_filtered
 from reachplan.read.vocabulary.columns import find, plain
@@ -21,6 +27,8 @@ from reachplan.read.vocabulary.numbers import parse_numbers
 from reachplan.read.vocabulary.problems import Mask
 from reachplan.read.vocabulary.tags import as_texts, normalise_road_tags
 from reachplan.read.vocabulary.ways import (
+    CLOSED,
+    DISUSED,
     Use,
     sort_lines,
     tag_columns,
@@ -38,7 +46,7 @@ from reachplan.scenario.layers import (
     Shapes,
     Texts,
 )
-from reachplan.scenario.road_words import first_meaning, kilometres_by
+from reachplan.scenario.road_words import first_meaning, metres_by
 from reachplan.scenario.wordings import of_roads
 from reachplan.spatial.measure import LinearReference
 from reachplan.spatial.meridian import middle_of, shapes_near
@@ -47,6 +55,8 @@ DEAD_END_METRES = 3.0  # a loose end joins a line this near
 JOINED_END_METRES = 0.5  # an end that already meets another line joins one this near
 _MOST_NEIGHBOURS = 200  # line pieces within that distance of an end, on average
 _STATUS = r"\b(status|state|stage|statut|etat|estado|estatus|situac\w+|condition|condicion)\b"
+_NO_CLASS, _RAILWAY = phrase("no road class"), phrase("railway")
+_OUR_WORDS = (_NO_CLASS, _RAILWAY, CLOSED, DISUSED)
 _NOT_BUILT = {
     "not built": r"proposed|planned|under construction|not built|en projet|projetee?|proyectad[ao]"
     r"|en proyecto|en construc\w+|em construcao|planejad[ao]|planead[ao]|abandon\w+"
@@ -66,7 +76,7 @@ def extract_from_lines(features: Features, options: ReadOptions, area: Any = Non
         others.add_line(use[row], kind[row], tags_of(row), shapes[row])
     report = _noting_others(features.report, shapes[use != Use.ROAD], kind[use != Use.ROAD])
     if not (use == Use.ROAD).any():
-        raise InputError(f"{report.source} holds no roads. {report.notes[-1]}")
+        raise InputError(str(together(as_fact(no_roads(report.source)), report.notes[-1])))
     if way_ids := next((key for key in tags if plain(key).startswith("osmid")), None):
         tags, report = without_partial_structures(tags, tags[way_ids], shapes, report)
     parts, feature = shapely.get_parts(shapes, return_index=True)
@@ -107,12 +117,12 @@ def _leave_out_by_columns(
                 if first_meaning(value, _NOT_BUILT):
                     leave_out(values == value, value.lower())
     if "subtype" in tags:  # Overture's
-        leave_out(tags["subtype"] == "rail", "railway")
+        leave_out(tags["subtype"] == "rail", _RAILWAY)
         tags_of, how = tags_by_line(tags), {"footpaths": False, "private": options.private_roads}
         for row in np.flatnonzero(tags["subtype"] == "water").tolist():
             use[row], kind[row] = use_of(tags_of(row) | {"route": "ferry"}, **how)
     if (osm_id := find("osm_id", list(tags))) and (tags["highway"] != "").any():
-        leave_out((tags["highway"] == "") & (tags[osm_id] != ""), "no road class")
+        leave_out((tags["highway"] == "") & (tags[osm_id] != ""), _NO_CLASS)
 
 
 def _noting_others(report: Report, shapes: Shapes, kind: Texts) -> Report:
@@ -120,7 +130,16 @@ def _noting_others(report: Report, shapes: Shapes, kind: Texts) -> Report:
         return report
     parts, feature = shapely.get_parts(shapes, return_index=True)
     filled = ~shapely.is_empty(parts)
-    kinds = kilometres_by(kind[feature[filled]], LinearReference(parts[filled]).length)
+    lengths = metres_by(kind[feature[filled]], LinearReference(parts[filled]).length)
+    kinds = some_of(
+        (
+            of_roads.WORD_WITH_KM(
+                word=say(word) if word in _OUR_WORDS else word[:40], km=metres / 1000
+            )
+            for word, metres in lengths.items()
+        ),
+        8,
+    )
     return report.note(of_roads.LINES_NOT_ROADS(source=report.source, kinds=kinds))
 
 
@@ -202,7 +221,12 @@ def _pieces_near_ends(
         found.append(np.array([some[which], starts[piece]]))
         total += len(which)
         if total > _MOST_NEIGHBOURS * max(len(ends), 1000):
-            raise InputError(f"{source} has too many lines on top of each other. Check its CRS.")
+            raise InputError(
+                say(
+                    "{source} has too many lines on top of each other. Check its CRS.",
+                    source=source,
+                )
+            )
     end, start = np.hstack(found)
     lines = vertices.line.max() + 1
     on_it = np.isin(

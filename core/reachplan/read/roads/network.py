@@ -10,6 +10,7 @@ import shapely
 from numpy.typing import NDArray
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import phrase, say
 from reachplan.read.vocabulary.problems import Mask
 from reachplan.scenario import limits
 from reachplan.scenario.layers import Floats, Integers, Report, RoadLayer, Texts
@@ -72,7 +73,7 @@ def split_at_junctions(
     starts_road = vertices.continues[breaks]
     first, last = breaks[starts_road], np.roll(breaks, -1)[starts_road]
     if not len(first):
-        raise InputError(f"{report.source} holds no roads{'' if area is None else ' in the area'}.")
+        raise no_roads(report.source, area)
 
     position = vertices.lon_lat[first_seen]
     sizes = last - first + 1
@@ -82,7 +83,7 @@ def split_at_junctions(
     if area is not None:
         inside = shapely.intersects(area, lines)
         if not inside.any():
-            raise InputError(f"{report.source} holds no roads in the area.")
+            raise no_roads(report.source, area)
         lines, first, last = lines[inside], first[inside], last[inside]
 
     junctions, ends = np.unique(node[np.concatenate([first, last])], return_inverse=True)
@@ -106,6 +107,16 @@ def _across_meridian(vertices: Vertices, area: Any) -> Vertices:
     return Vertices(vertices.line, node, np.column_stack([lon, lat]))
 
 
+def no_roads(source: str, area: Any = None, filters: tuple[str, ...] = ()) -> InputError:
+    if filters:
+        text = say("{source} holds no roads with {filters:and}.", source=source, filters=filters)
+    elif area is not None:
+        text = say("{source} holds no roads in the area.", source=source)
+    else:
+        text = say("{source} holds no roads.", source=source)
+    return InputError(text)
+
+
 def refuse_many_junctions(count: int, source: str) -> None:
-    remedy = "Give an area to clip it to."
-    limits.refuse_above(limits.JUNCTIONS, count, "junctions or more", source, remedy)
+    remedy = say("Give an area to clip it to.")
+    limits.refuse_above(limits.JUNCTIONS, count, phrase("junctions or more"), source, remedy)

@@ -13,7 +13,6 @@ import osmium
 import shapely
 from osmium.filter import IdFilter, KeyFilter
 
-from reachplan.model.errors import InputError
 from reachplan.model.facts import wording
 from reachplan.model.progress import report_step
 from reachplan.read.files.formats import Format
@@ -23,7 +22,12 @@ from reachplan.read.osm.features import OsmFeatures, is_feature, passes
 from reachplan.read.osm.outlines import Outline
 from reachplan.read.osm.relations import Relation, Way
 from reachplan.read.roads.barriers import cut_at_barriers
-from reachplan.read.roads.network import Vertices, refuse_many_junctions, split_at_junctions
+from reachplan.read.roads.network import (
+    Vertices,
+    no_roads,
+    refuse_many_junctions,
+    split_at_junctions,
+)
 from reachplan.read.tables.filtering import MOST_VALUES, noting_filters
 from reachplan.read.vocabulary.problems import explaining
 from reachplan.read.vocabulary.tags import NOT_HOMES, STATE_TAGS, normalise_road_tags
@@ -68,7 +72,7 @@ class _Sorted(NamedTuple):
 
 
 def read_osm(file: DataFile, options: ReadOptions, area: Any = None) -> Extract:
-    with explaining(file.name, f"an {file.format} file", file.path):
+    with explaining(file.name, file.format.value, file.path):
         reader = _Reader(file, options, area, OsmFeatures())
         reader.scan_roads()
         reader.scan_features()
@@ -77,7 +81,7 @@ def read_osm(file: DataFile, options: ReadOptions, area: Any = None) -> Extract:
 
 def read_osm_features(file: DataFile, options: ReadOptions, near: Bounds | None) -> Extract:
     """All but the roads, which an export of clinics or of boundaries does not have."""
-    with explaining(file.name, f"an {file.format} file", file.path):
+    with explaining(file.name, file.format.value, file.path):
         reader = _Reader(file, options, None, OsmFeatures(options.filters))
         reader.scan_features()
         return reader.features.extract(RoadLayer.empty(reader.report), reader.homes, near=near)
@@ -288,9 +292,7 @@ class _Reader:
     def roads(self) -> RoadLayer:
         name = self._file.name
         if not self._road_lines:
-            where = " in the area" * (self._area is not None)
-            where += "".join(f" with {each}" for each in self._filters)
-            raise InputError(f"{name} holds no roads{where}.")
+            raise no_roads(name, self._area, self._options.where)
         lines = shapely.from_wkb(np.array(self._road_lines, dtype=object))
         lon_lat, line = shapely.get_coordinates(lines, return_index=True)
         columns = dict(zip(_KEPT_TAGS, zip(*self._rows, strict=True), strict=True))

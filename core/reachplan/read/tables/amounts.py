@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from reachplan.model.errors import InputError
-from reachplan.model.facts import Fact, Wording
+from reachplan.model.facts import Fact, Wording, say
 from reachplan.read.tables.table import Table
 from reachplan.read.vocabulary import units
+from reachplan.read.vocabulary.columns import ROLE_NOUNS
 from reachplan.read.vocabulary.numbers import has_plain_whole_numbers, parse_numbers
 from reachplan.read.vocabulary.problems import RowProblems, few, listed, quoted, shorten
 from reachplan.read.vocabulary.tags import as_text, yes_or_no
@@ -34,7 +35,7 @@ def read_amounts(
     """Columns of numbers by their role, from a table with no positions. A bad row is NaN."""
     rows = RowProblems(table.report.source, table.rows)
     if not len(table.rows):
-        raise InputError(f"{rows.source} has no rows of data.")
+        raise InputError(say("{source} has no rows of data.", source=rows.source))
     rows.reject(np.isin(np.arange(len(table.rows)), list(table.faults)), table.faults.__getitem__)
     values = {role: amounts_in(table, role, h, options, None, rows) for role, h in columns.items()}
     report = replace(table.report, columns=dict(columns), rows=int((~rows.bad).sum()))
@@ -58,14 +59,24 @@ def in_whole_money(costs: Floats, options: ReadOptions, report: Report) -> tuple
     unit = units.multiple_unit(options.unit or report.columns["cost"])
     if options.unit and not unit:
         raise InputError(
-            f"{report.source}: costs are in {listed(units.MULTIPLES)}; "
-            f"not in {quoted(options.unit)}."
+            say(
+                "{source}: costs are in {multiples}; not in {unit}.",
+                source=report.source,
+                multiples=listed(units.MULTIPLES),
+                unit=quoted(options.unit),
+            )
         )
     if units.MULTIPLES.get(unit, 1) == 1:
         return costs, replace(report, unit=unit or None)
     costs = (costs * units.MULTIPLES[unit]).round(6)
     if (costs > limits.MONEY).any():
-        raise InputError(f"{report.source}: read in {unit}, its costs are too large. Set its unit.")
+        raise InputError(
+            say(
+                "{source}: read in {unit}, its costs are too large. Set its unit.",
+                source=report.source,
+                unit=unit,
+            )
+        )
     note = of_facilities.COSTS_SCALED(source=report.source, unit=unit)
     return costs, replace(report, unit=unit).note(note)
 
@@ -127,18 +138,23 @@ def amounts_in(
     if numbers.ambiguous.any():
         first = int(numbers.ambiguous.argmax())
         raise InputError(
-            f"{rows.source}, row {table.rows[first]}: {quoted(as_text(cells[first]))} under "
-            f"{quoted(header)} could be thousands or a fraction. Choose the decimal mark, or save "
-            "the numbers without separators."
+            say(
+                "{source}, row {rows}: {cells} under {header} could be thousands or a "
+                "fraction. Choose the decimal mark, or save the numbers without separators.",
+                source=rows.source,
+                rows=table.rows[first],
+                cells=quoted(as_text(cells[first])),
+                header=quoted(header),
+            )
         )
     amounts = np.where(numbers.values == options.no_data, np.nan, numbers.values)
     most = LARGEST.get(role, limits.MONEY)
     rows.reject(numbers.unreadable, about(of_rows.NOT_A_NUMBER))
-    rows.reject(amounts < 0, about(of_rows.NEGATIVE_AMOUNT, role=role))
+    rows.reject(amounts < 0, about(of_rows.NEGATIVE_AMOUNT, role=say(ROLE_NOUNS[role])))
     rows.reject(amounts > most, about(of_rows.ABOVE_LIMIT, most=most))
     if numbers.blank.all():
         rows.warnings.append(of_rows.EMPTY_COLUMN(source=rows.source, header=shorten(header)))
         return amounts
     blank = of_rows.BLANK_PEOPLE if role == "people" else of_rows.BLANK_AMOUNT
-    rows.warn(numbers.blank, about(blank, role=role))
+    rows.warn(numbers.blank, about(blank, role=say(ROLE_NOUNS[role])))
     return np.nan_to_num(amounts) if role == "people" else amounts

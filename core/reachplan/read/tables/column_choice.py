@@ -7,10 +7,12 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from reachplan.model.facts import say
 from reachplan.read.tables.cell_shapes import holds_shapes
 from reachplan.read.tables.filtering import value_counts
 from reachplan.read.tables.table import Table
 from reachplan.read.vocabulary.columns import (
+    ROLE_NOUNS,
     WKT,
     candidates,
     detect_columns,
@@ -56,7 +58,9 @@ def with_columns(table: Table, options: ReadOptions, roles: Sequence[str]) -> Re
             if numbers.unreadable.any() and np.isnan(numbers.values).all():
                 header = shorten(columns.pop(role))
                 notes.append(
-                    of_rows.COLUMN_WITHOUT_NUMBERS(source=source, header=header, role=role)
+                    of_rows.COLUMN_WITHOUT_NUMBERS(
+                        source=source, header=header, role=say(ROLE_NOUNS[role])
+                    )
                 )
     is_grid = len(headers) == 3 and columns.keys() == {"lon", "lat"}  # such as X, Y and Z
     if is_grid and "people" in roles and "people" not in chosen:

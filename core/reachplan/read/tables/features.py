@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import phrase, say
 from reachplan.read.tables import positions
 from reachplan.read.tables.amounts import (
     LARGEST,
@@ -38,7 +39,8 @@ from reachplan.scenario.wordings import of_rows
 from reachplan.spatial.meridian import middle_of, shapes_near
 
 POINT, LINE, POLYGON = 0, 1, 2  # dimensions
-_KINDS = ("point", "line", "polygon")
+_KINDS = (phrase("point"), phrase("line"), phrase("polygon"))
+_SEVERAL = (phrase("points"), phrase("lines"), phrase("polygons"))
 _AMOUNTS = (*SITE_AMOUNTS, *SITE_FLAGS, "depth")
 _KEPT_CELLS = 2_000_000  # a larger table keeps only the columns with few different values
 
@@ -57,7 +59,7 @@ class Features:
         """Each row's name, or else its number."""
         names = self.values.get("name", [""] * len(self.shapes))
         pairs = zip(names, self.values["row"], strict=True)
-        return np.array([name or f"row {row}" for name, row in pairs], dtype=object)
+        return np.array([name or say("row {row}", row=row) for name, row in pairs], dtype=object)
 
     def take(self, kept: Mask) -> "Features":
         return Features(
@@ -97,7 +99,7 @@ def read_features(
     """Read the columns for `roles`, from rows whose geometry has one of `dimensions`."""
     source = table.report.source
     if options.decimal not in (None, ".", ","):
-        raise InputError(f"{source}: the decimal mark is a point or a comma.")
+        raise InputError(say("{source}: the decimal mark is a point or a comma.", source=source))
     report = with_columns(table, options, roles)
     columns = report.columns
     rows = RowProblems(source, table.rows)
@@ -108,17 +110,17 @@ def read_features(
         crs = positions.crs_of_columns(table, columns, crs, rows)
         shapes, mark = positions.shapes_in_columns(table, columns, crs, options.decimal, rows, near)
     if not len(shapes):
-        raise InputError(f"{source} has no rows of data.")
+        raise InputError(say("{source} has no rows of data.", source=source))
     lines = (shapely.get_dimensions(shapes) == LINE) & ~shapely.is_empty(shapes)
     if list(dimensions) == [LINE] and (lines & ~rows.bad).any():  # exports mix in stops and squares
         rows.leave_out(~lines, of_rows.NOT_A_LINE())
     shapes = positions.in_degrees(table, shapes, crs, options, rows)
     shapes = _repaired(shapes_near(shapes, None if near is None else middle_of(near)), rows)
     found = shapely.get_dimensions(shapes)
-    needed = [f"{_KINDS[dimension]}s" for dimension in dimensions]
+    needed = [say(_SEVERAL[dimension]) for dimension in dimensions]
     rows.reject(
         ~np.isin(found, dimensions),
-        lambda i: of_rows.WRONG_SHAPE(shape=_KINDS[found[i]], needed=needed),
+        lambda i: of_rows.WRONG_SHAPE(shape=say(_KINDS[found[i]]), needed=needed),
     )
     if near is not None:
         positions.check_against_roads(shapes, near, rows)

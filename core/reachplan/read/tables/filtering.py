@@ -1,21 +1,20 @@
 """Keeping the rows that the planner asks for, and listing the values to choose from."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from reachplan.model.errors import InputError
-from reachplan.model.facts import Fact
+from reachplan.model.facts import Fact, say
 from reachplan.read.tables.table import Table
 from reachplan.read.vocabulary.columns import find
 from reachplan.read.vocabulary.problems import Mask, few, listed, quoted, shorten
 from reachplan.read.vocabulary.tags import as_text, as_texts
 from reachplan.scenario.layers import ReadOptions, Report
 from reachplan.scenario.road_words import Listing
-from reachplan.scenario.row_filter import RowFilter
 from reachplan.scenario.wordings import of_rows
 
 MOST_VALUES = 200  # a column with more is not offered for ticking
@@ -37,15 +36,26 @@ def kept_rows(
     for each in options.filters:
         if (header := find(each.column, list(cells))) is None:
             raise InputError(
-                f"{source} has no column {quoted(each.column)} to choose rows by: "
-                f"only {listed(cells, 30)}."
+                say(
+                    "{source} has no column {column} to choose rows by: only {cells}.",
+                    source=source,
+                    column=quoted(each.column),
+                    cells=listed(cells, 30),
+                )
             )
         texts = as_texts(cells[header])
         verdicts = {text: each.keeps(text) for text in dict.fromkeys(texts)}
         kept &= np.fromiter(map(verdicts.__getitem__, texts), dtype=bool)
-        there = f"{quoted(header)} has {listed(shown(text) for text in verdicts)}."
         if count and not kept.any():
-            raise InputError(f"{source} has no row with {_joined(options.filters)}. {there}")
+            raise InputError(
+                say(
+                    "{source} has no row with {filters:and}. {header} has {values}.",
+                    source=source,
+                    filters=[text[:200] for text in options.where],
+                    header=quoted(header),
+                    values=few(map(shown, verdicts)),
+                )
+            )
         if absent := each.absent(verdicts):
             missed, present = (few(map(shown, values)) for values in (absent, verdicts))
             report = report.warn(
@@ -91,7 +101,3 @@ def tally(counts: Iterable[tuple[str, int]], most: int = 5) -> Listing:
 
 def shown(value: str) -> str | Fact:
     return value or of_rows.EMPTY_CELL()
-
-
-def _joined(filters: Sequence[RowFilter]) -> str:
-    return " and ".join(f"{each!s:.200}" for each in filters)

@@ -13,6 +13,7 @@ import shapely
 from shapely.errors import ShapelyError
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.read.files.sources import DataFile
 from reachplan.read.tables.table import Table, distinct_headers, plain_cell, refuse_large_table
 from reachplan.read.vocabulary.crs import CHOOSE_CRS
@@ -92,14 +93,25 @@ def _shape(geometry: Any) -> Any:
 def _features(document: Any, source: str) -> list[dict[str, Any]]:
     match document:
         case {"error": {"message": message}}:
-            raise InputError(f"{source} holds no data, but a server's error: {quoted(message)}.")
+            raise InputError(
+                say(
+                    "{source} holds no data, but a server's error: {message}.",
+                    source=source,
+                    message=quoted(message),
+                )
+            )
         case {"features": list(features)} | {"organisationUnits": list(features)} | list(features):
             return [feature if isinstance(feature, dict) else {} for feature in features]
         case {"type": "Feature"}:
             return [document]
         case {"type": str(), "coordinates": _} | {"type": "GeometryCollection"}:
             return [{"geometry": document}]
-    raise InputError(f"{source} is JSON but not GeoJSON: it has no features and no coordinates.")
+    raise InputError(
+        say(
+            "{source} is JSON but not GeoJSON: it has no features and no coordinates.",
+            source=source,
+        )
+    )
 
 
 def _declared_crs(document: Any, source: str) -> str | None:
@@ -113,7 +125,13 @@ def _declared_crs(document: Any, source: str) -> str | None:
         case {"spatialReference": {"wkt": str(wkt)}}:
             return wkt
         case {"crs": dict()}:
-            raise InputError(f"{source} gives its CRS as a link, which is not read. {CHOOSE_CRS}")
+            raise InputError(
+                say(
+                    "{source} gives its CRS as a link, which is not read. {choose_crs}",
+                    source=source,
+                    choose_crs=CHOOSE_CRS,
+                )
+            )
     return None
 
 

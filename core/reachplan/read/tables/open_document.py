@@ -31,7 +31,7 @@ def read_ods(file: DataFile, options: ReadOptions) -> Table:
     sheets: dict[str, _Rows] = {}
     rows: _Rows = []
     depth = cells = 0
-    with explaining(file.name, "an OpenDocument spreadsheet", file.path):
+    with explaining(file.name, "OpenDocument", file.path):
         with zipfile.ZipFile(file.path) as archive, archive.open("content.xml") as content:
             check_archive(archive, file.name, limits.PARSED_BYTES)
             for event, element in iterparse(content, events=("start", "end")):

@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import shapely
 
+from reachplan.model.facts import phrase, say
 from reachplan.read.files.sources import DataFile
 from reachplan.read.tables.table import Table, distinct_headers, plain_cell, refuse_large_table
 from reachplan.read.vocabulary.crs import WGS84
@@ -79,7 +80,7 @@ def _shapes(column: Any, about: dict[str, Any], source: str) -> Shapes:
     wkb = np.fromiter(column.to_pylist(), dtype=object)
     long = (blob for blob in wkb if blob and len(blob) > 9 * _MOST_COLLECTIONS)
     most = max((len(_COLLECTION.findall(blob)) for blob in long), default=0)
-    remedy = "Save it again as single parts."
-    limits.refuse_above(_MOST_COLLECTIONS, most, "collections in one shape", source, remedy)
+    remedy = say("Save it again as single parts.")
+    limits.refuse_above(_MOST_COLLECTIONS, most, phrase("collections in one shape"), source, remedy)
     with np.errstate(invalid="ignore"):
         return np.asarray(shapely.force_2d(shapely.from_wkb(wkb, on_invalid="fix")))

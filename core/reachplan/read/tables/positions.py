@@ -7,11 +7,12 @@ import shapely
 from pyproj import CRS
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import phrase, say
 from reachplan.read.files.formats import Format
 from reachplan.read.tables.cell_shapes import shapes_in
 from reachplan.read.tables.table import Table
 from reachplan.read.vocabulary import crs as coordinates
-from reachplan.read.vocabulary.columns import find, plain
+from reachplan.read.vocabulary.columns import ROLE_NOUNS, find, plain
 from reachplan.read.vocabulary.numbers import parse_numbers
 from reachplan.read.vocabulary.problems import Mask, RowProblems, listed, shorten
 from reachplan.read.vocabulary.tags import as_text, as_texts
@@ -20,6 +21,14 @@ from reachplan.scenario.layers import Bounds, Floats, ReadOptions, Shapes, bound
 from reachplan.scenario.wordings import of_files, of_rows
 
 _RUN_ON_DEGREES = 20
+_METRES_WITHOUT_CRS = phrase(
+    "{source} has no CRS, but row {row} lies at {position}, which is not longitude and "
+    "latitude. {choose_crs}"
+)
+_METRES_FOR_DEGREES = phrase(
+    "{source} has a CRS in degrees, but row {row} lies at {position}, which is not longitude and "
+    "latitude. {choose_crs}"
+)
 
 
 def declared_crs(table: Table, options: ReadOptions) -> CRS | None:
@@ -29,7 +38,11 @@ def declared_crs(table: Table, options: ReadOptions) -> CRS | None:
             stated = set(as_texts(table.cells[column])) - {""}
             if len(stated) > 1:
                 raise InputError(
-                    f"{table.report.source} mixes the CRSs {listed(sorted(stated))}. Use one."
+                    say(
+                        "{source} mixes the CRSs {stated}. Use one.",
+                        source=table.report.source,
+                        stated=listed(sorted(stated)),
+                    )
                 )
             definition = next(iter(stated), None)
     return None if definition is None else coordinates.parse_crs(definition, table.report.source)
@@ -71,11 +84,15 @@ def shapes_in_columns(
         rows.reject(unreadable, lambda i: of_rows.NOT_A_GEOMETRY(text=shorten(texts[i])))
         return shapes, None
     if "lon" not in columns or "lat" not in columns:
-        lacking = {"lon": "latitude", "lat": "longitude"}
-        what = next((lacking[role] for role in lacking if role in columns), "latitude or longitude")
+        lacking = [say(ROLE_NOUNS[role]) for role in ("lat", "lon") if role not in columns]
         raise InputError(
-            f"{source} has no coordinates: no {what} column was found among "
-            f"{listed(table.cells)}. Add latitude and longitude columns, or choose them."
+            say(
+                "{source} has no coordinates: no {lacking:or} column was found among "
+                "{cells}. Add latitude and longitude columns, or choose them.",
+                source=source,
+                lacking=lacking,
+                cells=listed(table.cells),
+            )
         )
     in_degrees = crs is None or crs.is_geographic
     x, y = (table.cells[columns[role]] for role in ("lon", "lat"))
@@ -122,10 +139,15 @@ def in_degrees(
         large = np.maximum(np.abs(x), np.abs(y)) > 360
         if large.sum() > (~rows.bad).sum() / 2:
             i = int(large.argmax())
-            claim = "has no CRS" if crs is None else "has a CRS in degrees"
+            text = _METRES_WITHOUT_CRS if crs is None else _METRES_FOR_DEGREES
             raise InputError(
-                f"{source} {claim}, but row {table.rows[i]} lies at {_pair(x[i], y[i])}, which "
-                f"is not longitude and latitude. {coordinates.CHOOSE_CRS}"
+                say(
+                    text,
+                    source=source,
+                    row=table.rows[i],
+                    position=_pair(x[i], y[i]),
+                    choose_crs=coordinates.CHOOSE_CRS,
+                )
             )
         rows.reject(
             (np.abs(y) > 90) & (np.abs(y) <= 180) & (np.abs(x) <= 90),

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.read.files.sources import DataFile
 from reachplan.read.tables.table import Table, choose_sheet, distinct_headers, refuse_large_table
 from reachplan.read.vocabulary.columns import WKT, has_coordinates
@@ -75,14 +76,16 @@ def _records(text: str, delimiter: str, source: str) -> Iterator[list[str]]:
     except csv.Error:
         for later, record in enumerate(islice(parse(strict=False), number, None), number + 1):
             if any(delimiter in cell and "\n" in cell.replace("\r", "\n") for cell in record):
-                raise InputError(f"{source}, row {later}: a quote is not closed.") from None
+                raise InputError(
+                    say("{source}, row {later}: a quote is not closed.", source=source, later=later)
+                ) from None
             yield record
 
 
 def read_excel(file: DataFile, options: ReadOptions) -> Table:
     import openpyxl
 
-    with explaining(file.name, "an Excel workbook", file.path), file.path.open("rb") as stream:
+    with explaining(file.name, "Excel", file.path), file.path.open("rb") as stream:
         with zipfile.ZipFile(stream) as archive:
             check_archive(archive, file.name, limits.PARSED_BYTES)
         book = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
@@ -99,7 +102,7 @@ def read_excel(file: DataFile, options: ReadOptions) -> Table:
 def read_old_excel(file: DataFile, options: ReadOptions) -> Table:
     import xlrd
 
-    with explaining(file.name, "an Excel workbook without a password"):
+    with explaining(file.name, say("an Excel workbook without a password")):
         book = xlrd.open_workbook(
             file_contents=file.content(), logfile=io.StringIO(), ragged_rows=True
         )
@@ -165,7 +168,7 @@ def _table(rows: Iterator[Row], options: ReadOptions, report: Report) -> Table:
     source = report.source
     top = list(islice(rows, _HEADER_WITHIN))
     if not top:
-        raise InputError(f"{source} is empty.")
+        raise InputError(say("{source} is empty.", source=source))
     start = _header_with_coordinates(top, options)
     start = _widest(top) if start is None else start
     _, header, width = top[start]

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reachplan.model.errors import InputError
-from reachplan.model.facts import Fact
+from reachplan.model.facts import Fact, phrase, say
 from reachplan.read.vocabulary.columns import find
 from reachplan.read.vocabulary.problems import Mask, few, listed, quoted, shorten
 from reachplan.scenario import limits
@@ -45,7 +45,11 @@ def stacked(tables: Mapping[str, Table], report: Report) -> Table:
     """Layers one below another, with a column that names each row's layer."""
     parts = list(tables.values())
     if len({str(part.crs) for part in parts}) > 1:
-        raise InputError(f"{report.source} has layers with different CRSs. Choose one of them.")
+        raise InputError(
+            say(
+                "{source} has layers with different CRSs. Choose one of them.", source=report.source
+            )
+        )
     headers = list(dict.fromkeys(header for part in parts for header in part.cells))
     sizes = [len(part.rows) for part in parts]
     refuse_large_table(sum(sizes), len(headers), report.source)
@@ -80,10 +84,10 @@ def _jsonable(value: Any) -> Any:
 
 
 def refuse_large_table(rows: int, columns: int, source: str) -> None:
-    remedy = "Keep only what the study needs."
-    limits.refuse_above(limits.ROWS, rows, "rows or more", source, remedy)
-    limits.refuse_above(limits.COLUMNS, columns, "columns", source, remedy)
-    limits.refuse_above(limits.TABLE_CELLS, rows * columns, "cells or more", source, remedy)
+    remedy = say("Keep only what the study needs.")
+    limits.refuse_above(limits.ROWS, rows, phrase("rows or more"), source, remedy)
+    limits.refuse_above(limits.COLUMNS, columns, phrase("columns"), source, remedy)
+    limits.refuse_above(limits.TABLE_CELLS, rows * columns, phrase("cells or more"), source, remedy)
 
 
 def distinct_headers(headers: Iterable[str]) -> list[str]:
@@ -102,12 +106,17 @@ def choose_sheet(
     """The sheet or layer that the user chose, or else the first that suits."""
     source = report.source
     if not names:
-        raise InputError(f"{source} holds no sheet or layer of features.")
+        raise InputError(say("{source} holds no sheet or layer of features.", source=source))
     if options.sheet is not None:
         chosen = find(options.sheet, names)
         if chosen is None:
             raise InputError(
-                f"{source} has no sheet or layer {quoted(options.sheet)}: only {listed(names)}."
+                say(
+                    "{source} has no sheet or layer {sheet}: only {names}.",
+                    source=source,
+                    sheet=quoted(options.sheet),
+                    names=listed(names),
+                )
             )
     else:
         chosen, *others = [name for name in names if len(names) > 1 and suits(name)] or names[:1]

@@ -12,6 +12,7 @@ import pyogrio
 import shapely
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import as_fact, say, together
 from reachplan.read.files.drawings import self_contained
 from reachplan.read.files.formats import Format
 from reachplan.read.files.sources import DataFile
@@ -44,7 +45,7 @@ def read_vector(
 ) -> Table:
     """`wanted` names the kinds of geometry to look for among layers, the best first."""
     report = Report(file.name, file.format.value)
-    with explaining(file.name, f"a {file.format} file", file.path):
+    with explaining(file.name, file.format.value, file.path):
         if file.format is Format.SHAPEFILE:
             return _layer_table(file, None, _checked_shapefile(file, options, report))
         if file.format is Format.FLATGEOBUF:
@@ -92,7 +93,13 @@ def _drawn_table(
         and len((table := _layer_table(file, position, report)).rows)
     }
     if not tables:
-        raise InputError(" ".join([f"{file.name} holds no features.", *map(str, report.warnings)]))
+        raise InputError(
+            str(
+                together(
+                    as_fact(say("{name} holds no features.", name=file.name)), *report.warnings
+                )
+            )
+        )
     report = replace(report, available_sheets=tuple(tables))
     if options.sheet not in (None, ALL_SHEETS):
         name, report = choose_sheet(list(tables), bool, options, report)
@@ -138,8 +145,12 @@ def _checked_shapefile(file: DataFile, options: ReadOptions, report: Report) -> 
     missing = [part for part in (".shx", ".dbf") if not file.path.with_suffix(part).exists()]
     if missing:
         raise InputError(
-            f"{file.name} is one part of a shapefile, and its {' and '.join(missing)} file is "
-            "missing. Give the .shp, .shx, .dbf and .prj files together, or in one zip."
+            say(
+                "{name} is one part of a shapefile, and its {missing:and} file is missing. "
+                "Give the .shp, .shx, .dbf and .prj files together, or in one zip.",
+                name=file.name,
+                missing=missing,
+            )
         )
     if options.encoding or file.path.with_suffix(".cpg").exists():
         return replace(report, encoding=options.encoding)
@@ -159,12 +170,15 @@ def _checked_geopackage(file: DataFile, report: Report) -> Report:
     with closing(sqlite3.connect(file.path)) as database:
         schema = database.execute("SELECT type, name, sql FROM sqlite_master").fetchall()
         if ("table", "gpkg_contents") not in [entry[:2] for entry in schema]:
-            raise InputError(f"{file.name} is a database, but not a GeoPackage.")
+            raise InputError(say("{name} is a database, but not a GeoPackage.", name=file.name))
         for kind, name, sql in schema:
             if _VIRTUAL.search(str(sql)) and not _SPATIAL_INDEX.fullmatch(str(sql)):
                 raise InputError(
-                    f"{file.name} holds a virtual table, which is not allowed. "
-                    "Export the layer to a new GeoPackage."
+                    say(
+                        "{name} holds a virtual table, which is not allowed. Export the layer to a "
+                        "new GeoPackage.",
+                        name=file.name,
+                    )
                 )
             if kind == "view":
                 database.execute('DROP VIEW "{}"'.format(name.replace('"', '""')))

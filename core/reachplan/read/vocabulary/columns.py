@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
 from reachplan.model.errors import InputError
-from reachplan.model.facts import Fact
+from reachplan.model.facts import Fact, phrase, say
 from reachplan.read.vocabulary.problems import few, listed, quoted, shorten
 from reachplan.scenario.wordings import of_rows
 
@@ -102,7 +102,14 @@ _HEADERS = {
     "tunnel": (r"(is )?tunnel",),
 }
 WKT = re.compile(r"(MULTI)?(POINT|LINESTRING|POLYGON)[ ZM]*\(", re.IGNORECASE)
-_WORDS = {"lon": "longitude", "lat": "latitude", "highway": "road class"}
+ROLE_NOUNS = {
+    "lon": phrase("longitude"),
+    "lat": phrase("latitude"),
+    "people": phrase("people"),
+    "cost": phrase("cost"),
+    "capacity": phrase("capacity"),
+    "speed": phrase("speed"),
+}
 
 
 @lru_cache(maxsize=4096)
@@ -167,13 +174,25 @@ def detect_columns(
 ) -> tuple[dict[str, str], list[Fact]]:
     """The column for each role that has one, and warnings where that was a close call."""
     if unknown := sorted(set(chosen) - set(_HEADERS)):
-        raise InputError(f"{source}: a column can be {listed(_HEADERS, 20)}; not {unknown[0]}.")
+        raise InputError(
+            say(
+                "{source}: a column can be {headers}; not {unknown}.",
+                source=source,
+                headers=listed(_HEADERS, 20),
+                unknown=unknown[0],
+            )
+        )
     columns, warnings = {}, []
     for role in roles:
         if wanted := chosen.get(role):
             if (header := find(wanted, headers)) is None:
                 raise InputError(
-                    f"{source} has no column {quoted(wanted)}: only {listed(headers)}."
+                    say(
+                        "{source} has no column {wanted}: only {headers}.",
+                        source=source,
+                        wanted=quoted(wanted),
+                        headers=listed(headers),
+                    )
                 )
             columns[role] = header
     for role in roles:
@@ -185,7 +204,7 @@ def detect_columns(
                     of_rows.COLUMN_CLOSE_CALL(
                         source=source,
                         header=shorten(found[0]),
-                        role=_WORDS.get(role, role),
+                        role=say(ROLE_NOUNS[role]),
                         others=few(found[1:], 4),
                     )
                 )

@@ -10,6 +10,7 @@ from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say, wording
 from reachplan.read.vocabulary.problems import explaining, quoted
 from reachplan.scenario.layers import Bounds, Floats, Shapes
 from reachplan.spatial.meridian import shapes_near
@@ -17,7 +18,9 @@ from reachplan.spatial.meridian import shapes_near
 WGS84 = "EPSG:4326"
 METRES_PER_DEGREE = 111_195.0
 MARGIN_METRES = 5_000.0  # around the roads, within which data counts as theirs
-CHOOSE_CRS = "Choose its CRS, such as EPSG:32738, or save it again with one."
+CHOOSE_CRS = wording(
+    "choose_crs", "Choose its CRS, such as EPSG:32738, or save it again with one."
+)()
 
 # A definition can name grid files, which PROJ would open.
 _NAMES_A_FILE = re.compile(
@@ -32,15 +35,34 @@ def parse_crs(definition: Any, source: str) -> CRS:
     try:
         crs = CRS.from_user_input(text.strip())
     except (ProjError, ValueError) as error:
-        raise InputError(f"{source}: {quoted(text)} is not a known CRS. {CHOOSE_CRS}") from error
+        raise InputError(
+            say(
+                "{source}: {text} is not a known CRS. {choose_crs}",
+                source=source,
+                text=quoted(text),
+                choose_crs=CHOOSE_CRS,
+            )
+        ) from error
     if not (crs.is_geographic or crs.is_projected):
-        raise InputError(f"{source} has a CRS that does not place it on the Earth. {CHOOSE_CRS}")
+        raise InputError(
+            say(
+                "{source} has a CRS that does not place it on the Earth. {choose_crs}",
+                source=source,
+                choose_crs=CHOOSE_CRS,
+            )
+        )
     return crs
 
 
 def refuse_file_in_crs(text: str, source: str) -> None:
     if _NAMES_A_FILE.search(text[:20_000]) or len(text) > 20_000:
-        raise InputError(f"{source} has a CRS that refers to another file. {CHOOSE_CRS}")
+        raise InputError(
+            say(
+                "{source} has a CRS that refers to another file. {choose_crs}",
+                source=source,
+                choose_crs=CHOOSE_CRS,
+            )
+        )
 
 
 def crs_label(crs: CRS) -> str:
@@ -56,7 +78,7 @@ def to_degrees(crs: CRS, x: Floats, y: Floats, source: str) -> tuple[Floats, Flo
     """Longitudes and latitudes. They are infinite where the CRS does not reach."""
     if is_wgs84(crs):
         return x, y
-    with explaining(source, f"data in {crs.name}"):
+    with explaining(source, crs.name):
         lon, lat = Transformer.from_crs(crs, WGS84, always_xy=True).transform(x, y)
     return np.asarray(lon), np.asarray(lat)
 
@@ -76,14 +98,25 @@ def with_margin(bounds: Bounds) -> Bounds:
 
 
 def describe_bounds(bounds: Bounds) -> str:
-    west, south, east, north = bounds
-    return f"longitude {west:.2f} to {east:.2f}, latitude {south:.2f} to {north:.2f}"
+    west, south, east, north = (f"{edge:.2f}" for edge in bounds)
+    return say(
+        "longitude {west} to {east}, latitude {south} to {north}",
+        west=west,
+        east=east,
+        south=south,
+        north=north,
+    )
 
 
 def no_overlap(source: str, bounds: Bounds, near: Bounds) -> InputError:
     return InputError(
-        f"{source} does not overlap the roads. It lies at {describe_bounds(bounds)}, and the "
-        f"roads at {describe_bounds(near)}. Check that it is the right file, and its CRS."
+        say(
+            "{source} does not overlap the roads. It lies at {bounds}, and the roads at "
+            "{near}. Check that it is the right file, and its CRS.",
+            source=source,
+            bounds=describe_bounds(bounds),
+            near=describe_bounds(near),
+        )
     )
 
 
@@ -93,17 +126,21 @@ def checked_area(area: Any) -> Any:
         try:
             west, south, east, north = map(float, area)
         except (TypeError, ValueError) as error:
-            raise InputError("An area is a polygon, or west, south, east and north.") from error
+            raise InputError(
+                say("An area is a polygon, or west, south, east and north.")
+            ) from error
         if west - east > 180:  # across the 180th meridian
             east += 360
         if not (west < east and south < north):
-            raise InputError("In a bounding box, west must be below east, and south below north.")
+            raise InputError(
+                say("In a bounding box, west must be below east, and south below north.")
+            )
         area = shapely.box(west, south, east, north)
     if not area.is_empty and not (np.abs(shapely.get_coordinates(area)) <= (360, 90)).all():
-        raise InputError("The area must be in degrees of longitude and latitude (WGS 84).")
+        raise InputError(say("The area must be in degrees of longitude and latitude (WGS 84)."))
     [area] = shapes_near(np.array([area], dtype=object))
     area = shapely.make_valid(area, method="structure", keep_collapsed=False)
     if not area.area > 0:
-        raise InputError("The area must be a polygon that encloses something.")
+        raise InputError(say("The area must be a polygon that encloses something."))
     shapely.prepare(area)
     return area

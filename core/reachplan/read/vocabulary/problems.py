@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reachplan.model.errors import InputError, ReachplanError
-from reachplan.model.facts import Fact, some_of, together
+from reachplan.model.facts import AS_WRITTEN, Fact, Said, say, some_of, together, wording
 from reachplan.scenario.layers import Integers
 from reachplan.scenario.road_words import Listing
 from reachplan.scenario.wordings import of_rows
 
 Mask = NDArray[np.bool_]
+_LINES = wording("one_on_each_line", "{lines:\n}")
 
 
 @contextmanager
@@ -28,8 +29,13 @@ def explaining(source: str, kind: str, path: Path | None = None) -> Iterator[Non
         if path is not None:
             cause = cause.replace(str(path), source).replace(path.name, source)
         raise InputError(
-            f"{source} could not be read as {kind} ({shorten(cause, 200)}). "
-            "It may be damaged or incomplete: save or download it again."
+            say(
+                "{source} could not be read as {kind} ({cause}). It may be damaged or "
+                "incomplete: save or download it again.",
+                source=source,
+                kind=kind,
+                cause=shorten(cause, 200),
+            )
         ) from error
 
 
@@ -39,18 +45,20 @@ def shorten(value: object, length: int = 60) -> str:
 
 
 def quoted(value: object) -> str:
-    return f'"{shorten(value)}"'
+    return say('"{text}"', text=shorten(value))
 
 
 def listed(values: Iterable[object], most: int = 12) -> str:
-    items = [shorten(value, 40) for value in values]
-    more = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(items[:most]) + more
+    return str(AS_WRITTEN(text=few(values, most)))
 
 
 def few(values: Iterable[object], most: int = 12) -> Listing:
     """As `listed`, for a fact."""
-    return some_of((v if isinstance(v, Fact) else shorten(v, 40) for v in values), most)
+    return some_of((v if isinstance(v, Fact | Said) else shorten(v, 40) for v in values), most)
+
+
+def on_lines(texts: Iterable[str | Fact]) -> str:
+    return str(_LINES(lines=list(texts)))
 
 
 class RowProblems:
@@ -82,10 +90,10 @@ class RowProblems:
     def settle(self, *, skip_bad_rows: bool) -> list[Fact]:
         """Refuse the file if a row is bad, unless those may be skipped. Returns the warnings."""
         if self.bad.all():
-            raise InputError("\n".join(map(str, self._faults)))
+            raise InputError(on_lines(self._faults))
         if self._faults and not skip_bad_rows:
-            remedy = "Correct the file, or choose to skip bad rows."
-            raise InputError("\n".join([*map(str, self._faults), remedy]))
+            remedy = say("Correct the file, or choose to skip bad rows.")
+            raise InputError(on_lines([*self._faults, remedy]))
         return self.warnings + [of_rows.ROWS_LEFT_OUT(fault=fault) for fault in self._faults]
 
     def _describe(self, where: Mask, cause: Callable[[int], Fact]) -> Fact:

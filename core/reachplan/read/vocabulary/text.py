@@ -7,7 +7,7 @@ import numpy as np
 from charset_normalizer import from_bytes
 
 from reachplan.model.errors import InputError
-from reachplan.model.facts import Fact
+from reachplan.model.facts import Fact, phrase, say
 from reachplan.read.vocabulary.problems import quoted, shorten
 from reachplan.scenario import limits
 from reachplan.scenario.wordings import of_files
@@ -56,11 +56,22 @@ def decode(content: bytes, source: str, chosen: str | None) -> tuple[str, str, l
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise InputError(
-            f"{source}, line {line}: this is not {encoding} text. "
-            "Choose its encoding, or save it as UTF-8."
+            say(
+                "{source}, line {line}: this is not {encoding} text. Choose its encoding, "
+                "or save it as UTF-8.",
+                source=source,
+                line=line,
+                encoding=encoding,
+            )
         ) from error
     except (LookupError, ValueError) as error:
-        raise InputError(f"{source}: {quoted(encoding)} is not a known encoding.") from error
+        raise InputError(
+            say(
+                "{source}: {encoding} is not a known encoding.",
+                source=source,
+                encoding=quoted(encoding),
+            )
+        ) from error
 
 
 def _without_stray_bytes(content: bytes, source: str) -> tuple[bytes, list[Fact]]:
@@ -141,5 +152,5 @@ def refuse_deep_nesting(text: str, source: str) -> None:
 
 
 def refuse_depth(depth: int, source: str) -> None:
-    remedy = "Save it again from a GIS."
-    limits.refuse_above(limits.NESTING, depth, "levels of nesting", source, remedy)
+    remedy = say("Save it again from a GIS.")
+    limits.refuse_above(limits.NESTING, depth, phrase("levels of nesting"), source, remedy)

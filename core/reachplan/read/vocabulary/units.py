@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.read.vocabulary.problems import listed, quoted
 from reachplan.scenario.layers import Doubt, Floats
 from reachplan.scenario.road_words import bare_words, first_meaning
@@ -66,14 +67,28 @@ def people_unit(text: str) -> str:
 
 def metres_in(unit: str, source: str) -> float:
     if not (known := length_unit(unit)):
-        raise InputError(f"{source}: a depth is in {listed(METRES_IN)}; not in {quoted(unit)}.")
+        raise InputError(
+            say(
+                "{source}: a depth is in {metres_in}; not in {unit}.",
+                source=source,
+                metres_in=listed(METRES_IN),
+                unit=quoted(unit),
+            )
+        )
     return METRES_IN[known]
 
 
 def density_per_km2(unit: str, source: str) -> float | None:
     """The people in a square kilometre that one of this unit stands for. None for a count."""
     if not (known := people_unit(unit)):
-        raise InputError(f"{source}: the unit is {listed(PEOPLE_UNITS)}; not {quoted(unit)}.")
+        raise InputError(
+            say(
+                "{source}: the unit is {people_units}; not {unit}.",
+                source=source,
+                people_units=listed(PEOPLE_UNITS),
+                unit=quoted(unit),
+            )
+        )
     return PER_KM2.get(known)
 
 

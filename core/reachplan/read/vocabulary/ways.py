@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from reachplan.model.facts import phrase
 from reachplan.read.vocabulary.columns import plain
 from reachplan.read.vocabulary.tags import (
     CONDITIONAL_TAGS,
@@ -51,7 +52,7 @@ SORTING_TAGS = (
     "intermittent", *_ACCESS_TAGS, *_OTHER_LINES,
 )  # fmt: skip
 WAY_TAGS = (*ROAD_TAGS, *STATE_TAGS, *SORTING_TAGS, "ref", "layer")  # all that the rules look at
-CLOSED = "closed to the public"
+CLOSED, DISUSED = phrase("closed to the public"), phrase("disused")
 _WADED = ("stream", "ditch", "drain")
 # Barriers that stop a vehicle unless their tags let it pass. Any other must be tagged as closed.
 _STOP_VEHICLES = frozenset({
@@ -100,7 +101,7 @@ def _use_by_access(
     tags: Tags, highway: str, is_path: bool, footpaths: bool, private: bool
 ) -> tuple[Use, str]:
     if is_disused(tags):
-        return Use.NONE, "disused"
+        return Use.NONE, DISUSED
     opens = any(holds_in_season(as_text(tags.get(key)), "yes") for key in CONDITIONAL_TAGS)
     if not is_path and (opens or not _is_closed(tags, _ACCESS_TAGS, private)):
         return Use.ROAD, highway
@@ -111,7 +112,7 @@ def _use_by_access(
 
 def _ferry_use(tags: Tags, private: bool) -> tuple[Use, str]:
     if is_disused(tags):
-        return Use.NONE, "disused"
+        return Use.NONE, DISUSED
     allows_cars = any(tags.get(key) in ("yes", "designated") for key in _ACCESS_TAGS[:3])
     is_small = tags.get("ferry") in (*FOOTPATHS, "passenger") and not allows_cars
     if not is_small and not _is_closed(tags, _ACCESS_TAGS, private):
