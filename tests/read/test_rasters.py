@@ -109,5 +109,5 @@ def test_an_unusable_raster_is_explained(tmp_path, values, profile, message):
 
 
 def test_a_raster_cannot_give_sites(tmp_path):
-    with pytest.raises(InputError, match="GeoTIFF format, which cannot give sites"):
+    with pytest.raises(InputError, match="GeoTIFF format, which cannot give this input"):
         read_sites(raster(tmp_path / "a.tif", [[1]]))

@@ -94,7 +94,7 @@ class Built:
         if len({each.reach for each in settings}) == 1:
             return settings[0].reach
         same_radius = len({each.radius for each in settings}) == 1
-        return str(_WITHIN(radius=str(settings[0].radius)) if same_radius else _WITHIN_REACH())
+        return str(_WITHIN(radius=settings[0].radius.fact) if same_radius else _WITHIN_REACH())
 
     def in_people(self, count: int) -> int:
         """A sum of `node_people`, to the nearest person."""

@@ -39,7 +39,7 @@ def listed(figures: Mapping[str, float]) -> list[Fact]:
 def covered(settings: ScenarioSettings, *, by_road: bool) -> Iterator[Fact]:
     """When people count as covered, and how fast they go."""
     if by_road:
-        yield _COVERED_BY_ROAD(radius=str(settings.radius))
+        yield _COVERED_BY_ROAD(radius=settings.radius.fact)
     else:
         yield _COVERED_BY_TIME(reach=settings.reach_fact)
     if settings.drives:

@@ -18,8 +18,9 @@ from reachplan.building.money.capacities import capacity_findings
 from reachplan.building.money.protection import flood_findings
 from reachplan.building.tables import NOT_BESIDE
 from reachplan.model.evaluate import Evaluator
-from reachplan.model.facts import Fact, wording
+from reachplan.model.facts import Fact, say, wording
 from reachplan.model.kernel import Flags
+from reachplan.model.language import number
 from reachplan.model.memo import remembered
 from reachplan.scenario.scenario import flood_role
 from reachplan.spatial.measure import METRES_PER_DEGREE
@@ -98,45 +99,76 @@ class DataCheck:
         """The check as labels and texts."""
 
         def people(count: int) -> str:
-            return f"{count:,} ({count / self.people_loaded:.1%})"
+            return say("{people:,} ({share:.1%})", people=count, share=count / self.people_loaded)
 
         return [
-            ("People loaded", f"{self.people_loaded:,} (points: {self.demand_points:,})"),
-            ("Covered today", people(self.covered_today)),
-            *[("Within reach today, with no place", people(self.no_place_today))]
+            (
+                say("People loaded"),
+                say(
+                    "{people:,} (points: {points:,})",
+                    people=self.people_loaded,
+                    points=self.demand_points,
+                ),
+            ),
+            (say("Covered today"), people(self.covered_today)),
+            *[(say("Within reach today, with no place"), people(self.no_place_today))]
             * bool(self.no_place_today),
-            ("Uncovered today", people(self.uncovered_today)),
-            ("Off the network", people(self.off_network)),
-            ("Most that any budget could cover", people(self.most_coverable)),
+            (say("Uncovered today"), people(self.uncovered_today)),
+            (say("Off the network"), people(self.off_network)),
+            (say("Most that any budget could cover"), people(self.most_coverable)),
             (
-                "Distance from home to road",
-                f"median {self.median_walk_m:,.0f} m, 95% within {self.walk_95_m:,.0f} m, "
-                f"longest {self.longest_walk_m:,.0f} m",
+                say("Distance from home to road"),
+                say(
+                    "median {median:,.0f} m, 95% within {most:,.0f} m, longest {longest:,.0f} m",
+                    median=self.median_walk_m,
+                    most=self.walk_95_m,
+                    longest=self.longest_walk_m,
+                ),
             ),
             (
-                "Points outside the area",
-                f"{self.points_outside:,} (people: {self.people_outside:,})",
+                say("Points outside the area"),
+                say(
+                    "{points:,} (people: {people:,})",
+                    points=self.points_outside,
+                    people=self.people_outside,
+                ),
             ),
-            ("Existing facilities", f"{self.existing_facilities:,}"),
-            ("Candidate sites", f"{self.candidate_sites:,}"),
+            (say("Existing facilities"), number(self.existing_facilities, ",")),
+            (say("Candidate sites"), number(self.candidate_sites, ",")),
             (
-                "Distance from site to road",
-                f"longest {self.longest_site_walk_m:,.0f} m; "
-                f"{self.sites_off_network:,} left out as too far",
+                say("Distance from site to road"),
+                say(
+                    "longest {longest:,.0f} m; {far:,} left out as too far",
+                    longest=self.longest_site_walk_m,
+                    far=self.sites_off_network,
+                ),
             ),
             (
-                "Facilities on stray fragments",
-                f"{self.facilities_on_fragments:,}; "
-                f"{self.facilities_past_fragments:,} joined to the real network instead",
+                say("Facilities on stray fragments"),
+                say(
+                    "{stray:,}; {joined:,} joined to the real network instead",
+                    stray=self.facilities_on_fragments,
+                    joined=self.facilities_past_fragments,
+                ),
             ),
-            ("Roads", f"{self.road_km:,.1f} km, of which {self.weak_km:,.1f} km weak"),
             (
-                "Disconnected parts",
-                f"{self.parts:,} (stray fragments: {self.fragments:,}); "
-                f"the largest has {self.largest_part_share:.0%} of the roads",
+                say("Roads"),
+                say(
+                    "{km:,.1f} km, of which {weak:,.1f} km weak", km=self.road_km, weak=self.weak_km
+                ),
             ),
-            ("Roads with no surface tag", f"{self.untagged_share:.0%}"),
-            ("Added to road prices by rounding up", f"{self.rounding_share:.1%}"),
+            (
+                say("Disconnected parts"),
+                say(
+                    "{parts:,} (stray fragments: {fragments:,}); the largest has {share:.0%} of "
+                    "the roads",
+                    parts=self.parts,
+                    fragments=self.fragments,
+                    share=self.largest_part_share,
+                ),
+            ),
+            (say("Roads with no surface tag"), number(self.untagged_share, ".0%")),
+            (say("Added to road prices by rounding up"), number(self.rounding_share, ".1%")),
         ]
 
 

@@ -35,7 +35,8 @@ _WEAK_IS_USELESS = wording(
 )
 _WEAK_IS_SLOW = wording(
     "weak_is_slow",
-    "A road is weak, and driven at {share:.0%} of its speed until upgraded, in any of these cases: {tests:; }.",
+    "A road is weak, and driven at {share:.0%} of its speed until upgraded, in any of these "
+    "cases: {tests:; }.",
 )
 _WEAK_IS_WALKED = wording(
     "weak_is_walked",

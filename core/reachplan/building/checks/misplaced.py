@@ -86,7 +86,9 @@ def _loose_proposals(built: Built) -> Iterator[Finding]:
             continue
         road = laid.first + number
         ends = shapely.get_coordinates(laid.roads.lines[road])[[0, -1]]
-        name = laid.roads.tags["name"][road] or _FROM(lon=ends[0, 0], lat=ends[0, 1])
+        name = laid.roads.tags["name"][road] or _FROM(
+            position=f"{ends[0, 1]:.5f}, {ends[0, 0]:.5f}"
+        )
         mark, metres = nearest_road(real, *ends[[not met.at_start, not met.at_end]].T)
         gaps = metres[~np.isin(reference_of(real).road_at(mark), met.anywhere)]
         if not met.anywhere:

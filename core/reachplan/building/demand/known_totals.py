@@ -13,7 +13,7 @@ from reachplan.model.facts import Fact, say, some_of, wording
 from reachplan.scenario.layers import AreaLayer, Floats, Integers, PointLayer, Texts
 from reachplan.scenario.limits import PEOPLE
 from reachplan.scenario.scenario import Scenario
-from reachplan.scenario.typed import read_number
+from reachplan.scenario.typed import read_stored
 
 ODD_FACTOR = 2  # times that of most districts: then only a part of this one may have been loaded
 WHOLLY_INSIDE = 0.9  # of a district's area
@@ -118,7 +118,7 @@ def totals_in_column(districts: AreaLayer, header: str) -> dict[str, float]:
     totals = {}
     for name, text in zip(districts.name, districts.column(header), strict=True):
         try:
-            total = read_number(text, units={}) if text else -1
+            total = read_stored(text, units={}) if text else -1
         except InputError as error:
             raise InputError(
                 say(

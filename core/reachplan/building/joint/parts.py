@@ -12,7 +12,7 @@ from reachplan.model.errors import InputError
 from reachplan.model.facts import say
 from reachplan.scenario.conditions import WALKERS, WEIGHT_STEPS, Case
 from reachplan.scenario.layers import Floats, Integers
-from reachplan.scenario.typed import read_number
+from reachplan.scenario.typed import read_stored
 
 
 class Part(NamedTuple):
@@ -58,7 +58,7 @@ class Part(NamedTuple):
         source, found = districts.report.source, []
         for name, cell in zip(districts.name, districts.column(header), strict=True):
             try:
-                found.append(read_number(cell.rstrip("% "), doubt="") if cell.strip() else np.nan)
+                found.append(read_stored(cell.rstrip("% "), doubt="") if cell.strip() else np.nan)
             except InputError as error:
                 raise InputError(
                     say(

@@ -15,12 +15,11 @@ from reachplan.read.vocabulary.columns import candidates, plain
 from reachplan.read.vocabulary.numbers import parse_numbers
 from reachplan.read.vocabulary.problems import few, listed, quoted
 from reachplan.read.vocabulary.tags import as_text, as_texts
-from reachplan.scenario.capacity_settings import MOST_SIZES
+from reachplan.scenario.capacity_settings import MOST_SIZES, sizes_text
 from reachplan.scenario.layers import Doubt, ReadOptions, SettingsTable, Texts
 from reachplan.scenario.road_words import ROAD_CLASSES, class_meaning
 from reachplan.scenario.settings import ScenarioSettings
 from reachplan.scenario.travel_settings import FASTEST_KMH, FASTEST_WALK_KMH, SLOWEST_KMH
-from reachplan.scenario.typed import show_number
 from reachplan.scenario.wordings import of_tables
 
 FIRST_ROAD_CODE = 1000  # AccessMod adds this to the classes of roads
@@ -118,10 +117,7 @@ def read_sizes(
                 places=places[~(prices > 0)][0],
             )
         )
-    sizes = "; ".join(
-        f"{show_number(s)}={show_number(p)}"
-        for s, p in zip(places.tolist(), prices.tolist(), strict=True)
-    )
+    sizes = sizes_text(list(zip(places.tolist(), prices.tolist(), strict=True)))
     report = report.note(of_tables.SIZES_TAKEN(source=name, count=len(places)))
     return SettingsTable({"site_sizes": sizes}, report)
 
