@@ -10,6 +10,7 @@ from reachplan.explain.questions.compare import changed_inputs, comparison_table
 from reachplan.explain.questions.regions import region_names
 from reachplan.export.readable import HEADINGS, worded
 from reachplan.export.workbook import readable_workbook
+from reachplan.model.facts import say
 
 FILE_NAME = "comparison.xlsx"
 
@@ -38,11 +39,11 @@ def comparison_bytes(summaries: Mapping[str, Summary]) -> bytes:
     return readable_workbook(
         {
             "Comparison": worded(
-                "Compare only the rows of one region. Money is in each row's currency.",
+                say("Compare only the rows of one region. Money is in each row's currency."),
                 table[[*_LEADING, *figures]],
             ),
-            "What differs": worded("Each against the first scenario of its region.", changes),
-            "By budget": worded("The best plan found at each cost.", by_budget),
+            "What differs": worded(say("Each against the first scenario of its region."), changes),
+            "By budget": worded(say("The best plan found at each cost."), by_budget),
         }
     )
 

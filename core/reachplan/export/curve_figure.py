@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 from reachplan.explain.plan.curves import curve_steps
 from reachplan.explain.plan.flattening import flattening
 from reachplan.export.tables import Tables
+from reachplan.model.facts import say
+from reachplan.model.language import number
 
 LEFT, RIGHT, TOP, BOTTOM = 104, 940, 16, 336
 
@@ -74,4 +76,8 @@ def _ticks(low: float, high: float) -> list[float]:
 
 
 def _label(value: float) -> str:
-    return f"{value / 1e9:,.10g} billion" if value >= 1e9 else f"{value:,.10g}"
+    return (
+        say("{billions:,.10g} billion", billions=value / 1e9)
+        if value >= 1e9
+        else number(value, ",.10g")
+    )

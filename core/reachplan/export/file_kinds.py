@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 
 KINDS = ("report", "xlsx", "gpkg", "geojson", "csv", "json")
 _KIND_BY_SUFFIX = {"html": "report", "tif": "gpkg"}  # otherwise the suffix itself
@@ -18,7 +19,11 @@ def read_kinds(asked: str | Iterable[str]) -> tuple[str, ...]:
     words = asked.replace(",", " ").split() if isinstance(asked, str) else map(str, asked)
     kinds = {word.strip().lower() for word in words}
     if unknown := sorted(kinds - {*KINDS, "all"}):
-        raise InputError(f'"{unknown[0]}" is not a kind of file. Choose from {", ".join(KINDS)}.')
+        raise InputError(
+            say(
+                '"{kind}" is not a kind of file. Choose from {kinds}.', kind=unknown[0], kinds=KINDS
+            )
+        )
     if not kinds:
-        raise InputError(f"Name at least one kind of file to write, of {', '.join(KINDS)}.")
+        raise InputError(say("Name at least one kind of file to write, of {kinds}.", kinds=KINDS))
     return tuple(kind for kind in KINDS if kinds & {kind, "all"})

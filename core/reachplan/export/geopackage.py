@@ -9,6 +9,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from reachplan.export.qgis_styles import layer_styles
 from reachplan.export.tables import Tables
 from reachplan.model.atomic import SaveError
+from reachplan.model.facts import say
 
 _VERSION = {"VERSION": "1.2"}  # older GIS programs warn of a later one
 
@@ -48,6 +49,9 @@ def geopackage_bytes(tables: Tables) -> bytes:
             return path.read_bytes()
     except (OSError, DataLayerError, DataSourceError) as error:
         raise SaveError(
-            f"The GeoPackage could not be made: {str(error)[-200:]}. The disk that holds temporary "
-            "files may be full. No earlier file was changed."
+            say(
+                "The GeoPackage could not be made: {cause}. The disk that holds temporary files "
+                "may be full. No earlier file was changed.",
+                cause=str(error)[-200:],
+            )
         ) from error

@@ -19,6 +19,7 @@ from reachplan.export.time_raster import geotiff_bytes
 from reachplan.export.workbook import excel_bytes
 from reachplan.model.facts import Fact, wording
 from reachplan.model.files import instance_bytes, json_bytes, result_to_json
+from reachplan.model.language import ENGLISH, current_language, speaking
 from reachplan.model.result import Result
 
 LEFT_IN_FOLDER = wording(
@@ -106,7 +107,9 @@ class Handover(Tables):
         return [name for name in names_of(kinds) if name in FILES or self._part(name) is not None]
 
     def content(self, name: str) -> bytes:
-        return ALL_FILES[name].encode(self._part(name))
+        """The report and the workbook follow the language. Files for programs are in English."""
+        with speaking(current_language() if kind_of(name) in ("report", "xlsx") else ENGLISH):
+            return ALL_FILES[name].encode(self._part(name))
 
     def write(
         self,

@@ -6,6 +6,7 @@ import numpy as np
 
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.export import colours
+from reachplan.model.facts import phrase
 from reachplan.model.kernel import Ints
 
 
@@ -18,11 +19,15 @@ class PeopleState(NamedTuple):
 
 
 PEOPLE = {
-    "today": PeopleState("Covered today", colours.COVERED_TODAY, "covered AND covered_today"),
-    "gained": PeopleState("Newly covered", colours.NEWLY_COVERED, "covered AND NOT covered_today"),
-    "uncovered": PeopleState("Uncovered", colours.UNCOVERED, "status = 'uncovered'"),
-    "off": PeopleState("Off the network", colours.OFF_NETWORK, "status = 'off_network'"),
-    "full": PeopleState("Within reach, no place", colours.NO_PLACE, "status = 'no_place'"),
+    "today": PeopleState(
+        phrase("Covered today"), colours.COVERED_TODAY, "covered AND covered_today"
+    ),
+    "gained": PeopleState(
+        phrase("Newly covered"), colours.NEWLY_COVERED, "covered AND NOT covered_today"
+    ),
+    "uncovered": PeopleState(phrase("Uncovered"), colours.UNCOVERED, "status = 'uncovered'"),
+    "off": PeopleState(phrase("Off the network"), colours.OFF_NETWORK, "status = 'off_network'"),
+    "full": PeopleState(phrase("Within reach, no place"), colours.NO_PLACE, "status = 'no_place'"),
 }
 
 

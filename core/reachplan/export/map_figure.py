@@ -15,6 +15,7 @@ from reachplan.explain.works.listing import works_of
 from reachplan.export.legend import PEOPLE, people_states
 from reachplan.export.map_panels import Frame
 from reachplan.export.tables import Tables
+from reachplan.model.facts import say
 from reachplan.scenario.layers import Floats, Shapes
 
 Mark = tuple[float, float, str]
@@ -110,7 +111,7 @@ def map_figure(tables: Tables, frame: Frame, *, is_overview: bool = False) -> Ma
         projects=projects,
         names=names,
         scale_width=round(metres / _METRES_PER_DEGREE * frame.scale, 1),
-        scale_label=distance(metres).replace(".0 ", " "),
+        scale_label=distance(metres) if metres < 1000 else say("{km:,g} km", km=metres / 1000),
     )
 
 

@@ -1,21 +1,21 @@
 """The plan's tables for readers: headings in words with units, and a format for each number."""
 
+import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from reachplan.building.checks.check import check_data
-from reachplan.explain.indicators.travel_times import THRESHOLDS
 from reachplan.explain.plan.conditions import EACH_ROW, headline_notes
-from reachplan.explain.plan.gap import full_guarantee
 from reachplan.explain.plan.hedging import hedging_facts
-from reachplan.explain.questions.phases import MOST_PHASES, NOT_YET_FUNDED, phase_table, shortfall
-from reachplan.explain.text.words import percent
+from reachplan.explain.questions.phases import NOT_YET_FUNDED, phase_table, shortfall
+from reachplan.explain.text.words import percent, sentences
 from reachplan.explain.why.facilities import whom_each_serves
 from reachplan.explain.works.listing import how_ranked, last_money
 from reachplan.export.tables import Tables
-from reachplan.model.facts import wording
+from reachplan.model.facts import phrase, say, wording
+from reachplan.model.language import translated
 
 TEXT, WHOLE, TWO_PLACES, SHARE, DEGREES = "General", "#,##0", "#,##0.00", "0.0%", "0.00000"
 MONEY = "money"  # whole, unless some amount of the column is not
@@ -30,87 +30,92 @@ HEADLINE = wording(
 
 # A column or figure of `Tables` -> its heading and format. Any other is shown under its own name.
 HEADINGS = {
-    "scenario": ("Scenario", TEXT),
-    "region": ("Region", TEXT),
-    "reach": ("People count as covered", TEXT),
-    "budget": ("Budget", MONEY),
-    "cost": ("Cost", MONEY),
-    "new_facilities": ("New facilities", WHOLE),
-    "facility_cost": ("Cost of the facilities", MONEY),
-    "road_km": ("Roads upgraded (km)", TWO_PLACES),
-    "road_cost": ("Cost of the roads", MONEY),
-    "loaded": ("People in the region", WHOLE),
-    "people": ("People", WHOLE),
-    "covered_today": ("People covered today", WHOLE),
-    "covered": ("People covered with the plan", WHOLE),
-    "gained": ("People newly covered", WHOLE),
-    "no_place": ("People within reach with no place", WHOLE),
-    "capacity": ("Capacity (people)", WHOLE),
-    "share_full": ("Share of the places taken", SHARE),
-    "uncovered": ("People left uncovered", WHOLE),
-    "off_network": ("People off the network", WHOLE),
-    "share_today": ("Share covered today", SHARE),
-    "share": ("Share covered with the plan", SHARE),
-    "cost_per_person": ("Cost per person newly covered", MONEY),
-    "bound": ("Most that any plan could cover (people)", WHOLE),
-    "gap": ("Gap to the proven bound", "0.00%"),
-    "facility": ("Facility", TEXT),
-    "served": ("People served", WHOLE),
-    "status": ("Status", TEXT),
-    "always_from": ("Safe at budgets above", MONEY),
-    "lat": ("Latitude (degrees)", DEGREES),
-    "lon": ("Longitude (degrees)", DEGREES),
-    "project": ("Project", '"R"0'),
-    "name": ("Name", TEXT),
-    "km": ("Length (km)", TWO_PLACES),
-    "lost_without": ("People who lose access without it", WHOLE),
-    "why_weak": ("Why the road is weak", TEXT),
-    "district": ("District", TEXT),
-    "condition": ("Condition", TEXT),
-    "weight": ("Weight", "0.00##"),
-    "own_plan": ("People covered with your own plan", WHOLE),
-    "mean": ("People covered on the weighted mean", WHOLE),
-    "matters_in": ("Conditions in which it matters", TEXT),
-    "priority": ("Priority", TEXT),
-    "phase": ("Phase", WHOLE),
-    "finished": ("Finished in year", WHOLE),
-    "budget_so_far": ("Budget so far", MONEY),
-    "best_covered": ("People covered if built at once", WHOLE),
-    "loss": ("People lost by building in phases", WHOLE),
-    "facilities": ("Facilities to open", TEXT),
-    "number": ("No.", TEXT),
-    "work": ("No. in the list of works", TEXT),
-    "works": ("Works", TEXT),
-    "to_do": ("What is to be done", TEXT),
-    "added": ("People added to those above", WHOLE),
-    "cost_so_far": ("Cost so far", MONEY),
-    "people_so_far": ("People added so far", WHOLE),
-    "building_cost": ("Building", MONEY),
-    "running_cost": ("Running, as a present value", MONEY),
-    "end_lat": ("Latitude of the other end", DEGREES),
-    "end_lon": ("Longitude of the other end", DEGREES),
-    "years": ("Year", TEXT),
-    NOT_YET_FUNDED: ("Not yet funded", MONEY),
-    **{f"year_{year}": (f"Paid in year {year}", MONEY) for year in range(1, MOST_PHASES + 1)},
-    **{
-        f"share_{limit}{when}": (f"Within {limit} minutes {words}", SHARE)
-        for limit in THRESHOLDS
-        for when, words in (("_today", "today"), ("", "with the plan"))
-    },
-    "mean_minutes_today": ("Mean time today (minutes)", "0.0"),
-    "mean_minutes": ("Mean time with the plan (minutes)", "0.0"),
-    "no_way_today": ("People with no way today", WHOLE),
-    "no_way": ("People with no way with the plan", WHOLE),
-    "near_road_today": ("People within 2 km today", WHOLE),
-    "near_road": ("People within 2 km with the plan", WHOLE),
-    "share_near_road_today": ("Share within 2 km today", SHARE),
-    "share_near_road": ("Share within 2 km with the plan", SHARE),
-    "case": ("Conditions", TEXT),
-    "covered_without_plan": ("People covered without the plan", WHOLE),
-    "flooded_km": ("Roads under water (km)", TWO_PLACES),
-    "failed_facilities": ("Facilities that flood", TEXT),
-    "failed_projects": ("Road projects that flood", TEXT),
-    "failed_roads": ("Named roads that flood", TEXT),
+    "scenario": (phrase("Scenario"), TEXT),
+    "region": (phrase("Region"), TEXT),
+    "reach": (phrase("People count as covered"), TEXT),
+    "budget": (phrase("Budget"), MONEY),
+    "cost": (phrase("Cost"), MONEY),
+    "new_facilities": (phrase("New facilities"), WHOLE),
+    "facility_cost": (phrase("Cost of the facilities"), MONEY),
+    "road_km": (phrase("Roads upgraded (km)"), TWO_PLACES),
+    "road_cost": (phrase("Cost of the roads"), MONEY),
+    "loaded": (phrase("People in the region"), WHOLE),
+    "people": (phrase("People"), WHOLE),
+    "covered_today": (phrase("People covered today"), WHOLE),
+    "covered": (phrase("People covered with the plan"), WHOLE),
+    "gained": (phrase("People newly covered"), WHOLE),
+    "no_place": (phrase("People within reach with no place"), WHOLE),
+    "capacity": (phrase("Capacity (people)"), WHOLE),
+    "share_full": (phrase("Share of the places taken"), SHARE),
+    "uncovered": (phrase("People left uncovered"), WHOLE),
+    "off_network": (phrase("People off the network"), WHOLE),
+    "share_today": (phrase("Share covered today"), SHARE),
+    "share": (phrase("Share covered with the plan"), SHARE),
+    "cost_per_person": (phrase("Cost per person newly covered"), MONEY),
+    "bound": (phrase("Most that any plan could cover (people)"), WHOLE),
+    "gap": (phrase("Gap to the proven bound"), "0.00%"),
+    "gap_of_gain": (phrase("Gap of the gain"), "0.00%"),
+    "facility": (phrase("Facility"), TEXT),
+    "served": (phrase("People served"), WHOLE),
+    "status": (phrase("Status"), TEXT),
+    "always_from": (phrase("Safe at budgets above"), MONEY),
+    "lat": (phrase("Latitude (degrees)"), DEGREES),
+    "lon": (phrase("Longitude (degrees)"), DEGREES),
+    "project": (phrase("Project"), '"R"0'),
+    "name": (phrase("Name"), TEXT),
+    "km": (phrase("Length (km)"), TWO_PLACES),
+    "lost_without": (phrase("People who lose access without it"), WHOLE),
+    "why_weak": (phrase("Why the road is weak"), TEXT),
+    "district": (phrase("District"), TEXT),
+    "condition": (phrase("Condition"), TEXT),
+    "weight": (phrase("Weight"), "0.00##"),
+    "own_plan": (phrase("People covered with your own plan"), WHOLE),
+    "mean": (phrase("People covered on the weighted mean"), WHOLE),
+    "matters_in": (phrase("Conditions in which it matters"), TEXT),
+    "priority": (phrase("Priority"), TEXT),
+    "phase": (phrase("Phase"), WHOLE),
+    "finished": (phrase("Finished in year"), WHOLE),
+    "budget_so_far": (phrase("Budget so far"), MONEY),
+    "best_covered": (phrase("People covered if built at once"), WHOLE),
+    "loss": (phrase("People lost by building in phases"), WHOLE),
+    "facilities": (phrase("Facilities to open"), TEXT),
+    "number": (phrase("No."), TEXT),
+    "work": (phrase("No. in the list of works"), TEXT),
+    "works": (phrase("Works"), TEXT),
+    "to_do": (phrase("What is to be done"), TEXT),
+    "added": (phrase("People added to those above"), WHOLE),
+    "cost_so_far": (phrase("Cost so far"), MONEY),
+    "people_so_far": (phrase("People added so far"), WHOLE),
+    "building_cost": (phrase("Building"), MONEY),
+    "running_cost": (phrase("Running, as a present value"), MONEY),
+    "end_lat": (phrase("Latitude of the other end"), DEGREES),
+    "end_lon": (phrase("Longitude of the other end"), DEGREES),
+    "required": (phrase("Required"), TEXT),
+    "change": (phrase("Change"), TEXT),
+    "plan": (phrase("Plan"), TEXT),
+    "years": (phrase("Year"), TEXT),
+    NOT_YET_FUNDED: (phrase("Not yet funded"), MONEY),
+    "mean_minutes_today": (phrase("Mean time today (minutes)"), "0.0"),
+    "mean_minutes": (phrase("Mean time with the plan (minutes)"), "0.0"),
+    "no_way_today": (phrase("People with no way today"), WHOLE),
+    "no_way": (phrase("People with no way with the plan"), WHOLE),
+    "near_road_today": (phrase("People within 2 km today"), WHOLE),
+    "near_road": (phrase("People within 2 km with the plan"), WHOLE),
+    "share_near_road_today": (phrase("Share within 2 km today"), SHARE),
+    "share_near_road": (phrase("Share within 2 km with the plan"), SHARE),
+    "case": (phrase("Conditions"), TEXT),
+    "covered_without_plan": (phrase("People covered without the plan"), WHOLE),
+    "flooded_km": (phrase("Roads under water (km)"), TWO_PLACES),
+    "failed_facilities": (phrase("Facilities that flood"), TEXT),
+    "failed_projects": (phrase("Road projects that flood"), TEXT),
+    "failed_roads": (phrase("Named roads that flood"), TEXT),
+}
+_STATUSES = {
+    "new": phrase("new"),
+    "existing": phrase("existing"),
+    "required": phrase("required"),
+    "extension": phrase("extension"),
+    "protected": phrase("protected"),
 }
 
 
@@ -124,10 +129,11 @@ class Sheet(NamedTuple):
 
 def readable_sheets(tables: Tables) -> dict[str, Sheet]:
     built, settings = tables.built, tables.built.scenario.settings
-    covered = f"People count as covered with a facility {built.reach}."
+    covered = say("People count as covered with a facility {reach}.", reach=built.reach)
     facilities = tables.facilities.rename(columns={"people": "served"})
     facilities = facilities.drop(columns=["name", "chosen_from", "share_of_budgets"])
     is_new = facilities["status"] != "existing"
+    facilities["status"] = [say(_STATUSES[each]) for each in facilities["status"]]
     curve = tables.curve.drop(columns=["loaded", "off_network", "covered_today"], errors="ignore")
 
     def sheet(note: str, table: pd.DataFrame, *dropped: str) -> Sheet:
@@ -136,29 +142,31 @@ def readable_sheets(tables: Tables) -> dict[str, Sheet]:
     sheets = {
         "Overview": _overview(tables),
         "Facilities to open": sheet(
-            f"{whom_each_serves(tables.outcome)} It is safe from the budget where every dearer "
-            "plan has it too.",
+            sentences(
+                whom_each_serves(tables.outcome),
+                say("It is safe from the budget where every dearer plan has it too."),
+            ),
             facilities[is_new],
         ),
         "Roads to upgrade": sheet(
-            "Projects on the same route share their people, so those do not add up.",
+            say("Projects on the same route share their people, so those do not add up."),
             tables.projects.rename(columns={"phase": "finished"}),
             *("required", "chosen_from", "share_of_budgets"),
         ),
         "By district": sheet(covered, tables.districts, *["priority"] * (not built.weighted)),
         "By budget": sheet(
-            f"The best plan found at each cost. {covered}",
+            sentences(say("The best plan found at each cost."), covered),
             curve[[name for name in curve if name in HEADINGS]],
             *["bound"] * built.weighted,
         ),
         "Existing facilities": sheet(
-            "With the people that each serves under this plan.",
+            say("With the people that each serves under this plan."),
             facilities[~is_new],
             *("status", "cost", "always_from", "phase"),
         ),
     }
     if tables.phases:
-        note = "Cost, facilities and roads are of that phase. People include the earlier ones."
+        note = say("Cost, facilities and roads are of that phase. People include the earlier ones.")
         sheets["By phase"] = sheet(note, phase_table(tables.phases))
     sheets |= {title: sheet(*told) for title, told in tables.indicators.tables.items()}
     # Programs find the sheets above by their places, so newer ones go after them.
@@ -169,7 +177,7 @@ def readable_sheets(tables: Tables) -> dict[str, Sheet]:
         sheets["For each alone"] = sheet("\n".join(map(str, hedging_facts(hedging))), hedging)
     if own := tables.own_plan:
         said = [[(str(fact), TEXT)] for fact in (*own.facts, *own.own.left_out)]
-        sheets["Own plan"] = Sheet("", ["Your own plan"], said)
+        sheets["Own plan"] = Sheet("", [say("Your own plan")], said)
     return sheets
 
 
@@ -183,12 +191,25 @@ def worded(note: str, table: pd.DataFrame, currency: str = "") -> Sheet:
 
 
 def _look(name: str, values: pd.Series, currency: str) -> tuple[str, str]:
-    usual = name.replace("_", " ").capitalize(), WHOLE if values.dtype.kind == "i" else TEXT
-    heading, pattern = HEADINGS.get(name, usual)
+    heading, pattern = _heading(name, WHOLE if values.dtype.kind == "i" else TEXT)
     if pattern != MONEY:
         return heading, pattern
     has_cents = (values.dropna().astype(float) % 1).any()
     return f"{heading} ({currency})" if currency else heading, TWO_PLACES if has_cents else WHOLE
+
+
+def _heading(name: str, usual_pattern: str) -> tuple[str, str]:
+    if name in HEADINGS:
+        return say(HEADINGS[name][0]), HEADINGS[name][1]
+    if name == "currency":
+        return say("Currency"), TEXT
+    if year := re.fullmatch(r"year_(\d+)", name):
+        return say("Paid in year {year}", year=year[1]), MONEY
+    if within := re.fullmatch(r"share_(\d+)(_today)?", name):
+        if within[2]:
+            return say("Within {minutes} minutes today", minutes=within[1]), SHARE
+        return say("Within {minutes} minutes with the plan", minutes=within[1]), SHARE
+    return name[:1].upper() + name[1:].replace("_", " "), usual_pattern
 
 
 def _works(tables: Tables) -> Sheet:
@@ -206,7 +227,7 @@ def _works(tables: Tables) -> Sheet:
     said = [
         headline,
         *headline_notes(outcome),
-        full_guarantee(tables.summary),
+        tables.summary.guarantee,
         how_ranked(outcome),
         last_money(outcome),
     ]
@@ -223,13 +244,16 @@ def _overview(tables: Tables) -> Sheet:
     figures = totals[list(dict.fromkeys(["reach", *filter(HEADINGS.get, totals.columns[1:])]))]
     table = worded("", figures, built.scenario.settings.currency)
     said: Mapping[str, Any] = {
-        "How good the plan is": [full_guarantee(tables.summary)],
-        "What ran": filter(None, [tables.what_ran]),
-        "Warning": check_data(built).warnings,
-        "Assumption": [*built.scenario.illustrative, *map(str, built.assumptions)],
-        "Data": built.credits,
+        say("How good the plan is"): [tables.summary.guarantee],
+        say("What ran"): filter(None, [tables.what_ran]),
+        say("Warning"): map(str, check_data(built).warnings),
+        say("Assumption"): [
+            *map(translated, built.scenario.illustrative),
+            *map(str, built.assumptions),
+        ],
+        say("Data"): built.credits,
     }
     rows = [[(name, TEXT), cell] for name, cell in zip(table.headings, table.rows[0], strict=True)]
     rows += [[(label, TEXT), (text, TEXT)] for label, texts in said.items() for text in texts]
-    note = "The sheets with blue tabs are for reading. Those before them are for programs."
-    return Sheet(note, ["Access plan", built.scenario.name], rows)
+    note = say("The sheets with blue tabs are for reading. Those before them are for programs.")
+    return Sheet(note, [say("Access plan"), built.scenario.name], rows)

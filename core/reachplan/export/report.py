@@ -1,6 +1,7 @@
 """A printable report that asks for nothing from anywhere. Its first page stands alone."""
 
 import datetime
+import re
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -13,7 +14,6 @@ from reachplan import __version__
 from reachplan.building.checks.check import check_data
 from reachplan.explain.plan.conditions import EACH_ROW, headline_notes
 from reachplan.explain.plan.flattening import flattening
-from reachplan.explain.plan.gap import full_guarantee
 from reachplan.explain.plan.hedging import hedging_facts
 from reachplan.explain.plan.summary import Summary, summarise
 from reachplan.explain.questions.phases import HOW_CUT, phase_table, shortfall, spanning_works
@@ -27,6 +27,8 @@ from reachplan.export import colours, curve_figure, map_panels
 from reachplan.export.legend import PEOPLE
 from reachplan.export.map_figure import MapFigure, map_figure
 from reachplan.export.tables import Tables
+from reachplan.model.facts import say
+from reachplan.model.language import current_language, day, number, translated
 
 _BUDGET_SHARES = (0.1, 0.25, 0.5, 0.75, 1.0)
 _FIRST_MAP_HEIGHT, _LARGE_MAP_HEIGHT = 560, 1150
@@ -45,7 +47,7 @@ def report_bytes(tables: Tables) -> bytes:
         settings=built.scenario.settings,
         built=built,
         summary=summary,
-        guarantee=full_guarantee(summary),
+        guarantee=summary.guarantee,
         outcome=tables.outcome,
         totals=tables.outcome.totals,
         **_maps(tables),
@@ -76,7 +78,7 @@ def report_bytes(tables: Tables) -> bytes:
         serious=serious,
         other_findings=check.findings[len(serious) :],
         what_ran=tables.what_ran,
-        today=datetime.date.today().isoformat(),
+        today=day(datetime.date.today()),
     )
     return page.encode(errors="replace")
 
@@ -94,19 +96,24 @@ def _template(tables: Tables) -> jinja2.Template:
     environment.filters.update(
         money=settings.money,
         rough_money=partial(rough_money, tables.built),
-        number="{:,}".format,
-        km="{:,.2f}".format,
+        number=number,
+        km=partial(number, spec=",.2f"),
+        short=partial(number, spec=".4g"),
+        bold=_bold,
+        translated=translated,
         percent=lambda share: "–" if pd.isna(share) else percent(share),
         amount=lambda money: "–" if pd.isna(money) else plain.money(money),
         per_person=lambda money: (
             "–"
             if pd.isna(money)
-            else f"{money:,.{0 if money >= 100 else 1 if money >= 10 else 2}f}"
+            else number(money, f",.{0 if money >= 100 else 1 if money >= 10 else 2}f")
         ),
         degrees="{:.5f}".format,
         in_order=_in_reading_order,
     )
     environment.globals.update(
+        say=say,
+        language=current_language().replace("_", "-"),
         colours=colours,
         people_states=PEOPLE,
         panels=map_panels,
@@ -116,6 +123,11 @@ def _template(tables: Tables) -> jinja2.Template:
         version=__version__,
     )
     return environment.get_template("report.html")
+
+
+def _bold(text: str) -> Markup:
+    """Escaped, with what stands between double asterisks in bold."""
+    return Markup(re.sub(r"\*\*(.+?)\*\*", r"<b>\1</b>", str(escape(text))))
 
 
 def _in_reading_order(text: object) -> Markup:

@@ -33,6 +33,7 @@ from reachplan.export.rows import encodable
 from reachplan.model.curve import Curve
 from reachplan.model.facts import Fact
 from reachplan.model.kernel import Flags, Ints
+from reachplan.model.language import ENGLISH, remembered_by_language, speaking
 from reachplan.scenario.layers import Texts
 from reachplan.spatial.meridian import cut_at_meridian, wrapped
 
@@ -42,7 +43,10 @@ _RANGE_COLUMNS = ["chosen_from", "always_from", "share_of_budgets"]
 
 
 class Tables:
-    """One plan's tables, each made when first asked for. Text that is absent is null."""
+    """One plan's tables, each made when first asked for. Text that is absent is null.
+
+    Their text follows the language. That of the layers, which are for programs, is English.
+    """
 
     target_curve: Curve | None = None  # on which targets were searched for
     own_plan: OwnPlanScore | None = None
@@ -60,7 +64,8 @@ class Tables:
         self.outcome, self.built = summary.outcome, summary.built
         self.what_ran, self.indicators = what_ran, indicators or Indicators()
 
-    @cached_property
+    @property
+    @remembered_by_language
     def totals(self) -> pd.DataFrame:
         summary, scenario = self.summary, self.built.scenario
         about = {"guarantee": summary.guarantee, "credits": "; ".join(self.built.credits)}
@@ -68,13 +73,15 @@ class Tables:
         row["reach"] = row.pop("reach")  # after the released columns
         if scenario.settings.has_running_costs:
             row |= self.works[["building_cost", "running_cost"]].sum().round(2).to_dict()
+        row["gap_of_gain"] = summary.gap_of_gain
         return pd.DataFrame([[*map(encodable, row.values())]], columns=list(row))
 
     @cached_property
     def curve(self) -> pd.DataFrame:
         return curve_table(self.built, self.summary.curve)
 
-    @cached_property
+    @property
+    @remembered_by_language
     def facilities(self) -> pd.DataFrame:
         table = facility_table(self.outcome)
         table = table.assign(lon=wrapped(table["lon"].to_numpy())).round(
@@ -85,7 +92,8 @@ class Tables:
         table = self._with_phase(table, table.index, lambda phase: phase.sites)
         return table.assign(work=self._work_of(table.index))
 
-    @cached_property
+    @property
+    @remembered_by_language
     def projects(self) -> pd.DataFrame:
         ranges = project_ranges(self.summary)[_RANGE_COLUMNS].astype(float)
         table = project_table(self.outcome).join(ranges).reset_index()
@@ -96,7 +104,8 @@ class Tables:
         work = self._work_of([part[0] for part in parts])
         return table.assign(work=work, **spending_by_year(self.phases, parts))
 
-    @cached_property
+    @property
+    @remembered_by_language
     def works(self) -> pd.DataFrame:
         table, works = works_table(self.outcome), works_of(self.outcome)
         table["always_from"] = work_ranges(self.summary)["always_from"].to_numpy(float)
@@ -111,7 +120,8 @@ class Tables:
     def rests_on(self) -> list[Fact]:
         return rests_on(self.outcome)
 
-    @cached_property
+    @property
+    @remembered_by_language
     def conditions(self) -> pd.DataFrame | None:
         if not self.built.conditions:
             return None
@@ -121,15 +131,18 @@ class Tables:
             table.insert(4, "own_plan", [each.totals.covered for each in alone])
         return table
 
-    @cached_property
+    @property
+    @remembered_by_language
     def hedging(self) -> pd.DataFrame | None:
         return hedging_table(self.summary, self.each_alone) if self.each_alone else None
 
-    @cached_property
+    @property
+    @remembered_by_language
     def districts(self) -> pd.DataFrame:
         return district_table(self.outcome)
 
-    @cached_property
+    @property
+    @remembered_by_language
     def demand(self) -> pd.DataFrame:
         """Each point's assignment. `facility` matches that column of the facilities."""
         built, outcome, demand = self.built, self.outcome, self.built.demand
@@ -158,7 +171,8 @@ class Tables:
             }
         )
 
-    @cached_property
+    @property
+    @remembered_by_language
     def sheets(self) -> dict[str, pd.DataFrame]:
         """All tables but that of the demand points, by title."""
         return {
@@ -171,6 +185,7 @@ class Tables:
             **{name: curve_table(self.built, curve) for name, curve in self.variants.items()},
         }
 
+    @speaking(ENGLISH)
     def facility_layer(self) -> gpd.GeoDataFrame:
         table = self.facilities.reset_index(drop=True)
         existing = table["status"].isin(["existing", "protected"])
@@ -181,6 +196,7 @@ class Tables:
         # So that `people` adds up to those loaded where all kinds of feature share one layer.
         return _as_points(table.rename(columns={"people": "people_served"}))
 
+    @speaking(ENGLISH)
     def road_layer(self) -> gpd.GeoDataFrame:
         """Each upgraded segment, with the project that it belongs to."""
         roads, purchases, at = self.built.roads, self.built.purchases, self.outcome.upgraded
@@ -195,7 +211,7 @@ class Tables:
                 "cost": roads.cost[at],
                 "km": roads.km[at].round(6),
                 "road_class": _or_null(roads.road_class[at]),
-                "why_weak": _or_null(roads.why_weak[at]),
+                "why_weak": _or_null(np.array([str(each) for each in roads.why[at]], object)),
                 "project": number[at],
                 "project_name": _looked_up(names, number[at] - 1),
                 "crossing": _true_or_null(roads.crossing[at]),
@@ -209,6 +225,7 @@ class Tables:
         table["work"] = self._work_of(purchases.of_road[at])
         return gpd.GeoDataFrame(table, geometry=gpd.GeoSeries(lines), crs=4326)
 
+    @speaking(ENGLISH)
     def network_layer(self) -> gpd.GeoDataFrame:
         """The roads as they are today, to draw the plan on."""
         network = self.network
@@ -227,19 +244,23 @@ class Tables:
         ]
         return pd.concat(parts, ignore_index=True)
 
+    @speaking(ENGLISH)
     def project_layer(self) -> gpd.GeoDataFrame:
         lines = gpd.GeoSeries(
             cut_at_meridian([each.geometry for each in road_projects(self.outcome)])
         )
         return gpd.GeoDataFrame(self.projects, geometry=lines, crs=4326)
 
+    @speaking(ENGLISH)
     def works_layer(self) -> gpd.GeoDataFrame:
         shapes = cut_at_meridian([work.geometry for work in works_of(self.outcome)])
         return gpd.GeoDataFrame(self.works, geometry=gpd.GeoSeries(shapes), crs=4326)
 
+    @speaking(ENGLISH)
     def demand_layer(self) -> gpd.GeoDataFrame:
         return _as_points(self.demand)
 
+    @speaking(ENGLISH)
     def district_layer(self) -> gpd.GeoDataFrame:
         """The row of those outside any district has no shape."""
         areas = self.built.districts

@@ -17,30 +17,32 @@ from reachplan.export.long_sheets import LONGEST_TEXT, with_long_sheets
 from reachplan.export.readable import WORKS, Sheet, readable_sheets
 from reachplan.export.rows import encodable
 from reachplan.export.tables import Tables
+from reachplan.model.language import ENGLISH, speaking
 
 ROWS_PER_SHEET = 1_000_000  # Excel holds 1,048,576
 
 _NOTE_COLUMNS, _NOTE_LETTERS = 7, 125  # a note of several lines is wrapped across these
-_SHARES = ("share", "share_today", "share_of_budgets", "share_full", "gap")
+_SHARES = ("share", "share_today", "share_of_budgets", "share_full", "gap", "gap_of_gain")
 
 
 def excel_bytes(tables: Tables) -> bytes:
     skeleton, long_sheets = io.BytesIO(), {}
     with xlsxwriter.Workbook(skeleton, {"in_memory": True}) as workbook:
-        for title, table in tables.sheets.items():
-            _fill(workbook, _add_sheet(workbook, title, table), table)
-        for page, first in enumerate(range(0, max(len(tables.demand), 1), ROWS_PER_SHEET), 1):
-            rows = tables.demand.iloc[first : first + ROWS_PER_SHEET]
-            _add_sheet(workbook, "Demand" if page == 1 else f"Demand {page}", rows)
-            long_sheets[len(workbook.worksheets())] = rows
-        built = tables.built
-        said = [
-            *built.scenario.illustrative,
-            *map(str, built.assumptions + built.warnings),
-            *built.credits,
-        ]
-        notes = pd.DataFrame({"note": [*map(encodable, said)]})
-        _fill(workbook, _add_sheet(workbook, "Assumptions", notes), notes)
+        with speaking(ENGLISH):
+            for title, table in tables.sheets.items():
+                _fill(workbook, _add_sheet(workbook, title, table), table)
+            for page, first in enumerate(range(0, max(len(tables.demand), 1), ROWS_PER_SHEET), 1):
+                rows = tables.demand.iloc[first : first + ROWS_PER_SHEET]
+                _add_sheet(workbook, "Demand" if page == 1 else f"Demand {page}", rows)
+                long_sheets[len(workbook.worksheets())] = rows
+            built = tables.built
+            said = [
+                *built.scenario.illustrative,
+                *map(str, built.assumptions + built.warnings),
+                *built.credits,
+            ]
+            notes = pd.DataFrame({"note": [*map(encodable, said)]})
+            _fill(workbook, _add_sheet(workbook, "Assumptions", notes), notes)
         _add_readable(workbook, readable_sheets(tables), opens_on=WORKS)
     return with_long_sheets(skeleton, long_sheets)
 

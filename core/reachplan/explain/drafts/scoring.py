@@ -1,7 +1,6 @@
 """How good is the planner's own plan? Its price and its people, against the curve."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -76,7 +75,7 @@ UNMATCHED = wording(
     "{count:,} of its {features:,} features matches nothing that can be bought, and is left out.",
     "{count:,} of its {features:,} features match nothing that can be bought, and are left out.",
 )
-FEATURE = wording("own_plan_feature", "{name} ({lat:.5f}, {lon:.5f}): {why}")
+FEATURE = wording("own_plan_feature", "{name} ({place}): {why}")
 UNNAMED = wording("own_plan_unnamed_feature", "Feature {number}")
 
 
@@ -130,7 +129,7 @@ class OwnPlan:
         sizes = tuple(purchases.id[at[is_size]])
         return [*edits, RequiredWorks(lines, sizes)] if lines or sizes else edits
 
-    @cached_property
+    @property
     def unmatched(self) -> pd.DataFrame:
         """By position in the draft: the `name`, `lon` and `lat` of each, and `why`, a fact."""
         draft, why = self.draft, self.why_unmatched
@@ -142,7 +141,11 @@ class OwnPlan:
 
     @property
     def left_out(self) -> list[Fact]:
-        return [FEATURE(**row) for row in self.unmatched.to_dict("records")]
+        rows = self.unmatched.to_numpy()
+        return [
+            FEATURE(name=name, why=why, place=f"{lat:.5f}, {lon:.5f}")
+            for name, why, lon, lat in rows
+        ]
 
     @property
     def facts(self) -> list[Fact]:

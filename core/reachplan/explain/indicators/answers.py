@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from reachplan.explain.indicators.bad_years import ASSUMED, bad_year_sentences
+from reachplan.explain.indicators.bad_years import ASSUMED, bad_year_sentences, with_worded_cases
 from reachplan.explain.indicators.rural_access import RoadAccessShares
 from reachplan.explain.indicators.travel_times import TravelTimes
+from reachplan.model.facts import say
 
 
 @dataclass(eq=False)
@@ -21,7 +22,7 @@ class Indicators:
     def sentences(self) -> list[str]:
         said = [each.text for each in (self.times, self.road_access) if each]
         if self.bad_years is not None:
-            said += [*bad_year_sentences(self.bad_years), ASSUMED]
+            said += [*bad_year_sentences(self.bad_years), say(ASSUMED)]
         return said
 
     @property
@@ -29,10 +30,13 @@ class Indicators:
         """By title, each with a line of explanation."""
         found = {}
         if self.times:
-            note = f"To the nearest facility {self.times.manner}. Means omit those with no way."
+            note = say(
+                "To the nearest facility {manner}. Means omit those with no way.",
+                manner=self.times.manner,
+            )
             found["Travel time"] = note, self.times.table
         if self.road_access:
             found["Road access"] = self.road_access.text, self.road_access.table
         if self.bad_years is not None:
-            found["Bad years"] = ASSUMED, self.bad_years
+            found["Bad years"] = say(ASSUMED), with_worded_cases(self.bad_years)
         return found

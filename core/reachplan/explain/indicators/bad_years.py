@@ -13,11 +13,12 @@ from reachplan.building.built import Built
 from reachplan.explain.plan.carrying import tried_in
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.text.names import site_labels
-from reachplan.explain.text.words import counted, distance
+from reachplan.explain.text.words import counted, distance, sentences
 from reachplan.explain.why.projects import road_projects
 from reachplan.model.evaluate import Evaluator
-from reachplan.model.facts import Fact, wording
+from reachplan.model.facts import Fact, phrase, say, wording
 from reachplan.model.instance import NO_SITE
+from reachplan.model.language import ENGLISH, speaking
 from reachplan.model.memo import remembered
 from reachplan.scenario.conditions import with_each
 from reachplan.scenario.edits import FloodZone
@@ -27,8 +28,10 @@ from reachplan.scenario.scenario import Scenario
 
 Flood = AreaLayer | DepthGrid
 
-AS_PLANNED = "As planned"
-ASSUMED = (
+# The cases of the table, which is stored and so is always in English.
+AS_PLANNED, _WET, _DRY = phrase("As planned"), phrase("Wet season"), phrase("Dry season")
+_FLOOD = "Flood: "
+ASSUMED = phrase(
     "A flood map takes the place of the scenario's own, in the wet season. A facility in the "
     "water is closed, unless it is raised or the plan protects it. Paving does not keep a flood "
     "off a road: only the stretches that the plan raises stay open."
@@ -46,6 +49,7 @@ _MOST_NAMED = 8
 _TOUCHING_DEGREES = 1e-6
 
 
+@speaking(ENGLISH)
 def bad_years(
     outcome: Outcome, floods: Mapping[str, Flood], cancelled: Callable[[], bool] = lambda: False
 ) -> pd.DataFrame:
@@ -54,8 +58,8 @@ def bad_years(
     wet, cases = with_each(scenario, _in_wet_season), dict[str, Scenario]()
     if scenario.settings.in_minutes:
         dry = with_each(scenario, lambda each: each.with_settings(weak_means="slow"))
-        cases = {"Wet season": wet, "Dry season": dry}
-    under_flood = {f"Flood: {n}": with_each(wet, partial(_under, f)) for n, f in floods.items()}
+        cases = {_WET: wet, _DRY: dry}
+    under_flood = {_FLOOD + n: with_each(wet, partial(_under, f)) for n, f in floods.items()}
     cases |= under_flood
     planned = {"covered_without_plan": totals.covered_today, "covered": totals.covered}
     rows = [{"case": AS_PLANNED} | _row(outcome, outcome, closes=False) | planned]
@@ -82,18 +86,38 @@ def _under(flood: Flood, scenario: Scenario) -> Scenario:
     return replace(scenario, flood=flood, floods={}).with_settings(floods_close_sites=True)
 
 
+def with_worded_cases(table: pd.DataFrame) -> pd.DataFrame:
+    """A table of `bad_years`, to show."""
+    cases = [
+        say(case)
+        if case in (AS_PLANNED, _WET, _DRY)
+        else say("Flood: {name}", name=case.removeprefix(_FLOOD))
+        for case in table["case"]
+    ]
+    return table.assign(case=cases)
+
+
 def bad_year_sentences(table: pd.DataFrame) -> list[str]:
-    def failing(what: str, names: str) -> str:
+    def failing(text: str, names: str) -> str:
         listed = names.split("; ")
-        more = f" and {len(listed) - _MOST_NAMED:,} more" * (len(listed) > _MOST_NAMED)
-        return f" {what}: {'; '.join(listed[:_MOST_NAMED])}{more}." if names else ""
+        shown, more = "; ".join(listed[:_MOST_NAMED]), len(listed) - _MOST_NAMED
+        if more > 0:
+            shown = say("{items} and {count:,} more", items=shown, count=more)
+        return say(text, names=shown) if names else ""
 
     return [
-        f"{row.case}: {row.covered:,} covered with the plan, and {row.covered_without_plan:,} "
-        f"without it.{failing('Facilities that flood', row.failed_facilities)}"
-        f"{failing('Road projects that flood', row.failed_projects)}"
-        f"{failing('Other roads that flood', row.failed_roads)}"
-        for row in table.itertuples()
+        sentences(
+            say(
+                "{case}: {covered:,} covered with the plan, and {without:,} without it.",
+                case=row.case,
+                covered=row.covered,
+                without=row.covered_without_plan,
+            ),
+            failing(phrase("Facilities that flood: {names}."), row.failed_facilities),
+            failing(phrase("Road projects that flood: {names}."), row.failed_projects),
+            failing(phrase("Other roads that flood: {names}."), row.failed_roads),
+        )
+        for row in with_worded_cases(table).itertuples()
     ]
 
 

@@ -14,10 +14,10 @@ from reachplan.building.roads.weak_reasons import weak_reasons
 from reachplan.building.tables import NO_DISTRICT
 from reachplan.explain.indicators.travel_times import WHOLE_AREA
 from reachplan.explain.plan.outcome import Outcome
-from reachplan.explain.text.words import percent
+from reachplan.explain.text.words import percent, sentences
 from reachplan.explain.works.rests_on import NOTABLE, is_guessed
 from reachplan.model.errors import InputError
-from reachplan.model.facts import Fact, together, wording
+from reachplan.model.facts import Fact, say, together, wording
 from reachplan.model.kernel import Flags
 from reachplan.model.memo import remembered
 from reachplan.scenario.layers import (
@@ -78,13 +78,22 @@ class RoadAccessShares:
     def text(self) -> str:
         row = self.table.iloc[0]
         if not row["people"]:
-            return "Nobody is marked as rural, so there is no Rural Access Index."
-        who = "rural people" if self.is_rural else "people"
-        return (
-            f"{'The Rural Access Index: of' if self.is_rural else 'Of'} {row['people']:,} {who}, "
-            f"{percent(row['share_near_road_today'])} live within 2 km of an all-season road "
-            f"today, and {percent(row['share_near_road'])} with the plan. {self.method}"
-        )
+            return say("Nobody is marked as rural, so there is no Rural Access Index.")
+        today, planned = percent(row["share_near_road_today"]), percent(row["share_near_road"])
+        values = {"people": row["people"], "today": today, "planned": planned}
+        if self.is_rural:
+            text = say(
+                "The Rural Access Index: of {people:,} rural people, {today} live within 2 km of "
+                "an all-season road today, and {planned} with the plan.",
+                **values,
+            )
+        else:
+            text = say(
+                "Of {people:,} people, {today} live within 2 km of an all-season road today, and "
+                "{planned} with the plan.",
+                **values,
+            )
+        return sentences(text, self.method)
 
 
 def road_access(outcome: Outcome) -> RoadAccessShares:
@@ -100,7 +109,7 @@ def road_access(outcome: Outcome) -> RoadAccessShares:
     remote, remote_district, said = _remote(built)
     people, district = np.append(people, remote), np.append(demand.district, remote_district)
     today, planned = (np.append(near, np.zeros(len(remote), bool)) for near in (today, planned))
-    names = [] if built.districts is None else [*built.districts.name, "Outside any district"]
+    names = [] if built.districts is None else [*built.districts.name, say("Outside any district")]
     row = np.where(district == NO_DISTRICT, max(len(names) - 1, 0), district)
     counts = {
         column: np.append(each.sum(), np.bincount(row, each, len(names))[: len(names)]).astype(int)
@@ -110,7 +119,7 @@ def road_access(outcome: Outcome) -> RoadAccessShares:
             ("near_road", people * planned),
         )
     }
-    table = pd.DataFrame({"district": [WHOLE_AREA, *names], **counts})
+    table = pd.DataFrame({"district": [say(WHOLE_AREA), *names], **counts})
     for column in ("near_road_today", "near_road"):
         table[f"share_{column}"] = table[column] / table["people"].replace(0, np.nan)
     kept = (table["people"] > 0) | (table.index == 0)
@@ -120,7 +129,7 @@ def road_access(outcome: Outcome) -> RoadAccessShares:
     return RoadAccessShares(table[kept].reset_index(drop=True), rural is not None, method)
 
 
-def _if_untagged(built: Built, people: Integers) -> Fact | None:
+def _if_untagged(built: Built, people: Integers | Floats) -> Fact | None:
     """Today's share with the roads that have no surface tag all sound, and all weak."""
     guessed, drivable = is_guessed(built), _carries_vehicles(built)
     if not (guessed & drivable).any() or not people.any():
@@ -233,4 +242,6 @@ def _rural(built: Built) -> Flags | None:
             marked = np.isin(for_each(layer.column(header), str.lower), settings.rural_values)
             is_area = isinstance(layer, AreaLayer)
             return lies_in(layer.polygons[marked], places) if is_area else marked  # type: ignore[union-attr]
-    raise InputError(f'Neither the people nor the districts have a column "{header}".')
+    raise InputError(
+        say('Neither the people nor the districts have a column "{header}".', header=header)
+    )

@@ -1,7 +1,6 @@
 """How long is the way to the nearest facility, today and with the plan?"""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -12,13 +11,14 @@ from reachplan.building.built import Built
 from reachplan.building.tables import NO_DISTRICT
 from reachplan.explain.plan.carrying import tried_in
 from reachplan.explain.plan.outcome import Outcome
-from reachplan.explain.text.words import percent
-from reachplan.model.facts import wording
+from reachplan.explain.text.words import percent, sentences
+from reachplan.model.facts import phrase, say, wording
 from reachplan.model.kernel import FAR, Floats
+from reachplan.model.language import number, remembered_by_language
 
 THRESHOLDS = (30, 60, 120)  # minutes
 BANDS = (15, *THRESHOLDS)
-WHOLE_AREA = "Whole area"
+WHOLE_AREA = phrase("Whole area")
 _LONGEST_CHARTED = 180
 _MEAN = wording("times_are_a_mean", "on the weighted mean over the conditions")
 
@@ -41,13 +41,16 @@ class TravelTimes:
     def manner(self) -> str:
         return str(_MEAN()) if self.by_condition else self.timed.scenario.settings.manner
 
-    @cached_property
+    @property
+    @remembered_by_language
     def table(self) -> pd.DataFrame:
         """The whole area, then each district. A mean leaves out those who have no way at all."""
         built, rows = self.outcome.built, []
-        groups = {WHOLE_AREA: np.ones(len(built.demand), bool)}
+        groups = {say(WHOLE_AREA): np.ones(len(built.demand), bool)}
         if built.districts is not None:
-            names = dict(enumerate(built.districts.name)) | {NO_DISTRICT: "Outside any district"}
+            names = dict(enumerate(built.districts.name)) | {
+                NO_DISTRICT: say("Outside any district")
+            }
             order = np.unique(built.demand.district).tolist()
             groups |= {names[at]: built.demand.district == at for at in order}
         for name, chosen in groups.items():
@@ -76,19 +79,37 @@ class TravelTimes:
     @property
     def text(self) -> str:
         row = self.table.iloc[0]
-        shares = "; ".join(
-            f"within {limit} minutes {percent(row[f'share_{limit}_today'])} → "
-            f"{percent(row[f'share_{limit}'])}"
+        shares = [
+            say(
+                "within {minutes} minutes {today} → {planned}",
+                minutes=limit,
+                today=percent(row[f"share_{limit}_today"]),
+                planned=percent(row[f"share_{limit}"]),
+            )
             for limit in THRESHOLDS
-        )
-        text = f"Time to the nearest facility {self.manner}, today → with the plan: {shares}."
+        ]
+        said = [
+            say(
+                "Time to the nearest facility {manner}, today → with the plan: {shares:; }.",
+                manner=self.manner,
+                shares=shares,
+            )
+        ]
         if row["no_way"] < row["people"]:
             today = "–" if np.isnan(row["mean_minutes_today"]) else row["mean_minutes_today"]
-            text += f" The mean is {today} → {row['mean_minutes']} minutes."
+            said.append(
+                say(
+                    "The mean is {today} → {planned} minutes.",
+                    today=today,
+                    planned=row["mean_minutes"],
+                )
+            )
         if row["no_way_today"]:
-            counts = dict.fromkeys(f"{row[name]:,}" for name in ("no_way_today", "no_way"))
-            text += f" It leaves out {' → '.join(counts)} people who have no way at all."
-        return text
+            counts = dict.fromkeys(number(row[name]) for name in ("no_way_today", "no_way"))
+            said.append(
+                say("It leaves out {counts: → } people who have no way at all.", counts=[*counts])
+            )
+        return sentences(*said)
 
 
 def travel_times(outcome: Outcome) -> TravelTimes:

@@ -5,6 +5,7 @@ import pandas as pd
 
 from reachplan.building.tables import NO_DISTRICT
 from reachplan.explain.plan.outcome import Outcome
+from reachplan.model.facts import say
 from reachplan.model.kernel import Flags, Floats, Ints
 
 
@@ -28,7 +29,7 @@ def district_table(outcome: Outcome) -> pd.DataFrame:
     inhabitants = np.where(everyone > 0, everyone, np.nan)
     table = pd.DataFrame(
         {
-            "district": [*names, "Outside any district" if names else "Whole area"],
+            "district": [*names, say("Outside any district") if names else say("Whole area")],
             "priority": [*(priorities.get(name, 1.0) for name in names), 1.0],
             "people": everyone,
             "covered_today": today,

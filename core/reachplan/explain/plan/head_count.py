@@ -10,10 +10,10 @@ from reachplan.building.demand.people import people_as_loaded
 from reachplan.building.tables import NO_DISTRICT
 from reachplan.explain.plan.districts import district_table
 from reachplan.explain.plan.outcome import Outcome
-from reachplan.model.memo import remembered
+from reachplan.model.language import remembered_by_language
 
 
-@remembered
+@remembered_by_language
 def people_by_district(built: Built) -> pd.DataFrame:
     """`loaded` is before scaling to the `known_total`, and `people` after it."""
     scenario = built.alone[0].scenario

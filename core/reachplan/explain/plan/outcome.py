@@ -1,6 +1,6 @@
 """What one plan does for real people. Every total on screen or in a file comes from here."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cached_property
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from reachplan.building.built import Built, Condition, exact
 from reachplan.explain.plan.service import Service, service_of
 from reachplan.model.evaluate import Evaluator, Plan, Routes
+from reachplan.model.facts import say
 from reachplan.model.kernel import Flags, Floats, Ints
 from reachplan.model.memo import remembered
 
@@ -31,10 +32,16 @@ class Totals:
 
     @property
     def equation(self) -> str:
-        no_place = f" + {self.no_place:,} within reach but with no place" * bool(self.no_place)
-        return (
-            f"{self.loaded:,} people loaded = {self.covered:,} covered{no_place} + "
-            f"{self.uncovered:,} uncovered + {self.off_network:,} off the network"
+        if self.no_place:
+            return say(
+                "{loaded:,} people loaded = {covered:,} covered + {no_place:,} within reach but "
+                "with no place + {uncovered:,} uncovered + {off_network:,} off the network",
+                **asdict(self),
+            )
+        return say(
+            "{loaded:,} people loaded = {covered:,} covered + {uncovered:,} uncovered + "
+            "{off_network:,} off the network",
+            **asdict(self),
         )
 
     @property

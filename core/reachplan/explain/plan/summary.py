@@ -5,10 +5,11 @@ from typing import Any
 
 from reachplan.building.built import Built
 from reachplan.explain.plan.outcome import Outcome
-from reachplan.explain.text.words import counted, percent, percent_at_most, rough_money
+from reachplan.explain.text.words import percent, percent_at_most, rough_money, sentences
 from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError
-from reachplan.model.facts import wording
+from reachplan.model.facts import phrase, say, wording
+from reachplan.model.language import number
 from reachplan.model.tidying import lean_snapshot
 from reachplan.scenario.kinds import checked_number
 from reachplan.scenario.limits import MONEY
@@ -115,7 +116,7 @@ class Summary:
             proof = (_GAP_BY_PRIORITY if weighted else _GAP)(
                 gap=gap, count=gained, most=most, **values
             )
-        return f"{OUT_OF_DATE()} {proof}" if self.is_out_of_date else str(proof)
+        return sentences(self.is_out_of_date and OUT_OF_DATE(), proof)
 
     def figures(self) -> dict[str, Any]:
         """The main figures as plain values, for tables and files."""
@@ -145,34 +146,46 @@ class Summary:
         """The main figures, as labels and text."""
         outcome, totals = self.outcome, self.outcome.totals
         money, per_person = self.built.scenario.settings.money, outcome.cost_per_person
+        sites = say(
+            "{what} for {money}", what=new_sites_in_words(outcome), money=money(outcome.site_cost)
+        )
+        roads = say("{km:,.1f} km for {money}", km=outcome.road_km, money=money(outcome.road_cost))
         lines = [
-            ("Budget", money(self.budget)),
-            ("Cost of the plan", money(outcome.cost)),
-            ("New facilities", f"{new_sites_in_words(outcome)} for {money(outcome.site_cost)}"),
-            ("Road upgrades", f"{outcome.road_km:,.1f} km for {money(outcome.road_cost)}"),
-            ("People loaded", f"{totals.loaded:,}"),
-            ("Covered", f"{totals.covered:,} ({percent(totals.share)})"),
-            *[("Within reach, with no place", f"{totals.no_place:,}")] * outcome.can_fill_up,
-            ("Uncovered", f"{totals.uncovered:,}"),
-            ("Off the network", f"{totals.off_network:,}"),
-            ("Covered today", f"{totals.covered_today:,} ({percent(totals.share_today)})"),
-            ("People gained", f"{totals.gained:,}"),
+            (say("Budget"), money(self.budget)),
+            (say("Cost of the plan"), money(outcome.cost)),
+            (say("New facilities"), sites),
+            (say("Road upgrades"), roads),
+            (say("People loaded"), number(totals.loaded)),
+            (say("Covered"), f"{number(totals.covered)} ({percent(totals.share)})"),
+            *[(say("Within reach, with no place"), number(totals.no_place))] * outcome.can_fill_up,
+            (say("Uncovered"), number(totals.uncovered)),
+            (say("Off the network"), number(totals.off_network)),
+            (
+                say("Covered today"),
+                f"{number(totals.covered_today)} ({percent(totals.share_today)})",
+            ),
+            (say("People gained"), number(totals.gained)),
         ]
         if per_person is not None:
-            lines.append(("Cost per person gained", rough_money(self.built, per_person)))
+            lines.append((say("Cost per person gained"), rough_money(self.built, per_person)))
         return lines
 
 
 def summarise(built: Built, curve: Curve, money: float | None = None) -> Summary:
     """The plan for this much money, by default the scenario's whole budget."""
     if is_out_of_date(built, curve):
-        raise InputError("The result is out of date: the scenario has changed. Solve it again.")
+        raise InputError(
+            say("The result is out of date: the scenario has changed. Solve it again.")
+        )
     settings = built.scenario.settings
-    money = settings.budget if money is None else checked_number("budget", money, 0, MONEY)
+    money = settings.budget if money is None else checked_number(phrase("budget"), money, 0, MONEY)
     if money > settings.budget:
         raise InputError(
-            f"The curve ends at {settings.money(settings.budget)}. "
-            f"Solve with a larger budget to see what {settings.money(money)} buys."
+            say(
+                "The curve ends at {end}. Solve with a larger budget to see what {money} buys.",
+                end=settings.money(settings.budget),
+                money=settings.money(money),
+            )
         )
     budget = min(affordable(built, money), built.instance.budget)
     curve = lean_snapshot(curve, budget)
@@ -183,12 +196,23 @@ def summarise(built: Built, curve: Curve, money: float | None = None) -> Summary
 def new_sites_in_words(outcome: Outcome) -> str:
     """Such as "12", or "12, of which 3 extensions,"."""
     extensions = int(outcome.built.sites.is_extension[outcome.new_sites].sum())
-    among = f", of which {counted(extensions, 'extension', 'extensions')}," * bool(extensions)
     protected = len(outcome.protected_sites)
-    besides = f" and {counted(protected, 'protected facility', 'protected facilities')}" * bool(
-        protected
-    )
-    return f"{len(outcome.new_sites) - protected:,}{among}{besides}"
+    sites = number(len(outcome.new_sites) - protected)
+    if extensions:
+        sites = say(
+            "{sites}, of which {count:,} extension,",
+            "{sites}, of which {count:,} extensions,",
+            sites=sites,
+            count=extensions,
+        )
+    if protected:
+        return say(
+            "{sites} and {count:,} protected facility",
+            "{sites} and {count:,} protected facilities",
+            sites=sites,
+            count=protected,
+        )
+    return sites
 
 
 def is_out_of_date(built: Built, curve: Curve) -> bool:
@@ -201,11 +225,10 @@ def affordable(built: Built, money: float) -> int:
     budget, text = built.to_budget(money), built.scenario.settings.money
     if budget < 0:
         raise InputError(
-            f"The required sites and upgrades cost {text(built.committed)}, "
-            f"which is more than {text(money)}."
+            say(
+                "The required sites and upgrades cost {cost}, which is more than {money}.",
+                cost=text(built.committed),
+                money=text(money),
+            )
         )
     return budget
-
-
-def rounded_prices(built: Built) -> str:
-    return f"rounded up to steps of {built.scenario.settings.money(built.cost_step)}"

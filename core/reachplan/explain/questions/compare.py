@@ -12,8 +12,9 @@ import shapely
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.plan.summary import Summary
 from reachplan.explain.text.names import site_labels
-from reachplan.scenario.edits import Edit
-from reachplan.scenario.scenario import Scenario
+from reachplan.model.facts import say
+from reachplan.model.language import ENGLISH, current_language, number
+from reachplan.scenario.scenario import ROLES, Scenario
 from reachplan.scenario.weak_rule import WeakRule
 
 _SAME_PLACE_DEGREES = 1e-6  # about 10 cm
@@ -38,27 +39,34 @@ def differences(first: Outcome, second: Outcome) -> gpd.GeoDataFrame:
 def changed_inputs(first: Scenario, second: Scenario) -> list[str]:
     """In words, how the second scenario's files, settings and edits differ from the first's."""
     changes = []
-    held = [", ".join(each.name for each in one.together) or "none" for one in (first, second)]
-    if held[0] != held[1]:
-        changes.append(f"Planned together: {held[0]} → {held[1]}")
     for role in first.reports | second.reports:
         before, after = first.reports.get(role), second.reports.get(role)
         if before != after:
-            old, new = (report.source if report else "no file" for report in (before, after))
-            changes.append(f"{role.capitalize()}: {f'{old} → {new}' if old != new else 'changed'}")
+            old, new = (report.source if report else say("no file") for report in (before, after))
+            name = _label(role, ROLES[role].label if role in ROLES else "")
+            changes.append(
+                _change(name, old, new) if old != new else say("{name}: changed", name=name)
+            )
     old_settings, new_settings = _flat(first.settings), _flat(second.settings)
     for name in old_settings | new_settings:
-        old, new = old_settings.get(name, "default"), new_settings.get(name, "default")
+        old, new = (each.get(name, say("default")) for each in (old_settings, new_settings))
         if old != new:
-            changes.append(f"{name[0].upper()}{name[1:]}: {old} → {new}")
-    earlier, later = _edits(first), _edits(second)
-    changes += [f"No longer: {edit}" for edit in earlier if edit not in later]
-    return changes + [str(edit) for edit in later if edit not in earlier]
+            changes.append(_change(name, old, new))
+    changes += [
+        say("No longer: {edit}", edit=edit.fact) for edit in first.edits if edit not in second.edits
+    ]
+    return changes + [str(edit) for edit in second.edits if edit not in first.edits]
 
 
-def _edits(scenario: Scenario) -> tuple[Edit, ...]:
-    """Of scenarios that are planned together, the first stands for all, as with the settings."""
-    return (scenario.together[0].scenario.edits if scenario.together else ()) + scenario.edits
+def _change(name: str, old: str, new: str) -> str:
+    return say("{name}: {old} → {new}", name=name, old=old, new=new)
+
+
+def _label(name: str, declared: str) -> str:
+    """In English the name of the keyword, which is the shorter, and else its translated label."""
+    if current_language() == ENGLISH or not declared:
+        return name.replace("_", " ").capitalize()
+    return say(declared)
 
 
 def _only_in(own: Outcome, other: Outcome) -> Iterator[tuple[str, dict[str, Any]]]:
@@ -101,7 +109,8 @@ def _only_in(own: Outcome, other: Outcome) -> Iterator[tuple[str, dict[str, Any]
 def _flat(settings: Any, prefix: str = "") -> dict[str, str]:
     flat: dict[str, str] = {}
     for setting in fields(settings):
-        name, value = prefix + setting.name.replace("_", " "), getattr(settings, setting.name)
+        declared, value = setting.metadata.get("setting"), getattr(settings, setting.name)
+        name = _label(prefix + setting.name, declared.label if declared else "")
         if isinstance(value, WeakRule):
             flat |= _flat(value, "weak roads, ")
         elif isinstance(value, Mapping):
@@ -113,7 +122,7 @@ def _flat(settings: Any, prefix: str = "") -> dict[str, str]:
 
 def _shown(value: object) -> str:
     if isinstance(value, bool):
-        return "yes" if value else "no"
+        return say("yes") if value else say("no")
     if isinstance(value, tuple):
-        return ", ".join(value) or "none"
-    return f"{value:,.15g}" if isinstance(value, float) else str(value or "none")
+        return ", ".join(value) or say("none")
+    return number(value, ",.15g") if isinstance(value, float) else str(value or say("none"))

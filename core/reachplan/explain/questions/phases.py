@@ -13,7 +13,7 @@ from reachplan.explain.text.names import site_labels
 from reachplan.explain.works.listing import works_of
 from reachplan.explain.works.order import people_added, purchases_in, work_order
 from reachplan.model.errors import InputError
-from reachplan.model.facts import Fact, wording
+from reachplan.model.facts import Fact, phrase, say, wording
 from reachplan.model.kernel import Floats, Ints
 from reachplan.model.memo import remembered
 from reachplan.scenario.kinds import checked_number
@@ -92,8 +92,16 @@ def split_into_phases(summary: Summary, yearly_budgets: Sequence[float]) -> list
 
 def cumulative(yearly_budgets: Sequence[float]) -> list[float]:
     if not 1 <= len(yearly_budgets) <= MOST_PHASES:
-        raise InputError(f"Give 1 to {MOST_PHASES} yearly budgets, not {len(yearly_budgets)}.")
-    amounts = np.array([checked_number("yearly budget", each, 0, MONEY) for each in yearly_budgets])
+        raise InputError(
+            say(
+                "Give 1 to {most} yearly budgets, not {given}.",
+                most=MOST_PHASES,
+                given=len(yearly_budgets),
+            )
+        )
+    amounts = np.array(
+        [checked_number(phrase("yearly budget"), each, 0, MONEY) for each in yearly_budgets]
+    )
     return [total_money(amounts[: year + 1]) for year in range(len(amounts))]
 
 

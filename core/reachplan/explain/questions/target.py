@@ -8,10 +8,10 @@ import numpy as np
 from reachplan.building.built import Built, exact
 from reachplan.building.checks.check import check_data
 from reachplan.explain.plan.curves import people_covered
-from reachplan.explain.plan.summary import rounded_prices
 from reachplan.explain.text.words import counted, percent
 from reachplan.model.curve import Curve
 from reachplan.model.evaluate import Evaluator, Plan
+from reachplan.model.facts import phrase, say
 from reachplan.model.kernel import Flags
 from reachplan.model.memo import remembered
 from reachplan.scenario.kinds import checked_number
@@ -54,7 +54,9 @@ def cost_of_target(
 
 
 def _people_needed(built: Built, share: float) -> int:
-    return math.ceil(exact(checked_number("share to cover", share, 0, 1)) * built.people_loaded)
+    return math.ceil(
+        exact(checked_number(phrase("share to cover"), share, 0, 1)) * built.people_loaded
+    )
 
 
 def least_budget_for(curve: Curve, score: int) -> int:
@@ -91,32 +93,62 @@ def _coverable(built: Built) -> Flags:
 def worded_target(built: Built, share: float, plan: Plan | None, least: int) -> TargetCost:
     """The answer, given the cheapest plan found and the least budget in cost steps."""
     people, settings = _people_needed(built, share), built.scenario.settings
-    goal = f"{100 * share:.6g}% ({counted(people)})"
+    goal = say("{percent:.6g}% ({people})", percent=100 * share, people=counted(people))
     most = built.in_people(int(built.node_people @ _coverable(built)))
     no_place = most - check_data(built).most_coverable if built.instance.has_capacity else 0
     if people > (most := most - no_place):
         loaded, off = built.people_loaded, built.people_off_network
-        reasons = [f"{counted(off)} off the network"] * (off > 0)
-        reasons += [f"{counted(no_place)} with no place"] * (no_place > 0)
-        if beyond := loaded - off - most - no_place:
-            reasons.append(f"{counted(beyond)} more than {settings.radius} from every site")
-        text = (
-            f"No budget covers {goal}. With every site open and every road upgraded, the most is "
-            f"{most:,} ({percent(most / loaded)}). That leaves {' and '.join(reasons)}."
+        beyond = loaded - off - most - no_place
+        reasons = [
+            (off, say("{people} off the network", people=counted(off))),
+            (no_place, say("{people} with no place", people=counted(no_place))),
+            (
+                beyond,
+                say(
+                    "{people} more than {radius} from every site",
+                    people=counted(beyond),
+                    radius=settings.radius.fact,
+                ),
+            ),
+        ]
+        text = say(
+            "No budget covers {goal}. With every site open and every road upgraded, the most is "
+            "{most:,} ({share}). That leaves {others:and}.",
+            goal=goal,
+            most=most,
+            share=percent(most / loaded),
+            others=[reason for count, reason in reasons if count],
         )
         return TargetCost(people, None, None, None, text)
     cost, floor = built.to_money(plan.cost) if plan else None, built.to_money(least)
-    proof = f"less than {settings.money(floor)} is proven not to be enough"
+    money = settings.money
+    values = {"goal": goal, "least": money(floor), "step": money(built.cost_step)}
     if cost is None and least > built.instance.budget:
-        text = f"Covering {goal} takes more than the budget of {settings.money(settings.budget)}"
-        text += f": {proof}"
+        text = say(
+            "Covering {goal} takes more than the budget of {budget}: less than {least} is proven "
+            "not to be enough, with prices rounded up to steps of {step}.",
+            budget=money(settings.budget),
+            **values,
+        )
     elif cost is None:
-        text = f"No plan found so far covers {goal}, and {proof}"
+        text = say(
+            "No plan found so far covers {goal}, and less than {least} is proven not to be "
+            "enough, with prices rounded up to steps of {step}.",
+            **values,
+        )
     elif cost == 0:
-        return TargetCost(people, plan, cost, floor, f"{goal} are covered with no spending.")
+        text = say("{goal} are covered with no spending.", goal=goal)
     elif cost == floor:
-        text = f"Covering {goal} costs {settings.money(cost)}, and no plan does it for less"
+        text = say(
+            "Covering {goal} costs {least}, and no plan does it for less, with prices rounded up "
+            "to steps of {step}.",
+            **values,
+        )
     else:
-        text = f"The cheapest plan found that covers {goal} costs {settings.money(cost)}"
-        text += f", and {proof}"
-    return TargetCost(people, plan, cost, floor, f"{text}, with prices {rounded_prices(built)}.")
+        text = say(
+            "The cheapest plan found that covers {goal} costs {cost}, and less than {least} is "
+            "proven not to be enough, with prices rounded up to steps of {step}.",
+            cost=money(cost),
+            **values,
+        )
+    return TargetCost(people, plan, cost, floor, text)

@@ -4,10 +4,13 @@ from collections.abc import Mapping
 
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.plan.summary import Summary
-from reachplan.explain.text.words import counted
+from reachplan.explain.text.words import counted, sentences
 from reachplan.model.curve import Curve
+from reachplan.model.facts import phrase, say
 
-BOTH, FACILITIES_ONLY, ROADS_ONLY = "Facilities and roads", "Facilities only", "Roads only"
+# These are keys too. Show them with `say`.
+BOTH = phrase("Facilities and roads")
+FACILITIES_ONLY, ROADS_ONLY = phrase("Facilities only"), phrase("Roads only")
 
 
 def variants_verdict(summary: Summary, variants: Mapping[str, Curve]) -> str:
@@ -18,13 +21,20 @@ def variants_verdict(summary: Summary, variants: Mapping[str, Curve]) -> str:
         Outcome(built, variants[name].plan_at(budget)).totals
         for name in (FACILITIES_ONLY, ROADS_ONLY)
     )
-    text = (
-        f"With {built.scenario.settings.money(summary.budget)}, the best plans found gain "
-        f"{counted(joint.gained)} with facilities and roads together, {sites.gained:,} with "
-        f"facilities only, and {roads.gained:,} with roads only."
+    text = say(
+        "With {money}, the best plans found gain {people} with facilities and roads together, "
+        "{sites:,} with facilities only, and {roads:,} with roads only.",
+        money=built.scenario.settings.money(summary.budget),
+        people=counted(joint.gained),
+        sites=sites.gained,
+        roads=roads.gained,
     )
     if summary.found > variants[FACILITIES_ONLY].bound_at(budget):
-        return f"{text} Roads are worth it: no plan of facilities only can do as well."
+        return sentences(
+            text, say("Roads are worth it: no plan of facilities only can do as well.")
+        )
     if variants[FACILITIES_ONLY].plan_at(budget).covered == summary.bound:
-        return f"{text} Roads add nothing at this budget: facilities alone are proven best."
-    return f"{text} Whether roads add anything at this budget is not yet proven."
+        return sentences(
+            text, say("Roads add nothing at this budget: facilities alone are proven best.")
+        )
+    return sentences(text, say("Whether roads add anything at this budget is not yet proven."))

@@ -7,8 +7,9 @@ from scipy.spatial import KDTree
 
 from reachplan.building.built import Built
 from reachplan.building.columns import rows_of
-from reachplan.building.tables import NOT_BESIDE
-from reachplan.model.facts import wording
+from reachplan.building.tables import NOT_BESIDE, SiteTable
+from reachplan.model.facts import say, wording
+from reachplan.model.language import remembered_by_language
 from reachplan.model.memo import remembered
 from reachplan.scenario.layers import Floats, Texts
 
@@ -26,13 +27,13 @@ def on_globe(lon: Floats, lat: Floats) -> Floats:
 
 
 def near_places(built: Built, lon: Floats, lat: Floats) -> list[str]:
-    """For each point " near" and the closest named place, or "" where there is none."""
+    """For each point the closest named place, or "" where there is none."""
     tree, names = _named_places(built)
     _, nearest = tree.query(on_globe(lon, lat), distance_upper_bound=_NEAR_M)
-    return [f" near {names[place]}" if place < len(names) else "" for place in nearest]
+    return [names[place] if place < len(names) else "" for place in nearest]
 
 
-@remembered
+@remembered_by_language
 def site_labels(built: Built) -> Texts:
     """A different label for each site: its name, with a number added where that repeats."""
     every = built.sites
@@ -40,7 +41,7 @@ def site_labels(built: Built) -> Texts:
     sites = rows_of(every, every.beside == NOT_BESIDE)
     nearby = near_places(built, sites.lon, sites.lat)
     labels = [
-        name or f"{'Facility' if stands else 'Site'}{near}"
+        name or _unnamed_site(near, stands=stands)
         for name, stands, near in zip(sites.name, sites.stands, nearby, strict=True)
     ]
     labels = [
@@ -54,16 +55,24 @@ def site_labels(built: Built) -> Texts:
         if seen[label] > 1:
             while f"{label} ({seen[label]})" in taken:
                 seen[label] += 1
-            labels[site] = f"{label} ({seen[label]})"
+            labels[site] = say("{name} ({number})", name=label, number=seen[label])
     label_at = dict(zip(sites.node.tolist(), labels, strict=True))
-    labels += [
-        str(_PROTECTED(site=label_at[every.beside[at]]))
-        if every.is_with_protection[at]
-        else f"{label_at[every.beside[at]]}, {'extension of ' * bool(every.is_extension[at])}"
-        f"{every.capacity[at]:,} places"
-        for at in others
-    ]
+    labels += [_other_size(every, at, label_at[every.beside[at]]) for at in others.tolist()]
     return np.array(labels, dtype=object)
+
+
+def _unnamed_site(near: str, *, stands: bool) -> str:
+    if stands:
+        return say("Facility near {place}", place=near) if near else say("Facility")
+    return say("Site near {place}", place=near) if near else say("Site")
+
+
+def _other_size(sites: SiteTable, at: int, site: str) -> str:
+    if sites.is_with_protection[at]:
+        return str(_PROTECTED(site=site))
+    if sites.is_extension[at]:
+        return say("{site}, extension of {places:,} places", site=site, places=sites.capacity[at])
+    return say("{site}, {places:,} places", site=site, places=sites.capacity[at])
 
 
 @remembered

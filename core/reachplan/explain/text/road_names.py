@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from reachplan.building.built import Built
 from reachplan.explain.text.names import on_globe
-from reachplan.model.facts import AS_WRITTEN, Fact, wording
+from reachplan.model.facts import AS_WRITTEN, Fact, say, wording
 from reachplan.model.kernel import Floats, Ints
 from reachplan.model.memo import remembered
 from reachplan.scenario.layers import Texts
@@ -21,12 +21,38 @@ AROUND = wording("stretch_around", "{place}, {km} km")
 ALONG = wording("stretch_along", "{road}: {stretch}")
 BRANCHED = wording("stretch_branched", "{stretch} with branches")
 AT_PLACE = wording("end_at_place", "At {place}")
-AT_DEGREES = wording("end_at_degrees", "{lat:.4f}, {lon:.4f}")
-_POINTS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
-_OFF = [wording(f"end_{p.lower()}_of", f"{{km:.1f}} km {p} of {{place}}") for p in _POINTS]
-_SIDES = ("North", "North-east", "East", "South-east", "South", "South-west", "West", "North-west")
-_SIDE = [wording(f"stretch_{side.lower()}", f"{side} of {{place}}") for side in _SIDES]
-_OUT = [wording(f"stretch_to_{s.lower()}", f"{{place}} to the {s.lower()}") for s in _SIDES]
+AT_DEGREES = wording("end_at_degrees", "{lat}, {lon}")
+# By side, in eighths of a turn from the north.
+_OFF = (
+    wording("end_n_of", "{km:.1f} km N of {place}"),
+    wording("end_ne_of", "{km:.1f} km NE of {place}"),
+    wording("end_e_of", "{km:.1f} km E of {place}"),
+    wording("end_se_of", "{km:.1f} km SE of {place}"),
+    wording("end_s_of", "{km:.1f} km S of {place}"),
+    wording("end_sw_of", "{km:.1f} km SW of {place}"),
+    wording("end_w_of", "{km:.1f} km W of {place}"),
+    wording("end_nw_of", "{km:.1f} km NW of {place}"),
+)
+_SIDE = (
+    wording("stretch_north", "North of {place}"),
+    wording("stretch_north-east", "North-east of {place}"),
+    wording("stretch_east", "East of {place}"),
+    wording("stretch_south-east", "South-east of {place}"),
+    wording("stretch_south", "South of {place}"),
+    wording("stretch_south-west", "South-west of {place}"),
+    wording("stretch_west", "West of {place}"),
+    wording("stretch_north-west", "North-west of {place}"),
+)
+_OUT = (
+    wording("stretch_to_north", "{place} to the north"),
+    wording("stretch_to_north-east", "{place} to the north-east"),
+    wording("stretch_to_east", "{place} to the east"),
+    wording("stretch_to_south-east", "{place} to the south-east"),
+    wording("stretch_to_south", "{place} to the south"),
+    wording("stretch_to_south-west", "{place} to the south-west"),
+    wording("stretch_to_west", "{place} to the west"),
+    wording("stretch_to_north-west", "{place} to the north-west"),
+)
 
 
 class Stretch(NamedTuple):
@@ -55,7 +81,7 @@ def stretch_of(built: Built, rows: Ints) -> Stretch:
     met = [
         next((n for n in _road_names_at(built).get(node, ()) if n not in own), "") for node in nodes
     ]
-    length = f"{km:,.1f}" if km >= 0.95 else f"{max(km, 0.01):.2f}"
+    length = say("{km:,.1f}", km=km) if km >= 0.95 else say("{km:.2f}", km=max(km, 0.01))
     start, end = (_end(*each) for each in zip(spots, marks, met, strict=True))
     first, second = marks
     met[0] *= not (first and first.metres <= _AT_PLACE_M)
@@ -81,7 +107,7 @@ def _end(spot: tuple[float, float], mark: _Landmark | None, road: str) -> Fact:
         return AS_WRITTEN(text=road)
     if mark:
         return _OFF[mark.side](km=round(mark.metres / 1000, 1), place=mark.name)
-    return AT_DEGREES(lon=round((spot[0] + 180) % 360 - 180, 4), lat=round(spot[1], 4))
+    return AT_DEGREES(lon=f"{(spot[0] + 180) % 360 - 180:.4f}", lat=f"{spot[1]:.4f}")
 
 
 def _furthest_ends(built: Built, rows: Ints) -> tuple[list[int], float]:

@@ -1,27 +1,32 @@
 """What a run did and how it ended, in words."""
 
-from reachplan.explain.text.words import counted
+from reachplan.explain.text.words import sentences
+from reachplan.model.facts import phrase, say
 from reachplan.model.result import Result, SolveStatistics
 from reachplan.model.techniques import RECURSION, ROOT_BY, TABLE_BY
 
 _ENDINGS = {
-    "optimal": "Proven best after {seconds:.1f} s.",
-    "time_limit": "Stopped at the time limit after {seconds:.1f} s.",
-    "cancelled": "Stopped on request after {seconds:.1f} s.",
-    "exhausted": "Stopped after {seconds:.1f} s, as this method had nothing left to try.",
-    "fault": "Stopped by an unexpected fault after {seconds:.1f} s. The log has the details.",
+    "optimal": phrase("Proven best after {seconds:.1f} s."),
+    "time_limit": phrase("Stopped at the time limit after {seconds:.1f} s."),
+    "cancelled": phrase("Stopped on request after {seconds:.1f} s."),
+    "exhausted": phrase("Stopped after {seconds:.1f} s, as this method had nothing left to try."),
+    "fault": phrase(
+        "Stopped by an unexpected fault after {seconds:.1f} s. The log has the details."
+    ),
 }
 _UNDIVIDED = {
-    "cut-mip": "The cut model of the undivided network was solved, one budget at a time.",
-    "flow-mip": "The flow model of the undivided network was solved, one budget at a time.",
-    "tree-mip": "The assignment model of the undivided tree was solved, one budget at a time.",
+    "cut-mip": phrase("The cut model of the undivided network was solved, one budget at a time."),
+    "flow-mip": phrase("The flow model of the undivided network was solved, one budget at a time."),
+    "tree-mip": phrase(
+        "The assignment model of the undivided tree was solved, one budget at a time."
+    ),
 }
 
 
 def stop_reason(result: Result) -> str:
     reason = result.stop_reason if result.stop_reason in ("exhausted", "fault") else result.status
-    return _ENDINGS["optimal" if result.status == "optimal" else reason].format(
-        seconds=result.seconds
+    return say(
+        _ENDINGS["optimal" if result.status == "optimal" else reason], seconds=result.seconds
     )
 
 
@@ -30,11 +35,12 @@ def what_ran(result: Result) -> str:
     statistics = result.statistics
     if not statistics.components:
         if result.stop_reason == "unrecorded":
-            return "There is no record of how these plans were found."
+            return say("There is no record of how these plans were found.")
         if result.status == "optimal":
-            return "No search was needed, as nothing was left to decide."
-        return "The run ended before its search began."
-    return f"{_UNDIVIDED.get(result.method) or _techniques(result)} {_solvers(statistics)}"
+            return say("No search was needed, as nothing was left to decide.")
+        return say("The run ended before its search began.")
+    how = say(_UNDIVIDED[result.method]) if result.method in _UNDIVIDED else _techniques(result)
+    return sentences(how, _solvers(statistics))
 
 
 def _techniques(result: Result) -> str:
@@ -46,28 +52,73 @@ def _techniques(result: Result) -> str:
         not each.technique.startswith((RECURSION, TABLE_BY, ROOT_BY, "waiting")) for each in pieces
     )
     steps = [
-        (recursed, f"solved {counted(recursed, 'junction', 'junctions')} by recursion alone"),
-        (tables, f"filled {counted(tables, 'block table', 'block tables')} with a solver"),
-        (roots, f"solved {counted(roots, 'root block', 'root blocks')} over all budgets"),
+        (
+            recursed,
+            say(
+                "solved {count:,} junction by recursion alone",
+                "solved {count:,} junctions by recursion alone",
+                count=recursed,
+            ),
+        ),
+        (
+            tables,
+            say(
+                "filled {count:,} block table with a solver",
+                "filled {count:,} block tables with a solver",
+                count=tables,
+            ),
+        ),
+        (
+            roots,
+            say(
+                "solved {count:,} root block over all budgets",
+                "solved {count:,} root blocks over all budgets",
+                count=roots,
+            ),
+        ),
     ]
     done = [text for count, text in steps if count]
-    listed = " and ".join(filter(None, [", ".join(done[:-1]), *done[-1:]]))
-    sentences = [f"The block-cut tree dynamic program {listed}."] if done else []
-    if undivided:
-        parts = counted(undivided, "part", "parts")
-        means = "Branch and cut" if result.statistics.lp_solves else "Search with Lagrangian bounds"
-        sentences.append(f"{means} worked on {parts} of the network, undivided.")
-    return " ".join(sentences) or "The network was simplified, and no part was searched."
+    said = [say("The block-cut tree dynamic program {did:and}.", did=done)] if done else []
+    if undivided and result.statistics.lp_solves:
+        said.append(
+            say(
+                "Branch and cut worked on {count:,} part of the network, undivided.",
+                "Branch and cut worked on {count:,} parts of the network, undivided.",
+                count=undivided,
+            )
+        )
+    elif undivided:
+        said.append(
+            say(
+                "Search with Lagrangian bounds worked on {count:,} part of the network, undivided.",
+                "Search with Lagrangian bounds worked on {count:,} parts of the network, "
+                "undivided.",
+                count=undivided,
+            )
+        )
+    return sentences(*said) or say("The network was simplified, and no part was searched.")
 
 
 def _solvers(statistics: SolveStatistics) -> str:
-    def programs(count: int, kind: str) -> str:
-        return counted(count, f"{kind} program", f"{kind} programs")
-
-    sentences = [
-        (statistics.cbc_solves, "CBC was given {} through PuLP.", "integer"),
-        (statistics.highs_solves, "HiGHS was given {}.", "integer"),
-        (statistics.lp_solves, "Bounds came from {} in HiGHS.", "linear"),
-    ]
-    said = [text.format(programs(count, kind)) for count, text, kind in sentences if count]
-    return " ".join(said) or "No solver was called."
+    cbc, highs, linear = statistics.cbc_solves, statistics.highs_solves, statistics.lp_solves
+    said = sentences(
+        cbc
+        and say(
+            "CBC was given {count:,} integer program through PuLP.",
+            "CBC was given {count:,} integer programs through PuLP.",
+            count=cbc,
+        ),
+        highs
+        and say(
+            "HiGHS was given {count:,} integer program.",
+            "HiGHS was given {count:,} integer programs.",
+            count=highs,
+        ),
+        linear
+        and say(
+            "Bounds came from {count:,} linear program in HiGHS.",
+            "Bounds came from {count:,} linear programs in HiGHS.",
+            count=linear,
+        ),
+    )
+    return said or say("No solver was called.")

@@ -11,6 +11,7 @@ from reachplan.explain.plan.summary import Summary
 from reachplan.explain.text.names import site_labels
 from reachplan.explain.why.projects import road_projects
 from reachplan.explain.works.listing import works_of
+from reachplan.model.facts import say
 from reachplan.model.kernel import Flags, Ints
 from reachplan.scenario.settings import ScenarioSettings
 
@@ -91,11 +92,15 @@ def _table(summary: Summary, choices: Iterable[tuple[str, bool, Flags]]) -> pd.D
 
 def _in_words(settings: ScenarioSettings, ranges: list[tuple[float, float]]) -> str:
     """The range of the largest budgets, and then in short what comes before it."""
+    money = settings.money
     spans = [
-        settings.money(first)
-        + (" and up" if last == settings.budget else f" to {settings.money(last)}")
+        say("{first} and up", first=money(first))
+        if last == settings.budget
+        else say("{first} to {last}", first=money(first), last=money(last))
         for first, last in ranges
     ]
     if len(spans) > 2:
-        return f"{spans[-1]}; on and off from {settings.money(ranges[0][0])}"
-    return "; also ".join(reversed(spans))
+        return say("{span}; on and off from {first}", span=spans[-1], first=money(ranges[0][0]))
+    if len(spans) == 2:
+        return say("{span}; also {other}", span=spans[1], other=spans[0])
+    return "".join(spans)

@@ -13,6 +13,7 @@ from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.text.names import near_places
 from reachplan.model.errors import InputError
 from reachplan.model.evaluate import Routes
+from reachplan.model.facts import say
 from reachplan.model.kernel import FAR, Floats, Ints
 from reachplan.scenario.edits import NewWay
 from reachplan.spatial.frame import apart
@@ -39,7 +40,9 @@ def likely_crossings(built: Built) -> list[Crossing]:
     settings, ground = built.scenario.settings, ground_of(built.scenario)
     if not access_of(built).walks_over_land:
         raise InputError(
-            "Crossings are found for a radius in minutes, with people who may walk to any road."
+            say(
+                "Crossings are found for a radius in minutes, with people who may walk to any road."
+            )
         )
     banks = _spans(ground)
     if not len(banks):
@@ -72,7 +75,9 @@ def likely_crossings(built: Built) -> list[Crossing]:
         if len(spans):
             people, distance = with_bridge(spans[0], distance)
             ends = ground.frame.to_degrees(banks[spans[0]]).round(6)
-            name = f"Footbridge {len(found) + 1}{near_places(built, *ends[:1].T)[0]}"
+            # An edit's name is stored and compared, so it is the same in every language.
+            name, (near,) = f"Footbridge {len(found) + 1}", near_places(built, *ends[:1].T)
+            name += f" near {near}" * bool(near)
             bridge = NewWay(tuple(map(tuple, ends)), "footbridge", name=name)
             found.append(Crossing(bridge, round(float(metres[spans[0]])), people))
     return found

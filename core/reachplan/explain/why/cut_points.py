@@ -11,14 +11,15 @@ from reachplan.building.built import Built
 from reachplan.building.graph import NO_WAY
 from reachplan.explain.plan.outcome import Outcome, points_reached
 from reachplan.explain.text.names import near_places
-from reachplan.explain.text.words import counted
+from reachplan.explain.text.words import counted, sentences
 from reachplan.model.blocks import Blocks, find_blocks
 from reachplan.model.evaluate import Evaluator
+from reachplan.model.facts import phrase, say
 from reachplan.model.instance import NO_SITE, Instance
 from reachplan.model.kernel import Flags, Ints
 from reachplan.model.memo import remembered
 
-CUT_POINT, ONLY_LINK = "Cut point", "Only link"
+CUT_POINT, ONLY_LINK = phrase("Cut point"), phrase("Only link")  # codes, to show with `say`
 MOST_RANKED = 12
 _MOST_TRIED = 600  # the most travelled are tried first
 
@@ -58,14 +59,16 @@ def dependence(outcome: Outcome, junction: int) -> Dependence:
     """Close a node of `built.network`. The rest is the side that has the most people."""
     built = outcome.built
     (near,) = near_places(built, built.node_lon[[junction]], built.node_lat[[junction]])
-    return _closing(outcome, _at_junction(built, junction), junction, f"This junction{near}")
+    what = say("This junction near {place}", place=near) if near else say("This junction")
+    return _closing(outcome, _at_junction(built, junction), junction, what)
 
 
 def link_dependence(outcome: Outcome, road: int) -> Dependence:
     """Close a road of the layer, from junction to junction."""
     built, layer = outcome.built, outcome.built.scenario.roads
     (near,) = near_places(built, layer.node_lon[layer.u[[road]]], layer.node_lat[layer.u[[road]]])
-    return _closing(outcome, _along(built, road), -1, f"This road{near}")
+    what = say("This road near {place}", place=near) if near else say("This road")
+    return _closing(outcome, _along(built, road), -1, what)
 
 
 @remembered
@@ -82,9 +85,7 @@ def weak_points(built: Built) -> pd.DataFrame:
     table = pd.DataFrame(
         {
             "kind": np.repeat([ONLY_LINK, CUT_POINT], [len(links), len(cuts)]),
-            "place": [
-                near[6:] for near in near_places(built, layer.node_lon[at], layer.node_lat[at])
-            ],
+            "place": near_places(built, layer.node_lon[at], layer.node_lat[at]),
             "at_most": np.append(on_road[links], passing[cuts]),
             "lon": layer.node_lon[at],
             "lat": layer.node_lat[at],
@@ -163,15 +164,22 @@ def _closing(outcome: Outcome, closed: Flags, junction: int, what: str) -> Depen
     )
     nodes = np.isin(part, sides[smallest_first[:-1]])
     people, lost = int(network.demand @ nodes), _lost(outcome, closed)
-    text = (
-        f"{what} is the only way to the rest of the network for {counted(people)}. "
-        f"If it were closed, {counted(lost)} now covered would have no facility in reach."
+    text = say(
+        "{what} is the only way to the rest of the network for {people}.",
+        what=what,
+        people=counted(people),
     )
+    loss = say(
+        "If it were closed, {count:,} person now covered would have no facility in reach.",
+        "If it were closed, {count:,} people now covered would have no facility in reach.",
+        count=lost,
+    )
+    why = ""
     if lost < people:
-        text += (
-            " That is fewer, since the others have a facility on their own side, can get round on "
+        why = say(
+            "That is fewer, since the others have a facility on their own side, can get round on "
             "foot, or have none in reach as it is."
         )
     elif lost > people:
-        text += " That is more, since some on the other side come this way to their facility."
-    return Dependence(people, lost, nodes, text)
+        why = say("That is more, since some on the other side come this way to their facility.")
+    return Dependence(people, lost, nodes, sentences(text, loss, why))

@@ -9,10 +9,10 @@ import shapely
 from reachplan.building.built import Built
 from reachplan.explain.plan.outcome import Outcome, points_reached, site_at_node
 from reachplan.explain.text.names import site_labels
-from reachplan.explain.text.words import counted, travel
+from reachplan.explain.text.words import counted, sentences, travel
 from reachplan.model.errors import InputError
 from reachplan.model.evaluate import Evaluator, shortest_routes
-from reachplan.model.facts import wording
+from reachplan.model.facts import say, wording
 from reachplan.model.instance import UNLIMITED
 from reachplan.model.kernel import Ints
 
@@ -87,17 +87,17 @@ def facility_table(outcome: Outcome) -> pd.DataFrame:
 
 def whom_each_serves(outcome: Outcome) -> str:
     if outcome.can_fill_up:
-        return "A facility serves people within its reach, as far as its places go."
+        return say("A facility serves people within its reach, as far as its places go.")
     if outcome.built.conditions:
         return str(_SERVES_A_MEAN())
-    return "A facility serves those for whom it is the nearest."
+    return say("A facility serves those for whom it is the nearest.")
 
 
 def catchment(outcome: Outcome, site: int) -> ServiceArea:
     built = outcome.built
     demand, roads, label = built.demand, built.roads, site_labels(built)[site]
     if site not in outcome.open_sites:
-        raise InputError(f"{label} is not open in this plan.")
+        raise InputError(say("{site} is not open in this plan.", site=label))
     if outcome.can_fill_up:
         return _filling(outcome, site)
     if built.conditions:
@@ -110,20 +110,25 @@ def catchment(outcome: Outcome, site: int) -> ServiceArea:
     lost = int(demand.people @ (outcome.covered & ~points_reached(built, without)))
     mine = outcome.routes.facility == built.sites.node[site]
 
-    text = _what_it_is(outcome, site)
-    text += f" It is the nearest facility in reach for {counted(people)}"
+    text = say("It is the nearest facility in reach for {people}.", people=counted(people))
     if len(points):
         homes = demand.node[points]
         farthest = travel(built, int(built.travelled(outcome.routes.distance[homes], homes).max()))
-        text += f", the farthest {farthest} away. Of those, {gained:,} are not covered today"
-        text += f", and {lost:,} would have no facility in reach without it"
+        text = say(
+            "It is the nearest facility in reach for {people}, the farthest {farthest} away. Of "
+            "those, {gained:,} are not covered today, and {lost:,} would have no facility in reach "
+            "without it.",
+            people=counted(people),
+            farthest=farthest,
+            gained=gained,
+            lost=lost,
+        )
+    text = sentences(_what_it_is(outcome, site), text)
     ways = built.graph.way[
         mine[built.instance.road_u] & mine[built.instance.road_v] & outcome.usable
     ]
     travelled = np.intersect1d(ways, np.flatnonzero(~roads.is_walk))
-    return ServiceArea(
-        people, gained, lost, points, travelled, _outline(built, site, points), f"{text}."
-    )
+    return ServiceArea(people, gained, lost, points, travelled, _outline(built, site, points), text)
 
 
 def catchment_in(outcome: Outcome, site: int, number: int) -> ServiceArea | None:
@@ -163,9 +168,13 @@ def _filling(outcome: Outcome, site: int) -> ServiceArea:
     built, row = outcome.built, facility_table(outcome).loc[site]
     spot = built.instance.spot[built.sites.node]
     points = np.flatnonzero((outcome.facility >= 0) & (spot[outcome.facility] == spot[site]))
-    text = f"{_what_it_is(outcome, site)} It serves {counted(row['people'])}"
+    serves = say("It serves {people}.", people=counted(row["people"]))
     if built.sites.capacity[site] != UNLIMITED:
-        text += f", and has {row['capacity']:,} places"
+        serves = say(
+            "It serves {people}, and has {places:,} places.",
+            people=counted(row["people"]),
+            places=int(row["capacity"]),
+        )
     today, node = built.today, built.sites.node[site]
     closed = replace(
         today, capacity=np.where(np.arange(today.node_count) == node, 0, today.capacity)
@@ -173,7 +182,12 @@ def _filling(outcome: Outcome, site: int) -> ServiceArea:
     edges = built.edges_of(outcome.upgraded)
     left = Evaluator(closed).plan(built.sites.node[outcome.new_sites], edges).covered
     lost = outcome.totals.covered - left
-    text += f". Without it, {counted(lost)} fewer would have a place."
+    without = say(
+        "Without it, {count:,} person fewer would have a place.",
+        "Without it, {count:,} people fewer would have a place.",
+        count=lost,
+    )
+    text = sentences(_what_it_is(outcome, site), serves, without)
     outline = _outline(built, site, points)
     return ServiceArea(row["people"], row["gained"], lost, points, points[:0], outline, text)
 
@@ -182,12 +196,18 @@ def _what_it_is(outcome: Outcome, site: int) -> str:
     built, label = outcome.built, site_labels(outcome.built)[site]
     cost = built.scenario.settings.money(built.sites.cost[site])
     if site in outcome.protected_sites:
-        return f"{label} stands in flood water, and protecting it costs {cost}."
+        return say(
+            "{site} stands in flood water, and protecting it costs {cost}.", site=label, cost=cost
+        )
     if site in outcome.new_sites and built.sites.protected[site]:
-        return f"{label} is new, and costs {cost} with its protection from the flood."
+        return say(
+            "{site} is new, and costs {cost} with its protection from the flood.",
+            site=label,
+            cost=cost,
+        )
     if site in outcome.new_sites:
-        return f"{label} is new, and costs {cost}."
-    return f"{label} exists today."
+        return say("{site} is new, and costs {cost}.", site=label, cost=cost)
+    return say("{site} exists today.", site=label)
 
 
 def _outline(built: Built, site: int, points: Ints) -> shapely.Geometry | None:

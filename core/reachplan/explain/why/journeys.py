@@ -13,9 +13,10 @@ from reachplan.building.built import Built
 from reachplan.building.checks.conditions import ONLY_IN
 from reachplan.explain.plan.outcome import Outcome, site_at_node, total_money
 from reachplan.explain.text.names import near_places, on_globe, site_labels
-from reachplan.explain.text.words import counted, distance, travel
+from reachplan.explain.text.words import counted, distance, sentences, travel
 from reachplan.explain.why.legs import by_means
 from reachplan.model.evaluate import shortest_routes
+from reachplan.model.facts import phrase, say
 from reachplan.model.kernel import Ints
 from reachplan.model.memo import remembered
 
@@ -55,12 +56,20 @@ def journey(outcome: Outcome, point: int) -> Journey:
         return _in_its_condition(outcome, point)
     demand, settings = built.demand, built.scenario.settings
     (near,) = near_places(built, demand.lon[[point]], demand.lat[[point]])
-    who = f"{demand.name[point] or f'This place{near}'} ({counted(int(demand.people[point]))})"
+    name = demand.name[point] or (
+        say("This place near {place}", place=near) if near else say("This place")
+    )
+    who = say("{name} ({people})", name=name, people=counted(int(demand.people[point])))
     if not demand.on_network[point]:
-        text = f"{who} is off the network: no walk over dry land leads to a road or a site."
+        text = say(
+            "{who} is off the network: no walk over dry land leads to a road or a site.", who=who
+        )
         if demand.walk_m[point] > settings.longest_walk_m:
-            longest = distance(settings.longest_walk_m)
-            text = f"{who} is off the network: no road lies within the longest walk, {longest}."
+            text = say(
+                "{who} is off the network: no road lies within the longest walk, {longest}.",
+                who=who,
+                longest=distance(settings.longest_walk_m),
+            )
         return Journey("off_network", text)
 
     node, facilities = int(demand.node[point]), built.sites.node[outcome.open_sites]
@@ -77,8 +86,8 @@ def journey(outcome: Outcome, point: int) -> Journey:
             reason, as_planned = "too_far", finder.search(facilities, outcome.usable)
             routes = as_planned if as_planned.facility[node] >= 0 else routes
     if routes.facility[node] < 0:
-        text = f"{who} is not covered: no road leads to an open facility. {_remedy(outcome, node)}"
-        return Journey("no_connection", text)
+        text = say("{who} is not covered: no road leads to an open facility.", who=who)
+        return Journey("no_connection", sentences(text, _remedy(outcome, node)))
 
     way = finder.way_to(routes, node)
     site, length = int(site_at_node(built)[way.facility]), way.length
@@ -87,30 +96,48 @@ def journey(outcome: Outcome, point: int) -> Journey:
         np.unique(built.graph.way[at]) for at in (needed, needed[~outcome.usable[needed]])
     )
     legs = access_of(built).legs(built, point, way, site)
-    away = f"{site_labels(built)[site]} is {travel(built, length)} away{by_means(built, legs)}"
+    trip = {"site": site_labels(built)[site], "travel": travel(built, length)}
+    away = say("{site} is {travel} away", **trip)
+    if means := by_means(built, legs):
+        away = say("{site} is {travel} away {means}", means=means, **trip)
     if reason == "covered":
-        upgraded = built.roads.km[np.intersect1d(path, outcome.upgraded)].sum()
-        text = f"{who} is covered{' today as well' * bool(outcome.covered_today[point])}: {away}"
-        text += f", over {distance(1000 * upgraded)} of upgraded road." if upgraded else "."
+        if upgraded := built.roads.km[np.intersect1d(path, outcome.upgraded)].sum():
+            away = say(
+                "{away}, over {length} of upgraded road",
+                away=away,
+                length=distance(1000 * upgraded),
+            )
+        text = say("{who} is covered: {away}.", who=who, away=away)
+        if outcome.covered_today[point]:
+            text = say("{who} is covered today as well: {away}.", who=who, away=away)
     elif reason == "no_place":
-        lacking = counted(int(demand.people[point] - outcome.served[point]))
-        text = (
-            f"{who} lacks a place for {lacking}, not a road: {away}, but every facility within "
-            "reach is full."
+        text = say(
+            "{who} lacks a place for {people}, not a road: {away}, but every facility within reach "
+            "is full.",
+            who=who,
+            people=counted(int(demand.people[point] - outcome.served[point])),
+            away=away,
         )
     elif reason == "weak_roads":
-        away += " once upgraded" * (settings.in_minutes and settings.weak_means != "closed")
-        text = (
-            f"{who} is not covered: {away}, but {distance(1000 * built.roads.km[weak].sum())} of "
-            "that route is weak road that this plan leaves as it is. Upgrading it would cost "
-            f"{settings.money(total_money(built.roads.cost[weak]))}."
+        if settings.in_minutes and settings.weak_means != "closed":
+            away = say("{away} once upgraded", away=away)
+        text = say(
+            "{who} is not covered: {away}, but {length} of that route is weak road that this plan "
+            "leaves as it is. Upgrading it would cost {cost}.",
+            who=who,
+            away=away,
+            length=distance(1000 * built.roads.km[weak].sum()),
+            cost=settings.money(total_money(built.roads.cost[weak])),
         )
     else:
-        text = (
-            f"{who} is not covered: the nearest facility is too far. {away}"
-            f"{' over weak roads' * bool(len(weak))}, and the radius is {settings.radius}. "
-            f"{_remedy(outcome, node)}"
+        text = say(
+            "{who} is not covered: the nearest facility is too far. {away}, and the radius is "
+            "{radius}.",
+            who=who,
+            away=say("{away} over weak roads", away=away) if len(weak) else away,
+            radius=settings.radius.fact,
         )
+        text = sentences(text, _remedy(outcome, node))
     shown = length if built.length_unit == "m" else round(length / 60, 2)
     corners = np.concatenate([shapely.get_coordinates(leg.line) for leg in legs])
     return Journey(reason, text, shown, site, shapely.LineString(corners), weak, legs)
@@ -135,18 +162,23 @@ def _remedy(outcome: Outcome, node: int) -> str:
     """Whether a candidate site could cover this node."""
     built = outcome.built
     candidates = np.flatnonzero(built.today.site_cost > 0)
-    for usable, condition in (
-        (outcome.usable, ""),
-        (np.ones_like(outcome.usable), ", if weak roads were upgraded too"),
+    for usable, remedy in (
+        (outcome.usable, phrase("A new facility at {site} ({cost}) would cover it.")),
+        (
+            np.ones_like(outcome.usable),
+            phrase(
+                "A new facility at {site} ({cost}) would cover it, if weak roads were upgraded too."
+            ),
+        ),
     ):
         routes = shortest_routes(built.today, candidates, usable, built.instance.radius)
         if routes.facility[node] >= 0:
             site = site_at_node(built)[routes.facility[node]]
             cost = built.scenario.settings.money(built.sites.cost[site])
-            return (
-                f"A new facility at {site_labels(built)[site]} ({cost}) would cover it{condition}."
-            )
-    return "No candidate site is within reach either, so no budget covers it. Add a site nearby."
+            return say(remedy, site=site_labels(built)[site], cost=cost)
+    return say(
+        "No candidate site is within reach either, so no budget covers it. Add a site nearby."
+    )
 
 
 @remembered

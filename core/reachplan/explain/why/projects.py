@@ -10,17 +10,19 @@ from scipy import sparse
 
 from reachplan.building.access.choice import access_of
 from reachplan.building.built import Built
+from reachplan.building.tables import NEW_FOOTBRIDGE
 from reachplan.explain.plan.outcome import Outcome, total_money
 from reachplan.explain.text.names import near_places
-from reachplan.explain.text.words import counted
+from reachplan.explain.text.words import sentences
 from reachplan.explain.works.listing import works_of
 from reachplan.model.evaluate import Routes, spread
+from reachplan.model.facts import say
 from reachplan.model.kernel import FAR, Flags, Floats, Ints
+from reachplan.model.language import remembered_by_language
 from reachplan.model.memo import remembered
 from reachplan.scenario.layers import Texts
 
 _MOST_NAMES = 3
-_STRANDED = "no sound road and no facility, so the gain needs a vehicle that is kept there."
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,19 +46,22 @@ class Project:
     text: str
 
 
-@remembered
+@remembered_by_language
 def road_projects(outcome: Outcome) -> list[Project]:
     """The plan's projects, those that most people depend on first."""
+    return [_project(outcome, rank, *each) for rank, each in enumerate(_by_loss(outcome), 1)]
+
+
+@remembered
+def _by_loss(outcome: Outcome) -> list[tuple[Ints, Ints, int]]:
+    """The segments of each, and the points and people that would lose access without it."""
     built, groups = outcome.built, _joined(outcome)
     losses = [_lost_points(outcome, segments) for segments in groups]
     lost = [built.heads(built.demand.people[points]) for points in losses]
     if outcome.can_fill_up:  # others may take the places that fall free
         covered = outcome.totals.covered
         lost = [covered - outcome.covered_without(each[:0], each) for each in groups]
-    order = sorted(range(len(groups)), key=lambda i: -lost[i])
-    return [
-        _project(outcome, rank, groups[i], losses[i], lost[i]) for rank, i in enumerate(order, 1)
-    ]
+    return sorted(zip(groups, losses, lost, strict=True), key=lambda each: -each[2])
 
 
 def project_of(outcome: Outcome, road: int) -> Project | None:
@@ -82,10 +87,16 @@ def stranded_warning(outcome: Outcome) -> str:
     names = [work.label for work in works_of(outcome) if np.isin(rows, work.roads).any()]
     if not names:
         return ""
-    return (
-        f"{'Works' if len(names) > 1 else 'Work'} {', '.join(names)} "
-        f"{'meet' if len(names) > 1 else 'meets'} {_STRANDED} "
-        "If there is none, require the road that leads there, or forbid the project."
+    text = say(
+        "Work {names} meets no sound road and no facility, so the gain needs a vehicle that is "
+        "kept there.",
+        "Works {names} meet no sound road and no facility, so the gain needs a vehicle that is "
+        "kept there.",
+        names=names,
+        count=len(names),
+    )
+    return sentences(
+        text, say("If there is none, require the road that leads there, or forbid the project.")
     )
 
 
@@ -145,12 +156,24 @@ def _project(
     built, roads = outcome.built, outcome.built.roads
     is_stranded = _is_stranded(outcome, segments)
     km, cost = roads.km[segments], total_money(roads.cost[segments])
-    name, why = _name(built, segments), "; ".join(_longest_first(roads.why_weak[segments], km))
-    verb = "built" if roads.is_proposed[segments].all() else "upgraded"
-    text = (
-        f"{name}: {km.sum():,.2f} km {verb} for {built.scenario.settings.money(cost)} ({why}). "
-        f"Without it, {counted(lost)} would lose access."
-    ) + f" It meets {_STRANDED}" * is_stranded
+    reasons = np.array([str(each) for each in roads.why[segments]], object)
+    name, why = _name(built, segments), "; ".join(_longest_first(reasons, km))
+    values = {"name": name, "km": km.sum(), "cost": built.scenario.settings.money(cost), "why": why}
+    text = sentences(
+        say("{name}: {km:,.2f} km built for {cost} ({why}).", **values)
+        if roads.is_proposed[segments].all()
+        else say("{name}: {km:,.2f} km upgraded for {cost} ({why}).", **values),
+        say(
+            "Without it, {count:,} person would lose access.",
+            "Without it, {count:,} people would lose access.",
+            count=lost,
+        ),
+        is_stranded
+        and say(
+            "It meets no sound road and no facility, so the gain needs a vehicle that is kept "
+            "there."
+        ),
+    )
     return Project(
         number,
         name,
@@ -175,9 +198,11 @@ def _name(built: Built, segments: Ints) -> str:
     is_track = _longest_first(roads.road_class[segments], roads.km[segments])[:1] == ["track"]
     middle = roads.u[segments[[len(segments) // 2]]]
     (near,) = near_places(built, built.node_lon[middle], built.node_lat[middle])
-    if roads.is_proposed[segments].all() and kinds:
-        return f"{kinds[0].capitalize()}{near}"
-    return f"Unnamed {'track' if is_track else 'road'}{near}"
+    if not roads.is_proposed[segments].all() or not kinds:
+        what = say("Unnamed track") if is_track else say("Unnamed road")
+    else:
+        what = say("New footbridge") if kinds[0] == NEW_FOOTBRIDGE else say("New road")
+    return say("{what} near {place}", what=what, place=near) if near else what
 
 
 def _longest_first(texts: Texts, km: Floats) -> list[str]:

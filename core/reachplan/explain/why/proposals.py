@@ -11,7 +11,7 @@ from reachplan.explain.plan.outcome import Outcome, people_evaluator, total_mone
 from reachplan.explain.plan.summary import Summary
 from reachplan.explain.text.labels import named_places
 from reachplan.explain.text.words import distance
-from reachplan.model.facts import Fact, wording
+from reachplan.model.facts import Fact, say, wording
 from reachplan.model.kernel import Ints
 from reachplan.model.memo import remembered
 from reachplan.scenario.layers import RoadLayer
@@ -74,7 +74,9 @@ class Proposal:
 
     @property
     def title(self) -> str:
-        return self.name or ("Proposed footbridge" if self.is_footbridge else "Proposed road")
+        return self.name or (
+            say("Proposed footbridge") if self.is_footbridge else say("Proposed road")
+        )
 
     @property
     def loose_ends(self) -> list[Fact]:

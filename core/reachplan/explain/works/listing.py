@@ -18,8 +18,9 @@ from reachplan.explain.text.road_names import stretch_of
 from reachplan.explain.text.words import rough_money
 from reachplan.explain.works.order import work_order
 from reachplan.explain.works.tasks import Job, jobs_at_site, jobs_on_road
-from reachplan.model.facts import Fact, together, wording
+from reachplan.model.facts import Fact, say, together, wording
 from reachplan.model.kernel import Ints
+from reachplan.model.language import remembered_by_language
 from reachplan.model.memo import remembered
 from reachplan.spatial.meridian import wrapped
 
@@ -76,7 +77,7 @@ class Work:
         return together(*(job.fact for job in self.jobs))
 
 
-@remembered
+@remembered_by_language
 def works_of(outcome: Outcome) -> list[Work]:
     """In order of rank. Their people add up to the plan's gain, and their costs to its cost."""
     order, works, seen = work_order(outcome), [], Counter[str]()
@@ -184,7 +185,7 @@ def _work(
     return Work(
         rank,
         label,
-        name if seen[name] == 1 else f"{name} ({seen[name]})",
+        name if seen[name] == 1 else say("{name} ({number})", name=name, number=seen[name]),
         purchases,
         sites,
         roads,
