@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from reachplan.model.dijkstra import Search, search_from
 from reachplan.model.instance import Adjacency, Instance
-from reachplan.model.kernel import FAR, Flags, Heap, Ints, kernel, new_heap, pop, push
+from reachplan.model.kernel import FAR, Flags, Heap, Ints, kernel, new_heap
 
 NO_GROUP = -1
 _MOST_NODES_KEPT = 8_000_000
@@ -43,16 +44,16 @@ class Catchments:
         usable[upgraded] = True
         ends = np.unique(np.append(instance.road_u[upgraded], instance.road_v[upgraded]))
         distance = np.full(instance.node_count, FAR, np.int64)
-        reached = np.empty(instance.node_count, np.int32)
+        search = Search(distance, found=np.empty_like(distance))
         heap = new_heap(len(graph.road) + instance.node_count)
         for place in map(int, places):
             if (found := self._today.get(place)) is None:
                 alone = Catchment(np.array([place], np.int32), np.zeros(1, np.int64))
                 start = np.array([place], np.int64)
-                found = _widen(graph, free, radius, alone, start, distance, reached, heap)
+                found = _widen(graph, free, radius, alone, start, search, heap)
                 self._keep(place, found)
             if len(ends):
-                found = _widen(graph, usable, radius, found, ends, distance, reached, heap)
+                found = _widen(graph, usable, radius, found, ends, search, heap)
             yield found
 
     def _keep(self, place: int, catchment: Catchment) -> None:
@@ -106,40 +107,20 @@ def _split(
     return count
 
 
-@kernel
 def _widen(
     graph: Adjacency,
     usable: Flags,
     radius: int,
     known: Catchment,
     starts: Ints,
-    distance: Ints,
-    reached: Index,
+    search: Search,
     heap: Heap,
 ) -> Catchment:
-    """Dijkstra's algorithm from `starts`, over a known catchment. `distance` is left all `FAR`."""
-    first, neighbour, road, length = graph
-    count, size = len(known.nodes), 0
-    for rank in range(count):
-        reached[rank] = known.nodes[rank]
-        distance[known.nodes[rank]] = known.distance[rank]
-    for node in starts:
-        if distance[node] <= radius:
-            size = push(heap, size, distance[node], node)
-    while size:
-        so_far, node, size = pop(heap, size)
-        if so_far > distance[node]:
-            continue
-        for slot in range(first[node], first[node + 1]):
-            there, further = neighbour[slot], so_far + length[slot]
-            if further <= radius and further < distance[there] and usable[road[slot]]:
-                if distance[there] == FAR:
-                    reached[count] = there
-                    count += 1
-                distance[there] = further
-                size = push(heap, size, further, there)
-    found = Catchment(np.empty(count, np.int32), np.empty(count, np.int64))
-    for rank in range(count):
-        node = reached[rank]
-        found.nodes[rank], found.distance[rank], distance[node] = node, distance[node], FAR
+    """Search from `starts`, over a known catchment. The search's distances are left all `FAR`."""
+    count = len(known.nodes)
+    search.found[:count] = known.nodes
+    search.distance[search.found[:count]] = known.distance
+    nodes = search.found[: search_from(graph, usable, radius, search, starts, count, heap)]
+    found = Catchment(nodes.astype(np.int32), search.distance[nodes])
+    search.distance[nodes] = FAR
     return found

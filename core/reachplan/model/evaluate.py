@@ -8,9 +8,10 @@ import numpy as np
 
 from reachplan.model.admission import admissions_for, admit_all
 from reachplan.model.catchments import Catchments
+from reachplan.model.dijkstra import UNWANTED, Search, search_from
 from reachplan.model.errors import InputError
 from reachplan.model.instance import NO_SITE, ONE_SIZE, UNLIMITED, Adjacency, Instance
-from reachplan.model.kernel import FAR, Flags, Ints, kernel, new_heap, pop, push
+from reachplan.model.kernel import FAR, Flags, Ints, new_heap
 
 
 @dataclass(frozen=True)
@@ -138,7 +139,13 @@ class Evaluator:
         distance[new_sites] = 0
         starts = np.concatenate([new_sites, instance.road_u[new_roads], instance.road_v[new_roads]])
         usable = self.usable(new_roads)
-        spread(instance.adjacency, usable, instance.radius, _unrouted(distance), starts)
+        spread(
+            instance.adjacency,
+            usable,
+            instance.radius,
+            Routes(distance, UNWANTED, UNWANTED),
+            starts,
+        )
         return int(instance.demand @ (distance <= instance.radius))
 
     def _given_a_place(self, new_sites: Ints, new_roads: Ints) -> int:
@@ -164,15 +171,11 @@ class Evaluator:
 
 def shortest_routes(instance: Instance, sources: Ints, usable: Flags, limit: int) -> Routes:
     """Routes from the nearest source over the usable roads, up to `limit` long."""
-    routes = _unrouted(np.full(instance.node_count, FAR, np.int64))
+    routes = Routes(*(np.full(instance.node_count, blank, np.int64) for blank in (FAR, -1, -1)))
     routes.distance[sources] = 0
     routes.facility[sources] = sources
     spread(instance.adjacency, usable, limit, routes, sources.astype(np.int64))
     return routes
-
-
-def _unrouted(distance: Ints) -> Routes:
-    return Routes(distance, np.full_like(distance, -1), np.full_like(distance, -1))
 
 
 def _positions(values: Iterable[int], count: int) -> Ints:
@@ -183,22 +186,7 @@ def _positions(values: Iterable[int], count: int) -> Ints:
     return positions
 
 
-@kernel
 def spread(graph: Adjacency, usable: Flags, limit: int, routes: Routes, starts: Ints) -> None:
-    """Dijkstra's algorithm, going on from the distances that `starts` already have."""
-    distance, facility, last_road = routes
-    heap, size = new_heap(len(graph.road) + len(starts)), 0
-    for node in starts:
-        if distance[node] <= limit:
-            size = push(heap, size, distance[node], node)
-    while size:
-        so_far, node, size = pop(heap, size)
-        if so_far > distance[node]:
-            continue
-        for slot in range(graph.first[node], graph.first[node + 1]):
-            there, further = graph.neighbour[slot], so_far + graph.length[slot]
-            if further <= limit and further < distance[there] and usable[graph.road[slot]]:
-                distance[there] = further
-                facility[there] = facility[node]
-                last_road[there] = graph.road[slot]
-                size = push(heap, size, further, there)
+    """Extend the routes in place, going on from the distances that `starts` already have."""
+    heap = new_heap(len(graph.road) + len(starts))
+    search_from(graph, usable, limit, Search(*routes), starts, 0, heap)

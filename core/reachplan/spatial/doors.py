@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from reachplan.model.dijkstra import Search, search_from
 from reachplan.model.instance import Adjacency
-from reachplan.model.kernel import FAR, Flags, Heap, Ints, inner_kernel, kernel, new_heap, pop, push
+from reachplan.model.kernel import FAR, Flags, Ints, inner_kernel, kernel, new_heap
 
 
 class Doors(NamedTuple):
@@ -21,15 +22,6 @@ class Doors(NamedTuple):
     approach_edge: Flags
     approach_site: Flags
     approach_door: Flags
-
-
-class _Search(NamedTuple):
-    """`found` lists the nodes that have their `seconds`. Others have FAR, and -1 for the rest."""
-
-    seconds: Ints
-    edge: Ints
-    before: Ints
-    found: Ints
 
 
 def find_doors(
@@ -48,14 +40,17 @@ def find_doors(
     `is_open` marks the edges of `walks` that need no upgrade. No walk is longer than `limit`.
     """
     count = len(may_stop)
-    searches = [
-        _Search(
-            np.full(count, FAR), np.full(count, -1), np.full(count, -1), np.empty(count, np.int64)
+    hoped, walked, ridden = (
+        Search(
+            np.full(count, FAR),
+            last_road=np.full(count, -1),
+            before=np.full(count, -1),
+            found=np.empty(count, np.int64),
         )
         for _ in range(3)
-    ]
+    )
     approach = np.zeros(len(is_open), bool), np.zeros(len(places), bool), np.zeros(count, bool)
-    hoped, walked, ridden = searches
+    ridden = ridden._replace(fence=hoped.distance)
     latest = np.where(is_through, limit, np.where(may_stop, min(near, limit), -1)).astype(np.int64)
     found = _doors(
         walks, is_open, rides, latest, is_through, places, limit, hoped, walked, ridden, *approach
@@ -73,9 +68,9 @@ def _doors(
     is_through: Flags,
     places: Ints,
     limit: int,
-    hoped: _Search,
-    walked: _Search,
-    ridden: _Search,
+    hoped: Search,
+    walked: Search,
+    ridden: Search,
     approach_edge: Flags,
     approach_site: Flags,
     approach_door: Flags,
@@ -83,33 +78,33 @@ def _doors(
     """`hoped` is the walk with every crossing bought, `walked` today's, and `ridden` the ride."""
     heap = new_heap(len(walks.road) + len(rides.road) + len(latest))
     every = np.ones(len(walks.road) + len(rides.road), np.bool_)
-    no_fence, doors, used = np.zeros(len(latest), np.int64), np.empty(3 * len(places), np.int64), 0
+    doors, used = np.empty(3 * len(places), np.int64), 0
     for site in range(len(places)):
         for search in (hoped, walked):
-            search.seconds[places[site]], search.found[0] = 0, places[site]
-        reach = _spread(walks, every, no_fence, limit, hoped, 1, heap)
-        today, stops = _spread(walks, is_open, no_fence, limit, walked, 1, heap), 0
+            search.distance[places[site]], search.found[0] = 0, places[site]
+        reach = search_from(walks, every, limit, hoped, hoped.found[:1], 1, heap)
+        today, stops = search_from(walks, is_open, limit, walked, walked.found[:1], 1, heap), 0
         for node in walked.found[:today]:
-            if walked.seconds[node] <= latest[node]:
-                ridden.seconds[node], ridden.found[stops] = walked.seconds[node], node
+            if walked.distance[node] <= latest[node]:
+                ridden.distance[node], ridden.found[stops] = walked.distance[node], node
                 stops += 1
-        rode = _spread(rides, every, hoped.seconds, limit, ridden, stops, heap)
+        rode = search_from(rides, every, limit, ridden, ridden.found[:stops], stops, heap)
         if used + 3 * stops > len(doors):
             doors = np.concatenate((doors, np.empty(used + 3 * stops, np.int64)))
         for node in ridden.found[:stops]:
-            if ridden.edge[node] < 0:
-                doors[used], doors[used + 1], doors[used + 2] = site, node, ridden.seconds[node]
+            if ridden.last_road[node] < 0:
+                doors[used], doors[used + 1], doors[used + 2] = site, node, ridden.distance[node]
                 used += 3
         for node in hoped.found[:reach]:
-            is_sooner = is_through[node] and hoped.seconds[node] < ridden.seconds[node]
+            is_sooner = is_through[node] and hoped.distance[node] < ridden.distance[node]
             if is_sooner and not _follows_a_ride(rides, hoped.before[node], node):
                 approach_site[site] = approach_door[node] = True
                 here = node
-                while hoped.edge[here] >= 0:
-                    approach_edge[hoped.edge[here]], here = True, hoped.before[here]
+                while hoped.last_road[here] >= 0:
+                    approach_edge[hoped.last_road[here]], here = True, hoped.before[here]
         for search, size in ((hoped, reach), (walked, today), (ridden, rode)):
             for node in search.found[:size]:
-                search.seconds[node], search.edge[node], search.before[node] = FAR, -1, -1
+                search.distance[node], search.last_road[node], search.before[node] = FAR, -1, -1
     return doors[:used]
 
 
@@ -120,33 +115,3 @@ def _follows_a_ride(rides: Adjacency, before: int, node: int) -> bool:
         if rides.neighbour[slot] == before:
             return True
     return False
-
-
-@inner_kernel
-def _spread(
-    graph: Adjacency,
-    usable: Flags,
-    fence: Ints,
-    limit: int,
-    search: _Search,
-    count: int,
-    heap: Heap,
-) -> int:
-    """Go on from the first `count` that are found, but not to where `fence` is FAR. Count all."""
-    seconds, edge, before, found = search
-    size = 0
-    for node in found[:count]:
-        size = push(heap, size, seconds[node], node)
-    while size:
-        so_far, node, size = pop(heap, size)
-        if so_far > seconds[node]:
-            continue
-        for slot in range(graph.first[node], graph.first[node + 1]):
-            there, further = graph.neighbour[slot], so_far + graph.length[slot]
-            is_sooner = further <= limit and further < seconds[there]
-            if is_sooner and usable[graph.road[slot]] and fence[there] < FAR:
-                if seconds[there] == FAR:
-                    found[count], count = there, count + 1
-                seconds[there], edge[there], before[there] = further, graph.road[slot], node
-                size = push(heap, size, further, there)
-    return count
