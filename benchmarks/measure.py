@@ -38,6 +38,8 @@ class Measured:
     at_known: list[int]  # the people covered at each budget that has known values
     spare: int  # people between plan and bound at the full budget
     spare_of_gain: float
+    gained: int
+    of_gain: list[tuple[float, float]]  # seconds, and the gap of the gain at the full budget
 
     @property
     def first_curve(self) -> tuple[float, float]:
@@ -81,12 +83,14 @@ def measure(
     began, process = time.perf_counter(), psutil.Process()
     curve, monitor, finished = Curve(instance), Monitor(), threading.Event()
     history: list[tuple[float, float, int]] = []
+    of_gain: list[tuple[float, float]] = []
     memory = [0]
 
     def record() -> None:
         only = settings.only_budget
         gap = curve.mean_gap() if only is None else curve.gap_at(only)
         history.append((time.perf_counter() - began, 100 * gap, len(curve.plans)))
+        of_gain.append((history[-1][0], 100 * curve.gap_of_gain(instance.budget)))
         if enough is not None and 100 * gap <= enough:
             monitor.cancel()
 
@@ -120,6 +124,8 @@ def measure(
         at_known=[curve.plan_at(budget).covered for budget, *_ in known or []],
         spare=curve.gap_in_people(instance.budget),
         spare_of_gain=curve.gap_of_gain(instance.budget),
+        gained=covered - curve.evaluator.covered_today,
+        of_gain=of_gain,
     )
 
 

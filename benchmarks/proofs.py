@@ -19,7 +19,8 @@ from reachplan.solve.engine import solve
 from reachplan.solve.methods import METHODS
 from reachplan.solve.options import SolveOptions
 from tests import brute_force
-from tests.solve.tuning import AS_IF_LARGE, NO_RECURSION, tuned
+from tests.solve.by_areas import bounds_by_areas
+from tests.solve.tuning import AS_IF_LARGE, BY_AREAS, NO_RECURSION, tuned
 
 
 class Way(NamedTuple):
@@ -46,19 +47,22 @@ def ways(solver: str) -> list[Way]:
         Way("auto", base, whole_curve=True),
         Way("auto without the recursion", replace(base, params=to_milp)),
         Way("auto as on a large instance", replace(base, params=AS_IF_LARGE), whole_curve=True),
+        Way("auto by areas", replace(base, params=BY_AREAS), whole_curve=True),
         *(Way(name, replace(base, method=name)) for name in ("block-dp", "cut-mip", "flow-mip")),
     ]
 
 
 def random_case(seed: int) -> Instance:
-    """Blocks, rings, or slow ways beside weak roads with and without projects."""
-    kind = random.Random(seed).randrange(6)
+    """Blocks, rings, slow ways with and without projects, long projects, or several conditions."""
+    kind = random.Random(seed).randrange(10)
     if kind < 3:
         instance = brute_force.random_instance(seed, most_choices=7)
     elif kind == 3:
         instance = brute_force.random_rings(seed)
-    else:
+    elif kind < 6:
         instance = brute_force.random_travel(seed, projects=kind == 4)
+    else:
+        instance = (brute_force.random_network if kind < 8 else brute_force.random_joint)(seed)
     scaled: Instance = brute_force.at_magnitudes(instance, seed)
     return scaled
 
@@ -76,6 +80,10 @@ def judge(instance: Instance, way: Way, seed: int) -> Verdict:
     for cost, people in best:
         if curve.bound_at(cost) < people:
             faults.append(f"The bound at {cost} is {curve.bound_at(cost)}, below {people}.")
+    # In a run, exact methods soon take over, so the bounds by areas are also tried alone.
+    bounds = bounds_by_areas(instance, [cost for cost, _ in best], seed)
+    if any(bound < people for bound, (_, people) in zip(bounds, best, strict=True)):
+        faults.append(f"The bounds by areas are {bounds}, and the best plans {best}.")
     for plan in curve.plans:
         if plan.covered != brute_force.coverage(instance, set(plan.sites), set(plan.roads)):
             faults.append(f"The plan of cost {plan.cost} does not cover what it claims.")

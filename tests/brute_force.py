@@ -213,3 +213,43 @@ def best_plans(instance):
         if not steps or -fewer > steps[-1][1]:
             steps.append((cost, -fewer))
     return steps
+
+
+def random_network(seed):
+    """Long projects that form rings, with homes on footpaths beside them and no slow ways."""
+    rng = random.Random(seed)
+    junctions = count = rng.randint(3, 5)
+    roads = []
+    for project in range(rng.randint(3, 6)):
+        inner = rng.randint(0, 3)
+        way = [project % junctions, *range(count, count + inner), rng.randrange(junctions)]
+        count, cost = count + inner, int(rng.random() < 0.85)
+        roads += [(u, v, rng.randint(0, 2), cost, project) for u, v in itertools.pairwise(way)]
+    for _ in range(rng.randint(2, 8)):
+        roads += [
+            (rng.randrange(count), count, rng.randint(0, 6), 0) for _ in range(rng.randint(1, 2))
+        ]
+        count += 1
+    nodes = [(rng.choice([0, 0, 1, 3, 9]), None) for _ in range(count)]
+    for cost in [0] * rng.randint(0, 2) + [rng.randint(2, 7) for _ in range(rng.randint(1, 3))]:
+        nodes[rng.randrange(count)] = (0, cost)
+    return make_instance(nodes, roads, rng.randint(4, 12), rng.randint(4, 20))
+
+
+def random_joint(seed):
+    """Copies of one network for several conditions, which share their projects and sites' hubs."""
+    rng = random.Random(seed)
+    base = (random_network if seed % 2 else random_travel)(seed)
+    sites = [(node, cost) for node, cost in enumerate(base.site_cost.tolist()) if cost >= 0]
+    columns = (base.road_u, base.road_v, base.road_length, base.road_cost, base.road_project)
+    radii = [rng.randint(2, base.radius + 2) for _ in range(rng.randint(2, 3))]
+    radius, nodes, roads = 2 * max(radii) + 1, [(0, 2 * cost) for _, cost in sites], []
+    for own in radii:
+        first, weight = len(nodes), rng.randint(1, 4)
+        nodes += [(weight * people, None) for people in base.demand.tolist()]
+        for hub, (node, _) in enumerate(sites):
+            roads += [(hub, first + node, radius - own, 0)] * (rng.random() < 0.85)
+        for u, v, length, cost, project in zip(*(c.tolist() for c in columns), strict=True):
+            cost *= rng.random() < 0.8  # a road need not be weak in every condition
+            roads.append((first + u, first + v, length + rng.randint(0, 1), cost, project))
+    return make_instance(nodes, roads, radius, 2 * base.budget)

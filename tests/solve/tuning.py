@@ -19,3 +19,7 @@ NO_RECURSION = tuned(recursion={"most_steps": 0, "most_steps_in_auto": 0})
 # With no last resort, a gap that branch and cut leaves open would show.
 ONLY_BRANCH_AND_CUT = tuned(NO_RECURSION, close_undivided=False)
 AS_IF_LARGE = tuned(NO_RECURSION, search={"fewest_nodes": 0, "start_seconds": 0, "work": 3000})
+BY_AREAS = tuned(
+    AS_IF_LARGE,
+    areas={"fewest_purchases": 0, "fewest_areas": 2, "largest_core": 1, "turn_seconds": 0.003},
+)

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from reachplan.model.evaluate import Evaluator, Plan
 from reachplan.model.instance import Instance
 from reachplan.model.kernel import Floats, Ints
+from reachplan.model.nearby import NearbyPlans
 from reachplan.model.steps import Steps, tightest
 
 _COST, _COVERED = attrgetter("cost"), attrgetter("covered")
@@ -120,13 +121,18 @@ class Curve:
         return len(self.open_budgets()) == 0 if budget is None else self.gap_at(budget) == 0
 
     def offer_plan(
-        self, sites: Iterable[int], roads: Iterable[int], *, wins_ties: bool = False
+        self,
+        sites: Iterable[int],
+        roads: Iterable[int],
+        *,
+        wins_ties: bool = False,
+        evaluator: NearbyPlans | None = None,
     ) -> Plan:
         """Evaluate these purchases, keep them if they improve the curve, and return the plan.
 
         One that `wins_ties` also takes the place of a plan of the same cost and coverage.
         """
-        plan = self.evaluator.plan(sites, roads)
+        plan = (evaluator or self.evaluator).plan(sites, roads)
         with self._lock:
             known = self.plan_at(plan.cost)
             is_tie = (plan.cost, plan.covered) == (known.cost, known.covered)

@@ -4,13 +4,18 @@ import math
 import threading
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
 from contextlib import contextmanager
+from typing import TypeVar
 
 import numpy as np
 
 from reachplan.model.kernel import Ints
 
 _WATCH_SECONDS = 0.02
+_PATIENCE_SECONDS = 0.25
+
+Outcome = TypeVar("Outcome")
 
 
 class OutOfTimeError(Exception):
@@ -45,6 +50,26 @@ class Deadline:
     def __reduce__(self) -> tuple[type["Deadline"], tuple[float]]:
         # Another machine has another clock.
         return Deadline, (self.remaining,)
+
+
+def in_time(deadline: Deadline, step: Callable[..., Outcome], *arguments: object) -> Outcome:
+    """The outcome of a step that seldom looks at the clock, or `OutOfTimeError` once the run halts.
+
+    The step is then left to end by itself, so it must change nothing that others use.
+    """
+    outcome: Future[Outcome] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(step(*arguments))
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=run, name="reachplan-step", daemon=True).start()
+    while not wait([outcome], _PATIENCE_SECONDS).done:
+        if deadline.halt[0]:
+            raise OutOfTimeError
+    return outcome.result()
 
 
 @contextmanager

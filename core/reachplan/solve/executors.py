@@ -3,10 +3,13 @@
 from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
+from typing import Any
+from weakref import WeakKeyDictionary
 
 from reachplan.model.errors import InputError
 
 _CONNECT_SECONDS = 10
+_clients: WeakKeyDictionary[Executor, Any] = WeakKeyDictionary()
 
 
 @contextmanager
@@ -27,4 +30,12 @@ def open_executor(workers: int, scheduler: str | None = None) -> Iterator[Execut
     except (OSError, ValueError) as error:
         raise InputError(f"No Dask scheduler answers at {scheduler}: {error}") from error
     with client:
-        yield client.get_executor(pure=False)
+        executor = client.get_executor(pure=False)
+        _clients[executor] = client
+        yield executor
+
+
+def shared(executor: Executor, value: object) -> Any:
+    """What to submit in place of a large value that many tasks need. A cluster gets it once."""
+    client = _clients.get(executor)
+    return value if client is None else client.scatter([value], broadcast=True, hash=False)[0]

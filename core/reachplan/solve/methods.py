@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 from reachplan.model.errors import InputError
 from reachplan.model.instance import PROJECTS, Instance
+from reachplan.model.nearby import NearbyPlans
 from reachplan.model.techniques import RECURSION
+from reachplan.solve.areas.method import report_areas, solve_by_areas, suits_areas
 from reachplan.solve.auto.scheduler import Scheduler
 from reachplan.solve.block_dp import BlockProgram
 from reachplan.solve.capacity.method import solve_with_capacity
@@ -15,11 +17,13 @@ from reachplan.solve.context import SolveContext
 from reachplan.solve.cuts.model import CutFormulation
 from reachplan.solve.dp.solver_free import publish, solver_free_pieces, whole_table
 from reachplan.solve.dp.tables import Recursion, TableTooLargeError
+from reachplan.solve.greedy import draw_greedy_curve
 from reachplan.solve.mip.assignment import AssignmentFormulation
 from reachplan.solve.mip.flow import FlowFormulation
 from reachplan.solve.mip.undivided import Undivided
 from reachplan.solve.network import map_network
 from reachplan.solve.reduce.subproblem import Subproblem, unreduced
+from reachplan.solve.search_warmup import uses_local_search
 
 _TOO_LARGE = "The tables of the dynamic program grew too large, so it stopped. Use the method auto."
 
@@ -32,13 +36,29 @@ class Method(NamedTuple):
 
 
 def auto(context: SolveContext) -> None:
-    """Reduce, split into components, and solve each by the cheapest technique that settles it."""
+    """Reduce, split into components, and solve each by the cheapest technique that settles it.
+
+    A large instance first gets a greedy curve, and then work by areas if that suits it.
+    """
     if context.curve.instance.features & CAPACITY_FEATURES:
         solve_with_capacity(context, auto)
         return
-    scheduler = Scheduler(context)
-    scheduler.work()
-    _close(context, scheduler.master.whole)
+    curve, params, by_areas = context.curve, context.options.params, False
+    if uses_local_search(curve.instance, params.search):
+        evaluator, by_areas = (
+            NearbyPlans(curve.evaluator),
+            suits_areas(curve.instance, params.areas),
+        )
+        if len(curve.plans) == 1:
+            draw_greedy_curve(context, evaluator)
+        if by_areas:
+            solve_by_areas(context, evaluator)
+    if not (by_areas and (context.is_proven or context.deadline.passed)):
+        scheduler = Scheduler(context)
+        scheduler.work()
+        _close(context, scheduler.master.whole)
+    if by_areas:
+        report_areas(context)
 
 
 def tree_dp(context: SolveContext) -> None:

@@ -108,10 +108,10 @@ def map_network(instance: Instance) -> MappedNetwork:
 
     length = instance.road_length[road]
     network = Network(
-        into=_arcs(count, head, tail, length, item),
-        out=_arcs(count, tail, head, length, item),
+        into=arcs_at(count, head, tail, length, item),
+        out=arcs_at(count, tail, head, length, item),
         demand=Demand(
-            _firsts(node, count), node, instance.radius - offset[origin], instance.demand[origin]
+            firsts(node, count), node, instance.radius - offset[origin], instance.demand[origin]
         ),
         distance_today=distance_today[kept],
         least_distance=relevant.least_distance[kept],
@@ -140,12 +140,12 @@ def _road_items(instance: Instance, arc_road: Ints) -> tuple[Ints, Ints]:
     return lead[first], item
 
 
-def _arcs(count: int, at: Ints, other: Ints, length: Ints, item: Ints) -> Arcs:
+def arcs_at(count: int, at: Ints, other: Ints, length: Ints, item: Ints) -> Arcs:
     order = np.argsort(at, kind="stable")
-    return Arcs(_firsts(at[order], count), other[order], length[order], item[order])
+    return Arcs(firsts(at[order], count), other[order], length[order], item[order])
 
 
-def _firsts(sorted_nodes: Ints, count: int) -> Ints:
+def firsts(sorted_nodes: Ints, count: int) -> Ints:
     return np.searchsorted(sorted_nodes, np.arange(count + 1)).astype(np.int64)
 
 

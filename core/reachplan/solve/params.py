@@ -69,6 +69,26 @@ class SearchParams(_Params):
 
 
 @dataclass(frozen=True, kw_only=True)
+class AreaParams(_Params):
+    """The work by areas, with which `auto` begins on a large network."""
+
+    fewest_purchases: int = 1500
+    """From this many, an instance with projects or with slow ways goes by areas."""
+    always_from_nodes: int = 100_000
+    """From this size any instance does, and never goes on to branch and cut."""
+    homes: int = 2000
+    """Demand nodes in an area."""
+    fewest_areas: int = 4
+    """A network with few homes gets smaller areas."""
+    largest_core: float = 0.6
+    """The share of nodes that shortcuts cannot skip, beyond which none are made."""
+    turn_seconds: float = 0.7
+    """How long a worker searches before its findings are merged."""
+    stall_share: float = 0.02
+    """Branch and cut takes over once doubling the time has closed less of the gap than this."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class RecursionParams(_Params):
     """The dynamic program."""
 
@@ -137,6 +157,7 @@ class SolverParams:
     scheduling: SchedulingParams = field(default_factory=SchedulingParams)
     branching: BranchingParams = field(default_factory=BranchingParams)
     search: SearchParams = field(default_factory=SearchParams)
+    areas: AreaParams = field(default_factory=AreaParams)
     recursion: RecursionParams = field(default_factory=RecursionParams)
     milp: MilpParams = field(default_factory=MilpParams)
     capacity: CapacityParams = field(default_factory=CapacityParams)

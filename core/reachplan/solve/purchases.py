@@ -23,6 +23,12 @@ def sites_and_roads(instance: Instance, purchases: Ints) -> tuple[Ints, Ints]:
     return purchases[is_site], purchases[~is_site] - instance.node_count
 
 
+def budget_step(costs: Ints, budget: int, most_cells: int) -> int:
+    """The least multiple of the costs' common factor that cuts the budget into so many cells."""
+    common = int(np.gcd.reduce(costs, initial=0)) or 1
+    return common * max(-(-budget // (common * max(most_cells, 1))), 1)
+
+
 def purchase_costs(instance: Instance) -> Ints:
     """The cost of every purchase, or 0 where nothing is for sale.
 

@@ -13,6 +13,7 @@ import numpy as np
 from reachplan.model.curve import Curve
 from reachplan.model.instance import NO_SITE, Instance
 from reachplan.model.kernel import is_cached
+from reachplan.solve.areas.method import suits_areas
 from reachplan.solve.branching.convolution import best_split, component_cutoffs, convolve
 from reachplan.solve.branching.propagation import propagate_budget
 from reachplan.solve.capacity.warmup import CAPACITY_FEATURES, exercise_capacity
@@ -32,7 +33,7 @@ from reachplan.solve.params import SolverParams
 from reachplan.solve.resume import ResumeState
 from reachplan.solve.search.incumbents import Incumbents
 from reachplan.solve.search.knapsack import best_choices
-from reachplan.solve.search_warmup import exercise_local_search, uses_local_search
+from reachplan.solve.search_warmup import exercise_areas, exercise_local_search, uses_local_search
 from reachplan.solve.worklog import WorkLog
 
 _lock = threading.Lock()
@@ -51,12 +52,14 @@ def compile_kernels_for(
     compile_kernels(cancelled)
     if uses_local_search(instance, params.search):
         _wait_for(exercise_local_search, cancelled)
+        if suits_areas(instance, params.areas):
+            _wait_for(exercise_areas, cancelled)
     if instance.features & CAPACITY_FEATURES:
         _wait_for(exercise_capacity, cancelled)
 
 
 def compile_all_kernels() -> None:
-    for exercise in (_exercise, exercise_local_search, exercise_capacity):
+    for exercise in (_exercise, exercise_local_search, exercise_areas, exercise_capacity):
         _wait_for(exercise, lambda: False)
 
 

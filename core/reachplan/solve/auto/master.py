@@ -15,7 +15,7 @@ from reachplan.solve.branching.search_space import Division
 from reachplan.solve.context import coarse_to_fine
 from reachplan.solve.deadline import Deadline
 from reachplan.solve.network import MappedNetwork, map_network
-from reachplan.solve.purchases import NOTHING, purchase_costs
+from reachplan.solve.purchases import NOTHING, budget_step, purchase_costs
 from reachplan.solve.reduce.subproblem import Subproblem, split
 from reachplan.solve.search.incumbents import Incumbents
 
@@ -79,9 +79,8 @@ class MasterProblem:
         self.whole = whole
         costs = purchase_costs(whole.instance)
         budget = min(whole.instance.budget, int(costs.sum()))
-        common = int(np.gcd.reduce(costs, initial=0)) or 1
-        self.step = common * max(-(-budget // (common * max(most_cells, 1))), 1)
-        self.is_coarse = self.step > common
+        self.step = budget_step(costs, budget, most_cells)
+        self.is_coarse = bool((costs % self.step).any())
         self.cells = budget // self.step + 1 + self.is_coarse
         self.components: list[Component] = []
         for subproblem in split(whole):

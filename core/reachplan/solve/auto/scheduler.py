@@ -10,7 +10,7 @@ from reachplan.model.techniques import RECURSION
 from reachplan.solve.auto.master import Component, MasterProblem
 from reachplan.solve.auto.task import Task
 from reachplan.solve.context import SolveContext
-from reachplan.solve.deadline import Deadline
+from reachplan.solve.deadline import Deadline, in_time
 from reachplan.solve.reduce.subproblem import reduce
 from reachplan.solve.search_warmup import uses_local_search
 
@@ -36,7 +36,7 @@ class Scheduler:
         is_handed_back = master is not None and not kept
         if master is None:
             context.monitor.stage = "Simplifying the network"
-            whole = reduce(context.curve.instance, context.deadline.halt)
+            whole = in_time(context.deadline, reduce, context.curve.instance, context.deadline.halt)
             master = MasterProblem(whole, self._params.most_cells, context.deadline)
         self.master: MasterProblem = master
         self._seed = context.curve.revision * 1000

@@ -1,5 +1,6 @@
 """Problems without capacity, handed to the ordinary solver for a while."""
 
+import sys
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -27,7 +28,9 @@ class PlainSolve:
         self.curve = Curve(instance)
 
     def work(self, outer: SolveContext, deadline: Deadline, only_budget: int | None) -> None:
-        params = replace(outer.options.params, close_undivided=False)
+        # Turns are too short for areas to pay, unless the network is too large for anything else.
+        areas = replace(outer.options.params.areas, fewest_purchases=sys.maxsize)
+        params = replace(outer.options.params, close_undivided=False, areas=areas)
         options = replace(outer.options, workers=1, only_budget=only_budget, params=params)
         inner = SolveContext(self.curve, options, Monitor(), deadline, outer.executor, self._resume)
         try:

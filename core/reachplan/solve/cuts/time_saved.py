@@ -58,13 +58,16 @@ def has_slow_ways(instance: Instance) -> bool:
 
 
 def free_way_beside(arcs: Arcs) -> Ints:
-    """By slot, the length of the shortest free arc with the same ends, or `FAR`."""
-    nodes, is_free = len(arcs.first) - 1, arcs.item == FREE
-    here = np.repeat(np.arange(nodes), np.diff(arcs.first))
-    pair = np.unique(here * nodes + arcs.other, return_inverse=True)[1]
-    shortest = np.full(len(pair), FAR)
-    np.minimum.at(shortest, pair[is_free], arcs.length[is_free])
-    return shortest[pair]
+    """By slot of a weak arc, the length of the shortest free arc with the same ends, or `FAR`."""
+    nodes, is_end = len(arcs.first) - 1, np.zeros(len(arcs.first), bool)
+    is_end[arcs.other[arcs.item != FREE]] = True
+    slots = np.flatnonzero(is_end[arcs.other])
+    here, is_free = np.searchsorted(arcs.first, slots, side="right") - 1, arcs.item[slots] == FREE
+    pair = np.unique(here * nodes + arcs.other[slots], return_inverse=True)[1]
+    shortest, beside = np.full(len(pair), FAR), np.full(len(arcs.other), FAR)
+    np.minimum.at(shortest, pair[is_free], arcs.length[slots[is_free]])
+    beside[slots] = shortest[pair]
+    return beside
 
 
 @kernel

@@ -54,7 +54,7 @@ class Schedule(NamedTuple):
 
     A unit of cost is worth `multiplier` people at the cost `target`, and e times that at `target`
     plus `leeway`. At first, a loss of `temperature` people is accepted one time in e. Regions
-    have up to about `largest_region` nodes.
+    have up to about `largest_region` nodes. `site_moves` is the share of moves that change sites.
     """
 
     target: float
@@ -63,12 +63,17 @@ class Schedule(NamedTuple):
     temperature: float
     work: int
     largest_region: float
+    site_moves: float = 0.4
 
 
 class MoveSpace(NamedTuple):
-    """Working space. `promising` lists the sites, those that would gain most alone first."""
+    """Working space. `promising` lists the sites, those that would gain most alone first.
+
+    If `focus` lists any items, every region lies around one of them.
+    """
 
     promising: Ints
+    focus: Ints
     region: Ints
     in_region: Ints
     items: Ints
@@ -87,7 +92,7 @@ def anneal(
 ) -> None:
     """Change the plan region by region, and record each that is the best for its cost."""
     space, routes = spaces
-    target, _, leeway, heat, work, largest = schedule
+    target, _, leeway, heat, work, largest, site_moves = schedule
     tally, region, items = plan.tally, space.region, space.items
     has_roads, end = len(graph.cost) > graph.sites, tally[WORK] + work
     while tally[WORK] < end and not halt[0]:
@@ -95,14 +100,15 @@ def anneal(
         # The multiplier was a guess. It drifts until the cost stays near the target.
         excess = max(min((tally[COST] - target) / leeway, 0.2), -0.2)
         drift = math.exp(_DRIFT * excess)
-        schedule = Schedule(target, schedule.multiplier * drift, leeway, heat, work, largest)
+        drifted = schedule.multiplier * drift
+        schedule = Schedule(target, drifted, leeway, heat, work, largest, site_moves)
         multiplier = _multiplier(schedule, tally[COST])
         before = tally[PEOPLE] - multiplier * leeway
         tally[STAMP] += 1
         stamp, size = tally[STAMP], 0
         for _ in range(2 if chance(tally) < 0.25 else 1):
             size = _add_region(graph, plan, space, stamp, size, largest)
-        if graph.sites and (not has_roads or chance(tally) < 0.4):
+        if graph.sites and (not has_roads or chance(tally) < site_moves):
             _choose_sites(graph, plan, space, schedule, size)
         if has_roads:
             for rank in range(tally[TOUCHED]):
@@ -128,14 +134,19 @@ def anneal(
 
 @lean_kernel
 def shrink(
-    graph: PurchaseGraph, plan: WorkingPlan, space: MoveSpace, records: Records, floor: int
+    graph: PurchaseGraph,
+    plan: WorkingPlan,
+    space: MoveSpace,
+    records: Records,
+    floor: int,
+    halt: Ints,
 ) -> None:
     """Sell what loses fewest people for its cost, down to the cost `floor`. Record each plan."""
     tally, heap, size = plan.tally, space.heap, 0
     scale = 2.0**50 / (tally[PEOPLE] + 1)
     for rank in range(tally[OWNED]):
         size = push(heap, size, -1, plan.items[rank])
-    while size and tally[COST] > floor:
+    while size and tally[COST] > floor and not halt[0]:
         _, item, size = pop(heap, size)
         before, space.items[0] = tally[PEOPLE], item
         change(graph, plan, space.items[:1], False)
@@ -157,17 +168,38 @@ def _add_region(
     graph: PurchaseGraph, plan: WorkingPlan, space: MoveSpace, stamp: int, size: int, largest: float
 ) -> int:
     """Add the nodes around something owned, a promising site or anywhere. Return the new size."""
-    tally, region, in_region = plan.tally, space.region, space.in_region
+    tally = plan.tally
     kind, pick = chance(tally), chance(tally)
     item = int(pick * len(graph.cost))
-    if kind < 0.5 and tally[OWNED]:
+    if len(space.focus):
+        item = space.focus[int(pick * len(space.focus))]
+    elif kind < 0.5 and tally[OWNED]:
         item = plan.items[int(pick * tally[OWNED])]
     elif kind < 0.8 and graph.sites:
         item = space.promising[int((graph.sites + 1.0) ** math.sqrt(pick)) - 1]
-    centre, done = graph.arcs.item[graph.arcs.first[item]], size
-    enough = size + _SMALLEST_REGION * (largest / _SMALLEST_REGION) ** chance(tally)
-    if in_region[centre] != stamp:
-        in_region[centre], region[size], size = stamp, centre, size + 1
+    more = _SMALLEST_REGION * (largest / _SMALLEST_REGION) ** chance(tally)
+    return surround(graph, tally, space, item, stamp, size, size + int(more))
+
+
+@lean_kernel
+def surround(
+    graph: PurchaseGraph,
+    tally: Ints,
+    space: MoveSpace,
+    item: int,
+    stamp: int,
+    size: int,
+    enough: int,
+) -> int:
+    """Add the nodes around an item to the region, until it has `enough`. Return its new size.
+
+    It starts from all of the item's arcs, which may lie in several layers or copies of a network.
+    """
+    region, in_region, done = space.region, space.in_region, size
+    for arc in range(graph.arcs.first[item], graph.arcs.first[item + 1]):
+        centre = graph.arcs.item[arc]
+        if in_region[centre] != stamp:
+            in_region[centre], region[size], size = stamp, centre, size + 1
     while done < size < enough:
         node, done = region[done], done + 1
         for first, other in (

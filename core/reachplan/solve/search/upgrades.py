@@ -41,23 +41,33 @@ class RouteSpace(NamedTuple):
     tree: Ints
     profit: NDArray[np.float32]
     chosen: Ints
+    branches: Ints  # by item; all 0 between calls
 
 
-def route_space(graph: PurchaseGraph, radius: int) -> RouteSpace:
+def tolls(graph: PurchaseGraph, least_distance: Ints) -> Ints:
     """A weak arc's toll is the time that it saves or, with no way beside it, goes by its cost."""
-    out, nodes = graph.out, len(graph.site_item)
+    # The time that a route has to spare, which the radius overstates where it includes tolls.
+    out, spare = graph.out, (graph.max_useful_distance - least_distance).max(initial=0)
     cost = graph.cost / np.maximum(np.diff(graph.arcs.first) // 2, 1)
     typical = cost[graph.sites :].mean() if len(cost) > graph.sites else 1
-    by_cost = np.minimum(cost[out.item] / typical / 8, 1) * radius
-    toll = np.where(graph.beside < FAR, np.maximum(graph.beside - out.length, 0), by_cost)
+    weak, toll = np.flatnonzero(out.item != FREE), np.zeros(len(out.item), np.int64)
+    by_cost = np.minimum(cost[out.item[weak]] / typical / 8, 1) * spare
+    saved = np.maximum(graph.beside[weak] - out.length[weak], 0)
+    toll[weak] = np.where(graph.beside[weak] < FAR, saved, by_cost)
+    return toll
+
+
+def route_space(graph: PurchaseGraph, toll: Ints) -> RouteSpace:
+    nodes = len(graph.site_item)
     rows = min(nodes, _MOST_NODES)
     return RouteSpace(
-        toll.astype(np.int64),
+        toll,
         np.zeros(nodes, np.int64),
         np.zeros((nodes, 3), np.int64),
         np.zeros((rows, 11), np.int64),
         np.zeros((2 * rows, _LEVELS), np.float32),
         np.zeros(rows, np.int64),
+        np.zeros(len(graph.cost), np.int64),
     )
 
 
@@ -95,6 +105,8 @@ def grow_routes(
                 slow = graph.beside[slot]
             expected = fast if slow == FAR or (item != FREE and was_owned[item] > 0) else slow
             least, likely = tree[parent, _LEAST] + fast, tree[parent, _LIKELY] + expected
+            if item == FREE:  # the project before it may go on beyond
+                item = tree[parent, _ITEM]
         tree[count, _NODE], tree[count, _PARENT], tree[count, _ITEM] = node, parent, item
         tree[count, _FAST], tree[count, _SLOW], tree[count, _ALIVE] = fast, slow, 0
         tree[count, _LEAST], tree[count, _LIKELY] = least, likely
@@ -121,11 +133,14 @@ def best_upgrades(
 ) -> int:
     """Choose the items on the tree that gain most people, less `multiplier` times their cost.
 
-    They go to `space.chosen`. Return their number.
+    They go to `space.chosen`. Return their number. A project that several branches enter is paid
+    for once, but the tables cannot know how many will use it. So they share its cost to a degree
+    that each call draws anew.
     """
     demand_first, _, limit, people = graph.demand
     tree, profit, distance, cost = space.tree, space.profit, plan.distance, graph.cost
-    span, last = 1, _LEVELS - 1
+    span, last, branches = 1, _LEVELS - 1, space.branches
+    sharing = min(max(2 * chance(plan.tally) - 0.5, 0.0), 1.0)
     for at in range(count - 1, -1, -1):
         node, least = tree[at, _NODE], tree[at, _LEAST]
         for index in range(demand_first[node], demand_first[node + 1]):
@@ -141,6 +156,9 @@ def best_upgrades(
             node, least, parent = tree[at, _NODE], tree[at, _LEAST], tree[at, _PARENT]
             low = tree[at, _LOW] = least - (least - tree[at, _LIKELY]) % width
             if parent != _ROOT:
+                item = tree[at, _ITEM]
+                if item != FREE and item != tree[parent, _ITEM]:
+                    branches[item] += 1
                 for way in range(_FAST, _SLOW + 1):
                     later = tree[parent, _LOW] + tree[at, way] - low
                     tree[at, way] = max(min((later + 3 * width // 4) // width, last), 0)
@@ -161,8 +179,9 @@ def best_upgrades(
         if not tree[at, _ALIVE] or parent == _ROOT:
             continue
         fast, slow, top = tree[at, _FAST], tree[at, _SLOW], tree[at, _LEVEL]
-        charge = np.float32(0 if item == FREE else multiplier * cost[item])
-        goes_on = item != FREE and item == tree[parent, _ITEM]
+        goes_on, charge = item != FREE and item == tree[parent, _ITEM], np.float32(0)
+        if item != FREE and not goes_on:
+            charge = np.float32(multiplier * cost[item] / (1 + sharing * (branches[item] - 1)))
         for level in range(_LEVELS):
             without = profit[2 * at, min(level + slow, top)]
             upgraded = profit[2 * at + 1, min(level + fast, top)]
@@ -180,8 +199,11 @@ def best_upgrades(
         if item != FREE and item == tree[parent, _ITEM]:
             tree[at, _BOUGHT] = tree[parent, _BOUGHT]
         elif item != FREE and (
-            profit[2 * at + 1, fast] - multiplier * cost[item] > profit[2 * at, slow]
+            profit[2 * at + 1, fast] - profit[2 * at, slow]
+            > multiplier * cost[item] / (1 + sharing * (branches[item] - 1))
         ):
             tree[at, _BOUGHT], space.chosen[chosen], chosen = 1, item, chosen + 1
         tree[at, _LEVEL] = fast if tree[at, _BOUGHT] else slow
+    for at in range(count):
+        branches[tree[at, _ITEM]] = 0
     return chosen

@@ -198,8 +198,19 @@ def change(graph: PurchaseGraph, plan: WorkingPlan, items: Ints, buy: bool) -> N
         for slot in range(first[node], first[node + 1]):
             there, further = other[slot], so_far + length[slot]
             is_better = further < distance[there] and further <= useful[there]
-            if is_better and (arc_item[slot] == FREE or owned[arc_item[slot]]):
+            if not (is_better and (arc_item[slot] == FREE or owned[arc_item[slot]])):
+                continue
+            if first[there + 1] > first[there]:
                 size = push(heap, size, further, there)
+                continue
+            # Most nodes lead nowhere, so they need not wait their turn.
+            if kept_distance[there] < 0:
+                kept_distance[there], touched[tally[TOUCHED]] = distance[there], there
+                tally[TOUCHED] += 1
+            for index in range(demand_first[there], demand_first[there + 1]):
+                if further <= limit[index] < distance[there]:
+                    tally[PEOPLE] += people[index]
+            distance[there] = further
 
 
 @lean_kernel

@@ -1,0 +1,64 @@
+"""The gap of the gain where roads matter, for several conditions, and with a second worker."""
+
+import tempfile
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from benchmarks.country import SIZES, make_files
+from benchmarks.measure import Measured, measure
+from benchmarks.regions import comoros, mopti
+from benchmarks.targets import Row, on_two_cores
+from reachplan.building.builder import build
+from reachplan.read.assemble import make_scenario
+from reachplan.scenario.conditions import planned_together
+from reachplan.scenario.scenario import Member
+
+_SAME_GAP = 12.0  # percent of the gain
+
+
+def gains() -> Iterator[Row]:
+    plain = mopti(radius="30min", budget=10e6)
+    clinics = plain.with_settings(service="clinics", site_cost=250e3)
+    hospitals = plain.with_settings(service="hospitals", site_cost=2e6, radius="60min")
+    tiers = planned_together([Member("clinics", clinics), Member("hospitals", hospitals)])
+    for work, scenario, gap in (
+        ("Mopti, minor roads weak, 20M", mopti(radius="30min", untagged="minor", budget=20e6), 3),
+        ("Mopti, clinics and hospitals, 10M", tiers, 10),
+        ("Mopti, 30% riders, 10M", plain.with_settings(riders_percent=30), 5),
+        ("Comoros, 30% riders, 10M", comoros(radius="30min", budget=10e6, riders_percent=30), 1),
+    ):
+        run = measure(build(scenario).instance, on_two_cores(60))
+        yield work, f"gap of the gain {gap}% in 60 s", run.in_full, 100 * run.spare_of_gain <= gap
+    copies = build(planned_together([Member(name, plain) for name in "abc"]))
+    one = measure(build(plain).instance, on_two_cores(60)).gained
+    share = measure(copies.instance, on_two_cores(180)).gained / copies.people_scale / one
+    target = "99% of one copy's gain, in three times its 60 s"
+    yield "Mopti, three equal conditions", target, f"{share:.1%}", share >= 0.99
+
+
+def second_worker() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as name:
+        make_files(SIZES["tenth"], folder := Path(name))
+        scenario = make_scenario(
+            roads=folder / "roads.osm.pbf",
+            demand=folder / "people.tif",
+            facilities=folder / "clinics.gpkg",
+            radius="30min",
+            budget=SIZES["tenth"].budget,
+        )
+        instance = build(scenario).instance
+    one, two = (
+        _seconds_to_the_gap(measure(instance, replace(on_two_cores(120 / n), workers=n)))
+        for n in (1, 2)
+    )
+    yield (
+        f"Two workers against one: a tenth of the country, to {_SAME_GAP:g}% of the gain",
+        "1.7 times as fast",
+        f"{one / two:.2f} times ({one:.1f} s, {two:.1f} s)",
+        one / two >= 1.7,
+    )
+
+
+def _seconds_to_the_gap(run: Measured) -> float:
+    return min((when for when, gap in run.of_gain if gap <= _SAME_GAP), default=float("nan"))
