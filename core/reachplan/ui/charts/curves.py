@@ -54,7 +54,7 @@ def make_figure(traces: list[Trace], x: Trace, y: Trace, **layout: Any) -> go.Fi
         "xaxis": x | {"fixedrange": True},
         "yaxis": y | {"fixedrange": True},
         "dragmode": False,
-        "separators": "".join(number_marks()),
+        "separators": "".join(number_marks()).replace("\u202f", "\xa0"),  # too thin in small type
     }
     return go.Figure(traces, layout)
 

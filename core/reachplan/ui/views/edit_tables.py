@@ -41,6 +41,7 @@ _HEADINGS = (
     phrase("Why weak"),
 )
 _MOST_ROWS = 2000
+_LETTER_PIXELS = 6
 _LOOK: dict[str, Any] = {"height": 280, "row_height": 30}
 
 
@@ -175,8 +176,12 @@ def _editor(
         made = [edit for row, *cell in changes for edit in edits(int(table.index[row]), *cell)]
         workspace.add_edits(*made)
 
+    # Streamlit would fit the column to its English values.
+    width = 30 + _LETTER_PIXELS * max([8, *(len(say(state)) for state in table["State"].unique())])
     editable = {
-        "State": st.column_config.SelectboxColumn(options=states, format_func=say, required=True),
+        "State": st.column_config.SelectboxColumn(
+            options=states, format_func=say, required=True, width=width
+        ),
         "Cost": st.column_config.NumberColumn(format="localized", min_value=0),
     }
     headings = {column: say(column) for column in _HEADINGS if column in table}

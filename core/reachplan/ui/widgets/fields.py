@@ -12,7 +12,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from reachplan.model.facts import say
-from reachplan.model.language import current_language, in_this_language
+from reachplan.model.language import current_language, in_this_language, number_marks
 from reachplan.scenario.typed import read_number, show_number
 from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.widgets.faults import guarded
@@ -116,15 +116,27 @@ def table(
     A column without an entry in `headings` is headed by its own name.
     """
     widget_key, config = current_key(key), number_columns(frame) | dict(editable)
+    typed = _typed_as_text(editable)
+    for column in typed:
+        frame = frame.copy()
+        frame[column] = ["" if pd.isna(cell) else show_number(cell) for cell in frame[column]]
+        config[column] = config[column] | {"type_config": {"type": "text"}, "alignment": "right"}
     for column, heading in (headings or {}).items():
         config[column] = config.get(column, {}) | {"label": heading}
+
+    def value(column: str, cell: Any) -> Any:
+        if column not in typed:
+            return cell
+        return read_number(cell) if cell and cell.strip() else None
 
     def read() -> None:
         if current_key(key) != widget_key:  # a page that lags behind sends its changes again
             return
         rows = st.session_state[widget_key]["edited_rows"]
         replace_widget(key)  # so that the table starts again from what is in force
-        apply([(int(row), name, rows[row][name]) for row in rows for name in rows[row]])
+        apply(
+            [(int(row), name, value(name, rows[row][name])) for row in rows for name in rows[row]]
+        )
 
     st.data_editor(
         frame,
@@ -147,6 +159,13 @@ def half_columns() -> Iterator[DeltaGenerator]:
 def number_columns(frame: pd.DataFrame) -> dict[str, Any]:
     separated = st.column_config.NumberColumn(format="localized")
     return dict.fromkeys(frame.select_dtypes("number").columns, separated)
+
+
+def _typed_as_text(editable: Mapping[str, Any]) -> list[str]:
+    """Streamlit's editor of numbers drops an entry with a decimal comma, without a word."""
+    if number_marks()[0] == ".":
+        return []
+    return [name for name, look in editable.items() if look["type_config"]["type"] == "number"]
 
 
 def _default(widget: Callable[..., Any], value: Any, offered: Sequence[Any]) -> dict[str, Any]:
