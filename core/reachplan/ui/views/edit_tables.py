@@ -17,6 +17,7 @@ from reachplan.scenario.typed import read_degrees
 from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.widgets import fields
 from reachplan.ui.widgets.faults import guarded
+from reachplan.ui.widgets.text import worded
 
 SITE_STATES = {
     "existing": phrase("Existing"),
@@ -180,7 +181,7 @@ def _editor(
     width = 30 + _LETTER_PIXELS * max([8, *(len(say(state)) for state in table["State"].unique())])
     editable = {
         "State": st.column_config.SelectboxColumn(
-            options=states, format_func=say, required=True, width=width
+            options=states, format_func=worded, required=True, width=width
         ),
         "Cost": st.column_config.NumberColumn(format="localized", min_value=0),
     }
