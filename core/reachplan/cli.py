@@ -9,6 +9,7 @@ from types import ModuleType
 
 from reachplan.commands.arguments import language_in, make_parser
 from reachplan.model.errors import InputError, ReachplanError
+from reachplan.model.facts import say
 from reachplan.model.language import speaking_everywhere
 from reachplan.study.console.interrupts import (
     INTERRUPTED,
@@ -36,7 +37,7 @@ def _run(arguments: Sequence[str]) -> int:
         print(f"reachplan: {error}", file=sys.stderr)
         return BAD_INPUT if isinstance(error, InputError) else FAILED
     except MemoryError:
-        print("reachplan: There is not enough memory. Try a smaller area.", file=sys.stderr)
+        print("reachplan:", say("There is not enough memory. Try a smaller area."), file=sys.stderr)
         return FAILED
     except KeyboardInterrupt:
         print(INTERRUPTED_MESSAGE, file=sys.stderr)

@@ -11,6 +11,7 @@ import shapely
 
 from reachplan.api.study import Money, PublicStudy, solve_options
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.read.files.sources import Source
 from reachplan.scenario.edits import Edit
 from reachplan.scenario.layers import Bounds, ReadOptions
@@ -99,7 +100,12 @@ def together(
     solve_options(time_limit, workers)
     weights = weights or {}
     if unknown := weights.keys() - studies.keys():
-        raise InputError(f'There is a weight for "{min(unknown)}", but no study of that name.')
+        raise InputError(
+            say(
+                'There is a weight for "{unknown}", but no study of that name.',
+                unknown=min(unknown),
+            )
+        )
     members = [Member(n, each._study.scenario, weights.get(n, 1)) for n, each in studies.items()]
     study = PublicStudy(study_together(members, budget, name))
     if time_limit:

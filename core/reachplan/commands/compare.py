@@ -6,6 +6,7 @@ from pathlib import Path
 from reachplan.explain.text.words import percent, percent_at_most
 from reachplan.export.comparison import table_by_region
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.study.comparison import save_comparison, summaries_at
 from reachplan.study.console.progress import answer
 from reachplan.study.outputs import require_writable_file
@@ -27,11 +28,18 @@ def run(options: Namespace) -> int:
             summary = summaries[name]
             totals, settings = summary.outcome.totals, summary.built.scenario.settings
             gap = percent_at_most(summary.bound - summary.found, max(summary.bound, 1))
-            answer(
-                f"  {name}: {totals.covered:,} people ({percent(totals.share)}) "
-                f"{summary.built.reach}, for {settings.money(summary.outcome.cost)}. "
-                + ("Proven best." if summary.proven else f"The gap to the bound is {gap}.")
+            covers = say(
+                "{name}: {count:,} person ({share}) {reach}, for {cost}.",
+                "{name}: {count:,} people ({share}) {reach}, for {cost}.",
+                name=name,
+                count=totals.covered,
+                share=percent(totals.share),
+                reach=summary.built.reach,
+                cost=settings.money(summary.outcome.cost),
             )
+            unproven = say("The gap to the bound is {gap}.", gap=gap)
+            proof = say("Proven best.") if summary.proven else unproven
+            answer(f"  {covers} {proof}")
     return 0
 
 
@@ -39,6 +47,10 @@ def _solved(path: Path) -> Study:
     study = Study.open(path)
     if not study.is_solved:
         raise InputError(
-            f"{path} holds no result. Solve it with reachplan plan --scenario and --save-scenario."
+            say(
+                "{path} holds no result. Solve it with reachplan plan --scenario and "
+                "--save-scenario.",
+                path=path,
+            )
         )
     return study

@@ -12,7 +12,7 @@ from reachplan.explain.questions.variants import variants_verdict
 from reachplan.explain.why.crossings import likely_crossings
 from reachplan.explain.why.cut_points import weak_points
 from reachplan.explain.why.proposals import unbuilt_proposals, why_not_built
-from reachplan.model.facts import wording
+from reachplan.model.facts import say, wording
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
 from reachplan.study.console.watching import watched
@@ -37,13 +37,13 @@ def ask_further(
     """What may improve the curve comes first, so that every answer is about the same plan."""
     solution, answers, seconds = study.current_solution(), [], search.time_limit
     if options.variants and not monitor.cancelled:
-        with watched(monitor, seconds, lambda: "Facilities only, and roads only"):
+        with watched(monitor, seconds, lambda: say("Facilities only, and roads only")):
             solution.solve_variants(search, monitor)
     if options.each_alone and not monitor.cancelled:
-        with watched(monitor, seconds, lambda: "Each condition alone"):
+        with watched(monitor, seconds, lambda: say("Each condition alone")):
             solution.solve_each_alone(search, monitor)
     if options.target is not None and not monitor.cancelled:
-        with watched(monitor, seconds, lambda: "The cost of the target"):
+        with watched(monitor, seconds, lambda: say("The cost of the target")):
             answers.append(solution.pursue_target(options.target, search, monitor).text)
     summary = solution.summary(study.scenario.settings.budget)
     if solution.variants:
@@ -57,7 +57,7 @@ def ask_further(
         answers += map(str, (*score.own.draft.report.warnings, *score.facts))
         answers += [f"  {fact}" for fact in score.own.left_out]
     if options.next is not None and not monitor.cancelled:
-        with watched(monitor, seconds, lambda: "The next facilities"):
+        with watched(monitor, seconds, lambda: say("The next facilities")):
             answers.append(study.solve_next_sites(options.next, search, monitor).text(options.next))
     if options.travel_times:
         solution.travel_times(summary.outcome)
@@ -84,13 +84,28 @@ def crossing_lines(study: Study) -> list[str]:
     for bridge, metres, people in likely_crossings(study.shown_build):
         corners = [f"{degrees:.6f}" for corner in bridge.line for degrees in corner]
         flags = shlex.join(["--edit", "footbridge", *corners, f"name={bridge.name}"])
-        lines.append(f"{bridge.name}: {metres:,.0f} m, for about {people:,} people [{flags}]")
-    return lines or ["No footbridge would bring anyone within reach."]
+        line = say(
+            "{name}: {metres:,.0f} m, for about {count:,} person",
+            "{name}: {metres:,.0f} m, for about {count:,} people",
+            name=bridge.name,
+            metres=metres,
+            count=people,
+        )
+        lines.append(f"{line} [{flags}]")
+    return lines or [say("No footbridge would bring anyone within reach.")]
 
 
 def weak_point_lines(study: Study) -> list[str]:
-    return [
-        f"{row.kind}{f' near {row.place}' * bool(row.place)} ({row.lat:.5f}, {row.lon:.5f}): "
-        f"{row.lose_access:,} people would lose access"
-        for row in weak_points(study.shown_build).itertuples()
-    ] or ["Nobody who is covered today depends on a cut point or an only link."]
+    lines = []
+    for row in weak_points(study.shown_build).itertuples():
+        what = say(row.kind)
+        lines.append(
+            say(
+                "{what} ({position}): {count:,} person would lose access",
+                "{what} ({position}): {count:,} people would lose access",
+                what=say("{what} near {place}", what=what, place=row.place) if row.place else what,
+                position=f"{row.lat:.5f}, {row.lon:.5f}",
+                count=row.lose_access,
+            )
+        )
+    return lines or [say("Nobody who is covered today depends on a cut point or an only link.")]

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from reachplan.commands.arguments.edits import parse_edit
 from reachplan.commands.arguments.reading import OWN_PLAN, read_options
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.scenario.layers import ReadOptions
 from reachplan.scenario.scenario import READABLE, ROLES
 from reachplan.study.opening import Request, area_of
@@ -25,11 +26,16 @@ def regions_of(options: Namespace) -> list[Region]:
     regions = [Region(start, value) for start in starts for value in getattr(options, start)]
     areas = [Region(name, value) for name in ("area", "bbox") if (value := getattr(options, name))]
     if len(areas) > 1:
-        raise InputError("Give --area or --bbox, not both.")
+        raise InputError(say("Give --area or --bbox, not both."))
     if areas and len(regions) > len(options.roads):
-        raise InputError(f"--{areas[0].option} clips --roads, or stands alone to download an area.")
+        raise InputError(
+            say(
+                "--{option} clips --roads, or stands alone to download an area.",
+                option=areas[0].option,
+            )
+        )
     if not regions and not areas:
-        raise InputError("Say where: give --roads, --place, --example, --scenario or --bbox.")
+        raise InputError(say("Say where: give --roads, --place, --example, --scenario or --bbox."))
     return list(dict.fromkeys(regions)) or areas
 
 

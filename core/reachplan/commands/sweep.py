@@ -6,6 +6,7 @@ from reachplan.commands.arguments.basic import solve_options
 from reachplan.commands.arguments.settings import given_settings
 from reachplan.commands.regions import input_files, reading_of, regions_of, request_for
 from reachplan.model.errors import InputError, ReachplanError
+from reachplan.model.facts import say
 from reachplan.solve.warmup import compile_kernels, kernels_ready
 from reachplan.study.console.progress import answer, progress_bar, tell
 from reachplan.study.console.watching import announce_compiling
@@ -31,7 +32,7 @@ def run(options: Namespace) -> int:
 
         def read() -> tuple[float, str]:
             done = sum(sweep.counts.copy().values())
-            return done / total, f"{done:,} of {total:,} done"
+            return done / total, say("{done:,} of {total:,} done", done=done, total=total)
 
         try:
             with progress_bar(read):
@@ -45,13 +46,21 @@ def run(options: Namespace) -> int:
                         sweep.add(str(region.value), scenario.with_settings(**changes))
                 sweep.collect()
         except KeyboardInterrupt:
-            tell(f"{read()[1]}. Run the same command again to go on.")
+            tell(say("{progress}. Run the same command again to go on.", progress=read()[1]))
             raise
         finally:
             sweep.stop()
     counts = sweep.counts
-    tally = f"{counts['solved']:,} solved and {counts['kept']:,} kept from before, of {total:,}"
-    answer(f"{tally}. The table is {options.out}." if options.out.exists() else f"{tally}.")
+    said = [
+        say(
+            "{solved:,} solved and {kept:,} kept from before, of {total:,}.",
+            solved=counts["solved"],
+            kept=counts["kept"],
+            total=total,
+        )
+    ]
+    said += [say("The table is {path}.", path=options.out)] * options.out.exists()
+    answer(" ".join(said))
     if sweep.problems:
         kind = ReachplanError if counts["failed"] else InputError
         raise kind("\n".join(dict.fromkeys(sweep.problems)))

@@ -6,6 +6,7 @@ from pathlib import Path
 from reachplan.commands.arguments.basic import solve_options
 from reachplan.commands.plan import check_outputs, solve_and_write
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.scenario.scenario import Member
 from reachplan.scenario.typed import read_number
 from reachplan.study.console.progress import tell
@@ -19,7 +20,7 @@ def run(options: Namespace) -> int:
     options.scenario = paths = [path for path, _ in weighted]
     search = solve_options(options)
     check_outputs(options, also_read=paths)
-    tell("Reading the scenarios.")
+    tell(say("Reading the scenarios."))
     announce_compiling()
     scenarios = {path: Study.open(path).scenario for path in paths}
     members = [Member(path.stem, scenarios[path], weight) for path, weight in weighted]
@@ -33,4 +34,4 @@ def _path_and_weight(text: str) -> tuple[Path, float]:
     try:
         return Path(path), read_number(weight)
     except InputError as error:
-        raise InputError(f"The weight of {path}: {error}") from error
+        raise InputError(say("The weight of {path}: {error}", path=path, error=error)) from error

@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import Self
 
 from reachplan.model.errors import ReachplanError
+from reachplan.model.facts import as_fact, say, together, wording
+from reachplan.model.system_errors import system_cause
 
-_UNCHANGED = " No earlier file was changed."
+_UNCHANGED = wording("no_file_changed", "No earlier file was changed.")
 
 
 class SaveError(ReachplanError):
@@ -88,11 +90,10 @@ def saving(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        remedy = " If another program has it open, close it there." * isinstance(
-            error, PermissionError
-        )
-        cause = error.strerror or str(error)
-        raise SaveError(f"{path} could not be saved: {cause}.{remedy}{_UNCHANGED}") from error
+        said = [say("{path} could not be saved: {cause}.", path=path, cause=system_cause(error))]
+        if isinstance(error, PermissionError):
+            said.append(say("If another program has it open, close it there."))
+        raise SaveError(str(together(*map(as_fact, said), _UNCHANGED()))) from error
 
 
 def _put_back(aside: dict[Path, Path], cause: BaseException) -> None:
@@ -101,9 +102,9 @@ def _put_back(aside: dict[Path, Path], cause: BaseException) -> None:
         try:
             earlier.replace(path)
         except OSError:
-            stranded.append(f"The earlier {path.name} is now {earlier}.")
+            stranded.append(say("The earlier {name} is now {path}.", name=path.name, path=earlier))
     if stranded:
-        reason = str(cause).removesuffix(_UNCHANGED)
+        reason = str(cause).removesuffix(f" {_UNCHANGED()}")
         raise StrandedError(" ".join([reason, *stranded])) from cause
 
 

@@ -17,6 +17,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import phrase, say
 from reachplan.model.kernel import Ints
 
 NO_SITE = -1
@@ -25,9 +26,9 @@ UNLIMITED = -1
 ONE_SIZE = -1
 LARGEST_NUMBER = 10**12
 LARGEST_TOTAL = 10**15  # sums stay exact as floating-point numbers
-PROJECTS = "road projects"
-CAPACITY = "capacity"
-SIZES = "sizes of a site"
+PROJECTS = phrase("road projects")
+CAPACITY = phrase("capacity")
+SIZES = phrase("sizes of a site")
 
 NodeId = int | str
 
@@ -102,12 +103,13 @@ class Instance:
         if len(self.node_ids) == 0:
             object.__setattr__(self, "node_ids", range(self.node_count))
         if len(self.node_ids) != self.node_count:
-            raise InputError("Every node needs one id.")
+            raise InputError(say("Every node needs one id."))
         for each in self._columns():
             if len(getattr(self, each.name)) != self._count(each):
-                raise InputError(f"Every {each.metadata['per']} needs one {_label(each.name)}.")
+                per, label = each.metadata["per"], _label(each.name)
+                raise InputError(say("Every {per} needs one {label}.", per=per, label=label))
         if max(self.road_u.max(initial=-1), self.road_v.max(initial=-1)) >= self.node_count:
-            raise InputError("A road ends at a node that does not exist.")
+            raise InputError(say("A road ends at a node that does not exist."))
         self._check_sites()
 
     def _check_sites(self) -> None:
@@ -123,8 +125,11 @@ class Instance:
         object.__setattr__(self, "site_group", site_group)
         if len(sizes) and (apart := self.spot[sizes] != self.spot[sizes[first]][group]).any():
             raise InputError(
-                f"The sites of group {site_group[sizes[apart][0]]} are sizes of one site, "
-                "so free roads of length 0 must join them."
+                say(
+                    "The sites of group {group} are sizes of one site, so free roads of "
+                    "length 0 must join them.",
+                    group=site_group[sizes[apart][0]],
+                )
             )
 
     @cached_property
@@ -281,12 +286,33 @@ def _whole_numbers(name: str, values: object, least: int) -> Ints:
     if array.size == 0:
         return np.zeros(0, np.int64)
     if array.ndim != 1 or array.dtype.kind not in "iu":
-        raise InputError(f"The {label} must be a whole number from 0 to {LARGEST_NUMBER:,}.")
+        raise InputError(
+            say(
+                "The {label} must be a whole number from 0 to {most:,}.",
+                label=label,
+                most=LARGEST_NUMBER,
+            )
+        )
     if array.min() < least:
-        raise InputError(f"The {label} cannot be negative, and is {array.min():,}.")
+        raise InputError(
+            say("The {label} cannot be negative, and is {value:,}.", label=label, value=array.min())
+        )
     if array.max() > LARGEST_NUMBER:
-        raise InputError(f"The {label} {array.max():,} is over the limit of {LARGEST_NUMBER:,}.")
+        raise InputError(
+            say(
+                "The {label} {value:,} is over the limit of {most:,}.",
+                label=label,
+                value=array.max(),
+                most=LARGEST_NUMBER,
+            )
+        )
     if name not in ("road_project", "site_group") and array.sum(dtype=np.float64) > LARGEST_TOTAL:
-        raise InputError(f"The total {label} is over the limit of {LARGEST_TOTAL:,}.")
+        raise InputError(
+            say(
+                "The total {label} is over the limit of {most:,}.",
+                label=label,
+                most=LARGEST_TOTAL,
+            )
+        )
     # One array type throughout, so that each kernel compiles once.
     return np.require(array, np.int64, ["C", "W", "A"])

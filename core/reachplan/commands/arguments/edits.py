@@ -5,6 +5,7 @@ from typing import Any
 
 from reachplan.commands.arguments.values import whole
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.scenario.edits import Edit, FloodZone, NewWay, RoadEdit, SiteEdit
 from reachplan.scenario.typed import read_degrees, read_number
 
@@ -52,13 +53,18 @@ def parse_edit(parts: list[str]) -> Edit:
             return NewWay(corners, _NEW_WAYS[action], cost, named.get("name", ""))
         if action not in ACTIONS:
             raise InputError(
-                f"The actions are {', '.join(ACTIONS)} and flood-zone, new-road and footbridge, "
-                "which take pairs of longitude and latitude."
+                say(
+                    "The actions are {actions} and flood-zone, new-road and footbridge, which "
+                    "take pairs of longitude and latitude.",
+                    actions=", ".join(ACTIONS),
+                )
             )
         if len(degrees) != 2 or not named.keys() <= {"cost", "name"}:
-            raise InputError("Give a longitude and a latitude, then any of cost= and name=.")
+            raise InputError(say("Give a longitude and a latitude, then any of cost= and name=."))
         kind, verb = ACTIONS[action]
         edit: Edit = kind(verb, *degrees, cost=cost, name=named.get("name", ""))
     except ValueError as error:
-        raise InputError(f"--edit {' '.join(parts)}: {error}") from error
+        raise InputError(
+            say("--edit {parts}: {error}", parts=" ".join(parts), error=error)
+        ) from error
     return edit

@@ -12,6 +12,7 @@ from reachplan.commands.arguments.settings import add_settings
 from reachplan.commands.arguments.values import argument, degrees, money, percentage, whole
 from reachplan.export.file_kinds import KINDS, read_kinds
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.scenario.conditions import return_period
 from reachplan.scenario.scenario import ROLES
 
@@ -144,5 +145,9 @@ def _add_scenario(parser: ArgumentParser, *, grid: bool) -> None:
 def _flood_of_period(text: str) -> tuple[str, Path]:
     years, _, file = text.partition("=")
     if not file:
-        raise InputError(f"Give the return period in years and the map, as in 20={text or 'FILE'}.")
+        raise InputError(
+            say(
+                "Give the return period in years and the map, as in 20={text}.", text=text or "FILE"
+            )
+        )
     return return_period(years), Path(file)

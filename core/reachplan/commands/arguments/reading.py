@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.scenario.kinds import metres
 from reachplan.scenario.layers import COLUMN_ROLES, ROAD_TAGS, WIDEST_GAP_M, ReadOptions
 from reachplan.scenario.scenario import READABLE
@@ -77,7 +78,7 @@ def read_options(options: Namespace, given: Sequence[str]) -> dict[str, ReadOpti
                 else:
                     said[meant][name] = name in _SWITCHES or value
     if options.decimal and any(how.get("decimal", ".") not in (".", ",") for how in said.values()):
-        raise InputError('--decimal takes "." or ",".')
+        raise InputError(say('--decimal takes "." or ",".'))
     of_roads = {
         "footpaths": options.footpaths,
         "private_roads": options.private_roads,
@@ -88,7 +89,7 @@ def read_options(options: Namespace, given: Sequence[str]) -> dict[str, ReadOpti
     if not {"roads", "file"} & {*given} and (
         options.meaning or options.join_gaps or options.join_crossings
     ):
-        raise InputError("--meaning, --join-gaps and --join-crossings need a file of --roads.")
+        raise InputError(say("--meaning, --join-gaps and --join-crossings need a file of --roads."))
     return {role: ReadOptions(**how, **of_roads) for role, how in said.items()}
 
 
@@ -116,15 +117,29 @@ def flag_of(name: str) -> str:
 def _files_meant(name: str, role: str, given: Sequence[str]) -> Sequence[str]:
     flag = flag_of(name)
     if role and role not in given:
-        raise InputError(f"{flag} speaks of the {role} file, and no {flag_of(role)} is given.")
+        raise InputError(
+            say(
+                "{flag} speaks of the {role} file, and no {option} is given.",
+                flag=flag,
+                role=role,
+                option=flag_of(role),
+            )
+        )
     if not given:
-        raise InputError(f"{flag} says how to read a file, and no file is given.")
+        raise InputError(say("{flag} says how to read a file, and no file is given.", flag=flag))
     meant = [role] if role else [each for each in given if each != "roads"] or given
     if name in _SAFE_FOR_ALL_FILES and not role:
         return given
     if len(meant) > 1:
         example = f"{flag} {meant[0]}{':...' * (name in _VALUES)}"
-        raise InputError(f"{flag} could mean {' or '.join(meant)}. Say which, as in {example}")
+        raise InputError(
+            say(
+                "{flag} could mean {meant:or}. Say which, as in {example}",
+                flag=flag,
+                meant=meant,
+                example=example,
+            )
+        )
     return meant
 
 
@@ -132,14 +147,20 @@ def _column(text: str) -> tuple[str, str | None]:
     role, equals, name = text.partition("=")
     if not equals or role not in (*COLUMN_ROLES, *ROAD_TAGS):
         roles = ", ".join(dict.fromkeys((*COLUMN_ROLES, *ROAD_TAGS)))
-        raise InputError(f'--column takes ROLE=NAME, not "{text}". The roles are {roles}.')
+        raise InputError(
+            say(
+                '--column takes ROLE=NAME, not "{text}". The roles are {roles}.',
+                text=text,
+                roles=roles,
+            )
+        )
     return role, name or None
 
 
 def _meaning(text: str) -> tuple[str, str]:
     word, _, meaning = text.removeprefix("roads:").rpartition("=")
     if not word:
-        raise InputError(f'--meaning takes WORD=MEANING, not "{text}".')
+        raise InputError(say('--meaning takes WORD=MEANING, not "{text}".', text=text))
     return word, meaning
 
 
@@ -154,4 +175,4 @@ def _number(text: str) -> float:
     try:
         return float(text)
     except ValueError as error:
-        raise InputError(f'--no-data takes a number, not "{text}".') from error
+        raise InputError(say('--no-data takes a number, not "{text}".', text=text)) from error
