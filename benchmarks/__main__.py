@@ -12,6 +12,7 @@ from pathlib import Path
 
 from benchmarks import methods, travel
 from benchmarks.capacity import capacity
+from benchmarks.conditions import conditions
 from benchmarks.measure import Measured
 from benchmarks.peer import against_spopt
 from benchmarks.regions import VARIABLE
@@ -21,8 +22,8 @@ from benchmarks.works import works
 PLOT = Path(__file__).parent / "out" / "gap-against-time.png"
 QUICK = ("trees", "blocks", "sioux", "regions")
 FULL = (
-    *QUICK, "dp", "travel", "projects", "works", "covering", "capacity", "country", "workers",
-    "start", "spopt", "methods",
+    *QUICK, "dp", "travel", "projects", "works", "conditions", "covering", "capacity",
+    "country", "workers", "start", "spopt", "methods",
 )  # fmt: skip
 WITHOUT_DATA = ("trees", "blocks", "dp", "country", "start")
 
@@ -43,6 +44,7 @@ def main() -> int:
         "travel": travel.travel,
         "projects": travel.projects,
         "works": works,
+        "conditions": conditions,
         "covering": travel.covering,
         "start": travel.first_start,
         "capacity": capacity,

@@ -88,7 +88,12 @@ def against_each_alone(name: str, seconds: float = _SHORT_S) -> Iterator[Row]:
         means.append(Outcome(built, plan).totals.covered)
     covered, rows = summary.outcome.totals.covered, summary.outcome.by_condition
     told = f"{covered:,} against {_listed(means)}"
-    yield f"{name}: mean of the joint plan, and of each single one", "no lower", told, covered >= max(means)
+    yield (
+        f"{name}: mean of the joint plan, and of each single one",
+        "no lower",
+        told,
+        covered >= max(means),
+    )
     counts = [each.totals.covered for each in rows]
     told = f"{_listed(counts)} against {_listed(scores)}"
     yield f"{name}: its rows, and its scores as an own plan", "equal", told, counts == scores

@@ -8,6 +8,7 @@ from pathlib import Path
 import geopandas as gpd
 import pandas as pd
 
+from reachplan.api.speech import in_its_language
 from reachplan.explain.drafts.scoring import OwnPlanScore
 from reachplan.explain.plan.conditions import headline_notes
 from reachplan.explain.text.names import site_labels
@@ -15,6 +16,7 @@ from reachplan.explain.why.proposals import unbuilt_proposals, why_not_built
 from reachplan.explain.works.runner_up import alternative_to
 from reachplan.export.file_kinds import read_kinds
 from reachplan.export.handover import Handover
+from reachplan.model.language import current_language
 from reachplan.read.files.sources import Source
 from reachplan.scenario.edits import Edit
 from reachplan.scenario.layers import ReadOptions
@@ -23,6 +25,7 @@ from reachplan.study.questions.indicators import read_floods
 from reachplan.study.solution import Solution
 
 
+@in_its_language
 class PublicPlan:
     """What one budget buys. Money is in the scenario's currency, and layers are in WGS 84.
 
@@ -35,7 +38,7 @@ class PublicPlan:
     """
 
     def __init__(self, solution: Solution, files: Handover) -> None:
-        self._solution = solution
+        self._solution, self._language = solution, current_language()
         summary, totals, self._files = files.summary, files.outcome.totals, files
         self.budget: float = summary.budget
         self.cost: float = summary.outcome.cost

@@ -12,6 +12,7 @@ import shapely
 from reachplan.api.study import Money, PublicStudy, solve_options
 from reachplan.model.errors import InputError
 from reachplan.model.facts import say
+from reachplan.model.language import ENGLISH, checked_language, speaking
 from reachplan.read.files.sources import Source
 from reachplan.scenario.edits import Edit
 from reachplan.scenario.layers import Bounds, ReadOptions
@@ -46,6 +47,7 @@ def plan(
     time_limit: float = 60.0,
     workers: int | None = None,
     progress: bool = True,
+    language: str = ENGLISH,
     **settings: Any,
 ) -> PublicStudy:
     """Build a scenario and solve it for every budget up to `budget`.
@@ -57,7 +59,6 @@ def plan(
     docs/api.md. `floods` has a map for each return period in years, and one plan then serves them
     all. A `time_limit` of 0 solves nothing yet. Bad input raises `InputError`.
     """
-    solve_options(time_limit, workers)  # refuse these before the slow reading
     earlier = scenario._study if isinstance(scenario, PublicStudy) else scenario
     named = {"radius": radius, "budget": budget, "site_cost": site_cost}
     request = opening.Request(
@@ -77,7 +78,9 @@ def plan(
         name=name,
         allow_large=allow_large,
     )
-    study = PublicStudy(opening.open_study(request, tell if progress else None))
+    with speaking(checked_language(language)):
+        solve_options(time_limit, workers)  # refuse these before the slow reading
+        study = PublicStudy(opening.open_study(request, tell if progress else None))
     if time_limit:
         study.improve(time_limit=time_limit, workers=workers, progress=progress)
     return study
@@ -92,27 +95,32 @@ def together(
     time_limit: float = 60.0,
     workers: int | None = None,
     progress: bool = True,
+    language: str = ENGLISH,
 ) -> PublicStudy:
     """One plan for the named studies, which covers the most people on their weighted mean.
 
     They need not be solved. A weight is 1 unless given, and the budget is the first one's.
     """
-    solve_options(time_limit, workers)
-    weights = weights or {}
-    if unknown := weights.keys() - studies.keys():
-        raise InputError(
-            say(
-                'There is a weight for "{unknown}", but no study of that name.',
-                unknown=min(unknown),
+    with speaking(checked_language(language)):
+        solve_options(time_limit, workers)
+        weights = weights or {}
+        if unknown := weights.keys() - studies.keys():
+            raise InputError(
+                say(
+                    'There is a weight for "{unknown}", but no study of that name.',
+                    unknown=min(unknown),
+                )
             )
-        )
-    members = [Member(n, each._study.scenario, weights.get(n, 1)) for n, each in studies.items()]
-    study = PublicStudy(study_together(members, budget, name))
+        members = [
+            Member(n, each._study.scenario, weights.get(n, 1)) for n, each in studies.items()
+        ]
+        study = PublicStudy(study_together(members, budget, name))
     if time_limit:
         study.improve(time_limit=time_limit, workers=workers, progress=progress)
     return study
 
 
-def open_study(path: str | os.PathLike[str]) -> PublicStudy:
+def open_study(path: str | os.PathLike[str], *, language: str = ENGLISH) -> PublicStudy:
     """Open a scenario file as it was saved, with its result if it has one."""
-    return PublicStudy(Study.open(Path(path)))
+    with speaking(checked_language(language)):
+        return PublicStudy(Study.open(Path(path)))

@@ -12,6 +12,7 @@ import pandas as pd
 import shapely
 
 from reachplan.api.answers import PublicPlan, Score, Target, Variants
+from reachplan.api.speech import in_its_language
 from reachplan.building.checks.check import check_data
 from reachplan.explain.drafts.scoring import OwnPlanScore
 from reachplan.explain.plan.curves import curve_table
@@ -23,6 +24,8 @@ from reachplan.explain.why.crossings import likely_crossings
 from reachplan.explain.why.cut_points import weak_points
 from reachplan.export.comparison import table_by_region
 from reachplan.model.errors import InputError
+from reachplan.model.facts import in_english, say
+from reachplan.model.language import ENGLISH, checked_language, current_language, speaking
 from reachplan.read.files.sources import Source
 from reachplan.scenario.layers import ReadOptions
 from reachplan.scenario.typed import read_number
@@ -39,6 +42,7 @@ from reachplan.study.study import Study
 Money = float | str  # text is read as it would be typed, such as "5M"
 
 
+@in_its_language
 class PublicStudy:
     """A scenario with the best plans and proven bounds so far. Get one from `plan`.
 
@@ -47,7 +51,7 @@ class PublicStudy:
     """
 
     def __init__(self, study: Study) -> None:
-        self._study = study
+        self._study, self._language = study, current_language()
         study.current_solution()
 
     @property
@@ -82,7 +86,7 @@ class PublicStudy:
     @property
     def data_check(self) -> dict[str, str]:
         """The figures to look at before trusting a plan, as text by label."""
-        return dict(check_data(self._study.built).lines())
+        return {in_english(label): text for label, text in check_data(self._study.built).lines()}
 
     @property
     def people_by_district(self) -> pd.DataFrame:
@@ -115,7 +119,7 @@ class PublicStudy:
         elif budget is None:
             self._study.use_target(target)
         else:
-            raise InputError("Choose by a budget or by a target, not by both.")
+            raise InputError(say("Choose by a budget or by a target, not by both."))
 
     def improve(
         self,
@@ -160,7 +164,7 @@ class PublicStudy:
         """
         options = solve_options(time_limit, workers)
         if time_limit:
-            with _running(options, lambda: "The cost of the target", progress) as run:
+            with _running(options, lambda: say("The cost of the target"), progress) as run:
                 self._solution.pursue_target(share, options, run)
         target = self._solution.target(share)
         return Target(target.people, target.cost, target.least_budget, target.text)
@@ -202,7 +206,7 @@ class PublicStudy:
         """Are roads worth it? Solve with facilities only and with roads only."""
         options, solution = solve_options(time_limit, workers), self._solution
         money = solution.summary(_amount(budget)).budget
-        with _running(options, lambda: "Facilities only, and roads only", progress) as run:
+        with _running(options, lambda: say("Facilities only, and roads only"), progress) as run:
             solution.solve_variants(options, run)
         curves = {BOTH: solution.curve} | solution.variants
         return Variants(
@@ -221,7 +225,7 @@ class PublicStudy:
         """The joint plan, and the best for each condition alone, each tried under them all."""
         options, solution = solve_options(time_limit, workers), self._solution
         money = solution.summary(_amount(budget)).budget
-        with _running(options, lambda: "Each condition alone", progress) as run:
+        with _running(options, lambda: say("Each condition alone"), progress) as run:
             solution.solve_each_alone(options, run)
         return hedging_table(solution.summary(money), solution.each_alone)
 
@@ -235,7 +239,7 @@ class PublicStudy:
     ) -> pd.DataFrame:
         """Solve the scenario at each radius, such as "3km". A row each, as from `compare`."""
         options = solve_options(time_limit, workers)
-        with _running(options, lambda: "Solving each radius", progress) as run:
+        with _running(options, lambda: say("Solving each radius"), progress) as run:
             return table_by_region(self._study.solve_radii(radii, options, run))
 
     def next_facilities(
@@ -248,7 +252,7 @@ class PublicStudy:
     ) -> pd.DataFrame:
         """Where the next facilities go, whatever they cost: a row for each number up to `most`."""
         options = solve_options(time_limit, workers)
-        with _running(options, lambda: "The next facilities", progress) as run:
+        with _running(options, lambda: say("The next facilities"), progress) as run:
             return self._study.solve_next_sites(most, options, run).table()
 
     def likely_crossings(self) -> gpd.GeoDataFrame:
@@ -289,16 +293,18 @@ def compare(
     budget: Money | None = None,
     *,
     export: str | os.PathLike[str] | None = None,
+    language: str = ENGLISH,
 ) -> pd.DataFrame:
     """A row for each named study, with its plan's figures at `budget`, or else as chosen.
 
     The rows of one `region` stay together. `export` names an Excel workbook to write as well.
     """
     inner = {name: study._study for name, study in studies.items()}
-    summaries = summaries_at(inner, _amount(budget))
-    if export is not None:
-        save_comparison(summaries, Path(export))
-    return table_by_region(summaries)
+    with speaking(checked_language(language)):
+        summaries = summaries_at(inner, _amount(budget))
+        if export is not None:
+            save_comparison(summaries, Path(export))
+        return table_by_region(summaries)
 
 
 def solve_options(time_limit: float, workers: int | None, **others: Any) -> SolveOptions:

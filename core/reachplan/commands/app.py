@@ -10,6 +10,7 @@ def run(options: Namespace) -> int:
     with ending_at_interrupt():  # until the server is up, and takes the signals over
         return run_app(
             port=options.port,
+            language=options.language,
             host=options.host,
             scenario=options.scenario,
             open_browser=not options.no_browser,

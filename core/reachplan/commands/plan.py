@@ -26,7 +26,10 @@ from reachplan.explain.works.listing import last_money
 from reachplan.explain.works.rests_on import rests_on
 from reachplan.export.handover import Handover
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say, wording
+from reachplan.model.language import ENGLISH, number, speaking
 from reachplan.model.result import Result
+from reachplan.scenario.role_names import role_name
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
 from reachplan.study.console.interrupts import cancelling_on_interrupt
@@ -42,16 +45,17 @@ from reachplan.study.questions.next_sites import begin_next_sites
 from reachplan.study.study import Study
 
 _MOST_DISTRICTS = 25
+_LOADED = wording("people_as_loaded", "(loaded: {people:,})")
 
 
 def run(options: Namespace) -> int:
     region, *others = regions_of(options)
     if others:
-        raise InputError("Give only one of --roads, --place, --example and --scenario.")
+        raise InputError(say("Give only one of --roads, --place, --example and --scenario."))
     search, settings = solve_options(options), given_settings(options)
     check_outputs(options)
     request = request_for(region, options, settings)
-    tell("Reading the data.")
+    tell(say("Reading the data."))
     announce_compiling()
     return solve_and_write(open_study(request, tell), options, search)
 
@@ -73,18 +77,18 @@ def solve_and_write(study: Study, options: Namespace, search: SolveOptions) -> i
     if options.weak_points:
         answer(
             "\n  ".join(
-                [_titled(study, "Where a closure would hurt most"), *weak_point_lines(study)]
+                [_titled(study, say("Where a closure would hurt most")), *weak_point_lines(study)]
             )
         )
     if options.crossings:
-        answer("\n  ".join([_titled(study, "Likely crossings"), *crossing_lines(study)]))
+        answer("\n  ".join([_titled(study, say("Likely crossings")), *crossing_lines(study)]))
     if options.check:
         if options.save_scenario:
             study.save(options.save_scenario)
         return 0
 
     if study.is_solved:
-        tell("Going on from the result in the scenario file.")
+        tell(say("Going on from the result in the scenario file."))
     if not options.method and (reason := study.why_another_method(study.scenario.method)):
         tell(str(reason))
     solution, monitor = study.current_solution(), Monitor()
@@ -108,15 +112,15 @@ def _titled(study: Study, title: str) -> str:
 
 
 def _write(study: Study, files: Handover, options: Namespace) -> None:
-    tell("Writing the files.")
+    tell(say("Writing the files."))
     scenario = (options.save_scenario, study.to_bytes()) if options.save_scenario else None
     keep = [*_inputs(options), *options.scenario]
     for warning in files.write(options.out, options.write, keep=keep, along_with=scenario):
         tell(str(warning))
     if "report" in options.write:
-        answer(f"The files are in {options.out}. Start with report.html.")
+        answer(say("The files are in {out}. Start with report.html.", out=options.out))
     else:
-        answer(f"The files are in {options.out}.")
+        answer(say("The files are in {out}.", out=options.out))
 
 
 def _inputs(options: Namespace) -> list[Path]:
@@ -128,7 +132,7 @@ def check_outputs(options: Namespace, also_read: Iterable[Path] = ()) -> None:
         require_writable_file(options.save_scenario, *_inputs(options), *also_read)
     if not options.check:
         if options.out is None:
-            raise InputError("Name a folder for the results with --out.")
+            raise InputError(say("Name a folder for the results with --out."))
         require_writable_plan(options.out, options.write, *_inputs(options), *options.scenario)
 
 
@@ -136,17 +140,17 @@ def _data_check(study: Study) -> str:
     check, scenario = check_data(study.built), study.scenario
     read = [
         (
-            role.replace("_", " ").capitalize(),
+            role_name(role),
             "; ".join([report.source, *map("=".join, report.columns.items())]),
         )
         for role, report in scenario.reports.items()
     ]
     sections = {
-        "Files and columns": _aligned(read),
-        "Assumptions": study.assumptions,
-        "Data check": _aligned(check.lines()),
-        "People by district": _people_by_district(study),
-        "Warnings": [_with_flags(finding) for finding in check.findings],
+        say("Files and columns"): _aligned(read),
+        say("Assumptions"): study.assumptions,
+        say("Data check"): _aligned(check.lines()),
+        say("People by district"): _people_by_district(study),
+        say("Warnings"): [_with_flags(finding) for finding in check.findings],
     }
     return "\n".join(
         "\n  ".join([title, *lines]) for title, lines in sections.items() if len(lines)
@@ -159,16 +163,19 @@ def _people_by_district(study: Study) -> list[str]:
     table = people_by_district(study.built).sort_values("people", ascending=False)
     shown, rest = table[:_MOST_DISTRICTS], table[_MOST_DISTRICTS:]
     lines = [
-        (name, f"{people:>10,}" + f" (loaded: {loaded:,})" * (loaded != people))
+        (name, f"{number(people):>10}" + f" {_LOADED(people=loaded)}" * (loaded != people))
         for name, people, loaded in shown[["district", "people", "loaded"]].to_numpy()
     ]
     if len(rest):
-        lines.append((f"{len(rest):,} more", f"{rest['people'].sum():>10,}"))
+        lines.append(
+            (say("{count:,} more", count=len(rest)), f"{number(rest['people'].sum()):>10}")
+        )
     return _aligned(lines)
 
 
 def _with_flags(finding: Finding) -> str:
-    flags = flags_for(*finding.reread) if finding.reread else setting_flags(finding.fix)
+    with speaking(ENGLISH):
+        flags = flags_for(*finding.reread) if finding.reread else setting_flags(finding.fix)
     return f"{finding} [{finding.fix_label}: {flags}]" if flags else str(finding)
 
 
@@ -178,7 +185,7 @@ def _findings(summary: Summary, result: Result) -> str:
     return "\n".join(
         [
             stop_reason(result),
-            f"People count as covered {summary.built.reach} of a facility.",
+            say("People count as covered {reach} of a facility.", reach=summary.built.reach),
             *(f"  {line}" for line in _aligned(summary.lines())),
             *map(str, headline_notes(outcome)),
             *_by_condition(summary),

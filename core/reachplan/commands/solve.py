@@ -7,6 +7,7 @@ from reachplan.commands.arguments.basic import solve_options
 from reachplan.explain.text.stop_reason import stop_reason
 from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.model.files import read_instance, write_result
 from reachplan.solve.engine import solve
 from reachplan.solve.monitor import Monitor
@@ -34,10 +35,14 @@ def run(options: Namespace) -> int:
     for note in result.notes:
         tell(note)
     budget = instance.budget
-    mean_gap = "" if options.single else f" Mean gap {curve.mean_gap():.2%}."
-    answer(
-        f"{stop_reason(result)} A budget of {budget:,} covers "
-        f"{curve.plan_at(budget).covered:,}, and at most {curve.bound_at(budget):,}. "
-        f"Gap of the gain {curve.gap_of_gain(budget):.2%}.{mean_gap}"
+    figures = say(
+        "A budget of {budget:,} covers {covered:,}, and at most {bound:,}. Gap of the gain "
+        "{gap:.2%}.",
+        budget=budget,
+        covered=curve.plan_at(budget).covered,
+        bound=curve.bound_at(budget),
+        gap=curve.gap_of_gain(budget),
     )
+    mean_gap = [] if options.single else [say("Mean gap {gap:.2%}.", gap=curve.mean_gap())]
+    answer(" ".join([stop_reason(result), figures, *mean_gap]))
     return 0

@@ -11,6 +11,7 @@ import numpy as np
 from reachplan.model.atomic import write_atomically
 from reachplan.model.curve import Curve, FalseBoundError
 from reachplan.model.errors import InputError
+from reachplan.model.facts import in_english, phrase, say
 from reachplan.model.instance import (
     LARGEST_NUMBER,
     LARGEST_TOTAL,
@@ -22,6 +23,7 @@ from reachplan.model.instance import (
     NodeId,
 )
 from reachplan.model.result import ComponentReport, Result, SolveStatistics, Status, StopReason
+from reachplan.model.system_errors import system_cause
 
 FORMAT = 1
 FORMAT_WITH_CAPACITY = 2  # so that a reader which would ignore capacity refuses the file
@@ -32,6 +34,7 @@ Json = dict[str, Any]
 _ENTRIES_AT_ONCE = 10_000
 _COUNTS = ("lp_solves", "cbc_solves", "highs_solves")
 # A file with no `stop_reason` has the status "time_limit" after a fault too.
+_THE_FILE = phrase("the file")
 _IMPLIED_REASON: dict[str, StopReason] = {
     "optimal": "proven",
     "cancelled": "cancelled",
@@ -52,11 +55,15 @@ def read_instance(path: Path, radius: int | None = None) -> Instance:
 
 
 def _with_radius(instance: Instance, document: Any, radius: int) -> Instance:
-    toll = _optional(document, "toll", "the file", 0)
+    toll = _optional(document, "toll", _THE_FILE, 0)
     if toll and radius + toll > instance.radius:
         raise InputError(
-            f"Its tolls hold for a radius of up to {max(instance.radius - toll, 0):,}, not "
-            f"{radius:,}. Make the instance again with the longer radius."
+            say(
+                "Its tolls hold for a radius of up to {most:,}, not {radius:,}. Make "
+                "the instance again with the longer radius.",
+                most=max(instance.radius - toll, 0),
+                radius=radius,
+            )
         )
     return replace(instance, radius=radius + toll)
 
@@ -145,9 +152,15 @@ def instance_from_json(document: object) -> Instance:
         where = f"nodes[{position}]"
         name = _field(node, "id", where)
         if type(name) not in (int, str):
-            raise InputError(f'"id" of {where} must be an integer or a string, not {_show(name)}.')
+            raise InputError(
+                say(
+                    '"id" of {where} must be an integer or a string, not {name}.',
+                    where=where,
+                    name=_show(name),
+                )
+            )
         if positions.setdefault(name, position) != position:
-            raise InputError(f"{where} repeats the id {_show(name)}.")
+            raise InputError(say("{where} repeats the id {name}.", where=where, name=_show(name)))
         demand.append(_number(node, "demand", where))
         closed = _field(node, "site_cost", where) is None
         site_cost.append(NO_SITE if closed else _number(node, "site_cost", where))
@@ -170,8 +183,8 @@ def instance_from_json(document: object) -> Instance:
         road_length=length,
         road_cost=cost,
         road_project=road_project,
-        radius=_number(document, "radius", "the file"),
-        budget=_number(document, "budget", "the file"),
+        radius=_number(document, "radius", _THE_FILE),
+        budget=_number(document, "budget", _THE_FILE),
         node_ids=tuple(positions),
     )
 
@@ -187,7 +200,7 @@ def result_to_json(result: Result) -> Json:
         "stop_reason": result.stop_reason,
         "statistics": asdict(result.statistics),
         "seconds": round(result.seconds, 3),
-        "notes": list(result.notes),
+        "notes": [*map(in_english, result.notes)],
         "plans": [
             {
                 "cost": plan.cost,
@@ -209,25 +222,29 @@ def result_from_json(document: Any, instance: Instance) -> Result:
     for position, stored in enumerate(_list(document, "plans")):
         where = f"plans[{position}]"
         sites = [_node(positions, name, where) for name in _list(stored, "sites", where)]
-        roads = [_whole(road, f"A road of {where}") for road in _list(stored, "roads", where)]
+        roads = [_whole(road, "roads", where) for road in _list(stored, "roads", where)]
         plan = curve.offer_plan(sites, roads)
         if (plan.cost, plan.covered) != (stored.get("cost"), stored.get("covered")):
-            raise InputError(f"{where} has another cost or coverage on this instance.")
+            raise InputError(
+                say("{where} has another cost or coverage on this instance.", where=where)
+            )
     bounds = _list(document, "bounds")
     if not all(isinstance(pair, list) and len(pair) == 2 for pair in bounds):
-        raise InputError("Each bound must be a pair of budget and people.")
-    pairs = [[_whole(number, "A bound", LARGEST_TOTAL) for number in pair] for pair in bounds]
+        raise InputError(say("Each bound must be a pair of budget and people."))
+    pairs = [
+        [_whole(number, "bounds", _THE_FILE, LARGEST_TOTAL) for number in pair] for pair in bounds
+    ]
     try:
         curve.offer_bounds(*np.array(pairs, np.int64).reshape(-1, 2).T)
     except FalseBoundError as error:
-        raise InputError("A bound lies below one of the plans.") from error
-    status = _field(document, "status", "the file")
+        raise InputError(say("A bound lies below one of the plans.")) from error
+    status = _field(document, "status", _THE_FILE)
     if status not in get_args(Status):
-        raise InputError(f"The status {_show(status)} is not known.")
+        raise InputError(say("The status {status} is not known.", status=_show(status)))
     seconds, notes, reason = map(document.get, ("seconds", "notes", "stop_reason"))
     return Result(
         curve,
-        method=str(_field(document, "method", "the file")),
+        method=str(_field(document, "method", _THE_FILE)),
         status=status,
         seconds=seconds if type(seconds) in (int, float) and 0 <= seconds < 1e12 else 0.0,
         notes=tuple(map(str, notes)) if isinstance(notes, list) else (),
@@ -258,18 +275,25 @@ def _statistics(stored: Any) -> SolveStatistics:
 def _load(path: Path) -> object:
     try:
         if path.stat().st_size > LARGEST_JSON_BYTES:
-            raise InputError(f"The file is over the limit of {LARGEST_JSON_BYTES:,} bytes.")
+            raise InputError(
+                say(
+                    "The file is over the limit of {most:,} bytes.",
+                    most=LARGEST_JSON_BYTES,
+                )
+            )
         content = path.read_bytes()
     except OSError as error:
-        raise InputError(f"The file cannot be read: {error.strerror}.") from error
+        raise InputError(
+            say("The file cannot be read: {cause}.", cause=system_cause(error))
+        ) from error
     try:
         return json.loads(content)  # from bytes, it detects UTF-16 and byte-order marks
     except UnicodeDecodeError as error:
-        raise InputError("The file is not Unicode text. Save it as UTF-8.") from error
+        raise InputError(say("The file is not Unicode text. Save it as UTF-8.")) from error
     except RecursionError as error:
-        raise InputError("The JSON is nested too deeply.") from error
+        raise InputError(say("The JSON is nested too deeply.")) from error
     except ValueError as error:
-        raise InputError(f"The file is not valid JSON: {error}.") from error
+        raise InputError(say("The file is not valid JSON: {error}.", error=error)) from error
 
 
 def json_bytes(document: Json | list[Json]) -> bytes:
@@ -278,55 +302,88 @@ def json_bytes(document: Json | list[Json]) -> bytes:
 
 
 def _check_format(document: object) -> None:
-    version = _number(document, "format", "the file")
+    version = _number(document, "format", _THE_FILE)
     if version not in (FORMAT, FORMAT_WITH_CAPACITY):
         raise InputError(
-            f"The file has format {version}, "
-            f"and this Reachplan reads {FORMAT} and {FORMAT_WITH_CAPACITY}."
+            say(
+                "The file has format {version}, and this Reachplan reads {first} and {second}.",
+                version=version,
+                first=FORMAT,
+                second=FORMAT_WITH_CAPACITY,
+            )
         )
 
 
 def _field(record: object, name: str, where: str) -> Any:
     if not isinstance(record, dict):
-        raise InputError(f"Expected a JSON object for {where}, not {_show(record)}.")
+        raise InputError(
+            say(
+                "Expected a JSON object for {where}, not {record}.",
+                where=_place(where),
+                record=_show(record),
+            )
+        )
     if name not in record:
-        raise InputError(f'"{name}" is missing from {where}.')
+        raise InputError(say('"{name}" is missing from {where}.', name=name, where=_place(where)))
     return record[name]
 
 
-def _list(record: object, name: str, where: str = "the file") -> list[Any]:
+def _list(record: object, name: str, where: str = _THE_FILE) -> list[Any]:
     value = _field(record, name, where)
     if not isinstance(value, list):
-        raise InputError(f'"{name}" of {where} must be a list, not {_show(value)}.')
+        raise InputError(
+            say(
+                '"{name}" of {where} must be a list, not {value}.',
+                name=name,
+                where=_place(where),
+                value=_show(value),
+            )
+        )
     return value
 
 
 def _number(record: object, name: str, where: str) -> int:
-    return _whole(_field(record, name, where), f'"{name}" of {where}')
+    return _whole(_field(record, name, where), name, where)
 
 
 def _optional(record: Json, name: str, where: str, blank: int) -> int:
     return blank if record.get(name) is None else _number(record, name, where)
 
 
-def _whole(value: object, what: str, largest: int = LARGEST_NUMBER) -> int:
+def _whole(value: object, name: str, where: str, largest: int = LARGEST_NUMBER) -> int:
     if isinstance(value, float) and value.is_integer():  # as data frames write whole numbers
         value = int(value)
     if type(value) is not int or not 0 <= value <= largest:
         raise InputError(
-            f"{what} must be a whole number from 0 to {largest:,}, not {_show(value)}."
+            say(
+                '"{name}" of {where} must be a whole number from 0 to {largest:,}, not {value}.',
+                name=name,
+                where=_place(where),
+                largest=largest,
+                value=_show(value),
+            )
         )
     return value
 
 
 def _node(positions: dict[NodeId, int], name: Any, where: str) -> int:
     if type(name) not in (int, float, str) or name not in positions:
-        raise InputError(f"{where} names the node {_show(name)}, which does not exist.")
+        raise InputError(
+            say(
+                "{where} names the node {name}, which does not exist.",
+                where=_place(where),
+                name=_show(name),
+            )
+        )
     return positions[name]
+
+
+def _place(where: str) -> str:
+    return say(where) if where == _THE_FILE else where
 
 
 def _show(value: object) -> str:
     if isinstance(value, list | dict):
-        return "a list" if isinstance(value, list) else "an object"
+        return say("a list") if isinstance(value, list) else say("an object")
     text = json.dumps(value)
     return text if len(text) <= 40 else text[:37] + "..."

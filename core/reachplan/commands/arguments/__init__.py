@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from reachplan import __version__
-from reachplan.model.language import ENGLISH, languages, nearest_language
+from reachplan.model.language import ENGLISH, languages, nearest_language, speaking
 
 COMMANDS = {
     "app": "Open the dashboard in a browser.",
@@ -33,7 +33,8 @@ def make_parser(arguments: Sequence[str]) -> ArgumentParser:
         command = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
         if name in arguments[:1]:
             module = import_module(f"{__name__}.{'geodata' if name in _ON_GEODATA else 'basic'}")
-            getattr(module, f"add_{name}")(command)
+            with speaking(ENGLISH):
+                getattr(module, f"add_{name}")(command)
             command.add_argument(
                 "--language",
                 type=lambda tag: nearest_language(tag) or tag,
