@@ -13,6 +13,7 @@ from pathlib import Path
 from benchmarks import methods, travel
 from benchmarks.capacity import capacity
 from benchmarks.conditions import conditions
+from benchmarks.gains import gains, second_worker
 from benchmarks.measure import Measured
 from benchmarks.peer import against_spopt
 from benchmarks.regions import VARIABLE
@@ -23,7 +24,7 @@ PLOT = Path(__file__).parent / "out" / "gap-against-time.png"
 QUICK = ("trees", "blocks", "sioux", "regions")
 FULL = (
     *QUICK, "dp", "travel", "projects", "works", "conditions", "covering", "capacity",
-    "country", "workers", "start", "spopt", "methods",
+    "gains", "country", "workers", "second-worker", "start", "spopt", "methods",
 )  # fmt: skip
 WITHOUT_DATA = ("trees", "blocks", "dp", "country", "start")
 
@@ -44,6 +45,8 @@ def main() -> int:
         "travel": travel.travel,
         "projects": travel.projects,
         "works": works,
+        "gains": gains,
+        "second-worker": second_worker,
         "conditions": conditions,
         "covering": travel.covering,
         "start": travel.first_start,

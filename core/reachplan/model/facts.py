@@ -19,8 +19,6 @@ from pathlib import PurePath
 from string import Formatter
 from typing import Any, Self
 
-import numpy as np
-
 from reachplan.model.language import ENGLISH, listed, number, speaking, translated
 
 _SAID = "said"  # the kind of what `say` gives. It holds its own English sentence
@@ -154,9 +152,9 @@ def _plain(value: Any) -> Any:
         value = str(value)
     if isinstance(value, Said):
         return value.fact
-    if isinstance(value, list | tuple | np.ndarray):
-        return tuple(map(_plain, value))
-    return value.item() if isinstance(value, np.generic) else value
+    if hasattr(value, "tolist"):  # numpy's arrays and numbers, which `--help` must not import
+        value = value.tolist()
+    return tuple(map(_plain, value)) if isinstance(value, list | tuple) else value
 
 
 _WORDINGS: dict[str, Wording] = {}
