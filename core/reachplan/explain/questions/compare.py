@@ -23,7 +23,7 @@ _SAME_PLACE_DEGREES = 1e-6  # about 10 cm
 def comparison_table(summaries: Mapping[str, Summary]) -> pd.DataFrame:
     """A row for each named scenario."""
     rows = [{"scenario": name} | summary.figures() for name, summary in summaries.items()]
-    return pd.DataFrame(rows)
+    return pd.DataFrame(rows).assign(gap_of_gain=[each.gap_of_gain for each in summaries.values()])
 
 
 def differences(first: Outcome, second: Outcome) -> gpd.GeoDataFrame:

@@ -36,7 +36,7 @@ _HEADINGS = {
     "cost": phrase("Cost"),
     "new_facilities": phrase("Sites"),
     "road_km": phrase("Road km"),
-    "gap": phrase("Gap to the bound"),
+    "gap_of_gain": phrase("Gap of the gain"),
 }
 
 

@@ -6,7 +6,6 @@ from typing import Any
 import streamlit as st
 
 from reachplan.explain.plan.conditions import headline_notes
-from reachplan.explain.plan.gap import full_guarantee
 from reachplan.export.handover import ALL_FILES, FILES, PURCHASES
 from reachplan.model.facts import phrase, say
 from reachplan.store.scenario_file import SUFFIX
@@ -69,7 +68,7 @@ def show(workspace: Workspace) -> None:
             summary = solution.summary()
             show_facts(summary.lines())
             result.show_notes(headline_notes(summary.outcome))
-            st.caption(f":material/verified: {plain(full_guarantee(summary))}")
+            st.caption(f":material/verified: {plain(summary.guarantee)}")
 
 
 def download_button(workspace: Workspace, name: str, label: str, **options: Any) -> None:

@@ -44,6 +44,7 @@ _ADVICE = phrase(
 )
 _NAMED_IN_LEGEND = 3
 _FEW_CUT_POINTS = 60
+_MOST_RANKED_UNASKED = 150_000  # nodes, each of which every closure searches again
 _TABLE_SEARCH = SolveOptions(time_limit=3, workers=1)
 
 
@@ -93,7 +94,7 @@ def show(workspace: Workspace) -> None:
         with st.container(key="notice"):
             if chosen.kind == CUT_POINT and chosen.position >= 0:
                 _cut_table(workspace, built, chosen.position)
-        _ranking(built, choose)
+        _ranking(workspace, built, choose)
         if workspace.run:
             st.subheader(say("Pieces of the search"))
             if (solution := workspace.study.solution) and solution.last and not workspace.is_busy:
@@ -109,8 +110,13 @@ def _chosen(workspace: Workspace, parts: Decomposition) -> Chosen:
     return chosen if chosen.position in np.flatnonzero(possible) else Chosen()
 
 
-def _ranking(built: Built, choose: Any) -> None:
+def _ranking(workspace: Workspace, built: Built, choose: Any) -> None:
     st.subheader(say("Where a closure would hurt most"))
+    is_large, asked = built.instance.node_count > _MOST_RANKED_UNASKED, built.instance.fingerprint
+    if is_large and workspace.choices.get("ranked") != asked:
+        if not st.button(say("Find them"), help=say("In a large region this can take minutes.")):
+            return
+        workspace.choices["ranked"] = asked
     with st.spinner(say("Closing each in turn")):
         table = weak_points(built)
     if table.empty:

@@ -17,6 +17,8 @@
 
   const server = () => document.querySelector("[data-handled]")?.dataset ?? {};
   const isAtRest = () => document.querySelector('[data-test-script-state="running"]') === null;
+  // The Cancel of a long build cannot wait for the answer, which is that build.
+  const actionAt = ({ target }) => !target.closest?.(".st-key-cancel_building") && target.closest?.(ACTION);
   const isField = (it) => it.matches?.(FIELD) && !it.closest('[data-testid="stForm"]');
 
   let typing = null; // the field that is being changed, and its value before that
@@ -62,17 +64,17 @@
   on("keydown", (event) => event.key === "Enter" && endEntry(event));
   // Already on the press: the answer to the entry may move the button away before the release.
   on("mousedown", (event) => {
-    const action = event.button === 0 && event.detail < 2 && event.target.closest?.(ACTION);
+    const action = event.button === 0 && event.detail < 2 && actionAt(event);
     if (action && typing) endEntry({ target: typing.field });
     isPressHeld = Boolean(action && entry);
     if (isPressHeld) hold(action);
   });
   on("click", (event) => {
     if (isReplay || !event.isTrusted) return;
-    const action = event.target.closest?.(ACTION);
+    const action = actionAt(event);
     const isSecond = event.detail > 1 && wasOnButton;
     const isDealtWith = isSecond || (isPressHeld && event.detail > 0);
-    if (event.detail < 2) wasOnButton = Boolean(action?.matches(BUTTON));
+    if (event.detail < 2) wasOnButton = Boolean(action && action.matches(BUTTON));
     isPressHeld = false;
     const mustWait = action && (entry || (action.matches(DOWNLOAD) && !isAtRest()));
     if (!isDealtWith && !mustWait) return;

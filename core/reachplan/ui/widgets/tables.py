@@ -36,7 +36,7 @@ def show_table(
     for heading in shown.select_dtypes(exclude="number"):
         shown[heading] = [_cell(v) if isinstance(v, str) else v for v in shown[heading]]
     for column, heading in headings.items():
-        if column == "gap":  # rounded up, so that only a proven plan shows none
+        if column.startswith("gap"):  # rounded up, so that only a proven plan shows none
             rounded_up = np.ceil(10_000 * shown[heading]) / 10_000
             shown[heading], config[heading] = _to_decimals(rounded_up, 4, "percent")
         elif column.startswith("share"):

@@ -4,6 +4,7 @@ window.reachplan = window.reachplan || {};
 
 (function () {
   const MOST_CIRCLES = 1500; // with more people points in view, they are drawn as a density
+  const MOST_MARKERS = 2000; // of one style in view
   const FEW_CIRCLES = 300;
   const OUTLINE = 1; // pixels
   const PIXELS_A_LABEL = 22000;
@@ -84,6 +85,10 @@ window.reachplan = window.reachplan || {};
 
     paintMarkers(context, seen) {
       const { classes, styles } = this.layer;
+      const inView = styles.map(() => 0), isCrowded = (i) => inView[classes[i]] > MOST_MARKERS;
+      for (const i of seen) inView[classes[i]]++;
+      this.paintSpecks(context, seen.filter(isCrowded));
+      seen = seen.filter((i) => !isCrowded(i));
       // Markers shrink as more of one kind fall in the same square of the screen.
       const counts = styles.map(() => 0), squares = styles.map(() => new Set());
       for (const i of seen) {
@@ -94,6 +99,20 @@ window.reachplan = window.reachplan || {};
         const crowding = Math.max((squares[classes[i]].size / counts[classes[i]]) ** 0.4, 0.35);
         this.radii[i] = styles[classes[i]].size * crowding;
         paintMarker(context, styles[classes[i]], this.x(i), this.y(i), this.radii[i]);
+      }
+    },
+
+    // Too many markers would hide the map, so they are specks, one to a square, until one zooms in.
+    paintSpecks(context, seen) {
+      const { classes, styles } = this.layer, taken = styles.map(() => new Set());
+      for (const i of seen) {
+        const x = this.x(i), y = this.y(i), style = styles[classes[i]];
+        const square = ((x >> 2) << 15) + (y >> 2), side = style.size / 3;
+        if (taken[classes[i]].has(square)) continue;
+        taken[classes[i]].add(square);
+        Object.assign(context, { fillStyle: style.colour, globalAlpha: style.opacity * Math.min(side / 3, 1) });
+        context.fillRect(x - side / 2, y - side / 2, side, side);
+        this.radii[i] = side / 2;
       }
     },
 
