@@ -9,7 +9,7 @@ from reachplan.explain.plan.conditions import notes_on_today
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.text.words import percent
 from reachplan.model.facts import phrase, say
-from reachplan.model.language import day
+from reachplan.model.language import day, in_this_language
 from reachplan.read.download.osm import PRESETS
 from reachplan.read.examples import EXAMPLES
 from reachplan.read.layers.inputs import read_area
@@ -33,7 +33,7 @@ from reachplan.ui.views.result import show_notes
 from reachplan.ui.views.uploads import clear_upload, file_input, layer_input, take_upload
 from reachplan.ui.widgets import fields, theme
 from reachplan.ui.widgets.faults import guarded, shown_here, uninterrupted
-from reachplan.ui.widgets.text import plain
+from reachplan.ui.widgets.text import plain, worded
 
 _RECENT_IN_SIGHT = 6
 _ROAD_FORMATS = phrase(
@@ -61,7 +61,7 @@ def show(workspace: Workspace) -> None:
         _recent(workspace)
         if notes := workspace.scenario.illustrative:
             st.caption(
-                say("**About this example.** {notes}", notes=plain(" ".join(map(say, notes))))
+                say("**About this example.** {notes}", notes=plain(" ".join(map(worded, notes))))
             )
     with map_area:
         if chosen == names[2] and (place := download.chosen_place(workspace)):
@@ -177,7 +177,13 @@ def _download(workspace: Workspace) -> None:
     ways = [phrase("Place name"), phrase("Bounding box"), phrase("Drawn area or polygon")]
     options = {"options": ways, "horizontal": True, "label_visibility": "collapsed"}
     way = fields.remembered(
-        workspace, st.radio, say("Download by"), "download_by", ways[0], format_func=say, **options
+        workspace,
+        st.radio,
+        say("Download by"),
+        "download_by",
+        ways[0],
+        format_func=in_this_language(say),
+        **options,
     )
     if way == ways[2]:
         _area(workspace)
