@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 
 from reachplan.building.land.ground import ground_of
 from reachplan.model.errors import InputError
-from reachplan.model.facts import Fact, say, wording
+from reachplan.model.facts import Fact, phrase, say, wording
 from reachplan.model.kernel import Flags
 from reachplan.model.memo import remembered
 from reachplan.scenario.edits import EDIT_REACH_M, SiteEdit
@@ -23,6 +23,7 @@ _GIVEN = wording("facilities_given", "Existing facilities: {count:,}, from {sour
 _MAPPED = wording(
     "facilities_mapped", "Existing facilities: {count:,}, from OpenStreetMap ({kind})."
 )
+_KINDS = {"health": phrase("health"), "schools": phrase("schools")}
 _NO_FACILITY = wording("no_facility", "No facility exists today.")
 _BY_HAND = wording("sites_by_hand", "The only candidate sites are those added by hand.")
 _GIVEN_SITES = wording("sites_given", "Candidate sites: {count:,}, from {source}.")
@@ -161,7 +162,7 @@ def _existing(scenario: Scenario) -> tuple[PointLayer, Fact]:
     mapped = scenario.extract.facilities.get(kind)
     if mapped is None or not len(mapped):
         return _NOBODY, _NO_FACILITY()
-    return mapped, _MAPPED(count=len(mapped), kind=kind)
+    return mapped, _MAPPED(count=len(mapped), kind=say(_KINDS[kind]))
 
 
 def _candidates(scenario: Scenario) -> tuple[PointLayer, Fact]:

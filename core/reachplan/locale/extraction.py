@@ -1,6 +1,7 @@
 """Finding every text that is to be translated."""
 
 import ast
+import json
 from collections.abc import Iterator
 from pathlib import Path
 from string import Formatter
@@ -8,6 +9,7 @@ from typing import NamedTuple
 
 import jinja2
 
+from reachplan.resources import DATA
 from reachplan.scenario.phrases import declared_phrases
 
 PACKAGE = Path(__file__).parents[1]
@@ -31,6 +33,9 @@ def sources() -> Iterator[Source]:
                 yield Source(text, "".join(plural), path.relative_to(PACKAGE).as_posix())
     for text in filter(has_words, declared_phrases()):
         yield Source(text, "", "scenario/phrases.py")
+    for path in sorted(DATA.glob("*/example.json")):
+        for text in json.loads(path.read_text(encoding="utf-8"))["illustrative"]:
+            yield Source(text, "", "read/examples.py")
 
 
 def has_words(text: str) -> bool:
