@@ -65,7 +65,7 @@ def test_other_roads_of_the_region_keep_the_files_and_settings():
     ("file", "area", "name"),
     [
         ("two_islands-latest.osm", None, "Two Islands"),
-        ("export (2).osm", None, "Around "),
+        ("export (2).osm", None, "Westhaven"),
         ("two_islands-latest.osm", (3.48, 51.48, 3.68, 51.58), "West Island"),
     ],
 )

@@ -143,7 +143,7 @@ def test_a_refused_upload_that_is_dismissed_leaves_the_good_one_as_it_was_read(r
     read_again(study, role, ReadOptions(where=("name!=Isle Road,Isle,East",), join_gaps_m=5))
     before = study.built, dict(study.files), study.history
     opening.use_file(workspace, role, GivenFile((Upload("letter.pdf", b"%PDF-1.7\n\0\0"),)))
-    assert "letter.pdf" in study.refused[role].problem
+    assert "letter.pdf" in str(study.refused[role].problem)
     opening.dismiss_file(workspace, role)
     assert (workspace.built, study.files, study.history, study.refused) == (*before, {})
 

@@ -44,6 +44,8 @@ class Packer:
             return self._objects(value) if value.dtype == object else self._numbers(value)
         if isinstance(value, shapely.Geometry):
             return {"shape": self._shapes(np.fromiter([value], object))}
+        if isinstance(value, Fact):
+            value = _storable(value)
         if is_dataclass(value):
             if (name := self._name_of(value)) is not None:
                 return {"part": name}
@@ -58,7 +60,7 @@ class Packer:
                 }
             return record
         if isinstance(value, Mapping):
-            return {"map": {key: self.pack(item) for key, item in value.items()}}
+            return {"map": {in_english(key): self.pack(item) for key, item in value.items()}}
         if isinstance(value, tuple | list):
             return [self.pack(item) for item in value]
         if isinstance(value, str):
@@ -168,6 +170,13 @@ class Unpacker:
 def require(holds: object, fault: str) -> None:
     if not holds:
         raise ValueError(fault)
+
+
+def _storable(fact: Fact) -> Fact:
+    """A refusal may quote any value. One that could not be read again is kept as text."""
+    hint = get_args(_hints(Fact)["values"])[1]
+    odd = {name: str(value) for name, value in fact.values.items() if not _fits(value, hint)}
+    return Fact(fact.kind, {**fact.values, **odd}) if odd else fact
 
 
 def _stored_fields(record: Any) -> list[Field[Any]]:

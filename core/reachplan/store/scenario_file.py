@@ -22,7 +22,7 @@ from reachplan.building.graph import TravelGraph
 from reachplan.building.tables import DemandTable, RoadTable, SiteTable
 from reachplan.model.atomic import write_atomically
 from reachplan.model.errors import InputError
-from reachplan.model.facts import Fact
+from reachplan.model.facts import Fact, in_english, say
 from reachplan.model.files import result_from_json, result_to_json
 from reachplan.model.instance import Instance
 from reachplan.model.result import Result
@@ -93,7 +93,7 @@ def scenario_bytes(built: Built, result: Result | None = None, study: object = N
     members = {_DOCUMENT: json.dumps(document).encode(), _ARRAYS: packer.block.getvalue()}
     if result is not None:
         if result.curve.instance.fingerprint != built.instance.fingerprint:
-            raise InputError("The result is out of date. Solve again, or save without it.")
+            raise InputError(say("The result is out of date. Solve again, or save without it."))
         members[_RESULT] = json.dumps(result_to_json(result), separators=(",", ":")).encode()
     if study is not None:
         names = {id(part): name for name, part in _parts_of(built).items()}
@@ -103,7 +103,7 @@ def scenario_bytes(built: Built, result: Result | None = None, study: object = N
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as archive:
         for name, member in members.items():
-            _refuse_oversized(name, len(member), "The scenario")  # or it would not open again
+            _refuse_oversized(name, len(member), say("The scenario"))  # or it would not open again
             # A bare ZipInfo has a fixed date, so that equal scenarios give equal files.
             archive.writestr(zipfile.ZipInfo(name), member, zipfile.ZIP_DEFLATED, compresslevel=3)
     return content.getvalue()
@@ -118,7 +118,9 @@ def open_scenario(source: Path | str | Upload, study_classes: Iterable[type] = (
         with Path(source).open("rb") as file:
             return _read(file, str(source), (*study_classes,))
     except OSError as error:
-        raise InputError(f"{source} could not be read: {error.strerror}.") from error
+        raise InputError(
+            say("{source} could not be read: {strerror}.", source=source, strerror=error.strerror)
+        ) from error
 
 
 def _parts_of(built: Built) -> dict[str, object]:
@@ -130,15 +132,24 @@ def _read(file: IO[bytes], name: str, study_classes: tuple[type, ...]) -> Saved:
         with zipfile.ZipFile(file) as archive:
             check_archive(archive, name, limits.UNPACKED_BYTES)
             if _DOCUMENT not in archive.namelist():
-                raise InputError(f"{name} is not a Reachplan scenario file.")
+                raise InputError(say("{name} is not a Reachplan scenario file.", name=name))
             return _unpack(archive, name, study_classes)
     except DAMAGE as error:
-        if isinstance(error, InputError) and str(error).startswith(name):
+        if isinstance(error, InputError) and in_english(str(error)).startswith(name):
             raise
-        cause = f"{error} is missing or unknown" if isinstance(error, KeyError) else str(error)
-        raise InputError(
-            f"{name} is damaged, or is not a Reachplan scenario file: {cause[:200].rstrip('.')}."
-        ) from error
+        raise damaged(name, error) from error
+
+
+def damaged(name: str, error: Exception) -> InputError:
+    """The cause is a detail for a programmer, and stays in English."""
+    cause = f"{error} is missing or unknown" if isinstance(error, KeyError) else str(error)
+    return InputError(
+        say(
+            "{name} is damaged, or is not a Reachplan scenario file: {cause}.",
+            name=name,
+            cause=in_english(cause)[:200].rstrip("."),
+        )
+    )
 
 
 def _unpack(archive: zipfile.ZipFile, name: str, study_classes: tuple[type, ...]) -> Saved:
@@ -167,8 +178,13 @@ def _unpack(archive: zipfile.ZipFile, name: str, study_classes: tuple[type, ...]
     document = parsed(_DOCUMENT)
     if type(version := document["format"]) is int and version > FORMAT:
         raise InputError(
-            f"{name} has format {version}, and this Reachplan reads up to {FORMAT}. "
-            "Update Reachplan to open it."
+            say(
+                "{name} has format {version}, and this Reachplan reads up to {format}. "
+                "Update Reachplan to open it.",
+                name=name,
+                version=version,
+                format=FORMAT,
+            )
         )
     require(version in (1, FORMAT), "it states no known format")
     earlier = format_1.CLASSES if version == 1 else ()

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from reachplan.explain.indicators.bad_years import Flood
 from reachplan.model.evaluate import Plan
+from reachplan.model.facts import phrase
 from reachplan.model.instance import LARGEST_NUMBER
 from reachplan.scenario.draft import Draft
 from reachplan.scenario.kinds import checked_number
@@ -36,8 +37,8 @@ class PlannerChoices:
     bad_years: BadYears | None = None  # the latest answer
 
     def __post_init__(self) -> None:
-        checked_number("share to cover", self.target, 0, 1)
-        checked_number("number of facilities", self.next_sites, 1, MOST_SITES)
-        checked_number("condition on show", self.condition, 0, LARGEST_NUMBER)
+        checked_number(phrase("share to cover"), self.target, 0, 1)
+        checked_number(phrase("number of facilities"), self.next_sites, 1, MOST_SITES)
+        checked_number(phrase("condition on show"), self.condition, 0, LARGEST_NUMBER)
         for position in (*self.plan.sites, *self.plan.roads) if self.plan else ():
-            checked_number("position of a purchase", position, 0, LARGEST_NUMBER)
+            checked_number(phrase("position of a purchase"), position, 0, LARGEST_NUMBER)

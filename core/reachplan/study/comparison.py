@@ -7,6 +7,7 @@ from reachplan.explain.plan.summary import Summary
 from reachplan.export.comparison import comparison_bytes
 from reachplan.model.atomic import write_atomically
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.study.study import Study
 
 
@@ -23,7 +24,9 @@ def summaries_at(studies: Mapping[str, Study], money: float | None = None) -> di
 
 def save_comparison(summaries: Mapping[str, Summary], path: Path) -> None:
     if path.suffix.lower() != ".xlsx":
-        raise InputError(f"{path}: a comparison is an Excel workbook. End its name in .xlsx.")
+        raise InputError(
+            say("{path}: a comparison is an Excel workbook. End its name in .xlsx.", path=path)
+        )
     if not summaries:
-        raise InputError("There is no solved study to compare.")
+        raise InputError(say("There is no solved study to compare."))
     write_atomically(path, comparison_bytes(summaries))

@@ -2,6 +2,7 @@
 
 from reachplan.explain.drafts.scoring import own_plan
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.read.files.sources import Source
 from reachplan.read.layers.drafts import read_draft
 from reachplan.scenario.draft import Draft
@@ -21,5 +22,5 @@ def set_draft(study: Study, draft: Draft | None) -> None:
 def require_draft(study: Study) -> None:
     """Make all that the draft buys part of every plan, as one edit."""
     if study.choices.draft is None:
-        raise InputError("Give a plan of your own first.")
+        raise InputError(say("Give a plan of your own first."))
     study.add_edits(*own_plan(study.built, study.choices.draft).requirement)

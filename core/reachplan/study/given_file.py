@@ -3,6 +3,7 @@
 import secrets
 from dataclasses import dataclass, field
 
+from reachplan.model.facts import Fact, as_fact
 from reachplan.scenario.layers import ReadOptions
 from reachplan.scenario.uploads import Upload
 
@@ -13,9 +14,12 @@ class GivenFile:
 
     parts: tuple[Upload, ...]
     options: ReadOptions = field(default_factory=ReadOptions)
-    problem: str = ""  # why it is not in use
+    problem: Fact | None = None  # why it is not in use
     # Differs for each reading, so that a form about it starts afresh.
     key: str = field(default_factory=lambda: secrets.token_hex(4), init=False, compare=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "problem", as_fact(self.problem) if self.problem else None)
 
     @property
     def source(self) -> Upload | tuple[Upload, ...]:

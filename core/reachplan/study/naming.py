@@ -1,10 +1,11 @@
-"""What to call a study that the planner has not named."""
+"""What to call a study that the planner has not named. It is stored, so it has no word of ours."""
 
 import re
 
 import numpy as np
 import shapely
 
+from reachplan.model.facts import in_english
 from reachplan.scenario.scenario import Scenario
 
 _HOLDS_MOST = 0.9  # of the junctions
@@ -18,7 +19,7 @@ _FILE_WORDS = re.compile(
 
 def region_name(scenario: Scenario) -> str:
     """The boundary around the roads, else their file's name if that tells, else the main place."""
-    source = scenario.roads.report.source
+    source = in_english(scenario.roads.report.source)
     stem = re.split(r"[/\\]", source.rpartition(" in ")[2])[-1].split(".")[0]
     words = [w for w in re.split(r"[\s_()-]+", stem) if w and not _FILE_WORDS.fullmatch(w.lower())]
     from_file = " ".join(word.capitalize() if word.islower() else word for word in words)
@@ -41,5 +42,5 @@ def _boundary(scenario: Scenario) -> str:
 def _main_place(scenario: Scenario) -> str:
     for layer in (scenario.extract.places, scenario.demand, scenario.districts):
         if layer is not None and len(named := np.flatnonzero(layer.name != "")):
-            return f"Around {layer.name[named[np.nan_to_num(layer.people[named]).argmax()]]}"
+            return str(layer.name[named[np.nan_to_num(layer.people[named]).argmax()]])
     return ""

@@ -9,6 +9,7 @@ import shapely
 
 from reachplan.building.builder import build
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.model.progress import listening, now_and_then
 from reachplan.read.assemble import make_scenario
 from reachplan.read.examples import load_example
@@ -66,7 +67,13 @@ def _assembled(
 ) -> tuple[Scenario, Study | None]:
     if unknown := request.reading.keys() - {*READABLE}:
         known = ", ".join(READABLE)
-        raise InputError(f"`reading` takes {known}, not {', '.join(sorted(unknown))}.")
+        raise InputError(
+            say(
+                "`reading` takes {known}, not {unknown}.",
+                known=known,
+                unknown=", ".join(sorted(unknown)),
+            )
+        )
     start, before = {key: v for key, v in request.start.items() if v is not None}, None
     if [*start] == ["scenario"]:
         given = start["scenario"]
@@ -76,7 +83,7 @@ def _assembled(
         start = {"scenario": load_example(start["example"])}
     has_flood = request.sources.get("flood") is not None
     if has_flood and request.floods:
-        raise InputError("Give one flood map, or flood maps by return period, not both.")
+        raise InputError(say("Give one flood map, or flood maps by return period, not both."))
     settings, earlier = dict(request.settings), start.get("scenario")
     if isinstance(earlier, Scenario) and request.undo:
         start["scenario"] = replace(earlier, edits=earlier.edits[: -request.undo])

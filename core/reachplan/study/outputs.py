@@ -4,15 +4,20 @@ import tempfile
 from pathlib import Path
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 
 
 def require_writable_file(path: Path, *inputs: Path) -> None:
     if path.is_dir():
-        raise InputError(f"{path} is a folder. Name a file to write.")
+        raise InputError(say("{path} is a folder. Name a file to write.", path=path))
     if path.exists() and not path.is_file():
-        raise InputError(f"{path} is not an ordinary file. Name a file to write.")
+        raise InputError(say("{path} is not an ordinary file. Name a file to write.", path=path))
     if path.exists() and any(given.exists() and path.samefile(given) for given in inputs):
-        raise InputError(f"{path} is also an input, and would be lost. Name another file to write.")
+        raise InputError(
+            say(
+                "{path} is also an input, and would be lost. Name another file to write.", path=path
+            )
+        )
     _try_writing(path, path.parent)
 
 
@@ -26,8 +31,16 @@ def _try_writing(path: Path, folder: Path) -> None:
         folder = folder.absolute()
         nearest = next((place for place in (folder, *folder.parents) if place.exists()), folder)
         if not nearest.is_dir():
-            raise InputError(f"{path} cannot be written: {nearest} is not a folder.")
+            raise InputError(
+                say(
+                    "{path} cannot be written: {nearest} is not a folder.",
+                    path=path,
+                    nearest=nearest,
+                )
+            )
         with tempfile.TemporaryFile(dir=nearest):
             pass
     except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror}.") from error
+        raise InputError(
+            say("{path} cannot be written: {strerror}.", path=path, strerror=error.strerror)
+        ) from error

@@ -7,6 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from reachplan.model.errors import ReachplanError
+from reachplan.model.facts import say
+from reachplan.model.language import current_language, speaking
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import default_workers
 
@@ -29,6 +31,7 @@ class Run:
     is_watched: Callable[[], bool] = lambda: True
     shows_blocks: bool = False  # whether the blocks that it reports are of the scenario itself
     monitor: Monitor = field(default_factory=Monitor)
+    language: str = field(default_factory=current_language)  # of whoever started it
     failure: str = ""
     abandoned: bool = False
     started_at: float | None = None
@@ -64,9 +67,11 @@ class RunQueue:
     def submit(self, run: Run) -> Run:
         with self._lock:
             if self._closed:
-                raise ReachplanError("The server is stopping.")
+                raise ReachplanError(say("The server is stopping."))
             if len(self._running) + len(self._waiting) >= self._slots + self._most_waiting:
-                raise QueueFullError("The server is busy and its queue is full. Try again shortly.")
+                raise QueueFullError(
+                    say("The server is busy and its queue is full. Try again shortly.")
+                )
             self._waiting.append(run)
             self._start_next()
         _in_background(self._watch_over, run)
@@ -105,15 +110,8 @@ class RunQueue:
     def _carry_out(self, run: Run, workers: int) -> None:
         run.started_at = run.monitor.clock()
         try:
-            if run.work is not None:
-                run.work(run.monitor, workers)
-        except ReachplanError as error:
-            run.failure = str(error)
-        except MemoryError:
-            run.failure = "The server ran out of memory. Try a smaller area."
-        except Exception:
-            _log.exception("A run failed")
-            run.failure = "The search met an unexpected fault. The server's log has the details."
+            with speaking(run.language):
+                run.failure = _attempt(run, workers)
         finally:
             with self._lock:
                 self._running.remove(run)
@@ -128,6 +126,21 @@ class RunQueue:
                 run.abandoned = True
                 self.cancel(run)
                 return
+
+
+def _attempt(run: Run, workers: int) -> str:
+    """Do the work, and give the reason if it fails."""
+    try:
+        if run.work is not None:
+            run.work(run.monitor, workers)
+    except ReachplanError as error:
+        return str(error)
+    except MemoryError:
+        return say("The server ran out of memory. Try a smaller area.")
+    except Exception:
+        _log.exception("A run failed")
+        return say("The search met an unexpected fault. The server's log has the details.")
+    return ""
 
 
 def _end(run: Run) -> None:

@@ -26,6 +26,7 @@ from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError
 from reachplan.model.evaluate import Plan
 from reachplan.model.instance import Instance
+from reachplan.model.language import ENGLISH, speaking
 from reachplan.model.result import Result, Status
 from reachplan.solve import engine
 from reachplan.solve.monitor import Monitor
@@ -251,7 +252,8 @@ class Solution:
         question = indicators.bad_year_question(outcome, floods)
         if known and known.question == question:
             return known.table
-        table = bad_years(outcome, floods, cancelled)
+        with speaking(ENGLISH):  # it is stored
+            table = bad_years(outcome, floods, cancelled)
         if not cancelled():
             choices.bad_years = indicators.BadYears.of(table, question)
         return table

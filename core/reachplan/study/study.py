@@ -14,7 +14,8 @@ from reachplan.explain.plan.conditions import planned_alone
 from reachplan.explain.plan.summary import Summary
 from reachplan.model.atomic import write_atomically
 from reachplan.model.errors import InputError, ReachplanError
-from reachplan.model.facts import Fact, wording
+from reachplan.model.facts import Fact, as_fact, say, wording
+from reachplan.model.language import translated
 from reachplan.model.result import Result
 from reachplan.read.assemble import make_scenario, with_files
 from reachplan.read.layers.inputs import read_flood
@@ -26,7 +27,7 @@ from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
 from reachplan.store.consistency import check_consistency
 from reachplan.store.packing import require
-from reachplan.store.scenario_file import DAMAGE, open_scenario, scenario_bytes
+from reachplan.store.scenario_file import DAMAGE, damaged, open_scenario, scenario_bytes
 from reachplan.study.given_file import GivenFile
 from reachplan.study.naming import region_name
 from reachplan.study.questions.next_sites import NextSites, begin_next_sites, improve_next_sites
@@ -97,18 +98,18 @@ class Study(VersionedScenario):
 
     @property
     def assumptions(self) -> tuple[str, ...]:
-        return (*map(str, self.built.assumptions), *self.scenario.illustrative)
+        return (*map(str, self.built.assumptions), *map(translated, self.scenario.illustrative))
 
     def use_file(self, role: str, given: GivenFile) -> None:
         """Read an upload into a layer. One that is refused is kept aside, with the reason."""
         try:
             self.read_file(role, given)
         except ReachplanError as error:
-            self.refused[role] = replace(given, problem=str(error))
+            self.refused[role] = replace(given, problem=as_fact(error))
 
     def read_file(self, role: str, given: GivenFile) -> None:
         """Read an upload into a layer, or raise the reason why not."""
-        given = replace(given, problem="")
+        given = replace(given, problem=None)
         with self.action():
             self.change(lambda before: _renamed(_with_file(before, role, given), before))
             self.files[role] = given
@@ -120,7 +121,7 @@ class Study(VersionedScenario):
         If they lie in this study's region, its settings, edits and other files carry over. An
         example has nothing to carry over, its figures being illustrative.
         """
-        before, given = self.scenario, replace(given, problem="")
+        before, given = self.scenario, replace(given, problem=None)
         fresh = make_scenario(roads=given.source, area=area, options={"roads": given.options})
         overlaps = shapely.box(*fresh.roads.bounds).intersects(shapely.box(*before.roads.bounds))
         if before.illustrative or not overlaps:
@@ -158,7 +159,7 @@ class Study(VersionedScenario):
         with self.action("budget", "plan", "plan_in"):
             target = self.current_solution().target(share)
             if target.plan is None or target.cost is None:
-                raise InputError("No plan that reaches this target has been found.")
+                raise InputError(say("No plan that reaches this target has been found."))
             if target.cost > self.scenario.settings.budget:
                 self.set(budget=target.cost, cost_step=self.built.cost_step)
             solution = self.current_solution()
@@ -257,7 +258,7 @@ class Study(VersionedScenario):
             return cls.from_stored(stored, result)
         except DAMAGE as error:
             name = source.name if isinstance(source, Upload) else source
-            raise InputError(f"{name} is damaged: {str(error)[:200].rstrip('.')}.") from error
+            raise damaged(str(name), error) from error
 
     def to_bytes(self) -> bytes:
         """The scenario file. It holds no upload, and no layer that is no longer in use."""

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from reachplan.building.builder import build
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.read.files.sources import Source
 from reachplan.read.layers.inputs import read_flood
 from reachplan.scenario.conditions import MOST_CONDITIONS, planned_together, return_period
@@ -20,11 +21,17 @@ def with_floods(scenario: Scenario, floods: Floods, options: ReadOptions | None 
     given = [*floods.items()] if isinstance(floods, Mapping) else [*floods]
     periods = [return_period(years) for years, _ in given]
     if twice := [years for years in periods if periods.count(years) > 1]:
-        raise InputError(f"There are two flood maps for {twice[0]} years. Give one for each.")
+        raise InputError(
+            say("There are two flood maps for {twice} years. Give one for each.", twice=twice[0])
+        )
     if len(given) > MOST_CONDITIONS:
         raise InputError(
-            f"One plan can serve up to {MOST_CONDITIONS} conditions, and there are {len(given)} "
-            "flood maps. Leave some out."
+            say(
+                "One plan can serve up to {most_conditions} conditions, and there are "
+                "{count} flood maps. Leave some out.",
+                most_conditions=MOST_CONDITIONS,
+                count=len(given),
+            )
         )
     maps = {
         years: read_flood(source, options, near=scenario.roads.bounds)

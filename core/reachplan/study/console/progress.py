@@ -11,6 +11,8 @@ from typing import TextIO
 
 from tqdm import tqdm
 
+from reachplan.model.language import in_this_language
+
 _BAR = "{percentage:3.0f}%|{bar:20}| {elapsed} {desc}"
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")  # a name could steer a terminal by them
 _REDRAW_SECONDS = 0.2
@@ -38,8 +40,8 @@ def _write(message: str, stream: TextIO) -> None:
 @contextmanager
 def progress_bar(read: Reading) -> Iterator[None]:
     """Show what `read` gives, a fraction done and a text, until the block ends."""
-    ended = threading.Event()
-    drawer = threading.Thread(target=_draw, args=(read, ended), name="progress", daemon=True)
+    ended, draw = threading.Event(), in_this_language(_draw)
+    drawer = threading.Thread(target=draw, args=(read, ended), name="progress", daemon=True)
     drawer.start()
     try:
         yield

@@ -10,6 +10,7 @@ from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.why.cut_points import dependence, road_blocks
 from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError
+from reachplan.model.facts import phrase, say
 from reachplan.model.instance import UNLIMITED
 from reachplan.scenario.kinds import checked_number
 from reachplan.solve.monitor import Monitor
@@ -27,7 +28,7 @@ def table_at(
     """
     is_cut_point = road_blocks(built)[0].is_cut_point
     if not (0 <= junction < len(is_cut_point) and is_cut_point[junction]):
-        raise InputError(f"Junction {junction} is not a cut point.")
+        raise InputError(say("Junction {junction} is not a cut point.", junction=junction))
     whole, inside = built.unweighted, dependence(Outcome(built), junction).nodes[built.road_node]
     demand, here = whole.demand * inside, np.flatnonzero(built.graph.place == junction)
     inside[here] = True
@@ -35,7 +36,7 @@ def table_at(
     part = replace(whole, demand=demand).subset(nodes, np.flatnonzero(roads))
     if spare is not None:
         radius = built.scenario.settings.radius
-        left = checked_number("radius that is left", spare, 0, radius.value)
+        left = checked_number(phrase("radius that is left"), spare, 0, radius.value)
         node = int(here[:2][-1])  # in a vehicle, where there is a layer for those
         used = built.radius - int(left * (60 if radius.unit == "min" else 1))
         used = built.in_instance(used, node)

@@ -6,6 +6,7 @@ from reachplan.building.built import Built
 from reachplan.explain.plan.hedging import instance_alone
 from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.scenario.conditions import MOST_CONDITIONS
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
@@ -17,8 +18,10 @@ ALONE = tuple(f"condition {number + 1} alone" for number in range(MOST_CONDITION
 def require_conditions(built: Built) -> None:
     if not built.conditions:
         raise InputError(
-            "Solving for each condition alone needs several: flood maps by return period, a share "
-            "of riders, or scenarios that are planned together."
+            say(
+                "Solving for each condition alone needs several: flood maps by return "
+                "period, a share of riders, or scenarios that are planned together."
+            )
         )
 
 

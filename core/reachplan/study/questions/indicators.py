@@ -1,5 +1,6 @@
 """Further facts about one plan: travel times, road access, and how it does in a bad year."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from hashlib import sha256
@@ -11,6 +12,7 @@ from reachplan.explain.indicators.rural_access import RoadAccessShares, road_acc
 from reachplan.explain.indicators.travel_times import TravelTimes, travel_times
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.model.errors import InputError
+from reachplan.model.facts import in_english, say
 from reachplan.model.memo import remembered
 from reachplan.read.files.sources import Source
 from reachplan.read.layers.inputs import read_flood
@@ -51,13 +53,12 @@ class BadYears:
 
 
 def bad_year_question(outcome: Outcome, floods: Mapping[str, Flood]) -> str:
-    """A digest of the plan and of all that its bad years depend on."""
+    """A digest of the plan and of all that its bad years depend on, in whatever language."""
     built, scenario = outcome.built, outcome.built.scenario
     inputs = (built.instance.fingerprint, scenario.settings, scenario.edits, scenario.reports)
     plan = outcome.new_sites.tolist(), outcome.upgraded.tolist()
-    return sha256(
-        repr((inputs, plan, [*map(_digest, floods.values())], [*floods])).encode()
-    ).hexdigest()
+    question = inputs, plan, [*map(_digest, floods.values())], [*floods]
+    return sha256(json.dumps(Packer().pack(question)).encode()).hexdigest()
 
 
 @remembered
@@ -76,9 +77,15 @@ def read_floods(
     """Those `besides` and these, by the name of each file, with a number where that repeats."""
     floods = dict(besides or {})
     if (count := len(floods) + len(sources)) > MOST_FLOODS:
-        raise InputError(f"Give up to {MOST_FLOODS} flood maps, not {count}.")
+        raise InputError(
+            say(
+                "Give up to {most_floods} flood maps, not {count}.",
+                most_floods=MOST_FLOODS,
+                count=count,
+            )
+        )
     for number, source in enumerate(sources, len(floods) + 1):
         flood = read_flood(source, options, near=scenario.roads.bounds)
-        name = flood.report.source
+        name = in_english(flood.report.source)
         floods[f"{name} ({number})" if name in floods else name] = flood
     return floods

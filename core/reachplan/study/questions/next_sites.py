@@ -10,10 +10,10 @@ from reachplan.building.tables import NOT_BESIDE
 from reachplan.explain.plan.curves import people_covered
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.text.names import site_labels
-from reachplan.explain.text.words import counted, percent_at_most
+from reachplan.explain.text.words import percent_at_most
 from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError
-from reachplan.model.facts import wording
+from reachplan.model.facts import say, wording
 from reachplan.model.instance import NO_SITE
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
@@ -66,21 +66,33 @@ class NextSites:
         if used < count:
             said.append(str((FEWER_SO_FAR if row["gap"] else FEWER_ARE_ENOUGH)(asked=count)))
         said.append(
-            f"No such choice does more than {spare} better."
+            say("No such choice does more than {share} better.", share=spare)
             if row["gap"]
-            else "That is proven best."
+            else say("That is proven best.")
         )
-        return (
-            f"With {counted(used, 'more facility', 'more facilities')} and the roads as they are, "
-            f"{row['covered']:,} people are covered {reach}, which is {row['gained']:,} more than "
-            f"today. {' '.join(said)}"
+        headline = say(
+            "With 1 more facility and the roads as they are, {covered:,} people are covered "
+            "{reach}, which is {gained:,} more than today.",
+            "With {count:,} more facilities and the roads as they are, {covered:,} people are "
+            "covered {reach}, which is {gained:,} more than today.",
+            count=used,
+            covered=row["covered"],
+            reach=reach,
+            gained=row["gained"],
         )
+        return " ".join([headline, *said])
 
 
 def begin_next_sites(built: Built, most: int) -> NextSites:
     """Each candidate counts as one, in its usual size. No road is upgraded."""
     if isinstance(most, bool) or not isinstance(most, int) or not 1 <= most <= MOST_SITES:
-        raise InputError(f"The number of facilities must be from 1 to {MOST_SITES:,}, not {most}.")
+        raise InputError(
+            say(
+                "The number of facilities must be from 1 to {most:,}, not {given}.",
+                most=MOST_SITES,
+                given=str(most),
+            )
+        )
     instance, sites = built.instance, built.sites
     site_cost = np.minimum(instance.site_cost, 1)
     site_cost[sites.node[sites.beside != NOT_BESIDE]] = NO_SITE

@@ -12,6 +12,7 @@ from reachplan.explain.plan.summary import Summary, summarise
 from reachplan.explain.questions.variants import FACILITIES_ONLY, ROADS_ONLY
 from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.model.instance import Instance
 from reachplan.scenario.radius import Radius
 from reachplan.solve.monitor import Monitor
@@ -62,11 +63,19 @@ def sweep_radius(
     A cancel leaves out those that were neither known nor begun.
     """
     if not 1 <= len(radii) <= MOST_RADII:
-        raise InputError(f"Give 1 to {MOST_RADII} radii, not {len(radii)}.")
+        raise InputError(
+            say(
+                "Give 1 to {most_radii} radii, not {count}.",
+                most_radii=MOST_RADII,
+                count=len(radii),
+            )
+        )
     if len({each.scenario.settings.radius for each in built.alone}) > 1:
         raise InputError(
-            "The scenarios in this study each have their own radius, so no one radius can be "
-            "varied. Change it in one of them, and plan them together again."
+            say(
+                "The scenarios in this study each have their own radius, so no one radius "
+                "can be varied. Change it in one of them, and plan them together again."
+            )
         )
     parsed = {Radius.parse(radius) if isinstance(radius, str) else radius for radius in radii}
     time_budget, summaries = TimeBudget(options, monitor), list[Summary]()

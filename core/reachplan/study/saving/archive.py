@@ -17,6 +17,7 @@ from typing import Any
 
 from reachplan.model.atomic import write_atomically
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 
 FORMAT = 2  # format 1 had no checksums
 
@@ -47,7 +48,7 @@ class Archive:
     def read(self, name: str) -> bytes:
         """What was `put`, and nothing else."""
         if _checksum(content := self.path(name).read_bytes()) != name:
-            raise InputError(f"The file {name} has changed since it was saved.")
+            raise InputError(say("The file {name} has changed since it was saved.", name=name))
         return content
 
     def read_index(self) -> dict[str, Any]:
@@ -56,12 +57,14 @@ class Archive:
             index: dict[str, Any] = json.loads((self.folder / _INDEX).read_bytes())
         except FileNotFoundError:
             if self.folder.is_dir() and any(self.folder.iterdir()):
-                raise InputError(f"The list of its studies, {_INDEX}, is missing.") from None
+                raise InputError(
+                    say("The list of its studies, {index}, is missing.", index=_INDEX)
+                ) from None
             return {}
         if index["format"] > FORMAT:
-            raise InputError("It is from a later Reachplan. Update to open it.")
+            raise InputError(say("It is from a later Reachplan. Update to open it."))
         if index["format"] > 1 and index.pop("checksum") != _checksum(json.dumps(index).encode()):
-            raise InputError(f"The file {_INDEX} has changed since it was saved.")
+            raise InputError(say("The file {index} has changed since it was saved.", index=_INDEX))
         return index
 
     def check_files(self, index: dict[str, Any]) -> None:

@@ -10,6 +10,8 @@ from reachplan.building.builder import build
 from reachplan.building.built import Built
 from reachplan.explain.plan.summary import summarise
 from reachplan.model.errors import InputError
+from reachplan.model.facts import in_english, say
+from reachplan.model.language import ENGLISH, speaking
 from reachplan.model.result import Result
 from reachplan.scenario.scenario import Scenario
 from reachplan.solve.options import SolveOptions
@@ -92,22 +94,24 @@ class Sweep:
                 self._start(replace(job, tries=job.tries + 1))
             else:
                 cause = f"{type(error).__name__}: {error}"
-                self._fail("failed", job.cell, f"The solve was lost ({cause}).")
+                self._fail("failed", job.cell, say("The solve was lost ({cause}).", cause=cause))
         else:
             run = {
                 "status": result.status,
                 "seconds": round(result.seconds, 2),
                 "mean_gap": None if self._single else result.curve.mean_gap(),
-                "message": " ".join(result.notes),
+                "message": " ".join(map(in_english, result.notes)),
             }
-            figures = summarise(job.built, result.curve).figures()
+            with speaking(ENGLISH):
+                figures = summarise(job.built, result.curve).figures()
             self._table.put(figures | job.cell | run)
             self.counts["solved"] += 1
 
     def _fail(self, how: str, cell: dict[str, Any], message: str) -> None:
-        self._table.put(cell | {"status": "error", "message": message})
+        self._table.put(cell | {"status": "error", "message": in_english(message)})
         self.counts[how] += 1
-        self.problems.append(f"{cell['region']} at {cell['radius']}: {message}")
+        where = {name: cell[name] for name in ("region", "radius")}
+        self.problems.append(say("{region} at {radius}: {problem}", problem=message, **where))
 
     def _key(self, built: Built) -> str:
         """Differs wherever the row would, also when a file has changed under the same name."""

@@ -11,6 +11,7 @@ from reachplan.export.rows import encodable
 from reachplan.export.spreadsheets import csv_bytes
 from reachplan.model.atomic import write_atomically
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 
 CELL = ("region", "radius", "budget", "site_cost", "road_cost_per_km")
 COLUMNS = (
@@ -57,13 +58,18 @@ class SweepTable:
             content = self._path.read_bytes() if self._path.exists() else b""
             columns, rows = _parsed(content)
         except OSError as error:
-            raise InputError(f"{self._path} cannot be read: {error.strerror}.") from error
+            raise InputError(
+                say("{path} cannot be read: {strerror}.", path=self._path, strerror=error.strerror)
+            ) from error
         except (UnicodeDecodeError, csv.Error):
             columns, rows = [], []
         if content and not (set(COLUMNS) <= set(columns) and all(None not in row for row in rows)):
             raise InputError(
-                f"{self._path} exists, and is not a table as a sweep writes it. "
-                "Name another file, or remove this one."
+                say(
+                    "{path} exists, and is not a table as a sweep writes it. Name another file, "
+                    "or remove this one.",
+                    path=self._path,
+                )
             )
         return rows
 
