@@ -119,7 +119,7 @@ def open_scenario(source: Path | str | Upload, study_classes: Iterable[type] = (
             return _read(file, str(source), (*study_classes,))
     except OSError as error:
         raise InputError(
-            say("{source} could not be read: {strerror}.", source=source, strerror=error.strerror)
+            say("{source} could not be read: {cause}.", source=source, cause=error.strerror)
         ) from error
 
 

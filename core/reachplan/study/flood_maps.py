@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import PurePath
 
 from reachplan.model.errors import InputError
-from reachplan.model.facts import wording
+from reachplan.model.facts import Fact, wording
 from reachplan.scenario.conditions import LONGEST_PERIOD, return_period
 from reachplan.scenario.scenario import flood_role, period_of
 from reachplan.scenario.uploads import Upload
@@ -29,7 +29,7 @@ _SIDE_FILE = re.compile(r"(?i)(\.(tiff?|shp|asc))?(\.aux)?\.\w+$")
 _NO_PERIOD = wording("flood_needs_period", "Its name does not tell its return period.")
 _TAKEN = wording(
     "flood_period_taken",
-    "{source} is the map for {years} years already. Give another period, or remove that map.",
+    "{source} is the map for {years:g} years already. Give another period, or remove that map.",
 )
 _SINGLE_FIRST = wording(
     "single_flood_first", "First give the flood map {source} a return period, or remove it."
@@ -81,7 +81,7 @@ def set_period(study: Study, role: str, text: str) -> None:
     if years == before or (layer is None and role not in study.refused):  # as on a second click
         return
     if problem := _obstacle(study, years, moves_single=role == SINGLE):
-        raise InputError(problem)
+        raise InputError(str(problem))
     if layer is None:
         study.use_file(flood_role(years), study.refused.pop(role))
         return
@@ -92,12 +92,12 @@ def set_period(study: Study, role: str, text: str) -> None:
             study.files[flood_role(years)] = study.files.pop(role)
 
 
-def _obstacle(study: Study, years: str | None, *, moves_single: bool = False) -> str:
+def _obstacle(study: Study, years: str | None, *, moves_single: bool = False) -> Fact | None:
     scenario = study.scenario
     if scenario.flood is not None and not moves_single:
-        return str(_SINGLE_FIRST(source=scenario.flood.report.source))
+        return _SINGLE_FIRST(source=scenario.flood.report.source)
     if years is None:
-        return str(_NO_PERIOD())
+        return _NO_PERIOD()
     if years in scenario.floods:
-        return str(_TAKEN(source=scenario.floods[years].report.source, years=years))
-    return ""
+        return _TAKEN(source=scenario.floods[years].report.source, years=float(years))
+    return None

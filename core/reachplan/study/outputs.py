@@ -42,5 +42,5 @@ def _try_writing(path: Path, folder: Path) -> None:
             pass
     except OSError as error:
         raise InputError(
-            say("{path} cannot be written: {strerror}.", path=path, strerror=error.strerror)
+            say("{path} cannot be written: {cause}.", path=path, cause=error.strerror)
         ) from error

@@ -22,15 +22,18 @@ def with_floods(scenario: Scenario, floods: Floods, options: ReadOptions | None 
     periods = [return_period(years) for years, _ in given]
     if twice := [years for years in periods if periods.count(years) > 1]:
         raise InputError(
-            say("There are two flood maps for {twice} years. Give one for each.", twice=twice[0])
+            say(
+                "There are two flood maps for {years:g} years. Give one for each.",
+                years=float(twice[0]),
+            )
         )
     if len(given) > MOST_CONDITIONS:
         raise InputError(
             say(
-                "One plan can serve up to {most_conditions} conditions, and there are "
-                "{count} flood maps. Leave some out.",
-                most_conditions=MOST_CONDITIONS,
-                count=len(given),
+                "One plan can serve up to {most} conditions, and there are "
+                "{given} flood maps. Leave some out.",
+                most=MOST_CONDITIONS,
+                given=len(given),
             )
         )
     maps = {

@@ -10,7 +10,7 @@ TAKEN_AS_NO_DATA = wording(
     "taken_as_no_data", "{source}: {count:,} cells such as {example:.0f} were taken as no data."
 )
 SET_NO_DATA = wording("set_no_data", "If that is wrong, set its no-data value.")
-CELLS_CHOSEN = wording("cells_chosen", "Only the cells of {source} with {filters: and } count.")
+CELLS_CHOSEN = wording("cells_chosen", "Only the cells of {source} with {filters:and} count.")
 NO_CELL_CHOSEN = wording(
-    "no_cell_chosen", "No cell of {source} near the roads has {filters: and }."
+    "no_cell_chosen", "No cell of {source} near the roads has {filters:and}."
 )

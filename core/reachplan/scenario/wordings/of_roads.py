@@ -17,20 +17,20 @@ ROADS_CLIPPED = wording(
 )
 TEARS_JOINED = wording(
     "tears_joined",
-    "In {source}, {joined: and } were joined. Separate parts of the network: {before:,} before, "
+    "In {source}, {joined:and} were joined. Separate parts of the network: {before:,} before, "
     "{after:,} after.",
 )
 CROSSINGS_JOINED = wording("crossings_joined", "{count:,} crossings")
 GAPS_JOINED = wording("gaps_joined", "{count:,} gaps of up to {metres:g} m")
-HAS_TEARS = wording("has_tears", "{source} has {tears: and }.")
+HAS_TEARS = wording("has_tears", "{source} has {tears:and}.")
 TORN_APART = wording(
     "torn_apart",
-    "The roads of {source} are torn into {parts:,} separate parts: {tears: and } cut off "
+    "The roads of {source} are torn into {parts:,} separate parts: {tears:and} cut off "
     "{share:.0%} of them.",
 )
 SLIGHTLY_TORN = wording(
     "slightly_torn",
-    "The roads of {source} are torn into {parts:,} separate parts: {tears: and } cut off under "
+    "The roads of {source} are torn into {parts:,} separate parts: {tears:and} cut off under "
     "1% of them.",
 )
 GAPS_FOUND = wording("gaps_found", "gaps of up to {metres} m ({count:,})")

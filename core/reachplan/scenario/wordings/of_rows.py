@@ -19,7 +19,7 @@ COLUMN_WITHOUT_NUMBERS = wording(
 NO_ROW_HAS = wording("no_row_has", '{source}: no row has {absent}. "{header}" has {present}.')
 ROWS_FILTERED = wording(
     "rows_filtered",
-    "Of the {count:,} rows of {source}, only the {kept:,} with {filters: and } are used.",
+    "Of the {count:,} rows of {source}, only the {kept:,} with {filters:and} are used.",
 )
 PLACES_REPEATED = wording(
     "places_repeated",
@@ -59,7 +59,7 @@ LOOKS_SWAPPED = wording(
 )
 OFF_THE_EARTH = wording("off_the_earth", "{position} is not a position on the Earth")
 NOT_A_LINE = wording("not_a_line", "it is not a line, and was left out")
-WRONG_SHAPE = wording("wrong_shape", "it is a {shape}; {needed: or } are needed")
+WRONG_SHAPE = wording("wrong_shape", "it is a {shape}; {needed:or} are needed")
 NO_AREA = wording("no_area", "its outline encloses no area")
 NOT_YES_OR_NO = wording(
     "not_yes_or_no", '"{text}" under "{header}" is not yes or no, so it counts as no'

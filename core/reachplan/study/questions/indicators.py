@@ -79,9 +79,9 @@ def read_floods(
     if (count := len(floods) + len(sources)) > MOST_FLOODS:
         raise InputError(
             say(
-                "Give up to {most_floods} flood maps, not {count}.",
-                most_floods=MOST_FLOODS,
-                count=count,
+                "Give up to {most} flood maps, not {given}.",
+                most=MOST_FLOODS,
+                given=count,
             )
         )
     for number, source in enumerate(sources, len(floods) + 1):

@@ -65,9 +65,9 @@ def sweep_radius(
     if not 1 <= len(radii) <= MOST_RADII:
         raise InputError(
             say(
-                "Give 1 to {most_radii} radii, not {count}.",
-                most_radii=MOST_RADII,
-                count=len(radii),
+                "Give 1 to {most} radii, not {given}.",
+                most=MOST_RADII,
+                given=len(radii),
             )
         )
     if len({each.scenario.settings.radius for each in built.alone}) > 1:

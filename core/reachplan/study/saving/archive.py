@@ -64,7 +64,7 @@ class Archive:
         if index["format"] > FORMAT:
             raise InputError(say("It is from a later Reachplan. Update to open it."))
         if index["format"] > 1 and index.pop("checksum") != _checksum(json.dumps(index).encode()):
-            raise InputError(say("The file {index} has changed since it was saved.", index=_INDEX))
+            raise InputError(say("The file {name} has changed since it was saved.", name=_INDEX))
         return index
 
     def check_files(self, index: dict[str, Any]) -> None:

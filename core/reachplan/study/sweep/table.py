@@ -59,7 +59,7 @@ class SweepTable:
             columns, rows = _parsed(content)
         except OSError as error:
             raise InputError(
-                say("{path} cannot be read: {strerror}.", path=self._path, strerror=error.strerror)
+                say("{source} could not be read: {cause}.", source=self._path, cause=error.strerror)
             ) from error
         except (UnicodeDecodeError, csv.Error):
             columns, rows = [], []
