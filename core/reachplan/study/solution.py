@@ -26,7 +26,6 @@ from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError
 from reachplan.model.evaluate import Plan
 from reachplan.model.instance import Instance
-from reachplan.model.language import ENGLISH, speaking
 from reachplan.model.result import Result, Status
 from reachplan.solve import engine
 from reachplan.solve.monitor import Monitor
@@ -252,8 +251,7 @@ class Solution:
         question = indicators.bad_year_question(outcome, floods)
         if known and known.question == question:
             return known.table
-        with speaking(ENGLISH):  # it is stored
-            table = bad_years(outcome, floods, cancelled)
+        table = bad_years(outcome, floods, cancelled)
         if not cancelled():
             choices.bad_years = indicators.BadYears.of(table, question)
         return table

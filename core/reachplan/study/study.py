@@ -76,7 +76,7 @@ class Study(VersionedScenario):
         used, names = self.able_method(wanted), names or {}
         if used == wanted or wanted not in METHODS:
             return None
-        features = sorted(self.built.instance.features - METHODS[wanted].handles)
+        features = [*map(say, sorted(self.built.instance.features - METHODS[wanted].handles))]
         return OTHER_METHOD(
             wanted=names.get(wanted, wanted), used=names.get(used, used), features=features
         )

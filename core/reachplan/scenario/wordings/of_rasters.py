@@ -11,6 +11,4 @@ TAKEN_AS_NO_DATA = wording(
 )
 SET_NO_DATA = wording("set_no_data", "If that is wrong, set its no-data value.")
 CELLS_CHOSEN = wording("cells_chosen", "Only the cells of {source} with {filters:and} count.")
-NO_CELL_CHOSEN = wording(
-    "no_cell_chosen", "No cell of {source} near the roads has {filters:and}."
-)
+NO_CELL_CHOSEN = wording("no_cell_chosen", "No cell of {source} near the roads has {filters:and}.")

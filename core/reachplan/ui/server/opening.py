@@ -10,7 +10,7 @@ import shapely
 from reachplan.building.builder import build
 from reachplan.building.built import Built
 from reachplan.model.errors import ReachplanError
-from reachplan.model.facts import say, wording
+from reachplan.model.facts import as_fact, say, wording
 from reachplan.model.language import ENGLISH, speaking
 from reachplan.read.examples import load_example
 from reachplan.study.given_file import GivenFile
@@ -94,7 +94,7 @@ def use_file(workspace: Workspace, role: str, given: GivenFile) -> None:
                 study.refused.pop(role, None)
                 switch_study(workspace, fresh)
         except ReachplanError as error:
-            study.refused[role] = replace(given, problem=str(error))
+            study.refused[role] = replace(given, problem=as_fact(error))
 
 
 def drop_file(workspace: Workspace, role: str) -> None:
