@@ -43,7 +43,15 @@ class PurchaseTable:
     def rows(self, purchases: Integers) -> tuple[Integers, Integers]:
         """The rows of the sites, and of the roads, that these purchases are made of."""
         chosen = np.asarray(purchases, np.int64)
-        return chosen[chosen < len(self.sites)], np.flatnonzero(np.isin(self.of_road, chosen))
+        is_chosen, (rows, purchase) = np.zeros(len(self), bool), self._for_sale
+        is_chosen[chosen[chosen != NOT_FOR_SALE]] = True
+        return chosen[chosen < len(self.sites)], rows[is_chosen[purchase]]
+
+    @cached_property
+    def _for_sale(self) -> tuple[Integers, Integers]:
+        """The rows of the roads that belong to a purchase, and those purchases."""
+        rows = np.flatnonzero(self.of_road != NOT_FOR_SALE)
+        return rows, self.of_road[rows]
 
     def mostly_in(self, rows: Integers) -> Integers:
         """The open projects of which these rows of the roads make up at least half."""

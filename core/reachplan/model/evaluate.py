@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -52,7 +53,12 @@ class Evaluator:
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
-        self._distance_today = self.routes().distance
+        # By the identity of the arrays, which lasts for as long as the evaluator that holds them.
+        arrays = instance.adjacency, instance.site_cost, instance.road_cost
+        key = *map(id, arrays), instance.radius
+        alike = _evaluators.get(key)
+        self.today: Routes = alike.today if alike else self._afresh(*self.purchases((), ()))
+        _evaluators.setdefault(key, self)
         self.catchments = Catchments(instance)
         self.covered_today = self.plan().covered
 
@@ -76,11 +82,26 @@ class Evaluator:
         self, sites: Iterable[int] = (), roads: Iterable[int] = (), *, limit: int | None = None
     ) -> Routes:
         """Routes up to `limit` long (the radius by default) once these purchases are made."""
-        instance = self.instance
         new_sites, new_roads = self.purchases(sites, roads)
+        if limit is not None or (self.today.distance[new_sites] == 0).any():
+            return self._afresh(new_sites, new_roads, limit)
+        routes = Routes(*(column.copy() for column in self.today))
+        routes.facility[new_sites], routes.last_road[new_sites] = new_sites, -1
+        self._go_on(routes, new_sites, new_roads)
+        return routes
+
+    def _afresh(self, new_sites: Ints, new_roads: Ints, limit: int | None = None) -> Routes:
+        instance = self.instance
         facilities = np.concatenate([np.flatnonzero(instance.site_cost == 0), new_sites])
         limit = instance.radius if limit is None else min(limit, FAR - 1)
         return shortest_routes(instance, facilities, self.usable(new_roads), limit)
+
+    def _go_on(self, routes: Routes, new_sites: Ints, new_roads: Ints) -> None:
+        """From today's routes, of which only those that improve need another look."""
+        instance = self.instance
+        routes.distance[new_sites] = 0
+        starts = np.concatenate([new_sites, instance.road_u[new_roads], instance.road_v[new_roads]])
+        spread(instance.adjacency, self.usable(new_roads), instance.radius, routes, starts)
 
     def in_use(self, sites: Iterable[int], roads: Iterable[int]) -> tuple[Ints, Ints]:
         """Of these purchases, the sites and whole projects that someone newly covered relies on."""
@@ -90,9 +111,7 @@ class Evaluator:
             return new_sites, new_roads  # the nearest facility is not the only one that counts
         routes = self.routes(new_sites, new_roads)
         gained = (
-            (instance.demand > 0)
-            & (routes.facility >= 0)
-            & (self._distance_today > instance.radius)
+            (instance.demand > 0) & (routes.facility >= 0) & (self.today.distance > instance.radius)
         )
         travelled = np.zeros(instance.road_count, bool)
         nodes = np.flatnonzero(gained)
@@ -134,18 +153,8 @@ class Evaluator:
 
     def _within_reach(self, new_sites: Ints, new_roads: Ints) -> int:
         instance = self.instance
-        # Only distances that improve on today's need another look.
-        distance = self._distance_today.copy()
-        distance[new_sites] = 0
-        starts = np.concatenate([new_sites, instance.road_u[new_roads], instance.road_v[new_roads]])
-        usable = self.usable(new_roads)
-        spread(
-            instance.adjacency,
-            usable,
-            instance.radius,
-            Routes(distance, UNWANTED, UNWANTED),
-            starts,
-        )
+        distance = self.today.distance.copy()
+        self._go_on(Routes(distance, UNWANTED, UNWANTED), new_sites, new_roads)
         return int(instance.demand @ (distance <= instance.radius))
 
     def _given_a_place(self, new_sites: Ints, new_roads: Ints) -> int:
@@ -167,6 +176,10 @@ class Evaluator:
         order = np.lexsort((instance.site_cost[sites], -size, group))
         group = group[order]
         return np.sort(sites[order][(group == ONE_SIZE) | np.append(True, np.diff(group) != 0)])
+
+
+# Those whose instances differ only in their people or projects share today's routes.
+_evaluators: "WeakValueDictionary[tuple[int, ...], Evaluator]" = WeakValueDictionary()
 
 
 def shortest_routes(instance: Instance, sources: Ints, usable: Flags, limit: int) -> Routes:

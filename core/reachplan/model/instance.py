@@ -10,6 +10,7 @@ from dataclasses import MISSING, Field, dataclass, field, fields, replace
 from functools import cached_property
 from hashlib import sha256
 from typing import Any, Literal, NamedTuple, Self
+from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -161,12 +162,17 @@ class Instance:
 
     @cached_property
     def adjacency(self) -> Adjacency:
-        ends = np.concatenate([self.road_u, self.road_v])
-        order = np.argsort(ends, kind="stable")
-        first = np.searchsorted(ends[order], np.arange(self.node_count + 1)).astype(np.int64)
-        road = np.tile(np.arange(self.road_count, dtype=np.int64), 2)[order]
-        neighbour = np.concatenate([self.road_v, self.road_u])[order]
-        return Adjacency(first, neighbour, road, self.road_length[road])
+        """Instances that differ only in their people or prices share one."""
+        key = id(self.road_u), id(self.road_v), id(self.road_length), self.node_count
+        if (alike := _with_adjacency.get(key)) is not None and "adjacency" in vars(alike):
+            return alike.adjacency
+        _with_adjacency[key], slots = self, 2 * self.road_count
+        ends = np.ones(slots, bool), np.append(self.road_u, self.road_v), np.arange(slots + 1)
+        by_node = sparse.csr_array(ends, (slots, self.node_count)).tocsc()  # a counting sort
+        del ends
+        neighbour = np.append(self.road_v, self.road_u)[by_node.indices]
+        road = by_node.indices.astype(np.int64) % max(self.road_count, 1)
+        return Adjacency(by_node.indptr.astype(np.int64), neighbour, road, self.road_length[road])
 
     @cached_property
     def lead_road(self) -> Ints:
@@ -267,6 +273,10 @@ class Instance:
                 unused = each.metadata.get("blank", each.default)
                 if np.any(getattr(self, each.name) != unused):
                     yield each
+
+
+# By the identity of the arrays, which lasts for as long as the instance that holds them.
+_with_adjacency: "WeakValueDictionary[tuple[int, ...], Instance]" = WeakValueDictionary()
 
 
 def _is_optional(declared: Field[Any]) -> bool:

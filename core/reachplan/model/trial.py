@@ -40,14 +40,14 @@ class TrialPlan:
         self.bought: set[int] = set()
         weak = np.flatnonzero(instance.road_cost > 0)
         self._weak = weak[np.argsort(instance.lead_road[weak], kind="stable")]
-        self._first = np.searchsorted(
-            instance.lead_road[self._weak], np.arange(instance.road_count + 1)
-        )
+        self._first = np.zeros(instance.road_count + 1, np.int32)
+        np.add.at(self._first, instance.lead_road[weak] + 1, 1)
+        np.cumsum(self._first, out=self._first)
         self._routes = Distances(instance, instance.road_cost == 0)
         self._scout = Distances(instance, self._routes.usable)
         self._places = _Places(evaluator) if instance.has_capacity else None
         self._routes.is_source[:] = instance.site_cost == 0
-        self._routes.follow(np.flatnonzero(self._routes.is_source), weak[:0])
+        self._routes.distance[:] = evaluator.today.distance
         self.covered = evaluator.covered_today
         self.change(add=set(bought))
 

@@ -1,6 +1,7 @@
 """Why this road? Upgraded segments that join up are one project."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,11 +16,11 @@ from reachplan.explain.plan.outcome import Outcome, total_money
 from reachplan.explain.text.names import near_places
 from reachplan.explain.text.words import sentences
 from reachplan.explain.works.listing import works_of
-from reachplan.model.evaluate import Routes, spread
 from reachplan.model.facts import say
 from reachplan.model.kernel import FAR, Flags, Floats, Ints
 from reachplan.model.language import remembered_by_language
 from reachplan.model.memo import remembered
+from reachplan.model.shifting import Distances
 from reachplan.scenario.layers import Texts
 
 _MOST_NAMES = 3
@@ -56,7 +57,7 @@ def road_projects(outcome: Outcome) -> list[Project]:
 def _by_loss(outcome: Outcome) -> list[tuple[Ints, Ints, int]]:
     """The segments of each, and the points and people that would lose access without it."""
     built, groups = outcome.built, _joined(outcome)
-    losses = [_lost_points(outcome, segments) for segments in groups]
+    losses = list(_lost_points(outcome, groups)) if groups else []
     lost = [built.heads(built.demand.people[points]) for points in losses]
     if outcome.can_fill_up:  # others may take the places that fall free
         covered = outcome.totals.covered
@@ -130,24 +131,23 @@ def _joined(outcome: Outcome) -> list[Ints]:
     return [upgraded[part[u] == group] for group in range(count)]
 
 
-def _lost_points(outcome: Outcome, segments: Ints) -> Ints:
-    """Only the catchments that hold the project can change, so only they are searched again."""
-    built, routes = outcome.built, outcome.routes
-    u, v, edges = built.instance.road_u, built.instance.road_v, built.edges_of(segments)
-    is_touched = np.zeros(built.instance.node_count + 1, bool)  # the last stands for "no facility"
-    is_touched[routes.facility[np.concatenate([u[edges], v[edges]])]] = True
-    is_touched[-1] = False
-    doubtful = is_touched[routes.facility]
-    distance = np.where(doubtful, FAR, routes.distance)
-    facilities = np.flatnonzero(is_touched)
-    distance[facilities] = 0
-    usable = outcome.usable.copy()
-    usable[edges] = False
-    border = np.flatnonzero(doubtful[u] != doubtful[v])
-    starts = np.concatenate([facilities, u[border], v[border]])
-    again = Routes(distance, routes.facility.copy(), routes.last_road.copy())
-    spread(built.instance.adjacency, usable, built.instance.radius, again, starts)
-    return np.flatnonzero((doubtful & (distance == FAR))[built.demand.node] & outcome.covered)
+def _lost_points(outcome: Outcome, groups: list[Ints]) -> Iterator[Ints]:
+    """Without each group of segments in turn. Only the ways that took it are searched again."""
+    built, nothing = outcome.built, np.zeros(0, np.int64)
+    found, facilities = Distances(built.instance, outcome.usable.copy()), outcome.routes.facility
+    found.is_source[:] = facilities == np.arange(len(facilities))
+    found.distance[:] = outcome.routes.distance
+    points = np.flatnonzero(outcome.covered)
+    at_node = sparse.csr_array(
+        (np.ones(len(points), bool), (built.demand.node[points], points)),
+        (len(facilities), len(built.demand)),
+    )
+    for edges in map(built.edges_of, groups):
+        found.usable[edges] = False
+        nodes, before, _ = found.follow(nothing, edges)
+        lost = nodes[found.distance[nodes] == FAR]
+        found.usable[edges], found.distance[nodes] = True, before
+        yield np.sort(at_node[lost].indices).astype(np.int64)
 
 
 def _project(
