@@ -1,6 +1,8 @@
 """Every file of a plan. To add one, give it a line in `FILES` or `FURTHER_FILES`."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -19,7 +21,7 @@ from reachplan.export.time_raster import geotiff_bytes
 from reachplan.export.workbook import excel_bytes
 from reachplan.model.facts import Fact, wording
 from reachplan.model.files import instance_bytes, json_bytes, result_to_json
-from reachplan.model.language import ENGLISH, current_language, speaking
+from reachplan.model.language import ENGLISH, current_language, in_this_language, speaking
 from reachplan.model.result import Result
 
 LEFT_IN_FOLDER = wording(
@@ -29,6 +31,7 @@ LEFT_IN_FOLDER = wording(
     "{names} in {folder} are not from this run. They were left there because they are inputs, have "
     "been changed, or are not on the list of what Reachplan wrote.",
 )
+_MOST_POINTS_ON_ONE_THREAD = 500_000
 
 
 class File(NamedTuple):
@@ -121,10 +124,27 @@ class Handover(Tables):
     ) -> list[Fact]:
         """As `write_folder`. Returns a warning if files remain that could pass for this plan's."""
         names = self.names(kinds)
-        files = ((name, self.content(name)) for name in names)
-        write_folder(folder, files, keep=keep, along_with=along_with)
+        with closing(self._contents(names)) as files:
+            write_folder(folder, files, keep=keep, along_with=along_with)
         left = [name for name in ALL_FILES if name not in names and (folder / name).is_file()]
         return [LEFT_IN_FOLDER(names=left, count=len(left), folder=str(folder))] if left else []
+
+    def _contents(self, names: list[str]) -> Generator[tuple[str, bytes], None, None]:
+        """Large files are made on two threads, as compressing and searching take most of the time.
+
+        The first is made alone, since it also makes the tables that the others share.
+        """
+        alone = 1 if len(self.built.demand) > _MOST_POINTS_ON_ONE_THREAD else len(names)
+        yield from ((name, self.content(name)) for name in names[:alone])
+        make = in_this_language(self.content)
+        with ThreadPoolExecutor(2, "reachplan-file") as threads:
+            waiting = {threads.submit(make, name): name for name in names[alone:]}
+            try:
+                for made in as_completed(waiting):
+                    yield waiting.pop(made), made.result()
+                    del made
+            finally:
+                threads.shutdown(cancel_futures=True)
 
     def _part(self, name: str) -> Any:
         part: Any = self
