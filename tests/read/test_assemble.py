@@ -29,7 +29,7 @@ def test_an_extract_alone_gives_a_whole_scenario():
     assert (check.existing_facilities, check.candidate_sites) == (1, 5)
     assert {"surface: dirt", "ford", "no surface tag"} < set(built.roads.why_weak)
     assert sorted(built.districts.name) == ["East Island", "West Island"]
-    assert "OpenStreetMap" in built.credits[0]
+    assert "OpenStreetMap" in str(built.credits[0])
 
 
 def test_every_file_takes_its_role():

@@ -22,7 +22,7 @@ def test_an_example_buys_both_sites_and_roads(name):
     assert best.roads
     assert 0 < 2 * today.covered < best.covered
     assert not built.warnings
-    assert any("GeoNames" in credit for credit in built.credits)
+    assert any("GeoNames" in str(credit) for credit in built.credits)
     assert any("illustrative" in note for note in built.scenario.illustrative)
 
 

@@ -73,7 +73,7 @@ class Built:
     demand_scale: int  # the instance's demand for one person of priority 1
     assumptions: tuple[Fact, ...]
     warnings: tuple[Fact, ...]
-    credits: tuple[str, ...]
+    credits: tuple[Fact, ...]
     people_scale: int = 1  # what one person is in `node_people`, so that weighted ones are whole
     conditions: tuple[Condition, ...] = ()
 

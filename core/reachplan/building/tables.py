@@ -10,6 +10,7 @@ from reachplan.building.reasons import RAISED, Reason, Reasons, kinds_of
 from reachplan.model.facts import Fact, say, wording
 from reachplan.model.instance import UNLIMITED
 from reachplan.model.kernel import Flags
+from reachplan.model.language import remembered_by_language
 from reachplan.scenario.layers import Floats, Integers, Shapes, Texts
 
 OFF_NETWORK = -1
@@ -74,7 +75,8 @@ class RoadTable:
         """The `Reason` of each."""
         return kinds_of(self.why)
 
-    @cached_property
+    @property
+    @remembered_by_language
     def why_weak(self) -> Texts:
         """The reasons in words, to show: "surface: dirt" or "flooded", and "" for a sound road."""
         words = np.full(len(self), "", object)

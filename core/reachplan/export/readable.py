@@ -251,7 +251,7 @@ def _overview(tables: Tables) -> Sheet:
             *map(translated, built.scenario.illustrative),
             *map(str, built.assumptions),
         ],
-        say("Data"): built.credits,
+        say("Data"): list(map(str, built.credits)),
     }
     rows = [[(name, TEXT), cell] for name, cell in zip(table.headings, table.rows[0], strict=True)]
     rows += [[(label, TEXT), (text, TEXT)] for label, texts in said.items() for text in texts]

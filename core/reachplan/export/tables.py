@@ -68,7 +68,7 @@ class Tables:
     @remembered_by_language
     def totals(self) -> pd.DataFrame:
         summary, scenario = self.summary, self.built.scenario
-        about = {"guarantee": summary.guarantee, "credits": "; ".join(self.built.credits)}
+        about = {"guarantee": summary.guarantee, "credits": "; ".join(map(str, self.built.credits))}
         row = {"scenario": scenario.name} | summary.figures() | about
         row["reach"] = row.pop("reach")  # after the released columns
         if scenario.settings.has_running_costs:

@@ -38,8 +38,7 @@ def excel_bytes(tables: Tables) -> bytes:
             built = tables.built
             said = [
                 *built.scenario.illustrative,
-                *map(str, built.assumptions + built.warnings),
-                *built.credits,
+                *map(str, built.assumptions + built.warnings + built.credits),
             ]
             notes = pd.DataFrame({"note": [*map(encodable, said)]})
             _fill(workbook, _add_sheet(workbook, "Assumptions", notes), notes)

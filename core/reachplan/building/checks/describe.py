@@ -8,7 +8,7 @@ from reachplan.building.demand.districts import SHORE_M
 from reachplan.building.layout import Layout
 from reachplan.building.money.capacities import capacity_rules
 from reachplan.building.money.protection import flood_rules, unbuilt_required
-from reachplan.model.facts import Fact, wording
+from reachplan.model.facts import Fact, phrase, say, wording
 from reachplan.scenario.assumptions import declared_assumptions
 from reachplan.scenario.layers import AreaLayer, has_depths
 from reachplan.scenario.scenario import Scenario
@@ -71,6 +71,23 @@ PRICES = wording(
 )
 _CLASS_PRICE = wording("class_price", "{name} {price}")
 _CLASS_PRICES = wording("class_prices", "These classes have a price of their own: {prices}.")
+_CREDIT = wording("credit", "{layer}: {source}")
+_LAYER_NAMES = {
+    "roads": phrase("Roads"),
+    "demand": phrase("Demand"),
+    "facilities": phrase("Facilities"),
+    "candidates": phrase("Candidates"),
+    "flood": phrase("Flood"),
+    "districts": phrase("Districts"),
+    "new_roads": phrase("New roads"),
+    "water": phrase("Water"),
+    "elevation": phrase("Elevation"),
+    "land_cover": phrase("Land cover"),
+    "friction": phrase("Friction"),
+    "rural": phrase("Rural"),
+    "speed_table": phrase("Speed table"),
+    "size_table": phrase("Size table"),
+}
 
 
 def assumptions_of(
@@ -116,9 +133,9 @@ def warnings_of(
     return tuple(dict.fromkeys(found))
 
 
-def credits_of(scenario: Scenario) -> tuple[str, ...]:
+def credits_of(scenario: Scenario) -> tuple[Fact, ...]:
     return tuple(
-        f"{role.replace('_', ' ').capitalize()}: {report.credit or report.source}"
+        _CREDIT(layer=say(_LAYER_NAMES.get(role, role)), source=report.credit or report.source)
         for role, report in scenario.reports.items()
     )
 

@@ -58,7 +58,7 @@ def shared_sites(parts: Sequence[Part]) -> SharedSites:
         _refuse_unlike(every, money, [parts[owner[at]] for at in same], same, (dry, wet))
         is_required = any(every.status[at] == "required" for at in opens)
         stands, first = every.stands[same[0]], len(like)
-        rows = [(dry[0], dry)] * bool(dry and (stands or not (wet and is_required)))
+        rows = [(dry[0], dry)] if dry and (stands or not (wet and is_required)) else []
         rows += [(wet[0], opens)] if wet else []
         for at, served in rows or [(same[0], [])]:
             links += [(len(like), each) for each in served]
