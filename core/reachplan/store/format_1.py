@@ -92,7 +92,7 @@ class FirstBuilt:
     demand_scale: int
     assumptions: tuple[Fact, ...]
     warnings: tuple[Fact, ...]
-    credits: tuple[str, ...]
+    credits: tuple[Fact, ...]
     toll: int = 0  # that of a home. A road had half of it
 
 
