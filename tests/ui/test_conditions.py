@@ -17,6 +17,7 @@ from reachplan.ui.maps.conditions import plan_in, scenario_in
 from reachplan.ui.maps.layers import HIDDEN
 from reachplan.ui.maps.picks import _explain
 from reachplan.ui.server.workspace import Pick
+from reachplan.ui.views.knowledge import Spot
 from tests.ui.scripted import App
 
 pytestmark = pytest.mark.usefixtures("osm")
@@ -71,7 +72,7 @@ def test_flood_maps_are_added_corrected_and_undone(app):
     app.go("scenario").section("Weak roads").upload("flood", "old.geojson", flood(LANDSEND))
     app.upload("floods", "RP_100.geojson", flood(LANDSEND, CLINIC))
     assert "First give the flood map old.geojson a return period" in app.text
-    assert "is the map for 100 years" not in give_period(app, "old.geojson", "10").errors
+    assert names(give_period(app, "old.geojson", "10")) == ["No flood", "10-year flood"]
     assert "for 10 years already" in give_period(app, "RP_100.geojson", "10").errors
     give_period(app, "RP_100.geojson", "100").enter("Return period", "20")
     assert names(app) == ["No flood", "20-year flood", "100-year flood"]
@@ -98,11 +99,23 @@ def test_flood_maps_are_added_corrected_and_undone(app):
     assert [card.title for card in cards] == ["Route to a facility", "Why not covered"]
     assert cards[1].lines[0].startswith("100-year flood: Westhaven (100 people)")
 
+    clinic = int(np.flatnonzero(outcome.built.sites.stands)[0])
+    dry, wet = (_explain(outcome, Pick("site", clinic), n)[0].lines[0] for n in (0, 2))
+    assert "No flood: it is the nearest for 100 people" in dry
+    assert wet.endswith("exists today. 100-year flood: it does not serve in this condition.")
+
     app.go("questions").section("Each condition").finish("Solve each alone")
     assert "No flood: a plan for this alone would cover 200 more people here" in app.text
     for question in app.test.segmented_control[0].options:
         assert not app.section(question).errors
     assert not any(app.go(page).errors for page in PAGES)
+
+    sites = outcome.built.sites
+    app.workspace.choices["spot"] = Spot(sites.lon[clinic], sites.lat[clinic])
+    assert "100-year flood: The flood closes it" in app.go("knowledge").text
+    app.enter("Cost of protecting", "5,000").press("Require its protection")
+    assert app.workspace.built.committed == 5000
+    assert app.press("Leave it to the search").workspace.built.committed == 0
 
 
 @pytest.mark.slow
@@ -116,7 +129,7 @@ def test_the_way_of_travel_agrees_with_the_share_of_riders(app):
     assert names(app.set("selectbox", "People travel", "foot")) == []
     app.press("Undo").solve()
     assert "for walkers" in app.text
-    assert app.table["Weight"].tolist() == [70, 30]
+    assert app.table["Weight"].tolist() == [0.7, 0.3]
 
 
 @pytest.mark.slow

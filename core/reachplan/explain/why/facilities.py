@@ -1,18 +1,20 @@
 """Why this site? Whom each facility serves."""
 
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 import shapely
 
 from reachplan.building.built import Built
+from reachplan.building.checks.conditions import only_in
 from reachplan.explain.plan.outcome import Outcome, points_reached, site_at_node
 from reachplan.explain.text.names import site_labels
 from reachplan.explain.text.words import counted, sentences, travel
 from reachplan.model.errors import InputError
 from reachplan.model.evaluate import Evaluator, shortest_routes
-from reachplan.model.facts import say, wording
+from reachplan.model.facts import Fact, say, wording
 from reachplan.model.instance import UNLIMITED
 from reachplan.model.kernel import Ints
 
@@ -26,6 +28,8 @@ _SERVES_IN = wording(
     "{name}: it is the nearest for {count:,} person, and {lost:,} would have no other in reach.",
     "{name}: it is the nearest for {count:,} people, and {lost:,} would have no other in reach.",
 )
+_SERVES_NOBODY = wording("serves_nobody_in", "{name}: it does not serve in this condition.")
+_CLOSED = wording("closed_by_flood", "The flood closes it, unless it is raised or protected.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,11 +135,31 @@ def catchment(outcome: Outcome, site: int) -> ServiceArea:
     return ServiceArea(people, gained, lost, points, travelled, _outline(built, site, points), text)
 
 
-def catchment_in(outcome: Outcome, site: int, number: int) -> ServiceArea | None:
-    """In one condition, by that one's own rows. None where the site does not serve in it."""
+def catchment_in(outcome: Outcome, site: int, number: int) -> ServiceArea:
+    """In one condition, whose own rows its points and roads are."""
+    if not outcome.built.conditions:
+        return catchment(outcome, site)
     condition, seen = outcome.built.conditions[number], outcome.in_condition(number)
     own = np.intersect1d(condition.site[condition.needs_site == site], seen.open_sites)
-    return catchment(seen, int(own[0])) if len(own) else None
+    if len(own):
+        area = catchment(seen, int(own[0]))
+        serves = _SERVES_IN(name=condition.name, count=area.people, lost=area.lost_without)
+    else:
+        area, serves = ServiceArea(0, 0, 0, own, own, None, ""), _SERVES_NOBODY(name=condition.name)
+    return replace(area, text=f"{_what_it_is(outcome, site)} {serves}")
+
+
+def closed_by_flood(built: Built, site: int) -> Fact | None:
+    """That a flood closes this site, and in which conditions."""
+    lon, lat = built.sites.lon[site], built.sites.lat[site]
+    is_closed = [
+        each.scenario.settings.closes_flooded_sites
+        and each.sites.in_water[(each.sites.lon == lon) & (each.sites.lat == lat)].any()
+        for each in built.alone
+    ]
+    if not any(is_closed) or built.sites.status[site] == "forbidden":
+        return None
+    return only_in(_CLOSED(), [*compress(built.conditions, is_closed)], built.conditions)
 
 
 def _in_each_condition(outcome: Outcome, site: int) -> ServiceArea:

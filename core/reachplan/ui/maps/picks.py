@@ -7,7 +7,7 @@ import shapely
 from reachplan.building.access.legs import Leg, Means
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.plan.summary import Summary
-from reachplan.explain.why.facilities import catchment, catchment_in
+from reachplan.explain.why.facilities import catchment_in
 from reachplan.explain.why.journeys import journey, nearest_point
 from reachplan.explain.why.projects import project_of
 from reachplan.explain.why.proposals import proposals_in, unbuilt_proposals, why_not_built
@@ -36,7 +36,6 @@ _UNBUILT = wording(
     "A proposal is not built. Click its dashed line for the reason.",
     "{count:,} proposals are not built. Click a dashed line for the reason.",
 )
-_SERVES_NOBODY = wording("serves_nobody_in", "{name}: it does not serve in this condition.")
 _A_MEAN = wording("that_is_a_mean", "That is the weighted mean over the conditions.")
 
 
@@ -77,10 +76,10 @@ def _explain(outcome: Outcome, pick: Pick, condition: int = 0) -> tuple[Card, li
             at = nearest_point(built, built.demand.lon[at], built.demand.lat[at], condition)
         return _journey(outcome, at)
     if pick.kind == "site" and at in outcome.open_sites:
-        served, lon, lat = catchment(outcome, at), built.sites.lon[at], built.sites.lat[at]
-        area = catchment_in(outcome, at, condition) if built.conditions else served
-        outline = [area.outline] if area and area.outline else []
-        roads = built.alone[condition].roads.geometry[area.roads if area else slice(0)]
+        served = catchment_in(outcome, at, condition)
+        lon, lat = built.sites.lon[at], built.sites.lat[at]
+        outline = [served.outline] if served.outline else []
+        roads = built.alone[condition].roads.geometry[served.roads]
         marks = [
             Layer(
                 "catchment",
@@ -92,8 +91,8 @@ def _explain(outcome: Outcome, pick: Pick, condition: int = 0) -> tuple[Card, li
         ]
         bounds = bounds_of([*outline, shapely.Point(lon, lat)]) if pick.from_table else None
         lines = [served.text]
-        if area is None:
-            lines.append(str(_SERVES_NOBODY(name=built.conditions[condition].name)))
+        if built.conditions and (work := work_with(outcome, at)):
+            lines.append(str(where_it_matters(outcome, work)))
         if at in outcome.new_sites:
             other, _, fact = alternative_to(outcome, at)
             lines, marks = [*lines, str(fact)], [*marks, *_runner_up(outcome, other)]

@@ -29,7 +29,7 @@ def choose_condition(workspace: Workspace, built: Built) -> int:
     if not built.conditions:
         return 0
     names, shown = [str(each.name) for each in built.conditions], _on_show(workspace, built)
-    key = f"condition_{abs(hash(tuple(names)))}"  # a late click must not meet another list
+    key = f"condition_of_{len(names)}"  # a late click must not pass the end of a shorter list
 
     def show(number: int) -> None:
         workspace.study.choices.condition = number
@@ -68,14 +68,9 @@ def show_held_scenarios(workspace: Workspace) -> None:
         st.caption(f":material/stacks: {plain(str(held))}")
 
 
-def show_condition_table(workspace: Workspace, outcome: Outcome) -> None:
-    """A click on a row puts that condition on the map."""
+def show_condition_table(outcome: Outcome) -> None:
     if not outcome.built.conditions:
         return
-
-    def show(number: int) -> None:
-        workspace.study.choices.condition = int(number)
-
     table = condition_table(outcome).rename(columns={"weight": "share_weight"})
     headings = {
         "condition": say("Condition"),
@@ -84,8 +79,7 @@ def show_condition_table(workspace: Workspace, outcome: Outcome) -> None:
     }
     headings |= {"covered": say("With the plan"), "share": say("Share")}
     headings |= {"reach": say("Reach")} if outcome.built.scenario.together else {}
-    picked = _on_show(workspace, outcome.built)
-    show_table(table, headings, key="conditions", picked=picked, on_pick=show)
+    show_table(table, headings)
     st.caption(str(EACH_ROW()))
 
 

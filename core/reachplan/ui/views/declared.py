@@ -17,7 +17,7 @@ from reachplan.scenario.layers import RoadLayer
 from reachplan.scenario.scenario import ROLES, Scenario
 from reachplan.scenario.settings import SETTINGS, ScenarioSettings
 from reachplan.ui.server.workspace import Workspace
-from reachplan.ui.views.flood_maps import show_flood_maps
+from reachplan.ui.views.flood_maps import has_flood_maps, show_flood_maps
 from reachplan.ui.views.uploads import layer_input
 from reachplan.ui.widgets import fields
 
@@ -47,7 +47,8 @@ def show_section(workspace: Workspace, section: str) -> None:
         *(r.fold for r in roles.values()),
     ]
     for fold in dict.fromkeys(folds):
-        with st.expander(say(fold)) if fold else st.container():
+        is_open = fold == FLOODS_FOLD and has_flood_maps(workspace)
+        with st.expander(say(fold), is_open) if fold else st.container():
             if fold in views:
                 views[fold](workspace)
             for name in (name for name, role in roles.items() if role.fold == fold):
@@ -59,7 +60,8 @@ def show_section(workspace: Workspace, section: str) -> None:
                     show_setting(workspace, name)
 
 
-def show_setting(workspace: Workspace, name: str) -> None:
+def show_setting(workspace: Workspace, name: str, key: str = "") -> None:
+    """`key` tells apart the fields of one typed setting, where a page has several."""
     declared, value = SETTINGS[name], workspace.scenario.settings.value(name)
     kind, label, advice = declared.kind, declared.heading, say(declared.help)
 
@@ -83,7 +85,7 @@ def show_setting(workspace: Workspace, name: str) -> None:
     else:
         hint = say(declared.blank or getattr(kind, "example", ""))
         shown = "" if value is None else kind.show(value)
-        fields.bound(st.text_input, label, name, shown, apply, placeholder=hint, help=advice)
+        fields.bound(st.text_input, label, key or name, shown, apply, placeholder=hint, help=advice)
 
 
 def _columns(scenario: Scenario, kind: kinds.Text) -> list[str]:

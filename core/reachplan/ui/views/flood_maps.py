@@ -78,3 +78,8 @@ def _ask_period(workspace: Workspace, role: str, name: str, advice: str) -> None
 def _set(workspace: Workspace, role: str, text: str) -> None:
     with workspace.changing() as study:
         set_period(study, role, text)
+
+
+def has_flood_maps(workspace: Workspace) -> bool:
+    """By return period, in use or not yet."""
+    return bool(flood_periods(workspace.study) or waiting_maps(workspace.study))

@@ -11,6 +11,7 @@ from reachplan.building.checks.misplaced import misplaced_sites
 from reachplan.building.roads.drawn import drawn_ways, without_edit
 from reachplan.building.tables import NOT_BESIDE
 from reachplan.explain.text.names import site_labels
+from reachplan.explain.why.facilities import closed_by_flood
 from reachplan.explain.why.proposals import Proposal, proposals_in
 from reachplan.model.facts import phrase, say
 from reachplan.scenario.edits import Edit, RoadEdit, SiteEdit, road_anchor
@@ -25,6 +26,7 @@ from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.views import edit_tables, proposals, solving
 from reachplan.ui.views.conditions import choose_condition, show_held_scenarios
 from reachplan.ui.views.controls import solve_and_go, undo_and_redo
+from reachplan.ui.views.declared import show_setting
 from reachplan.ui.widgets import fields
 from reachplan.ui.widgets.faults import guarded
 from reachplan.ui.widgets.text import plain
@@ -158,9 +160,18 @@ def _site(workspace: Workspace, site: int) -> None:
     }[status]
     if built.sites.is_protection[site] and status == "candidate":
         actions = {say("Require its protection"): "require", say("Close this facility"): "forbid"}
+    protection = (built.sites.beside == site) & built.sites.is_protection  # of a joint build
+    if (built.sites.status[protection] == "candidate").any():
+        actions = {say("Require its protection"): "require"} | actions
+    elif protection.any():
+        actions = {say("Leave it to the search"): "allow"} | actions
     if built.sites.in_water[site]:
         actions = {say("Mark as raised"): "raise"} | actions
+    if closure := closed_by_flood(built, site):
+        st.caption(plain(str(closure)))
     _buttons(f"site_{site}", actions, edit)
+    if closure:
+        show_setting(workspace, "protect_cost", key=f"protect_cost_{site}")
     if status in ("candidate", "required") and not built.sites.stands[site]:
         cost = float(edit_tables.own_costs(built)[site])
         fields.number(

@@ -83,7 +83,7 @@ def show(workspace: Workspace) -> None:
             charts.curve_figure(summary, own.point if own else None), "curve", height=250
         )
         budget_input(solution)
-        show_condition_table(workspace, summary.outcome)
+        show_condition_table(summary.outcome)
         show_serious(workspace)
         if not workspace.is_busy:  # the plan keeps changing until then
             _what_money_buys(summary)

@@ -35,8 +35,9 @@ def show(workspace: Workspace) -> None:
             frame.heading(workspace, say("Scenario"), "")
             undo_and_redo(workspace)
         solving.show_run(workspace)
-        show_held_scenarios(workspace)
-        _today(workspace)
+        with st.container():  # of one place, so that open boxes stay open when it gains a line
+            show_held_scenarios(workspace)
+            _today(workspace)
         chosen = fields.section(workspace, "scenario_section", [*SECTIONS, phrase("Data check")])
         with st.container(), shown_here():
             if chosen == "Data check":

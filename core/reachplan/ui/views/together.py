@@ -61,8 +61,9 @@ def show(workspace: Workspace, wide: DeltaGenerator) -> None:
         tuple((name, ticked[name], weights[name], services[name]) for name in ticked),
         budget,
     )
+    answer = st.container()  # above the button, which may be the last thing in sight
     if st.button(say("Plan them together"), type="primary") and not was_just_refused():
-        with shown_here():
+        with answer, shown_here():
             with st.spinner(say("Building each scenario"), show_time=True), uninterrupted():
                 _open(workspace, request)
             frame.go_to("plan")
@@ -72,7 +73,7 @@ def _open(
     workspace: Workspace, request: tuple[tuple[tuple[str, Scenario, float, str], ...], float]
 ) -> None:
     """A second click finds its study open already."""
-    if workspace.choices.get("planned_together") == (request, id(workspace.built)):
+    if workspace.choices.get("planned_together") == (request, workspace.scenario):
         return
     rows, budget = request
     members = [
@@ -83,7 +84,7 @@ def _open(
     if len(name) > _LONGEST_NAME:
         name = say("{scenarios} scenarios together", scenarios=len(members))
     switch_study(workspace, study_together(members, budget, f"{rows[0][1].name}: {name}"))
-    workspace.choices["planned_together"] = (request, id(workspace.built))
+    workspace.choices["planned_together"] = (request, workspace.scenario)
     guarded(solving.start_solve, workspace)()
 
 
