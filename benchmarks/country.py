@@ -58,12 +58,16 @@ def measure(size: Size, folder: Path, save_to: Path | None) -> dict[str, str]:
         while not done.wait(0.1):
             peak[0] = max(peak[0], process.memory_info().rss)
             if solution:
-                covered[time.perf_counter() - started] = solution.curve.plans[-1].covered
+                curve, seconds = solution.curve, time.perf_counter() - started
+                covered[seconds] = curve.plans[-1].covered
+                if len(covered) % 150 == 0:
+                    bound = curve.bound_at(curve.instance.budget)
+                    print(f"{seconds:.0f} s: {covered[seconds]:,} of {bound:,}", file=sys.stderr)
 
     def stage_ends(name: str, began: float) -> float:
         rows[name] = f"{time.perf_counter() - began:.1f} s"
         rows[f"{name}: peak memory so far"] = f"{peak[0] / 1e9:.2f} GB"
-        print(name, rows[name], f"{time.process_time():.0f} s of CPU in all", file=sys.stderr)
+        print(name, rows[name], f"{peak[0] / 1e9:.2f} GB", file=sys.stderr)
         return time.perf_counter()
 
     rows: dict[str, str] = {}

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from reachplan.building.graph import TravelGraph
+from reachplan.building.graph import NO_WAY, TravelGraph
 from reachplan.building.purchases import PurchaseTable, purchase_table
 from reachplan.building.tables import DemandTable, RoadTable, SiteTable
 from reachplan.model.facts import Fact, wording
@@ -148,6 +148,8 @@ class Built:
     def today(self) -> Instance:
         """Real people, with the required sites and upgrades not yet built."""
         sites, edges = self.sites.status == "required", self.edges_of(self.roads.required)
+        if not sites.any() and not len(edges):
+            return self.unweighted
         site_cost, road_cost = self.instance.site_cost.copy(), self.instance.road_cost.copy()
         rows = self.graph.way[edges]
         for costs, where, money in (
@@ -198,9 +200,15 @@ class Built:
 
     def edges_of(self, rows: Integers | Flags) -> Integers:
         """The edges that upgrading these rows of the roads opens."""
-        chosen = np.zeros(len(self.roads) + 1, bool)  # the last stands for NO_WAY
-        chosen[:-1][rows] = True
-        return np.flatnonzero(chosen[self.graph.way] & self.graph.needs_upgrade)
+        chosen, (edges, row) = np.zeros(len(self.roads), bool), self._to_upgrade
+        chosen[rows] = True
+        return edges[chosen[row]]
+
+    @cached_property
+    def _to_upgrade(self) -> tuple[Integers, Integers]:
+        """The edges that need an upgrade, and their rows of the roads."""
+        edges = np.flatnonzero(self.graph.needs_upgrade & (self.graph.way != NO_WAY))
+        return edges, self.graph.way[edges]
 
     def bought(self, sites: Sequence[int], edges: Sequence[int]) -> Integers:
         """The positions in `purchases` of a plan's `sites` and `roads`."""
