@@ -14,6 +14,7 @@ from benchmarks import methods, travel
 from benchmarks.capacity import capacity
 from benchmarks.conditions import conditions
 from benchmarks.gains import gains, second_worker
+from benchmarks.gains import gains, second_worker
 from benchmarks.measure import Measured
 from benchmarks.peer import against_spopt
 from benchmarks.regions import VARIABLE
@@ -25,6 +26,7 @@ QUICK = ("trees", "blocks", "sioux", "regions")
 FULL = (
     *QUICK, "dp", "travel", "projects", "works", "conditions", "covering", "capacity",
     "gains", "country", "workers", "second-worker", "start", "spopt", "methods",
+    "gains", "second-worker",
 )  # fmt: skip
 WITHOUT_DATA = ("trees", "blocks", "dp", "country", "start")
 
@@ -44,6 +46,8 @@ def main() -> int:
         "dp": lambda: travel.dynamic_program(arguments.seed),
         "travel": travel.travel,
         "projects": travel.projects,
+        "gains": gains,
+        "second-worker": second_worker,
         "works": works,
         "gains": gains,
         "second-worker": second_worker,
