@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
+from typing import Any
 
 from benchmarks.measure import measure
 from benchmarks.regions import comoros, data_folder, mopti
@@ -33,9 +34,13 @@ NAMES = ("Miami, three floods", *_GAPS)
 def joint_scenario(name: str) -> Scenario:
     if name.startswith("Miami"):
         folder = data_folder() / "regions" / "miami"
-        prices = {"budget": 1_000_000, "site_cost": 100_000, "junction_spacing_m": 300}
+        prices: dict[str, Any] = {
+            "budget": 1_000_000,
+            "site_cost": 100_000,
+            "junction_spacing_m": 300,
+        }
         dry = make_scenario(roads=folder / "edges.gpkg", radius="800m", **prices)
-        return with_floods(dry, {years: folder / f"RP_{years}.tif" for years in (1, 20, 100)})
+        return with_floods(dry, [(years, folder / f"RP_{years}.tif") for years in (1, 20, 100)])
     plain = (comoros if name.startswith("Comoros") else mopti)(**_QUESTION)
     if name.endswith("riders"):
         return plain.with_settings(riders_percent=30)

@@ -200,6 +200,15 @@ def test_equal_conditions_give_the_plain_curve(seed, copies):
     assert curve(together(*[plain] * copies)).equals(curve(plain))
 
 
+@pytest.mark.parametrize(("protect_cost", "covered"), [(None, 10), (20, 100)])
+def test_a_site_that_every_flood_drowns_is_closed_or_protected(protect_cost, covered):
+    people, water = {(400, 0): 100, (9000, 0): 10}, areas([(-50, -50, 50, 50)])
+    sites, money = [(0, 0), (9000, 0)], MONEY | {"budget": 150, "protect_cost": protect_cost}
+    dry = sketch([road((0, 0), (9000, 0))], people, sites=sites, radius="1km", **money)
+    solution = solved(replace(dry, floods={"1": water, "20": water}))
+    assert solution.summary().outcome.totals.covered == covered
+
+
 def test_two_services_share_roads_and_not_sites():
     roads = [dirt((0, 0), (1000, 0))]
     clinics = sketch(roads, {(1000, 0): 60}, sites=[(0, 0)], radius="2km", max_walk_m=100, **MONEY)

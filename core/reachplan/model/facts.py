@@ -90,10 +90,11 @@ def as_fact(text: object) -> Fact:
 
 
 def in_english(text: str) -> str:
+    """For keys and files. It can still be worded again."""
     if not isinstance(text, Said):
         return text
     with speaking(ENGLISH):
-        return str(text.fact)[:]
+        return str(text.fact)
 
 
 @dataclass(frozen=True)

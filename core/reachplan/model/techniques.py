@@ -1,5 +1,18 @@
-"""The names that a result gives to the techniques of the dynamic program."""
+"""The names that a result gives to its techniques. They are kept in English."""
 
-RECURSION = "block-cut recursion"  # tables that need no solver
-TABLE_BY = "block table by "  # and then what settled its hardest state
-ROOT_BY = "root block by "  # and then what solved it, with the tables that hang on it
+from reachplan.model.facts import in_english, phrase, say
+
+WAITING = phrase("waiting")
+RECURSION = phrase("block-cut recursion")  # tables that need no solver
+AREAS = phrase("search and prices by areas")
+TABLE_BY, ROOT_BY = "block table by ", "root block by "  # how the next two begin
+
+
+def table_by(means: str) -> str:
+    """`means` is what settled its hardest state."""
+    return in_english(say("block table by {means}", means=say(means)))
+
+
+def root_by(means: str) -> str:
+    """`means` is what solved it, with the tables that hang on it."""
+    return in_english(say("root block by {means}", means=say(means)))

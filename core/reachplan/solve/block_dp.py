@@ -8,8 +8,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import phrase, say
 from reachplan.model.kernel import Ints
-from reachplan.model.techniques import RECURSION, ROOT_BY, TABLE_BY
+from reachplan.model.techniques import RECURSION, root_by, table_by
 from reachplan.solve.auto.master import Component, MasterProblem
 from reachplan.solve.context import SolveContext
 from reachplan.solve.dp.block import ChildTable
@@ -54,7 +55,7 @@ class BlockProgram:
     def solve(self) -> None:
         """Fill the tables. Small pieces are done here, and the others by the workers."""
         context = self._context
-        context.monitor.stage = "Solving the blocks, from the leaves to the root"
+        context.monitor.stage = phrase("Solving the blocks, from the leaves to the root")
         for component in reversed(self._master.components):
             context.deadline.check()
             self._begin(component)
@@ -133,7 +134,8 @@ class BlockProgram:
         except InputError as refusal:  # a flow model grew too large with its children's tables
             self._context.monitor.note(str(refusal))
         except Exception as error:
-            note = f"A worker failed ({type(error).__name__}: {error}). Its block joined another."
+            cause = f"{type(error).__name__}: {error}"
+            note = say("A worker failed ({cause}). Its block joined another.", cause=cause)
             self._context.record_fault(error, note)
         return Filled(None, is_complete=False, means="", log=WorkLog())
 
@@ -148,13 +150,15 @@ class BlockProgram:
             self._finish(part, piece, None)
             return
         technique, (inside, _) = (
-            (ROOT_BY if is_root else TABLE_BY) + filled.means,
+            (root_by if is_root else table_by)(filled.means),
             tree.model_pieces(piece),
         )
         for each in inside:
             self._show(part, each, "solved", technique)
         junctions = 1 + sum(len(each.nodes) for each in inside)
-        name = part.component.name + ("" if is_root else f", block {self._numbers[piece]}")
+        name = part.component.name
+        if not is_root:
+            name = say("{part}, block {number}", part=name, number=self._numbers[piece])
         self._context.report(name, junctions=junctions, technique=technique, done=True)
         tree.accept(piece, filled.table)
         part.by_solver.add(piece)
@@ -170,7 +174,8 @@ class BlockProgram:
             return
         if part.recursed_nodes:
             is_all = table is not None and piece not in part.by_solver
-            name = component.name + ("" if is_all else ", small blocks and trees")
+            name = component.name
+            name = name if is_all else say("{part}, small blocks and trees", part=name)
             self._context.report(
                 name, junctions=part.recursed_nodes, technique=RECURSION, done=True
             )

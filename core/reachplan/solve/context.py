@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reachplan.model.curve import Curve
+from reachplan.model.facts import in_english
 from reachplan.model.kernel import Ints
 from reachplan.model.result import ComponentReport, SolveStatistics
 from reachplan.solve.deadline import Deadline
@@ -39,6 +40,7 @@ class SolveContext:
 
     def report(self, name: str, *, junctions: int, technique: str, done: bool) -> None:
         """Say how far one piece of the network is, for the monitor and for the result."""
+        name = in_english(name)
         self.monitor.report(PieceProgress(name, junctions, technique, done))
         self._components[name] = ComponentReport(
             name=name, junctions=junctions, technique=technique, settled=done

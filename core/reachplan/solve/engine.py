@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from reachplan.model.curve import Curve, FalseBoundError
 from reachplan.model.errors import InputError, ReachplanError
+from reachplan.model.facts import phrase, say
 from reachplan.model.instance import Instance
 from reachplan.model.result import Result, Status, StopReason
 from reachplan.solve.context import SolveContext
@@ -42,7 +43,9 @@ def solve(
         monitor or Monitor(),
     )
     if curve.instance is not instance and curve.instance.fingerprint != instance.fingerprint:
-        raise InputError("The earlier result belongs to other inputs, so it cannot be continued.")
+        raise InputError(
+            say("The earlier result belongs to other inputs, so it cannot be continued.")
+        )
     require_handled(options.method, instance)
     if options.only_budget is not None:
         options = replace(options, only_budget=min(options.only_budget, instance.budget))
@@ -56,7 +59,7 @@ def solve(
         context = SolveContext(curve, options, monitor, deadline, executor, resume or ResumeState())
         completed = _attempt(context)
         reason = _stop_reason(context, time.monotonic() - began, completed=completed)
-    monitor.stage = "Finished"
+    monitor.stage = phrase("Finished")
     return Result(
         curve,
         options.method,
@@ -82,8 +85,11 @@ def _attempt(context: SolveContext) -> bool:
         context.resume.clear()
         context.record_fault(
             error,
-            f"The search stopped early ({type(error).__name__}: {error}). "
-            "The plans and bounds that are shown still hold.",
+            say(
+                "The search stopped early ({cause}). The plans and bounds that are shown still "
+                "hold.",
+                cause=f"{type(error).__name__}: {error}",
+            ),
         )
         return False
     return True

@@ -7,6 +7,7 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 
 _CONNECT_SECONDS = 10
 _clients: WeakKeyDictionary[Executor, Any] = WeakKeyDictionary()
@@ -23,12 +24,18 @@ def open_executor(workers: int, scheduler: str | None = None) -> Iterator[Execut
         from distributed import Client
     except ImportError as error:
         raise InputError(
-            'A cluster needs Dask. Install it with: pip install ".[cluster]"'
+            say('A cluster needs Dask. Install it with: pip install ".[cluster]"')
         ) from error
     try:
         client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise InputError(f"No Dask scheduler answers at {scheduler}: {error}") from error
+        raise InputError(
+            say(
+                "No Dask scheduler answers at {scheduler}: {error}",
+                scheduler=scheduler,
+                error=error,
+            )
+        ) from error
     with client:
         executor = client.get_executor(pure=False)
         _clients[executor] = client

@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from reachplan.model.catchments import Index
+from reachplan.model.facts import phrase
 from reachplan.model.instance import Instance
 from reachplan.model.kernel import Flags, Ints
 from reachplan.model.nearby import NearbyPlans
@@ -23,7 +24,7 @@ _FIRST_PLANS = 12
 def draw_greedy_curve(context: SolveContext, evaluator: NearbyPlans) -> None:
     """Offer the curve a few plans of the greedy order, the one for the whole budget first."""
     curve, deadline, workers = context.curve, context.deadline, context.options.workers
-    instance, context.monitor.stage = curve.instance, "Drawing a first curve"
+    instance, context.monitor.stage = curve.instance, phrase("Drawing a first curve")
     sites = np.flatnonzero((instance.site_cost > 0) & (instance.site_cost <= instance.budget))
     sites = np.random.default_rng(0).permutation(sites)
     waiting = (instance.demand > 0) & (curve.evaluator.routes().facility < 0)

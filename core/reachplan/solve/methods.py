@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import phrase, say
 from reachplan.model.instance import PROJECTS, Instance
 from reachplan.model.nearby import NearbyPlans
 from reachplan.model.techniques import RECURSION
@@ -25,7 +26,9 @@ from reachplan.solve.network import map_network
 from reachplan.solve.reduce.subproblem import Subproblem, unreduced
 from reachplan.solve.search_warmup import uses_local_search
 
-_TOO_LARGE = "The tables of the dynamic program grew too large, so it stopped. Use the method auto."
+_TOO_LARGE = phrase(
+    "The tables of the dynamic program grew too large, so it stopped. Use the method auto."
+)
 
 
 class Method(NamedTuple):
@@ -66,10 +69,12 @@ def tree_dp(context: SolveContext) -> None:
     try:
         is_forest = _by_recursion(context, unreduced(context.curve.instance), most_steps=1)
     except TableTooLargeError:
-        context.monitor.note(_TOO_LARGE)
+        context.monitor.note(say(_TOO_LARGE))
         return
     if not is_forest:
-        raise InputError("The method tree-dp needs a network with no cycles. Use the method auto.")
+        raise InputError(
+            say("The method tree-dp needs a network with no cycles. Use the method auto.")
+        )
 
 
 def block_dp(context: SolveContext) -> None:
@@ -122,9 +127,16 @@ def require_handled(method: str, instance: Instance) -> None:
     """Raise an `InputError` that names any feature of the instance that the method would ignore."""
     if unhandled := instance.features - METHODS[method].handles:
         able = [name for name, other in METHODS.items() if instance.features <= other.handles]
-        remedy = f"Use the method {able[0]}." if able else "No method can."
-        names = " or ".join(sorted(unhandled))
-        raise InputError(f"The method {method} cannot handle {names}. {remedy}")
+        remedy = say("Use the method {name}.", name=able[0]) if able else say("No method can.")
+        names = [*map(say, sorted(unhandled))]
+        raise InputError(
+            say(
+                "The method {method} cannot handle {names:or}. {remedy}",
+                method=method,
+                names=names,
+                remedy=remedy,
+            )
+        )
 
 
 def _close(context: SolveContext, whole: Subproblem) -> None:
@@ -140,11 +152,13 @@ def _by_recursion(context: SolveContext, subproblem: Subproblem, most_steps: int
     instance = subproblem.instance
     if (pieces := solver_free_pieces(instance, most_steps)) is None:
         return False
-    context.monitor.stage = "Solving the tree, from the leaves up"
+    context.monitor.stage = phrase("Solving the tree, from the leaves up")
     recursion = Recursion(instance, context.options.params.recursion.most_labels, context.deadline)
     table = whole_table(recursion, *pieces)
     publish(context, subproblem, recursion, table)
-    context.report("Whole network", junctions=instance.node_count, technique=RECURSION, done=True)
+    context.report(
+        phrase("Whole network"), junctions=instance.node_count, technique=RECURSION, done=True
+    )
     return True
 
 

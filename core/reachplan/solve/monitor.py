@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal
 
+from reachplan.model.facts import phrase
+
 if TYPE_CHECKING:
     from reachplan.model.kernel import Ints
 
@@ -42,7 +44,7 @@ class Monitor:
     """One run writes its progress here. Any thread may read it, or cancel."""
 
     def __init__(self) -> None:
-        self.stage = "Waiting to start"
+        self.stage = phrase("Waiting to start")
         self._cancel = threading.Event()
         self._pieces: dict[str, PieceProgress] = {}
         self._blocks: dict[int, BlockProgress] = {}
@@ -57,7 +59,7 @@ class Monitor:
     @contextmanager
     def compiling(self) -> Iterator[None]:
         """The clock stands still within the block."""
-        self.stage, began = "Preparing the solver", time.monotonic()
+        self.stage, began = phrase("Preparing the solver"), time.monotonic()
         left_out = self._clock[0]
         self._clock = (left_out, began)
         try:

@@ -4,6 +4,7 @@ import os
 from dataclasses import dataclass, field
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.solve.params import SolverParams
 
 METHODS = ("auto", "tree-dp", "block-dp", "cut-mip", "flow-mip", "tree-mip")
@@ -41,10 +42,33 @@ class SolveOptions:
             ("block model", self.block_model, BLOCK_MODELS),
         ):
             if value not in choices:
-                raise InputError(f"The {name} must be one of {', '.join(choices)}, not {value!r}.")
+                raise InputError(
+                    say(
+                        "The {name} must be one of {choices}, not {value}.",
+                        name=name,
+                        choices=[*choices],
+                        value=repr(value),
+                    )
+                )
         if not self.time_limit >= 0:
-            raise InputError(f"The time limit must be 0 seconds or more, not {self.time_limit}.")
+            raise InputError(
+                say(
+                    "The time limit must be 0 seconds or more, not {time_limit}.",
+                    time_limit=self.time_limit,
+                )
+            )
         if not 1 <= self.workers <= MOST_WORKERS:
-            raise InputError(f"Workers must number 1 to {MOST_WORKERS}, not {self.workers}.")
+            raise InputError(
+                say(
+                    "Workers must number 1 to {most_workers}, not {workers}.",
+                    most_workers=MOST_WORKERS,
+                    workers=self.workers,
+                )
+            )
         if self.only_budget is not None and self.only_budget < 0:
-            raise InputError(f"The budget cannot be negative, and is {self.only_budget}.")
+            raise InputError(
+                say(
+                    "The budget cannot be negative, and is {only_budget}.",
+                    only_budget=self.only_budget,
+                )
+            )

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, fields
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -10,7 +11,13 @@ class _Params:
     def __post_init__(self) -> None:
         values = {each.name: getattr(self, each.name) for each in fields(self)}
         if negative := [name for name, value in values.items() if not value >= 0]:
-            raise InputError(f"{type(self).__name__}: {', '.join(negative)} must be 0 or more.")
+            raise InputError(
+                say(
+                    "{name}: {negative} must be 0 or more.",
+                    name=type(self).__name__,
+                    negative=", ".join(negative),
+                )
+            )
 
 
 @dataclass(frozen=True, kw_only=True)

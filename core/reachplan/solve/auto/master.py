@@ -8,6 +8,7 @@ from itertools import accumulate
 import numpy as np
 
 from reachplan.model.curve import Curve
+from reachplan.model.facts import in_english, say
 from reachplan.model.kernel import Ints
 from reachplan.solve.auto.task import Task
 from reachplan.solve.branching.convolution import best_split, component_cutoffs, convolve
@@ -89,7 +90,7 @@ class MasterProblem:
                 self.cells, -(-int(purchase_costs(subproblem.instance).sum()) // self.step) + 1
             )
             component = Component(
-                name=f"Part {len(self.components) + 1}",
+                name=in_english(say("Part {number}", number=len(self.components) + 1)),
                 subproblem=subproblem,
                 mapped=map_network(subproblem.instance),
                 incumbents=Incumbents(cells, self.step),

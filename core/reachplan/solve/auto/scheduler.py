@@ -5,6 +5,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 
 import numpy as np
 
+from reachplan.model.facts import phrase, say
 from reachplan.model.kernel import Ints
 from reachplan.model.techniques import RECURSION
 from reachplan.solve.auto.master import Component, MasterProblem
@@ -35,7 +36,7 @@ class Scheduler:
         master, only_budget = kept or (master, context.options.only_budget)
         is_handed_back = master is not None and not kept
         if master is None:
-            context.monitor.stage = "Simplifying the network"
+            context.monitor.stage = phrase("Simplifying the network")
             whole = in_time(context.deadline, reduce, context.curve.instance, context.deadline.halt)
             master = MasterProblem(whole, self._params.most_cells, context.deadline)
         self.master: MasterProblem = master
@@ -57,7 +58,9 @@ class Scheduler:
             if self._sweep_only and not preliminary:
                 break
             context.monitor.stage = (
-                "Drawing a first curve" if preliminary else "Improving plans and proofs"
+                phrase("Drawing a first curve")
+                if preliminary
+                else phrase("Improving plans and proofs")
             )
             if was_preliminary and not preliminary:
                 next_summary, stale = 0.0, True
@@ -140,16 +143,19 @@ class Scheduler:
             self._context.collect(task.solver.log)
             self._report(component)
             if task.nodes_in_tables:
-                name, nodes = f"{component.name}, small blocks and trees", task.nodes_in_tables
+                nodes = task.nodes_in_tables
+                name = say("{part}, small blocks and trees", part=component.name)
                 self._context.report(name, junctions=nodes, technique=RECURSION, done=True)
         return bool(finished)
 
     def _recover(self, component: Component, last_bound: Ints, error: Exception) -> None:
         again = self._context.faults < self._params.most_faults
-        outcome = "Its work was started again." if again else "Its work was left as it stood."
-        self._context.record_fault(
-            error, f"A worker failed ({type(error).__name__}: {error}). {outcome}"
-        )
+        cause = f"{type(error).__name__}: {error}"
+        if again:
+            note = say("A worker failed ({cause}). Its work was started again.", cause=cause)
+        else:
+            note = say("A worker failed ({cause}). Its work was left as it stood.", cause=cause)
+        self._context.record_fault(error, note)
         if again:
             component.tasks[self._new_task(component)] = last_bound
         else:

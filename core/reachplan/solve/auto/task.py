@@ -6,8 +6,9 @@ from contextlib import suppress
 
 import numpy as np
 
+from reachplan.model.facts import phrase
 from reachplan.model.kernel import Ints
-from reachplan.model.techniques import RECURSION, ROOT_BY
+from reachplan.model.techniques import RECURSION, root_by
 from reachplan.solve.auto.time_share import TimeShare
 from reachplan.solve.branching.branch_and_cut import BranchAndCut
 from reachplan.solve.branching.nodes import NodeQueue, SearchNode
@@ -160,7 +161,7 @@ class Task:
             with suppress(TableTooLargeError, OutOfTimeError):
                 self._recurse(deadline.within(deadline.remaining / 2))
         elif not self._sweep.done:
-            self.technique = "estimates and search"
+            self.technique = phrase("estimates and search")
             self._sweep.advance(self._heuristic, deadline.halt)
             np.minimum(queue.global_bound, self._sweep.bound, out=queue.global_bound)
         elif opened := queue.pop():
@@ -173,7 +174,7 @@ class Task:
             self._branch_and_cut.work_on(*opened, queue, turn, deadline)
             self.technique = self._branch_and_cut.technique
             if self._division:
-                self.technique = ROOT_BY + self.technique
+                self.technique = root_by(self.technique)
 
     def _search_space(self) -> SearchSpace:
         weighs_time = self._searches and has_slow_ways(self._mapped.instance)

@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from reachplan.model.facts import phrase
 from reachplan.model.kernel import Flags, Floats, Ints
 from reachplan.solve.branching.branching_rule import BranchingRule
 from reachplan.solve.branching.node_goal import NodeGoal
@@ -55,7 +56,7 @@ class BranchAndCut:
         self._rule = BranchingRule(space, cost, incumbents.step)
         self._stalled_bands: set[int] = set()  # bands of multipliers at which cutting has stalled
         self._milp_depth = params.milp_depth
-        self.technique = "linear programming"
+        self.technique = phrase("linear programming")
 
     def work_on(
         self, node: SearchNode, cell: int, queue: NodeQueue, turn: Deadline, deadline: Deadline

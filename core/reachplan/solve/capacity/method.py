@@ -9,6 +9,7 @@ import numpy as np
 
 from reachplan.model.curve import Curve
 from reachplan.model.evaluate import Plan
+from reachplan.model.facts import phrase
 from reachplan.model.instance import SIZES
 from reachplan.solve.capacity.bounds import BoundSearch
 from reachplan.solve.capacity.facilities import (
@@ -30,10 +31,10 @@ _TECHNIQUE = "capacity"
 def solve_with_capacity(context: SolveContext, run_plain: Run) -> None:
     """Improve the curve. `run_plain` is the method for instances without capacity."""
     instance = context.curve.instance
-    context.monitor.stage = "Drawing a first curve"
+    context.monitor.stage = phrase("Drawing a first curve")
     _report(context, done=False)
     turns = context.resume.take(instance, _TECHNIQUE) or _Turns(context, run_plain)
-    context.monitor.stage = "Improving plans and proofs"
+    context.monitor.stage = phrase("Improving plans and proofs")
     workers = min(context.options.workers, 3)
     with ThreadPoolExecutor(workers, "reachplan-capacity") as threads:
         for worker in [threads.submit(turns.work, context) for _ in range(workers)]:
@@ -44,8 +45,8 @@ def solve_with_capacity(context: SolveContext, run_plain: Run) -> None:
 
 
 def _report(context: SolveContext, *, done: bool) -> None:
-    junctions, technique = context.curve.instance.node_count, "branch and cut with capacity"
-    context.report("Whole network", junctions=junctions, technique=technique, done=done)
+    junctions, technique = context.curve.instance.node_count, phrase("branch and cut with capacity")
+    context.report(phrase("Whole network"), junctions=junctions, technique=technique, done=done)
 
 
 class _Turns:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from reachplan.model.facts import phrase
 from reachplan.model.kernel import Floats, Ints
 from reachplan.solve.branching.branch_and_cut import BranchAndCut
 from reachplan.solve.branching.nodes import NodeQueue, SearchNode
@@ -61,7 +62,11 @@ def fill(
             plans = BlockPlans(block, params.most_labels, deadline)
             is_complete = _States(block, levels, stakes, options, plans).settle(solver, deadline)
     is_by_milp = solver.log.solves["cbc"] or solver.log.solves["highs"]
-    means = "linear programming" if solver.log.solves["lp"] else "the bounds of the whole"
+    means = (
+        phrase("linear programming")
+        if solver.log.solves["lp"]
+        else phrase("the bounds of the whole")
+    )
     means = solver.label if is_by_milp else means
     return Filled(plans.finished() if plans else None, is_complete, means, solver.log)
 

@@ -6,6 +6,7 @@ from scipy.sparse.csgraph import connected_components
 
 from reachplan.model.errors import InputError
 from reachplan.model.evaluate import Evaluator, shortest_routes
+from reachplan.model.facts import say
 from reachplan.model.instance import Instance
 from reachplan.model.kernel import Floats, Ints
 from reachplan.solve.mip.formulation import Formulation, refuse_if_too_large, tie_projects
@@ -64,8 +65,11 @@ def _require_unique_paths(instance: Instance) -> None:
     extra = joins.sum() - instance.node_count + connected_components(links, directed=False)[0]
     if extra:
         raise InputError(
-            f"The method tree-mip needs a network with no cycles or parallel roads, and this one "
-            f"has {extra:,}. Use the method auto."
+            say(
+                "The method tree-mip needs a network with no cycles or parallel roads, and "
+                "this one has {extra:,}. Use the method auto.",
+                extra=extra,
+            )
         )
 
 

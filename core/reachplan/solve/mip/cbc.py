@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pulp
 
+from reachplan.model.facts import say
 from reachplan.model.kernel import Floats
 from reachplan.solve.deadline import Deadline
 from reachplan.solve.mip.child import own_limit, run_child, scratch_folder
@@ -62,7 +63,7 @@ def _solve_in(
             str(folder / "best.sol"), problem, variables, names, {}
         )
     except (OSError, ValueError, IndexError) as error:
-        raise SolverError("it left no readable solution") from error
+        raise SolverError(say("it left no readable solution")) from error
     point = np.array([values[variable.name] for variable in variables], float)
     # A step that the clock cut short may pass for infeasible, and so prove what is not true.
     if found == pulp.LpSolutionOptimal:

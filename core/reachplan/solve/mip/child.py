@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from reachplan.model.facts import say
 from reachplan.solve.deadline import Deadline, OutOfTimeError
 from reachplan.solve.mip.lifeline import guarded
 from reachplan.solve.mip.linear import SolverError
@@ -21,7 +22,9 @@ def scratch_folder() -> Iterator[Path]:
         with tempfile.TemporaryDirectory(prefix="reachplan-") as name:
             yield Path(name)
     except OSError as error:
-        raise SolverError(f"it could not be run: {error.strerror or error}") from error
+        raise SolverError(
+            say("it could not be run: {strerror}", strerror=error.strerror or error)
+        ) from error
 
 
 def own_limit(deadline: Deadline) -> float:
@@ -43,5 +46,7 @@ def run_child(command: list[str], folder: Path, deadline: Deadline) -> str:
         raise OutOfTimeError  # Ctrl-C in a Windows console reaches the child too
     if process.returncode:
         deadline.check()
-        raise SolverError(f"it crashed with exit status {process.returncode}")
+        raise SolverError(
+            say("it crashed with exit status {returncode}", returncode=process.returncode)
+        )
     return text

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.model.instance import Instance
 from reachplan.model.kernel import Floats, Ints
 from reachplan.solve.mip.linear import LinearModel, matrix
@@ -57,7 +58,13 @@ def refuse_if_too_large(name: str, variables: int, coefficients: int) -> None:
     """Raise an `InputError` for a model that would not fit in a laptop's memory."""
     if coefficients > MOST_COEFFICIENTS:
         raise InputError(
-            f"The {name} model is too large to build: it would have {variables:,} variables and "
-            f"{coefficients:,} or more coefficients, and the limit is {MOST_COEFFICIENTS:,}. "
-            "Use the method auto, which needs no such model."
+            say(
+                "The {name} model is too large to build: it would have {variables:,} "
+                "variables and {coefficients:,} or more coefficients, and the limit is "
+                "{most_coefficients:,}. Use the method auto, which needs no such model.",
+                name=name,
+                variables=variables,
+                coefficients=coefficients,
+                most_coefficients=MOST_COEFFICIENTS,
+            )
         )

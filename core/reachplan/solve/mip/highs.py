@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from reachplan.model.facts import say
 from reachplan.model.kernel import Floats
 from reachplan.solve.deadline import Deadline
 from reachplan.solve.mip import highs_script
@@ -47,5 +48,5 @@ def solve_with_highs(
 
 def _as_answer(answer: Mapping[str, Any]) -> MilpAnswer:
     if fault := str(answer["fault"]):
-        raise SolverError(f"it stopped with the status {fault}")
+        raise SolverError(say("it stopped with the status {fault}", fault=fault))
     return MilpAnswer(float(answer["bound"]), answer["point"] if len(answer["point"]) else None)

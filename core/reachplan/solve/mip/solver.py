@@ -5,6 +5,7 @@ import math
 import numpy as np
 from scipy import sparse
 
+from reachplan.model.facts import say
 from reachplan.model.kernel import Floats
 from reachplan.solve.deadline import Deadline, OutOfTimeError
 from reachplan.solve.mip.cbc import solve_with_cbc
@@ -111,10 +112,15 @@ class MilpSolver:
         except SolverError as error:
             if name == "highs":
                 self.log.notes.add(
-                    f"The solver HiGHS failed: {error}. Plans and bounds still hold."
+                    say(
+                        "The solver HiGHS failed: {error}. Plans and bounds still hold.",
+                        error=error,
+                    )
                 )
                 return _NO_ANSWER
-            self.log.notes.add(f"The solver CBC failed: {error}. HiGHS took over its work.")
+            self.log.notes.add(
+                say("The solver CBC failed: {error}. HiGHS took over its work.", error=error)
+            )
             self.name = "highs"
             return self._solve(model, start, deadline)
 
@@ -129,9 +135,9 @@ class MilpSolver:
         except OutOfTimeError:
             if not suspicious.passed:
                 raise
-            raise SolverError("it gave no answer to a tiny problem") from None
+            raise SolverError(say("it gave no answer to a tiny problem")) from None
         if _checked(answer, model, None).bound != 9:
-            raise SolverError("it gave a wrong answer to a tiny problem")
+            raise SolverError(say("it gave a wrong answer to a tiny problem"))
         self._tried = True
 
 
@@ -144,8 +150,8 @@ def _claims_proof(answer: MilpAnswer, model: LinearModel) -> bool:
 
 def _checked(answer: MilpAnswer, model: LinearModel, start: Floats | None) -> MilpAnswer:
     if answer.point is not None and not model.admits(answer.point):
-        raise SolverError("its solution breaks the rules of the problem")
+        raise SolverError(say("its solution breaks the rules of the problem"))
     for point in (start, answer.point):
         if point is not None and not answer.bound >= model.gain @ model.rounded(point) - 0.5:
-            raise SolverError("its bound lies below a known solution")
+            raise SolverError(say("its bound lies below a known solution"))
     return answer

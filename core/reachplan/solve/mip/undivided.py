@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from reachplan.model.facts import phrase, say
 from reachplan.model.kernel import Floats, Ints
 from reachplan.solve.context import SolveContext
 from reachplan.solve.deadline import Deadline
@@ -77,7 +78,7 @@ class Undivided:
 
     def solve(self) -> None:
         context = self._context
-        context.monitor.stage = "Solving the whole network, one budget at a time"
+        context.monitor.stage = phrase("Solving the whole network, one budget at a time")
         self._report(done=False)
         with ThreadPoolExecutor(context.options.workers, "reachplan-worker") as threads:
             for future in [threads.submit(self._work) for _ in range(context.options.workers)]:
@@ -100,7 +101,7 @@ class Undivided:
                 if deadline.remaining > _LEAST_SECONDS / 2 and context.curve.gap_at(budget) > 0:
                     self._given_up.add(budget)
                     context.monitor.note(
-                        "The solver gave up on a budget, whose bound may be loose."
+                        say("The solver gave up on a budget, whose bound may be loose.")
                     )
             finally:
                 context.collect(solver.log)
@@ -163,4 +164,6 @@ class Undivided:
     def _report(self, *, done: bool) -> None:
         solver = MilpSolver(self._context.options).label
         junctions = self._subproblem.instance.node_count
-        self._context.report("Whole network", junctions=junctions, technique=solver, done=done)
+        self._context.report(
+            phrase("Whole network"), junctions=junctions, technique=solver, done=done
+        )
