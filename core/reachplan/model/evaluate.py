@@ -11,6 +11,7 @@ from reachplan.model.admission import admissions_for, admit_all
 from reachplan.model.catchments import Catchments
 from reachplan.model.dijkstra import UNWANTED, Search, search_from
 from reachplan.model.errors import InputError
+from reachplan.model.facts import say
 from reachplan.model.instance import NO_SITE, ONE_SIZE, UNLIMITED, Adjacency, Instance
 from reachplan.model.kernel import FAR, Flags, Ints, new_heap
 
@@ -130,7 +131,7 @@ class Evaluator:
         instance = self.instance
         at, along = _positions(sites, instance.node_count), _positions(roads, instance.road_count)
         if (instance.site_cost[at] == NO_SITE).any():
-            raise InputError("A plan opens a facility where none can open.")
+            raise InputError(say("A plan opens a facility where none can open."))
         weak = along[instance.road_cost[along] > 0]
         return self._largest_sizes(at[instance.site_cost[at] > 0]), instance.whole_projects(weak)
 
@@ -195,7 +196,7 @@ def _positions(values: Iterable[int], count: int) -> Ints:
     array = values if isinstance(values, np.ndarray) else np.fromiter(values, np.int64)
     positions = np.unique(array).astype(np.int64)
     if len(positions) and (positions[0] < 0 or positions[-1] >= count):
-        raise InputError("A plan names a site or a road that the instance does not have.")
+        raise InputError(say("A plan names a site or a road that the instance does not have."))
     return positions
 
 
