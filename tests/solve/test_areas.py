@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 
 from benchmarks.generators.country import road_network
+from reachplan.explain.text.stop_reason import what_ran
 from reachplan.model.curve import Curve
 from reachplan.model.evaluate import Evaluator
 from reachplan.model.nearby import NearbyPlans
+from reachplan.model.techniques import AREAS
 from reachplan.solve.areas import method
 from reachplan.solve.areas.shortcuts import with_shortcuts
 from reachplan.solve.deadline import Deadline
@@ -88,7 +90,7 @@ def test_auto_by_areas_and_then_exactly_matches_brute_force():
         assert (result.status, result.notes) == ("optimal", ()), seed
         assert_exact(result.curve, best_coverage(instance))
         techniques |= {each.technique for each in result.statistics.components}
-    assert method.TECHNIQUE in techniques
+    assert AREAS in techniques
 
 
 def test_nearby_plans_are_those_of_the_evaluator():
@@ -133,5 +135,5 @@ def test_areas_on_a_cluster():
         options = SolveOptions(workers=2, scheduler=cluster.address, time_limit=200)
         result = solve(instance, replace(options, params=BY_AREAS))
     assert result.notes == ()
-    assert method.TECHNIQUE in {each.technique for each in result.statistics.components}
+    assert "area by area" in what_ran(result)
     assert_exact(result.curve, best_coverage(instance))

@@ -3,7 +3,7 @@
 from reachplan.explain.text.words import sentences
 from reachplan.model.facts import phrase, say
 from reachplan.model.result import Result, SolveStatistics
-from reachplan.model.techniques import RECURSION, ROOT_BY, TABLE_BY
+from reachplan.model.techniques import AREAS, RECURSION, ROOT_BY, TABLE_BY
 
 _ENDINGS = {
     "optimal": phrase("Proven best after {seconds:.1f} s."),
@@ -49,7 +49,8 @@ def _techniques(result: Result) -> str:
     tables = sum(each.technique.startswith(TABLE_BY) and each.settled for each in pieces)
     roots = sum(each.technique.startswith(ROOT_BY) for each in pieces)
     undivided = sum(
-        not each.technique.startswith((RECURSION, TABLE_BY, ROOT_BY, "waiting")) for each in pieces
+        not each.technique.startswith((RECURSION, TABLE_BY, ROOT_BY, AREAS, "waiting"))
+        for each in pieces
     )
     steps = [
         (
@@ -79,6 +80,8 @@ def _techniques(result: Result) -> str:
     ]
     done = [text for count, text in steps if count]
     said = [say("The block-cut tree dynamic program {did:and}.", did=done)] if done else []
+    if any(each.technique == AREAS for each in pieces):
+        said.insert(0, say("Search with Lagrangian bounds worked on the network, area by area."))
     if undivided and result.statistics.lp_solves:
         said.append(
             say(

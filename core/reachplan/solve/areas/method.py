@@ -10,8 +10,10 @@ from typing import Any
 import numpy as np
 
 from reachplan.model.curve import Curve
+from reachplan.model.facts import phrase
 from reachplan.model.instance import PROJECTS, Instance
 from reachplan.model.nearby import NearbyPlans
+from reachplan.model.techniques import AREAS
 from reachplan.solve.areas.bounding import FIRST_FULL_PASS, opening
 from reachplan.solve.areas.division import DividedNetwork, divide
 from reachplan.solve.areas.work import Bounding, Findings, Searching, Turn
@@ -23,7 +25,6 @@ from reachplan.solve.params import AreaParams
 from reachplan.solve.purchases import as_purchases, budget_step, purchase_costs, sites_and_roads
 from reachplan.solve.search.incumbents import Incumbents
 
-_NAME, TECHNIQUE = "Whole network", "search and prices by areas"
 _LOWER_BUDGETS = (0.5, 0.2, 0.75, 0.08, 0.35, 0.03)  # of the main one, in the order of their turns
 _MOST_CELLS, _MOST_BOUNDS = 4000, 12_000
 _FEWEST_HOMES_TO_SAMPLE = 1000
@@ -42,10 +43,10 @@ def suits_areas(instance: Instance, params: AreaParams) -> bool:
 def solve_by_areas(context: SolveContext, evaluator: NearbyPlans) -> None:
     """Return at the deadline, at a proof, or once branch and cut could use the time better."""
     instance, options = context.curve.instance, context.options
-    run: AreaRun | None = context.resume.take(instance, TECHNIQUE)
+    run: AreaRun | None = context.resume.take(instance, AREAS)
     budget = int(context.shown_budgets[0])
     if run is None or run.budget != budget:
-        context.monitor.stage = "Simplifying the network"
+        context.monitor.stage = phrase("Simplifying the network")
         whole_run, params = Deadline(halt=context.deadline.halt), options.params.areas
         divided = run.divided if run else None
         divided = divided or in_time(
@@ -58,12 +59,14 @@ def solve_by_areas(context: SolveContext, evaluator: NearbyPlans) -> None:
         report_areas(context)
         run.work(context, evaluator)
     if not context.curve.is_proven():
-        context.resume.keep(instance, TECHNIQUE, run)
+        context.resume.keep(instance, AREAS, run)
 
 
 def report_areas(context: SolveContext) -> None:
     junctions = context.curve.instance.node_count
-    context.report(_NAME, junctions=junctions, technique=TECHNIQUE, done=context.is_proven)
+    context.report(
+        phrase("Whole network"), junctions=junctions, technique=AREAS, done=context.is_proven
+    )
 
 
 class AreaRun:
@@ -96,7 +99,7 @@ class AreaRun:
 
     def work(self, context: SolveContext, evaluator: NearbyPlans) -> None:
         deadline = context.deadline
-        context.monitor.stage = "Improving plans and proofs"
+        context.monitor.stage = phrase("Improving plans and proofs")
         divided, next_publishing = shared(context.executor, self.divided), 0.0
         running: dict[Future[Any], tuple[str, Turn, float]] = {}
         for bounding in (self._main, *self._lower):
