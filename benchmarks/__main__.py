@@ -14,7 +14,6 @@ from benchmarks import methods, travel
 from benchmarks.capacity import capacity
 from benchmarks.conditions import conditions
 from benchmarks.gains import gains, second_worker
-from benchmarks.gains import gains, second_worker
 from benchmarks.measure import Measured
 from benchmarks.peer import against_spopt
 from benchmarks.regions import VARIABLE
@@ -26,7 +25,6 @@ QUICK = ("trees", "blocks", "sioux", "regions")
 FULL = (
     *QUICK, "dp", "travel", "projects", "works", "conditions", "covering", "capacity",
     "gains", "country", "workers", "second-worker", "start", "spopt", "methods",
-    "gains", "second-worker",
 )  # fmt: skip
 WITHOUT_DATA = ("trees", "blocks", "dp", "country", "start")
 
@@ -49,8 +47,6 @@ def main() -> int:
         "gains": gains,
         "second-worker": second_worker,
         "works": works,
-        "gains": gains,
-        "second-worker": second_worker,
         "conditions": conditions,
         "covering": travel.covering,
         "start": travel.first_start,

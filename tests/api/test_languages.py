@@ -40,5 +40,5 @@ def test_each_study_keeps_its_own_language():
 
 
 def test_an_unknown_language_is_refused():
-    with pytest.raises(reachplan.InputError, match='"de". Choose one of en, es, fr, pt'):
+    with pytest.raises(reachplan.InputError, match=r'"de"\. Choose one of en, es, fr, pt'):
         reachplan.plan(example="nauru", language="de")

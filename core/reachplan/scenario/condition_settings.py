@@ -13,7 +13,7 @@ _RIDERS = {"section": "Travel", "fold": "Walkers and riders", "assumption": ""}
 @dataclass(frozen=True, kw_only=True)
 class ConditionSettings:
     flood_horizon: float = setting(
-        20, Number(1, 1000, "years"), "Years to plan for", noun="flood horizon in years",
+        20, Number(1, 1000, "years"), "Time to plan for", noun="flood horizon in years",
         flag="--flood-horizon",
         help="Each flood map counts by the chance that it is the worst within this many years.",
         applies=lambda scenario: scenario.floods,
