@@ -11,7 +11,7 @@ from reachplan.explain.plan.conditions import EACH_ROW, headline_notes
 from reachplan.explain.plan.hedging import hedging_facts
 from reachplan.explain.questions.phases import NOT_YET_FUNDED, phase_table, shortfall
 from reachplan.explain.text.words import percent, sentences
-from reachplan.explain.why.facilities import whom_each_serves
+from reachplan.explain.why.facilities import STATUSES, whom_each_serves
 from reachplan.explain.works.listing import how_ranked, last_money
 from reachplan.export.tables import Tables
 from reachplan.model.facts import phrase, say, wording
@@ -110,13 +110,6 @@ HEADINGS = {
     "failed_projects": (phrase("Road projects that flood"), TEXT),
     "failed_roads": (phrase("Named roads that flood"), TEXT),
 }
-_STATUSES = {
-    "new": phrase("new"),
-    "existing": phrase("existing"),
-    "required": phrase("required"),
-    "extension": phrase("extension"),
-    "protected": phrase("protected"),
-}
 
 
 class Sheet(NamedTuple):
@@ -133,7 +126,7 @@ def readable_sheets(tables: Tables) -> dict[str, Sheet]:
     facilities = tables.facilities.rename(columns={"people": "served"})
     facilities = facilities.drop(columns=["name", "chosen_from", "share_of_budgets"])
     is_new = facilities["status"] != "existing"
-    facilities["status"] = [say(_STATUSES[each]) for each in facilities["status"]]
+    facilities["status"] = [say(STATUSES[each]) for each in facilities["status"]]
     curve = tables.curve.drop(columns=["loaded", "off_network", "covered_today"], errors="ignore")
 
     def sheet(note: str, table: pd.DataFrame, *dropped: str) -> Sheet:

@@ -14,9 +14,17 @@ from reachplan.explain.text.names import site_labels
 from reachplan.explain.text.words import counted, sentences, travel
 from reachplan.model.errors import InputError
 from reachplan.model.evaluate import Evaluator, shortest_routes
-from reachplan.model.facts import Fact, say, wording
+from reachplan.model.facts import Fact, phrase, say, wording
 from reachplan.model.instance import UNLIMITED
 from reachplan.model.kernel import Ints
+
+STATUSES = {
+    "new": phrase("new"),
+    "existing": phrase("existing"),
+    "required": phrase("required"),
+    "extension": phrase("extension"),
+    "protected": phrase("protected"),
+}
 
 _OUTLINE_MARGIN_DEGREES = 0.0005
 _SERVES_A_MEAN = wording(

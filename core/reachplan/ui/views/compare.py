@@ -13,6 +13,7 @@ from reachplan.explain.questions.regions import region_names
 from reachplan.export.comparison import FILE_NAME, comparison_bytes, table_by_region
 from reachplan.export.handover import FILES
 from reachplan.model.facts import phrase, say
+from reachplan.model.language import number_marks
 from reachplan.scenario.radius import Radius
 from reachplan.scenario.typed import split_list
 from reachplan.study.comparison import summaries_at
@@ -200,7 +201,8 @@ def _radii(workspace: Workspace, wide: DeltaGenerator) -> None:
         study.choices.radii = tuple(str(Radius.parse(part)) for part in split_list(text))
 
     label, text = say("Radii, with ; between them"), "; ".join(study.choices.radii)
-    fields.bound(st.text_input, label, "radii", text, set_radii, placeholder=usual)
+    shown, hint = (each.replace(".", number_marks()[0]) for each in (text, usual))
+    fields.bound(st.text_input, label, "radii", shown, set_radii, placeholder=hint)
     work = partial(study.solve_radii, split_list(text or usual))
     solving.run_button(workspace, say("Solve each radius"), say("Solving each radius"), work)
     if study.radii and not study.still_holds(study.radii.built):

@@ -10,7 +10,7 @@ from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.plan.summary import Summary
 from reachplan.explain.text.stop_reason import what_ran
 from reachplan.explain.text.words import distance, percent, rough_money
-from reachplan.explain.why.facilities import facility_table, whom_each_serves
+from reachplan.explain.why.facilities import STATUSES, facility_table, whom_each_serves
 from reachplan.explain.why.projects import (
     stranded_warning,
 )
@@ -213,9 +213,9 @@ def _lists(workspace: Workspace, solution: Solution, summary: Summary) -> None:
         headings |= {"people": say("People served"), "gained": say("Newly covered")}
         headings |= {"share_full": say("Places taken")} if outcome.can_fill_up else {}
         site = pick.position if pick and pick.kind == "site" else None
-        show_table(
-            facility_table(outcome), headings, key="facilities", picked=site, on_pick=pick_site
-        )
+        table = facility_table(outcome)
+        table = table.assign(status=[say(STATUSES[each]) for each in table["status"]])
+        show_table(table, headings, key="facilities", picked=site, on_pick=pick_site)
         if outcome.built.conditions:
             st.caption(whom_each_serves(outcome))
     elif chosen == "Works" and (len(outcome.new_sites) or len(outcome.upgraded)):
