@@ -9,9 +9,7 @@ if TYPE_CHECKING:  # `reachplan solve` has words too, and loads no geodata libra
     from reachplan.building.built import Built
 
 
-def counted(count: int, one: str = "", many: str = "") -> str:
-    if one:
-        return f"{count:,} {one if count == 1 else many}"
+def counted(count: int) -> str:
     return say("{count:,} person", "{count:,} people", count=count)
 
 
