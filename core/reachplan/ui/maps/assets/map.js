@@ -264,6 +264,8 @@
   }
 
   function start(map, region) {
+    // Only tiles would set these. Without them, a frame with no size yet is zoomed without end.
+    Object.assign(map.options, { minZoom: 1, maxZoom: 19 });
     map.attributionControl.setPrefix("Leaflet");
     L.control.scale({ imperial: false, position: "bottomright" }).addTo(map);
     middle = (region[0] + region[2]) / 2; // longitudes are told within half a turn of it
