@@ -15,7 +15,6 @@ from reachplan.commands.questions import ask_further, crossing_lines, weak_point
 from reachplan.commands.regions import input_files, reading_of, regions_of, request_for
 from reachplan.explain.plan.conditions import CONDITION_ROW, condition_table, headline_notes
 from reachplan.explain.plan.flattening import flattening
-from reachplan.explain.plan.gap import full_guarantee
 from reachplan.explain.plan.head_count import people_by_district
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.plan.summary import Summary
@@ -189,7 +188,7 @@ def _findings(summary: Summary, result: Result) -> str:
             *(f"  {line}" for line in _aligned(summary.lines())),
             *map(str, headline_notes(outcome)),
             *_by_condition(summary),
-            full_guarantee(summary),
+            summary.guarantee,
             *(str(each) for each in said if each),
         ]
     )

@@ -5,7 +5,6 @@ import streamlit as st
 from reachplan.explain.drafts.scoring import own_plan
 from reachplan.explain.plan.conditions import headline_notes
 from reachplan.explain.plan.flattening import flattening
-from reachplan.explain.plan.gap import full_guarantee
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.plan.summary import Summary
 from reachplan.explain.text.stop_reason import what_ran
@@ -109,7 +108,7 @@ def _figures(summary: Summary) -> None:
     )
     st.markdown(_what_it_buys(summary))
     result.show_notes(headline_notes(outcome))
-    st.caption(f":material/verified: {plain(full_guarantee(summary))}")
+    st.caption(f":material/verified: {plain(summary.guarantee)}")
 
 
 def _what_it_buys(summary: Summary) -> str:
