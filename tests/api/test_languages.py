@@ -11,7 +11,8 @@ NUMBERS = {"en": "1,665", "fr": "1\u202f665", "es": "1.665", "pt": "1\xa0665"}
 
 
 def test_data_files_are_the_same_in_every_language_and_the_report_is_not(tmp_path, capsys):
-    given, written = [*write_valley(tmp_path), *FLAGS, "--travel-times", "--phases", "150"], {}
+    asked = ["--travel-times", "--road-access", "--bad-years", "--phases", "150", "--next", "1"]
+    given, written = [*write_valley(tmp_path), *FLAGS, *asked], {}
     for code, loaded in NUMBERS.items():
         assert main(["plan", *given, "--language", code, "--out", str(tmp_path / code)]) == 0
         assert loaded in capsys.readouterr().out
@@ -23,7 +24,8 @@ def test_data_files_are_the_same_in_every_language_and_the_report_is_not(tmp_pat
             if path.suffix in (".csv", ".geojson")
         }
     assert len(written["en"]) > 8
-    assert all(files == written["en"] for files in written.values())
+    for code, files in written.items():
+        assert [name for name in files if files[name] != written["en"][name]] == [], code
 
 
 def test_each_study_keeps_its_own_language():

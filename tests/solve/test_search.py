@@ -83,9 +83,8 @@ def test_the_search_with_swaps_finds_the_best_at_every_budget(monkeypatch):
     for seed in range(20):
         mapped, incumbents = map_network(sites_only(seed)), Incumbents(8, 1)
         search = LocalSearch(mapped, incumbents, seed, halt)
-        best = np.array(best_coverage(mapped.instance)) - mapped.covered_today
-        # As in a run, a budget is drawn by its gap. An even draw can leave one almost untried.
-        for _ in range(40):
-            search.improve(best - incumbents.people, 3000, halt)
-        assert incumbents.people.tolist() == best.tolist(), seed
+        for turn in range(40):  # in turn, as a draw can leave one budget almost untried
+            search.improve(np.eye(8, dtype=np.int64)[turn % 8], 3000, halt)
+        found = incumbents.people + mapped.covered_today
+        assert found.tolist() == list(best_coverage(mapped.instance)), seed
     assert swapped

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from reachplan.explain.plan.summary import Summary
 from reachplan.export.handover import Handover, names_of
+from reachplan.model.language import ENGLISH, speaking
 from reachplan.study.outputs import require_writable_file, require_writable_folder
 from reachplan.study.study import Study
 
@@ -16,7 +17,9 @@ def plan_files(
     solution, found = study.current_solution(), study.next_sites
     files = solution.handover(summary, with_indicators=with_indicators)
     files.result = solution.result(only_budget)
-    files.next_facilities = found.table() if found and study.still_holds(found.built) else None
+    if found and study.still_holds(found.built):
+        with speaking(ENGLISH):  # it goes only into a file for programs
+            files.next_facilities = found.table()
     return files
 
 

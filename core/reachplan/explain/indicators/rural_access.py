@@ -17,7 +17,7 @@ from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.text.words import percent, sentences
 from reachplan.explain.works.rests_on import NOTABLE, is_guessed
 from reachplan.model.errors import InputError
-from reachplan.model.facts import Fact, say, together, wording
+from reachplan.model.facts import Fact, as_fact, say, together, wording
 from reachplan.model.kernel import Flags
 from reachplan.model.memo import remembered
 from reachplan.scenario.layers import (
@@ -70,9 +70,13 @@ REMOTE_PEOPLE_MISSING = wording(
 class RoadAccessShares:
     """`table` has the whole area, then each district. With `is_rural` it counts rural people."""
 
-    table: pd.DataFrame
+    counts: pd.DataFrame  # in which `district` holds facts
     is_rural: bool
     method: Fact
+
+    @property
+    def table(self) -> pd.DataFrame:
+        return self.counts.assign(district=[*map(str, self.counts["district"])])
 
     @property
     def text(self) -> str:
@@ -119,7 +123,7 @@ def road_access(outcome: Outcome) -> RoadAccessShares:
             ("near_road", people * planned),
         )
     }
-    table = pd.DataFrame({"district": [say(WHOLE_AREA), *names], **counts})
+    table = pd.DataFrame({"district": [*map(as_fact, [say(WHOLE_AREA), *names])], **counts})
     for column in ("near_road_today", "near_road"):
         table[f"share_{column}"] = table[column] / table["people"].replace(0, np.nan)
     kept = (table["people"] > 0) | (table.index == 0)

@@ -13,7 +13,6 @@ from reachplan.explain.indicators.travel_times import TravelTimes, travel_times
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.model.errors import InputError
 from reachplan.model.facts import in_english, say
-from reachplan.model.language import remembered_by_language
 from reachplan.model.memo import remembered
 from reachplan.read.files.sources import Source
 from reachplan.read.layers.inputs import read_flood
@@ -29,7 +28,7 @@ def times_of(outcome: Outcome) -> TravelTimes:
     return travel_times(outcome)
 
 
-@remembered_by_language
+@remembered
 def road_access_of(outcome: Outcome) -> RoadAccessShares:
     return road_access(outcome)
 
