@@ -8,9 +8,10 @@ from reachplan.building.demand.districts import SHORE_M
 from reachplan.building.layout import Layout
 from reachplan.building.money.capacities import capacity_rules
 from reachplan.building.money.protection import flood_rules, unbuilt_required
-from reachplan.model.facts import Fact, phrase, say, wording
+from reachplan.model.facts import Fact, wording
 from reachplan.scenario.assumptions import declared_assumptions
 from reachplan.scenario.layers import AreaLayer, has_depths
+from reachplan.scenario.role_names import role_name
 from reachplan.scenario.scenario import Scenario
 from reachplan.scenario.settings import ScenarioSettings
 from reachplan.spatial.flood import wet_stretches
@@ -72,22 +73,6 @@ PRICES = wording(
 _CLASS_PRICE = wording("class_price", "{name} {price}")
 _CLASS_PRICES = wording("class_prices", "These classes have a price of their own: {prices}.")
 _CREDIT = wording("credit", "{layer}: {source}")
-_LAYER_NAMES = {
-    "roads": phrase("Roads"),
-    "demand": phrase("Demand"),
-    "facilities": phrase("Facilities"),
-    "candidates": phrase("Candidates"),
-    "flood": phrase("Flood"),
-    "districts": phrase("Districts"),
-    "new_roads": phrase("New roads"),
-    "water": phrase("Water"),
-    "elevation": phrase("Elevation"),
-    "land_cover": phrase("Land cover"),
-    "friction": phrase("Friction"),
-    "rural": phrase("Rural"),
-    "speed_table": phrase("Speed table"),
-    "size_table": phrase("Size table"),
-}
 
 
 def assumptions_of(
@@ -135,7 +120,7 @@ def warnings_of(
 
 def credits_of(scenario: Scenario) -> tuple[Fact, ...]:
     return tuple(
-        _CREDIT(layer=say(_LAYER_NAMES.get(role, role)), source=report.credit or report.source)
+        _CREDIT(layer=role_name(role), source=report.credit or report.source)
         for role, report in scenario.reports.items()
     )
 
