@@ -40,7 +40,7 @@ def test_any_click_in_a_dot_joins_the_road_at_its_middle(region):
 @pytest.mark.parametrize(("pixel_m", "loose"), [(113, 0), (10, 1)])
 def test_a_gap_that_can_be_seen_stays_and_is_named(region, pixel_m, loose):
     laid = last(drawn(region, (3000, 20), (3000, 4400), pixel_m=pixel_m))
-    assert [end.values["distance"][:2] for end in laid.loose_ends] == ["60"] * loose
+    assert [str(end.values["distance"])[:2] for end in laid.loose_ends] == ["60"] * loose
 
 
 def test_a_village_off_the_roads_is_reached_and_a_proposal_can_be_joined(region):

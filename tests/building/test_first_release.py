@@ -90,12 +90,13 @@ def test_the_tables_lead_back_from_the_instance_to_the_map():
     built = build(sketch(roads, homes, clinics=[(10, 10)], sites=[(10, 10), (4000, 800)]))
     table, instance = built.roads, built.instance
     nodes = np.column_stack([built.node_lon, built.node_lat])
-    for end, node in ((0, instance.road_u), (-1, instance.road_v)):
-        corners = shapely.get_coordinates(shapely.get_point(table.geometry, end))
-        assert corners == pytest.approx(nodes[node], abs=1e-9)
-    metres = [pyproj.Geod(ellps="WGS84").geometry_length(line) for line in table.geometry]
-    real = ~table.is_walk
-    assert table.km[real] * 1000 == pytest.approx(np.array(metres)[real], abs=0.02)
+    real = ~table.is_walk  # a walk has no line of its own
+    for end, place, node in ((0, table.u, instance.road_u), (-1, table.v, instance.road_v)):
+        assert place.tolist() == node.tolist()
+        corners = shapely.get_coordinates(shapely.get_point(table.geometry[real], end))
+        assert corners == pytest.approx(nodes[node[real]], abs=1e-9)
+    metres = [pyproj.Geod(ellps="WGS84").geometry_length(line) for line in table.geometry[real]]
+    assert table.km[real] * 1000 == pytest.approx(np.array(metres), abs=0.02)
     assert instance.road_length == pytest.approx(table.km * 1000, abs=1)
     whole = sum(shapely.LineString(corners).length for corners, _ in roads)
     assert table.km[real].sum() * 1000 == pytest.approx(whole, rel=1e-5)

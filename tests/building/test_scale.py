@@ -18,7 +18,7 @@ from tests.sketch import dirt, distances, road, sketch
 def scattered():
     homes = np.random.default_rng(1).uniform((0, -1500), (9000, 1500), (300, 2)).round()
     roads = [road((0, 0), (6000, 0)), dirt((6000, 0), (9000, 0))]
-    return sketch(roads, dict.fromkeys(homes.tolist(), 10), clinics=[(0, 0)], radius="30min")
+    return sketch(roads, dict.fromkeys(map(tuple, homes), 10), clinics=[(0, 0)], radius="30min")
 
 
 @pytest.fixture

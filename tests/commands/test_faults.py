@@ -153,7 +153,7 @@ IN_A_CALLBACK = """
 import signal
 from reachplan.model import files
 
-def read_instance(path):
+def read_instance(*_):
     try:
         signal.raise_signal(signal.SIGTERM)
     except BaseException:

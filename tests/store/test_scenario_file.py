@@ -14,6 +14,7 @@ import shapely
 from reachplan.building.access import homes
 from reachplan.building.builder import build
 from reachplan.building.checks.check import check_data
+from reachplan.explain.plan.outcome import Outcome
 from reachplan.model.atomic import SaveError
 from reachplan.model.errors import InputError
 from reachplan.read.examples import load_example
@@ -121,6 +122,20 @@ def test_a_file_of_format_1_opens_whole():
     assert scenario.flood.depth[0, 1] == np.float32(0.9)
     assert isinstance(scenario.area, shapely.Polygon)
     assert build(scenario.undo().with_settings(budget=500_000)).people_loaded == 630
+
+
+def test_a_file_of_format_2_with_two_conditions_opens_whole():
+    saved = open_scenario(FORMAT_1.with_name("format-2.reachplan"))
+    built, plans = saved.built, saved.result.curve.plans
+    assert built.instance.fingerprint.startswith("43480884e1a85ec9")
+    assert [(plan.cost, plan.covered) for plan in plans] == [(0, 3400), (226, 3589), (3626, 6349)]
+    assert {str(each.name): each.weight for each in built.conditions} == {
+        "Walkers": 0.7,
+        "Riders": 0.3,
+    }
+    assert [each.totals.covered for each in Outcome(built, plans[-1]).by_condition] == [250, 311]
+    assert all(each.scenario.extract is built.scenario.extract for each in built.alone)
+    assert build(saved.scenario.with_settings(riders_percent=50)).people_loaded == 630
 
 
 def test_a_newer_format_asks_for_an_update(content):

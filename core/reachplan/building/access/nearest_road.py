@@ -89,6 +89,11 @@ class NearestRoad(AccessModel):
         pieces = cut_into_projects(proposals, state, self.settings, marks, in_steps=False)
         return with_paces(proposals.roads, pieces, state, self.settings)
 
+    def junctions_of(self, layout: Layout) -> Integers:
+        """The walks count too, as each hangs on the junction that it leads to."""
+        places = np.column_stack([layout.node_lon, layout.node_lat])
+        return self.junctions(layout.roads, places, layout.road_node_count)
+
     def junctions(self, roads: RoadTable, places: Floats, first: int) -> Integers:
         joins, walks = np.arange(len(places)), (roads.v >= first) & (roads.kind == LAND)
         joins[roads.v[walks]] = roads.u[walks]
