@@ -26,7 +26,7 @@ MAY_IMPORT = {
     "commands": LIBRARY | {"ui", "__version__"},
     "cli": {"commands", "model", "study", "__version__"},
     "resources": set(),
-    "locale": {"model", "scenario"},
+    "locale": {"model", "scenario", "resources"},
     "__init__": {"api", "scenario", "model"},
     "__main__": {"cli"},
 }
