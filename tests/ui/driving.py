@@ -112,6 +112,8 @@ def chromium():
 class Planner:
     """One person at a browser of their own. `outside` holds the hosts that it was kept from."""
 
+    awaits_widgets = True  # off where a test holds their scripts back
+
     def __init__(self, browser, url, address="", locale="en-GB"):
         self.url, self.outside, self.errors = url, set(), []
         self.context = browser.new_context(viewport=WINDOW, locale=locale, reduced_motion="reduce")
@@ -137,16 +139,17 @@ class Planner:
         """
         self.page.evaluate("window.restingSince = performance.now()")
         self.page.wait_for_function(
-            """() => {
+            """(awaitsWidgets) => {
                 const app = document.querySelector('[data-testid="stApp"]');
                 const isLoading = [...app.querySelectorAll('[data-testid="stSkeleton"]')].some(
                     (skeleton) => !skeleton.closest(".st-key-map") && skeleton.checkVisibility()
                 );
-                if (isLoading || app.dataset.testScriptState !== "notRunning") {
+                if ((awaitsWidgets && isLoading) || app.dataset.testScriptState !== "notRunning") {
                     restingSince = performance.now();
                 }
                 return performance.now() - restingSince > 300;
             }""",
+            arg=self.awaits_widgets,
             polling=20,
         )
 

@@ -45,7 +45,7 @@ KNOWN_WORDS = {
 AS_WRITTEN = "|".join([
     r"(West|East) Island|Coast Road|(Dune|Far) Track|Westhaven Clinic",
     r"[\w-]+\.(csv|osm|geojson|html|xlsx|gpkg|tif)\b|--[a-z-]+|\w+(!=|[=>])\w+",
-    r"“(name|lon|lat|people)”|“Maximum Covering Network Design.*?”",
+    r"^(name|lon|lat|people)(?= \()|“(name|lon|lat|people)”|“Maximum Covering Network Design.*?”",
     r"OpenStreetMap( contributors)?|^ contributors$|ODbL",
 ])  # fmt: skip
 

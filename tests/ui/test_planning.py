@@ -52,7 +52,8 @@ def test_a_drawn_road_is_built_and_a_named_flood_tells_its_effect(planner, tmp_p
     planner.enter("Name of the flood", "Spring tide")
     for corner in [(3.51, 51.49), (3.53, 51.53), (3.53, 51.53)]:
         planner.click_map(*corner)
-    planner.sees("Spring tide. It closes 3.1 km of road (Coast Road, Dune Track), and cuts nobody")
+    planner.sees("you drew closes 3.1 km of road (Coast Road, Dune Track), and cuts nobody")
+    planner.sees("Spring tide")
 
 
 def test_the_indicators_and_the_next_facilities(planner, tmp_path):

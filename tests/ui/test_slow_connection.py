@@ -69,6 +69,7 @@ class LateAnswers:
 def test_late_widgets_leave_the_settings_and_the_chosen_budget_alone(planner, tmp_path):
     settings = load_example("nauru").settings
     late = LateWidgets(planner, "TextInput", "Selectbox", "Checkbox", "Slider")
+    planner.awaits_widgets = False
     planner.visit("network")  # a page with none of them
     planner.go("Scenario")
     late.arrive_between_reruns("Scenario", "TextInput")

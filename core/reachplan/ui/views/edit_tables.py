@@ -17,7 +17,6 @@ from reachplan.scenario.typed import read_degrees
 from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.widgets import fields
 from reachplan.ui.widgets.faults import guarded
-from reachplan.ui.widgets.text import worded
 
 SITE_STATES = {
     "existing": phrase("Existing"),
@@ -173,20 +172,29 @@ def _filtered(workspace: Workspace, key: str, advice: str, table: pd.DataFrame) 
 def _editor(
     workspace: Workspace, key: str, table: pd.DataFrame, states: list[str], edits: Any
 ) -> None:
+    # The cells hold the words themselves, as a screen reader is given them unformatted.
+    words = {state: say(state)[:] for state in (*states, *table["State"].unique())}
+    state_of = {word: state for state, word in words.items()}
+
     def apply(changes: list[tuple[int, str, Any]]) -> None:
-        made = [edit for row, *cell in changes for edit in edits(int(table.index[row]), *cell)]
+        made: list[Any] = []
+        for row, column, value in changes:
+            meant = state_of.get(value, value) if column == "State" else value
+            made += edits(int(table.index[row]), column, meant)
         workspace.add_edits(*made)
 
-    # Streamlit would fit the column to its English values.
-    width = 30 + _LETTER_PIXELS * max([8, *(len(say(state)) for state in table["State"].unique())])
+    width = 30 + _LETTER_PIXELS * max(
+        [8, *(len(words[state]) for state in table["State"].unique())]
+    )
     editable = {
         "State": st.column_config.SelectboxColumn(
-            options=states, format_func=worded, required=True, width=width
+            options=[words[state] for state in states], required=True, width=width
         ),
         "Cost": st.column_config.NumberColumn(format="localized", min_value=0),
     }
     headings = {column: say(column) for column in _HEADINGS if column in table}
-    fields.table(key, table.reset_index(drop=True), editable, apply, headings, **_LOOK)
+    shown = table.assign(State=table["State"].map(words)).reset_index(drop=True)
+    fields.table(key, shown, editable, apply, headings, **_LOOK)
 
 
 def _add_site(workspace: Workspace) -> None:
