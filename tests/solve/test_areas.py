@@ -12,7 +12,7 @@ from reachplan.model.curve import Curve
 from reachplan.model.evaluate import Evaluator
 from reachplan.model.nearby import NearbyPlans
 from reachplan.model.techniques import AREAS
-from reachplan.solve.areas import method
+from reachplan.solve.areas import method, work
 from reachplan.solve.areas.shortcuts import with_shortcuts
 from reachplan.solve.deadline import Deadline
 from reachplan.solve.engine import solve
@@ -127,6 +127,22 @@ def test_a_later_run_goes_on_with_the_same_areas(monkeypatch):
         assert solve(instance, options, curve=curve, resume=resume).notes == ()
         assert_truthful(curve, best)
     assert len(divisions) == 1
+
+
+@pytest.mark.parametrize(("deaths", "reason"), [(2, "proven"), (1000, "fault")])
+def test_a_turn_whose_worker_dies_is_run_again(deaths, reason, monkeypatch):
+    instance, renew, left = random_joint(5), work.renew, iter(range(deaths))
+
+    def dying(*given):
+        if next(left, None) is not None:
+            raise MemoryError("no room")
+        return renew(*given)
+
+    monkeypatch.setattr(work, "renew", dying)
+    result = solve(instance, SolveOptions(workers=2, params=BY_AREAS))
+    assert result.stop_reason == reason
+    assert result.notes[0] == "A worker failed (MemoryError: no room). Its work was started again."
+    assert_truthful(result.curve, best_coverage(instance))
 
 
 def test_areas_on_a_cluster():

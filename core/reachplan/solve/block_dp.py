@@ -10,7 +10,7 @@ import numpy as np
 from reachplan.model.errors import InputError
 from reachplan.model.facts import phrase, say
 from reachplan.model.kernel import Ints
-from reachplan.model.techniques import RECURSION, root_by, table_by
+from reachplan.model.techniques import RECURSION, WAITING, root_by, table_by
 from reachplan.solve.auto.master import Component, MasterProblem
 from reachplan.solve.context import SolveContext
 from reachplan.solve.dp.block import ChildTable
@@ -78,9 +78,9 @@ class BlockProgram:
 
         tree = TableTree(instance, recipe_of, params, params.most_labels, self._deadline)
         part = _Part(component, tree, np.zeros_like(component.bound), Counter(tree.parent.values()))
-        component.tasks, component.technique = {}, "waiting"
+        component.tasks, component.technique = {}, WAITING
         self._context.report(
-            component.name, junctions=instance.node_count, technique="waiting", done=False
+            component.name, junctions=instance.node_count, technique=WAITING, done=False
         )
         for piece in tree.pieces:
             if tree.recipes[piece] is None and self._context.options.block_model == "flow":

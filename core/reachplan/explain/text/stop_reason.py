@@ -3,7 +3,7 @@
 from reachplan.explain.text.words import sentences
 from reachplan.model.facts import phrase, say
 from reachplan.model.result import Result, SolveStatistics
-from reachplan.model.techniques import AREAS, RECURSION, ROOT_BY, TABLE_BY
+from reachplan.model.techniques import AREAS, RECURSION, ROOT_BY, TABLE_BY, WAITING
 
 _ENDINGS = {
     "optimal": phrase("Proven best after {seconds:.1f} s."),
@@ -49,7 +49,7 @@ def _techniques(result: Result) -> str:
     tables = sum(each.technique.startswith(TABLE_BY) and each.settled for each in pieces)
     roots = sum(each.technique.startswith(ROOT_BY) for each in pieces)
     undivided = sum(
-        not each.technique.startswith((RECURSION, TABLE_BY, ROOT_BY, AREAS, "waiting"))
+        not each.technique.startswith((RECURSION, TABLE_BY, ROOT_BY, AREAS, WAITING))
         for each in pieces
     )
     steps = [

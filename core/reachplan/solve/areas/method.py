@@ -1,11 +1,7 @@
 """Work on a large network by areas, for as long as that closes the gap."""
 
 import math
-import time
-from collections import defaultdict
-from collections.abc import Callable
-from concurrent.futures import FIRST_COMPLETED, Future, wait
-from typing import Any
+from functools import partial
 
 import numpy as np
 
@@ -16,19 +12,18 @@ from reachplan.model.nearby import NearbyPlans
 from reachplan.model.techniques import AREAS
 from reachplan.solve.areas.bounding import FIRST_FULL_PASS, opening
 from reachplan.solve.areas.division import DividedNetwork, divide
-from reachplan.solve.areas.work import Bounding, Findings, Searching, Turn
+from reachplan.solve.areas.work import Bounding, Findings, Searching
 from reachplan.solve.context import SolveContext
 from reachplan.solve.cuts.time_saved import has_slow_ways
 from reachplan.solve.deadline import Deadline, in_time
-from reachplan.solve.executors import shared
 from reachplan.solve.params import AreaParams
 from reachplan.solve.purchases import as_purchases, budget_step, purchase_costs, sites_and_roads
 from reachplan.solve.search.incumbents import Incumbents
+from reachplan.solve.turns import Claim, Rota
 
 _LOWER_BUDGETS = (0.5, 0.2, 0.75, 0.08, 0.35, 0.03)  # of the main one, in the order of their turns
 _MOST_CELLS, _MOST_BOUNDS = 4000, 12_000
 _FEWEST_HOMES_TO_SAMPLE = 1000
-_PUBLISHING_SHARE = 0.1  # of one thread's time
 
 
 def suits_areas(instance: Instance, params: AreaParams) -> bool:
@@ -94,55 +89,33 @@ class AreaRun:
         self._lower: list[Bounding] = []
         walk = divided.search.begin(incumbents.plans[-1], multiplier)
         self._searching = Searching(self._findings, walk)
-        self._seconds: defaultdict[str, float] = defaultdict(float)  # by kind of work
-        self._history: list[tuple[float, float]] = []  # the sum of those, and the gap left
+        self._rota = Rota()
+        self._history: list[tuple[float, float]] = []  # the workers' seconds, and the gap left
 
     def work(self, context: SolveContext, evaluator: NearbyPlans) -> None:
-        deadline = context.deadline
         context.monitor.stage = phrase("Improving plans and proofs")
-        divided, next_publishing = shared(context.executor, self.divided), 0.0
-        running: dict[Future[Any], tuple[str, Turn, float]] = {}
         for bounding in (self._main, *self._lower):
             bounding.forget_turns()
-        grace = None
-        while grace is None or (running and not grace.passed):
-            if grace is None and (deadline.passed or self.has_stalled or context.is_proven):
-                grace = Deadline(context.options.params.scheduling.grace_seconds)
-            while grace is None and len(running) < context.options.workers:
-                kind, turn = self._next_turn(context, [kind for kind, *_ in running.values()])
-                future = context.executor.submit(turn.run, divided, deadline)
-                running[future] = kind, turn, time.monotonic()
-            if grace is None and (began := time.monotonic()) >= next_publishing:
-                self._publish(context, evaluator, deadline.within(0.1))
-                next_publishing = began + (time.monotonic() - began) / _PUBLISHING_SHARE
-            for future in wait(running, 0.05, FIRST_COMPLETED).done:
-                kind, turn, began = running.pop(future)
-                turn.take(future.result())
-                self._seconds[kind] += time.monotonic() - began
-                self._take_stock(context)
-        last = Deadline(context.options.params.scheduling.last_plans_seconds)
-        self._publish(context, evaluator, last if deadline.passed else deadline)
+        publish = partial(self._publish, context, evaluator)
+        self._rota.work(context, self.divided, partial(self._claims, context), publish)
 
-    def _next_turn(self, context: SolveContext, under_way: list[str]) -> tuple[str, Turn]:
-        """Of the kinds of work that have a turn to give, the one furthest behind its share."""
+    def _claims(self, context: SolveContext) -> dict[str, Claim]:
+        self._take_stock(context)
+        if self.has_stalled:
+            return {}
         params, nodes = context.options.params, len(self.divided.lanes.network.site_item)
-        seconds = min(sum(self._seconds.values()) / 10 + 0.03, params.areas.turn_seconds)
+        seconds = min(sum(self._rota.seconds.values()) / 10 + 0.03, params.areas.turn_seconds)
         seconds *= max(nodes / 150_000, 1)  # a turn first has to set up its plan
         work = int(params.search.work * max(nodes / 30_000, 1))
-        kinds: dict[str, tuple[float, Callable[[], Turn | None]]] = {
-            "plan": (0.25, lambda: self._searching.walking_turn(seconds)),
-            "bound": (0.55 * _promise(self._main), self._main.turn),
+        claims = {
+            "plan": Claim(0.25, partial(self._searching.walking_turn, seconds)),
+            "bound": Claim(0.55 * _promise(self._main), self._main.turn),
         }
         if context.options.only_budget is None:
-            kinds["plans"] = 0.1, lambda: self._searching.roaming_turn(seconds, work)
+            claims["plans"] = Claim(0.1, partial(self._searching.roaming_turn, seconds, work))
             if lower := self._next_lower():
-                kinds["bounds"] = 0.12 * _promise(lower), lower.turn
-
-        def behind(kind: str) -> float:
-            return (self._seconds[kind] + seconds * under_way.count(kind)) / kinds[kind][0]
-
-        turns = ((kind, kinds[kind][1]()) for kind in sorted(kinds, key=behind))
-        return next((kind, turn) for kind, turn in turns if turn)
+                claims["bounds"] = Claim(0.12 * _promise(lower), lower.turn)
+        return claims
 
     def _next_lower(self) -> Bounding | None:
         """Each lower budget starts from the next above it, once that has good cuts."""
@@ -161,10 +134,11 @@ class AreaRun:
         findings, divided, params = self._findings, self.divided, context.options.params.areas
         item = np.searchsorted(divided.search.purchase, divided.item_purchase)
         findings.shares = np.bincount(item, self._main.prices.centre[: len(item)]).clip(0, 1)
-        gaps, seconds = findings.gaps, sum(self._seconds.values())
+        gaps, seconds = findings.gaps, sum(self._rota.seconds.values())
         self._history.append((seconds, gap := float(gaps[-1] + gaps.mean())))
         if (
-            self._main.passes > FIRST_FULL_PASS + 4
+            not self.has_stalled
+            and self._main.passes > FIRST_FULL_PASS + 4
             and context.curve.instance.node_count < params.always_from_nodes
         ):
             halfway = next(earlier for when, earlier in self._history if when >= seconds / 2)

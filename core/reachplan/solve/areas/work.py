@@ -1,14 +1,8 @@
-"""The kinds of work on a divided network. Each hands out turns, and takes in what they bring.
-
-A turn is a function of the `DividedNetwork` and of values that nobody changes meanwhile, so it can
-run in a thread or on a cluster. One that is lost leaves everything true.
-"""
+"""The kinds of work on a divided network. Each hands out turns, and takes in what they bring."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,13 +20,7 @@ from reachplan.solve.areas.ledger import AreaLedger
 from reachplan.solve.deadline import Deadline
 from reachplan.solve.search.area_search import Exchange, Walk
 from reachplan.solve.search.incumbents import Incumbents
-
-
-class Turn(NamedTuple):
-    """A worker calls `run(divided, deadline)`, and its outcome is then given to `take`."""
-
-    run: Callable[[DividedNetwork, Deadline], Any]
-    take: Callable[[Any], None]
+from reachplan.solve.turns import Turn
 
 
 @dataclass

@@ -10,6 +10,7 @@ import numpy as np
 from reachplan.model.curve import Curve
 from reachplan.model.facts import in_english, say
 from reachplan.model.kernel import Ints
+from reachplan.model.techniques import WAITING
 from reachplan.solve.auto.task import Task
 from reachplan.solve.branching.convolution import best_split, component_cutoffs, convolve
 from reachplan.solve.branching.search_space import Division
@@ -40,7 +41,7 @@ class Component:
     cutoff: Ints
     settled: Ints
     tasks: dict[Task, Ints] = field(default_factory=dict)
-    technique: str = "waiting"
+    technique: str = WAITING
     division: Division | None = None
     floor: Ints | int = 0  # bounds the plans that cutoffs have kept out of the division's tables
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from reachplan.model.facts import phrase
 from reachplan.model.kernel import Ints
-from reachplan.model.techniques import RECURSION, root_by
+from reachplan.model.techniques import RECURSION, WAITING, root_by
 from reachplan.solve.auto.time_share import TimeShare
 from reachplan.solve.branching.branch_and_cut import BranchAndCut
 from reachplan.solve.branching.nodes import NodeQueue, SearchNode
@@ -51,7 +51,7 @@ class Task:
         self._mapped, self._options, self._sweep_only = mapped, options, sweep_only
         self.incumbents, self.queue = Incumbents(cells, step), NodeQueue(cells, covered_today)
         self.solver = MilpSolver(options)
-        self.technique, self.seconds, self.nodes_in_tables = "waiting", 0.0, 0
+        self.technique, self.seconds, self.nodes_in_tables = WAITING, 0.0, 0
         self._heuristic = ForestHeuristic(mapped, self.incumbents, seed)
         self._is_large = len(mapped.network.cost) > options.params.scheduling.large_component_items
         large = sweep_only or self._is_large

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from reachplan.model.facts import say
+from reachplan.model.system_errors import system_cause
 from reachplan.solve.deadline import Deadline, OutOfTimeError
 from reachplan.solve.mip.lifeline import guarded
 from reachplan.solve.mip.linear import SolverError
@@ -23,7 +24,7 @@ def scratch_folder() -> Iterator[Path]:
             yield Path(name)
     except OSError as error:
         raise SolverError(
-            say("it could not be run: {strerror}", strerror=error.strerror or error)
+            say("it could not be run: {strerror}", strerror=system_cause(error))
         ) from error
 
 
