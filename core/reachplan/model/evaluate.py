@@ -54,12 +54,8 @@ class Evaluator:
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
-        # By the identity of the arrays, which lasts for as long as the evaluator that holds them.
-        arrays = instance.adjacency, instance.site_cost, instance.road_cost
-        key = *map(id, arrays), instance.radius
-        alike = _evaluators.get(key)
-        self.today: Routes = alike.today if alike else self._afresh(*self.purchases((), ()))
-        _evaluators.setdefault(key, self)
+        self.today = routes_today(instance)
+        _evaluators.setdefault(_today_key(instance), self)
         self.catchments = Catchments(instance)
         self.covered_today = self.plan().covered
 
@@ -181,6 +177,20 @@ class Evaluator:
 
 # Those whose instances differ only in their people or projects share today's routes.
 _evaluators: "WeakValueDictionary[tuple[int, ...], Evaluator]" = WeakValueDictionary()
+
+
+def routes_today(instance: Instance) -> Routes:
+    """The routes with nothing bought. They may be shared, so they must not be changed."""
+    if alike := _evaluators.get(_today_key(instance)):
+        return alike.today
+    facilities = np.flatnonzero(instance.site_cost == 0)
+    return shortest_routes(instance, facilities, instance.road_cost == 0, instance.radius)
+
+
+def _today_key(instance: Instance) -> tuple[int, ...]:
+    """By the identity of the arrays, which lasts for as long as the evaluator that holds them."""
+    arrays = instance.adjacency, instance.site_cost, instance.road_cost
+    return *map(id, arrays), instance.radius
 
 
 def shortest_routes(instance: Instance, sources: Ints, usable: Flags, limit: int) -> Routes:

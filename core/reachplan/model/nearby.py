@@ -16,6 +16,8 @@ class NearbyPlans:
             raise ValueError("With capacity, distances alone do not say who is covered.")
         self._evaluator = evaluator
         self._distances = Distances(evaluator.instance, evaluator.instance.road_cost == 0)
+        self._distances.is_source = evaluator.instance.site_cost == 0
+        self._distances.distance[:] = evaluator.today.distance
 
     def plan(self, sites: Iterable[int], roads: Iterable[int]) -> Plan:
         instance, distances = self._evaluator.instance, self._distances

@@ -7,9 +7,10 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from reachplan.model.catchments import Index
+from reachplan.model.evaluate import routes_today
 from reachplan.model.facts import phrase
 from reachplan.model.instance import Instance
-from reachplan.model.kernel import Flags, Ints
+from reachplan.model.kernel import Ints
 from reachplan.model.nearby import NearbyPlans
 from reachplan.model.shifting import Distances
 from reachplan.solve.context import SolveContext
@@ -27,12 +28,11 @@ def draw_greedy_curve(context: SolveContext, evaluator: NearbyPlans) -> None:
     instance, context.monitor.stage = curve.instance, phrase("Drawing a first curve")
     sites = np.flatnonzero((instance.site_cost > 0) & (instance.site_cost <= instance.budget))
     sites = np.random.default_rng(0).permutation(sites)
-    waiting = (instance.demand > 0) & (curve.evaluator.routes().facility < 0)
     measuring, homes_of = deadline.within(_SHARE_OF_TIME * deadline.remaining), {}
 
     def measure(share: int) -> dict[int, Index]:
         room = _MOST_LISTED // workers
-        return dict(_newly_covered(instance, sites[share::workers], waiting, room, measuring))
+        return dict(_newly_covered(instance, sites[share::workers], room, measuring))
 
     with ThreadPoolExecutor(workers, thread_name_prefix="reachplan-greedy") as threads:
         for found in threads.map(measure, range(workers)):
@@ -46,13 +46,18 @@ def draw_greedy_curve(context: SolveContext, evaluator: NearbyPlans) -> None:
 
 
 def _newly_covered(
-    instance: Instance, sites: Ints, waiting: Flags, room: int, deadline: Deadline
+    instance: Instance, sites: Ints, room: int, deadline: Deadline
 ) -> Iterator[tuple[int, Index]]:
-    distances = Distances(instance, instance.road_cost == 0)
+    """Each search starts from today's distances, so it ends where the site is no nearer."""
+    distances, today = Distances(instance, instance.road_cost == 0), routes_today(instance).distance
+    distances.distance[:] = today
+    waiting = (instance.demand > 0) & (today > instance.radius)
     for rank, site in enumerate(sites.tolist()):
         if deadline.passed or room < 0:
             return
-        nodes = distances.around(sites[rank : rank + 1]).nodes
+        distances.is_source[site] = True
+        nodes = distances.follow(sites[rank : rank + 1], NOTHING).nodes
+        distances.is_source[site], distances.distance[nodes] = False, today[nodes]
         homes = nodes[waiting[nodes]].astype(np.int32)
         room -= len(homes)
         yield site, homes

@@ -1,16 +1,19 @@
 """An instance as the kernels see it: one-way arcs, things to buy, and demand still open."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from reachplan.model.instance import Instance
-from reachplan.model.kernel import Flags, Ints, kernel, new_heap, pop, push
+from reachplan.model.kernel import Flags, Ints, kernel, lean_kernel, new_heap, pop, push
 from reachplan.solve.purchases import as_purchases
-from reachplan.solve.relevance import find_relevance, fold_dead_ends
+from reachplan.solve.relevance import Relevance, find_relevance, fold_dead_ends
 
 FREE = -1
+
+Kind = TypeVar("Kind", bound=np.generic)
 
 
 class Arcs(NamedTuple):
@@ -67,49 +70,43 @@ class MappedNetwork:
 def map_network(instance: Instance) -> MappedNetwork:
     """The relevant part of an instance as a `Network`, with dead ends folded away."""
     relevant = find_relevance(instance)
-    distance_today = relevant.routes_today.distance
+    distance_today = relevant.distance_today
+    is_source = relevant.site | (distance_today <= instance.radius)
     anchor, offset = fold_dead_ends(
-        instance.adjacency,
-        relevant.forward | relevant.backward,
-        instance.road_cost == 0,
-        relevant.site | (distance_today <= instance.radius),
+        instance.adjacency, relevant.forward | relevant.backward, instance.road_cost == 0, is_source
     )
     kept = anchor == np.arange(instance.node_count)
     number, count = np.cumsum(kept) - 1, int(kept.sum())
-    joined = kept[instance.road_u] & kept[instance.road_v]
-    forward = np.flatnonzero(relevant.forward & joined)
-    backward = np.flatnonzero(relevant.backward & joined)
-    road = np.concatenate([forward, backward])
-    tail = number[np.concatenate([instance.road_u[forward], instance.road_v[backward]])]
-    head = number[np.concatenate([instance.road_v[forward], instance.road_u[backward]])]
+    forward, backward = _useful_directions(instance, relevant, kept, is_source)
+    u, v = instance.road_u, instance.road_v
+    tail = _by_arc(number[u], number[v], forward, backward)
+    head = _by_arc(number[v], number[u], forward, backward)
 
-    # No route turns back, so nothing leaves a dead end that has no facility of its own.
-    is_source = (relevant.site | (distance_today <= instance.radius))[kept]
-    entering = np.bincount(head, minlength=count)[tail]
-    both_ways = relevant.forward[road] & relevant.backward[road]
-    onward = is_source[tail] | (entering > both_ways)
-    road, tail, head = road[onward], tail[onward], head[onward]
-
-    sites = np.flatnonzero(relevant.site)
-    weak = instance.road_cost[road] > 0
-    item = np.full(len(road), FREE)
-    item_road, item[weak] = _road_items(instance, road[weak])
+    sites, is_weak = np.flatnonzero(relevant.site), instance.road_cost > 0
+    weak, item = _by_arc(is_weak, is_weak, forward, backward), np.full(len(tail), FREE)
+    weak_road = np.append(np.flatnonzero(forward & is_weak), np.flatnonzero(backward & is_weak))
+    item_road, item[weak] = _road_items(instance, weak_road)
     item[weak] += len(sites)
     site_item = np.full(count, FREE)
     site_item[number[sites]] = np.arange(len(sites))
 
     # A junction of weak roads alone counts as demand of no people: its cuts tighten the rest.
-    ways_in = np.bincount(head, minlength=count) + (site_item != FREE)
+    entering = np.bincount(head, minlength=count)
     junction = np.zeros(instance.node_count, bool)
-    junction[kept] = (ways_in > 1) & (np.bincount(head[~weak], minlength=count) == 0)
+    junction[kept] = (entering + (site_item != FREE) > 1) & (
+        np.bincount(head[weak], minlength=count) == entering
+    )
     origin = np.flatnonzero(relevant.demand | (junction & (distance_today > instance.radius)))
     origin = origin[np.lexsort((offset[origin], anchor[origin]))]
     node = number[anchor[origin]]
 
-    length = instance.road_length[road]
+    is_shared = np.bincount(item[weak], minlength=len(sites) + len(item_road)) > 1
+    length = _by_arc(instance.road_length, instance.road_length, forward, backward)
+    into = arcs_at(count, head, tail, length, item)
+    out = arcs_at(count, tail, head, length, item)
     network = Network(
-        into=arcs_at(count, head, tail, length, item),
-        out=arcs_at(count, tail, head, length, item),
+        into=into,
+        out=out,
         demand=Demand(
             firsts(node, count), node, instance.radius - offset[origin], instance.demand[origin]
         ),
@@ -118,13 +115,32 @@ def map_network(instance: Instance) -> MappedNetwork:
         max_useful_distance=relevant.max_useful_distance[kept],
         site_item=site_item,
         site_node=number[sites],
-        is_shared=np.bincount(item[weak], minlength=len(sites) + len(item_road)) > 1,
+        is_shared=is_shared,
         cost=np.concatenate([instance.site_cost[sites], instance.upgrade_cost[item_road]]),
     )
     covered_today = int(instance.demand[distance_today <= instance.radius].sum())
     return MappedNetwork(
         instance, network, as_purchases(instance, sites, item_road), origin, covered_today
     )
+
+
+def _useful_directions(
+    instance: Instance, relevant: Relevance, kept: Flags, is_source: Flags
+) -> tuple[Flags, Flags]:
+    """By road, whether it becomes an arc from its `u` to its `v`, and whether one back."""
+    u, v = instance.road_u, instance.road_v
+    joined = kept[u] & kept[v]
+    forward, backward = relevant.forward & joined, relevant.backward & joined
+    # No route turns back, so nothing leaves a dead end that has no facility of its own.
+    entering = np.bincount(_by_arc(v, u, forward, backward), minlength=len(kept))
+    entering[is_source] = 2
+    return forward & (entering[u] > backward), backward & (entering[v] > forward)
+
+
+def _by_arc(
+    there: NDArray[Kind], back: NDArray[Kind], forward: Flags, backward: Flags
+) -> NDArray[Kind]:
+    return np.append(there[forward], back[backward])
 
 
 def _road_items(instance: Instance, arc_road: Ints) -> tuple[Ints, Ints]:
@@ -141,12 +157,24 @@ def _road_items(instance: Instance, arc_road: Ints) -> tuple[Ints, Ints]:
 
 
 def arcs_at(count: int, at: Ints, other: Ints, length: Ints, item: Ints) -> Arcs:
-    order = np.argsort(at, kind="stable")
-    return Arcs(firsts(at[order], count), other[order], length[order], item[order])
+    """The arcs at each node stay in the order in which they are given."""
+    arcs = Arcs(firsts(at, count), *(np.empty(len(at), np.int64) for _ in range(3)))
+    _sort_by_counting(at, Arcs(arcs.first.copy(), other, length, item), arcs)
+    return arcs
 
 
-def firsts(sorted_nodes: Ints, count: int) -> Ints:
-    return np.searchsorted(sorted_nodes, np.arange(count + 1)).astype(np.int64)
+@lean_kernel
+def _sort_by_counting(at: Ints, given: Arcs, arcs: Arcs) -> None:
+    for arc in range(len(at)):
+        slot = given.first[at[arc]]
+        given.first[at[arc]] += 1
+        arcs.other[slot], arcs.length[slot] = given.other[arc], given.length[arc]
+        arcs.item[slot] = given.item[arc]
+
+
+def firsts(nodes: Ints, count: int) -> Ints:
+    """Where each of `count` nodes would begin if these were sorted, and where the last ends."""
+    return np.append(0, np.cumsum(np.bincount(nodes, minlength=count), dtype=np.int64))
 
 
 @kernel

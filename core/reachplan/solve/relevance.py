@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reachplan.model.evaluate import Routes, shortest_routes
+from reachplan.model.evaluate import routes_today, shortest_routes
 from reachplan.model.instance import Adjacency, Instance
 from reachplan.model.kernel import Flags, Ints, kernel, new_heap, pop, push
 
@@ -17,7 +17,7 @@ class Relevance(NamedTuple):
     `forward` runs from a road's `u` to its `v`.
     """
 
-    routes_today: Routes
+    distance_today: Ints
     least_distance: Ints
     max_useful_distance: Ints
     demand: Flags
@@ -31,21 +31,19 @@ def find_relevance(instance: Instance) -> Relevance:
     radius, site_cost = instance.radius, instance.site_cost
     affordable = instance.upgrade_cost <= instance.budget
     may_open = (site_cost >= 0) & (site_cost <= instance.budget)
-    routes_today = shortest_routes(
-        instance, np.flatnonzero(site_cost == 0), instance.road_cost == 0, radius
-    )
+    today = routes_today(instance).distance
     least_distance = shortest_routes(
         instance, np.flatnonzero(may_open), affordable, radius
     ).distance
-    demand = (instance.demand > 0) & (routes_today.distance > radius) & (least_distance <= radius)
+    demand = (instance.demand > 0) & (today > radius) & (least_distance <= radius)
     max_useful_distance = _max_useful_distance(
-        instance.adjacency, affordable, routes_today.distance, np.where(demand, radius, -1)
+        instance.adjacency, affordable, today, np.where(demand, radius, -1)
     )
     # A route that reaches a node no sooner than today's could start with today's instead.
-    arrive_by = np.minimum(max_useful_distance, routes_today.distance - 1)
+    arrive_by = np.minimum(max_useful_distance, today - 1)
     u, v, length = instance.road_u, instance.road_v, instance.road_length
     return Relevance(
-        routes_today,
+        today,
         least_distance,
         max_useful_distance,
         demand,

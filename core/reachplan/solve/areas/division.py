@@ -8,6 +8,7 @@ import numpy as np
 from reachplan.model.evaluate import shortest_routes
 from reachplan.model.instance import Instance
 from reachplan.model.kernel import FAR, Ints
+from reachplan.model.memory import release_memory
 from reachplan.solve.areas.lanes import Lanes, with_lanes
 from reachplan.solve.areas.shortcuts import with_shortcuts
 from reachplan.solve.cuts.time_saved import has_slow_ways
@@ -37,15 +38,14 @@ def divide(
     """None if nothing can be gained."""
     with ThreadPoolExecutor(workers, thread_name_prefix="reachplan-shortcuts") as threads:
         nearest = threads.submit(_nearest_centres, instance, params.homes)
-        mapped = map_network(instance)
-        deadline.check()
+        mapped = with_shortcuts(map_network(instance), params.largest_core, deadline, threads.map)
         if not (len(mapped.purchase) and mapped.network.demand.people.any()):
             return None
-        mapped = with_shortcuts(mapped, params.largest_core, deadline, threads.map)
         search = threads.submit(AreaSearch, mapped, Incumbents(1, 1), 0, deadline.halt)
         lanes = with_lanes(mapped.network, weighs_time=has_slow_ways(instance))
         areas = _areas(mapped, nearest.result(), params)
     deadline.check()
+    release_memory()
     return DividedNetwork(lanes, areas, search.result(), mapped.purchase)
 
 

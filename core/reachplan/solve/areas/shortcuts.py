@@ -14,6 +14,7 @@ import numpy as np
 from reachplan.model.evaluate import Routes, spread
 from reachplan.model.instance import Adjacency
 from reachplan.model.kernel import FAR, Flags, Ints, kernel, new_heap, pop, push
+from reachplan.model.memory import release_memory
 from reachplan.solve.deadline import Deadline
 from reachplan.solve.network import FREE, Arcs, Demand, MappedNetwork, Network, arcs_at, firsts
 from reachplan.solve.relevance import fold_dead_ends
@@ -33,8 +34,11 @@ def with_shortcuts(
 
     The nodes all stay if the core has over `largest_core` of them.
     """
+    deadline.check()
     network = mapped.network
     peopled = network.demand.people > 0
+    if not (len(mapped.purchase) and peopled.any()):
+        return mapped
     _, node, limit, people = network.demand
     node, count = node[peopled], len(network.site_item)
     demand = Demand(firsts(node, count), node, limit[peopled], people[peopled])
@@ -65,24 +69,29 @@ def with_shortcuts(
         found.append(part)
         if (arcs := arcs + len(part[0])) > _MOST_GROWTH * len(head):
             return mapped
-    number = np.full(count, -1)
+    number, none = np.full(count, -1), Arcs(*np.zeros((4, 0), np.int64))
     number[targets] = np.arange(len(targets))
-    tail, head, length = (np.concatenate(column) for column in zip(*found, strict=True))
-    del found
-    tail, head, item = number[tail], number[head], np.append(into.item[weak], np.full(arcs, FREE))
-    smaller = Network(
-        into=arcs_at(len(targets), head, tail, length, item),
-        out=arcs_at(len(targets), tail, head, length, item),
+    item = np.append(into.item[weak], np.full(arcs, FREE))
+    network = network._replace(
+        into=none,
+        out=none,
         demand=demand._replace(first=firsts(number[node], len(targets)), node=number[node]),
         distance_today=network.distance_today[targets],
         least_distance=network.least_distance[targets],
         max_useful_distance=useful[targets],
         site_item=network.site_item[targets],
         site_node=number[network.site_node],
-        cost=network.cost,
-        is_shared=network.is_shared,
     )
-    return replace(mapped, network=smaller)
+    # The old arcs go before the new ones come, since each are a country's largest arrays.
+    mapped = replace(mapped, network=network)
+    del into, head, search
+    tail, head, length = (np.concatenate(column) for column in zip(*found, strict=True))
+    del found
+    release_memory()
+    tail, head = number[tail], number[head]
+    into = arcs_at(len(targets), head, tail, length, item)
+    out = arcs_at(len(targets), tail, head, length, item)
+    return replace(mapped, network=network._replace(into=into, out=out))
 
 
 def _paid_on_entry(network: Network, head: Ints) -> Arcs:

@@ -53,6 +53,10 @@ class _Space(NamedTuple):
 def has_slow_ways(instance: Instance) -> bool:
     """Whether any weak road has a free one between the same nodes."""
     u, v, weak = instance.road_u, instance.road_v, instance.road_cost > 0
+    is_end = np.zeros(instance.node_count, bool)
+    is_end[u[weak]] = is_end[v[weak]] = True
+    between = np.flatnonzero(is_end[u] & is_end[v])
+    u, v, weak = u[between], v[between], weak[between]
     pair = np.minimum(u, v) * instance.node_count + np.maximum(u, v)
     return bool(np.isin(pair[weak], pair[~weak]).any())
 

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from reachplan.model.evaluate import routes_today
 from reachplan.model.instance import NO_SITE, Instance
 from reachplan.model.kernel import Flags, Floats, Ints
 from reachplan.solve.branching.propagation import propagate_budget
@@ -25,7 +26,6 @@ from reachplan.solve.mip.formulation import Formulation
 from reachplan.solve.mip.linear import BUDGET_ROW, LinearModel, binary_model, matrix
 from reachplan.solve.mip.relaxation import CutSource
 from reachplan.solve.network import map_network
-from reachplan.solve.relevance import find_relevance
 
 
 class _ChildColumns(NamedTuple):
@@ -120,7 +120,7 @@ class BlockModel:
         """Each virtual node's column, or `_ALWAYS` or `_NEVER`."""
         bordered, real = self._bordered, self.block.instance.node_count
         column = np.where(formulation.cover_column >= 0, formulation.cover_column, _NEVER)
-        today = find_relevance(bordered).routes_today.distance <= bordered.radius
+        today = routes_today(bordered).distance <= bordered.radius
         column[today & (column < 0)] = _ALWAYS
         column[bordered.demand == 0] = _NEVER
         sites = np.flatnonzero(self._is_virtual(formulation.purchase))

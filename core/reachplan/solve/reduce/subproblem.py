@@ -93,7 +93,7 @@ def _trim(subproblem: Subproblem) -> Subproblem:
     """Drop what no useful route takes. A stub to a facility stands in for today's routes."""
     instance = subproblem.instance
     relevant = find_relevance(instance)
-    distance_today, u, v = relevant.routes_today.distance, instance.road_u, instance.road_v
+    distance_today, u, v = relevant.distance_today, instance.road_u, instance.road_v
     present = relevant.forward | relevant.backward
     needed = relevant.demand | relevant.site | (distance_today <= instance.radius)
     anchor = fold_dead_ends(instance.adjacency, present, present, needed).anchor
