@@ -3,7 +3,7 @@
 import random
 from dataclasses import replace
 from fractions import Fraction
-from itertools import chain, pairwise
+from itertools import chain, pairwise, repeat
 
 import numpy as np
 import pytest
@@ -71,9 +71,12 @@ def test_a_trial_plan_agrees_with_a_fresh_evaluation_after_any_changes(kind):
             other = some(rng, purchases)
             gain = trial.gain(add=other - trial.bought, drop=trial.bought - other)
             plan = counted(evaluator, trial.bought)
-            assert trial.plan() == plan
+            assert trial.as_plan() == plan
             assert gain == counted(evaluator, other).covered - plan.covered
             assert (trial.distance == evaluator.routes(plan.sites, plan.roads).distance).all()
+            assert TrialPlan(evaluator, trial.bought, trial.distance).as_plan() == plan
+            wanted = counted(evaluator, other)
+            assert trial.plan(wanted.sites, wanted.roads) == wanted
 
 
 @every_kind
@@ -91,6 +94,22 @@ def test_no_plan_of_a_tidied_curve_has_an_idle_purchase_and_none_got_worse(kind)
             bought = purchases_of(evaluator.instance, plan.sites, plan.roads)
             assert all(counted(evaluator, bought - {p}).covered < plan.covered for p in bought)
     assert changed > 20
+
+
+@every_kind
+def test_tidying_that_is_cut_short_leaves_true_plans_and_none_is_shown_with_idle_purchases(kind):
+    left_idle = 0
+    for rng, evaluator, purchases in cases(kind, 40):
+        curve, everything = Curve(evaluator.instance), counted(evaluator, purchases)
+        curve.offer_plan(everything.sites, everything.roads)
+        tidy_curve(curve, [1000], chain([False] * rng.randrange(4), repeat(True)).__next__)
+        left, shown = curve.plans[-1], lean_snapshot(curve, 1000).plans[-1]
+        left_idle += left != shown
+        assert all(plan == evaluator.plan(plan.sites, plan.roads) for plan in (left, shown))
+        assert (curve.plans[-1], shown.covered) == (shown, everything.covered)
+        bought = purchases_of(evaluator.instance, shown.sites, shown.roads)
+        assert all(counted(evaluator, bought - {p}).covered < shown.covered for p in bought)
+    assert left_idle > 10
 
 
 @pytest.mark.parametrize("toll", [0, 100])

@@ -4,7 +4,7 @@ import threading
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from operator import attrgetter
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike
 from reachplan.model.evaluate import Evaluator, Plan
 from reachplan.model.instance import Instance
 from reachplan.model.kernel import Floats, Ints
-from reachplan.model.nearby import NearbyPlans
 from reachplan.model.steps import Steps, tightest
 
 _COST, _COVERED = attrgetter("cost"), attrgetter("covered")
@@ -20,6 +19,12 @@ _COST, _COVERED = attrgetter("cost"), attrgetter("covered")
 
 class FalseBoundError(ArithmeticError):
     """A bound lies below an evaluated plan, so whatever proved it is at fault."""
+
+
+class EvaluatesPlans(Protocol):
+    """Gives the plans that the curve's `Evaluator` would, by a quicker way."""
+
+    def plan(self, sites: Iterable[int], roads: Iterable[int]) -> Plan: ...
 
 
 class _State(NamedTuple):
@@ -126,7 +131,7 @@ class Curve:
         roads: Iterable[int],
         *,
         wins_ties: bool = False,
-        evaluator: NearbyPlans | None = None,
+        evaluator: EvaluatesPlans | None = None,
     ) -> Plan:
         """Evaluate these purchases, keep them if they improve the curve, and return the plan.
 

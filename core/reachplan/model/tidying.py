@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
+from weakref import WeakSet
 
 import numpy as np
 
@@ -31,13 +32,14 @@ class RunnerUp(NamedTuple):
 
 
 def tidy_curve(curve: Curve, first: Iterable[int], is_late: Callable[[], bool]) -> None:
-    """Tidy the plans of the budgets in `first`, and then the others until it `is_late`."""
-    tidier = _Tidier(curve.evaluator, is_late)
+    """Tidy the plans of the budgets in `first`, and then the others, until it `is_late`."""
+    trial = TrialPlan(curve.evaluator)
+    tidier = _Tidier(trial, is_late)
     for budget in first:
         while tidier.improves(curve, curve.plan_at(budget), afresh=True):
             pass
     # Idle purchases matter more than trips, and are quicker to find.
-    for each in (_Tidier(curve.evaluator, is_late, swaps_sites=False), tidier):
+    for each in (_Tidier(trial, is_late, swaps_sites=False), tidier):
         # From the dearest down, since a plan that gets cheaper may put others off the curve.
         budget = curve.instance.budget
         while budget > 0 and not is_late():
@@ -46,26 +48,34 @@ def tidy_curve(curve: Curve, first: Iterable[int], is_late: Callable[[], bool]) 
             budget = plan.cost - 1
 
 
-def lean_snapshot(curve: Curve, budget: int) -> Curve:
-    """A snapshot whose plan for this budget has nothing idle. The curve learns of that plan too."""
+def lean_snapshot(
+    curve: Curve, budget: int, distance_in: Callable[[Plan], Ints | None] = lambda _: None
+) -> Curve:
+    """A snapshot whose plan for this budget has nothing idle. The curve learns of that plan too.
+
+    A caller that will need the plan's distances anyway can offer them, which saves a search.
+    """
     still = curve.snapshot()
-    plan = still.plan_at(budget)
-    if plan.cost and still.bound_at(plan.cost - 1) >= plan.covered:  # or none cheaper is as good
-        lean = without_idle(curve.evaluator, plan)
-        for each in (still, curve) if lean != plan else ():
-            each.offer_plan(lean.sites, lean.roads)
+    plan, known_lean = still.plan_at(budget), _lean_plans(curve.evaluator)
+    if plan in known_lean or not plan.cost or still.bound_at(plan.cost - 1) < plan.covered:
+        return still  # in the last case, no cheaper plan is as good
+    bought = purchases_of(curve.instance, plan.sites, plan.roads)
+    trial = TrialPlan(curve.evaluator, bought, distance_in(plan))
+    # One pass is enough: whatever a plan needs, each part of it that covers as many needs too.
+    for purchase in _dearest_first(trial, bought):
+        if trial.gain(drop=[purchase]) == 0:
+            trial.change(drop=[purchase])
+    if trial.bought != bought:
+        for each in (still, curve):
+            plan = each.offer_plan(*trial.sites_and_roads(trial.bought), evaluator=trial)
+    known_lean.add(plan)
     return still
 
 
 @remembered
-def without_idle(evaluator: Evaluator, plan: Plan) -> Plan:
-    """The plan less what can be dropped at no loss, the dearest first."""
-    trial = TrialPlan(evaluator, purchases_of(evaluator.instance, plan.sites, plan.roads))
-    # One pass is enough: whatever a plan needs, each part of it that covers as many needs too.
-    for purchase in _dearest_first(trial, trial.bought):
-        if trial.gain(drop=[purchase]) == 0:
-            trial.change(drop=[purchase])
-    return trial.plan()
+def _lean_plans(_evaluator: Evaluator) -> WeakSet[Plan]:
+    """Those that have been found to hold nothing idle, for as long as a curve has them."""
+    return WeakSet()
 
 
 def runner_up(trial: TrialPlan, site: int) -> RunnerUp | None:
@@ -85,24 +95,30 @@ class _Tidier:
     """
 
     def __init__(
-        self, evaluator: Evaluator, is_late: Callable[[], bool], *, swaps_sites: bool = True
+        self, trial: TrialPlan, is_late: Callable[[], bool], *, swaps_sites: bool = True
     ) -> None:
-        self._trial, self._is_late, self._swaps_sites = TrialPlan(evaluator), is_late, swaps_sites
+        self._trial, self._is_late, self._swaps_sites = trial, is_late, swaps_sites
         self._proofs = defaultdict[int, list[_Proof]](list)
 
     def improves(self, curve: Curve, plan: Plan, *, afresh: bool = False) -> bool:
         """Whether the curve has been given a better plan in place of this one."""
+        if self._is_late():
+            return False
         trial = self._trial
         bought = purchases_of(trial.instance, plan.sites, plan.roads)
         trial.become(bought)
         doubtful = [each for each in bought if afresh or not self._is_proven(each)]
         for purchase in _dearest_first(trial, doubtful):
-            instead = self._instead_of(purchase)
-            if instead is not None:
+            if self._is_late():
+                break
+            if (instead := self._instead_of(purchase)) is not None:
                 trial.change(add=instead, drop=[purchase])
+        else:
+            if trial.bought == bought:
+                _lean_plans(curve.evaluator).add(plan)
         if trial.bought == bought:
             return False
-        curve.offer_plan(*trial.sites_and_roads(trial.bought), wins_ties=True)
+        curve.offer_plan(*trial.sites_and_roads(trial.bought), wins_ties=True, evaluator=trial)
         return True
 
     def _is_proven(self, purchase: int) -> bool:
@@ -157,7 +173,7 @@ class _Tidier:
     def _near_rivals(self, purchase: int, dropped: Difference) -> list[int]:
         """With capacity: the sites that would bring the most people nearer, for no more money."""
         trial = self._trial
-        if purchase >= trial.instance.node_count or not self._swaps_sites or self._is_late():
+        if purchase >= trial.instance.node_count or not self._swaps_sites:
             return []
         homes = _homes_of(trial, dropped, purchase)
         largest = homes[np.argsort(-trial.instance.demand[homes], kind="stable")[:1]]

@@ -6,6 +6,7 @@ the nodes.
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from reachplan.model.catchments import Index
 from reachplan.model.evaluate import Evaluator, Plan
 from reachplan.model.instance import ONE_SIZE, Instance
 from reachplan.model.kernel import Ints
+from reachplan.model.memo import remembered
 from reachplan.model.shifting import Distances
 
 
@@ -34,22 +36,23 @@ class TrialPlan:
     `covered` is always what `Evaluator.plan` gives for the purchases that are `bought`.
     """
 
-    def __init__(self, evaluator: Evaluator, bought: Iterable[int] = ()) -> None:
+    def __init__(
+        self, evaluator: Evaluator, bought: Iterable[int] = (), distance: Ints | None = None
+    ) -> None:
+        """The plan's `distance`, if that is at hand, saves the search for it."""
         self.evaluator = evaluator
         self.instance = instance = evaluator.instance
         self.bought: set[int] = set()
-        weak = np.flatnonzero(instance.road_cost > 0)
-        self._weak = weak[np.argsort(instance.lead_road[weak], kind="stable")]
-        self._first = np.zeros(instance.road_count + 1, np.int32)
-        np.add.at(self._first, instance.lead_road[weak] + 1, 1)
-        np.cumsum(self._first, out=self._first)
         self._routes = Distances(instance, instance.road_cost == 0)
-        self._scout = Distances(instance, self._routes.usable)
         self._places = _Places(evaluator) if instance.has_capacity else None
         self._routes.is_source[:] = instance.site_cost == 0
-        self._routes.distance[:] = evaluator.today.distance
-        self.covered = evaluator.covered_today
+        self._routes.distance[:] = evaluator.today.distance if distance is None else distance
+        self.covered = int(instance.demand @ (self.distance <= instance.radius))
         self.change(add=set(bought))
+
+    @cached_property
+    def _scout(self) -> Distances:
+        return Distances(self.instance, self._routes.usable)
 
     @property
     def distance(self) -> Ints:
@@ -65,14 +68,18 @@ class TrialPlan:
 
     def sites_and_roads(self, purchases: Collection[int]) -> tuple[Ints, Ints]:
         """The nodes of these purchases, and all their roads."""
-        count, first = self.instance.node_count, self._first
-        roads = [
-            self._weak[first[p - count] : first[p - count + 1]] for p in purchases if p >= count
-        ]
+        count, (weak, leads) = self.instance.node_count, _by_project(self.instance)
+        projects = np.array([each - count for each in purchases if each >= count], np.int64)
+        spans = leads.searchsorted([projects, projects + 1]).T.tolist()
         sites = np.array([each for each in purchases if each < count], np.int64)
-        return sites, np.concatenate([self._weak[:0], *roads])
+        return sites, np.concatenate([weak[:0], *(weak[first:end] for first, end in spans)])
 
-    def plan(self) -> Plan:
+    def plan(self, sites: Iterable[int], roads: Iterable[int]) -> Plan:
+        """Become the plan of these purchases, and give it as `Evaluator.plan` would."""
+        self.become(purchases_of(self.instance, *self.evaluator.purchases(sites, roads)))
+        return self.as_plan()
+
+    def as_plan(self) -> Plan:
         sites, roads = (tuple(np.sort(a).tolist()) for a in self.sites_and_roads(self.bought))
         return Plan(self.cost_of(self.bought), self.covered, sites, roads)
 
@@ -201,6 +208,14 @@ class _Places:
         spot = self._evaluator.instance.spot
         spots = set(spot[sites].tolist())
         return [known[0] for place, known in self.catchments.items() if spot[place] in spots]
+
+
+@remembered
+def _by_project(instance: Instance) -> tuple[Ints, Ints]:
+    """The roads that cost something, project by project, and the first road of each's project."""
+    weak = np.flatnonzero(instance.road_cost > 0)
+    weak = weak[np.argsort(instance.lead_road[weak], kind="stable")]
+    return weak, instance.lead_road[weak]
 
 
 def purchases_of(instance: Instance, sites: Iterable[int], roads: Iterable[int]) -> set[int]:

@@ -27,7 +27,6 @@ from reachplan.model.errors import InputError
 from reachplan.model.evaluate import Plan
 from reachplan.model.instance import Instance
 from reachplan.model.result import Result, Status
-from reachplan.solve import engine
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
 from reachplan.solve.resume import ResumeState
@@ -39,7 +38,7 @@ from reachplan.study.questions.target_search import (
     pursue_target,
     target_instance,
 )
-from reachplan.study.questions.time_budget import tidy_after_run
+from reachplan.study.questions.time_budget import solve_and_tidy
 from reachplan.study.questions.variants import solve_variants, variant_instances
 from reachplan.study.stored import StoredCurve, StoredSolution
 
@@ -157,10 +156,7 @@ class Solution:
     def improve(self, options: SolveOptions, monitor: Monitor) -> None:
         """Go on solving from what is known."""
         self._offer_own_plan()
-        result = engine.solve(
-            self.curve.instance, options, curve=self.curve, monitor=monitor, resume=self._resume
-        )
-        tidy_after_run(self.curve, options, monitor, self.budget)
+        result = solve_and_tidy(self.curve, options, monitor, self.budget, resume=self._resume)
         if (last := self.last) and not result.statistics.components:  # it searched nothing
             result = replace(result, method=last.method, statistics=last.statistics)
         self.last = replace(result, seconds=result.seconds + (last.seconds if last else 0))

@@ -1,6 +1,7 @@
 """What does this budget buy, and how good is that plan known to be?"""
 
 from dataclasses import asdict, dataclass
+from functools import cache, partial
 from typing import Any
 
 from reachplan.building.built import Built
@@ -188,9 +189,10 @@ def summarise(built: Built, curve: Curve, money: float | None = None) -> Summary
             )
         )
     budget = min(affordable(built, money), built.instance.budget)
-    curve = lean_snapshot(curve, budget)
+    outcome_of = cache(partial(Outcome, built))
+    curve = lean_snapshot(curve, budget, lambda plan: outcome_of(plan).routes.distance)
     plan = curve.plan_at(budget)
-    return Summary(built, curve, money, Outcome(built, plan), plan.covered, curve.bound_at(budget))
+    return Summary(built, curve, money, outcome_of(plan), plan.covered, curve.bound_at(budget))
 
 
 def new_sites_in_words(outcome: Outcome) -> str:

@@ -7,13 +7,18 @@ import numpy as np
 
 from reachplan.model.curve import Curve
 from reachplan.model.instance import NO_SITE, Instance
+from reachplan.model.result import Result
 from reachplan.model.tidying import tidy_curve
-from reachplan.solve.engine import solve
+from reachplan.solve import engine
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
+from reachplan.solve.resume import ResumeState
 from reachplan.solve.warmup import compile_kernels
 
-_TIDYING_SHARE, _LEAST_TIDYING_SECONDS = 0.1, 4
+_TIDYING_SHARE, _TIDYING_SECONDS = 0.1, 4  # the longer of the two, if the search leaves that much
+_GRACE_SECONDS = 0.75  # past the time limit or a cancel, which is all that a small network needs
+# A large network's search stops early, so that at least the plan on show is tidied.
+_ROADS_FOR_A_KEPT_SECOND, _MOST_KEPT_SHARE = 1_000_000, 0.05
 
 
 class TimeBudget:
@@ -34,15 +39,31 @@ class TimeBudget:
         if not self.spent and not curve.is_proven(only_budget):
             seconds = max(self._end - self._monitor.clock(), 0) * share
             options = replace(self._options, time_limit=seconds, only_budget=only_budget)
-            solve(curve.instance, options, curve=curve, monitor=self._monitor)
-            tidy_after_run(curve, options, self._monitor)
+            solve_and_tidy(curve, options, self._monitor)
 
 
-def tidy_after_run(curve: Curve, options: SolveOptions, monitor: Monitor, *shown: int) -> None:
-    """The plans of the budgets that are `shown` or were solved for, and others as time allows."""
-    end = monitor.clock() + max(_TIDYING_SHARE * options.time_limit, _LEAST_TIDYING_SECONDS)
-    solved = curve.instance.budget if options.only_budget is None else options.only_budget
-    tidy_curve(curve, {solved, *shown}, lambda: monitor.cancelled or monitor.clock() > end)
+def solve_and_tidy(
+    curve: Curve,
+    options: SolveOptions,
+    monitor: Monitor,
+    *shown: int,
+    resume: ResumeState | None = None,
+) -> Result:
+    """Both within the time limit. The budgets that were solved for or are `shown` go first."""
+    instance, limit = curve.instance, options.time_limit
+    kept = min(instance.road_count // _ROADS_FOR_A_KEPT_SECOND, _MOST_KEPT_SHARE * limit)
+    search = replace(options, time_limit=limit - kept)
+    result = engine.solve(instance, search, curve=curve, monitor=monitor, resume=resume)
+    began, left = monitor.clock(), limit - result.seconds + _GRACE_SECONDS
+    allowed = min(max(_TIDYING_SHARE * limit, _TIDYING_SECONDS), left)
+
+    def is_late() -> bool:
+        taken = monitor.clock() - began
+        return taken > _GRACE_SECONDS and (monitor.cancelled or taken > allowed)
+
+    solved = instance.budget if options.only_budget is None else options.only_budget
+    tidy_curve(curve, dict.fromkeys([*shown, solved]), is_late)
+    return replace(result, seconds=result.seconds + monitor.clock() - began)
 
 
 def restricted(instance: Instance, sites: Iterable[int], roads: Iterable[int]) -> Instance:
