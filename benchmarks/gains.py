@@ -1,5 +1,6 @@
 """The gap of the gain where roads matter, for several conditions, and with a second worker."""
 
+import statistics
 import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
@@ -14,7 +15,7 @@ from reachplan.read.assemble import make_scenario
 from reachplan.scenario.conditions import planned_together
 from reachplan.scenario.scenario import Member
 
-_SAME_GAP = 12.0  # percent of the gain
+_SAME_GAPS = (15, 12, 10)  # percent of the gain
 
 
 def gains() -> Iterator[Row]:
@@ -48,17 +49,21 @@ def second_worker() -> Iterator[Row]:
             budget=SIZES["tenth"].budget,
         )
         instance = build(scenario).instance
-    one, two = (
-        _seconds_to_the_gap(measure(instance, replace(on_two_cores(120 / n), workers=n)))
-        for n in (1, 2)
-    )
-    yield (
-        f"Two workers against one: a tenth of the country, to {_SAME_GAP:g}% of the gain",
-        "1.7 times as fast",
-        f"{one / two:.2f} times ({one:.1f} s, {two:.1f} s)",
-        one / two >= 1.7,
-    )
+    # In turns, so that a slow spell of the machine falls on both alike.
+    runs = [
+        measure(instance, replace(on_two_cores(180), workers=n), enough_of_gain=min(_SAME_GAPS))
+        for n in (1, 2) * 2
+    ]
+    for gap in _SAME_GAPS:
+        seconds = [_seconds_to(gap, run) for run in runs]
+        one, two = statistics.mean(seconds[::2]), statistics.mean(seconds[1::2])
+        yield (
+            f"Two workers against one: a tenth of the country, to {gap}% of the gain",
+            "1.7 times as fast",
+            f"{one / two:.2f} times ({', '.join(f'{each:.1f}' for each in seconds)} s, in turns)",
+            one / two >= 1.7,
+        )
 
 
-def _seconds_to_the_gap(run: Measured) -> float:
-    return min((when for when, gap in run.of_gain if gap <= _SAME_GAP), default=float("nan"))
+def _seconds_to(gap: float, run: Measured) -> float:
+    return min((when for when, left in run.of_gain if left <= gap), default=float("nan"))

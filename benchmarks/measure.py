@@ -76,9 +76,10 @@ def measure(
     settings: SolveOptions,
     known: list[list[int]] | None = None,
     *,
-    enough: float | None = None,
+    enough: float = -1,
+    enough_of_gain: float = -1,
 ) -> Measured:
-    """The run is cancelled once its gap is down to `enough`."""
+    """The run is cancelled once its gap is down to `enough`, or that of the gain likewise."""
     compile_all_kernels()
     began, process = time.perf_counter(), psutil.Process()
     curve, monitor, finished = Curve(instance), Monitor(), threading.Event()
@@ -91,7 +92,7 @@ def measure(
         gap = curve.mean_gap() if only is None else curve.gap_at(only)
         history.append((time.perf_counter() - began, 100 * gap, len(curve.plans)))
         of_gain.append((history[-1][0], 100 * curve.gap_of_gain(instance.budget)))
-        if enough is not None and 100 * gap <= enough:
+        if 100 * gap <= enough or of_gain[-1][1] <= enough_of_gain:
             monitor.cancel()
 
     def watch() -> None:

@@ -147,7 +147,7 @@ class Targets:
 
 def _seconds_to(gap: float, name: str, settings: SolveOptions) -> float:
     instance, known = shared_instance(name)
-    run = measure(instance, replace(settings, time_limit=120), known, enough=gap or None)
+    run = measure(instance, replace(settings, time_limit=120), known, enough=gap or -1)
     return (
         min((when for when, left, _ in run.history if left <= gap), default=math.nan)
         if gap
