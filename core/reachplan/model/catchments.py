@@ -42,7 +42,8 @@ class Catchments:
         graph, radius, free = instance.adjacency, instance.radius, instance.road_cost == 0
         usable = free.copy()
         usable[upgraded] = True
-        ends = np.unique(np.append(instance.road_u[upgraded], instance.road_v[upgraded]))
+        is_end = np.zeros(instance.node_count, bool)
+        is_end[instance.road_u[upgraded]] = is_end[instance.road_v[upgraded]] = True
         distance = np.full(instance.node_count, FAR, np.int64)
         search = Search(distance, found=np.empty_like(distance))
         heap = new_heap(len(graph.road) + instance.node_count)
@@ -52,7 +53,7 @@ class Catchments:
                 start = np.array([place], np.int64)
                 found = _widen(graph, free, radius, alone, start, search, heap)
                 self._keep(place, found)
-            if len(ends):
+            if len(upgraded) and len(ends := found.nodes[is_end[found.nodes]].astype(np.int64)):
                 found = _widen(graph, usable, radius, found, ends, search, heap)
             yield found
 

@@ -8,6 +8,7 @@ from reachplan.model.instance import Adjacency
 from reachplan.model.kernel import FAR, Flags, Heap, Ints, lean_kernel, pop, push
 
 UNWANTED: Ints = np.zeros(0, np.int64)
+UNTOUCHED = -1
 
 
 class Search(NamedTuple):
@@ -16,6 +17,9 @@ class Search(NamedTuple):
     A node that is not reached has the distance `FAR`. One that is takes its `origin` from the node
     `before` it, and arrives by `last_road`. `found` lists the nodes as they are first reached.
     A node is out of bounds if its entry of `fence` is `FAR`.
+
+    With `earlier`, `found` also lists the nodes that only come nearer. Each gets the distance that
+    it had written there, in place of `UNTOUCHED`.
     """
 
     distance: Ints
@@ -24,6 +28,7 @@ class Search(NamedTuple):
     before: Ints = UNWANTED
     found: Ints = UNWANTED
     fence: Ints = UNWANTED
+    earlier: Ints = UNWANTED
 
 
 @lean_kernel
@@ -41,7 +46,7 @@ def search_from(
     The heap needs room for the starts and for every slot of the graph.
     """
     first, neighbour, road, length = graph
-    distance, origin, last_road, before, found, fence = search
+    distance, origin, last_road, before, found, fence, earlier = search
     size = 0
     for node in starts:
         if distance[node] <= limit:
@@ -56,7 +61,10 @@ def search_from(
                 continue
             if len(fence) and fence[there] == FAR:
                 continue
-            if len(found) and distance[there] == FAR:
+            if len(earlier):
+                if earlier[there] == UNTOUCHED:
+                    earlier[there], found[count], count = distance[there], there, count + 1
+            elif len(found) and distance[there] == FAR:
                 found[count], count = there, count + 1
             if len(origin):
                 origin[there] = origin[node]

@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from reachplan.model.dijkstra import UNTOUCHED, Search, search_from
 from reachplan.model.instance import Adjacency, Instance
-from reachplan.model.kernel import FAR, Flags, Heap, Ints, lean_kernel, pop, push
-
-_UNTOUCHED = -1
+from reachplan.model.kernel import FAR, Flags, Heap, Ints, lean_kernel
 
 
 class Shift(NamedTuple):
@@ -32,7 +31,7 @@ class Distances:
         self._instance, self.usable = instance, usable
         self.is_source = np.zeros(nodes, bool)
         self.distance = np.full(nodes, FAR, np.int64)
-        self._before = np.full(nodes, _UNTOUCHED, np.int64)
+        self._before = np.full(nodes, UNTOUCHED, np.int64)
         self._log = Shift(*(np.empty(size, np.int64) for size in (nodes, nodes, slots)))
         self._heap = Heap(*np.empty((2, 2 * (nodes + slots) + 1), np.int64))
 
@@ -45,8 +44,7 @@ class Distances:
             instance.radius,
             (self.is_source, self.usable),
             (nodes, roads),
-            self.distance,
-            self._before,
+            Search(self.distance, found=log.nodes, earlier=self._before),
             log,
             self._heap,
         )
@@ -69,8 +67,7 @@ def _follow(
     radius: int,
     state: tuple[Flags, Flags],
     changed: tuple[Ints, Ints],
-    distance: Ints,
-    before: Ints,
+    search: Search,
     log: Shift,
     heap: Heap,
 ) -> tuple[int, int]:
@@ -79,15 +76,15 @@ def _follow(
     road_u, road_v, road_length = edges
     is_source, usable = state
     nodes, roads = changed
-    touched, count, barred, size = log.nodes, 0, 0, 0
+    distance, touched, before, count, barred = search.distance, search.found, search.earlier, 0, 0
 
     for node in nodes:
-        if before[node] == _UNTOUCHED:
+        if before[node] == UNTOUCHED:
             before[node], touched[count], count = distance[node], node, count + 1
     for each in roads:
         for here, there in ((road_u[each], road_v[each]), (road_v[each], road_u[each])):
             came_by_it = distance[here] + road_length[each] == distance[there]
-            if came_by_it and not usable[each] and before[there] == _UNTOUCHED:
+            if came_by_it and not usable[each] and before[there] == UNTOUCHED:
                 before[there], touched[count], count = distance[there], there, count + 1
     done = 0
     while done < count:
@@ -97,7 +94,7 @@ def _follow(
         for slot in range(first[here], first[here + 1]):
             there = neighbour[slot]
             came_by_it = distance[here] + length[slot] == distance[there]
-            if came_by_it and usable[road[slot]] and before[there] == _UNTOUCHED:
+            if came_by_it and usable[road[slot]] and before[there] == UNTOUCHED:
                 before[there], touched[count], count = distance[there], there, count + 1
 
     for here in touched[:count]:
@@ -108,28 +105,17 @@ def _follow(
             if usable[road[slot]]:
                 nearest = min(nearest, distance[neighbour[slot]] + length[slot])
         if nearest <= radius:
-            distance[here], size = nearest, push(heap, size, nearest, here)
+            distance[here] = nearest
     for each in roads:
         for here in (road_u[each], road_v[each]):
-            if usable[each] and distance[here] <= radius and before[here] == _UNTOUCHED:
+            if usable[each] and distance[here] <= radius and before[here] == UNTOUCHED:
                 before[here], touched[count], count = distance[here], here, count + 1
-                size = push(heap, size, distance[here], here)
+    count = search_from(graph, usable, radius, search, touched[:count], count, heap)
 
-    while size:
-        so_far, here, size = pop(heap, size)
-        if so_far > distance[here]:
-            continue
+    for at, here in enumerate(touched[:count]):
+        log.before[at], before[here] = before[here], UNTOUCHED
         for slot in range(first[here], first[here + 1]):
-            there, further = neighbour[slot], so_far + length[slot]
-            if further > radius or further >= distance[there]:
-                continue
-            if not usable[road[slot]]:
+            further = distance[here] + length[slot]
+            if further <= radius and not usable[road[slot]] and further < distance[neighbour[slot]]:
                 log.barred[barred], barred = road[slot], barred + 1
-                continue
-            if before[there] == _UNTOUCHED:
-                before[there], touched[count], count = distance[there], there, count + 1
-            distance[there], size = further, push(heap, size, further, there)
-
-    for at in range(count):
-        log.before[at], before[touched[at]] = before[touched[at]], _UNTOUCHED
     return count, barred
