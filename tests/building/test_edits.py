@@ -61,7 +61,7 @@ def test_no_budget_buys_what_is_forbidden(town):
     built = build(town.with_edits(site("forbid", 3998), on_road("forbid", 2500)))
     assert check_data(built).most_coverable == 1
     assert built.closed_roads.km.sum() == pytest.approx(1.999, abs=1e-3)
-    assert len(built.roads) == built.instance.road_count
+    assert built.graph.way[built.graph.way >= 0].tolist() == list(range(len(built.roads)))
 
 
 def test_an_existing_facility_can_be_closed_and_opened_again(town):

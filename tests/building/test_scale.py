@@ -8,6 +8,7 @@ import pytest
 from reachplan.building.access import choice, one_ride
 from reachplan.building.access.overland import MeshParams, join_over_land
 from reachplan.building.builder import build
+from reachplan.building.graph import NO_WAY
 from reachplan.model.memo import remembered_within
 from reachplan.model.progress import listening
 from reachplan.spatial.frame import MetricFrame
@@ -34,10 +35,10 @@ def test_areas_give_the_travel_times_of_the_whole_and_no_walk_twice(in_small_are
     whole = build(scattered())
     in_small_areas()
     parts = build(scattered())
-    assert len(whole.roads) < len(parts.roads) < 1.5 * len(whole.roads)
+    assert whole.instance.road_count < parts.instance.road_count < 1.5 * whole.instance.road_count
     assert distances(parts) == pytest.approx(distances(whole), rel=0.03, abs=10)
-    straight = parts.roads.is_walk & np.isnan(parts.roads.bend_lon)
-    pairs = np.column_stack([parts.roads.u, parts.roads.v])[straight]
+    pairs = np.column_stack([parts.instance.road_u, parts.instance.road_v])
+    pairs = pairs[parts.graph.way == NO_WAY]  # the straight walks among them
     assert len(np.unique(pairs, axis=0)) == len(pairs)
 
 

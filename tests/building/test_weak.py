@@ -30,7 +30,8 @@ NO_RULE["flood_prone"] = False
 def weak_names(**rule):
     roads = [road((x, 0), (x + 1, 0), name=n, **TAGGED[n]) for x, n in enumerate(TAGGED)]
     built = build(sketch(roads, {(0, 0): 1}, weak=WeakRule(**rule), streets_for_sale=True))
-    assert (built.roads.weak == (built.instance.road_cost > 0)).all()
+    for_sale = built.graph.way[built.instance.road_cost > 0]
+    assert for_sale.tolist() == built.roads.weak.nonzero()[0].tolist()
     return set(built.roads.name[built.roads.weak])
 
 

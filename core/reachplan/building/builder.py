@@ -1,6 +1,7 @@
 """From a scenario to an instance."""
 
 from dataclasses import replace
+from typing import Any, cast
 
 import numpy as np
 
@@ -27,6 +28,7 @@ from reachplan.building.tables import (
 )
 from reachplan.model.instance import NO_PROJECT, NO_SITE, ONE_SIZE, UNLIMITED, Instance
 from reachplan.model.kernel import Flags
+from reachplan.model.memory import release_memory
 from reachplan.scenario.conditions import Case, cases_of
 from reachplan.scenario.layers import Floats, Integers
 from reachplan.scenario.limits import MONEY
@@ -40,8 +42,11 @@ def build(scenario: Scenario, split_at: Corners = ()) -> Built:
     """
     if cases := cases_of(scenario):
         refuse_unlike(cases)
-        return joint_build(scenario, [_part(case, split_at) for case in cases], split_at)
-    return _build_one(scenario, split_at)[0]
+        built = joint_build(scenario, [_part(case, split_at) for case in cases], split_at)
+    else:
+        built = _build_one(scenario, split_at)[0]
+    release_memory()
+    return built
 
 
 def _part(case: Case, split_at: Corners) -> Part:
@@ -72,14 +77,13 @@ def _build_one(scenario: Scenario, split_at: Corners) -> tuple[Built, Layout, Fl
     units, road_cost[paid] = shared_among(np.where(required, 0, prices.roads), edges.way[paid])
     districts, district = districts_of(scenario, layout.people.points)
     demand, weight = _demand_table(layout, district), weights_of(districts, settings)
-    node_demand, on = np.zeros(len(graph.toll), np.int64), demand.on_network
-    np.add.at(node_demand, demand.node[on], (demand.people * weight[demand.district])[on])
-    network = Instance(
-        demand=node_demand,
-        site_cost=np.full(len(node_demand), NO_SITE),
+    count = len(graph.toll)
+    instance = Instance(
+        demand=demand.by_node(demand.people.astype(np.int64) * weight[demand.district], count),
+        **site_columns(sites, units * prices.sites[attached], count),
         road_u=edges.u,
         road_v=edges.v,
-        road_length=edges.length + np.abs(graph.toll[edges.u] - graph.toll[edges.v]),
+        road_length=edges.length,
         road_cost=road_cost,
         road_project=np.where(paid, roads.project[edges.way], NO_PROJECT),
         radius=model.radius + int(graph.toll.max()),
@@ -88,7 +92,7 @@ def _build_one(scenario: Scenario, split_at: Corners) -> tuple[Built, Layout, Fl
     row = np.append(np.cumsum(~closed) - 1, NO_WAY)
     built = Built(
         scenario=scenario,
-        instance=with_sites(network, sites, units * prices.sites[attached]),
+        instance=instance,
         graph=replace(graph, way=row[graph.way]) if closed.any() else graph,
         node_lon=layout.node_lon,
         node_lat=layout.node_lat,
@@ -138,8 +142,9 @@ def _site_table(layout: Layout, offers: Offers, protected: Flags, first_free: in
 def _with_sizes(wiring: Wiring, sites: SiteTable) -> tuple[Edges, TravelGraph]:
     """With a node for each other size or extension, and an edge of no length from its site."""
     others = sites.beside != NOT_BESIDE
-    edges, like = wiring.edges, np.append(np.arange(len(wiring.toll)), sites.beside[others])
+    edges, like = wiring.edges, cast("Any", slice(None))  # which shares the wiring's arrays
     if others.any():
+        like = np.append(np.arange(len(wiring.toll)), sites.beside[others])
         edges = stacked(edges, Edges.of(sites.beside[others], sites.node[others], 0))
     return edges, TravelGraph(
         way=edges.way,
@@ -152,14 +157,16 @@ def _with_sizes(wiring: Wiring, sites: SiteTable) -> tuple[Edges, TravelGraph]:
     )
 
 
-def with_sites(network: Instance, sites: SiteTable, steps: Integers) -> Instance:
+def site_columns(sites: SiteTable, steps: Integers, node_count: int) -> dict[str, Any]:
+    """The arrays of an instance that tell of its sites, which cost so many `steps`."""
     site_cost, capacity, group = (
-        np.full(network.node_count, blank) for blank in (NO_SITE, UNLIMITED, ONE_SIZE)
+        np.full(node_count, blank) for blank in (NO_SITE, UNLIMITED, ONE_SIZE)
     )
     site_cost[sites.node] = site_costs(sites, steps)
     capacity[sites.node] = sites.capacity
-    group[sites.node] = np.where(sites.beside == NOT_BESIDE, sites.node, sites.beside)
-    return replace(network, site_cost=site_cost, capacity=capacity, site_group=group)
+    if (sites.beside != NOT_BESIDE).any():
+        group[sites.node] = np.where(sites.beside == NOT_BESIDE, sites.node, sites.beside)
+    return {"site_cost": site_cost, "capacity": capacity, "site_group": group}
 
 
 def _demand_table(layout: Layout, district: Integers) -> DemandTable:

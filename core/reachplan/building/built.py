@@ -129,10 +129,8 @@ class Built:
     @cached_property
     def node_people(self) -> Integers:
         """Real people at each node, whatever their priority."""
-        people, on = np.zeros(self.instance.node_count, np.int64), self.demand.on_network
-        whole = np.rint(self.demand.people[on] * self.people_scale).astype(np.int64)
-        np.add.at(people, self.demand.node[on], whole)
-        return people
+        whole = np.rint(self.demand.people * self.people_scale).astype(np.int64)
+        return self.demand.by_node(whole, self.instance.node_count)
 
     @cached_property
     def weighted(self) -> bool:

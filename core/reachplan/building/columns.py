@@ -42,6 +42,16 @@ def rows_of(table: Table, chosen: NDArray[Any]) -> Table:
     return replace(table, **{f.name: getattr(table, f.name)[chosen] for f in fields(table)})
 
 
+def narrowed(table: Table) -> Table:
+    """With whole numbers in half the room where they fit, for a table that is only kept."""
+
+    def column(values: NDArray[Any]) -> NDArray[Any]:
+        fits = values.dtype == np.int64 and np.abs(values).max(initial=0) < 2**31
+        return values.astype(np.int32) if fits else values
+
+    return replace(table, **{f.name: column(getattr(table, f.name)) for f in fields(table)})
+
+
 def stacked(top: Table, *others: Table) -> Table:
     def column(name: str) -> NDArray[Any]:
         return np.concatenate([getattr(table, name) for table in (top, *others)])

@@ -6,7 +6,7 @@ starts at a facility, with no toll, and ends at a home, with the highest, which 
 for. A way that ever steps down has to climb again, and so pays more than the radius allows.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -26,7 +26,7 @@ class TravelGraph:
     The first nodes are the places on the ground, and the first edges the segments of road.
     """
 
-    way: Integers  # its row of the roads, or NO_WAY where it leads from one layer to another
+    way: Integers  # its row of the roads, or NO_WAY for a straight walk or between layers
     walked_share: Floats  # of its travel time
     needs_upgrade: Flags
     toll: Integers
@@ -37,7 +37,7 @@ class TravelGraph:
 
 @dataclass(frozen=True, eq=False)
 class Edges:
-    """Edges before they have prices. Lengths are true ones, with no toll."""
+    """Edges before they have prices. Lengths are true ones, until `with_tolls`."""
 
     u: Integers
     v: Integers
@@ -70,6 +70,9 @@ class Edges:
             walked_share=column(walked_share, np.float64),
             needs_upgrade=column(needs_upgrade, bool),
         )
+
+    def with_tolls(self, toll: Integers) -> Self:
+        return replace(self, length=self.length + np.abs(toll[self.u] - toll[self.v]))
 
     def adjacency(self, node_count: int) -> Adjacency:
         nobody = np.zeros(node_count, np.int64)

@@ -1,11 +1,12 @@
 """The network with people and sites joined to it: all of a build that money does not change."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from reachplan.building.columns import stacked
+from reachplan.building.columns import narrowed, rows_of, stacked
 from reachplan.building.demand.people import People
+from reachplan.building.graph import NO_WAY, Edges
 from reachplan.building.links import Joined, Links
 from reachplan.building.reasons import Reason, all_sound, kinds_of
 from reachplan.building.roads.split_roads import SplitRoads
@@ -25,15 +26,15 @@ FURTHEST_FROM_ROADS_M = 100_000  # if everyone lives further, the files are of d
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """`roads` has a row for each of `segments` and then of `links`, with no prices yet.
+    """`roads` has a row for each of `segments`, and then for each of `links` that has a `way`.
 
-    Until they are priced, proposals have a `source` too, counted on from the real roads.
+    It has no prices yet. Until then, proposals have a `source` too, counted on from the real roads.
     """
 
     node_lon: Floats
     node_lat: Floats
     segments: SplitRoads
-    links: Links
+    links: Edges
     roads: RoadTable
     state: RoadState
     sites: Sites
@@ -48,15 +49,25 @@ class Layout:
         return self.segments.node_count
 
     @property
+    def way_count(self) -> int:
+        return len(self.segments.weak) + len(self.links.u)
+
+    @property
     def for_sale(self) -> Flags:
         """By row of `roads`, as is the next."""
-        return np.append(self.segments.for_sale, np.zeros(len(self.links), bool))
+        return self._by_row(self.segments.for_sale)
 
     @property
     def is_closed(self) -> Flags:
         """Today and in every plan."""
-        closed = ~self.segments.is_open & ~self.segments.for_sale
-        return np.append(closed, np.zeros(len(self.links), bool))
+        return self._by_row(~self.segments.is_open & ~self.segments.for_sale)
+
+    def is_link_of(self, kind: str) -> Flags:
+        """For each of `links`, whether its row is of this kind."""
+        return np.asarray(np.append(self.roads.kind == kind, False)[self.links.way])
+
+    def _by_row(self, of_segments: Flags) -> Flags:
+        return np.append(of_segments, np.zeros(len(self.roads) - len(of_segments), bool))
 
 
 def assembled(
@@ -67,18 +78,18 @@ def assembled(
     people: People,
     people_walk_m: Floats,
     square_m: float = 0,
+    *,
+    has_row: Flags,
 ) -> Layout:
-    node_lon = np.append(whole.segments.node_lon, joined.lon)
-    node_lat = np.append(whole.segments.node_lat, joined.lat)
-    roads = stacked(segment_table(whole, state), _link_table(joined.links))
-    shared = ("u", "v", "kind", "geometry", "bend_lon", "bend_lat")  # held once, by the table
-    views = {name: getattr(roads, name)[len(whole.weak) :] for name in shared}
+    """`has_row` marks the links that are listed among the roads."""
+    links, way = joined.links, np.where(has_row, len(whole.weak) + np.cumsum(has_row) - 1, NO_WAY)
+    edges = narrowed(Edges.of(links.u, links.v, links.length, way, walked_share=links.walked_share))
     return Layout(
-        node_lon=node_lon,
-        node_lat=node_lat,
+        node_lon=np.append(whole.segments.node_lon, joined.lon),
+        node_lat=np.append(whole.segments.node_lat, joined.lat),
         segments=whole,
-        links=replace(joined.links, **views),
-        roads=roads,
+        links=edges,
+        roads=stacked(segment_table(whole, state), _link_table(rows_of(links, has_row))),
         state=state,
         sites=sites,
         site_node=joined.site_node,

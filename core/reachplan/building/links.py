@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from reachplan.building.tables import LAND
+from reachplan.model.kernel import Flags
 from reachplan.scenario.layers import Floats, Integers, Shapes, Texts
 
 
@@ -43,6 +45,10 @@ class Links:
 
     def __len__(self) -> int:
         return len(self.u)
+
+    @property
+    def is_straight_walk(self) -> Flags:
+        return np.asarray((self.kind == LAND) & np.isnan(self.bend_lon))
 
 
 @dataclass(frozen=True, eq=False)

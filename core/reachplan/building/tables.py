@@ -30,11 +30,12 @@ _SOME = wording("some_names", "{names:; }; and {more:,} more")
 class RoadTable:
     """Segments of road, and then the links: walks, footpaths and ferries.
 
-    A row is not an edge of the instance. `TravelGraph.way` gives the row of each edge.
+    A row is not an edge of the instance. `TravelGraph.way` gives the row of each edge. A straight
+    walk needs no row, since its edge says all about it, and a country has millions of them.
     """
 
-    # Each line runs from the place `u` to the place `v`. A walk over land has None, since a
-    # country has millions of them. It is straight, but for a bend where it turns along a road.
+    # Each line runs from the place `u` to the place `v`. A walk over land has None. It is
+    # straight, but for a bend where it turns along a road.
     geometry: Shapes
     u: Integers
     v: Integers
@@ -181,3 +182,9 @@ class DemandTable:
     @cached_property
     def on_network(self) -> Flags:
         return self.node > OFF_NETWORK
+
+    def by_node(self, amounts: Integers, node_count: int) -> Integers:
+        """The sum at each node of an amount for each point."""
+        sums = np.zeros(node_count, np.int64)
+        np.add.at(sums, self.node[self.on_network], amounts[self.on_network])
+        return sums

@@ -40,7 +40,7 @@ def remembered_within(
             del results[next(iter(results))], sizes[0]
 
     def decorate(function: Function) -> Function:
-        name = f"{function.__module__}.{function.__qualname__}"
+        name = _name_of(function)
 
         @wraps(function)
         def recall(owner: object, *arguments: Hashable) -> object:
@@ -60,3 +60,14 @@ def remembered_within(
         return cast("Function", recall)
 
     return decorate
+
+
+def forget(owner: object, function: Callable[..., Any]) -> None:
+    """Drop the results that a remembered function keeps on this owner."""
+    derived = vars(owner).setdefault("_derived", _Derived())
+    with derived.lock:
+        derived.pop(_name_of(function), None)
+
+
+def _name_of(function: Callable[..., Any]) -> str:
+    return f"{function.__module__}.{function.__qualname__}"

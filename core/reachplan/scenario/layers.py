@@ -348,11 +348,12 @@ def widened_bounds(bounds: Bounds) -> Bounds:
 
 
 def _filled(count: int, columns: Mapping[str, Any]) -> dict[str, Any]:
+    """A column that is left out holds its blank once, however many rows there are."""
     blanks = {
-        "name": np.full(count, "", dtype=object),
-        "people": np.full(count, np.nan),
-        "cost": np.full(count, np.nan),
-        "kind": np.full(count, "", dtype=object),
+        "name": np.broadcast_to(np.array("", object), count),
+        "people": np.broadcast_to(np.nan, count),
+        "cost": np.broadcast_to(np.nan, count),
+        "kind": np.broadcast_to(np.array("", object), count),
         "row": np.zeros(count, dtype=np.int64),
     }
     return blanks | {

@@ -45,7 +45,8 @@ class LinearReference:
     """
 
     def __init__(self, lines: Shapes) -> None:
-        self.corners, road = shapely.get_coordinates(lines, return_index=True)
+        corners, road = shapely.get_coordinates(lines, return_index=True)
+        self._lines, self.corners = lines, np.asfortranarray(corners)  # or np.interp would copy
         lon, lat = self.corners.T
         steps = metres_between(lon[:-1], lat[:-1], lon[1:], lat[1:])
         steps[road[1:] != road[:-1]] = 1.0
@@ -54,7 +55,8 @@ class LinearReference:
         self.start = self.corner_marks[first[:-1]]
         self.end = self.corner_marks[first[1:] - 1]
         self.length = self.end - self.start
-        self._unbroken_lon = np.unwrap(lon, period=360)  # across the 180th meridian
+        crosses_meridian = (np.abs(np.diff(lon)) >= 180).any()
+        self._unbroken_lon = np.unwrap(lon, period=360) if crosses_meridian else lon
 
     def road_at(self, marks: Floats) -> Integers:
         return np.searchsorted(self.start, marks + 0.5) - 1
@@ -76,7 +78,14 @@ class LinearReference:
         return begin + rank * part, begin + (rank + 1) * part
 
     def lines(self, begin: Floats, end: Floats) -> Shapes:
-        """The geometry between pairs of marks, each pair on one road."""
+        """The geometry between pairs of marks, each pair on one road. Whole roads share theirs."""
+        road = self.road_at(begin)
+        lines, is_part = self._lines[road], (begin != self.start[road]) | (end != self.end[road])
+        if is_part.any():
+            lines[is_part] = self._parts(begin[is_part], end[is_part])
+        return lines
+
+    def _parts(self, begin: Floats, end: Floats) -> Shapes:
         first = np.searchsorted(self.corner_marks, begin, side="right")
         inner = np.maximum(np.searchsorted(self.corner_marks, end) - first, 0)
         owner, rank = counting(inner + 2)

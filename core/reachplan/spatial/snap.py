@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from reachplan.model.kernel import Flags
-from reachplan.model.memo import remembered, remembered_within
+from reachplan.model.memo import forget, remembered, remembered_within
 from reachplan.scenario.layers import Floats, Integers, PointLayer, RoadLayer
 from reachplan.spatial.areas import side_by_side
 from reachplan.spatial.measure import LinearReference, in_space, reference_of
@@ -24,6 +24,7 @@ _NEIGHBOURS = (2, 8, 32, 256)
 _BATCH = 50_000
 _MOST_POINTS_FOR_AXES = 1_000_000
 _MOST_POINTS_KEPT = 3_000_000  # by the finders of one layer of roads, at about 60 bytes each
+_MOST_ROAD_M_KEPT = 30_000_000  # a larger network keeps its finders only while it is laid out
 
 
 class Snaps(NamedTuple):
@@ -137,14 +138,19 @@ def stray_roads(roads: RoadLayer) -> Flags:
 
 def nearest_road(roads: RoadLayer, lon: Floats, lat: Floats) -> Snaps:
     """The nearest place on any road, stray or not."""
-    real, stray = _real_and_stray(roads, lon, lat)
-    return Snaps(*np.where(stray.metres < real.metres, stray, real))
+    return _nearer(*_real_and_stray(roads, lon, lat))
 
 
 def nearest_to(roads: RoadLayer, points: PointLayer) -> Snaps:
     """As `nearest_road`, for a whole layer."""
-    real, stray = _snap_layer(roads, points)
-    return Snaps(*np.where(stray.metres < real.metres, stray, real))
+    return _nearer(*_snap_layer(roads, points))
+
+
+def _nearer(real: Snaps, stray: Snaps) -> Snaps:
+    if stray is real:
+        return real
+    is_nearer = stray.metres < real.metres
+    return Snaps(*(np.where(is_nearer, *pair) for pair in zip(stray, real, strict=True)))
 
 
 def attach(roads: RoadLayer, points: PointLayer, max_walk_m: float) -> Attachment:
@@ -173,6 +179,11 @@ def _real_and_stray(roads: RoadLayer, lon: Floats, lat: Floats) -> tuple[Snaps, 
 
 def finder_among(roads: RoadLayer, chosen: Flags) -> RoadFinder:
     return _finder(roads, chosen.tobytes())
+
+
+def drop_large_finders(roads: RoadLayer) -> None:
+    if reference_of(roads).length.sum() > _MOST_ROAD_M_KEPT:
+        forget(roads, _finder)
 
 
 @remembered_within(_MOST_POINTS_KEPT, len, least=3)

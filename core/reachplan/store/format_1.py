@@ -105,14 +105,15 @@ def upgraded(old: FirstBuilt) -> Built:
     roads, nodes = _roads(old.roads, instance.road_project), np.arange(instance.node_count)
     toll = np.where(nodes < first, old.toll // 2, old.toll)
     toll[old.sites.node] = 0
-    places = np.column_stack([old.node_lon, old.node_lat])
     graph = TravelGraph(
         way=np.arange(len(roads)),
         walked_share=_or(old.roads.walked_share, (roads.source < 0).astype(np.float64)),
         needs_upgrade=(instance.road_cost > 0) | roads.required,
         toll=toll,
         place=nodes,
-        junction=access_model(old.scenario.settings).junctions(roads, places, first),
+        junction=access_model(old.scenario.settings).junctions(
+            roads, old.node_lon, old.node_lat, first
+        ),
         is_through=np.zeros(len(nodes), bool),
     )
     values: dict[str, Any] = _values(old, "toll") | {

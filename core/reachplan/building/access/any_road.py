@@ -29,6 +29,7 @@ from reachplan.model.progress import report_step
 from reachplan.scenario.layers import Floats, Integers
 from reachplan.scenario.scenario import Scenario
 from reachplan.spatial.ground import Ground
+from reachplan.spatial.snap import drop_large_finders
 
 _WALK_NOT_COUNTED = wording(
     "walk_not_counted",
@@ -78,6 +79,8 @@ class AnyRoad(AccessModel):
         )
         whole = with_paces(roads, pieces, state, settings, ground)
         joined = self._join(scenario, whole, ground, places)
+        drop_large_finders(roads)
+        drop_large_finders(scenario.roads)
         never = np.zeros_like(places.attached)
         attachment = sites.attachment._replace(
             metres=places.site_walk_m,
@@ -87,7 +90,10 @@ class AnyRoad(AccessModel):
         )
         sites = replace(sites, attachment=attachment)
         whole, joined = _without_idle_nodes(whole, joined, whole.segments.nearest_node(asked)[0])
-        return assembled(whole, joined, state, sites, people, places.people_walk_m, places.square_m)
+        walk_m, has_row = places.people_walk_m, ~joined.links.is_straight_walk
+        return assembled(
+            whole, joined, state, sites, people, walk_m, places.square_m, has_row=has_row
+        )
 
     def travel_rules(self, scenario: Scenario, layout: Layout) -> Iterator[Fact]:
         settings, ground = self.settings, ground_of(scenario)

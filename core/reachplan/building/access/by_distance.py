@@ -48,9 +48,9 @@ class ByDistance(AnyRoad):
     ) -> Joined:
         return _join_by_one_walk(whole, ground, places, self.settings)
 
-    def wire(self, layout: Layout) -> Wiring:
-        wiring, links, first = super().wire(layout), layout.links, layout.road_node_count
-        if (links.u < first).all() and len(np.unique(links.v)) == len(links):
+    def wire(self, layout: Layout, junction: Integers) -> Wiring:
+        wiring, links, first = super().wire(layout, junction), layout.links, layout.road_node_count
+        if (links.u < first).all() and len(np.unique(links.v)) == len(links.v):
             return wiring  # every walk is a dead end, which nobody can pass through
         layer = np.where(wiring.place < first, 1, 2)
         layer[layout.site_node[layout.site_node != OFF_NETWORK]] = 0

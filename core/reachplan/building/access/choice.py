@@ -14,12 +14,14 @@ from reachplan.building.access.nearest_road import NearestRoad
 from reachplan.building.access.one_ride import OneRide
 from reachplan.building.access.ways import WayFinder
 from reachplan.building.built import Built
+from reachplan.building.columns import rows_of
 from reachplan.building.graph import Wiring
 from reachplan.building.layout import Layout
 from reachplan.building.roads.proposals import proposals_of
 from reachplan.building.roads.weak import state_of_roads
 from reachplan.model.facts import wording
 from reachplan.model.memo import remembered, remembered_within
+from reachplan.model.memory import release_memory
 from reachplan.model.progress import report_step
 from reachplan.scenario.capacity_settings import CapacitySettings
 from reachplan.scenario.edits import Edit, RequiredWorks
@@ -31,7 +33,7 @@ from reachplan.spatial.snap import nearest_road
 
 Corners = tuple[tuple[float, float], ...]
 
-# Layouts are kept by their size, at about 250 bytes a way with their edges. That is one for a
+# Layouts are kept by their size, at about 120 bytes a way with their edges. That is one for a
 # country, and for a province one for each condition of a joint plan.
 _MOST_WAYS_KEPT, _LEAST_WAYS = 3_000_000, 120_000
 _WIRING = wording("wiring", "Joining up the ways of travel.")
@@ -57,7 +59,7 @@ def way_finder(built: Built) -> WayFinder:
 
 
 def travel_graph(scenario: Scenario, split_at: Corners = ()) -> tuple[Layout, Wiring]:
-    """Roads are also split at each (lon, lat) of `split_at`.
+    """Roads are also split at each (lon, lat) of `split_at`. The edges have their tolls.
 
     Each of the two is kept by the settings that shape it, so a new price makes neither again.
     """
@@ -84,7 +86,7 @@ def travel_graph(scenario: Scenario, split_at: Corners = ()) -> tuple[Layout, Wi
     return layout, _wire(layout, wiring)
 
 
-@remembered_within(_MOST_WAYS_KEPT, lambda layout: max(len(layout.roads), _LEAST_WAYS))
+@remembered_within(_MOST_WAYS_KEPT, lambda layout: max(layout.way_count, _LEAST_WAYS))
 def _lay_out(
     extract: Extract,
     layers: tuple[tuple[str, Any], ...],
@@ -94,6 +96,7 @@ def _lay_out(
     split_at: Corners,
 ) -> Layout:
     scenario = Scenario("", extract, **dict(layers), area=area, settings=settings, edits=edits)
+    release_memory()
     proposals = proposals_of(scenario)
     asked = nearest_road(proposals.roads, *np.array(split_at).T).mark if split_at else np.zeros(0)
     state = state_of_roads(scenario, proposals)
@@ -103,4 +106,8 @@ def _lay_out(
 @remembered_within(_MOST_WAYS_KEPT // 4, lambda wiring: max(len(wiring.edges.u), _LEAST_WAYS))
 def _wire(layout: Layout, settings: ScenarioSettings) -> Wiring:
     report_step(_WIRING())
-    return access_model(settings).wire(layout)
+    release_memory()
+    model, roads = access_model(settings), rows_of(layout.roads, ~layout.is_closed)
+    junction = model.junctions(roads, layout.node_lon, layout.node_lat, layout.road_node_count)
+    wiring = model.wire(layout, junction)
+    return wiring._replace(edges=wiring.edges.with_tolls(wiring.toll))

@@ -50,7 +50,7 @@ def _steps(built: Built, way: Way, course: Course) -> Iterator[tuple[Means, floa
     for at, edge in enumerate(arcs.edge.tolist()):
         length, walked = float(arcs.length[at]), float(arcs.walked_share[at])
         row = NO_WAY if edge == NO_EDGE else int(built.graph.way[edge])
-        if row == NO_WAY:  # between layers: nothing, a wait, or the last steps to the facility
+        if row == NO_WAY:  # a straight walk, a wait, or the last steps to the facility
             if not length:
                 continue
             ends = [arcs.tail_place[at], arcs.head_place[at]]
@@ -58,7 +58,9 @@ def _steps(built: Built, way: Way, course: Course) -> Iterator[tuple[Means, floa
         else:
             corners, forward = course(built, row), roads.u[row] == arcs.head_place[at]
         if not settings.in_minutes:
-            parts = [(Means.FOOT if roads.is_walk[row] else Means.ROAD, length, corners)]
+            parts = [
+                (Means.FOOT if row == NO_WAY or roads.is_walk[row] else Means.ROAD, length, corners)
+            ]
         elif row != NO_WAY and roads.kind[row] in (FERRY, FOOT_FERRY):
             parts = [(Means.FERRY, length, corners)]
         elif 0 < walked < 1:  # straight to a road, and on along it

@@ -66,7 +66,8 @@ class AccessModel(ABC):
     ) -> Layout:
         """Join people and sites to the roads, which are also split at the marks `asked`."""
 
-    def wire(self, layout: Layout) -> Wiring:
+    def wire(self, layout: Layout, junction: Integers) -> Wiring:
+        """`junction` is by place, as `junctions` gives it."""
         whole, count = layout.segments, len(layout.node_lon)
         ends, rows = (whole.segments.u, whole.segments.v), np.arange(len(whole.weak))
         today = whole.lengths_today()
@@ -83,26 +84,21 @@ class AccessModel(ABC):
             edges=stacked(
                 rows_of(segments, whole.is_open | whole.for_sale),
                 rows_of(slow, whole.is_open & whole.for_sale),
-                link_edges(layout),
+                layout.links,
             ),
             site_node=layout.site_node,
             toll=np.zeros(count, np.int64),
             place=np.arange(count),
-            junction=self.junctions_of(layout),
+            junction=junction,
             is_through=np.zeros(count, bool),
         )
 
-    def junctions_of(self, layout: Layout) -> Integers:
-        real = ~layout.is_closed & ~layout.roads.is_proposed & (layout.roads.source >= 0)
-        places = np.column_stack([layout.node_lon, layout.node_lat])
-        return self.junctions(rows_of(layout.roads, real), places, layout.road_node_count)
-
-    def junctions(self, roads: RoadTable, places: Floats, first: int) -> Integers:
-        """For each (lon, lat) of `places`, its node among the `first`, which are the roads'."""
-        joins, real = np.arange(len(places)), roads.source >= 0
+    def junctions(self, roads: RoadTable, lon: Floats, lat: Floats, first: int) -> Integers:
+        """For each place, its node among the `first`, which are the roads'."""
+        joins, real = np.arange(len(lon)), (roads.source >= 0) & ~roads.is_proposed
         is_end = np.bincount(np.append(roads.u[real], roads.v[real])) > 0
         ends = np.flatnonzero(is_end) if real.any() else joins[:first]
-        positions = in_space(*places.T)
+        positions = in_space(lon, lat)
         joins[first:] = ends[KDTree(positions[ends]).query(positions[first:])[1]]
         return joins
 
@@ -140,9 +136,3 @@ class AccessModel(ABC):
     def findings(self, built: Built) -> Iterator[Finding]:
         """What a planner should know about this rule."""
         return iter(())
-
-
-def link_edges(layout: Layout) -> Edges:
-    links = layout.links
-    rows = len(layout.roads) - len(links) + np.arange(len(links))
-    return Edges.of(links.u, links.v, links.length, rows, walked_share=links.walked_share)

@@ -26,7 +26,7 @@ from reachplan.scenario.scenario import Scenario
 from reachplan.scenario.settings import ScenarioSettings
 from reachplan.spatial.measure import in_space, metres_between, reference_of
 from reachplan.spatial.segments import Segments, regular_splits
-from reachplan.spatial.snap import Attachment, attach
+from reachplan.spatial.snap import Attachment, attach, drop_large_finders
 
 DRIVEWAY_M = 100
 WALK_STEPS_M = ((100, 100), (1000, 200), (np.inf, 500))  # up to so many metres, in steps of
@@ -83,19 +83,17 @@ class NearestRoad(AccessModel):
         whole = self._split(proposals, state, np.append(marks, asked))
         riding_share = np.where(whole.weak, np.nan, whole.pace / whole.walking_pace)
         joined = _join_on_foot(whole.segments, riding_share, sites, people.points, joins, settings)
-        return assembled(whole, joined, state, sites, people, joins.metres)
+        drop_large_finders(roads)
+        every = np.ones(len(joined.links), bool)  # a walk's row tells the junction that it leads to
+        return assembled(whole, joined, state, sites, people, joins.metres, has_row=every)
 
     def _split(self, proposals: Proposals, state: RoadState, marks: Floats) -> SplitRoads:
         pieces = cut_into_projects(proposals, state, self.settings, marks, in_steps=False)
         return with_paces(proposals.roads, pieces, state, self.settings)
 
-    def junctions_of(self, layout: Layout) -> Integers:
-        """The walks count too, as each hangs on the junction that it leads to."""
-        places = np.column_stack([layout.node_lon, layout.node_lat])
-        return self.junctions(layout.roads, places, layout.road_node_count)
-
-    def junctions(self, roads: RoadTable, places: Floats, first: int) -> Integers:
-        joins, walks = np.arange(len(places)), (roads.v >= first) & (roads.kind == LAND)
+    def junctions(self, roads: RoadTable, lon: Floats, lat: Floats, first: int) -> Integers:
+        """Each walk hangs on the junction that it leads to."""
+        joins, walks = np.arange(len(lon)), (roads.v >= first) & (roads.kind == LAND)
         joins[roads.v[walks]] = roads.u[walks]
         return joins[joins[joins]]  # a size hangs on its site, and that may on another
 

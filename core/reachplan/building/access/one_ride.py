@@ -20,7 +20,6 @@ from scipy.spatial import KDTree
 
 from reachplan.building.access.by_minutes import ByMinutes
 from reachplan.building.access.homes import Places
-from reachplan.building.access.model import link_edges
 from reachplan.building.access.overland import join_over_land
 from reachplan.building.access.ways import NO_EDGE, OneWayArcs
 from reachplan.building.built import Built
@@ -75,12 +74,8 @@ class OneRide(ByMinutes):
     ) -> Joined:
         return join_over_land(scenario, _on_foot(whole), ground, places, riding=whole)
 
-    def wire(self, layout: Layout) -> Wiring:
-        count, links, boards = (
-            len(layout.node_lon),
-            link_edges(layout),
-            layout.links.kind == BOARDING,
-        )
+    def wire(self, layout: Layout, junction: Integers) -> Wiring:
+        count, links, boards = len(layout.node_lon), layout.links, layout.is_link_of(BOARDING)
         walks, rides = stacked(_walked(layout), rows_of(links, ~boards)), self._ridden(layout)
         through = self._through_roads(layout, rides)
         has_ride = np.bincount(np.append(rides.u, rides.v), minlength=count) > 0
@@ -131,8 +126,8 @@ class OneRide(ByMinutes):
         site_node[attached] = hub
         # One step down and up again is then longer than the radius.
         toll = layer * (self.radius // 2 + 1)
-        junction = self.junctions_of(layout)[place]
-        return Wiring(edges, site_node, toll, place, junction, through[place] & (layer == _RIDING))
+        is_through = through[place] & (layer == _RIDING)
+        return Wiring(edges, site_node, toll, place, junction[place], is_through)
 
     def without_vehicles(self, built: Built) -> Instance:
         """Only the walking layer is left, and the step to it from each facility."""
@@ -155,13 +150,13 @@ class OneRide(ByMinutes):
             rows_of(fast, whole.drivable & (whole.for_sale | ~whole.weak)),
             rows_of(slow, whole.drivable & is_slow),
         )
-        ferries = rows_of(link_edges(layout), layout.links.kind == FERRY)
+        ferries = rows_of(layout.links, layout.is_link_of(FERRY))
         return stacked(roads, ferries, self._ramps(layout, roads, ferries))
 
     def _ramps(self, layout: Layout, roads: Edges, ferries: Edges) -> Edges:
         """From the landings of the ferries that take vehicles to the road there."""
         links, count = layout.links, len(layout.node_lon)
-        ashore = links.kind != FERRY
+        ashore = ~layout.is_link_of(FERRY)
 
         def touched(u: Integers, v: Integers) -> Flags:
             return np.bincount(u, minlength=count) + np.bincount(v, minlength=count) > 0

@@ -197,7 +197,8 @@ def _whole(points: PointLayer, order: Integers) -> PointLayer:
     people = np.nan_to_num(points.people)
     whole = np.floor(people)
     whole[order] += np.diff(np.floor(np.cumsum((people - whole)[order]) + 0.5), prepend=0)
-    return replace(points, people=whole).take((whole > 0) | (points.row > 0))
+    rounded, kept = replace(points, people=whole), (whole > 0) | (points.row > 0)
+    return rounded if kept.all() else rounded.take(kept)
 
 
 def _spread(areas: AreaLayer) -> PointLayer:

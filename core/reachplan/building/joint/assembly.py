@@ -50,7 +50,7 @@ def joint_build(scenario: Scenario, parts: Sequence[Part], split_at: Corners) ->
         site_cost=site_cost,
         road_u=edges.u,
         road_v=edges.v,
-        road_length=edges.length + np.abs(graph.toll[edges.u] - graph.toll[edges.v]),
+        road_length=edges.with_tolls(graph.toll).length,
         road_cost=road_cost,
         road_project=np.where(paid, roads.project[edges.way], NO_PROJECT),
         radius=graph.radius,
@@ -124,19 +124,20 @@ def _demand(
     weights = [times * int(fraction * scale) for times, fraction in shares]
     common = math.gcd(scale, *(int(np.gcd.reduce(each)) for each in weights))
     scale, usual = scale // common, math.lcm(*(one for _, one in priorities))
-    tables, points = [], np.zeros(len(graph.toll), np.int64)
+    tables, points = [], []
     for part, weight, (priority, one), first in zip(
         parts, weights, priorities, graph.first_node, strict=True
     ):
         own = part.built.demand
-        people, on = own.people * (weight // common), own.on_network
-        np.add.at(points, first + own.node[on], (people * priority * (usual // one))[on])
+        people = own.people * (weight // common)
+        points.append(people * priority * (usual // one))
         tables.append(
             replace(
                 own,
                 people=people / scale,
-                node=np.where(on, first + own.node, OFF_NETWORK),
+                node=np.where(own.on_network, first + own.node, OFF_NETWORK),
                 district=districts_of(scenario, part.layout.people.points)[1],
             )
         )
-    return stacked(*tables), points, scale, scale * usual
+    table = stacked(*tables)
+    return table, table.by_node(np.concatenate(points), len(graph.toll)), scale, scale * usual

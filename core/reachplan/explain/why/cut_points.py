@@ -131,12 +131,12 @@ def _along(built: Built, road: int) -> Flags:
     """The edges of its segments, with the walks that join them."""
     roads, own = built.roads, built.roads.source == road
     ends = np.append(roads.u[own], roads.v[own])
-    inner = np.isin(built.graph.place, ends[ends >= len(built.scenario.roads.node_lon)])
-    between = np.isin(roads.u, ends) & np.isin(roads.v, ends) & roads.is_walk
-    rows = np.append(own | between, False)
-    return np.asarray(
-        rows[built.graph.way] | inner[built.instance.road_u] | inner[built.instance.road_v]
-    )
+    is_end = np.isin(np.arange(len(built.node_lon)), ends)
+    is_inner = is_end & (np.arange(len(is_end)) >= len(built.scenario.roads.node_lon))
+    place, way = built.graph.place, built.graph.way
+    u, v = place[built.instance.road_u], place[built.instance.road_v]
+    between = is_end[u] & is_end[v] & (u != v) & np.append(roads.is_walk, True)[way]
+    return np.asarray(np.append(own, False)[way] | between | is_inner[u] | is_inner[v])
 
 
 def _lost(outcome: Outcome, closed: Flags) -> int:

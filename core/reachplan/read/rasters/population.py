@@ -93,7 +93,7 @@ def read_population(raster: Raster, near: Bounds | None, area: Any = None) -> Po
     lon, lat = _centres(raster, cells, around)
     if raster.is_sum:
         report = report.doubt(*_totals_among_bands(raster, cells[:2, cells[2].argmax()]))
-    points = PointLayer.of(lon, lat, replace(report, rows=len(lon)), people=cells[2])
+    points = PointLayer.of(lon, lat, replace(report, rows=len(lon)), people=cells[2].copy())
     if near is None or area is not None or not is_part:
         return points
     return replace(points, beyond=_beyond(raster, near, window, per_km2))
