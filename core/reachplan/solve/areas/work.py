@@ -22,6 +22,8 @@ from reachplan.solve.search.area_search import Exchange, Walk
 from reachplan.solve.search.incumbents import Incumbents
 from reachplan.solve.turns import Turn
 
+_WORTH_SELLING = 1.005  # the gain of the dearest plan from which lower budgets get it again
+
 
 @dataclass
 class Findings:
@@ -97,6 +99,7 @@ class Searching:
 
     def __init__(self, findings: Findings, walk: Walk) -> None:
         self._findings, self._walk, self._seed = findings, walk, 0
+        self._last_sold = 0  # the people of the dearest plan, when it was last sold down
         self._others: list[Exchange] = []  # made on an earlier state of the walk, and not yet tried
 
     def walking_turn(self, seconds: float) -> Turn:
@@ -107,7 +110,11 @@ class Searching:
 
     def roaming_turn(self, seconds: float, work: int) -> Turn:
         findings, self._seed = self._findings, self._seed + 1
-        run = partial(_roam, findings.gaps, work, findings.incumbents.copy(), self._seed, seconds)
+        incumbents = findings.incumbents.copy()
+        if incumbents.people[-1] > _WORTH_SELLING * self._last_sold:
+            self._last_sold = incumbents.people[-1]
+            return Turn(partial(_sell_down, incumbents), findings.incumbents.take_from)
+        run = partial(_roam, findings.gaps, work, incumbents, self._seed, seconds)
         return Turn(run, findings.incumbents.take_from)
 
     def _walked(self, start: Walk, news: tuple[Walk, list[Exchange], Incumbents]) -> None:
@@ -151,6 +158,11 @@ def _walk_on(
 ) -> tuple[Walk, list[Exchange], Incumbents]:
     search = divided.search.fork(incumbents, seed)
     return *search.walk_on(walk, others, shares, deadline.within(seconds)), incumbents
+
+
+def _sell_down(incumbents: Incumbents, divided: DividedNetwork, deadline: Deadline) -> Incumbents:
+    divided.search.fork(incumbents, 0).sell_down(deadline.halt)
+    return incumbents
 
 
 def _roam(

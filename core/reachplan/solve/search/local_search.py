@@ -24,6 +24,7 @@ from reachplan.solve.search.working_plan import (
 )
 
 _MOST_RECORDS, _MOST_RECORDED_ITEMS = 5000, 5_000_000
+_CELLS_OF_A_SALE = 200  # so that the records have room for them all
 _SITES_AT_ONCE = 500  # between looks at the clock
 _SWAP_SHARE = 0.7  # of the runs
 _SWAP_WORK = 40  # a look at a home is so much cheaper than one at an arc
@@ -98,10 +99,17 @@ class LocalSearch:
             self._start_from(reached)
         self._offer(records)
 
-    def _new_records(self) -> Records:
+    def sell_down(self, halt: Ints) -> None:
+        """Give every budget what remains of the dearest plan as the least missed are sold."""
+        records = self._new_records(len(self.incumbents.people) // _CELLS_OF_A_SALE + 1)
+        self._start_from(self.incumbents.plans[-1])
+        shrink(self._graph, self._plan, self._spaces[0], records, 0, halt)
+        self._offer(records)
+
+    def _new_records(self, cells_apart: int = 1) -> Records:
         return Records(
-            self.incumbents.people.copy(),
-            self.incumbents.step,
+            self.incumbents.people[::cells_apart].copy(),
+            self.incumbents.step * cells_apart,
             np.zeros(1, np.int64),
             np.zeros(_MOST_RECORDS, np.int64),
             np.zeros(_MOST_RECORDS, np.int64),
