@@ -1,9 +1,11 @@
 """Time the dashboard in Chromium: drawing the map, and showing another budget's plan.
 
     python -m benchmarks.browser [--seconds N] [comoros] [malta]
+    python -m benchmarks.browser --study SOLVED.reachplan
 
-It needs REACHPLAN_TEST_DATA and Chromium. Map tiles are blocked. Each time runs from the click
-until the map is painted, and includes the server's work.
+It needs Chromium, and REACHPLAN_TEST_DATA for the regions. With `--study` it times every page of
+a saved study. Map tiles are blocked. Each time runs from the click until the page is at rest and
+its map is painted, and includes the server's work.
 """
 
 import argparse
@@ -16,11 +18,24 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import psutil
+
 from tests.ui import driving
 
 Planner = Any
 _MAP = 'document.querySelector(".st-key-map iframe")?.contentDocument?.querySelector("#map_div")'
+_MAP_OR_ITS_PLACE = '.st-key-map :is(iframe, [data-testid="stSkeleton"])'
 BUDGETS = (0.8, 0.6, 0.4, 0.9, 0.5)  # as shares of the full budget
+PAGES = (
+    "Network",
+    "Scenario",
+    "Local knowledge",
+    "Plan",
+    "Questions",
+    "Compare",
+    "Export",
+    "Start",
+)
 
 
 class Region(NamedTuple):
@@ -44,9 +59,10 @@ def visit(planner: Planner, title: str) -> None:
     planner.page.evaluate(f"delete ({_MAP})?.dataset.drawn")
     planner.page.get_by_test_id("stTopNavLink").filter(has_text=title).click()
     planner.page.wait_for_function(
-        f"""title => document.querySelector("h1")?.textContent.startsWith(title)
+        f"""title => document.querySelector("h1")?.textContent.includes(" · ") == (title != "Start")
+            && (title == "Start" || document.querySelector("h1").textContent.startsWith(title))
             && document.querySelector('[data-test-script-state="notRunning"]')
-            && (!document.querySelector(".st-key-map") || ({_MAP})?.dataset.drawn > 0)""",
+            && (!document.querySelector('{_MAP_OR_ITS_PLACE}') || ({_MAP})?.dataset.drawn > 0)""",
         arg=title,
         polling=20,
     )
@@ -103,11 +119,39 @@ def measure(planner: Planner, region: Region, folder: Path, seconds: int) -> dic
     return {"The map draws": drawing, "Another budget": budgets, "A page during a solve": solving}
 
 
+def time_pages(saved: Path) -> dict[str, str]:
+    """Every page of a solved study, twice round, and then other budgets."""
+    times: dict[str, list[float]] = {}
+    started = time.perf_counter()
+    with driving.serving("--scenario", str(saved)) as server, driving.chromium() as browser:
+        times["Opening the study"] = [time.perf_counter() - started]
+        started = time.perf_counter()
+        planner = driving.Planner(browser, server.url)
+        await_drawing(planner, 0)
+        times["Loading the app in the browser"] = [time.perf_counter() - started]
+        planner.page.get_by_text("Preparing the solver").wait_for(state="detached")
+        for page in 2 * PAGES:
+            taken = timed(planner, partial(visit, planner, page))
+            times.setdefault(f"{page}, first and again", []).append(taken)
+        visit(planner, "Plan")
+        times["Other budgets"] = [
+            timed(planner, partial(choose_budget, planner, share)) for share in BUDGETS[:3]
+        ]
+        memory = psutil.Process(server.process.pid).memory_info().rss
+    rows = {step: "; ".join(f"{s:.1f} s" for s in taken) for step, taken in times.items()}
+    return rows | {"The server's memory at the end": f"{memory / 1e9:.2f} GB"}
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description="Time the dashboard in Chromium.")
     parser.add_argument("regions", nargs="*", help=f"of {', '.join(REGIONS)} (default: all)")
     parser.add_argument("--seconds", type=int, default=20, help="the time limit of each solve")
+    parser.add_argument("--study", type=Path, help="a solved scenario file, in place of regions")
     options = parser.parse_args()
+    if options.study:
+        rows = time_pages(options.study.resolve())
+        print("| Step | Time |\n|---|---|", *(f"| {a} | {b} |" for a, b in rows.items()), sep="\n")
+        return 0
     if not (data := os.environ.get("REACHPLAN_TEST_DATA")):
         parser.error("REACHPLAN_TEST_DATA must name the folder of real regions")
     missed = False

@@ -14,7 +14,6 @@ import tempfile
 import threading
 import time
 from concurrent.futures import ProcessPoolExecutor
-from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from typing import NamedTuple
@@ -22,7 +21,6 @@ from typing import NamedTuple
 import psutil
 
 FIRST_CURVE_SHARE = 0.8  # of the gain that the search ends with
-PAGES = ("Scenario", "Network", "Plan", "Questions", "Compare", "Export")
 SAVED = "solved.reachplan"
 
 
@@ -110,28 +108,6 @@ def measure(size: Size, folder: Path, save_to: Path | None) -> dict[str, str]:
     }
 
 
-def time_pages(saved: Path) -> dict[str, str]:
-    """From the click until the page is at rest and its map is painted, twice round."""
-    from benchmarks import browser
-    from tests.ui import driving
-
-    times: dict[str, list[float]] = {}
-    with driving.serving("--scenario", str(saved)) as server, driving.chromium() as chromium:
-        planner = driving.Planner(chromium, server.url)
-        planner.page.get_by_text("Preparing the solver").wait_for(state="detached")
-        browser.await_drawing(planner, 0)
-        for page in 2 * PAGES:
-            taken = browser.timed(planner, partial(browser.visit, planner, page))
-            times.setdefault(f"The page {page}, first and again", []).append(taken)
-        planner.go("Plan")
-        browser.await_drawing(planner, 0)
-        times["Two other budgets"] = [
-            browser.timed(planner, partial(browser.choose_budget, planner, share))
-            for share in (0.8, 0.4)
-        ]
-    return {step: "; ".join(f"{s:.1f} s" for s in taken) for step, taken in times.items()}
-
-
 def main() -> int:
     parser = argparse.ArgumentParser(description="Plan a country from its files.")
     parser.add_argument("sizes", nargs="*", help=f"of {', '.join(SIZES)} (default: both)")
@@ -150,6 +126,8 @@ def main() -> int:
             with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as fresh:
                 _print(name, fresh.submit(measure, size, folder, saved).result())
             if saved:
+                from benchmarks.browser import time_pages  # only this needs Chromium
+
                 _print(name, time_pages(saved))
     return 0
 
