@@ -149,7 +149,8 @@ def _sent(content: bytes) -> str:
     if len(content) <= _MOST_BYTES_IN_PAGE or not runtime.exists():
         return as_base64(content)
     files, slot = runtime.get_instance().media_file_mgr, f"map {hash(content)}"
-    return "../.." + files.add(content, "application/octet-stream", slot)
+    # Under most other types, the server would compress it once more for every request.
+    return "../.." + files.add(content, "application/zip", slot)
 
 
 def _drawn(event: dict[str, Any], kind: str) -> Any:

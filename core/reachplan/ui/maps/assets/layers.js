@@ -32,6 +32,15 @@
   }
 
   // x and y run from 0 to 1 across the Web Mercator world.
+  function project(lon, lat) {
+    const x = new Float64Array(lon.length), y = new Float64Array(lat.length);
+    for (let i = 0; i < x.length; i++) {
+      x[i] = lon[i] / 360 + 0.5;
+      y[i] = i && lat[i] === lat[i - 1] ? y[i - 1] : 0.5 - Math.atanh(Math.sin((lat[i] * Math.PI) / 180)) / (2 * Math.PI);
+    }
+    return { x, y };
+  }
+
   async function unpackShapes(packed) {
     const bytes = await unpackBytes(packed);
     let first = bytes.indexOf(10) + 1;
@@ -40,22 +49,19 @@
       shapes[name] = readColumn(bytes, first, count);
       first += 4 * count;
     }
-    shapes.tips = Array.from(shapes.tip, (text) => texts[text]);
+    shapes.nameOf = (feature) => texts[shapes.tip[feature]];
     shapes.lon = runningSums(shapes.lon, STEPS_A_DEGREE);
     shapes.lat = runningSums(shapes.lat, STEPS_A_DEGREE);
-    shapes.x = shapes.lon.map((lon) => lon / 360 + 0.5);
-    shapes.y = shapes.lat.map((lat) => 0.5 - Math.asinh(Math.tan((lat * Math.PI) / 180)) / (2 * Math.PI));
+    Object.assign(shapes, project(shapes.lon, shapes.lat));
     if (shapes.sizes) shapes.feature = runningSums(shapes.feature, 1);
     return shapes;
   }
 
   function eachPath({ shapes, classes }, visit) {
-    let first = 0;
-    shapes.sizes.forEach((size, path) => {
-      const feature = shapes.feature[path];
-      if (classes[feature] >= 0) visit(feature, first, first + size);
-      first += size;
-    });
+    const { sizes, feature } = shapes;
+    for (let path = 0, first = 0; path < sizes.length; first += sizes[path++]) {
+      if (classes[feature[path]] >= 0) visit(feature[path], first, first + sizes[path]);
+    }
   }
 
   // One Leaflet path a style: thousands of separate ones take seconds.
@@ -103,12 +109,22 @@
     return inside.size ? [...inside].pop() : -1;
   }
 
+  // Leaflet would paint twice for one jump of the view, and again for each change of the frame's size.
+  const OncePerFrame = L.Canvas.extend({
+    _updatePaths() {
+      this._redrawBounds = null;
+      this._redrawRequest ||= L.Util.requestAnimFrame(this._redraw, this);
+      for (const path of Object.values(this._layers)) path._update();
+    },
+    _extendRedrawBounds() {},
+  });
+
   // Each layer has a canvas of its own, so that a new plan leaves the roads as they are.
   class Layer {
     constructor(map, name) {
       Object.assign(this, { map, name, packed: {}, group: L.layerGroup().addTo(map) });
       this.pane = map.getPane(name) || map.createPane(name);
-      this.renderer = L.canvas({ pane: name, padding: 0.15 });
+      this.renderer = new OncePerFrame({ pane: name, padding: 0.15 });
     }
 
     async update(packed, order, switchedOff) {
@@ -158,7 +174,7 @@
     }
 
     tip(feature, words) {
-      const name = this.shapes.tips[feature], label = this.styles[this.classes[feature]].label;
+      const name = this.shapes.nameOf(feature), label = this.styles[this.classes[feature]].label;
       const count = this.shapes.people?.[feature].toLocaleString("en").replaceAll(",", words.thousands);
       const people = count && (count === "1" ? words.person : words.people.replace("#", count));
       return [name, people, label].filter(Boolean);

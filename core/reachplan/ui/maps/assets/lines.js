@@ -5,31 +5,48 @@
   const MOST_STROKED = 20000; // with more lines of one style in view, they are drawn as a shading
   const FINEST = 0.7; // pixels between the corners of a stroke
 
+  // For each style, the first and the end of the corners of each path in view, in turn.
+  function pathsWithin(layer, { left, top, right, bottom }) {
+    const { x, y } = layer.shapes, seen = layer.styles.map(() => []);
+    reachplan.eachPath(layer, (feature, first, end) => {
+      let beyond = 15; // the sides of the view that all corners lie beyond
+      for (let i = first; i < end && beyond; i++) {
+        beyond &= (x[i] < left) | ((x[i] > right) << 1) | ((y[i] < top) << 2) | ((y[i] > bottom) << 3);
+      }
+      if (!beyond) seen[layer.classes[feature]].push(first, end);
+    });
+    return seen;
+  }
+
+  // The length of line in each pixel of a picture.
+  function inkOf({ x, y }, paths, { left, top }, scale, width, height) {
+    const ink = new Float32Array(width * height);
+    for (let path = 0; path < paths.length; path += 2) {
+      for (let i = paths[path] + 1; i < paths[path + 1]; i++) {
+        const fromX = (x[i - 1] - left) * scale, fromY = (y[i - 1] - top) * scale;
+        const dx = (x[i] - x[i - 1]) * scale, dy = (y[i] - y[i - 1]) * scale;
+        const length = Math.sqrt(dx * dx + dy * dy), steps = Math.min(Math.ceil(length), width);
+        for (let step = 0.5; step < steps; step++) {
+          const column = Math.floor(fromX + (dx * step) / steps), row = Math.floor(fromY + (dy * step) / steps);
+          if (column >= 0 && column < width && row >= 0 && row < height) ink[row * width + column] += length / steps;
+        }
+      }
+    }
+    return ink;
+  }
+
   const Lines = reachplan.Painted.extend({
     _updatePath() {
       const renderer = this._renderer;
       if (!renderer._drawing) return;
-      const { classes, styles } = this.layer, context = renderer._ctx, view = renderer._bounds;
-      const seen = styles.map(() => []); // the first and the end of each path's corners, in turn
-      reachplan.eachPath(this.layer, (feature, first, end) => {
-        if (this.meets(view, first, end)) seen[classes[feature]].push(first, end);
-      });
+      const { styles } = this.layer, context = renderer._ctx, view = renderer._bounds;
+      const seen = pathsWithin(this.layer, this.inWorld(view));
       context.save();
       styles.forEach((style, i) => {
         if (seen[i].length > 2 * MOST_STROKED && style.size < 4) this.shade(context, style, seen[i], view);
         else if (seen[i].length) this.stroke(context, style, seen[i]);
       });
       context.restore();
-    },
-
-    // Whether the corners do not all lie beyond one side of the view.
-    meets({ min, max }, first, end) {
-      let beyond = 15;
-      for (let i = first; i < end && beyond; i++) {
-        const x = this.x(i), y = this.y(i);
-        beyond &= (x < min.x) | ((x > max.x) << 1) | ((y < min.y) << 2) | ((y > max.y) << 3);
-      }
-      return !beyond;
     },
 
     stroke(context, style, paths) {
@@ -55,28 +72,14 @@
     // Each pixel is as strong as the length of line in it. The more lines, the fainter they all are.
     shade(context, style, paths, { min, max }) {
       const width = Math.ceil(max.x - min.x), height = Math.ceil(max.y - min.y);
-      const ink = new Float32Array(width * height);
-      for (let path = 0; path < paths.length; path += 2) {
-        for (let i = paths[path] + 1; i < paths[path + 1]; i++) {
-          const x = this.x(i - 1) - min.x, y = this.y(i - 1) - min.y;
-          const dx = this.x(i) - min.x - x, dy = this.y(i) - min.y - y;
-          const length = Math.sqrt(dx * dx + dy * dy), steps = Math.min(Math.ceil(length), width);
-          for (let step = 0.5; step < steps; step++) {
-            const column = Math.floor(x + (dx * step) / steps), row = Math.floor(y + (dy * step) / steps);
-            if (column >= 0 && column < width && row >= 0 && row < height) ink[row * width + column] += length / steps;
-          }
-        }
-      }
+      const ink = inkOf(this.layer.shapes, paths, this.inWorld({ min, max }), this._scale, width, height);
       const strength = 255 * style.opacity * Math.sqrt((2 * MOST_STROKED) / paths.length);
-      const colour = [1, 3, 5].map((k) => parseInt(style.colour.substr(k, 2), 16));
-      const image = new ImageData(width, height);
-      for (let pixel = 0; pixel < ink.length; pixel++) {
-        if (!ink[pixel]) continue;
-        image.data.set(colour, 4 * pixel);
-        image.data[4 * pixel + 3] = strength * Math.min(ink[pixel] * style.size, 1);
-      }
-      const picture = Object.assign(document.createElement("canvas"), { width, height });
-      picture.getContext("2d").putImageData(image, 0, 0);
+      const colour = reachplan.colourOf(style);
+      const picture = reachplan.pictureOf(width, height, (pixels) => {
+        for (let at = 0; at < ink.length; at++) {
+          if (ink[at]) reachplan.setPixel(pixels, at, colour, strength * Math.min(ink[at] * style.size, 1));
+        }
+      });
       context.globalAlpha = 1;
       context.drawImage(picture, min.x, min.y);
     },

@@ -86,7 +86,7 @@
 
   function hover(map, event) {
     const target = !view.drawing && featureAt(event, (layer) => layer.clickable);
-    const isNamed = (layer) => layer.shapes.tips.length;
+    const isNamed = (layer) => layer.shapes.tip.length;
     const hit = view.drawing ? dotAt(event) : (
       (target && target.layer.points && target) || featureAt(event, (layer) => layer.clickable || isNamed(layer))
     );

@@ -6,6 +6,7 @@ window.reachplan = window.reachplan || {};
   const MOST_CIRCLES = 1500; // with more people points in view, they are drawn as a density
   const MOST_MARKERS = 2000; // of one style in view
   const FEW_CIRCLES = 300;
+  const LARGEST_RADIUS = 20; // pixels
   const OUTLINE = 1; // pixels
   const PIXELS_A_LABEL = 22000;
 
@@ -56,25 +57,63 @@ window.reachplan = window.reachplan || {};
     y(i) {
       return this.layer.shapes.y[i] * this._scale - this._origin.y;
     },
+    // A box of layer points, in the units of the shapes' own x and y.
+    inWorld({ min, max }) {
+      const [from, to] = [min, max].map((corner) => corner.add(this._origin).divideBy(this._scale));
+      return { left: from.x, top: from.y, right: to.x, bottom: to.y };
+    },
   });
+
+  function pictureOf(width, height, fill) {
+    const image = new ImageData(width, height);
+    fill(image.data);
+    const picture = Object.assign(document.createElement("canvas"), { width, height });
+    picture.getContext("2d").putImageData(image, 0, 0);
+    return picture;
+  }
+
+  function setPixel(pixels, at, colour, opacity) {
+    for (let part = 0; part < 3; part++) pixels[4 * at + part] = (colour >> (16 - 8 * part)) & 255;
+    pixels[4 * at + 3] = opacity;
+  }
+
+  const colourOf = (style) => parseInt(style.colour.slice(1, 7), 16);
+
+  // The loops over every point stand by themselves, where the browser compiles them best.
+  function pointsWithin({ x, y }, classes, { left, top, right, bottom }) {
+    const seen = new Int32Array(classes.length);
+    let count = 0;
+    for (let i = 0; i < classes.length; i++) {
+      if (classes[i] >= 0 && x[i] >= left && x[i] < right && y[i] >= top && y[i] < bottom) seen[count++] = i;
+    }
+    return seen.subarray(0, count);
+  }
+
+  // For each square of a grid over a box, the people of each class.
+  function peopleBySquare({ x, y, people }, classes, kinds, seen, { left, top, right, bottom }, width, height) {
+    const sums = new Float32Array(width * height * kinds), isTaken = new Uint8Array(width * height);
+    const across = width / (right - left), down = height / (bottom - top);
+    for (let k = 0; k < seen.length; k++) {
+      const i = seen[k], square = (((y[i] - top) * down) | 0) * width + (((x[i] - left) * across) | 0);
+      sums[square * kinds + classes[i]] += people[i];
+      isTaken[square] = 1;
+    }
+    return { sums, isTaken };
+  }
 
   const Points = Painted.extend({
     initialize(layer, options) {
       Painted.prototype.initialize.call(this, layer, options);
       this.radii = new Float32Array(layer.classes.length); // as last painted; 0 if not in view
+      this.everyRadius = 0; // in their place, for a density
     },
     _updatePath() {
       const renderer = this._renderer;
       if (!renderer._drawing) return;
       const { shapes, classes } = this.layer;
       const { min, max } = renderer._bounds;
-      const seen = [];
-      this.radii.fill(0);
-      this.circles = 0;
-      for (let i = 0; i < classes.length; i++) {
-        const x = this.x(i), y = this.y(i);
-        if (classes[i] >= 0 && x >= min.x && x < max.x && y >= min.y && y < max.y) seen.push(i);
-      }
+      const seen = pointsWithin(shapes, classes, this.inWorld(renderer._bounds));
+      Object.assign(this, { circles: 0, everyRadius: 0 }).radii.fill(0);
       renderer._ctx.save();
       if (this.layer.kind === "names") this.paintNames(renderer._ctx, seen, max.subtract(min));
       else if (!shapes.people) this.paintMarkers(renderer._ctx, seen);
@@ -121,7 +160,7 @@ window.reachplan = window.reachplan || {};
       this.circles = seen.length;
       seen.sort((a, b) => shapes.people[b] - shapes.people[a]);
       const most = Math.max(shapes.people[seen[0]], 1);
-      const largest = Math.min(Math.max(170 / Math.sqrt(seen.length), 5), 20);
+      const largest = Math.min(Math.max(170 / Math.sqrt(seen.length), 5), LARGEST_RADIUS);
       for (const i of seen) {
         this.radii[i] = Math.max(largest * Math.sqrt(shapes.people[i] / most), 3);
       }
@@ -140,7 +179,7 @@ window.reachplan = window.reachplan || {};
       context.fillStyle = "#1f2933";
       for (const i of largestFirst) {
         if (taken.length >= most) break;
-        const name = this.layer.shapes.tips[i], x = this.x(i), y = this.y(i) - 14;
+        const name = this.layer.shapes.nameOf(i), x = this.x(i), y = this.y(i) - 14;
         const half = context.measureText(name).width / 2 + 14;
         const box = L.bounds([x - half, y - 22], [x + half, y + 12]);
         const repeats = (other) => other.name === name && other.box.getCenter().distanceTo([x, y]) < 250;
@@ -157,34 +196,23 @@ window.reachplan = window.reachplan || {};
       const { shapes, classes, styles } = this.layer;
       const { size, corner } = this.squares(seen, min);
       const width = Math.ceil((max.x - corner.x) / size.x), height = Math.ceil((max.y - corner.y) / size.y);
-      const sums = new Float32Array(width * height * styles.length);
-      const squares = new Set();
-      for (const i of seen) {
-        const row = Math.floor((this.y(i) - corner.y) / size.y);
-        const square = row * width + Math.floor((this.x(i) - corner.x) / size.x);
-        sums[square * styles.length + classes[i]] += shapes.people[i];
-        squares.add(square);
-        this.radii[i] = size.x / 2;
-      }
-      const totals = Float32Array.from(squares, (square) => {
-        let total = 0;
-        for (let c = 0; c < styles.length; c++) total += sums[square * styles.length + c];
-        return total;
+      const grid = this.inWorld({ min: corner, max: corner.add([width * size.x, height * size.y]) }), kinds = styles.length;
+      const { sums, isTaken } = peopleBySquare(shapes, classes, kinds, seen, grid, width, height);
+      const totals = new Float32Array(width * height);
+      for (let at = 0; at < sums.length; at++) totals[(at / kinds) | 0] += sums[at];
+      const ranked = totals.filter((_, square) => isTaken[square]).sort();
+      const dense = ranked[Math.floor(ranked.length * 0.95)] || 1, colours = styles.map(colourOf);
+      const strongest = size.x > 4 ? 160 : shapes.cell ? 205 : 245;
+      const picture = pictureOf(width, height, (pixels) => {
+        for (let square = 0; square < totals.length; square++) {
+          if (!isTaken[square]) continue;
+          const first = square * kinds;
+          let leading = 0;
+          for (let c = 1; c < kinds; c++) if (sums[first + c] > sums[first + leading]) leading = c;
+          setPixel(pixels, square, colours[leading], strongest * Math.min(0.18 + 0.82 * Math.sqrt(totals[square] / dense), 1));
+        }
       });
-      const dense = totals.slice().sort()[Math.floor(totals.length * 0.95)] || 1;
-      const colours = styles.map((s) => [1, 3, 5].map((k) => parseInt(s.colour.substr(k, 2), 16)));
-      const image = new ImageData(width, height);
-      let position = 0;
-      for (const square of squares) {
-        const first = square * styles.length;
-        let leading = 0;
-        for (let c = 1; c < styles.length; c++) if (sums[first + c] > sums[first + leading]) leading = c;
-        image.data.set(colours[leading], 4 * square);
-        const strength = Math.min(0.18 + 0.82 * Math.sqrt(totals[position++] / dense), 1);
-        image.data[4 * square + 3] = (size.x > 4 ? 160 : shapes.cell ? 205 : 245) * strength;
-      }
-      const picture = Object.assign(document.createElement("canvas"), { width, height });
-      picture.getContext("2d").putImageData(image, 0, 0);
+      this.everyRadius = size.x / 2;
       context.imageSmoothingEnabled = false;
       context.drawImage(picture, corner.x, corner.y, width * size.x, height * size.y);
     },
@@ -207,8 +235,9 @@ window.reachplan = window.reachplan || {};
     find(point, slack, widest = Infinity) {
       const { shapes, classes } = this.layer;
       let found = -1, best = [-Infinity, 0];
-      for (let i = 0; i < this.radii.length; i++) {
-        const radius = Math.min(this.radii[i], widest), dx = this.x(i) - point.x;
+      const reach = L.point(1, 1).multiplyBy(Math.max(this.everyRadius, LARGEST_RADIUS) + slack);
+      for (const i of pointsWithin(shapes, classes, this.inWorld({ min: point.subtract(reach), max: point.add(reach) }))) {
+        const radius = Math.min(this.everyRadius || this.radii[i], widest), dx = this.x(i) - point.x;
         if (!radius || Math.abs(dx) > radius + slack) continue;
         const distance = Math.hypot(dx, this.y(i) - point.y);
         if (distance > radius + slack) continue;
@@ -220,10 +249,10 @@ window.reachplan = window.reachplan || {};
 
     // Whether a point reads as a place of its own, and not as part of a crowd or a density.
     standsOut(i) {
-      const { people, tips } = this.layer.shapes;
-      return !people || (this.circles > 0 && (this.circles <= FEW_CIRCLES || Boolean(tips[i])));
+      const { people, nameOf } = this.layer.shapes;
+      return !people || (this.circles > 0 && (this.circles <= FEW_CIRCLES || Boolean(nameOf(i))));
     },
   });
 
-  Object.assign(window.reachplan, { Painted, Points, paintMarker });
+  Object.assign(window.reachplan, { Painted, Points, paintMarker, pictureOf, setPixel, colourOf });
 })();
