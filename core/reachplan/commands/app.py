@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from reachplan.study.console.interrupts import ending_at_interrupt
-from reachplan.ui.server.launch import run_app
+from reachplan.ui.launch import run_app
 
 
 def run(options: Namespace) -> int:

@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable, Hashable
 from functools import wraps
 from typing import Any, TypeVar, cast
+from weakref import WeakValueDictionary
 
 KEPT_PER_OWNER = 6
 
@@ -15,13 +16,17 @@ class _Derived(dict[str, dict[Hashable, object]]):
 
     def __init__(self) -> None:
         self.lock = threading.Lock()
+        self.under_way: WeakValueDictionary[Hashable, threading.RLock] = WeakValueDictionary()
 
     def __reduce__(self) -> tuple[type, tuple[()]]:
         return _Derived, ()
 
 
 def remembered(function: Function) -> Function:
-    """Like `cached_property`, for a function: its first argument owns the latest results."""
+    """Like `cached_property`, for a function: its first argument owns the latest results.
+
+    A thread that asks for a result that another is working out waits for it.
+    """
     return remembered_within(KEPT_PER_OWNER, lambda _: 1)(function)
 
 
@@ -50,12 +55,17 @@ def remembered_within(
                 if arguments in results:
                     results[arguments] = results.pop(arguments)
                     return results[arguments]
-                make_room(results, 1)
-            result = function(owner, *arguments)
-            with derived.lock:
-                results[arguments] = result
-                make_room(results, 0)
-            return result
+                working = derived.under_way.setdefault((name, arguments), threading.RLock())
+            with working:
+                with derived.lock:
+                    if arguments in results:
+                        return results[arguments]
+                    make_room(results, 1)
+                result = function(owner, *arguments)
+                with derived.lock:
+                    results[arguments] = result
+                    make_room(results, 0)
+                return result
 
         return cast("Function", recall)
 

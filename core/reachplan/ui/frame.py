@@ -1,5 +1,6 @@
 """What surrounds every page: navigation, style, and a net for faults."""
 
+import time
 from collections.abc import Callable
 
 import streamlit as st
@@ -8,6 +9,7 @@ from streamlit.delta_generator import DeltaGenerator
 from reachplan.model.facts import as_fact, phrase, say
 from reachplan.model.language import current_language, languages, own_name
 from reachplan.resources import APP_ROOT
+from reachplan.ui.maps.preparing import prepare
 from reachplan.ui.server.session import cookie_script, current_workspace
 from reachplan.ui.server.visitor_language import choose_language, language_script, speak_to_visitor
 from reachplan.ui.server.workspace import Workspace
@@ -58,7 +60,14 @@ def show_page(view: Callable[[Workspace], None]) -> None:
                 with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                     st.warning(plain("\n".join(str(as_fact(n)) for n in workspace.notices)))
                     st.button(say("Got it"), type="tertiary", on_click=workspace.notices.clear)
-        view(workspace)
+        if workspace.is_large:
+            with st.container(key="preparing"), st.spinner(say("Preparing the maps and figures")):
+                prepare(workspace.built)
+        began = time.monotonic()
+        try:
+            view(workspace)
+        finally:
+            st.session_state.page_seconds = time.monotonic() - began
 
 
 def panel_and_map(panel_share: float = 0.4) -> tuple[DeltaGenerator, DeltaGenerator]:

@@ -94,9 +94,10 @@ def worded_target(built: Built, share: float, plan: Plan | None, least: int) -> 
     """The answer, given the cheapest plan found and the least budget in cost steps."""
     people, settings = _people_needed(built, share), built.scenario.settings
     goal = say("{percent:.6g}% ({people})", percent=100 * share, people=counted(people))
-    most = built.in_people(int(built.node_people @ _coverable(built)))
-    no_place = most - check_data(built).most_coverable if built.instance.has_capacity else 0
-    if people > (most := most - no_place):
+    most, no_place = check_data(built).most_coverable, 0
+    if people > most:
+        if built.instance.has_capacity:
+            no_place = built.in_people(int(built.node_people @ _coverable(built))) - most
         loaded, off = built.people_loaded, built.people_off_network
         beyond = loaded - off - most - no_place
         reasons = [

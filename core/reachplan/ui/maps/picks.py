@@ -1,8 +1,10 @@
 """Why this site, why this road, why not this village: the answer to a click, as map layers."""
 
+from functools import partial
 from typing import Any
 
 import shapely
+import streamlit as st
 
 from reachplan.building.access.legs import Leg, Means
 from reachplan.explain.plan.outcome import Outcome
@@ -21,6 +23,7 @@ from reachplan.ui.maps import layers, standard
 from reachplan.ui.maps.canvas import Card, Click, show_map
 from reachplan.ui.maps.conditions import plan_in
 from reachplan.ui.maps.layers import Layer, Style
+from reachplan.ui.server.background import waiting_for, worked_out
 from reachplan.ui.server.workspace import Pick, PickKind, Workspace
 from reachplan.ui.widgets import theme
 
@@ -49,13 +52,22 @@ def show_plan_map(workspace: Workspace, outcome: Outcome, condition: int = 0) ->
     *below, upgrades, facilities = plan_in(outcome, condition, clickable=True)
     picked = workspace.pick_in(outcome.built)
     solution, marks = workspace.study.solution, list[Layer]()
-    if picked is None:
-        count = len(unbuilt_proposals(outcome))
-        card = Card("", [say(_HINT), str(_UNBUILT(count=count))] if count else [say(_HINT)])
-    elif picked.kind == "proposal" and solution and solution.built is outcome.built:
-        card, marks = _proposal(solution.summary(), picked.position, condition)
-    else:
-        card, marks = _explain(outcome, picked, condition)
+
+    def explain(asked: Pick) -> tuple[Card, list[Layer]]:
+        if asked.kind == "proposal" and solution and solution.built is outcome.built:
+            return _proposal(solution.summary(), asked.position, condition)
+        return _explain(outcome, asked, condition)
+
+    with st.container(key="hidden_pick"):  # the card tells of the wait
+        if picked is None:
+            count = len(unbuilt_proposals(outcome))
+            card = Card("", [say(_HINT), str(_UNBUILT(count=count))] if count else [say(_HINT)])
+        elif picked.kind == "point":  # one way is soon found
+            card, marks = explain(picked)
+        else:
+            task, work = say("Working out the answer"), partial(explain, picked)
+            answer = worked_out(workspace, outcome, task, work, picked, condition)
+            card, marks = answer or (Card("", [waiting_for(workspace, task)]), [])
     shown = [*below, *marks, upgrades, facilities]
     show_map(standard.region(outcome.built), shown, card=card, on_click=pick)
 

@@ -31,7 +31,7 @@ _NOT_SOLVED = wording("recent_not_solved", "{reach}, {budget}, not solved")
 def first_study() -> Study:
     """What a new browser starts with."""
     path = os.environ.get(server.SCENARIO_VARIABLE)
-    return _served_study(path).copy() if path else example_study(FIRST_EXAMPLE)
+    return served_study(path).copy() if path else example_study(FIRST_EXAMPLE)
 
 
 def example_study(name: str) -> Study:
@@ -140,5 +140,5 @@ def _built_example(name: str) -> Built:
 
 
 @functools.cache
-def _served_study(path: str) -> Study:
+def served_study(path: str) -> Study:
     return Study.open(path)

@@ -22,6 +22,7 @@ from reachplan.study.saving.records import state_of
 from reachplan.study.study import Study
 
 MOST_KEPT = 12
+LARGE_NODES = 150_000  # from which a search of the whole instance is felt on a page
 PRESENT = phrase("Present scenario")
 
 PickKind = Literal["site", "road", "point", "proposal"]
@@ -72,6 +73,7 @@ class Workspace:
     sessions: set[str] = field(default_factory=set)  # the browser tabs that have shown it
     seen_at: float = field(default_factory=time.monotonic)
     lock: threading.RLock = field(default_factory=threading.RLock)
+    answering: threading.Lock = field(default_factory=threading.Lock)  # see `background.py`
 
     def __post_init__(self) -> None:
         # The study's state when it was opened, if it can be opened again from the same place.
@@ -84,6 +86,10 @@ class Workspace:
     @property
     def scenario(self) -> Scenario:
         return self.study.built.scenario
+
+    @property
+    def is_large(self) -> bool:
+        return self.built.instance.node_count > LARGE_NODES
 
     @property
     def is_untouched(self) -> bool:

@@ -1,6 +1,7 @@
 """The questions that ministries report on: travel time, road access, and bad years."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 import plotly.graph_objects as go
@@ -22,6 +23,7 @@ from reachplan.ui.maps import standard
 from reachplan.ui.maps.canvas import show_map
 from reachplan.ui.maps.conditions import facilities_in
 from reachplan.ui.maps.layers import Layer, Style
+from reachplan.ui.server.background import worked_out
 from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.views import solving
 from reachplan.ui.views.conditions import choose_condition, show_outcome_map
@@ -39,8 +41,13 @@ _SHADES = ("#2166ac", "#67a9cf", "#e6c229", "#ef8a62", "#b2182b")
 def travel_time(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None:
     budget_input(solution)
     outcome = solution.summary().outcome
-    with st.spinner(say("Timing every way")):
-        times = solution.travel_times(outcome)
+    task = say("Timing every way")
+    with st.spinner(task):
+        times = worked_out(workspace, outcome, task, partial(solution.travel_times, outcome))
+    if times is None:
+        with wide:
+            show_outcome_map(workspace, outcome)
+        return
     st.markdown(plain(times.text))
     charts.show_chart(_time_figure(times), "travel_time", height=210)
     chosen = fields.section(workspace, "times_when", [phrase("With the plan"), phrase("Today")])
@@ -75,7 +82,9 @@ def road_access(workspace: Workspace, solution: Solution, wide: DeltaGenerator) 
         layer_input(workspace, "rural")
         show_setting(workspace, "rural_column")
     with answer:
-        access = solution.road_access(outcome)
+        task, work = say("Measuring the way to a road"), partial(solution.road_access, outcome)
+        if (access := worked_out(workspace, outcome, task, work)) is None:
+            return
         st.markdown(plain(access.text))
         headings = {"district": say("District"), "people": say("People")}
         shares = {"share_near_road_today": say("Today"), "share_near_road": say("With the plan")}

@@ -1,5 +1,6 @@
 """The Network page: blocks and cut points on the map and as a tree, and who depends on them."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,6 +32,7 @@ from reachplan.ui.maps import block_progress, layers, standard
 from reachplan.ui.maps.canvas import Card, Click, show_map
 from reachplan.ui.maps.layers import Layer, Style
 from reachplan.ui.maps.picks import ring
+from reachplan.ui.server.background import worked_out
 from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.views import solving
 from reachplan.ui.views.conditions import choose_condition
@@ -44,7 +46,6 @@ _ADVICE = phrase(
 )
 _NAMED_IN_LEGEND = 3
 _FEW_CUT_POINTS = 60
-_MOST_RANKED_UNASKED = 150_000  # nodes, each of which every closure searches again
 _TABLE_SEARCH = SolveOptions(time_limit=3, workers=1)
 
 
@@ -112,13 +113,15 @@ def _chosen(workspace: Workspace, parts: Decomposition) -> Chosen:
 
 def _ranking(workspace: Workspace, built: Built, choose: Any) -> None:
     st.subheader(say("Where a closure would hurt most"))
-    is_large, asked = built.instance.node_count > _MOST_RANKED_UNASKED, built.instance.fingerprint
-    if is_large and workspace.choices.get("ranked") != asked:
+    asked, task = built.instance.fingerprint, say("Closing each in turn")
+    if workspace.is_large and workspace.choices.get("ranked") != asked:
         if not st.button(say("Find them"), help=say("In a large region this can take minutes.")):
             return
         workspace.choices["ranked"] = asked
-    with st.spinner(say("Closing each in turn")):
-        table = weak_points(built)
+    with st.spinner(task):
+        table = worked_out(workspace, built, task, partial(weak_points, built))
+    if table is None:
+        return
     if table.empty:
         st.caption(say("Nobody who is covered today depends on a cut point or an only link."))
         return
@@ -148,8 +151,12 @@ def _cut_table(workspace: Workspace, built: Built, junction: int) -> None:
     }
     options = {"options": list(names), "format_func": names.get}
     share = fields.remembered(workspace, st.selectbox, say("Radius at it"), "spare", 0.0, **options)
-    with st.spinner(say("Solving the far side")):
-        table = _solved_table(built, junction, share * radius.value or None)
+    task, spare = say("Solving the far side"), share * radius.value or None
+    with st.spinner(task):
+        work = partial(_solved_table, built, junction, spare)
+        table = worked_out(workspace, built, task, work, junction, spare)
+    if table is None:
+        return
     steps = {"budget": [*table["cost"], built.scenario.settings.budget - built.committed]}
     curves = {say("People covered on its far side"): "covered"}
     curves |= (

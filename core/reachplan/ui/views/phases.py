@@ -11,6 +11,7 @@ from reachplan.explain.plan.summary import Summary
 from reachplan.explain.questions.phases import (
     HOW_CUT,
     Phase,
+    cumulative,
     phase_table,
     shortfall,
     spanning_works,
@@ -24,7 +25,7 @@ from reachplan.ui.maps.canvas import show_map
 from reachplan.ui.maps.layers import HIDDEN, Layer, Style
 from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.views.conditions import show_outcome_map
-from reachplan.ui.views.works import show_works
+from reachplan.ui.views.works import listed_phases, show_works
 from reachplan.ui.widgets import fields, theme
 from reachplan.ui.widgets.faults import guarded
 from reachplan.ui.widgets.tables import in_money, show_table
@@ -39,16 +40,15 @@ def show(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> None
 
     def set_years(text: str) -> None:
         if years := [read_number(year) for year in split_list(text)]:
-            solution.split_into_phases(summary, years)
-        else:
-            solution.choices.years = ()
+            cumulative(years)  # refuses what are no yearly budgets
+        solution.choices.years = tuple(map(float, years))
 
     typed = "; ".join(map(show_number, solution.choices.years))
     fields.bound(st.text_input, label, "years", typed, set_years, placeholder=thirds)
     st.button(
         say("Split into phases"), type="primary", on_click=guarded(set_years, typed or thirds)
     )
-    phases = solution.phases_of(summary)
+    phases = listed_phases(workspace, solution, summary)
     if phases:
         headings = {
             "phase": say("Year"),

@@ -7,6 +7,7 @@ from reachplan.explain.plan.conditions import headline_notes
 from reachplan.explain.plan.flattening import flattening
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.plan.summary import Summary
+from reachplan.explain.questions.phases import Phase
 from reachplan.explain.text.stop_reason import what_ran
 from reachplan.explain.text.words import distance, percent, rough_money
 from reachplan.explain.why.facilities import STATUSES, facility_table, whom_each_serves
@@ -27,12 +28,13 @@ from reachplan.ui.charts.tree import tree_figure
 from reachplan.ui.maps import block_progress, standard
 from reachplan.ui.maps.canvas import show_map
 from reachplan.ui.maps.picks import show_plan_map
+from reachplan.ui.server.background import worked_out
 from reachplan.ui.server.workspace import Pick, Workspace
 from reachplan.ui.views import result, solving
 from reachplan.ui.views.conditions import choose_condition, show_condition_table, show_today_map
 from reachplan.ui.views.export import download_button
 from reachplan.ui.views.findings import show_serious
-from reachplan.ui.views.works import show_works
+from reachplan.ui.views.works import listed_phases, show_works
 from reachplan.ui.widgets import fields
 from reachplan.ui.widgets.faults import guarded
 from reachplan.ui.widgets.tables import in_money, show_table
@@ -84,10 +86,12 @@ def show(workspace: Workspace) -> None:
         budget_input(solution)
         show_condition_table(summary.outcome)
         show_serious(workspace)
-        if not workspace.is_busy:  # the plan keeps changing until then
-            _what_money_buys(summary)
+        with st.container(key="ranking"):
+            phases, stranded = listed_phases(workspace, solution, summary), ""
+            if phases is not None:
+                stranded = _what_money_buys(workspace, summary)
         result.show_head_count(summary.outcome.totals)
-        _lists(workspace, solution, summary)
+        _lists(workspace, solution, summary, phases, stranded)
         result.show_illustrative(summary.built.scenario.illustrative)
         frame.link("questions", say("Next: answer the meeting's questions"))
 
@@ -153,12 +157,21 @@ def _facilities(outcome: Outcome) -> str:
     return listed([kind for kind in kinds if isinstance(kind, str)], "and")
 
 
-def _what_money_buys(summary: Summary) -> None:
+def _what_money_buys(workspace: Workspace, summary: Summary) -> str:
+    """Returns the warning that goes under the list of works, if any."""
+    outcome = summary.outcome
+    if workspace.is_busy:  # the plan keeps changing until then
+        return "" if workspace.is_large else stranded_warning(outcome)
     bend = flattening(summary.built, summary.curve)
-    if said := [each for each in (last_money(summary.outcome), bend and bend.fact) if each]:
+    if said := [each for each in (last_money(outcome), bend and bend.fact) if each]:
         st.caption(plain(" ".join(map(str, said))))
-    for fact in rests_on(summary.outcome):
+    task = say("Checking what the plan rests on")
+    facts, stranded = worked_out(
+        workspace, outcome, task, lambda: (rests_on(outcome), stranded_warning(outcome))
+    ) or ((), "")
+    for fact in facts:
         st.caption(f":material/help: {plain(str(fact))}")
+    return stranded
 
 
 def _actions(workspace: Workspace, solution: Solution) -> None:
@@ -187,7 +200,13 @@ def _actions(workspace: Workspace, solution: Solution) -> None:
             st.caption(say("Cancelled."), width="content")
 
 
-def _lists(workspace: Workspace, solution: Solution, summary: Summary) -> None:
+def _lists(
+    workspace: Workspace,
+    solution: Solution,
+    summary: Summary,
+    phases: list[Phase] | None,
+    stranded: str,
+) -> None:
     outcome = summary.outcome
     lists = [phrase("Works"), phrase("Facilities"), phrase("Search")]
     chosen = fields.section(workspace, "plan_list", lists)
@@ -218,9 +237,10 @@ def _lists(workspace: Workspace, solution: Solution, summary: Summary) -> None:
         if outcome.built.conditions:
             st.caption(whom_each_serves(outcome))
     elif chosen == "Works" and (len(outcome.new_sites) or len(outcome.upgraded)):
-        show_works(workspace, outcome, solution.phases_of(summary))
-        if warning := stranded_warning(outcome):
-            st.caption(warning)
+        if phases is not None:
+            show_works(workspace, outcome, phases)
+        if stranded:
+            st.caption(stranded)
     elif chosen == "Works":
         st.caption(say("This plan has no works."))
     else:

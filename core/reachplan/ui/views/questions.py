@@ -5,6 +5,7 @@ from functools import partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from reachplan.building.built import Built
 from reachplan.explain.plan.curves import curve_steps
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.plan.summary import new_sites_in_words
@@ -14,11 +15,13 @@ from reachplan.explain.why.choices import project_ranges, site_ranges
 from reachplan.model.evaluate import Plan
 from reachplan.model.facts import phrase, say
 from reachplan.model.language import number
+from reachplan.model.memo import remembered_within
 from reachplan.study.solution import Solution
 from reachplan.ui import frame
 from reachplan.ui.charts import curves as charts
 from reachplan.ui.charts.budget_input import budget_input
 from reachplan.ui.maps.canvas import Card
+from reachplan.ui.server.background import worked_out
 from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.views import districts, indicators, next_sites, own_plan, phases, result, solving
 from reachplan.ui.views.conditions import each_alone, show_outcome_map, show_today_map
@@ -87,7 +90,7 @@ def _target(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> N
     fields.bound(st.number_input, label, "target", round(100.0 * share, 10), set_share, **limits)
     target, work = solution.target(share), partial(solution.pursue_target, share)
     st.markdown(plain(target.text))
-    outcome = Outcome(built, target.plan)
+    outcome = _outcome_of(built, target.plan)
     if target.plan is not None:
         money = built.scenario.settings.money
         show_facts(
@@ -121,6 +124,11 @@ def _target(workspace: Workspace, solution: Solution, wide: DeltaGenerator) -> N
     )
     with wide:
         show_outcome_map(workspace, outcome, card)
+
+
+@remembered_within(1, lambda _: 1)
+def _outcome_of(built: Built, plan: Plan | None) -> Outcome:
+    return Outcome(built, plan)
 
 
 def _use_button(workspace: Workspace, solution: Solution, share: float, target: TargetCost) -> None:
@@ -180,7 +188,10 @@ def _safe_choices(workspace: Workspace, solution: Solution, wide: DeltaGenerator
         )
     kinds = [phrase("Sites"), phrase("Road projects")]
     is_sites = fields.section(workspace, "ranges_of", kinds) == "Sites"
-    table = site_ranges(summary) if is_sites else project_ranges(summary)
+    work = partial(site_ranges if is_sites else project_ranges, summary)
+    task, revision = say("Going through the budgets"), solution.curve.revision
+    if (table := worked_out(workspace, summary.outcome, task, work, is_sites, revision)) is None:
+        return
     if table.empty:
         st.caption(say("No plan opens a site.") if is_sites else say("This plan upgrades no road."))
         return

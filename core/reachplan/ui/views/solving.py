@@ -24,6 +24,7 @@ Work = Callable[[SolveOptions, Monitor], object]
 SOLVE = phrase("Find the best plan")
 LONGEST_RUN_SECONDS = 3600
 _REDRAW_SECONDS = 1.2
+_REDRAW_REST = 6  # times as long as the page took, so that it takes little from the search
 _ENGINES = {"auto": phrase("Fastest"), "block-dp": phrase("Block-cut DP")}
 _ENGINE_ADVICE = phrase(
     "Both prove their plans. Block-cut DP solves the network block by block, from the leaves to "
@@ -172,7 +173,8 @@ def advanced_settings(workspace: Workspace) -> None:
 
 @st.fragment(run_every=0.7)
 def _progress(workspace: Workspace, run: Run, revision: object, drawn_at: float) -> None:
-    is_due = revision is not None and time.monotonic() - drawn_at > _REDRAW_SECONDS
+    rest = max(_REDRAW_SECONDS, _REDRAW_REST * st.session_state.get("page_seconds", 0))
+    is_due = revision is not None and time.monotonic() - drawn_at > rest
     if not run.active or (is_due and revision != _revision(workspace)):
         redraw()
     queue, part = server.run_queue(), 0.0

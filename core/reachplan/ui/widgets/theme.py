@@ -27,14 +27,16 @@ h1, h2, h3 { padding: 0.25rem 0 0.5rem !important; }
 .st-key-map:has(.st-key-condition) iframe { height: max(100vh - 9.4rem, 24rem) !important; }
 div:has(> .st-key-map) { position: sticky; top: 4.25rem; }
 div:has(> .st-key-problem) { position: sticky; top: 4rem; z-index: 99; background: white; }
-div:has(> :is(.st-key-hidden, .st-key-hidden_clicks, .st-key-hidden_moves)),
+div:has(> :is(.st-key-hidden, .st-key-hidden_clicks, .st-key-hidden_moves, .st-key-hidden_pick)),
 div:has(> :is(
   .st-key-problem, .st-key-run, .st-key-notice, .st-key-unsaved, .st-key-findings,
-  .st-key-other_method
+  .st-key-other_method, .st-key-ranking
 ):empty) { display: none; }
 /* Outside the flow, so that nothing moves under the pointer when it goes. */
-div:has(> .st-key-compiling) { position: fixed; bottom: 0; width: auto; z-index: 99; }
-.st-key-compiling { background: white; pointer-events: none; }
+div:has(> :is(.st-key-compiling, .st-key-preparing)) {
+  position: fixed; bottom: 0; width: auto; z-index: 99;
+}
+.st-key-compiling, .st-key-preparing { background: white; pointer-events: none; }
 .st-key-findings [data-testid="stAlert"] p { font-size: 0.87rem; }
 .st-key-solve_by { margin: -0.85rem 0; }
 .st-key-curve .nsewdrag { cursor: pointer !important; }

@@ -14,8 +14,9 @@ from reachplan.model.errors import InputError
 from reachplan.model.facts import say
 from reachplan.model.language import checked_language
 from reachplan.resources import APP_SCRIPT
+from reachplan.ui.maps.preparing import prepare_study
 from reachplan.ui.server import shared as server
-from reachplan.ui.server.opening import first_study
+from reachplan.ui.server.opening import served_study
 
 USUAL_PORTS = range(8501, 8601)
 _EVERY_INTERFACE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
@@ -38,8 +39,8 @@ def run_app(
         os.environ[server.LANGUAGE_VARIABLE] = checked_language(language)
     port = _free_port(host, USUAL_PORTS if port is None else [port])
     if scenario is not None:
-        os.environ[server.SCENARIO_VARIABLE] = str(Path(scenario).resolve())
-        first_study()  # a bad file is refused here, and not in the browser
+        os.environ[server.SCENARIO_VARIABLE] = path = str(Path(scenario).resolve())
+        prepare_study(served_study(path))  # a bad file is refused here, and not in the browser
     queue = server.run_queue()
     server.most_idle_workspaces()  # likewise a bad setting
     server.storage()
