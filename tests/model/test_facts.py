@@ -20,7 +20,7 @@ def test_a_fact_is_stored_as_its_kind_and_values():
     fact = FAR(count=2, names=["A", AS_WRITTEN(text="B")])
     stored = Packer().pack(fact)
     assert "are far" not in str(stored)
-    assert Unpacker(io.BytesIO(), 0, [Fact]).unpack(stored) == fact
+    assert Unpacker(io.BytesIO().read, 0, [Fact]).unpack(stored) == fact
 
 
 def test_a_kind_from_another_release_still_shows_its_values():

@@ -3,14 +3,13 @@
 Only the listed classes and array types are ever made from a file, and nothing in it is run.
 """
 
-import io
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import Field, fields, is_dataclass
 from functools import cache
 from itertools import pairwise
 from types import UnionType
-from typing import IO, Any, Literal, Union, get_args, get_origin, get_type_hints
+from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 import pandas as pd
@@ -24,6 +23,7 @@ from reachplan.scenario.layers import Shapes
 # Little-endian on every machine.
 _DTYPES = {"bool": "|b1", "int64": "<i8", "float32": "<f4", "float64": "<f8"}
 _SHAPE_KINDS = {"LINESTRING": 1, "POLYGON": 2, "MULTIPOLYGON": 3}  # and their levels of nesting
+_PIECE = 1 << 20  # numbers that are converted and handed on at a time
 _DERIVED = {"node_ids"}
 
 
@@ -36,8 +36,22 @@ class Packer:
     def __init__(
         self, name_of: Callable[[Any], str | None] = lambda _: None, shared: tuple[type, ...] = ()
     ) -> None:
-        self.block, self._name_of, self._shared = io.BytesIO(), name_of, shared
+        self._name_of, self._shared = name_of, shared
         self._numbers_of: dict[int, int] = {}
+        self._arrays: list[tuple[NDArray[Any], np.dtype[Any]]] = []
+
+    @property
+    def size(self) -> int:
+        """Of the block, in bytes."""
+        return sum(array.size * dtype.itemsize for array, dtype in self._arrays)
+
+    def block(self) -> Iterator[memoryview]:
+        """The arrays of all that was packed, in pieces: a country's would take a gigabyte."""
+        for array, dtype in self._arrays:
+            numbers = array.reshape(-1)
+            for first in range(0, len(numbers), _PIECE):
+                piece = np.ascontiguousarray(numbers[first : first + _PIECE], dtype)
+                yield piece.view(np.uint8).data
 
     def pack(self, value: Any) -> Any:
         if isinstance(value, np.ndarray):
@@ -69,9 +83,7 @@ class Packer:
 
     def _numbers(self, array: NDArray[Any]) -> dict[str, Any]:
         name = "int64" if array.dtype.kind in "iu" else array.dtype.name
-        self.block.write(
-            array.astype(_DTYPES[name], order="C", copy=False).reshape(-1).view(np.uint8).data
-        )
+        self._arrays.append((array, np.dtype(_DTYPES[name])))
         return {"array": name, "size": list(array.shape)}
 
     def _objects(self, array: NDArray[Any]) -> dict[str, Any]:
@@ -99,12 +111,12 @@ class Unpacker:
 
     def __init__(
         self,
-        block: IO[bytes],
+        read: Callable[[int], bytes],
         size: int,
         classes: Iterable[type],
         part_named: Callable[[str], Any] | None = None,
     ) -> None:
-        self._block, self.bytes_left, self._part_named = block, size, part_named
+        self._read, self.bytes_left, self._part_named = read, size, part_named
         # A class for an earlier format says which name it was stored under.
         self._classes = {getattr(kind, "STORED_AS", kind.__name__): kind for kind in classes}
         self._shared: dict[int, Any] = {}
@@ -163,8 +175,13 @@ class Unpacker:
         wanted = math.prod(size) * dtype.itemsize
         self.bytes_left -= wanted
         require(self.bytes_left >= 0, "an array is cut short")
-        array = np.frombuffer(self._block.read(wanted), dtype).reshape(size)
-        return array.view(np.uint8) > 0 if dtype.kind == "b" else array.astype(dtype.name)
+        array = np.empty(math.prod(size), dtype.name)
+        for first in range(0, len(array), _PIECE):
+            piece = array[first : first + _PIECE]
+            content = self._read(piece.nbytes)
+            require(len(content) == piece.nbytes, "an array is cut short")
+            piece[:] = np.frombuffer(content, np.uint8 if dtype.kind == "b" else dtype)
+        return array.reshape(size)
 
 
 def require(holds: object, fault: str) -> None:

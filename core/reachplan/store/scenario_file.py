@@ -26,6 +26,7 @@ from reachplan.model.facts import Fact, in_english, say
 from reachplan.model.files import result_from_json, result_to_json
 from reachplan.model.instance import Instance
 from reachplan.model.result import Result
+from reachplan.model.system_errors import system_cause
 from reachplan.scenario import limits
 from reachplan.scenario.edits import FloodZone, NewWay, RequiredWorks, RoadEdit, SiteEdit
 from reachplan.scenario.layers import (
@@ -90,7 +91,7 @@ def scenario_bytes(built: Built, result: Result | None = None, study: object = N
     packer = Packer(shared=LAYERS)
     document = {"format": FORMAT, "solved": result is not None, "built": packer.pack(built)}
     document |= {"has_study": True} if study is not None else {}
-    members = {_DOCUMENT: json.dumps(document).encode(), _ARRAYS: packer.block.getvalue()}
+    members: dict[str, bytes | Packer] = {_DOCUMENT: json.dumps(document).encode(), _ARRAYS: packer}
     if result is not None:
         if result.curve.instance.fingerprint != built.instance.fingerprint:
             raise InputError(say("The result is out of date. Solve again, or save without it."))
@@ -99,13 +100,15 @@ def scenario_bytes(built: Built, result: Result | None = None, study: object = N
         names = {id(part): name for name, part in _parts_of(built).items()}
         packer = Packer(lambda record: names.get(id(record)))
         members[_STUDY] = json.dumps(packer.pack(study)).encode()
-        members[_STUDY_ARRAYS] = packer.block.getvalue()
+        members[_STUDY_ARRAYS] = packer
     content = io.BytesIO()
-    with zipfile.ZipFile(content, "w") as archive:
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
         for name, member in members.items():
-            _refuse_oversized(name, len(member), say("The scenario"))  # or it would not open again
-            # A bare ZipInfo has a fixed date, so that equal scenarios give equal files.
-            archive.writestr(zipfile.ZipInfo(name), member, zipfile.ZIP_DEFLATED, compresslevel=3)
+            size = member.size if isinstance(member, Packer) else len(member)
+            _refuse_oversized(name, size, say("The scenario"))  # or it would not open again
+            # An entry that is opened by name has a fixed date, so equal scenarios give equal files.
+            with archive.open(name, "w", force_zip64=size > zipfile.ZIP64_LIMIT // 2) as entry:
+                entry.writelines(member.block() if isinstance(member, Packer) else [member])
     return content.getvalue()
 
 
@@ -119,7 +122,7 @@ def open_scenario(source: Path | str | Upload, study_classes: Iterable[type] = (
             return _read(file, str(source), (*study_classes,))
     except OSError as error:
         raise InputError(
-            say("{source} could not be read: {cause}.", source=source, cause=error.strerror)
+            say("{source} could not be read: {cause}.", source=source, cause=system_cause(error))
         ) from error
 
 
@@ -169,7 +172,7 @@ def _unpack(archive: zipfile.ZipFile, name: str, study_classes: tuple[type, ...]
         arrays = entry_of(member)
         with archive.open(arrays) as block:
             unpacker = Unpacker(
-                block, arrays.file_size, (*CLASSES, *earlier, *study_classes), part_named
+                block.read, arrays.file_size, (*CLASSES, *earlier, *study_classes), part_named
             )
             record = unpacker.unpack(stored)
         require(not unpacker.bytes_left, "its arrays do not add up")  # the checksum comes last

@@ -65,7 +65,7 @@ def bad_year_question(outcome: Outcome, floods: Mapping[str, Flood]) -> str:
 def _digest(flood: Flood) -> str:
     packer = Packer()
     packer.pack(flood)
-    return sha256(packer.block.getvalue()).hexdigest()
+    return sha256(b"".join(packer.block())).hexdigest()
 
 
 def read_floods(

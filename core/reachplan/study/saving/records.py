@@ -4,7 +4,6 @@ Each layer, build, curve and upload is a file of its own, so a small change writ
 studies that shared a part still do when they are read.
 """
 
-import io
 import json
 import zlib
 from typing import Any, NamedTuple
@@ -22,6 +21,8 @@ from reachplan.study.study import Study
 Record = dict[str, Any]
 
 _PARTS = (*LAYERS, Built, StoredCurve, Upload)
+_PIECE_BYTES = 1 << 18
+_MOST_INFLATION = 1032  # of which deflate is capable
 
 
 class _Written(NamedTuple):
@@ -41,7 +42,7 @@ def state_of(study: Study) -> tuple[object, ...]:
     return (
         study.built,
         solution and (solution.built, solution.last and solution.last.seconds),
-        [(curve.instance.fingerprint, curve.plans, curve.bounds) for curve in curves],
+        [(curve.instance.fingerprint, curve.plans, curve.revision) for curve in curves],
         vars(study.choices).copy(),
         [given.key for given in (*study.files.copy().values(), *study.refused.copy().values())],
         study.history,
@@ -97,19 +98,38 @@ class RecordReader:
             if "upload" in (stored := json.loads(header)):
                 part = Upload(stored["upload"], body)
             else:
-                block, classes = zlib.decompress(body), (*CLASSES, *STUDY_CLASSES)
-                part = Unpacker(io.BytesIO(block), len(block), classes, part_named).unpack(stored)
+                read, classes = _Inflater(body).read, (*CLASSES, *STUDY_CLASSES)
+                most = _MOST_INFLATION * len(body)
+                part = Unpacker(read, most, classes, part_named).unpack(stored)
             self._parts[name] = part
             _note(part, name, inner)
         return self._parts[name]
+
+
+class _Inflater:
+    """Inflates only as much as is read, so that a block is never held beside its arrays."""
+
+    def __init__(self, body: bytes) -> None:
+        self._rest, self._stream = memoryview(body), zlib.decompressobj()
+
+    def read(self, size: int) -> bytes:
+        pieces = []
+        while size and not self._stream.eof:
+            if not (given := self._stream.unconsumed_tail):
+                given, self._rest = bytes(self._rest[:_PIECE_BYTES]), self._rest[_PIECE_BYTES:]
+            pieces.append(self._stream.decompress(given, size))
+            if not given and not pieces[-1]:
+                break
+            size -= len(pieces[-1])
+        return b"".join(pieces)
 
 
 def _packed(part: object, packer: Packer) -> bytes:
     """A line of JSON, and then the upload as it came or the compressed arrays."""
     if isinstance(part, Upload):
         return json.dumps({"upload": part.name}).encode() + b"\n" + part.content
-    header = json.dumps(packer.pack(part)).encode()
-    return header + b"\n" + zlib.compress(packer.block.getbuffer(), 3)
+    header, stream = json.dumps(packer.pack(part)).encode(), zlib.compressobj(3)
+    return b"".join([header, b"\n", *map(stream.compress, packer.block()), stream.flush()])
 
 
 def _note(part: object, name: str, inner: list[object]) -> _Written:

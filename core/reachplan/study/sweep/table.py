@@ -12,6 +12,7 @@ from reachplan.export.spreadsheets import csv_bytes
 from reachplan.model.atomic import write_atomically
 from reachplan.model.errors import InputError
 from reachplan.model.facts import say
+from reachplan.model.system_errors import system_cause
 
 CELL = ("region", "radius", "budget", "site_cost", "road_cost_per_km")
 COLUMNS = (
@@ -59,7 +60,11 @@ class SweepTable:
             columns, rows = _parsed(content)
         except OSError as error:
             raise InputError(
-                say("{source} could not be read: {cause}.", source=self._path, cause=error.strerror)
+                say(
+                    "{source} could not be read: {cause}.",
+                    source=self._path,
+                    cause=system_cause(error),
+                )
             ) from error
         except (UnicodeDecodeError, csv.Error):
             columns, rows = [], []
