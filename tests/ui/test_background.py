@@ -6,7 +6,8 @@ from unittest.mock import Mock
 import pytest
 
 from reachplan.model.errors import InputError
-from reachplan.ui.server import background, workspace
+from reachplan.ui import background
+from reachplan.ui.server import workspace
 from reachplan.ui.views import plan, works
 from tests.ui.driving import until
 from tests.ui.scripted import App

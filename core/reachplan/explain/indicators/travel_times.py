@@ -10,7 +10,7 @@ from reachplan.building.access.homes import MOST_EXACT_POINTS
 from reachplan.building.built import Built
 from reachplan.building.tables import NO_DISTRICT
 from reachplan.explain.plan.carrying import tried_in
-from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.plan.outcome import Outcome, today_in
 from reachplan.explain.text.words import percent, sentences
 from reachplan.model.facts import phrase, say, wording
 from reachplan.model.kernel import FAR, Floats
@@ -137,7 +137,7 @@ def _minutes(outcome: Outcome) -> Floats:
     built, finder = outcome.built, way_finder(outcome.built)
     found = (
         finder.search(built.sites.node[each.open_sites], each.usable).distance
-        for each in (Outcome(built), outcome)
+        for each in (today_in(built), outcome)
     )
     seconds = np.array([np.append(each[: len(built.node_lon)], FAR) for each in found])
     return np.where(seconds < FAR, seconds / 60, np.inf)

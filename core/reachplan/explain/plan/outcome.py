@@ -80,14 +80,18 @@ class Outcome:
         """This plan if that condition held for everyone. An ordinary build has only the one."""
         return self.by_condition[number]
 
-    @cached_property
+    @property
     def by_condition(self) -> tuple["Outcome", ...]:
-        return tuple(self._seen_in(each) for each in self.built.conditions) or (self,)
+        return self._in_each or (self,)  # not kept: holding itself, it would be freed late
+
+    @cached_property
+    def _in_each(self) -> tuple["Outcome", ...]:
+        return tuple(self._seen_in(each) for each in self.built.conditions)
 
     def _seen_in(self, condition: Condition) -> "Outcome":
         alone = condition.built
         if self.plan is None:
-            return _today(alone)
+            return today_in(alone)
         sites = np.unique(condition.site[np.isin(condition.needs_site, self.new_sites)])
         nodes = alone.sites.node[sites[alone.sites.status[sites] == "candidate"]]
         lacking = condition.road[~np.isin(condition.needs_road, self.upgraded)]
@@ -127,11 +131,11 @@ class Outcome:
 
     @property
     def served_today(self) -> Ints | Floats:
-        return _today(self.built).served
+        return today_in(self.built).served
 
     @property
     def covered_today(self) -> Flags:
-        return _today(self.built).covered
+        return today_in(self.built).covered
 
     @cached_property
     def facility(self) -> Ints:
@@ -249,5 +253,6 @@ def site_at_node(built: Built) -> Ints:
 
 
 @remembered
-def _today(built: Built) -> Outcome:
+def today_in(built: Built) -> Outcome:
+    """Things as they are, worked out once."""
     return Outcome(built)

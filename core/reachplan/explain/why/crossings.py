@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from reachplan.building.access.choice import access_of, way_finder
 from reachplan.building.built import Built
 from reachplan.building.land.ground import ground_of
-from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.plan.outcome import today_in
 from reachplan.explain.text.names import near_places
 from reachplan.model.errors import InputError
 from reachplan.model.evaluate import Routes
@@ -49,7 +49,7 @@ def likely_crossings(built: Built) -> list[Crossing]:
         return []
     nodes, seconds = _walks_from(built, ground, banks.reshape(-1, 2))
     nodes, seconds = (each.reshape(len(banks), 2, -1) for each in (nodes, seconds))
-    metres, today = apart(banks[:, 0], banks[:, 1]), Outcome(built)
+    metres, today = apart(banks[:, 0], banks[:, 1]), today_in(built)
     over = np.rint(metres * 3.6 / settings.walk_kmh).astype(np.int64)
 
     def with_bridge(span: int, before: Ints) -> tuple[int, Ints]:

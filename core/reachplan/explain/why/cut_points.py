@@ -9,7 +9,7 @@ from scipy import sparse
 from reachplan.building.access.choice import way_finder
 from reachplan.building.built import Built
 from reachplan.building.graph import NO_WAY
-from reachplan.explain.plan.outcome import Outcome, points_reached
+from reachplan.explain.plan.outcome import Outcome, points_reached, today_in
 from reachplan.explain.text.names import near_places
 from reachplan.explain.text.words import counted, sentences
 from reachplan.model.blocks import Blocks, find_blocks
@@ -77,7 +77,7 @@ def weak_points(built: Built) -> pd.DataFrame:
 
     `position` is that of the junction or the road.
     """
-    today, layer, (blocks, road_block) = Outcome(built), built.scenario.roads, road_blocks(built)
+    today, layer, (blocks, road_block) = today_in(built), built.scenario.roads, road_blocks(built)
     passing, on_road = _travellers(today)
     links = np.flatnonzero(np.bincount(road_block + 1)[road_block + 1] * (road_block >= 0) == 1)
     cuts = np.flatnonzero(blocks.is_cut_point)

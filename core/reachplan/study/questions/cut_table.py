@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from reachplan.building.built import Built
-from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.plan.outcome import today_in
 from reachplan.explain.why.cut_points import dependence, road_blocks
 from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError
@@ -29,7 +29,7 @@ def table_at(
     is_cut_point = road_blocks(built)[0].is_cut_point
     if not (0 <= junction < len(is_cut_point) and is_cut_point[junction]):
         raise InputError(say("Junction {junction} is not a cut point.", junction=junction))
-    whole, inside = built.unweighted, dependence(Outcome(built), junction).nodes[built.road_node]
+    whole, inside = built.unweighted, dependence(today_in(built), junction).nodes[built.road_node]
     demand, here = whole.demand * inside, np.flatnonzero(built.graph.place == junction)
     inside[here] = True
     nodes, roads = np.flatnonzero(inside), inside[whole.road_u] & inside[whole.road_v]

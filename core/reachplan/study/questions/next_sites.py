@@ -8,7 +8,7 @@ import pandas as pd
 from reachplan.building.built import Built
 from reachplan.building.tables import NOT_BESIDE
 from reachplan.explain.plan.curves import people_covered
-from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.plan.outcome import Outcome, today_in
 from reachplan.explain.text.names import site_labels
 from reachplan.explain.text.words import percent_at_most
 from reachplan.model.curve import Curve
@@ -50,7 +50,7 @@ class NextSites:
         plans = tuple(map(curve.plan_at, counts.tolist()))
         covered, labels = people_covered(built, plans), site_labels(built)
         table = pd.DataFrame({"new_facilities": counts, "covered": covered})
-        table["gained"] = covered - Outcome(built).totals.covered
+        table["gained"] = covered - today_in(built).totals.covered
         table["share"] = covered / built.people_loaded
         if not built.weighted:
             table["bound"] = [*map(built.in_people, curve.bounds_at(counts))]

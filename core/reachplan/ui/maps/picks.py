@@ -1,6 +1,6 @@
 """Why this site, why this road, why not this village: the answer to a click, as map layers."""
 
-from functools import partial
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import shapely
@@ -19,13 +19,15 @@ from reachplan.explain.works.runner_up import alternative_to
 from reachplan.model.facts import phrase, say, wording
 from reachplan.model.kernel import Ints
 from reachplan.scenario.layers import bounds_of
+from reachplan.ui.background import waiting_for, worked_out
 from reachplan.ui.maps import layers, standard
 from reachplan.ui.maps.canvas import Card, Click, show_map
 from reachplan.ui.maps.conditions import plan_in
 from reachplan.ui.maps.layers import Layer, Style
-from reachplan.ui.server.background import waiting_for, worked_out
 from reachplan.ui.server.workspace import Pick, PickKind, Workspace
 from reachplan.ui.widgets import theme
+
+Answer = tuple[Card | None, list[Layer]]  # to a click: its card, and the marks on the map
 
 _KINDS: dict[str, PickKind] = {
     "sites": "site",
@@ -51,25 +53,29 @@ def show_plan_map(workspace: Workspace, outcome: Outcome, condition: int = 0) ->
 
     *below, upgrades, facilities = plan_in(outcome, condition, clickable=True)
     picked = workspace.pick_in(outcome.built)
-    solution, marks = workspace.study.solution, list[Layer]()
+    solution = workspace.study.solution
 
-    def explain(asked: Pick) -> tuple[Card, list[Layer]]:
-        if asked.kind == "proposal" and solution and solution.built is outcome.built:
-            return _proposal(solution.summary(), asked.position, condition)
-        return _explain(outcome, asked, condition)
-
-    with st.container(key="hidden_pick"):  # the card tells of the wait
+    def explain() -> Answer:
         if picked is None:
             count = len(unbuilt_proposals(outcome))
-            card = Card("", [say(_HINT), str(_UNBUILT(count=count))] if count else [say(_HINT)])
-        elif picked.kind == "point":  # one way is soon found
-            card, marks = explain(picked)
-        else:
-            task, work = say("Working out the answer"), partial(explain, picked)
-            answer = worked_out(workspace, outcome, task, work, picked, condition)
-            card, marks = answer or (Card("", [waiting_for(workspace, task)]), [])
+            return Card("", [say(_HINT), str(_UNBUILT(count=count))] if count else [say(_HINT)]), []
+        if picked.kind == "proposal" and solution and solution.built is outcome.built:
+            return _proposal(solution.summary(), picked.position, condition)
+        return _explain(outcome, picked, condition)
+
+    card, marks = answer_to(workspace, outcome, explain, picked and (picked, condition))
     shown = [*below, *marks, upgrades, facilities]
     show_map(standard.region(outcome.built), shown, card=card, on_click=pick)
+
+
+def answer_to(
+    workspace: Workspace, owner: object, explain: Callable[[], Answer], click: Hashable | None
+) -> Answer:
+    """What `explain` gives, or else a card that tells of the wait. With no click, it is quick."""
+    task = say("Working out the answer")
+    with st.container(key="hidden_pick"):  # with or without a click, so that the map stays put
+        found = explain() if click is None else worked_out(workspace, owner, task, explain, click)
+    return found or (Card("", [waiting_for(workspace, task)]), [])
 
 
 def halo(name: str, geometries: Any) -> Layer:

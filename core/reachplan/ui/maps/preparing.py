@@ -5,6 +5,7 @@ from reachplan.building.checks.check import check_data
 from reachplan.explain.plan.conditions import headline_notes, notes_on_today
 from reachplan.explain.why.cut_points import road_blocks
 from reachplan.model.language import remembered_by_language
+from reachplan.model.memory import release_memory
 from reachplan.study.study import Study
 from reachplan.ui.maps import standard
 from reachplan.ui.maps.conditions import scenario_in
@@ -17,6 +18,7 @@ def prepare(built: Built) -> None:
     road_blocks(built)
     standard.region(built)
     scenario_in(built, 0)
+    release_memory()
 
 
 def prepare_study(study: Study) -> None:
@@ -26,3 +28,4 @@ def prepare_study(study: Study) -> None:
         outcome = study.solution.summary().outcome
         headline_notes(outcome)
         standard.plan(outcome.in_condition(0))
+        release_memory()

@@ -10,7 +10,7 @@ from shapely.geometry import shape
 
 from reachplan.building.built import Built
 from reachplan.building.tables import NOT_BESIDE, DemandTable, RoadTable
-from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.plan.outcome import Outcome, today_in
 from reachplan.explain.text.labels import named_places
 from reachplan.explain.text.names import site_labels
 from reachplan.explain.why.proposals import proposals_in
@@ -150,7 +150,7 @@ def scenario(built: Built, *, clickable: bool = False) -> list[Layer]:
     return [
         *floods(built),
         *waters(built),
-        people(Outcome(built), clickable=clickable),
+        people(today_in(built), clickable=clickable),
         roads(built, clickable=clickable),
         weak_roads(built),
         proposals(built, clickable=clickable),

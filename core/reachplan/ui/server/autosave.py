@@ -9,6 +9,7 @@ from typing import Any
 
 from reachplan.model.errors import ReachplanError
 from reachplan.model.facts import Fact, as_fact, say
+from reachplan.model.memory import release_memory
 from reachplan.scenario.typed import read_number, split_list
 from reachplan.store.scenario_file import DAMAGE
 from reachplan.study.saving.archive import Archive
@@ -38,6 +39,7 @@ def save_if_changed(workspace: Workspace, *, at_once: bool = False) -> bool:
             saving.state, saving.problem = state, ""
         except (ReachplanError, OSError) as error:
             saving.problem = say("Your work is not being saved on the server: {error}", error=error)
+        release_memory()
         saving.not_before = time.monotonic() + _REST * (time.monotonic() - began)
         return not saving.problem
 

@@ -73,7 +73,7 @@ class Workspace:
     sessions: set[str] = field(default_factory=set)  # the browser tabs that have shown it
     seen_at: float = field(default_factory=time.monotonic)
     lock: threading.RLock = field(default_factory=threading.RLock)
-    answering: threading.Lock = field(default_factory=threading.Lock)  # see `background.py`
+    answering: threading.Lock = field(default_factory=threading.Lock)  # see `ui/background.py`
 
     def __post_init__(self) -> None:
         # The study's state when it was opened, if it can be opened again from the same place.

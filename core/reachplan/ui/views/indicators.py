@@ -17,13 +17,13 @@ from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
 from reachplan.study.questions.indicators import read_floods
 from reachplan.study.solution import Solution
+from reachplan.ui.background import worked_out
 from reachplan.ui.charts import curves as charts
 from reachplan.ui.charts.budget_input import budget_input
 from reachplan.ui.maps import standard
 from reachplan.ui.maps.canvas import show_map
 from reachplan.ui.maps.conditions import facilities_in
 from reachplan.ui.maps.layers import Layer, Style
-from reachplan.ui.server.background import worked_out
 from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.views import solving
 from reachplan.ui.views.conditions import choose_condition, show_outcome_map

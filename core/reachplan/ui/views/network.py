@@ -7,7 +7,7 @@ import numpy as np
 import streamlit as st
 
 from reachplan.building.built import Built
-from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.plan.outcome import today_in
 from reachplan.explain.text.stop_reason import what_ran
 from reachplan.explain.why.cut_points import (
     CUT_POINT,
@@ -25,14 +25,14 @@ from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
 from reachplan.study.questions.cut_table import table_at
 from reachplan.ui import frame
+from reachplan.ui.background import worked_out
 from reachplan.ui.charts import curves as charts
 from reachplan.ui.charts.decomposition import Decomposition, decompose
 from reachplan.ui.charts.tree import block_colour, block_label, tree_figure
 from reachplan.ui.maps import block_progress, layers, standard
 from reachplan.ui.maps.canvas import Card, Click, show_map
 from reachplan.ui.maps.layers import Layer, Style
-from reachplan.ui.maps.picks import ring
-from reachplan.ui.server.background import worked_out
+from reachplan.ui.maps.picks import Answer, answer_to, ring
 from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.views import solving
 from reachplan.ui.views.conditions import choose_condition
@@ -70,7 +70,7 @@ def show(workspace: Workspace) -> None:
 
     with map_area:
         if states is None:
-            _map(built, parts, chosen, choose)
+            _map(workspace, built, parts, chosen, choose)
         else:
             show_map(standard.region(built), block_progress.progress_layers(built, states))
     with panel:
@@ -189,7 +189,9 @@ def _counts(built: Built, parts: Decomposition) -> None:
         cell.metric(say(label), number(value), help=advice)
 
 
-def _map(built: Built, parts: Decomposition, chosen: Chosen, choose: Any) -> None:
+def _map(
+    workspace: Workspace, built: Built, parts: Decomposition, chosen: Chosen, choose: Any
+) -> None:
     roads, blocks = built.scenario.roads, parts.blocks
     loops = [branch for branch in parts.branches if branch.junctions > 2]
     width = 3 if len(roads) < 300 else 2 if len(roads) < 5000 else 1.5
@@ -213,7 +215,8 @@ def _map(built: Built, parts: Decomposition, chosen: Chosen, choose: Any) -> Non
     if len(cuts) <= _FEW_CUT_POINTS:
         cut_styles = [Style(say("Cut point"), theme.INK, 7, "diamond")] * 2
     points = layers.markers(roads.node_lon[cuts], roads.node_lat[cuts])
-    card, marks = _dependants(built, chosen) if chosen.position >= 0 else (None, [])
+    explain = partial(_dependants, built, chosen)
+    card, marks = answer_to(workspace, built, explain, chosen if chosen.position >= 0 else None)
     shown = [
         Layer("roads", standard.road_shapes(roads), styles, block_class[parts.road_block]),
         standard.place_names(built),
@@ -227,13 +230,15 @@ def _map(built: Built, parts: Decomposition, chosen: Chosen, choose: Any) -> Non
     show_map(standard.region(built), shown, card=card, on_click=pick)
 
 
-def _dependants(built: Built, chosen: Chosen) -> tuple[Card, list[Layer]]:
+def _dependants(built: Built, chosen: Chosen) -> Answer:
+    if chosen.position < 0:
+        return None, []
     junction, network = chosen.position, built.network
     if chosen.kind == ONLY_LINK:
-        answer = link_dependence(Outcome(built), chosen.position)
+        answer = link_dependence(today_in(built), chosen.position)
         junction = int(built.scenario.roads.u[chosen.position])
     else:
-        answer = dependence(Outcome(built), junction)
+        answer = dependence(today_in(built), junction)
     beyond = np.flatnonzero(answer.nodes[network.road_u] | answer.nodes[network.road_v])
     at = np.append(np.flatnonzero(answer.nodes), junction)
     lon, lat = built.node_lon[at], built.node_lat[at]

@@ -10,7 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 from reachplan.building.built import Built
 from reachplan.building.tables import NOT_BESIDE
 from reachplan.explain.drafts.scoring import OwnPlanScore, own_plan
-from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.plan.outcome import today_in
 from reachplan.explain.works.order import purchases_in
 from reachplan.model.facts import phrase, say
 from reachplan.model.kernel import Ints
@@ -102,7 +102,7 @@ def _layers(
     built: Built, score: OwnPlanScore | None, condition: int, *, is_picking: bool
 ) -> list[Layer]:
     """What differs from the best plan for the same money. While picking, all that is for sale."""
-    own, rival = (score.own.outcome, score.same_money.outcome) if score else (Outcome(built),) * 2
+    own, rival = (score.own.outcome, score.same_money.outcome) if score else (today_in(built),) * 2
     purchases, count = built.purchases, len(built.sites)
     ours, theirs = (np.isin(np.arange(len(purchases)), purchases_in(each)) for each in (own, rival))
     whose = np.select([ours & theirs, ours, theirs], [2, 0, 1], _NEITHER)

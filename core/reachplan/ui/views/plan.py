@@ -21,6 +21,7 @@ from reachplan.model.facts import phrase, say
 from reachplan.model.language import listed, number
 from reachplan.study.solution import Solution
 from reachplan.ui import frame
+from reachplan.ui.background import worked_out
 from reachplan.ui.charts import curves as charts
 from reachplan.ui.charts.budget_input import budget_input
 from reachplan.ui.charts.decomposition import decompose
@@ -28,7 +29,6 @@ from reachplan.ui.charts.tree import tree_figure
 from reachplan.ui.maps import block_progress, standard
 from reachplan.ui.maps.canvas import show_map
 from reachplan.ui.maps.picks import show_plan_map
-from reachplan.ui.server.background import worked_out
 from reachplan.ui.server.workspace import Pick, Workspace
 from reachplan.ui.views import result, solving
 from reachplan.ui.views.conditions import choose_condition, show_condition_table, show_today_map

@@ -18,10 +18,10 @@ from reachplan.model.language import number
 from reachplan.model.memo import remembered_within
 from reachplan.study.solution import Solution
 from reachplan.ui import frame
+from reachplan.ui.background import worked_out
 from reachplan.ui.charts import curves as charts
 from reachplan.ui.charts.budget_input import budget_input
 from reachplan.ui.maps.canvas import Card
-from reachplan.ui.server.background import worked_out
 from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.views import districts, indicators, next_sites, own_plan, phases, result, solving
 from reachplan.ui.views.conditions import each_alone, show_outcome_map, show_today_map

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import streamlit as st
 
 from reachplan.explain.plan.conditions import notes_on_today
-from reachplan.explain.plan.outcome import Outcome, Totals
+from reachplan.explain.plan.outcome import Totals, today_in
 from reachplan.explain.questions.compare import changed_inputs
 from reachplan.explain.text.words import percent
 from reachplan.model.facts import Fact, say
@@ -26,7 +26,7 @@ def show_notes(notes: Sequence[Fact]) -> None:
 
 
 def invite_to_solve(workspace: Workspace) -> None:
-    settings, totals = workspace.scenario.settings, Outcome(workspace.built).totals
+    settings, totals = workspace.scenario.settings, today_in(workspace.built).totals
     st.markdown(
         say(
             "Today **{covered:,}** of {people:,} people ({share}) live **{reach}** of a facility. "

@@ -6,7 +6,7 @@ import streamlit as st
 
 from reachplan.building.checks.check import check_data
 from reachplan.explain.plan.conditions import notes_on_today
-from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.plan.outcome import today_in
 from reachplan.explain.text.words import percent
 from reachplan.model.facts import phrase, say
 from reachplan.ui import frame
@@ -60,7 +60,7 @@ def show(workspace: Workspace) -> None:
 
 def _today(workspace: Workspace) -> None:
     built = workspace.built
-    totals, check = Outcome(built).totals, check_data(built)
+    totals, check = today_in(built).totals, check_data(built)
     today, most, weak = st.columns(3)
     today.metric(say("Covered today"), percent(totals.share))
     most.metric(

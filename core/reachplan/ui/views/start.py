@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from reachplan.explain.plan.conditions import notes_on_today
-from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.plan.outcome import today_in
 from reachplan.explain.text.words import percent
 from reachplan.model.facts import phrase, say
 from reachplan.model.language import day, in_this_language
@@ -71,7 +71,7 @@ def show(workspace: Workspace) -> None:
 
 
 def _region(workspace: Workspace) -> None:
-    scenario, totals = workspace.scenario, Outcome(workspace.built).totals
+    scenario, totals = workspace.scenario, today_in(workspace.built).totals
     settings = scenario.settings
     st.title(plain(scenario.name), anchor=False)
     solving.show_run(workspace)

@@ -13,7 +13,7 @@ from reachplan.explain.works.listing import how_ranked, work_with, works_of, wor
 from reachplan.model.facts import say
 from reachplan.model.language import remembered_by_language
 from reachplan.study.solution import Solution
-from reachplan.ui.server.background import worked_out
+from reachplan.ui.background import worked_out
 from reachplan.ui.server.workspace import Pick, Workspace
 from reachplan.ui.widgets.tables import in_money, show_table
 from reachplan.ui.widgets.text import plain

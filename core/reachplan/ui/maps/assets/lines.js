@@ -3,6 +3,7 @@
 
 (function () {
   const MOST_STROKED = 20000; // with more lines of one style in view, they are drawn as a shading
+  const FULL_WIDTH_LINES = 500; // with more broad lines in view, they narrow and leave the map to be seen
   const FINEST = 0.7; // pixels between the corners of a stroke
 
   // For each style, the first and the end of the corners of each path in view, in turn.
@@ -61,12 +62,14 @@
         }
       }
       Object.assign(context, { lineCap: "round", lineJoin: "round" });
-      if (style.size >= 4 && style.opacity === 1) {
+      const isBroad = style.size >= 4;
+      const scale = isBroad ? Math.min(Math.max(Math.sqrt((2 * FULL_WIDTH_LINES) / paths.length), 0.45), 1) : 1;
+      if (isBroad && style.opacity === 1) {
         context.setLineDash([]);
-        Object.assign(context, { strokeStyle: "white", lineWidth: style.size + 2.5, globalAlpha: 0.9 }).stroke();
+        Object.assign(context, { strokeStyle: "white", lineWidth: (style.size + 2.5) * scale, globalAlpha: 0.9 }).stroke();
       }
       context.setLineDash(style.dashed ? [style.size, 2 * style.size] : []);
-      Object.assign(context, { strokeStyle: style.colour, lineWidth: style.size, globalAlpha: style.opacity }).stroke();
+      Object.assign(context, { strokeStyle: style.colour, lineWidth: style.size * scale, globalAlpha: style.opacity }).stroke();
     },
 
     // Each pixel is as strong as the length of line in it. The more lines, the fainter they all are.

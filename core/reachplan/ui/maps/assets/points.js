@@ -5,6 +5,7 @@ window.reachplan = window.reachplan || {};
 (function () {
   const MOST_CIRCLES = 1500; // with more people points in view, they are drawn as a density
   const MOST_MARKERS = 2000; // of one style in view
+  const FULL_SIZE_MARKERS = 100;
   const FEW_CIRCLES = 300;
   const LARGEST_RADIUS = 20; // pixels
   const OUTLINE = 1; // pixels
@@ -128,15 +129,16 @@ window.reachplan = window.reachplan || {};
       for (const i of seen) inView[classes[i]]++;
       this.paintSpecks(context, seen.filter(isCrowded));
       seen = seen.filter((i) => !isCrowded(i));
-      // Markers shrink as more of one kind fall in the same square of the screen.
+      // Markers shrink as more of one kind are in view, or fall in the same square of the screen.
       const counts = styles.map(() => 0), squares = styles.map(() => new Set());
       for (const i of seen) {
         counts[classes[i]]++;
         squares[classes[i]].add(`${this.x(i) >> 5} ${this.y(i) >> 5}`);
       }
       for (const i of seen.sort((a, b) => classes[a] - classes[b])) {
-        const crowding = Math.max((squares[classes[i]].size / counts[classes[i]]) ** 0.4, 0.35);
-        this.radii[i] = styles[classes[i]].size * crowding;
+        const count = counts[classes[i]], { size } = styles[classes[i]];
+        const crowded = size * Math.max((squares[classes[i]].size / count) ** 0.4, 0.35);
+        this.radii[i] = Math.min(crowded, Math.max(size * Math.sqrt(FULL_SIZE_MARKERS / count), 2.5));
         paintMarker(context, styles[classes[i]], this.x(i), this.y(i), this.radii[i]);
       }
     },

@@ -10,6 +10,7 @@ import streamlit as st
 
 from reachplan.model.facts import say
 from reachplan.model.language import in_this_language, remembered_by_language
+from reachplan.model.memory import release_memory
 from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.widgets.faults import redraw
 from reachplan.ui.widgets.text import plain
@@ -44,6 +45,7 @@ class _Job:
                 self.answer.set_result(work())
             except Exception as error:
                 self.answer.set_exception(error)
+            release_memory()
 
 
 def worked_out(
