@@ -23,3 +23,6 @@ BY_AREAS = tuned(
     AS_IF_LARGE,
     areas={"fewest_purchases": 0, "fewest_areas": 2, "largest_core": 1, "turn_seconds": 0.003},
 )
+CAPACITY_BY_AREAS = tuned(
+    areas={"always_from_nodes": 0}, capacity={"area_homes": 3, "turn_seconds": 0.01}
+)

@@ -49,9 +49,10 @@ class Curve:
         roads = np.flatnonzero((upgrade_cost > 0) & (upgrade_cost <= instance.budget))
         costs = np.concatenate([instance.site_cost[sites], upgrade_cost[roads]])
         today = evaluator.covered_today
+        within_reach = instance.demand @ (evaluator.routes(sites, roads).facility >= 0)
         self._trivial_bounds = tightest(
             np.array([costs.min(initial=instance.budget + 1) - 1, instance.budget]),
-            np.array([today, evaluator.plan(sites, roads).covered]),
+            np.array([today, within_reach]),
         )
         self._state = _State(
             (Plan(0, today),), Steps(np.array([0]), np.array([today])), self._trivial_bounds
@@ -137,7 +138,10 @@ class Curve:
 
         One that `wins_ties` also takes the place of a plan of the same cost and coverage.
         """
-        plan = (evaluator or self.evaluator).plan(sites, roads)
+        return self.keep((evaluator or self.evaluator).plan(sites, roads), wins_ties=wins_ties)
+
+    def keep(self, plan: Plan, *, wins_ties: bool = False) -> Plan:
+        """The same for a plan that an evaluator of this instance has given, perhaps on a worker."""
         with self._lock:
             known = self.plan_at(plan.cost)
             is_tie = (plan.cost, plan.covered) == (known.cost, known.covered)
@@ -178,6 +182,13 @@ class Curve:
                 proven = tightest(np.append(known.budgets, up_to), np.append(known.people, most))
                 self._state = self._state._replace(proven=proven)
                 self.revision += 1
+
+    def take_from(self, other: "Curve") -> None:
+        """Keep the plans and bounds of another curve of this instance."""
+        plans, _, proven = other._state
+        for plan in plans:
+            self.keep(plan)
+        self.offer_bounds(*proven)
 
     def forget_bounds(self) -> None:
         """Go back to the bounds that need no proof, once a proof has turned out false."""

@@ -149,6 +149,10 @@ class CapacityParams(_Params):
     """How long a worker stays with one technique."""
     road_seconds: float = 0.4
     """The time for finding roads to go with one set of sites."""
+    area_homes: int = 8000
+    """Demand nodes in an area of a large instance, on average."""
+    area_seconds: float = 2.0
+    """The time for one pass over the roads that an area might add."""
     stall_share: float = 0.05
     """Cutting stops when five rounds close less than this share of the gap."""
     most_catchment_nodes: int = 40_000_000

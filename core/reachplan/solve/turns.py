@@ -3,9 +3,10 @@
 import time
 from collections import defaultdict
 from collections.abc import Callable, Mapping
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from typing import Any, NamedTuple
 
+from reachplan.model.curve import FalseBoundError
 from reachplan.model.facts import say
 from reachplan.solve.context import SolveContext
 from reachplan.solve.deadline import Deadline, OutOfTimeError
@@ -18,11 +19,13 @@ class Turn(NamedTuple):
     """A worker calls `run(common, deadline)`, and its outcome is then given to `take`.
 
     `run` must pickle, and change nothing that it was given. So a turn that is lost leaves
-    everything true, and one that fails can be run again.
+    everything true, and one that fails can be run again. One that `delegates` hands its own work
+    to the executor, so it runs in a thread here, and only counts as a worker.
     """
 
     run: Callable[[Any, Deadline], Any]
     take: Callable[[Any], None]
+    delegates: bool = False
 
 
 class Claim(NamedTuple):
@@ -59,9 +62,11 @@ class Rota:
         deadline, params = context.deadline, context.options.params.scheduling
         common, next_publishing, grace = shared(context.executor, common), 0.0, None
         running: dict[Future[Any], _UnderWay] = {}
+        here = ThreadPoolExecutor(thread_name_prefix="reachplan-delegate")
 
         def start(kind: str, turn: Turn) -> None:
-            future = context.executor.submit(turn.run, common, deadline)
+            executor = here if turn.delegates else context.executor
+            future = executor.submit(turn.run, common, deadline)
             running[future] = _UnderWay(kind, turn, time.monotonic())
 
         while True:
@@ -103,8 +108,9 @@ class Rota:
 
 
 def _forgive(context: SolveContext, error: Exception) -> None:
-    """Note a worker's fault, or end the run with it once there have been too many."""
-    if context.faults >= context.options.params.scheduling.most_faults:
+    """Note a worker's fault, or end the run with it if it is a false bound or one too many."""
+    most_faults = context.options.params.scheduling.most_faults
+    if isinstance(error, FalseBoundError) or context.faults >= most_faults:
         raise error
     cause = f"{type(error).__name__}: {error}"
     context.record_fault(

@@ -1,19 +1,18 @@
 """Proofs with capacity: the relaxation at each budget first, and then branch and cut."""
 
 import heapq
-import itertools
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from reachplan.model.kernel import Floats, Ints
 from reachplan.solve.capacity.envelope import Envelope
-from reachplan.solve.capacity.facilities import Facilities
+from reachplan.solve.capacity.facilities import Facilities, affordable_roads, catchments_up_to
 from reachplan.solve.capacity.formulation import CapacityFormulation
-from reachplan.solve.capacity.plans import Hint
+from reachplan.solve.capacity.relaxed import Hint
 from reachplan.solve.context import SolveContext
 from reachplan.solve.deadline import Deadline
 from reachplan.solve.mip.linear import whole_bound
@@ -34,16 +33,19 @@ class _OpenNode(NamedTuple):
 
 
 class BoundSearch:
-    """It passes what the relaxation suggests to `suggest`."""
+    """What the relaxation suggests gathers in `hints`."""
 
-    def __init__(
-        self,
-        context: SolveContext,
-        facilities: Facilities,
-        formulation: CapacityFormulation,
-        suggest: Callable[[Hint], None],
-    ) -> None:
-        self._formulation, self._suggest = formulation, suggest
+    def __init__(self, context: SolveContext, facilities: Facilities) -> None:
+        self.hints: list[Hint] = []
+        evaluator, params = context.curve.evaluator, context.options.params.capacity
+        roads, most = affordable_roads(evaluator.instance), params.most_catchment_nodes
+        catchments = catchments_up_to(evaluator, facilities.spots, roads, most, context.deadline)
+        self.is_exhausted = len(catchments) < len(facilities.spots)
+        if self.is_exhausted:
+            return
+        formulation = self._formulation = CapacityFormulation(
+            evaluator, facilities, catchments, params, context.deadline
+        )
         self._relaxation = Relaxation(formulation, formulation.model, WorkLog())
         budget = context.curve.instance.budget
         self._envelope = Envelope(facilities, formulation.cost, budget, context.shown_budgets)
@@ -51,11 +53,12 @@ class BoundSearch:
         self._trees: dict[int, list[_OpenNode]] = {}
         self._stuck: set[int] = set()
         self._seconds = defaultdict[int, float](float)
-        self._age = itertools.count()
+        self._age = 0
         self._centre: Floats | None = None
-        self.is_exhausted = False
 
     def work(self, context: SolveContext, turn: Deadline) -> None:
+        if self.is_exhausted:
+            return
         try:
             while not (turn.passed or context.is_proven):
                 budgets, began = self._open_budgets(context), time.monotonic()
@@ -172,7 +175,7 @@ class BoundSearch:
         for lp in self._rounds(context, budget, lower, upper, keep_planes=False):
             bound = min(bound, int(whole_bound(lp.value(budget) + formulation.served_anyway)))
         point = (lower + upper) / 2 if lp.point is None else lp.point[: len(lower)]
-        if lp.point is not None and (_is_whole(point) or next(self._age) % _NODES_A_VISIT == 0):
+        if lp.point is not None and (_is_whole(point) or self._next_age() % _NODES_A_VISIT == 0):
             self._round_off(context, budget, point)
         needed = curve.plan_at(budget).covered + 1
         if bound < needed:
@@ -180,7 +183,7 @@ class BoundSearch:
         if _is_whole(point) and not formulation.exact:
             self._stuck.add(budget)
         if context.deadline.passed or budget in self._stuck:
-            yield _OpenNode(-bound, -next(self._age), lower, upper)
+            yield _OpenNode(-bound, -self._next_age(), lower, upper)
             return
 
         reduced = lp.reduced[: len(lower)]
@@ -201,7 +204,11 @@ class BoundSearch:
         below[column], above[column] = split, split + 1
         for least, most in ((lower, below), (above, upper)):
             if np.less_equal(least, most).all():
-                yield _OpenNode(-bound, -next(self._age), least, most)
+                yield _OpenNode(-bound, -self._next_age(), least, most)
+
+    def _next_age(self) -> int:
+        self._age += 1
+        return self._age
 
     def _round_off(self, context: SolveContext, budget: int, point: Floats) -> None:
         formulation, share = self._formulation, point[:-1]
@@ -211,7 +218,7 @@ class BoundSearch:
         sites, roads = order[order < len(formulation.sites)], order[order >= len(formulation.sites)]
         on_roads = formulation.cost[len(formulation.sites) :] @ share[len(formulation.sites) :]
         roads = roads[np.cumsum(formulation.cost[roads]) <= min(float(on_roads) + 0.5, budget)]
-        self._suggest(Hint(budget, *formulation.purchases(np.append(sites, roads))))
+        self.hints.append(Hint(budget, *formulation.purchases(np.append(sites, roads))))
 
     def _offer(self, context: SolveContext, budgets: Ints, gain: Floats) -> None:
         bounds = whole_bound(gain + self._formulation.served_anyway)

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reachplan.model.catchments import Index
+from reachplan.model.admission import UNREACHED, Admissions, admit_all, grouped_admissions
+from reachplan.model.catchments import NO_GROUP, Index, group_alike
 from reachplan.model.evaluate import Evaluator, shortest_routes
 from reachplan.model.instance import ONE_SIZE, UNLIMITED, Instance
 from reachplan.model.kernel import Ints
@@ -24,6 +25,34 @@ class Facilities(NamedTuple):
     spot: Ints
     site: Ints
     spots: Ints  # nodes; those where something exists come first
+
+
+class PlanFlow(NamedTuple):
+    """The flow of one plan: its open `facilities` as nodes, and the `group` of each node."""
+
+    facilities: Ints
+    group: Ints
+    admissions: Admissions
+
+    @property
+    def with_room(self) -> Ints:
+        """The facilities that have a place left, or could free one."""
+        nodes: Ints = self.facilities[self.admissions.level != UNREACHED]
+        return nodes
+
+
+def service_of(evaluator: Evaluator, sites: Ints, roads: Ints) -> PlanFlow:
+    people, (unlimited, limited, places) = (
+        evaluator.instance.demand,
+        evaluator.open_facilities(sites),
+    )
+    facilities = np.append(unlimited, limited)
+    catchments = [each.nodes for each in evaluator.catchments.of(facilities, roads)]
+    group = group_alike(catchments, np.where(people > 0, 0, NO_GROUP))
+    admissions = grouped_admissions(catchments, people, group)
+    admissions.spare[:] = np.append(np.full(len(unlimited), people.sum() + 1), places)
+    admit_all(admissions)
+    return PlanFlow(facilities, group, admissions)
 
 
 def facilities_of(instance: Instance) -> Facilities:
@@ -54,13 +83,21 @@ def people_in_need(evaluator: Evaluator, roads: Ints) -> Ints:
 
 
 def catchments_up_to(
-    evaluator: Evaluator, spots: Ints, roads: Ints, most_nodes: int, deadline: Deadline
+    evaluator: Evaluator,
+    spots: Ints,
+    roads: Ints,
+    most_nodes: int,
+    deadline: Deadline,
+    enough: Deadline | None = None,
 ) -> list[Index]:
-    """The catchments of the first spots, until they hold more than `most_nodes` together."""
+    """The catchments of the first spots, until they hold more than `most_nodes` together.
+
+    They also end once `enough` time has passed, whereas the `deadline` raises `OutOfTimeError`.
+    """
     found, nodes = list[Index](), 0
     for catchment in evaluator.catchments.of(spots, roads):
         deadline.check()
-        if nodes > most_nodes:
+        if nodes > most_nodes or (enough and enough.passed):
             break
         found.append(catchment.nodes)
         nodes += len(catchment.nodes)

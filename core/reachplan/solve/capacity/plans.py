@@ -2,7 +2,6 @@
 
 import time
 from collections import Counter, defaultdict, deque
-from typing import NamedTuple
 
 import numpy as np
 
@@ -10,9 +9,9 @@ from reachplan.model.curve import Curve
 from reachplan.model.evaluate import Plan
 from reachplan.model.kernel import Ints
 from reachplan.solve.capacity.facilities import Facilities, affordable_roads
-from reachplan.solve.capacity.relaxed import PlainSolve, Run, roads_to_spare_places
+from reachplan.solve.capacity.relaxed import Hint, PlainSolve, Run, roads_to_spare_places
 from reachplan.solve.capacity.site_search import SiteSearch
-from reachplan.solve.context import SolveContext, coarse_to_fine
+from reachplan.solve.context import SolveContext
 from reachplan.solve.deadline import Deadline
 
 _ROUNDS = 25
@@ -20,16 +19,8 @@ _ROAD_PLANS_TRIED = 12
 _NO_ROADS: Ints = np.zeros(0, np.int64)
 
 
-class Hint(NamedTuple):
-    """Purchases to start from. The sites may be over the budget, but the roads are not."""
-
-    budget: int
-    sites: Ints
-    roads: Ints
-
-
 class PlanSearch:
-    """Other techniques add to `hints`, from any thread."""
+    """Other techniques add to `hints` between its turns."""
 
     def __init__(self, context: SolveContext, facilities: Facilities, run_plain: Run) -> None:
         self._facilities, self._run_plain = facilities, run_plain
@@ -41,18 +32,6 @@ class PlanSearch:
         self._seconds = defaultdict[str, float](float)
         self._latest = self._without_roads = self._new_search(context, _NO_ROADS)
         self.hints: deque[Hint] = deque(maxlen=40)
-
-    def first_curve(self, context: SolveContext) -> None:
-        """The greedy order of sites, cut off at each budget."""
-        curve, only = context.curve, context.options.only_budget
-        budget = curve.instance.budget if only is None else only
-        order = self._without_roads.greedy_order(budget, context.deadline.halt)
-        curve.offer_plan(order, [])
-        soon = context.deadline.within(self._params.turn_seconds)
-        for count in coarse_to_fine(np.arange(1, len(order)))[: 0 if only else None]:
-            if soon.passed:
-                break
-            curve.offer_plan(order[:count], [])
 
     def work(self, context: SolveContext, turn: Deadline) -> None:
         moves = {"sites": self._improve_sites}

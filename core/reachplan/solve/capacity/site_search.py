@@ -13,7 +13,7 @@ from reachplan.solve.deadline import Deadline
 
 
 class SiteSearch:
-    """Sites go by their node. Where their catchments hold over `most_nodes`, it takes a sample."""
+    """Sites go by their node. It takes a sample of them where `catchments_up_to` ends early."""
 
     def __init__(
         self,
@@ -22,11 +22,14 @@ class SiteSearch:
         roads: Ints,
         most_nodes: int,
         deadline: Deadline,
+        enough: Deadline | None = None,
     ) -> None:
         instance, people = evaluator.instance, people_in_need(evaluator, roads)
         self.roads, self.road_cost = roads, int(instance.road_cost[roads].sum())
         self._served_anyway = int(instance.demand.sum() - people.sum())
-        catchments = catchments_up_to(evaluator, facilities.spots, roads, most_nodes, deadline)
+        catchments = catchments_up_to(
+            evaluator, facilities.spots, roads, most_nodes, deadline, enough
+        )
         admissions = admissions_for(catchments, people)
         known = facilities.spot < len(catchments)
         existing, sizes = known & (facilities.cost == 0), known & (facilities.cost > 0)
