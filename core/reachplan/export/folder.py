@@ -7,11 +7,13 @@ that the next run can clear up after one that was killed.
 
 import hashlib
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from reachplan.model.atomic import Drafts, SaveError, StrandedError, is_temporary, saving
+from reachplan.model.atomic import Content, Drafts, SaveError, StrandedError, is_temporary, saving
+from reachplan.model.language import in_this_language
 
 LIST = ".reachplan-files"
 UNFINISHED = "UNFINISHED.txt"
@@ -22,24 +24,26 @@ _WARNING = "Reachplan did not finish writing this folder, so files are missing. 
 
 def write_folder(
     folder: Path,
-    files: Iterable[tuple[str, bytes]],
+    files: Iterable[tuple[str, Content]],
     *,
+    meanwhile: Iterable[tuple[str, Content]] = (),
     keep: Sequence[Path] = (),
     along_with: tuple[Path, bytes] | None = None,
 ) -> None:
     """Replace the earlier run's files by these, all or none.
 
-    The files in `keep` are never removed. `along_with` is one more to write, anywhere, which is
-    not put on the list.
+    Those of `meanwhile` are made on a second thread. The files in `keep` are never removed.
+    `along_with` is one more to write, anywhere, which is not put on the list.
     """
-    listed, lines, names = _read_list(folder), [], []
+    listed = _read_list(folder)
     with Drafts() as drafts, _restored_on_failure(folder):
         _add_to_list(folder, f"\n{_TEMPORARY}  {drafts.tag}\n")
-        for name, content in files:
-            drafts.add(folder / name, content)
-            names.append(name)
-            lines.append(f"{hashlib.sha256(content).hexdigest()}  {name}\n")
-            del content  # before the next is made
+
+        def draft(name: str, content: Content) -> str:
+            return f"{_checksum(drafts.add(folder / name, content))}  {name}\n"
+
+        made = _on_two_threads(draft, files, meanwhile)
+        names, lines = made.keys(), made.values()
         if along_with:
             drafts.add(*along_with)
             keep = [*keep, along_with[0]]
@@ -54,6 +58,24 @@ def write_folder(
         (folder / UNFINISHED).unlink()
         shorter.add(folder / LIST, "".join([*lines, *(ours[path] for path in kept)]).encode())
         shorter.put_in_place()
+
+
+def _on_two_threads(
+    make: Callable[[str, Content], str],
+    here: Iterable[tuple[str, Content]],
+    there: Iterable[tuple[str, Content]],
+) -> dict[str, str]:
+    """By name. After a failure or an interrupt, each thread ends the file that it has begun."""
+    helper, made = ThreadPoolExecutor(1, "reachplan-file"), {}
+    try:
+        futures = {name: helper.submit(in_this_language(make), name, each) for name, each in there}
+        for name, content in here:
+            for future in filter(Future.done, futures.values()):
+                future.result()  # raises what failed
+            made[name] = make(name, content)
+        return made | {name: future.result() for name, future in futures.items()}
+    finally:
+        helper.shutdown(cancel_futures=True)
 
 
 def _read_list(folder: Path) -> set[tuple[str, str]]:

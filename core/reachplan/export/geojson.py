@@ -1,29 +1,27 @@
 """The plan as one GeoJSON feature collection (RFC 7946)."""
 
-import io
 import json
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
+from typing import Any, BinaryIO
 
 import pandas as pd
 import shapely
 
-from reachplan.export.rows import batches, encoded, rows_of
+from reachplan.export.rows import batches, encoded
 from reachplan.export.tables import Tables
+from reachplan.model.text_rows import rows_of
 
 _dump = partial(json.dumps, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
 
 
-def geojson_bytes(tables: Tables, *, with_people: bool = True) -> bytes:
+def write_geojson(tables: Tables, file: BinaryIO, *, with_people: bool = True) -> None:
     """A property with no value is left out. The totals stand beside the features."""
     (totals,) = tables.totals.to_dict("records")
-    file = io.BytesIO()
     file.write(f'{{"type":"FeatureCollection","summary":{_dump(totals)},"features":['.encode())
     for rank, features in enumerate(filter(None, _all_features(tables, with_people=with_people))):
         file.write(features if rank else features[1:])
     file.write(b"\n]}\n")
-    return file.getvalue()
 
 
 def _all_features(tables: Tables, *, with_people: bool) -> Iterator[memoryview]:

@@ -8,31 +8,34 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator, Mapping
+from typing import BinaryIO
 from xml.sax.saxutils import escape
 
+import numpy as np
 import pandas as pd
 from xlsxwriter.utility import xl_col_to_name, xl_range
 
-from reachplan.export.rows import batches, counting, encoded, rows_of
+from reachplan.export.rows import batches, encoded
+from reachplan.model.text_rows import digits, rows_of
 
 LONGEST_TEXT = 32_767
 
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
-def with_long_sheets(workbook: io.BytesIO, sheets: Mapping[int, pd.DataFrame]) -> bytes:
+def write_with_long_sheets(
+    workbook: io.BytesIO, sheets: Mapping[int, pd.DataFrame], file: BinaryIO
+) -> None:
     """The workbook with the rows of these tables added. Sheets are numbered from 1."""
     tables = {f"xl/worksheets/sheet{number}.xml": table for number, table in sheets.items()}
-    whole = io.BytesIO()
     with (
         zipfile.ZipFile(workbook) as parts,
-        zipfile.ZipFile(whole, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
     ):
         for name in parts.namelist():
             part = parts.read(name)
             with archive.open(name, "w") as member:
                 member.writelines(_with_rows(part, tables[name]) if name in tables else [part])
-    return whole.getvalue()
 
 
 def _with_rows(sheet: bytes, table: pd.DataFrame) -> Iterator[bytes | memoryview]:
@@ -42,7 +45,7 @@ def _with_rows(sheet: bytes, table: pd.DataFrame) -> Iterator[bytes | memoryview
     yield head
     first = 2
     for rows in batches(table):
-        number = counting(first, len(rows))
+        number = digits(np.arange(first, first + len(rows)))
         pieces = ['<row r="', number, '">']
         for column, name in enumerate(rows):
             # A cell's address may be left out, but then some programs show an empty sheet.

@@ -155,20 +155,21 @@ class Tables:
         condition, names = built.condition_of_point, [str(c.name) for c in built.conditions]
         return pd.DataFrame(
             {
-                "name": _or_null(demand.name),
+                "name": _categories(demand.name, slice(len(demand))),
                 "people": demand.people,
                 "covered": outcome.covered,
-                "status": _looked_up(states, state),
+                "status": _categories(states, state),
                 **places,
                 "covered_today": outcome.covered_today,
-                "facility": _looked_up(site_labels(built), outcome.facility),
+                "facility": _categories(site_labels(built), outcome.facility),
                 "distance": outcome.distance,
-                "distance_unit": _looked_up(unit, np.where(outcome.facility >= 0, condition, -1)),
-                "district": _looked_up(districts, demand.district),
+                "distance_unit": _categories(unit, np.where(outcome.facility >= 0, condition, -1)),
+                "district": _categories(districts, demand.district),
                 "lon": wrapped(demand.lon).round(DECIMALS),
                 "lat": demand.lat.round(DECIMALS),
-                **({"condition": _looked_up(np.array(names, object), condition)} if names else {}),
-            }
+                **({"condition": _categories(np.array(names, object), condition)} if names else {}),
+            },
+            copy=False,
         )
 
     @property
@@ -237,10 +238,11 @@ class Tables:
     def network(self) -> pd.DataFrame:
         """Likewise, with longitudes that run on across the 180th meridian."""
         parts = [
-            pd.DataFrame({"name": _or_null(t.name), "weak": t.weak, "geometry": t.geometry})[
-                t.source >= 0
-            ]
+            pd.DataFrame(
+                {"name": _or_null(t.name[at]), "weak": t.weak[at], "geometry": t.geometry[at]}
+            )
             for t in (self.built.roads, self.built.closed_roads)
+            for at in [t.source >= 0]
         ]
         return pd.concat(parts, ignore_index=True)
 
@@ -258,7 +260,8 @@ class Tables:
 
     @speaking(ENGLISH)
     def demand_layer(self) -> gpd.GeoDataFrame:
-        return _as_points(self.demand)
+        texts = self.demand.select_dtypes("category")
+        return _as_points(self.demand.astype(dict.fromkeys(texts, "string")))
 
     @speaking(ENGLISH)
     def district_layer(self) -> gpd.GeoDataFrame:
@@ -295,6 +298,12 @@ def _true_or_null(flags: Flags) -> Any:
 def _looked_up(texts: Texts, positions: Ints) -> Any:
     """A position of -1 gives null."""
     return _or_null(texts).take(positions, allow_fill=True)
+
+
+def _categories(texts: Texts, positions: Ints | slice) -> Any:
+    """As `_looked_up`, for a long column: each different text is held once."""
+    codes, different = pd.factorize(_or_null(texts))
+    return pd.Categorical.from_codes(np.append(codes, -1)[positions], different)
 
 
 def _as_points(table: pd.DataFrame) -> gpd.GeoDataFrame:

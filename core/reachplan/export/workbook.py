@@ -7,13 +7,13 @@ The workbook opens on the list of works, under the plan in a few lines. Empty sh
 import io
 from collections.abc import Mapping
 from functools import cache
-from typing import Any
+from typing import Any, BinaryIO
 
 import pandas as pd
 import xlsxwriter
 
 from reachplan.export import colours
-from reachplan.export.long_sheets import LONGEST_TEXT, with_long_sheets
+from reachplan.export.long_sheets import LONGEST_TEXT, write_with_long_sheets
 from reachplan.export.readable import WORKS, Sheet, readable_sheets
 from reachplan.export.rows import encodable
 from reachplan.export.tables import Tables
@@ -25,7 +25,7 @@ _NOTE_COLUMNS, _NOTE_LETTERS = 7, 125  # a note of several lines is wrapped acro
 _SHARES = ("share", "share_today", "share_of_budgets", "share_full", "gap", "gap_of_gain")
 
 
-def excel_bytes(tables: Tables) -> bytes:
+def write_workbook(tables: Tables, file: BinaryIO) -> None:
     skeleton, long_sheets = io.BytesIO(), {}
     with xlsxwriter.Workbook(skeleton, {"in_memory": True}) as workbook:
         with speaking(ENGLISH):
@@ -43,7 +43,7 @@ def excel_bytes(tables: Tables) -> bytes:
             notes = pd.DataFrame({"note": [*map(encodable, said)]})
             _fill(workbook, _add_sheet(workbook, "Assumptions", notes), notes)
         _add_readable(workbook, readable_sheets(tables), opens_on=WORKS)
-    return with_long_sheets(skeleton, long_sheets)
+    write_with_long_sheets(skeleton, long_sheets, file)
 
 
 def readable_workbook(sheets: Mapping[str, Sheet]) -> bytes:

@@ -1,15 +1,18 @@
 """Writing files so that a failure never damages an earlier one."""
 
+import itertools
 import os
 import secrets
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Self
+from typing import BinaryIO, Self
 
 from reachplan.model.errors import ReachplanError
 from reachplan.model.facts import as_fact, say, together, wording
 from reachplan.model.system_errors import system_cause
+
+Content = bytes | Callable[[BinaryIO], object]  # or else a function that writes it to an open file
 
 _UNCHANGED = wording("no_file_changed", "No earlier file was changed.")
 
@@ -22,7 +25,7 @@ class StrandedError(SaveError):
     """Nor could every earlier file be put back. The message says where they are."""
 
 
-def write_atomically(path: Path, content: bytes) -> None:
+def write_atomically(path: Path, content: Content) -> None:
     with Drafts() as drafts:
         drafts.add(path, content)
         drafts.put_in_place()
@@ -37,6 +40,7 @@ class Drafts:
     def __init__(self, tag: str = "") -> None:
         self.tag = tag or secrets.token_hex(6)
         self._drafts: dict[Path, Path] = {}
+        self._numbers = itertools.count()
 
     def __enter__(self) -> Self:
         return self
@@ -44,14 +48,19 @@ class Drafts:
     def __exit__(self, *_: object) -> None:
         _remove(self._drafts.values())
 
-    def add(self, path: Path, content: bytes) -> None:
-        draft = self._drafts.setdefault(path, self._beside(path, "draft", len(self._drafts)))
+    def add(self, path: Path, content: Content) -> Path:
+        """Returns where the draft is. Threads may add different files at once."""
+        draft = self._drafts.setdefault(path, self._beside(path, "draft", next(self._numbers)))
         with saving(path):
             path.parent.mkdir(parents=True, exist_ok=True)
             with draft.open("wb") as file:
-                file.write(content)
+                if callable(content):
+                    content(file)
+                else:
+                    file.write(content)
                 file.flush()
                 os.fsync(file.fileno())  # a full disk may show only now
+        return draft
 
     def put_in_place(self, moving_aside: Iterable[Path] = ()) -> None:
         """Replace all files or none. Those in `moving_aside` that have no draft are removed.

@@ -3,10 +3,12 @@
 import io
 import json
 from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, BinaryIO, get_args
 
 import numpy as np
+import pyarrow as pa
 
 from reachplan.model.atomic import write_atomically
 from reachplan.model.curve import Curve, FalseBoundError
@@ -22,8 +24,10 @@ from reachplan.model.instance import (
     Instance,
     NodeId,
 )
+from reachplan.model.kernel import Ints
 from reachplan.model.result import ComponentReport, Result, SolveStatistics, Status, StopReason
 from reachplan.model.system_errors import system_cause
+from reachplan.model.text_rows import ROWS_AT_ONCE, TEXT, digits, joined, rows_of
 
 FORMAT = 1
 FORMAT_WITH_CAPACITY = 2  # so that a reader which would ignore capacity refuses the file
@@ -31,7 +35,6 @@ LARGEST_JSON_BYTES = 1_000_000_000
 
 Json = dict[str, Any]
 
-_ENTRIES_AT_ONCE = 10_000
 _COUNTS = ("lp_solves", "cbc_solves", "highs_solves")
 # A file with no `stop_reason` has the status "time_limit" after a fault too.
 _THE_FILE = phrase("the file")
@@ -78,7 +81,7 @@ def read_result(path: Path, instance: Instance) -> Result:
 
 def write_instance(path: Path, instance: Instance) -> None:
     """Write the file whole, or leave it as it was."""
-    write_atomically(path, instance_bytes(instance))
+    write_atomically(path, partial(dump_instance, instance))
 
 
 def write_result(path: Path, result: Result) -> None:
@@ -87,26 +90,33 @@ def write_result(path: Path, result: Result) -> None:
 
 
 def instance_to_json(instance: Instance, toll: int = 0) -> Json:
-    """The document that `instance_from_json` reads.
+    """The document that `instance_from_json` reads."""
+    dump_instance(instance, file := io.BytesIO(), toll)
+    document: Json = json.loads(file.getvalue())
+    return document
+
+
+def dump_instance(instance: Instance, file: BinaryIO, toll: int = 0) -> None:
+    """Write that document a batch at a time, since a country has millions of entries.
 
     `toll` is the part of the radius, and of the length of every trip, that is no travel.
     """
-    lists = {name: entries(instance, slice(None)) for name, entries in _ENTRIES.items()}
-    return _instance_head(instance, toll) | lists
-
-
-def instance_bytes(instance: Instance, toll: int = 0) -> bytes:
-    """That document as JSON, a batch at a time, since a country has millions of entries."""
-    file = io.BytesIO()
+    names = instance.node_ids
+    if isinstance(names, range):
+        ids = digits(np.arange(names.start, names.stop, names.step))
+    else:
+        ids = pa.array(map(json.dumps, names), TEXT)
     file.write(json_bytes(_instance_head(instance, toll)).removesuffix(b"}\n"))
-    for name, count in (("nodes", instance.node_count), ("roads", instance.road_count)):
+    for name, count, entries in (
+        ("nodes", instance.node_count, _node_entries),
+        ("roads", instance.road_count, _road_entries),
+    ):
         file.write(f',"{name}":['.encode())
-        for first in range(0, count, _ENTRIES_AT_ONCE):
-            entries = _ENTRIES[name](instance, slice(first, first + _ENTRIES_AT_ONCE))
-            file.write(b"," * bool(first) + json_bytes(entries)[1:-2])
+        for first in range(0, count, ROWS_AT_ONCE):
+            text = entries(instance, ids, slice(first, first + ROWS_AT_ONCE))
+            file.write(text if first else text[1:])
         file.write(b"]")
     file.write(b"}\n")
-    return file.getvalue()
 
 
 def _instance_head(instance: Instance, toll: int) -> Json:
@@ -118,29 +128,34 @@ def _instance_head(instance: Instance, toll: int) -> Json:
     }
 
 
-def _node_entries(instance: Instance, some: slice) -> list[Json]:
-    columns = (instance.demand, instance.site_cost, instance.capacity, instance.site_group)
-    nodes = zip(instance.node_ids[some], *(each[some].tolist() for each in columns), strict=True)
-    return [
-        {"id": name, "demand": demand, "site_cost": None if cost == NO_SITE else cost}
-        | ({} if capacity == UNLIMITED else {"capacity": capacity})
-        | ({} if group == ONE_SIZE else {"group": group})
-        for name, demand, cost, capacity, group in nodes
-    ]
+def _node_entries(instance: Instance, ids: pa.Array, some: slice) -> memoryview:
+    """Each follows a comma, as does each road."""
+    cost = instance.site_cost[some]
+    return rows_of(
+        [
+            *(',{"id":', ids[some], ',"demand":', digits(instance.demand[some])),
+            *(',"site_cost":', digits(cost, is_null=cost == NO_SITE).fill_null("null")),
+            _unless_blank("capacity", instance.capacity[some], UNLIMITED),
+            _unless_blank("group", instance.site_group[some], ONE_SIZE),
+            "}",
+        ]
+    )
 
 
-def _road_entries(instance: Instance, some: slice) -> list[Json]:
-    ids, ends = instance.node_ids, (instance.road_u, instance.road_v)
-    columns = (*ends, instance.road_length, instance.road_cost, instance.road_project)
-    return [
-        {"u": ids[u], "v": ids[v], "length": length, "cost": cost}
-        if project == NO_PROJECT
-        else {"u": ids[u], "v": ids[v], "length": length, "cost": cost, "project": project}
-        for u, v, length, cost, project in zip(*(c[some].tolist() for c in columns), strict=True)
-    ]
+def _road_entries(instance: Instance, ids: pa.Array, some: slice) -> memoryview:
+    return rows_of(
+        [
+            *(',{"u":', ids.take(instance.road_u[some]), ',"v":', ids.take(instance.road_v[some])),
+            *(',"length":', digits(instance.road_length[some])),
+            *(',"cost":', digits(instance.road_cost[some])),
+            _unless_blank("project", instance.road_project[some], NO_PROJECT),
+            "}",
+        ]
+    )
 
 
-_ENTRIES = {"nodes": _node_entries, "roads": _road_entries}
+def _unless_blank(name: str, values: Ints, blank: int) -> pa.Array:
+    return joined(f',"{name}":', digits(values, is_null=values == blank)).fill_null("")
 
 
 def instance_from_json(document: object) -> Instance:
@@ -296,7 +311,7 @@ def _load(path: Path) -> object:
         raise InputError(say("The file is not valid JSON: {error}.", error=error)) from error
 
 
-def json_bytes(document: Json | list[Json]) -> bytes:
+def json_bytes(document: Json) -> bytes:
     """Compact JSON with a final line break."""
     return json.dumps(document, separators=(",", ":")).encode() + b"\n"
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from reachplan.model.errors import InputError
 from reachplan.model.facts import say
+from reachplan.model.system_errors import system_cause
 
 
 def require_writable_file(path: Path, *inputs: Path) -> None:
@@ -42,5 +43,5 @@ def _try_writing(path: Path, folder: Path) -> None:
             pass
     except OSError as error:
         raise InputError(
-            say("{path} cannot be written: {cause}.", path=path, cause=error.strerror)
+            say("{path} cannot be written: {cause}.", path=path, cause=system_cause(error))
         ) from error
