@@ -3,11 +3,13 @@
 import itertools
 import os
 import shutil
+import threading
 
 import pytest
 
 from reachplan.export.folder import LIST, UNFINISHED, write_folder
 from reachplan.model.atomic import SaveError
+from reachplan.model.language import current_language, speaking
 
 FIRST = dict.fromkeys(["report.html", "curve.csv", "travel_time.csv"], b"first")
 SECOND = dict.fromkeys(["report.html", "curve.csv", "bad_years.csv"], b"second")
@@ -59,6 +61,43 @@ def test_a_locked_file_that_should_go_leaves_the_folder_as_it_was(tmp_path, monk
     with pytest.raises(SaveError, match=r"travel_time\.csv could not be saved"):
         write_folder(tmp_path, SECOND.items())
     assert (held(tmp_path), (tmp_path / LIST).read_bytes()) == (FIRST, listed)
+
+
+def test_two_threads_write_at_once_in_one_language_and_both_list_their_files(tmp_path):
+    meeting = threading.Barrier(2, timeout=30)
+
+    def write(file):
+        meeting.wait()
+        file.write(current_language().encode())
+
+    with speaking("fr"):
+        write_folder(tmp_path, [("a.csv", write)], meanwhile=[("b.csv", write)])
+    assert held(tmp_path) == {"a.csv": b"fr", "b.csv": b"fr"}
+    write_folder(tmp_path, SECOND.items())
+    assert held(tmp_path) == SECOND
+
+
+@pytest.mark.parametrize("fault", [KeyboardInterrupt, MemoryError])
+@pytest.mark.parametrize("failing", [0, 1])
+def test_a_fault_in_mid_file_on_either_thread_loses_nothing(tmp_path, fault, failing):
+    write_folder(tmp_path, FIRST.items())
+    listed, meeting = (tmp_path / LIST).read_bytes(), threading.Barrier(2, timeout=30)
+
+    def write(file):
+        file.write(b"half")
+        meeting.wait()
+
+    def fail(file):
+        write(file)
+        raise fault
+
+    here, there = (write, fail) if failing else (fail, write)
+    with pytest.raises(fault):
+        write_folder(
+            tmp_path, [("report.html", here)], meanwhile=[("curve.csv", there), ("b.csv", b"")]
+        )
+    assert (held(tmp_path), (tmp_path / LIST).read_bytes()) == (FIRST, listed)
+    assert not any(thread.name.startswith("reachplan-file") for thread in threading.enumerate())
 
 
 def test_a_kill_at_any_step_never_mixes_runs_and_the_next_run_clears_up(tmp_path, monkeypatch):

@@ -15,7 +15,7 @@ from reachplan.building.builder import build
 from reachplan.explain.plan.summary import summarise
 from reachplan.explain.questions.phases import split_into_phases
 from reachplan.export import workbook as workbook_module
-from reachplan.export.handover import FILES, Handover
+from reachplan.export.handover import ALL_FILES, FILES, Handover
 from reachplan.model.atomic import SaveError
 from reachplan.model.curve import Curve
 from reachplan.scenario.edits import SiteEdit
@@ -199,21 +199,46 @@ def test_more_points_than_a_sheet_holds_go_on_in_the_next(summary, tmp_path, mon
     assert [[row["name"] for row in page][-1] for page in pages] == ["Far", "Lost"]
 
 
-def test_a_full_disk_leaves_every_earlier_file_as_it_was(summary, tmp_path, monkeypatch):
+@pytest.mark.parametrize("failing", ["curve.csv", "report.html"])  # one on each thread
+def test_a_full_disk_leaves_every_earlier_file_as_it_was(summary, tmp_path, monkeypatch, failing):
     for name in FILES:
         (tmp_path / name).write_text("earlier")
-    flushes = iter(range(100))
+    content = Handover(summary).content(failing)
 
-    def flush(_):
-        if next(flushes) == 7:
+    def flush(descriptor):
+        if os.fstat(descriptor).st_size == len(content):
             raise OSError(errno.ENOSPC, "No space left on device")
 
     monkeypatch.setattr(os, "fsync", flush)
-    with pytest.raises(SaveError, match=r"curve\.csv could not be saved: No space left"):
+    with pytest.raises(SaveError, match=f"{failing} could not be saved: No space left"):
         exported(tmp_path, summary)
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == dict.fromkeys(
         FILES, "earlier"
     )
+
+
+def test_files_are_the_same_in_small_batches_as_in_one(summary, folder, tmp_path, monkeypatch):
+    monkeypatch.setattr("reachplan.export.rows.ROWS_AT_ONCE", 3)
+    monkeypatch.setattr("reachplan.export.geopackage._POINTS_AT_ONCE", 3)
+    exported(tmp_path, summary)
+    for name in ("demand.csv", "plan.geojson"):
+        assert (tmp_path / name).read_bytes() == (folder / name).read_bytes()
+    sheets = [sheet_rows(each / "plan.xlsx", "Demand") for each in (tmp_path, folder)]
+    assert sheets[0] == sheets[1]
+    points, layer = gpd.read_file(tmp_path / "plan.gpkg", layer="demand"), Handover(summary)
+    assert points.to_wkt().to_csv() == layer.demand_layer().to_wkt().to_csv()
+
+
+def test_a_kind_that_is_not_asked_for_is_not_made(summary, tmp_path, monkeypatch):
+    def refuse(*_):
+        raise AssertionError
+
+    for name, file in FILES.items():
+        if not name.endswith(".geojson"):
+            monkeypatch.setitem(ALL_FILES, name, file._replace(write=refuse))
+    Handover(summary).write(tmp_path, ["geojson"])
+    written = {path.name for path in tmp_path.glob("[!.]*")}
+    assert written == {"plan.geojson", "facilities_and_roads.geojson"}
 
 
 @pytest.mark.browser

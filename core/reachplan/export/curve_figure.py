@@ -2,6 +2,8 @@
 
 import math
 from dataclasses import dataclass
+from itertools import groupby
+from operator import itemgetter
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -46,7 +48,9 @@ def curve_figure(tables: Tables) -> CurveFigure:
 
     def stairs(budgets: ArrayLike, counts: ArrayLike) -> list[str]:
         x, y = across(np.append(np.repeat(budgets, 2)[1:], last)), up(np.repeat(counts, 2))
-        return [f"{a:g},{b:g}" for a, b in zip(x, y, strict=True)]
+        # A country's bound has thousands of steps, most of them too small to draw.
+        levels = (list(level) for _, level in groupby(zip(x, y, strict=True), itemgetter(1)))
+        return [f"{a:g},{b:g}" for level in levels for a, b in dict.fromkeys((level[0], level[-1]))]
 
     found, bound = (stairs(steps["budget"], steps[name]) for name in ("found", "bound"))
     others = {name: curve_steps(built, curve) for name, curve in tables.variants.items()}

@@ -12,7 +12,7 @@ from reachplan.export.rows import batches, encoded
 from reachplan.export.tables import Tables
 from reachplan.model.text_rows import rows_of
 
-_dump = partial(json.dumps, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
+_dump = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
 
 
 def write_geojson(tables: Tables, file: BinaryIO, *, with_people: bool = True) -> None:

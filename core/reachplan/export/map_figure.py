@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from reachplan.building.access.choice import access_model
@@ -23,6 +24,7 @@ Mark = tuple[float, float, str]
 _METRES_PER_DEGREE = 111_195
 _FEW_POINTS = 1_500  # up to here, each has its own dot, sized by its people
 _CELL = 4.0
+_CELLS_DOWN = 2**16  # more than any panel has
 _LETTER_WIDTH, _LINE_HEIGHT = 7.4, 15
 _AREA_FOR_A_NAME = 22_000
 _MOST_NAMES_TRIED = 200
@@ -163,9 +165,9 @@ def _dots(tables: Tables, frame: Frame) -> dict[str, list[tuple[float, str]]]:
     )
     widths = 4.0, min(260 / math.sqrt(len(demand)), 22.0)
     if len(demand) > _FEW_POINTS:
-        cells, cell = np.unique(np.round(places / _CELL) @ [1, 1j], return_inverse=True)
+        cell, cells = pd.factorize(np.rint(places / _CELL) @ [_CELLS_DOWN, 1], sort=True)
         by_state = np.bincount(kinds * cell + state, people, kinds * len(cells)).reshape(-1, kinds)
-        places = np.column_stack([cells.real, cells.imag]) * _CELL
+        places = np.column_stack(np.divmod(cells, _CELLS_DOWN)) * _CELL
         state, people = by_state.argmax(axis=1), by_state.sum(axis=1)
         widths = 0.35 * _CELL, 1.7 * _CELL
     size = np.sqrt(np.minimum(people / max(np.quantile(people, 0.98), 1), 1))

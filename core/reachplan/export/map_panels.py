@@ -43,7 +43,8 @@ class Frame:
         return np.asarray(self._flat(corners) * self.scale + self._shift).round(1)
 
     def shows(self, places: Floats) -> Flags:
-        return np.asarray(((places >= 0) & (places <= self.size)).all(axis=1))
+        (x, y), (width, height) = places.T, self.size
+        return np.asarray((x >= 0) & (x <= width) & (y >= 0) & (y <= height))
 
     def path(self, lines: Shapes) -> str:
         """SVG path data, without lines out of view and corners too close to tell apart."""
@@ -51,16 +52,32 @@ class Frame:
         corners = self.place(corners)
         first, last = np.diff(line, prepend=-1) > 0, np.diff(line, append=len(lines)) > 0
         moved = np.diff(np.floor(corners), axis=0, prepend=np.inf).any(axis=1)
-        kept = (first | last | moved) & np.isin(line, line[self.shows(corners)])
+        in_view = np.bincount(line, self.shows(corners), len(lines)) > 0
+        kept = (first | last | moved) & in_view[line]
         corners, line = corners[kept], line[kept]
         if len(corners) > _MOST_CORNERS:
             return _coarse_path(corners, line)
-        moves = np.where(np.diff(line, prepend=-1), "M", " ").tolist()
+        starts = np.diff(line, prepend=-1) > 0
+        goes_on = starts & ~np.diff(corners, axis=0, prepend=np.inf).any(axis=1)
+        moves, corners = np.where(starts, "M", " ")[~goes_on].tolist(), corners[~goes_on]
         return "".join(f"{m}{x:g},{y:g}" for m, (x, y) in zip(moves, corners.tolist(), strict=True))
 
     def _flat(self, corners: Floats) -> Floats:
-        east = (corners[:, 0] - self._meridian + 180) % 360 - 180  # whole across the date line
+        east = _east_of(self._meridian, corners)
         return np.column_stack([east * self._squeeze, -corners[:, 1]])
+
+
+def _east_of(meridian: float, places: Floats) -> Floats:
+    """In degrees, from -180 to 180, so that a region stays whole across the date line."""
+    east = places[:, 0] - meridian
+    return np.asarray(east - 360 * np.floor((east + 180) / 360))
+
+
+def _outline(places: Floats) -> Floats:
+    """The few of these places that give the same frame as all."""
+    east, north = _east_of(places[0, 0], places), places[:, 1]
+    extremes = np.array([0, east.argmin(), east.argmax(), north.argmin(), north.argmax()])
+    return np.asarray(places[extremes])
 
 
 def _coarse_path(corners: Floats, line: Ints) -> str:
@@ -99,19 +116,20 @@ def find_islands(outcome: Outcome) -> Land:
     # Cut into short pieces, so that a long straight road leaves no empty cell.
     lines = built.scenario.roads.lines
     corners = shapely.get_coordinates(lines)
-    step = Frame(corners, WIDTH, WIDTH).spans.max() / _CELLS_ACROSS / 2
-    long = shapely.length(lines) > step
-    between = shapely.segmentize(lines[long & (shapely.length(lines) < 180)], step)
+    step = Frame(_outline(corners), WIDTH, WIDTH).spans.max() / _CELLS_ACROSS / 2
+    length = shapely.length(lines)
+    between = shapely.segmentize(lines[(length > step) & (length < 180)], step)
     places = np.concatenate([homes, bought, corners, shapely.get_coordinates(between)])
-    island = _clusters(places)
+    outline = _outline(places)
+    whole = Frame(outline, WIDTH, WIDTH)
+    island = _clusters(whole.place(places))
     people = np.bincount(island[: len(homes)], demand.people[demand.on_network], island.max() + 1)
     wanted = people >= _LEAST_PEOPLE * max(people.sum(), 1)
     wanted[island[len(homes) : len(homes) + len(bought)]] = True
     if not 1 < wanted.sum() <= _MOST_PANELS or people[wanted].sum() < _LEAST_SHOWN * people.sum():
-        return Land(places, [])
-    islands = [places[island == each] for each in np.flatnonzero(wanted)]
-    whole = Frame(places, WIDTH, WIDTH)
-    return Land(places, sorted(islands, key=lambda each: whole.place(each[:1])[0, 0]))
+        return Land(outline, [])
+    islands = [_outline(places[island == each]) for each in np.flatnonzero(wanted)]
+    return Land(outline, sorted(islands, key=lambda each: whole.place(each[:1])[0, 0]))
 
 
 def frames(land: Land, height: int) -> list[list[Frame]]:
@@ -143,8 +161,8 @@ def _mean_scale(rows: list[list[Frame]]) -> float:
     return float(1 / np.mean([1 / frame.scale for row in rows for frame in row]))
 
 
-def _clusters(places: Floats) -> Ints:
-    cells = (Frame(places, WIDTH, WIDTH).place(places) * _CELLS_ACROSS // WIDTH).astype(np.int64)
+def _clusters(spots: Floats) -> Ints:
+    cells = (spots * _CELLS_ACROSS).astype(np.int64) // WIDTH
     taken = np.zeros((_CELLS_ACROSS + 1, _CELLS_ACROSS + 1), bool)
     taken[cells[:, 0], cells[:, 1]] = True
     labels, _ = ndimage.label(taken, np.ones((3, 3)))

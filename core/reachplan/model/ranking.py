@@ -21,15 +21,23 @@ class _Step(NamedTuple):
     cost: int
 
 
-def rank(trial: TrialPlan, parts: Sequence[Collection[int]]) -> list[list[int]]:
+def rank(
+    trial: TrialPlan, parts: Sequence[Collection[int]], routes: Routes | None = None
+) -> list[list[int]]:
     """Buy these sets of purchases, and return their positions, in a list for each rank.
 
     Each rank adds the most people for its money, among the single parts that are left and the
     sets of parts that some home's way needs. So parts that help only together share a rank, and
     no rank is a better buy than the one before it. Parts that add nobody come last.
+
+    The `routes` once all are bought save a search, if they are at hand.
     """
+    if not parts:
+        return []
+    if routes is None:
+        routes = trial.evaluator.routes(*trial.sites_and_roads([*trial.bought, *chain(*parts)]))
     steps: list[_Step] = []
-    for step in _Ranking(trial, parts).steps():
+    for step in _Ranking(trial, parts, routes).steps():
         while steps and step.people * steps[-1].cost > steps[-1].people * step.cost:
             last = steps.pop()  # it opened the way for a better buy
             step = _Step(last.parts + step.parts, last.people + step.people, last.cost + step.cost)
@@ -43,10 +51,9 @@ class _Ranking:
     Those are found by zone: the facility that a node goes to once everything is bought.
     """
 
-    def __init__(self, trial: TrialPlan, parts: Sequence[Collection[int]]) -> None:
+    def __init__(self, trial: TrialPlan, parts: Sequence[Collection[int]], routes: Routes) -> None:
         self._trial, self._parts = trial, parts
         self._costs = [trial.cost_of(part) for part in parts]
-        routes = trial.evaluator.routes(*trial.sites_and_roads([*trial.bought, *chain(*parts)]))
         self._zone = routes.facility
         self._value: dict[Parts, Fraction] = {}
         self._queue: list[tuple[Fraction, int, list[int]]] = []
@@ -107,14 +114,15 @@ class _Ranking:
     def _on_ways(self, routes: Routes) -> set[Parts]:
         """For the homes that are reached, each different set of parts along their ways."""
         trial, instance = self._trial, self._trial.instance
-        at_node, on_road = np.full(instance.node_count, -1), np.full(instance.road_count + 1, -1)
+        at_node = np.full(instance.node_count, -1, np.int32)
+        on_road = np.full(instance.road_count + 1, -1, np.int32)
         for number, part in enumerate(self._parts):
             sites, roads = trial.sites_and_roads(part)
             at_node[sites], on_road[roads] = number, number
         nodes, last = np.arange(instance.node_count), routes.last_road
         part = np.where(routes.facility == nodes, at_node, on_road[last])
-        ends = np.append(instance.road_u + instance.road_v, 0)
-        parent = np.where(last >= 0, ends[last] - nodes, nodes)
+        parent, onward = nodes.copy(), np.flatnonzero(last >= 0)
+        parent[onward] = instance.road_u[last[onward]] + instance.road_v[last[onward]] - onward
         # The nearest node back along the way at which a part is met, or the way's start.
         met = np.where(part >= 0, nodes, parent)
         while ((further := met[met]) != met).any():

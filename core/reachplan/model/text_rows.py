@@ -6,7 +6,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
-ROWS_AT_ONCE = 100_000
+ROWS_AT_ONCE = 30_000
 TEXT = pa.large_string()
 
 

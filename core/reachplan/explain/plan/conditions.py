@@ -7,11 +7,11 @@ from reachplan.building.access.choice import access_of
 from reachplan.building.builder import build
 from reachplan.building.built import Built
 from reachplan.explain.plan.carrying import tried_in
+from reachplan.explain.plan.other_ways import covered_over
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.text.words import percent
-from reachplan.model.evaluate import Evaluator
 from reachplan.model.facts import Fact, wording
-from reachplan.model.kernel import Ints
+from reachplan.model.kernel import Flags, Ints
 from reachplan.model.memo import remembered
 from reachplan.scenario.conditions import GROUPS, RIDERS, WALKERS, rounded
 from reachplan.scenario.scenario import Scenario
@@ -144,17 +144,20 @@ def on_foot(outcome: Outcome) -> tuple[int, int]:
         counts = [on_foot(outcome.in_condition(n)) for n in range(len(built.conditions))]
         today, planned = np.array([each.weight for each in built.conditions]) @ np.array(counts)
         return round(today), round(planned)
-    if (evaluator := _walking_evaluator(built)) is None:
+    if (walking := _walking_today(built)) is None:
         totals = tried_in(outcome, built.scenario.with_settings(travel_mode="walk")).totals
         return totals.covered_today, totals.covered
-    sites, edges = built.sites.node[outcome.new_sites], built.edges_of(outcome.upgraded)
-    return evaluator.covered_today, evaluator.plan(sites, edges).covered
+    is_walked, today = walking
+    return today, covered_over(outcome, outcome.usable & is_walked) if outcome.plan else today
 
 
 @remembered
-def _walking_evaluator(built: Built) -> Evaluator | None:
-    walking = access_of(built).without_vehicles(built)
-    return None if walking is None else Evaluator(walking)
+def _walking_today(built: Built) -> tuple[Flags, int] | None:
+    """For each edge whether a walker can take it, and the people who are covered that way."""
+    if (walking := access_of(built).without_vehicles(built)) is None:
+        return None
+    is_walked, today = walking.road_length <= walking.radius, Outcome(built)
+    return is_walked, covered_over(today, today.usable & is_walked)
 
 
 def _shares_by_group(outcome: Outcome) -> dict[str, tuple[float, float]]:

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from reachplan.building.built import Built
-from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.plan.outcome import Outcome, people_evaluator
 from reachplan.model.evaluate import Evaluator
-from reachplan.model.instance import NO_PROJECT
+from reachplan.model.instance import NO_PROJECT, Instance
 from reachplan.model.kernel import Ints
 from reachplan.model.memo import remembered
 from reachplan.model.ranking import rank
@@ -24,13 +24,13 @@ class WorkOrder:
     for each work in turn, those whom it adds to the works before it.
     """
 
-    outcome: Outcome
+    ledger: "Ledger"
     ranks: list[list[Ints]]
     people: list[int]
 
     def within(self, rank_at: int, work_at: int) -> list[int]:
         """The purchases of one work in the order to build them, if not all can be built at once."""
-        work, ledger = self.ranks[rank_at][work_at], ledger_of(self.outcome)
+        work, ledger = self.ranks[rank_at][work_at], self.ledger
         others = np.setdiff1d(np.concatenate([*chain(*self.ranks[: rank_at + 1])]), work)
         trial = TrialPlan(ledger.by_priority, ledger.numbers(others))
         order = rank(trial, [ledger.numbers([each]) for each in work])
@@ -42,11 +42,11 @@ def work_order(outcome: Outcome) -> WorkOrder:
     built, ledger = outcome.built, ledger_of(outcome)
     bought, trial, ranks = purchases_in(outcome), TrialPlan(ledger.by_priority), []
     is_required = built.purchases.status[bought] == "required"
-    for purchases in (bought[is_required], bought[~is_required]):
+    for purchases, routes in ((bought[is_required], None), (bought[~is_required], outcome.routes)):
         works = _touching(built, purchases)
-        order = rank(trial, [ledger.numbers(work) for work in works])
+        order = rank(trial, [ledger.numbers(work) for work in works], routes)
         ranks += [[works[at] for at in positions] for positions in order]
-    return WorkOrder(outcome, ranks, people_added(outcome, [*chain(*ranks)]))
+    return WorkOrder(ledger, ranks, people_added(outcome, [*chain(*ranks)]))
 
 
 def people_added(outcome: Outcome, parts: list[Ints]) -> list[int]:
@@ -73,20 +73,32 @@ class Ledger:
     def __init__(self, outcome: Outcome) -> None:
         built, today = outcome.built, outcome.built.today
         edges = built.edges_of(outcome.upgraded)
-        project = np.full(today.road_count, NO_PROJECT)
-        project[edges] = built.purchases.of_road[built.graph.way[edges]]
-        today = replace(today, road_project=project)
-        self.by_head = self.by_priority = Evaluator(today)
+        purchase = built.purchases.of_road[built.graph.way[edges]]
+        if not _are_projects(today, edges, purchase):
+            project = np.full(today.road_count, NO_PROJECT)
+            project[edges] = purchase
+            today = replace(today, road_project=project)
+        self.by_head = self.by_priority = (
+            people_evaluator(built) if today is built.today else Evaluator(today)
+        )
         if built.weighted:
             self.by_priority = Evaluator(replace(today, demand=built.instance.demand))
         self._number = np.full(len(built.purchases), -1)
         self._number[: len(built.sites)] = built.sites.node
-        self._number[project[edges]] = today.node_count + today.lead_road[edges]
+        self._number[purchase] = today.node_count + today.lead_road[edges]
 
     def numbers(self, purchases: Ints | list[int]) -> list[int]:
         """As a `TrialPlan` knows them."""
         numbers: list[int] = self._number[purchases].tolist()
         return numbers
+
+
+def _are_projects(instance: Instance, edges: Ints, purchase: Ints) -> bool:
+    """Whether the instance sells these edges in just these sets, as it does if none is required."""
+    leads = instance.lead_road[edges].tolist()
+    pairs = set(zip(leads, purchase.tolist(), strict=True))
+    is_one_to_one = len(pairs) == len(set(leads)) == len(np.unique(purchase))
+    return is_one_to_one and len(instance.whole_projects(edges)) == len(edges)
 
 
 @remembered

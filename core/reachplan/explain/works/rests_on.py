@@ -13,12 +13,11 @@ from reachplan.building.roads.projects import LEAST_PRICED_KM
 from reachplan.building.roads.split_roads import road_speeds
 from reachplan.building.roads.weak import edited_roads
 from reachplan.building.roads.weak_reasons import weak_reasons
+from reachplan.explain.plan.other_ways import covered_over
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.works.tasks import is_priced_by_length
-from reachplan.model.evaluate import Evaluator
 from reachplan.model.facts import Fact, wording
-from reachplan.model.instance import Instance
-from reachplan.model.kernel import Flags
+from reachplan.model.kernel import Flags, Ints
 from reachplan.model.memo import remembered
 from reachplan.scenario.edits import RoadEdit
 
@@ -73,37 +72,37 @@ def _untagged_roads(outcome: Outcome) -> Iterator[Fact]:
     if built.scenario.settings.paving_helps_nobody:
         return
     if (sound := guessed & ~roads.weak).any():
-        bought = built.sites.node[outcome.new_sites], built.edges_of(outcome.upgraded)
-        other = Evaluator(_as_weak(built, sound)).plan(*bought).covered / loaded
+        other = covered_over(outcome, outcome.usable, _lengths_if_weak(built, sound)) / loaded
         if totals.share - other >= NOTABLE:
             yield IF_WEAK(km=roads.km[sound].sum(), other=other, share=totals.share)
     if (weak := guessed & roads.weak).any():
-        other = Evaluator(_as_sound(built, weak)).covered_today / loaded
+        today = Outcome(built)
+        usable = today.usable.copy()
+        usable[built.edges_of(weak)] = True
+        other = covered_over(today, usable, _lengths_if_sound(built, weak)) / loaded
         if other - totals.share_today >= NOTABLE:
             yield IF_SOUND(km=roads.km[weak].sum(), other=other, share=totals.share_today)
 
 
-def _as_weak(built: Built, rows: Flags) -> Instance:
+def _lengths_if_weak(built: Built, rows: Flags) -> Ints:
     today, graph, settings = built.today, built.graph, built.scenario.settings
     edges, length = np.append(rows, False)[graph.way], today.road_length.copy()
     if settings.in_minutes and settings.weak_means != "closed":
         edges &= graph.walked_share < 1
     slower = length[edges] / settings.slow_factor
     length[edges] = slower if settings.in_dry_season else today.radius + 1
-    return replace(today, road_length=length)
+    return length
 
 
-def _as_sound(built: Built, rows: Flags) -> Instance:
+def _lengths_if_sound(built: Built, rows: Flags) -> Ints:
     """A street that is not for sale has no fast edge to open, so its own is made as fast."""
-    today, roads, scenario = built.today, built.roads, built.scenario
-    cost, length = today.road_cost.copy(), today.road_length.copy()
-    cost[built.edges_of(rows)] = 0
+    roads, scenario, length = built.roads, built.scenario, built.today.road_length.copy()
     if scenario.settings.drives:
         edges = np.flatnonzero(np.append(rows & roads.not_offered, False)[built.graph.way])
         streets = built.graph.way[edges]
         kmh = road_speeds(scenario.roads, scenario.settings)[roads.source[streets]]
         length[edges] = np.minimum(length[edges], np.rint(3600 * roads.km[streets] / kmh))
-    return replace(today, road_cost=cost, road_length=length)
+    return length
 
 
 def _least_price(outcome: Outcome) -> Iterator[Fact]:
@@ -132,6 +131,7 @@ def _edited(built: Built, *actions: str) -> Flags:
     scenario = built.scenario
     edits = tuple(e for e in scenario.edits if isinstance(e, RoadEdit) and e.action in actions)
     found = np.zeros(len(scenario.roads) + 1, bool)
-    found[edited_roads(scenario.roads, edits)] = True
+    if edits:  # finding their roads takes an index of all
+        found[edited_roads(scenario.roads, edits)] = True
     found[-1] = False
     return found
