@@ -80,10 +80,6 @@ def judge(instance: Instance, way: Way, seed: int) -> Verdict:
     for cost, people in best:
         if curve.bound_at(cost) < people:
             faults.append(f"The bound at {cost} is {curve.bound_at(cost)}, below {people}.")
-    # In a run, exact methods soon take over, so the bounds by areas are also tried alone.
-    bounds = bounds_by_areas(instance, [cost for cost, _ in best], seed)
-    if any(bound < people for bound, (_, people) in zip(bounds, best, strict=True)):
-        faults.append(f"The bounds by areas are {bounds}, and the best plans {best}.")
     for plan in curve.plans:
         if plan.covered != brute_force.coverage(instance, set(plan.sites), set(plan.roads)):
             faults.append(f"The plan of cost {plan.cost} does not cover what it claims.")
@@ -91,27 +87,40 @@ def judge(instance: Instance, way: Way, seed: int) -> Verdict:
     return Verdict(" ".join(faults), result.status == "optimal", solves)
 
 
+def judge_areas(instance: Instance, seed: int) -> tuple[str, int]:
+    """The bounds by areas alone, since in a run exact methods soon take over.
+
+    Return any fault, and how many bounds meet a best plan short of the last: only those are sharp.
+    """
+    best = brute_force.best_plans(instance)
+    bounds = bounds_by_areas(instance, [cost for cost, _ in best], seed, passes=2 + seed % 7)
+    spare = [bound - people for bound, (_, people) in zip(bounds, best, strict=True)]
+    fault = f"The bounds by areas are {bounds}, and the best plans {best}."
+    return fault if min(spare) < 0 else "", spare[1:-1].count(0)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.proofs", description=__doc__)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--count", type=int, default=50_000, help="the number of instances")
     parser.add_argument("--seconds", type=float, default=float("inf"), help="stop after this long")
+    parser.add_argument("--areas-only", action="store_true", help="check only the bounds by areas")
     given = parser.parse_args(arguments)
     logging.disable()  # a fault is in the result's notes
     every_way, began = [*ways("cbc"), *ways("highs")], time.monotonic()
     counts: Counter[str] = Counter()
     seed = given.first
     while seed < given.first + given.count and time.monotonic() - began < given.seconds:
-        way = every_way[seed % len(every_way)]
-        verdict = judge(random_case(seed), way, seed)
-        if verdict.fault or not verdict.proven:
-            print(f"Seed {seed}, {way.name}, {way.options.solver}: {verdict.fault or 'unproven'}")
-        counts.update(
-            instances=1,
-            proven=verdict.proven,
-            faults=bool(verdict.fault),
-            integer_programs=verdict.integer_programs,
-        )
+        instance, way = random_case(seed), every_way[seed % len(every_way)]
+        fault, met = judge_areas(instance, seed)
+        if fault:
+            print(f"Seed {seed}: {fault}")
+        counts.update(instances=1, faults=bool(fault), bounds_by_areas_met=met)
+        if not given.areas_only:
+            fault, proven, programs = judge(instance, way, seed)
+            if fault or not proven:
+                print(f"Seed {seed}, {way.name}, {way.options.solver}: {fault or 'unproven'}")
+            counts.update(proven=proven, faults=bool(fault), integer_programs=programs)
         seed += 1
     print(", ".join(f"{name} {count:d}" for name, count in counts.items()), f"(next seed {seed})")
     return 1 if counts["faults"] else 0

@@ -83,6 +83,7 @@ def test_every_method_at_every_magnitude(way, solver):
     for seed in range(100 * way, 100 * way + 15):
         verdict = proofs.judge(proofs.random_case(seed), proofs.ways(solver)[way], seed)
         assert (verdict.fault, verdict.proven) == ("", True), seed
+        assert proofs.judge_areas(proofs.random_case(seed), seed)[0] == "", seed
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
