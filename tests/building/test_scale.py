@@ -1,6 +1,8 @@
 """What a country needs: areas side by side, true lengths far out, small caches, and progress."""
 
+from dataclasses import replace
 from functools import partial
+from threading import Event
 
 import numpy as np
 import pytest
@@ -9,11 +11,14 @@ from reachplan.building.access import choice, one_ride
 from reachplan.building.access.overland import MeshParams, join_over_land
 from reachplan.building.builder import build
 from reachplan.building.graph import NO_WAY
+from reachplan.model.facts import AS_WRITTEN
 from reachplan.model.memo import remembered_within
-from reachplan.model.progress import listening
+from reachplan.model.progress import listening, report_step
+from reachplan.spatial import doors
+from reachplan.spatial.areas import side_by_side
 from reachplan.spatial.frame import MetricFrame
 from reachplan.spatial.measure import metres_between
-from tests.sketch import dirt, distances, road, sketch
+from tests.sketch import dirt, distances, points, road, sketch
 
 
 def scattered():
@@ -53,8 +58,41 @@ def test_a_build_tells_how_far_it_is_and_can_be_ended_halfway(in_small_areas):
 
     with pytest.raises(KeyboardInterrupt), listening(give_up_halfway):
         build(scenario)
-    assert steps[0] == "Placing the homes and sites."
+    assert [*dict.fromkeys(steps)][:3] == [
+        "Finding the weak roads.",
+        "Placing the homes and sites.",
+        "Dividing the weak roads into projects.",
+    ]
     assert build(scenario).instance.fingerprint == build(scattered()).instance.fingerprint
+
+
+def test_work_side_by_side_can_be_ended_while_a_part_is_under_way():
+    begun, may_end, ended = Event(), Event(), []
+
+    def work(part):
+        begun.set()
+        ended.append(may_end.wait(20))
+
+    def give_up(_step):
+        if begun.is_set():
+            raise KeyboardInterrupt
+
+    with listening(give_up):
+        report_step(AS_WRITTEN(text="Working."))
+        with pytest.raises(KeyboardInterrupt):
+            list(side_by_side(work, range(9)))
+    assert not ended
+    may_end.set()
+
+
+def test_doors_are_the_same_when_sites_are_shared_among_threads(monkeypatch):
+    def fingerprint():
+        sites = points([(x, 400) for x in range(500, 9000, 700)])
+        return build(replace(scattered(), candidates=sites)).instance.fingerprint
+
+    alone = fingerprint()
+    monkeypatch.setattr(doors, "_LEAST_SITES_A_PART", 1)
+    assert fingerprint() == alone
 
 
 @pytest.mark.parametrize("lat", [0.0, 60.0, -35.0])

@@ -1,6 +1,7 @@
 import bz2
 import gzip
 import re
+from xml.sax.saxutils import quoteattr
 
 import pytest
 import shapely
@@ -8,6 +9,7 @@ import shapely
 from reachplan.model.errors import InputError
 from reachplan.read.inspection import inspect_file
 from reachplan.read.layers.inputs import read_demand, read_districts, read_roads, read_sites
+from reachplan.read.roads import osm_ways
 from reachplan.scenario.layers import ReadOptions
 from reachplan.scenario.uploads import Upload
 from tests.osm_region import BOUNDS, OsmData, two_islands
@@ -91,3 +93,37 @@ def test_an_extract_serves_as_any_input():
     assert inspect_file(file)["facilities"] == {"health": 1, "schools": 1}
     with pytest.raises(InputError, match="does not overlap"):
         read_sites(file, near=(43, -12, 44, -11))
+
+
+def track(lats, name="Lane", more=""):
+    nodes = "".join(f'<node id="{n}" lon="3.{n}" lat="{lat}"/>' for n, lat in enumerate(lats, 1))
+    refs = "".join(f'<nd ref="{n + 1}"/>' for n in range(len(lats)))
+    tags = f'<tag k="highway" v="track"/><tag k="name" v={quoteattr(name)}/>'
+    xml = f'<osm version="0.6">{nodes}<way id="1">{refs}{tags}</way>{more}</osm>'
+    return Upload("track.osm", xml.encode())
+
+
+@pytest.mark.parametrize("name", ['A, B=C @ 5% "x" %20%', "राँची 路 🛣", "Nn1x2y3\\"])
+def test_a_name_keeps_every_character(name):
+    assert list(read_roads(track([51, 51], name)).roads.tags["name"]) == [name]
+
+
+def test_a_node_off_the_earth_counts_as_missing():
+    roads = read_roads(track([51, 51, 95, -0.0000001, 52.1234567])).roads
+    assert shapely.get_coordinates(roads.lines)[:, 1].tolist() == [51, 51, -1e-7, 52.1234567]
+    assert len(roads.report.warnings) == 1
+
+
+def test_a_way_without_nodes_is_passed_over():
+    bare = '<way id="2"><tag k="building" v="yes"/></way>'
+    extract = read_roads(track([51, 51], more=bare))
+    assert (len(extract.roads), len(extract.buildings)) == (1, 0)
+
+
+def test_the_size_of_a_batch_of_ways_makes_no_difference(monkeypatch):
+    at_once = read_roads(Upload("region", XML))
+    monkeypatch.setattr(osm_ways, "_BATCH_BYTES", 1)
+    singly = read_roads(Upload("region", XML))
+    assert list(singly.roads.lines) == list(at_once.roads.lines)
+    assert list(singly.roads.tags["name"]) == list(at_once.roads.tags["name"])
+    assert list(singly.buildings.lon) == list(at_once.buildings.lon)

@@ -174,6 +174,7 @@ def test_an_extract_is_read_from_a_folder_with_accents(tmp_path, monkeypatch):
 
     monkeypatch.setattr(osmium.io, "File", as_on_windows)
     monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    monkeypatch.setenv("PROGRAMDATA", str(tmp_path))
     assert len(read_roads(folder / "a.osm.pbf").roads) == 3
 
 

@@ -26,13 +26,17 @@ from reachplan.building.tables import (
     DemandTable,
     SiteTable,
 )
+from reachplan.model.facts import wording
 from reachplan.model.instance import NO_PROJECT, NO_SITE, ONE_SIZE, UNLIMITED, Instance
 from reachplan.model.kernel import Flags
 from reachplan.model.memory import release_memory
+from reachplan.model.progress import report_step
 from reachplan.scenario.conditions import Case, cases_of
 from reachplan.scenario.layers import Floats, Integers
 from reachplan.scenario.limits import MONEY
 from reachplan.scenario.scenario import Scenario
+
+_PRICING = wording("pricing", "Pricing the sites and upgrades.")
 
 
 def build(scenario: Scenario, split_at: Corners = ()) -> Built:
@@ -59,6 +63,7 @@ def _build_one(scenario: Scenario, split_at: Corners) -> tuple[Built, Layout, Fl
     """With its layout, and the price of each of its sites before rounding."""
     settings, model = scenario.settings, access_model(scenario.settings)
     layout, wiring = travel_graph(scenario, split_at)
+    report_step(_PRICING())
     as_flooded, protected = under_water(layout.sites, settings)
     on_offer = replace(layout, sites=as_flooded, site_node=wiring.site_node)
     offers = offers_of(on_offer, settings)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from reachplan.model.progress import checkpoint
 from reachplan.scenario.layers import Floats, Texts
 from reachplan.scenario.road_words import class_meaning
 
@@ -18,6 +19,7 @@ Table = TypeVar("Table", bound="DataclassInstance")
 
 def for_each(values: Texts, convert: Callable[[Any], object]) -> Texts:
     """Convert a column, each distinct value once."""
+    checkpoint()
     converted = {value: convert(value) for value in set(values)}
     return np.fromiter(map(converted.get, values), object, len(values))
 
@@ -54,6 +56,7 @@ def narrowed(table: Table) -> Table:
 
 def stacked(top: Table, *others: Table) -> Table:
     def column(name: str) -> NDArray[Any]:
+        checkpoint()
         return np.concatenate([getattr(table, name) for table in (top, *others)])
 
     return replace(top, **{f.name: column(f.name) for f in fields(top)})

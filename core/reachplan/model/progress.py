@@ -10,16 +10,18 @@ from reachplan.model.facts import Fact
 Listener = Callable[[Fact], object]
 
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+_latest: ContextVar[Fact | None] = ContextVar("latest_step", default=None)
 
 
 @contextmanager
 def listening(listener: Listener) -> Iterator[None]:
     """Within the block, `listener` hears of each step. It can end the work by raising."""
-    token = _listener.set(listener)
+    token, outer_step = _listener.set(listener), _latest.set(None)
     try:
         yield
     finally:
         _listener.reset(token)
+        _latest.reset(outer_step)
 
 
 def now_and_then(listener: Listener, seconds: float, *, first_after: float) -> Listener:
@@ -37,4 +39,11 @@ def now_and_then(listener: Listener, seconds: float, *, first_after: float) -> L
 
 def report_step(step: Fact) -> None:
     if listener := _listener.get():
+        _latest.set(step)
         listener(step)
+
+
+def checkpoint() -> None:
+    """Tell the latest step again, so that the listener can end the work within a long one."""
+    if (step := _latest.get()) is not None:
+        report_step(step)

@@ -11,16 +11,20 @@ from typing import Any
 import shapely
 
 from reachplan.model.errors import InputError
-from reachplan.model.facts import say
+from reachplan.model.facts import say, wording
+from reachplan.model.progress import report_step
 from reachplan.read.examples import load_example
 from reachplan.read.files.sources import Source
 from reachplan.read.layers import inputs
 from reachplan.read.vocabulary.crs import checked_area
 from reachplan.scenario.kinds import Choice, Lookup
 from reachplan.scenario.layers import Bounds, Extract, ReadOptions, SettingsTable
+from reachplan.scenario.role_names import role_name
 from reachplan.scenario.roles import Role
 from reachplan.scenario.scenario import ROLES, Scenario
 from reachplan.scenario.settings import SETTINGS, ScenarioSettings
+
+_READING = wording("reading_layer", "{layer}: reading the file.")
 
 
 def make_scenario(
@@ -72,6 +76,7 @@ def make_scenario(
         )
     elif scenario is None:
         if not isinstance(roads, Extract):
+            report_step(_READING(layer=role_name("roads")))
             roads = inputs.read_roads(roads, road_options, area=area)
         scenario = Scenario(roads.roads.report.source, roads, area=area)
     if name is not None:
@@ -106,6 +111,7 @@ def with_files(
         role, layer = ROLES[name], None
         is_none = _says_none(role, source)
         if not is_none:
+            report_step(_READING(layer=role_name(name)))
             module, _, function = role.reader.rpartition(".")
             read = getattr(import_module(f"reachplan.read.layers.{module}"), function)
             how = (options or {}).get(name)

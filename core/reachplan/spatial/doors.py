@@ -7,6 +7,9 @@ import numpy as np
 from reachplan.model.dijkstra import Search, search_from
 from reachplan.model.instance import Adjacency
 from reachplan.model.kernel import FAR, Flags, Ints, inner_kernel, kernel, new_heap
+from reachplan.spatial.areas import side_by_side
+
+_PARTS, _LEAST_SITES_A_PART = 4, 500
 
 
 class Doors(NamedTuple):
@@ -40,23 +43,31 @@ def find_doors(
     `is_open` marks the edges of `walks` that need no upgrade. No walk is longer than `limit`.
     """
     count = len(may_stop)
-    hoped, walked, ridden = (
-        Search(
-            np.full(count, FAR),
-            last_road=np.full(count, -1),
-            before=np.full(count, -1),
-            found=np.empty(count, np.int64),
-        )
-        for _ in range(3)
-    )
-    approach = np.zeros(len(is_open), bool), np.zeros(len(places), bool), np.zeros(count, bool)
-    ridden = ridden._replace(fence=hoped.distance)
     latest = np.where(is_through, limit, np.where(may_stop, min(near, limit), -1)).astype(np.int64)
-    found = _doors(
-        walks, is_open, rides, latest, is_through, places, limit, hoped, walked, ridden, *approach
-    )
-    site, node, seconds = found.reshape(-1, 3).T
-    return Doors(site, node, seconds, *approach)
+    # The flags are only ever raised, so the threads can share them.
+    edges, sites, ends = (np.zeros(size, bool) for size in (len(is_open), len(places), count))
+
+    def doors_of(first: int) -> Ints:
+        some = slice(first, first + share)
+        hoped, walked, ridden = (
+            Search(
+                np.full(count, FAR),
+                last_road=np.full(count, -1),
+                before=np.full(count, -1),
+                found=np.empty(count, np.int64),
+            )
+            for _ in range(3)
+        )
+        searches = hoped, walked, ridden._replace(fence=hoped.distance)
+        given = walks, is_open, rides, latest, is_through, places[some], limit
+        rows = _doors(*given, *searches, edges, sites[some], ends).reshape(-1, 3)
+        rows[:, 0] += first
+        return rows
+
+    share = max(_LEAST_SITES_A_PART, len(places) // _PARTS + 1)
+    parts = side_by_side(doors_of, range(0, len(places) or 1, share))
+    site, node, seconds = np.concatenate([*parts]).T
+    return Doors(site, node, seconds, edges, sites, ends)
 
 
 @kernel

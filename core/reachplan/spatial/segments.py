@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from reachplan.model.progress import checkpoint
 from reachplan.scenario.layers import Floats, Integers, RoadLayer
 from reachplan.spatial.measure import LinearReference, reference_of
 
@@ -46,6 +47,7 @@ def regular_splits(reference: LinearReference, marks: Floats, spacing_m: float) 
 
 
 def split(roads: RoadLayer, marks: Floats) -> Segments:
+    checkpoint()
     reference = reference_of(roads)
     marks = np.unique(marks)
     road = reference.road_at(marks)

@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 
 from reachplan.model.kernel import Flags
 from reachplan.model.memo import forget, remembered, remembered_within
+from reachplan.model.progress import checkpoint
 from reachplan.scenario.layers import Floats, Integers, PointLayer, RoadLayer
 from reachplan.spatial.areas import side_by_side
 from reachplan.spatial.measure import LinearReference, in_space, reference_of
@@ -73,6 +74,7 @@ class RoadFinder:
         points = np.empty((len(self._marks), 3))
         batches = [slice(at, at + 4 * _BATCH) for at in range(0, len(points), 4 * _BATCH)]
         for batch in batches:
+            checkpoint()
             points[batch] = in_space(*reference.position(self._marks[batch]))
         # Axes that lie along the ground make the tree's boxes tight.
         some = points[: len(begin) : 1 + len(begin) // _MOST_POINTS_FOR_AXES]
@@ -80,7 +82,9 @@ class RoadFinder:
         self._axes = np.linalg.eigh(np.einsum("pi,pj->ij", centred, centred))[1]
         for batch in batches:
             points[batch] = self._turned(points[batch])
+        checkpoint()
         self._tree = KDTree(points, balanced_tree=False)
+        checkpoint()
 
     def __len__(self) -> int:
         return len(self._marks)
@@ -170,6 +174,8 @@ def _snap_layer(roads: RoadLayer, points: PointLayer) -> tuple[Snaps, Snaps]:
 
 
 def _real_and_stray(roads: RoadLayer, lon: Floats, lat: Floats) -> tuple[Snaps, Snaps]:
+    if not len(lon):  # which is not worth a finder
+        return (nowhere := Snaps(np.zeros(0), np.zeros(0))), nowhere
     stray = stray_roads(roads)
     real = finder_among(roads, ~stray).nearest(lon, lat)
     if not stray.any():

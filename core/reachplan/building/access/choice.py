@@ -22,7 +22,7 @@ from reachplan.building.roads.weak import state_of_roads
 from reachplan.model.facts import wording
 from reachplan.model.memo import remembered, remembered_within
 from reachplan.model.memory import release_memory
-from reachplan.model.progress import report_step
+from reachplan.model.progress import checkpoint, report_step
 from reachplan.scenario.capacity_settings import CapacitySettings
 from reachplan.scenario.edits import Edit, RequiredWorks
 from reachplan.scenario.layers import Extract
@@ -36,6 +36,7 @@ Corners = tuple[tuple[float, float], ...]
 # Layouts are kept by their size, at about 120 bytes a way with their edges. That is one for a
 # country, and for a province one for each condition of a joint plan.
 _MOST_WAYS_KEPT, _LEAST_WAYS = 3_000_000, 120_000
+_ASSESSING = wording("assessing_roads", "Finding the weak roads.")
 _WIRING = wording("wiring", "Joining up the ways of travel.")
 
 
@@ -96,6 +97,7 @@ def _lay_out(
     split_at: Corners,
 ) -> Layout:
     scenario = Scenario("", extract, **dict(layers), area=area, settings=settings, edits=edits)
+    report_step(_ASSESSING())
     release_memory()
     proposals = proposals_of(scenario)
     asked = nearest_road(proposals.roads, *np.array(split_at).T).mark if split_at else np.zeros(0)
@@ -109,5 +111,6 @@ def _wire(layout: Layout, settings: ScenarioSettings) -> Wiring:
     release_memory()
     model, roads = access_model(settings), rows_of(layout.roads, ~layout.is_closed)
     junction = model.junctions(roads, layout.node_lon, layout.node_lat, layout.road_node_count)
+    checkpoint()
     wiring = model.wire(layout, junction)
     return wiring._replace(edges=wiring.edges.with_tolls(wiring.toll))

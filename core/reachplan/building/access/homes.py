@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 from reachplan.building.sites import Sites
 from reachplan.building.tables import OFF_NETWORK
 from reachplan.model.kernel import Flags
+from reachplan.model.progress import checkpoint
 from reachplan.scenario.layers import Floats, Integers, PointLayer, RoadLayer
 from reachplan.scenario.settings import ScenarioSettings
 from reachplan.spatial.frame import apart
@@ -123,6 +124,7 @@ def _merged(xy: Floats, weight: Floats, size: float, ground: Ground) -> tuple[In
     for _ in range(_MOST_ROUNDS):
         if not len(left):
             break
+        checkpoint()
         square = _squares(xy[left], size)
         order = np.lexsort((apart(xy[left], centres_of(left, square)[square]), square))
         seed = left[order[np.unique(square[order], return_index=True)[1]]]

@@ -9,6 +9,7 @@ import numpy as np
 
 from reachplan.model.instance import NO_PROJECT
 from reachplan.model.kernel import Flags
+from reachplan.model.progress import checkpoint
 from reachplan.scenario.layers import Floats, Integers
 from reachplan.spatial.segments import Segments
 
@@ -50,6 +51,7 @@ def mark_projects(
     ends = np.column_stack([stretches.u, stretches.v])
     meeting = np.bincount(ends[for_sale | ~is_side_street].ravel(), minlength=ends.max() + 1)
     for chain in _chains(ends, np.flatnonzero(for_sale & ~alone), meeting == 2, sort):
+        checkpoint()
         at = np.array([stretch for stretch, _ in chain])
         along = np.append(0, np.cumsum(stretches.end[at] - stretches.begin[at]))
         cuts = _cuts(along, usual_m)

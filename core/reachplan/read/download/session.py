@@ -22,6 +22,7 @@ import urllib3
 from reachplan import __version__
 from reachplan.model.errors import ReachplanError
 from reachplan.model.facts import say
+from reachplan.model.system_errors import system_cause
 from reachplan.read.download import troubles
 from reachplan.read.download.cache import ReplyCache
 from reachplan.read.download.troubles import (
@@ -164,7 +165,7 @@ class Session:
         except OSError as error:
             self.cache.forget(key)
             raise failure(
-                say("the cache could not be written ({strerror})", strerror=error.strerror)
+                say("the cache could not be written ({strerror})", strerror=system_cause(error))
             ) from error
         except (LookupError, TypeError, ValueError, AttributeError) as error:
             self.cache.forget(key)  # the damaged reply may be a cached one

@@ -19,6 +19,7 @@ from typing import IO, TYPE_CHECKING, TypeAlias
 
 from reachplan.model.errors import InputError
 from reachplan.model.facts import phrase, say
+from reachplan.model.system_errors import system_cause
 from reachplan.read.files.formats import Format, detect_format
 from reachplan.read.files.srtm import as_geotiff
 from reachplan.read.vocabulary.problems import explaining, listed
@@ -114,7 +115,7 @@ class _Stage:
                 say(
                     "{path} could not be read: {strerror}.",
                     path=path,
-                    strerror=error.strerror or error,
+                    strerror=system_cause(error),
                 )
             ) from error
 
@@ -164,7 +165,7 @@ class _Stage:
                     say(
                         "{name} could not be stored: {strerror}.",
                         name=name,
-                        strerror=error.strerror,
+                        strerror=system_cause(error),
                     )
                 ) from error
         if len(placed) == 1 and _suffix(name) not in _SIDECARS:

@@ -12,6 +12,7 @@ from rasterio.windows import Window
 
 from reachplan.model.errors import InputError
 from reachplan.model.facts import phrase, say
+from reachplan.model.progress import checkpoint
 from reachplan.read.rasters.fill import UndeclaredFill
 from reachplan.read.rasters.mosaic import read_window, tiles_in
 from reachplan.read.rasters.opening import Raster, transformed
@@ -65,6 +66,7 @@ def read_population(raster: Raster, near: Bounds | None, area: Any = None) -> Po
         within = shapely.box(*coordinates.with_margin(near))  # the window may circle the Earth
     cells, block, undeclared = np.empty((3, 0)), 1, UndeclaredFill()
     for top, values in raster.strips(window, undeclared):
+        checkpoint()
         row, column = np.nonzero(np.nan_to_num(values, copy=False))
         found = np.array([column + window.col_off + 0.5, row + top + 0.5, values[row, column]])
         _refuse_impossible_cells(found, name)

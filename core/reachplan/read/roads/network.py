@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from reachplan.model.errors import InputError
 from reachplan.model.facts import phrase, say
+from reachplan.model.progress import checkpoint
 from reachplan.read.vocabulary.problems import Mask
 from reachplan.scenario import limits
 from reachplan.scenario.layers import Floats, Integers, Report, RoadLayer, Texts
@@ -29,6 +30,11 @@ class Vertices:
 
     def take(self, chosen: NDArray[Any]) -> Self:
         return type(self)(self.line[chosen], self.node[chosen], self.lon_lat[chosen])
+
+    def renumbered(self, first: int = 0) -> Self:
+        """With the lines counted from `first`, leaving no number out."""
+        line = first - 1 + np.cumsum(np.diff(self.line, prepend=-1) != 0)
+        return type(self)(line, self.node, self.lon_lat)
 
     def without_repeats(self) -> Self:
         """Less each vertex that equals the next, and the lines that this leaves as a point."""
@@ -65,6 +71,7 @@ def split_at_junctions(
     _, first_seen, node, visits = np.unique(
         vertices.node, return_index=True, return_inverse=True, return_counts=True
     )
+    checkpoint()
     at_ford = np.isin(vertices.node, [] if fords is None else fords)
     wet = (at_ford | np.roll(at_ford, -1)) & vertices.continues  # of the step to the next vertex
     wet &= tags["ford"][vertices.line] == ""
@@ -75,6 +82,7 @@ def split_at_junctions(
     if not len(first):
         raise no_roads(report.source, area)
 
+    checkpoint()
     position = vertices.lon_lat[first_seen]
     sizes = last - first + 1
     road = np.repeat(np.arange(len(first)), sizes)
@@ -86,6 +94,7 @@ def split_at_junctions(
             raise no_roads(report.source, area)
         lines, first, last = lines[inside], first[inside], last[inside]
 
+    checkpoint()
     junctions, ends = np.unique(node[np.concatenate([first, last])], return_inverse=True)
     refuse_many_junctions(len(junctions), report.source)
     road_tags = {key: values[vertices.line[first]] for key, values in tags.items()}

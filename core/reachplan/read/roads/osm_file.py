@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property, lru_cache
-from itertools import groupby, islice, pairwise
+from itertools import chain, groupby, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +14,8 @@ import shapely
 from osmium.filter import IdFilter, KeyFilter
 
 from reachplan.model.facts import wording
-from reachplan.model.progress import report_step
+from reachplan.model.kernel import Flags
+from reachplan.model.progress import checkpoint, report_step
 from reachplan.read.files.formats import Format
 from reachplan.read.files.sources import DataFile
 from reachplan.read.osm.exports import as_plain_osm
@@ -28,6 +29,7 @@ from reachplan.read.roads.network import (
     refuse_many_junctions,
     split_at_junctions,
 )
+from reachplan.read.roads.osm_ways import Ways, read_ways, tags_in
 from reachplan.read.tables.filtering import MOST_VALUES, noting_filters
 from reachplan.read.vocabulary.problems import explaining
 from reachplan.read.vocabulary.tags import NOT_HOMES, STATE_TAGS, normalise_road_tags
@@ -46,6 +48,7 @@ from reachplan.scenario.layers import (
     ROAD_TAGS,
     Bounds,
     Extract,
+    Integers,
     ReadOptions,
     Report,
     RoadLayer,
@@ -56,7 +59,6 @@ from reachplan.spatial.meridian import cut_at_meridian
 _FEATURE_KEYS = ("place", "amenity", "healthcare", "boundary", *LAKE_TAGS)
 _KEPT_TAGS = (*ROAD_TAGS, *STATE_TAGS)
 _MOST_TAG_SETS = 20_000  # a country's ways mostly share a few, which are understood once each
-_WAYS_A_STEP = 10_000
 _READING = wording("reading_ways", "Reading {source}: {count:,} ways so far.")
 Position = tuple[float, float]
 Row = tuple[str, ...]  # the values of _KEPT_TAGS
@@ -105,40 +107,38 @@ class _Reader:
         self._options, self._filters = options, options.filters
         self._values: dict[str, Counter[str]] = {key: Counter() for key in ("highway", "surface")}
         self._closed_roads = 0
-        self._locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
-        self._locations.ignore_errors()
-        self._wkb = osmium.geom.WKBFactory()
+        self._locations = _located(osmium.index.create_map("flex_mem"))
+        self._ways_read = 0
         self._fords: set[int] = set()
         self._barriers: dict[int, tuple[Position, Use]] = {}
         self._ferries: dict[int, Way] = {}
-        self._road_nodes = array("q")
-        self._road_lines: list[Any] = []
+        self._road_vertices: list[Vertices] = []
         self._rows: dict[Row, int] = {}  # each set of tags once
         self._road_rows = array("q")
         self._cut_roads = 0
         keys = KeyFilter(*_FEATURE_KEYS, "building", "ford", "highway", "barrier")
+        self._report()
         for node in self._objects(osmium.osm.NODE, self._locations, keys):
+            checkpoint()
             self._add_node(node)
 
     def scan_roads(self) -> None:
         sort = lru_cache(_MOST_TAG_SETS)(self._sorted)
-        ways = self._objects(osmium.osm.WAY, KeyFilter("highway", *LINE_TAGS), self._locations)
-        for count, way in enumerate(ways):
-            if not count % _WAYS_A_STEP:
-                report_step(_READING(source=self._file.name, count=count))
-            # Counted off, since pyosmium ends its lists by a C++ exception, which is slow.
-            tags, use, kind, row = sort(tuple(islice(way.tags, len(way.tags))))
-            self._closed_roads += kind == CLOSED
-            if use is Use.ROAD:
-                for key, counts in self._values.items():
-                    counts[tags.get(key, "")] += 1
-                if row:
-                    self._add_road(way, row)
-            elif use is not Use.NONE:
-                self._add_side_way(use, kind, tags, way)
+        for ways in self._ways(KeyFilter("highway", *LINE_TAGS)):
+            texts, which = ways.tag_sets()
+            meanings = [*map(sort, texts)]
+            counts = np.bincount(which).tolist()
+            for (tags, use, kind, _), count in zip(meanings, counts, strict=True):
+                self._closed_roads += count * (kind == CLOSED)
+                for key, values in self._values.items() if use is Use.ROAD else ():
+                    values[tags.get(key, "")] += count
+            rows = [each.row if each.use is Use.ROAD else () for each in meanings]
+            self._add_roads(ways, rows, which)
+            aside = np.array([each.use not in (Use.ROAD, Use.NONE) for each in meanings])[which]
+            self._add_side_ways(ways, aside, [meanings[at] for at in which[aside].tolist()])
 
-    def _sorted(self, pairs: tuple[tuple[str, str], ...]) -> _Sorted:
-        tags, options = dict(pairs), self._options
+    def _sorted(self, text: str) -> _Sorted:
+        tags, options = tags_in(text), self._options
         for key in tags.keys() & self._values.keys() if options.meanings else ():
             tags[key] = meant(key, tags[key], options.meanings)
         use, kind = use_of(tags, footpaths=options.footpaths, private=options.private_roads)
@@ -146,34 +146,60 @@ class _Reader:
         row = (name or tags.get("ref", ""), *others) if passes(tags, self._filters) else ()
         return _Sorted(tags, Use.NONE if tags.get("area") == "yes" else use, kind, row)
 
-    def _add_side_way(self, use: Use, kind: str, tags: dict[str, str], way: Any) -> None:
-        if use is Use.FERRY:
-            self._ferries[way.id] = tags, self._line(way)
-        elif use is Use.PATH and self._fords and any(n.ref in self._fords for n in way.nodes):
-            for stretch in self._stretches(way):
-                steps = groupby(pairwise(stretch), lambda step: self._is_forded(*step))
-                for is_ford, run in ((key, list(group)) for key, group in steps):
-                    line = shapely.LineString([run[0][0][1], *(end[1] for _, end in run)])
-                    own = tags | ({"ford": "yes"} if is_ford else {})
-                    self.features.add_line(use, kind, own, line)
-        else:
-            self.features.add_line(use, kind, tags, self._line(way))
+    def _add_roads(self, ways: Ways, rows: list[Row], which: Integers) -> None:
+        """`rows` has the tags of each way at `which`, or none if it is no road to keep."""
+        is_road = np.array([*map(bool, rows)])[which]
+        self._cut_roads += int((is_road & ~ways.is_whole).sum())
+        if self._within is not None:
+            whole = is_road & ways.is_whole
+            is_road[whole] = shapely.intersects(self._within, ways.lines(whole))
+        runs, way = ways.stretches
+        vertices = runs.take(is_road[way][runs.line])
+        self._road_vertices.append(vertices.renumbered(len(self._road_rows)))
+        used, row = np.unique(which[way[is_road[way]]], return_inverse=True)
+        numbers = [self._rows.setdefault(rows[at], len(self._rows)) for at in used.tolist()]
+        self._road_rows.frombytes(np.array(numbers, np.int64)[row].tobytes())
+        refuse_many_junctions(len(self._road_rows) // 2, self._file.name)
 
-    def _is_forded(self, *ends: tuple[int, Position]) -> bool:
-        return any(ref in self._fords for ref, _ in ends)
+    def _add_side_ways(self, ways: Ways, chosen: Flags, meanings: list[_Sorted]) -> None:
+        fords = np.fromiter(self._fords, np.int64)
+        forded = set(ways.vertices.line[np.isin(ways.vertices.node, fords)].tolist())
+        found = zip(np.flatnonzero(chosen).tolist(), meanings, ways.lines(chosen), strict=True)
+        for way, (tags, use, kind, _), line in found:
+            if use is Use.FERRY:
+                self._ferries[int(ways.id[way])] = tags, line
+            elif use is Use.PATH and way in forded:
+                for stretch in ways.vertices_of(way):
+                    self._add_forded_path(kind, tags, stretch)
+            else:
+                self.features.add_line(use, kind, tags, line)
+
+    def _add_forded_path(self, kind: str, tags: dict[str, str], stretch: Vertices) -> None:
+        """The steps to and from a ford become a line of their own."""
+        at_ford, start = np.array([node in self._fords for node in stretch.node.tolist()]), 0
+        for is_ford, steps in groupby(at_ford[:-1] | at_ford[1:]):
+            end = start + len(list(steps))
+            line, start = shapely.LineString(stretch.lon_lat[start : end + 1]), end
+            self.features.add_line(
+                Use.PATH, kind, tags | {"ford": "yes"} if is_ford else tags, line
+            )
 
     def scan_features(self) -> None:
         lakes: dict[int, Way] = {}
-        for way in self._objects(osmium.osm.WAY, KeyFilter(*_FEATURE_KEYS), self._locations):
-            if lake_kind(way.tags):
-                lakes[way.id] = dict(way.tags), self._line(way)
-            elif is_feature(way.tags):
-                self.features.add_outlined(dict(way.tags), Outline([self._line(way)]))
+        for ways in self._ways(KeyFilter(*_FEATURE_KEYS)):
+            texts, which = ways.tag_sets()
+            chosen = np.array([is_feature(tags_in(text)) for text in texts])[which]
+            for ref, (tags, line) in _one_by_one(ways, chosen):
+                if lake_kind(tags):
+                    lakes[ref] = tags, line
+                else:
+                    self.features.add_outlined(tags, Outline([line]))
         self._scan_buildings()
         relations = list(self._relations(lakes))
-        members = self._ways({ref for relation in relations for ref in relation.roles})
+        members = self._members({ref for relation in relations for ref in relation.roles})
         repeated: set[int] = set()
         for relation in relations:
+            checkpoint()
             if relation.is_ferry:
                 for ref, tags in relation.sailed(members):
                     self._ferries[ref] = tags, members[ref][1]
@@ -198,27 +224,47 @@ class _Reader:
                 if relation.is_ferry or is_feature(relation.tags) or _is_home(relation.tags):
                     yield relation
 
-    def _ways(self, ids: set[int]) -> dict[int, Way]:
+    def _members(self, ids: set[int]) -> dict[int, Way]:
         # The filter by id is a bitmap, and cannot hold the negative ids that editors give.
         only = [IdFilter(ids)] if all(0 <= ref < 2**34 for ref in ids) else []
-        ways = self._objects(osmium.osm.WAY, *only, self._locations) if ids else ()
-        return {way.id: (dict(way.tags), self._line(way)) for way in ways if way.id in ids}
+        found, wanted = dict[int, Way](), np.fromiter(ids, np.int64)
+        for ways in self._ways(*only) if ids else ():
+            found.update(_one_by_one(ways, np.isin(ways.id, wanted)))
+        return found
 
     def _scan_buildings(self) -> None:
-        outlines: list[Any] = []
-        for way in self._objects(osmium.osm.WAY, KeyFilter("building"), self._locations):
-            if _is_home(way.tags):
-                outlines.append(self._whole_line(way) or shapely.to_wkb(self._line(way)))
-            if len(outlines) == 100_000:
-                self._add_homes(outlines)
-                outlines = []
-        self._add_homes(outlines)
+        for ways in self._ways(KeyFilter("building")):
+            texts, which = ways.tag_sets(only="building")
+            is_home = np.array([_is_home(tags_in(text)) for text in texts])[which]
+            centres = shapely.centroid(ways.lines(is_home))
+            if self._within is not None:
+                centres = centres[shapely.intersects(self._within, centres)]
+            self.homes.frombytes(shapely.get_coordinates(centres).tobytes())
 
-    def _add_homes(self, outlines: list[Any]) -> None:
-        centres = shapely.centroid(shapely.from_wkb(np.array(outlines, dtype=object)))
-        if self._within is not None:
-            centres = centres[shapely.intersects(self._within, centres)]
-        self.homes.frombytes(shapely.get_coordinates(centres).tobytes())
+    def _ways(self, *filters: Any) -> Iterator[Ways]:
+        try:
+            batches = read_ways(self._input, *filters, self._locations)
+            first = list(islice(batches, 1))
+        except osmium.InvalidLocationError:  # a node is off the Earth, so count it as missing
+            self._locations = self._valid_locations()
+            batches, first = read_ways(self._input, *filters, self._locations), []
+        for ways in chain(first, batches):
+            self._ways_read += len(ways.id)
+            self._report()
+            nodes, places = ways.vertices.node, ways.vertices.lon_lat
+            for at in np.flatnonzero(nodes < 0).tolist():
+                places[at] = self._drawn_nodes.get(int(nodes[at]), np.nan)
+            yield ways
+
+    def _valid_locations(self) -> Any:
+        index = osmium.index.create_map("sparse_mem_map")
+        for node in self._objects(osmium.osm.NODE):
+            if node.id >= 0 and node.location.valid():
+                index.set(node.id, node.location)
+        return _located(index)
+
+    def _report(self) -> None:
+        report_step(_READING(source=self._file.name, count=self._ways_read))
 
     def _objects(self, entities: Any, *steps: Any) -> Iterator[Any]:
         with osmium.io.Reader(self._input, entities) as reader:
@@ -239,50 +285,6 @@ class _Reader:
         if is_feature(tags):
             self.features.add(tags, shapely.Point(node.lon, node.lat))
 
-    def _add_road(self, way: Any, tags: Row) -> None:
-        whole = self._whole_line(way)
-        if whole and self._within and not self._within.intersects(shapely.from_wkb(whole)):
-            return
-        if whole:
-            self._keep_road([node.ref for node in way.nodes], whole, tags)
-            return
-        # A clipped extract lacks some nodes. Jumping over them would invent a road.
-        stretches = self._stretches(way)
-        self._cut_roads += sum(map(len, stretches)) < len(way.nodes)
-        for stretch in stretches:
-            refs, positions = zip(*stretch, strict=True)
-            self._keep_road(list(refs), shapely.LineString(positions).wkb, tags)
-
-    def _keep_road(self, refs: list[int], line: Any, tags: Row) -> None:
-        self._road_nodes.extend(refs)
-        self._road_lines.append(line)
-        self._road_rows.append(self._rows.setdefault(tags, len(self._rows)))
-        refuse_many_junctions(len(self._road_lines) // 2, self._file.name)
-
-    def _whole_line(self, way: Any) -> bytes | None:
-        """The way as WKB, if all of its nodes are there."""
-        try:
-            return bytes.fromhex(self._wkb.create_linestring(way.nodes, osmium.geom.ALL))
-        except (osmium.InvalidLocationError, RuntimeError):
-            return None
-
-    def _line(self, way: Any) -> Any:
-        if whole := self._whole_line(way):
-            return shapely.from_wkb(whole)
-        stretches = self._stretches(way)
-        return shapely.MultiLineString([[place for _, place in part] for part in stretches])
-
-    def _stretches(self, way: Any) -> list[list[tuple[int, Position]]]:
-        stretches: list[list[tuple[int, Position]]] = [[]]
-        for node in way.nodes:
-            if node.location.valid():
-                stretches[-1].append((node.ref, (node.lon, node.lat)))
-            elif node.ref < 0 and node.ref in self._drawn_nodes:
-                stretches[-1].append((node.ref, self._drawn_nodes[node.ref]))
-            else:
-                stretches.append([])
-        return [stretch for stretch in stretches if len(stretch) > 1]
-
     @cached_property
     def _drawn_nodes(self) -> dict[int, Position]:
         """Nodes added in an editor have negative ids, which pyosmium's index leaves out."""
@@ -291,15 +293,15 @@ class _Reader:
 
     def roads(self) -> RoadLayer:
         name = self._file.name
-        if not self._road_lines:
+        if not (count := len(self._road_rows)):
             raise no_roads(name, self._area, self._options.where)
-        lines = shapely.from_wkb(np.array(self._road_lines, dtype=object))
-        lon_lat, line = shapely.get_coordinates(lines, return_index=True)
+        parts = [(part.line, part.node, part.lon_lat) for part in self._road_vertices]
+        vertices = Vertices(*map(np.concatenate, zip(*parts, strict=True)))
         columns = dict(zip(_KEPT_TAGS, zip(*self._rows, strict=True), strict=True))
         distinct, row = normalise_road_tags(columns, len(self._rows)), np.array(self._road_rows)
         values = {key: dict(found.most_common(MOST_VALUES)) for key, found in self._values.items()}
-        report = replace(self.report, rows=len(lines), values=values)
-        report = noting_filters(report, self._options, len(lines), self._values["highway"].total())
+        report = replace(self.report, rows=count, values=values)
+        report = noting_filters(report, self._options, count, self._values["highway"].total())
         if self._closed_roads:
             report = report.note(
                 of_roads.CLOSED_WAYS_LEFT_OUT(source=name, count=self._closed_roads)
@@ -307,14 +309,27 @@ class _Reader:
         if self._cut_roads:
             report = report.warn(of_roads.ROADS_CLIPPED(source=name, count=self._cut_roads))
         roads = split_at_junctions(
-            Vertices(line, np.array(self._road_nodes), lon_lat),
+            vertices,
             {key: values[row] for key, values in distinct.items()},
             report,
             fords=np.array(list(self._fords), dtype=np.int64),
             stops=np.array(list(self._barriers), dtype=np.int64),
             area=self._area,
         )
+        checkpoint()
         return cut_at_barriers(roads, dict(self._barriers.values()), self.features)
+
+
+def _located(index: Any) -> Any:
+    """The step that keeps the locations of nodes in this index, and gives them to the ways."""
+    step = osmium.NodeLocationsForWays(index)
+    step.ignore_errors()
+    return step
+
+
+def _one_by_one(ways: Ways, chosen: Flags) -> Iterator[tuple[int, Way]]:
+    tags = map(tags_in, ways.tag_texts.filter(chosen).to_pylist())
+    return zip(ways.id[chosen].tolist(), zip(tags, ways.lines(chosen), strict=True), strict=True)
 
 
 def _osmium_input(file: DataFile) -> Any:
