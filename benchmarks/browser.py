@@ -137,6 +137,9 @@ def time_pages(saved: Path) -> dict[str, str]:
         times["Other budgets"] = [
             timed(planner, partial(choose_budget, planner, share)) for share in BUDGETS[:3]
         ]
+        started = time.perf_counter()
+        planner.page.locator(".st-key-works").wait_for(state="attached")
+        times["The last one's list of works, after its map"] = [time.perf_counter() - started]
         memory = psutil.Process(server.process.pid).memory_info().rss
     rows = {step: "; ".join(f"{s:.1f} s" for s in taken) for step, taken in times.items()}
     return rows | {"The server's memory at the end": f"{memory / 1e9:.2f} GB"}
