@@ -6,16 +6,19 @@ import pyproj
 import pytest
 import shapely
 
+from reachplan.building.access.choice import way_finder
 from reachplan.explain.plan.districts import district_table
 from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.plan.summary import summarise
 from reachplan.explain.text.names import site_labels
+from reachplan.explain.why import one_way
 from reachplan.explain.why.choices import project_ranges, site_ranges
 from reachplan.explain.why.cut_points import dependence
 from reachplan.explain.why.facilities import catchment, facility_table
 from reachplan.explain.why.journeys import journey, nearest_point
 from reachplan.explain.why.projects import project_of, project_table, road_projects
 from reachplan.model.errors import InputError
+from reachplan.model.kernel import FAR
 from tests.brute_force import coverage
 from tests.valley import built_valley, place, row_of
 
@@ -163,3 +166,15 @@ def test_a_closed_junction_costs_access_to_those_who_pass_it(outcome_at):
     )
     found = dependence(outcome, junction)
     assert (found.people, found.lose_access) == (300, 300)
+
+
+def test_a_way_that_is_sought_nearby_is_as_short_as_any(haphazard, monkeypatch):
+    monkeypatch.setattr(one_way, "FIRST_DEGREES", 0.002)  # a twentieth of the island
+    built, usable = haphazard.built, haphazard.usable
+    facilities = built.sites.node[haphazard.open_sites[:2]]
+    shortest = way_finder(built).search(facilities, usable).distance
+    homes = built.demand.node[built.demand.on_network][::20].tolist()
+    for limit in (FAR - 1, int(np.median(shortest[homes]))):
+        ways = [one_way.way_to(built, home, facilities, usable, limit) for home in homes]
+        expected = [length if length <= limit else None for length in shortest[homes]]
+        assert [way and way.arcs.length.sum() for way in ways] == expected

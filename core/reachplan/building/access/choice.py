@@ -56,7 +56,8 @@ def access_of(built: Built) -> AccessModel:
 
 @remembered
 def way_finder(built: Built) -> WayFinder:
-    return WayFinder(access_of(built).arcs(built), built.instance.node_count)
+    arcs = access_of(built).arcs(built, np.arange(built.instance.road_count))
+    return WayFinder(arcs, built.instance.node_count)
 
 
 def travel_graph(scenario: Scenario, split_at: Corners = ()) -> tuple[Layout, Wiring]:

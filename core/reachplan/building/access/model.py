@@ -109,9 +109,9 @@ class AccessModel(ABC):
         """Today's instance if nobody rode, where that takes no other build."""
         return None
 
-    def arcs(self, built: Built) -> OneWayArcs:
-        """The one-way steps that a trip of any length may take, from the facility outwards."""
-        return OneWayArcs.climbing(built)
+    def arcs(self, built: Built, edges: Integers) -> OneWayArcs:
+        """The one-way steps along these edges, for a trip of any length out from a facility."""
+        return OneWayArcs.climbing(built, edges)
 
     def legs(self, built: Built, point: int, way: Way, site: int) -> tuple[Leg, ...]:
         """In order from the demand point to the site."""

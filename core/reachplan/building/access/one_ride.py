@@ -180,15 +180,17 @@ class OneRide(ByMinutes):
         metres = np.bincount(part[today.u], whole.metres[today.way], count)[part]
         return np.asarray((metres > 0) & (metres >= 1000 * self.settings.through_km - 1e-6))
 
-    def arcs(self, built: Built) -> OneWayArcs:
+    def arcs(self, built: Built, edges: Integers) -> OneWayArcs:
         """Doors reach only as far as the radius, so the walk from a facility gets a whole layer."""
-        arcs, graph, first = OneWayArcs.climbing(built), built.graph, built.instance.node_count
+        arcs = OneWayArcs.climbing(built, edges)
+        graph, first = built.graph, built.instance.node_count
         layer = graph.toll // (self.radius // 2 + 1)
         below, above = layer[arcs.tail], layer[arcs.head]
         through_door = (below == 0) & graph.is_through[arcs.head]
         kept = rows_of(arcs, (below != _APPROACH) & (above != _APPROACH) & ~through_door)
         walks = rows_of(arcs, (below == _WALKING) & (above == _WALKING))
         starts = rows_of(arcs, (below == 0) & (above == _WALKING))
+        del arcs, below, above  # a country's are a gigabyte
         stops = np.flatnonzero(graph.is_through)
         place, same = graph.place[stops], np.ones(len(stops), np.int64)
         return stacked(

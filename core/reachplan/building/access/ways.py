@@ -32,15 +32,17 @@ class OneWayArcs:
     head_place: Integers
 
     @classmethod
-    def climbing(cls, built: Built) -> Self:
-        """Each direction of each edge that does not lead down to a lower toll."""
+    def climbing(cls, built: Built, edges: Integers) -> Self:
+        """Each direction of each of these edges that does not lead down to a lower toll."""
         instance, graph = built.instance, built.graph
-        tail = np.append(instance.road_u, instance.road_v)
-        head = np.append(instance.road_v, instance.road_u)
-        edge, rise = np.tile(np.arange(instance.road_count), 2), graph.toll[head] - graph.toll[tail]
-        length, shares = instance.road_length[edge] - rise, graph.walked_share[edge]
-        both = cls(tail, head, length, edge, shares, graph.place[tail], graph.place[head])
-        return rows_of(both, rise >= 0)
+        u, v = instance.road_u[edges], instance.road_v[edges]
+        rise = graph.toll[v] - graph.toll[u]
+        forth, back = rise >= 0, rise <= 0
+        tail, head = np.append(u[forth], v[back]), np.append(v[forth], u[back])
+        edge = np.append(edges[forth], edges[back])
+        length = instance.road_length[edge] - np.append(rise[forth], -rise[back])
+        shares = graph.walked_share[edge]
+        return cls(tail, head, length, edge, shares, graph.place[tail], graph.place[head])
 
 
 class Way(NamedTuple):

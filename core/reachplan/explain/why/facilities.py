@@ -9,14 +9,15 @@ import shapely
 
 from reachplan.building.built import Built
 from reachplan.building.checks.conditions import only_in
+from reachplan.building.graph import NO_WAY
 from reachplan.explain.plan.outcome import Outcome, points_reached, site_at_node
 from reachplan.explain.text.names import site_labels
 from reachplan.explain.text.words import counted, sentences, travel
 from reachplan.model.errors import InputError
-from reachplan.model.evaluate import Evaluator, shortest_routes
+from reachplan.model.evaluate import Evaluator, Routes, shortest_routes, spread
 from reachplan.model.facts import Fact, phrase, say, wording
 from reachplan.model.instance import UNLIMITED
-from reachplan.model.kernel import Ints
+from reachplan.model.kernel import FAR, Flags, Ints
 
 STATUSES = {
     "new": phrase("new"),
@@ -115,12 +116,12 @@ def catchment(outcome: Outcome, site: int) -> ServiceArea:
     if built.conditions:
         return _in_each_condition(outcome, site)
     points = np.flatnonzero(outcome.facility == site)
-    others = built.sites.node[outcome.open_sites[outcome.open_sites != site]]
-    without = shortest_routes(built.today, others, outcome.usable, built.instance.radius)
+    mine = outcome.routes.facility == built.sites.node[site]
+    at_u, at_v = mine[built.instance.road_u], mine[built.instance.road_v]
+    without = _routes_without(outcome, mine, np.flatnonzero(at_u != at_v))
     people = int(demand.people[points].sum())
     gained = int(demand.people[points] @ ~outcome.covered_today[points])
     lost = int(demand.people @ (outcome.covered & ~points_reached(built, without)))
-    mine = outcome.routes.facility == built.sites.node[site]
 
     text = say("It is the nearest facility in reach for {people}.", people=counted(people))
     if len(points):
@@ -136,11 +137,21 @@ def catchment(outcome: Outcome, site: int) -> ServiceArea:
             lost=lost,
         )
     text = sentences(_what_it_is(outcome, site), text)
-    ways = built.graph.way[
-        mine[built.instance.road_u] & mine[built.instance.road_v] & outcome.usable
-    ]
-    travelled = np.intersect1d(ways, np.flatnonzero(~roads.is_walk))
+    ways = np.unique(built.graph.way[at_u & at_v & outcome.usable])
+    ways = ways[ways != NO_WAY]
+    travelled = ways[~roads.is_walk[ways]]
     return ServiceArea(people, gained, lost, points, travelled, _outline(built, site, points), text)
+
+
+def _routes_without(outcome: Outcome, own: Flags, border: Ints) -> Routes:
+    """Other facilities take over one's `own` nodes, across the edges of their `border`."""
+    instance = outcome.built.today
+    routes = Routes(*(column.copy() for column in outcome.routes))
+    routes.distance[own], routes.facility[own], routes.last_road[own] = FAR, -1, -1
+    ends = np.union1d(instance.road_u[border], instance.road_v[border])
+    starts = ends[routes.facility[ends] >= 0]
+    spread(instance.adjacency, outcome.usable, instance.radius, routes, starts)
+    return routes
 
 
 def catchment_in(outcome: Outcome, site: int, number: int) -> ServiceArea:

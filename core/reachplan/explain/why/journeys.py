@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from reachplan.building.access.choice import access_of, way_finder
+from reachplan.building.access.choice import access_of
 from reachplan.building.access.legs import Leg
 from reachplan.building.built import Built
 from reachplan.building.checks.conditions import ONLY_IN
@@ -15,6 +15,7 @@ from reachplan.explain.plan.outcome import Outcome, site_at_node, total_money
 from reachplan.explain.text.names import near_places, on_globe, site_labels
 from reachplan.explain.text.words import counted, distance, sentences, travel
 from reachplan.explain.why.legs import by_means
+from reachplan.explain.why.one_way import way_to
 from reachplan.model.evaluate import shortest_routes
 from reachplan.model.facts import phrase, say
 from reachplan.model.kernel import Ints
@@ -74,22 +75,19 @@ def journey(outcome: Outcome, point: int) -> Journey:
 
     node, facilities = int(demand.node[point]), built.sites.node[outcome.open_sites]
     reason: Reason
-    finder = way_finder(built)
     if outcome.reached[point]:
         reason = "covered" if outcome.covered[point] else "no_place"
         if outcome.facility[point] >= 0:  # where facilities fill up, it need not be the nearest
             facilities = built.sites.node[outcome.facility[[point]]]
-        routes = finder.search(facilities, outcome.usable, built.radius)
+        way = way_to(built, node, facilities, outcome.usable, built.radius)
     else:
-        reason, routes = "weak_roads", finder.search(facilities, np.ones_like(outcome.usable))
-        if routes.distance[node] > built.radius:
-            reason, as_planned = "too_far", finder.search(facilities, outcome.usable)
-            routes = as_planned if as_planned.facility[node] >= 0 else routes
-    if routes.facility[node] < 0:
+        reason, way = "weak_roads", way_to(built, node, facilities, np.ones_like(outcome.usable))
+        if way and way.length > built.radius:
+            reason, way = "too_far", way_to(built, node, facilities, outcome.usable) or way
+    if way is None:
         text = say("{who} is not covered: no road leads to an open facility.", who=who)
         return Journey("no_connection", sentences(text, _remedy(outcome, node)))
 
-    way = finder.way_to(routes, node)
     site, length = int(site_at_node(built)[way.facility]), way.length
     needed = way.edges[built.graph.needs_upgrade[way.edges]]
     path, weak = (
@@ -171,9 +169,10 @@ def _remedy(outcome: Outcome, node: int) -> str:
             ),
         ),
     ):
-        routes = shortest_routes(built.today, candidates, usable, built.instance.radius)
-        if routes.facility[node] >= 0:
-            site = site_at_node(built)[routes.facility[node]]
+        reach = built.instance.radius
+        lengths = shortest_routes(built.today, np.array([node]), usable, reach).distance[candidates]
+        if (lengths <= reach).any():
+            site = site_at_node(built)[candidates[lengths.argmin()]]
             cost = built.scenario.settings.money(built.sites.cost[site])
             return say(remedy, site=site_labels(built)[site], cost=cost)
     return say(
