@@ -1,11 +1,13 @@
 import inspect
 import re
+from itertools import pairwise
 from pathlib import Path
 
 import geopandas as gpd
 import osmnx
 import pandas as pd
 import pytest
+import shapely
 
 import reachplan
 from tests.osm_region import two_islands
@@ -37,6 +39,28 @@ def test_a_plan_is_geodata_frames_that_agree_with_its_totals(study, budget):
         assert layer.crs == "EPSG:4326"
     assert plan.facilities["cost"].sum() + plan.roads["cost"].sum() == plan.cost
     assert plan.demand.query("covered")["people"].sum() == plan.covered
+
+
+def test_a_runner_up_adds_what_a_plan_with_it_in_that_place_would():
+    corners = [(0, 0), (1000, 0), (2000, 0), (9000, 0)]
+    spots = gpd.GeoSeries([shapely.Point(lon_lat(*each)) for each in corners], crs=4326)
+    homes = gpd.GeoDataFrame({"population": [30, 900, 70, 200]}, geometry=spots)
+    sites = gpd.GeoDataFrame({"name": ["Mill", "Market", "", "Farm"]}, geometry=spots).drop(2)
+    lines = [shapely.LineString([lon_lat(*a), lon_lat(*b)]) for a, b in pairwise(corners)]
+    study = reachplan.plan(
+        roads=gpd.GeoDataFrame(geometry=lines, crs=4326),
+        demand=homes,
+        candidates=sites,
+        radius="1500m",
+        site_cost=10,
+        budget=20,
+        progress=False,
+    )
+    table = study.plan().runners_up().set_index("facility")
+    assert table["people"].to_dict() == {"Market": -70, "Farm": 0}
+    assert table["runner_up"].dropna().to_dict() == {"Market": "Mill"}
+    assert "70 people fewer" in table["text"]["Market"]
+    assert study.plan(0).runners_up().empty
 
 
 def test_changing_a_frame_does_not_change_the_plan(study):

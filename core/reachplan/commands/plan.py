@@ -95,6 +95,7 @@ def solve_and_write(study: Study, options: Namespace, search: SolveOptions) -> i
     with cancelling_on_interrupt(monitor.cancel):
         with watched(monitor, search.time_limit, gap_headline(solution.curve, only_budget)):
             solution.improve(replace(search, only_budget=only_budget), monitor)
+        solution.drop_search_state()
         summary, answers = ask_further(study, options, floods, search, monitor)
         result = solution.result(only_budget)
         for note in dict.fromkeys((*result.notes, *monitor.notes)):

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
 import pandas as pd
+import pyarrow as pa
 
 from reachplan.building.built import Built
 from reachplan.export.file_kinds import KINDS, kind_of
@@ -21,6 +22,7 @@ from reachplan.export.workbook import write_workbook
 from reachplan.model.facts import Fact, wording
 from reachplan.model.files import dump_instance, json_bytes, result_to_json
 from reachplan.model.language import ENGLISH, current_language, speaking
+from reachplan.model.memory import release_memory
 from reachplan.model.result import Result
 
 LEFT_IN_FOLDER = wording(
@@ -140,6 +142,8 @@ class Handover(Tables):
         """The report and the workbook follow the language. Files for programs are in English."""
         with speaking(current_language() if kind_of(name) in _FOR_READERS else ENGLISH):
             ALL_FILES[name].write(self._part(name), file)
+        pa.default_memory_pool().release_unused()
+        release_memory()
 
     def _part(self, name: str) -> Any:
         part: Any = self

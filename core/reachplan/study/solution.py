@@ -26,6 +26,7 @@ from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError
 from reachplan.model.evaluate import Plan
 from reachplan.model.instance import Instance
+from reachplan.model.memory import release_memory
 from reachplan.model.result import Result, Status
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
@@ -160,6 +161,11 @@ class Solution:
         if (last := self.last) and not result.statistics.components:  # it searched nothing
             result = replace(result, method=last.method, statistics=last.statistics)
         self.last = replace(result, seconds=result.seconds + (last.seconds if last else 0))
+
+    def drop_search_state(self) -> None:
+        """Free what only another run would use, which is most of a gigabyte for a country."""
+        self._resume.clear()
+        release_memory()
 
     def result(self, only_budget: int | None = None) -> Result:
         """What is known now, standing still. The status is of one budget, or else of all."""

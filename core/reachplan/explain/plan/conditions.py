@@ -8,7 +8,7 @@ from reachplan.building.builder import build
 from reachplan.building.built import Built
 from reachplan.explain.plan.carrying import tried_in
 from reachplan.explain.plan.other_ways import covered_over
-from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.plan.outcome import Outcome, today_in
 from reachplan.explain.text.words import percent
 from reachplan.model.facts import Fact, wording
 from reachplan.model.kernel import Flags, Ints
@@ -156,7 +156,7 @@ def _walking_today(built: Built) -> tuple[Flags, int] | None:
     """For each edge whether a walker can take it, and the people who are covered that way."""
     if (walking := access_of(built).without_vehicles(built)) is None:
         return None
-    is_walked, today = walking.road_length <= walking.radius, Outcome(built)
+    is_walked, today = walking.road_length <= walking.radius, today_in(built)
     return is_walked, covered_over(today, today.usable & is_walked)
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from reachplan.explain.plan.curves import purchases
 from reachplan.explain.plan.summary import Summary
@@ -42,27 +43,37 @@ def site_ranges(summary: Summary) -> pd.DataFrame:
 def project_ranges(summary: Summary) -> pd.DataFrame:
     """By number, each project of this plan. It counts as chosen where all its segments are."""
     projects = road_projects(summary.outcome)
-    rows = [
-        (each.name, True, _plans_with(summary, each.segments[:0], each.segments))
-        for each in projects
-    ]
+    chosen = _plans_with(summary, [(each.segments[:0], each.segments) for each in projects])
+    rows = [(each.name, True, plans) for each, plans in zip(projects, chosen, strict=True)]
     return _table(summary, rows).set_axis(pd.RangeIndex(1, len(rows) + 1, name="project"))
 
 
 def work_ranges(summary: Summary) -> pd.DataFrame:
     """Likewise, for the list of works."""
     works = works_of(summary.outcome)
-    return _table(summary, [(w.name, True, _plans_with(summary, w.sites, w.roads)) for w in works])
+    chosen = _plans_with(summary, [(each.sites, each.roads) for each in works])
+    return _table(summary, [(w.name, True, plans) for w, plans in zip(works, chosen, strict=True)])
 
 
-def _plans_with(summary: Summary, sites: Ints, rows: Ints) -> Flags:
-    """For each plan of the curve, whether it has all these sites and rows of the roads."""
-    built = summary.built
-    chosen = purchases(built, summary.curve.plans)
-    nodes = built.sites.node[sites[built.sites.status[sites] != "required"]]
-    edges = built.edges_of(rows[~built.roads.required[rows]]) if len(rows) else rows
-    held = chosen.sites[:, nodes].sum(axis=1) + chosen.roads[:, edges].sum(axis=1)
-    return np.asarray(held == len(nodes) + len(edges))
+def _plans_with(summary: Summary, choices: list[tuple[Ints, Ints]]) -> Flags:
+    """For each choice of sites and rows of the roads, and each plan: whether it has them all.
+
+    No two choices share a site or a row.
+    """
+    built, plans = summary.built, summary.curve.plans
+    of_site, of_row = np.full(len(built.sites), -1), np.full(len(built.roads), -1)
+    for number, (sites, rows) in enumerate(choices):
+        of_site[sites], of_row[rows] = number, number
+    sites = np.flatnonzero((of_site >= 0) & (built.sites.status != "required"))
+    edges = built.edges_of((of_row >= 0) & ~built.roads.required)
+    chosen, choice = (
+        purchases(built, plans),
+        np.append(of_site[sites], of_row[built.graph.way[edges]]),
+    )
+    has_part = sparse.hstack([chosen.sites[:, built.sites.node[sites]], chosen.roads[:, edges]])
+    ones, parts = np.ones(len(choice), np.int64), np.arange(len(choice))
+    needs = sparse.csr_array((ones, (choice, parts)), (len(choices), len(choice)))
+    return np.asarray((needs @ has_part.T).toarray() == needs.sum(axis=1)[:, None])
 
 
 def _table(summary: Summary, choices: Iterable[tuple[str, bool, Flags]]) -> pd.DataFrame:

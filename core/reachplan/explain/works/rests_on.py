@@ -14,7 +14,7 @@ from reachplan.building.roads.split_roads import road_speeds
 from reachplan.building.roads.weak import edited_roads
 from reachplan.building.roads.weak_reasons import weak_reasons
 from reachplan.explain.plan.other_ways import covered_over
-from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.plan.outcome import Outcome, today_in
 from reachplan.explain.works.tasks import is_priced_by_length
 from reachplan.model.facts import Fact, wording
 from reachplan.model.kernel import Flags, Ints
@@ -76,7 +76,7 @@ def _untagged_roads(outcome: Outcome) -> Iterator[Fact]:
         if totals.share - other >= NOTABLE:
             yield IF_WEAK(km=roads.km[sound].sum(), other=other, share=totals.share)
     if (weak := guessed & roads.weak).any():
-        today = Outcome(built)
+        today = today_in(built)
         usable = today.usable.copy()
         usable[built.edges_of(weak)] = True
         other = covered_over(today, usable, _lengths_if_sound(built, weak)) / loaded

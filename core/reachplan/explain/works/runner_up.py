@@ -47,10 +47,12 @@ def alternative_to(outcome: Outcome, site: int) -> Alternative:
     """For one of the plan's new sites, with the rest of the plan as it is."""
     built, ledger, sites = outcome.built, ledger_of(outcome), outcome.built.sites
     bought, node = ledger.numbers(purchases_in(outcome)), int(sites.node[site])
-    found = runner_up(TrialPlan(ledger.by_priority, bought), node)
+    distances = outcome.routes.distance
+    found = runner_up(TrialPlan(ledger.by_priority, bought, distances), node)
     if found is None:
         return Alternative(None, 0, NO_RUNNER_UP())
-    other, heads = int(site_at_node(built)[found.site]), TrialPlan(ledger.by_head, bought)
+    other = int(site_at_node(built)[found.site])
+    heads = TrialPlan(ledger.by_head, bought, distances)
     people = built.in_people(heads.gain(add=[found.site], drop=[node]))
     effect = LOSES(count=-people) if people < 0 else GAINS(count=people)
     if not people:
