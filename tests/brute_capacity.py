@@ -77,13 +77,23 @@ def has_one_size_each(instance, sites):
     return len(groups) == len(set(groups))
 
 
+def best_plans(instance):
+    """The (cost, people) of the plans that no other beats, by rising cost."""
+    steps = []
+    for cost, fewer in sorted(
+        (cost, -served(instance, sites, roads))
+        for cost, sites, roads in brute_force.affordable_plans(instance)
+        if has_one_size_each(instance, sites)
+    ):
+        if not steps or -fewer > steps[-1][1]:
+            steps.append((cost, -fewer))
+    return steps
+
+
 def best_served(instance):
     """The most people that can be served, for each budget from 0 up."""
-    best = [0] * (instance.budget + 1)
-    for cost, sites, roads in brute_force.affordable_plans(instance):
-        if has_one_size_each(instance, sites):
-            best[cost] = max(best[cost], served(instance, sites, roads))
-    return list(itertools.accumulate(best, max))
+    best = dict(best_plans(instance))
+    return list(itertools.accumulate((best.get(b, 0) for b in range(instance.budget + 1)), max))
 
 
 def assert_truthful(curve, best):

@@ -16,7 +16,7 @@ from reachplan.solve.purchases import NOTHING, sites_and_roads
 from reachplan.solve.resume import ResumeState
 from tests.brute_capacity import assert_truthful, best_served, random_capacity, served
 from tests.cluster import dask_cluster
-from tests.solve.priced import bounds_with_capacity
+from tests.solve.priced import bounds_with_capacity, faults_with_capacity
 from tests.solve.tuning import CAPACITY_BY_AREAS
 
 pytestmark = pytest.mark.slow
@@ -51,6 +51,10 @@ def test_the_bounds_for_large_instances_hold_and_each_has_its_use():
             if (bound < np.min(others, axis=0)).any():
                 tightest.add(name)
     assert tightest >= {"lowered prices", "counted as full"}
+
+
+def test_nothing_is_untrue_with_conditions_or_at_large_magnitudes():
+    assert [faults_with_capacity(seed) for seed in (0, 2, 3, 4, 8, 9)] == 6 * [[]]
 
 
 def test_areas_share_out_the_people_the_facilities_and_the_plan():

@@ -44,7 +44,7 @@ def divide(
     """About `count` areas around random centres.
 
     People who have a place go with their facility, and the others with their home. So the parts
-    of the plan serve as many together as the plan does.
+    of the plan serve as many together as the plan does. A hint with no sites takes the plan's.
     """
     instance, (sites, roads) = evaluator.instance, evaluator.purchases(plan.sites, plan.roads)
     facilities = np.flatnonzero(instance.site_cost != NO_SITE)
@@ -53,7 +53,9 @@ def divide(
     area = shortest_routes(instance, centres, everywhere, FAR - 1).facility[instance.spot]
     home, facility, people = _trips(instance, service_of(evaluator, sites, roads))
     goes_with = area[np.where(facility == _NOWHERE, home, facility)]
-    plans = [(sites, roads)] + ([evaluator.purchases(hint.sites, hint.roads)] if hint else [])
+    plans = [(sites, roads)]
+    if hint:
+        plans.append(evaluator.purchases(hint.sites if len(hint.sites) else sites, hint.roads))
     owners = [area[_users(evaluator, *each)] for each in plans]
     return [
         Area(

@@ -88,7 +88,7 @@ class PricedBounds:
         curve, budget = context.curve, int(context.shown_budgets[0])
         closable = max(curve.bound_at(budget) - (self._least or 0), 0)
         weight = 0.4 * min(closable / max(curve.gap_in_people(budget), 1), 1)
-        return Claim(weight if len(self._facilities.spots) else 0, partial(self._turn, context))
+        return Claim(weight, partial(self._turn, context))
 
     def _turn(self, context: SolveContext) -> Turn | None:
         curve, main = context.curve, int(context.shown_budgets[0])

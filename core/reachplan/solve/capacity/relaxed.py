@@ -70,7 +70,7 @@ class Relaxed:
         self, run: Run, plain: Instance, hints: list[Hint], served_anyway: int = 0
     ) -> None:
         self._solve, self._hints, self._anyway = PlainSolve(run, plain), hints, served_anyway
-        self._tried: set[Plan] = set()
+        self._tried: set[tuple[int, int]] = set()  # costs and people
         self._is_busy = False
 
     def forget_turns(self) -> None:
@@ -112,8 +112,9 @@ class Relaxed:
         for budget in np.append(context.shown_budgets, curve.open_budgets()).tolist():
             plan = self._solve.curve.plan_at(budget)
             hoped = plan.covered + self._anyway
-            if plan.cost and plan not in self._tried and hoped > curve.plan_at(plan.cost).covered:
-                self._tried.add(plan)
+            is_new = plan.cost > 0 and (plan.cost, hoped) not in self._tried
+            if is_new and hoped > curve.plan_at(plan.cost).covered:
+                self._tried.add((plan.cost, hoped))
                 sites = [site for site in plan.sites if site < curve.instance.node_count]
                 run = partial(evaluated, np.array(sites, np.int64), np.array(plan.roads, np.int64))
                 return Turn(run, partial(self._take_tried, curve, budget, plan))
