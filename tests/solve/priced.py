@@ -51,15 +51,13 @@ def bounds_with_capacity(instance, budgets, seed):
     """Each kind of bound by its name, in people served at these budgets."""
     evaluator, facilities, budgets = Evaluator(instance), facilities_of(instance), np.array(budgets)
     rng, homes = np.random.default_rng(seed), prices.homes_in_reach
-    reach = prices.reach_of(
-        facilities, homes(facilities.spots, evaluator, Deadline()), instance.demand
-    )
+    reach = prices.reach_of(facilities, homes(facilities.spots, evaluator, Deadline()), evaluator)
     descent = prices.opening(reach, None)._replace(prices=rng.random(len(reach.people)))
     at_random = prices.priced_bounds(reach, facilities, descent.prices, budgets)
     budget = int(rng.choice(budgets))
     for _ in range(40):
         descent = prices.descend(reach, facilities, descent, budget, Deadline(0))
-    ends, by_places = prices.sum_of_places(evaluator, facilities)
+    ends, by_places = prices.sum_of_places(facilities, evaluator)
     plain, served_anyway = counted_as_full(evaluator)
     return {
         "random prices": at_random,

@@ -62,7 +62,7 @@ def test_areas_share_out_the_people_the_facilities_and_the_plan():
     for seed in range(40):
         evaluator = Evaluator(instance := random_capacity(seed))
         plan, people = some_plan(evaluator, seed), np.zeros_like(instance.demand)
-        areas = divide(evaluator, plan, None, 3, seed)
+        areas = divide(plan, None, 3, seed, evaluator)
         divided += len(areas) > 1
         for area in areas:
             np.add.at(people, area.homes, area.people)
@@ -80,7 +80,7 @@ def test_the_offers_of_one_area_are_true_and_mostly_reach_the_best_plan():
     reached = 0
     for seed in range(20):
         evaluator = Evaluator(instance := random_capacity(seed))
-        areas = divide(evaluator, evaluator.plan(), None, 0, seed)
+        areas = divide(evaluator.plan(), None, 0, seed, evaluator)
         offers = offers_for(areas[0], 0, CAPACITY_BY_AREAS.capacity, seed, evaluator, Deadline())
         for offer in offers:
             plan = evaluator.plan(*sites_and_roads(instance, offer.purchases))

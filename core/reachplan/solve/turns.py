@@ -4,12 +4,13 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from functools import partial
 from typing import Any, NamedTuple
 
 from reachplan.model.curve import FalseBoundError
 from reachplan.model.facts import say
 from reachplan.solve.context import SolveContext
-from reachplan.solve.deadline import Deadline, OutOfTimeError
+from reachplan.solve.deadline import Deadline, OutOfTimeError, in_time
 from reachplan.solve.executors import shared
 
 _PUBLISHING_SHARE = 0.1  # of one thread's time
@@ -26,6 +27,15 @@ class Turn(NamedTuple):
     run: Callable[[Any, Deadline], Any]
     take: Callable[[Any], None]
     delegates: bool = False
+
+
+def timely(step: Callable[..., Any], *arguments: object) -> Callable[[Any, Deadline], Any]:
+    """The `run` of a turn for `step(*arguments, common)`, which seldom looks at the clock."""
+    return partial(_run_in_time, partial(step, *arguments))
+
+
+def _run_in_time(step: Callable[[Any], Any], common: object, deadline: Deadline) -> Any:
+    return in_time(deadline, step, common)
 
 
 class Claim(NamedTuple):

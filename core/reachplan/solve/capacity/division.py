@@ -39,7 +39,7 @@ class Excerpt(NamedTuple):
 
 
 def divide(
-    evaluator: Evaluator, plan: Plan, hint: Hint | None, count: int, seed: int
+    plan: Plan, hint: Hint | None, count: int, seed: int, evaluator: Evaluator
 ) -> list[Area]:
     """About `count` areas around random centres.
 

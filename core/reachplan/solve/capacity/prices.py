@@ -17,19 +17,20 @@ from reachplan.model.evaluate import Evaluator, Plan
 from reachplan.model.kernel import Floats, Ints, kernel
 from reachplan.solve.capacity.facilities import Facilities, affordable_roads
 from reachplan.solve.context import SolveContext
-from reachplan.solve.deadline import Deadline, in_time
+from reachplan.solve.deadline import Deadline
 from reachplan.solve.mip.linear import whole_bound
-from reachplan.solve.turns import Claim, Turn
+from reachplan.solve.turns import Claim, Turn, timely
 
 _SPOTS_A_TURN = 250
 _BUDGETS = (1, 0.5, 0.2, 0.75, 0.08, 0.35)  # of the main one, in the order of their turns
 _MOST_BOUNDS = 2000
+_LEAST_SHARE = 0.3
 _ROUNDING = 1e-9  # of all the terms, for the error in sums of floats
 _MEMORY = 0.95  # the weight of the earlier steps in the direction of the next
 _FIRST_STRIDE, _LEAST_STRIDE = 0.1, 1e-4
 
 
-def sum_of_places(evaluator: Evaluator, facilities: Facilities) -> tuple[Ints, Ints]:
+def sum_of_places(facilities: Facilities, evaluator: Evaluator) -> tuple[Ints, Ints]:
     """Budgets and bounds: no site adds more people than it has places."""
     instance, roads = evaluator.instance, affordable_roads(evaluator.instance)
     budgets = _bounded_budgets(facilities, instance.budget)
@@ -73,7 +74,8 @@ class PricedBounds:
 
     def __init__(self, facilities: Facilities) -> None:
         self._facilities, self._is_busy, self._turns = facilities, False, 0
-        self._least: int | None = None  # no prices give less at the main budget
+        self._least: int | None = None  # about the lowest bound that prices can give
+        self._has_sum = False
         self._shares = np.array_split(facilities.spots, len(facilities.spots) // _SPOTS_A_TURN + 1)
         self._homes: dict[int, list[Index]] = {}  # by share, and by spot within it
         self._measuring: set[int] = set()
@@ -84,10 +86,11 @@ class PricedBounds:
         self._is_busy, self._measuring = False, set(self._homes)
 
     def claim(self, context: SolveContext) -> Claim:
-        """It is worth the share of the gap that it might close."""
+        """It is worth the share of the gap that it might close, if that repays the measuring."""
         curve, budget = context.curve, int(context.shown_budgets[0])
-        closable = max(curve.bound_at(budget) - (self._least or 0), 0)
-        weight = 0.4 * min(closable / max(curve.gap_in_people(budget), 1), 1)
+        closable = curve.bound_at(budget) - (self._least or 0)
+        share = min(closable / max(curve.gap_in_people(budget), 1), 1)
+        weight = 0.4 * share if share > _LEAST_SHARE or self._reach else 0
         return Claim(weight, partial(self._turn, context))
 
     def _turn(self, context: SolveContext) -> Turn | None:
@@ -96,8 +99,10 @@ class PricedBounds:
             return None
         if self._least is None:
             self._is_busy = True
-            run = partial(_with_free_roads, self._facilities, curve.plan_at(main))
-            return Turn(run, partial(self._take_first, context))
+            return Turn(timely(_with_free_roads, curve.plan_at(main)), self._take_least)
+        if not self._has_sum:
+            self._is_busy = True
+            return Turn(timely(sum_of_places, self._facilities), partial(self._take_sum, context))
         if self._reach is None:
             return self._measuring_turn(context)
         shares = _BUDGETS if context.options.only_budget is None else _BUDGETS[:1]
@@ -123,11 +128,14 @@ class PricedBounds:
             return None
         self._is_busy = True
         homes = [each for number in sorted(self._homes) for each in self._homes[number]]
-        return Turn(partial(_grouped, self._facilities, homes), self._take_reach)
+        return Turn(timely(reach_of, self._facilities, homes), self._take_reach)
 
-    def _take_first(self, context: SolveContext, news: tuple[int, tuple[Ints, Ints]]) -> None:
-        self._is_busy, self._least = False, news[0]
-        context.curve.offer_bounds(*news[1])
+    def _take_least(self, least: int) -> None:
+        self._is_busy, self._least = False, least
+
+    def _take_sum(self, context: SolveContext, bounds: tuple[Ints, Ints]) -> None:
+        self._is_busy, self._has_sum = False, True
+        context.curve.offer_bounds(*bounds)
 
     def _take_reach(self, reach: GroupReach) -> None:
         self._is_busy, self._reach, self._homes = False, reach, {}
@@ -148,9 +156,9 @@ def homes_in_reach(spots: Ints, evaluator: Evaluator, deadline: Deadline) -> lis
     return homes
 
 
-def reach_of(facilities: Facilities, homes: list[Index], people: Ints) -> GroupReach:
+def reach_of(facilities: Facilities, homes: list[Index], evaluator: Evaluator) -> GroupReach:
     """`homes` are by spot. Those that reach the same spots are one group."""
-    arcs = admissions_for(homes, people)
+    arcs = admissions_for(homes, evaluator.instance.demand)
     shape = len(homes), len(arcs.waiting)
     by_spot = sparse.csr_array((np.ones(len(arcs.group), bool), arcs.group, arcs.first), shape)
     by_group = by_spot[facilities.spot].T.tocsr()
@@ -255,17 +263,17 @@ def _bounded_budgets(facilities: Facilities, budget: int) -> Ints:
     return np.unique(budget * np.arange(_MOST_BOUNDS + 1) // _MOST_BOUNDS // step) * step + step - 1
 
 
-def _with_free_roads(
-    facilities: Facilities, plan: Plan, evaluator: Evaluator, deadline: Deadline
-) -> tuple[int, tuple[Ints, Ints]]:
-    least = in_time(deadline, evaluator.plan, plan.sites, affordable_roads(evaluator.instance))
-    return least.covered, in_time(deadline, sum_of_places, evaluator, facilities)
-
-
-def _grouped(
-    facilities: Facilities, homes: list[Index], evaluator: Evaluator, deadline: Deadline
-) -> GroupReach:
-    return in_time(deadline, reach_of, facilities, homes, evaluator.instance.demand)
+def _with_free_roads(plan: Plan, evaluator: Evaluator) -> int:
+    """A quick guess at whom a plan would serve with every road. No prices give a bound below it."""
+    instance, roads = evaluator.instance, affordable_roads(evaluator.instance)
+    if not len(roads):
+        return plan.covered
+    before, after = (
+        evaluator.routes(plan.sites, each).facility >= 0 for each in (plan.roads, roads)
+    )
+    unlimited, _, places = evaluator.open_facilities(np.array(plan.sites, np.int64))
+    served = plan.covered + int(instance.demand @ (after & ~before))
+    return served if len(unlimited) else min(served, int(places.sum()))
 
 
 def _descend(

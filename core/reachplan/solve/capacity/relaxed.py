@@ -1,7 +1,7 @@
 """Problems without capacity, handed to the ordinary solver for a while."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -15,11 +15,11 @@ from reachplan.model.instance import LARGEST_TOTAL, NO_SITE, SIZES, UNLIMITED, I
 from reachplan.model.kernel import Ints
 from reachplan.solve.capacity.facilities import service_of
 from reachplan.solve.context import SolveContext
-from reachplan.solve.deadline import Deadline, OutOfTimeError, in_time
+from reachplan.solve.deadline import Deadline, OutOfTimeError
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.purchases import NOTHING
 from reachplan.solve.resume import ResumeState
-from reachplan.solve.turns import Claim, Turn
+from reachplan.solve.turns import Claim, Turn, timely
 from reachplan.solve.worklog import WorkLog
 
 Run = Callable[[SolveContext], None]
@@ -116,7 +116,7 @@ class Relaxed:
             if is_new and hoped > curve.plan_at(plan.cost).covered:
                 self._tried.add((plan.cost, hoped))
                 sites = [site for site in plan.sites if site < curve.instance.node_count]
-                run = partial(evaluated, np.array(sites, np.int64), np.array(plan.roads, np.int64))
+                run = timely(evaluated, sites, plan.roads)
                 return Turn(run, partial(self._take_tried, curve, budget, plan))
         return None
 
@@ -128,9 +128,8 @@ class Relaxed:
             self._hints.append(Hint(budget, sites[sites < curve.instance.node_count], roads))
 
 
-def evaluated(sites: Ints, roads: Ints, evaluator: Evaluator, deadline: Deadline) -> Plan:
-    """A turn that gives the plan of these purchases."""
-    return in_time(deadline, evaluator.plan, sites, roads)
+def evaluated(sites: Iterable[int], roads: Iterable[int], evaluator: Evaluator) -> Plan:
+    return evaluator.plan(sites, roads)
 
 
 def counted_as_full(evaluator: Evaluator) -> tuple[Instance, int]:

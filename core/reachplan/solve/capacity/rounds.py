@@ -15,9 +15,8 @@ from reachplan.solve.capacity.facilities import Facilities
 from reachplan.solve.capacity.prices import PricedBounds
 from reachplan.solve.capacity.relaxed import Hint, Relaxed, Run, counted_as_full, evaluated
 from reachplan.solve.context import SolveContext
-from reachplan.solve.deadline import Deadline, in_time
 from reachplan.solve.purchases import NOTHING, as_purchases, sites_and_roads
-from reachplan.solve.turns import Claim, Turn
+from reachplan.solve.turns import Claim, Turn, timely
 
 _NODES_A_SECOND = 50_000  # for the length of a turn without capacity, which has to set itself up
 
@@ -58,9 +57,8 @@ class ByAreas:
     def __init__(self, context: SolveContext, facilities: Facilities, run_plain: Run) -> None:
         curve, budget = context.curve, int(context.shown_budgets[0])
         self._hints: list[Hint] = []
-        self._relaxed = in_time(
-            context.deadline, _relaxed, curve.evaluator, curve.plans[-1], run_plain, self._hints
-        )
+        self._relaxed: Relaxed | None = None
+        self._relaxing = timely(_relaxed, curve.plans[-1], run_plain, self._hints)
         self._prices = PricedBounds(facilities)
         # A first guess at what money is worth: what its last quarter has gained.
         last, before = curve.plan_at(budget), curve.plan_at(budget * 3 // 4)
@@ -69,26 +67,35 @@ class ByAreas:
         self._waiting: list[tuple[int, Area]] = []
         self._offers: list[list[Offer]] = []
         self._to_evaluate: Iterator[Ints] = iter(())
-        self._has_news = self._is_evaluating = False
+        self._has_news = self._is_evaluating = self._is_relaxing = False
 
     def begin(self, _: SolveContext) -> None:
         """Forget the turns that an earlier run left under way."""
-        self._under_way, self._is_evaluating = 0, False
-        self._relaxed.forget_turns()
+        self._under_way, self._is_evaluating, self._is_relaxing = 0, False, False
         self._prices.forget_turns()
+        if self._relaxed:
+            self._relaxed.forget_turns()
 
     def claims(self, context: SolveContext) -> dict[str, Claim]:
         seconds = context.options.params.capacity.turn_seconds
         seconds *= max(context.curve.instance.node_count / _NODES_A_SECOND, 1)
+        plain = {"plain": Claim(0.6, self._relaxing_turn)}
         return {
             "areas": Claim(1, partial(self._area_turn, context)),
             "joined plans": Claim(0.15, partial(self._evaluating_turn, context)),
             "prices": self._prices.claim(context),
-            **self._relaxed.claims(context, seconds),
+            **(self._relaxed.claims(context, seconds) if self._relaxed else plain),
         }
 
     def publish(self, curve: Curve) -> None:
-        self._relaxed.publish(curve)
+        if self._relaxed:
+            self._relaxed.publish(curve)
+
+    def _relaxing_turn(self) -> Turn | None:
+        if self._is_relaxing:
+            return None
+        self._is_relaxing = True
+        return Turn(self._relaxing, partial(setattr, self, "_relaxed"), delegates=True)
 
     def _area_turn(self, context: SolveContext) -> Turn | None:
         params, curve = context.options.params.capacity, context.curve
@@ -105,7 +112,7 @@ class ByAreas:
         hint = next((each for each in reversed(self._hints) if each.budget == budget), None)
         self._hints.clear()
         count = int(np.count_nonzero(curve.instance.demand)) // max(params.area_homes, 1) + 1
-        run_division = partial(_divided, curve.plan_at(budget), hint, count, self._round)
+        run_division = timely(divide, curve.plan_at(budget), hint, count, self._round)
         return Turn(run_division, partial(self._take_areas, curve))
 
     def _take_areas(self, curve: Curve, areas: list[Area]) -> None:
@@ -136,7 +143,7 @@ class ByAreas:
         else:
             return None
         self._is_evaluating = True
-        run = partial(evaluated, *sites_and_roads(context.curve.instance, purchases))
+        run = timely(evaluated, *sites_and_roads(context.curve.instance, purchases))
         return Turn(run, partial(self._take_plan, context.curve))
 
     def _take_plan(self, curve: Curve, plan: Plan) -> None:
@@ -144,7 +151,7 @@ class ByAreas:
         curve.keep(plan)
 
 
-def _relaxed(evaluator: Evaluator, plan: Plan, run_plain: Run, hints: list[Hint]) -> Relaxed:
+def _relaxed(plan: Plan, run_plain: Run, hints: list[Hint], evaluator: Evaluator) -> Relaxed:
     """Of the two problems without capacity, the one that overstates this plan less."""
     instance = evaluator.instance
     within_reach = instance.demand @ (evaluator.routes(plan.sites).facility >= 0)
@@ -153,12 +160,6 @@ def _relaxed(evaluator: Evaluator, plan: Plan, run_plain: Run, hints: list[Hint]
         plain, served_anyway = counted_as_full(evaluator)
         return Relaxed(run_plain, plain, hints, served_anyway)
     return Relaxed(run_plain, instance.without_capacity(), hints)
-
-
-def _divided(
-    plan: Plan, hint: Hint | None, count: int, seed: int, evaluator: Evaluator, deadline: Deadline
-) -> list[Area]:
-    return in_time(deadline, divide, evaluator, plan, hint, count, seed)
 
 
 def _purchases(offers: list[list[Offer]], choice: Ints) -> Ints:

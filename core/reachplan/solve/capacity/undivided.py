@@ -52,7 +52,7 @@ class AsAWhole:
 
     def __init__(self, context: SolveContext, facilities: Facilities, run_plain: Run) -> None:
         curve, self._hints = context.curve, list[Hint]()
-        curve.offer_bounds(*sum_of_places(curve.evaluator, facilities))
+        curve.offer_bounds(*sum_of_places(facilities, curve.evaluator))
         self._relaxed = Relaxed(run_plain, curve.instance.without_capacity(), self._hints)
         plans = partial(PlanSearch, facilities=facilities, run_plain=run_plain)
         self._tasks = {

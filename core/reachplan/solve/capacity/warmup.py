@@ -17,7 +17,7 @@ def exercise_capacity() -> None:
     roads = dict.fromkeys(("road_u", "road_v", "road_length", "road_cost"), nothing)
     instance = Instance(demand=one, site_cost=one, capacity=one, radius=1, budget=1, **roads)  # type: ignore[arg-type]
     evaluator, facilities = Evaluator(instance), facilities_of(instance)
-    reach = reach_of(facilities, homes_in_reach(facilities.spots, evaluator, deadline), one)
+    reach = reach_of(facilities, homes_in_reach(facilities.spots, evaluator, deadline), evaluator)
     priced_bounds(reach, facilities, np.ones(1), one)
     search = SiteSearch(evaluator, facilities, nothing, 1, deadline)
     search.greedy_order(1, deadline.halt)
