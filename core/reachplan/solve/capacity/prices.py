@@ -26,7 +26,7 @@ _BUDGETS = (1, 0.5, 0.2, 0.75, 0.08, 0.35)  # of the main one, in the order of t
 _MOST_BOUNDS = 2000
 _LEAST_SHARE = 0.3
 _ROUNDING = 1e-9  # of all the terms, for the error in sums of floats
-_MEMORY = 0.95  # the weight of the earlier steps in the direction of the next
+_MEMORY = 0.98  # the weight of the earlier steps in the direction of the next
 _FIRST_STRIDE, _LEAST_STRIDE = 0.1, 1e-4
 
 
@@ -75,7 +75,6 @@ class PricedBounds:
     def __init__(self, facilities: Facilities) -> None:
         self._facilities, self._is_busy, self._turns = facilities, False, 0
         self._least: int | None = None  # about the lowest bound that prices can give
-        self._has_sum = False
         self._shares = np.array_split(facilities.spots, len(facilities.spots) // _SPOTS_A_TURN + 1)
         self._homes: dict[int, list[Index]] = {}  # by share, and by spot within it
         self._measuring: set[int] = set()
@@ -100,9 +99,6 @@ class PricedBounds:
         if self._least is None:
             self._is_busy = True
             return Turn(timely(_with_free_roads, curve.plan_at(main)), self._take_least)
-        if not self._has_sum:
-            self._is_busy = True
-            return Turn(timely(sum_of_places, self._facilities), partial(self._take_sum, context))
         if self._reach is None:
             return self._measuring_turn(context)
         shares = _BUDGETS if context.options.only_budget is None else _BUDGETS[:1]
@@ -132,10 +128,6 @@ class PricedBounds:
 
     def _take_least(self, least: int) -> None:
         self._is_busy, self._least = False, least
-
-    def _take_sum(self, context: SolveContext, bounds: tuple[Ints, Ints]) -> None:
-        self._is_busy, self._has_sum = False, True
-        context.curve.offer_bounds(*bounds)
 
     def _take_reach(self, reach: GroupReach) -> None:
         self._is_busy, self._reach, self._homes = False, reach, {}

@@ -12,7 +12,7 @@ from reachplan.model.kernel import Ints
 from reachplan.solve.capacity.area_search import Offer, offers_for
 from reachplan.solve.capacity.division import Area, divide
 from reachplan.solve.capacity.facilities import Facilities
-from reachplan.solve.capacity.prices import PricedBounds
+from reachplan.solve.capacity.prices import PricedBounds, sum_of_places
 from reachplan.solve.capacity.relaxed import Hint, Relaxed, Run, counted_as_full, evaluated
 from reachplan.solve.context import SolveContext
 from reachplan.solve.purchases import NOTHING, as_purchases, sites_and_roads
@@ -58,7 +58,7 @@ class ByAreas:
         curve, budget = context.curve, int(context.shown_budgets[0])
         self._hints: list[Hint] = []
         self._relaxed: Relaxed | None = None
-        self._relaxing = timely(_relaxed, curve.plans[-1], run_plain, self._hints)
+        self._relaxing = timely(_relaxed, facilities, curve.plans[-1], run_plain, self._hints)
         self._prices = PricedBounds(facilities)
         # A first guess at what money is worth: what its last quarter has gained.
         last, before = curve.plan_at(budget), curve.plan_at(budget * 3 // 4)
@@ -79,7 +79,7 @@ class ByAreas:
     def claims(self, context: SolveContext) -> dict[str, Claim]:
         seconds = context.options.params.capacity.turn_seconds
         seconds *= max(context.curve.instance.node_count / _NODES_A_SECOND, 1)
-        plain = {"plain": Claim(0.6, self._relaxing_turn)}
+        plain = {"plain": Claim(0.6, partial(self._relaxing_turn, context.curve))}
         return {
             "areas": Claim(1, partial(self._area_turn, context)),
             "joined plans": Claim(0.15, partial(self._evaluating_turn, context)),
@@ -91,11 +91,15 @@ class ByAreas:
         if self._relaxed:
             self._relaxed.publish(curve)
 
-    def _relaxing_turn(self) -> Turn | None:
+    def _relaxing_turn(self, curve: Curve) -> Turn | None:
         if self._is_relaxing:
             return None
         self._is_relaxing = True
-        return Turn(self._relaxing, partial(setattr, self, "_relaxed"), delegates=True)
+        return Turn(self._relaxing, partial(self._take_relaxed, curve), delegates=True)
+
+    def _take_relaxed(self, curve: Curve, news: tuple[Relaxed, tuple[Ints, Ints]]) -> None:
+        self._relaxed, bounds = news
+        curve.offer_bounds(*bounds)
 
     def _area_turn(self, context: SolveContext) -> Turn | None:
         params, curve = context.options.params.capacity, context.curve
@@ -151,15 +155,20 @@ class ByAreas:
         curve.keep(plan)
 
 
-def _relaxed(plan: Plan, run_plain: Run, hints: list[Hint], evaluator: Evaluator) -> Relaxed:
-    """Of the two problems without capacity, the one that overstates this plan less."""
+def _relaxed(
+    facilities: Facilities, plan: Plan, run_plain: Run, hints: list[Hint], evaluator: Evaluator
+) -> tuple[Relaxed, tuple[Ints, Ints]]:
+    """Of the two problems without capacity, the one that overstates this plan less.
+
+    Where places are that scarce, their sum gives budgets and bounds to begin with.
+    """
     instance = evaluator.instance
     within_reach = instance.demand @ (evaluator.routes(plan.sites).facility >= 0)
     places = instance.capacity[list(plan.sites)]
     if (places >= 0).all() and evaluator.covered_today + places.sum() < within_reach:
         plain, served_anyway = counted_as_full(evaluator)
-        return Relaxed(run_plain, plain, hints, served_anyway)
-    return Relaxed(run_plain, instance.without_capacity(), hints)
+        return Relaxed(run_plain, plain, hints, served_anyway), sum_of_places(facilities, evaluator)
+    return Relaxed(run_plain, instance.without_capacity(), hints), (NOTHING, NOTHING)
 
 
 def _purchases(offers: list[list[Offer]], choice: Ints) -> Ints:
