@@ -70,13 +70,13 @@ class Rota:
         `common` is what every turn is given. `publish` offers the findings to the curve.
         """
         deadline, params = context.deadline, context.options.params.scheduling
-        common, next_publishing, grace = shared(context.executor, common), 0.0, None
+        sent, next_publishing, grace = shared(context.executor, common), 0.0, None
         running: dict[Future[Any], _UnderWay] = {}
         here = ThreadPoolExecutor(thread_name_prefix="reachplan-delegate")
 
         def start(kind: str, turn: Turn) -> None:
-            executor = here if turn.delegates else context.executor
-            future = executor.submit(turn.run, common, deadline)
+            executor, given = (here, common) if turn.delegates else (context.executor, sent)
+            future = executor.submit(turn.run, given, deadline)
             running[future] = _UnderWay(kind, turn, time.monotonic())
 
         while True:
