@@ -18,6 +18,8 @@ from reachplan.spatial import doors
 from reachplan.spatial.areas import side_by_side
 from reachplan.spatial.frame import MetricFrame
 from reachplan.spatial.measure import metres_between
+from reachplan.spatial.mesh import Neighbours
+from reachplan.spatial.walls import walls_along
 from tests.sketch import dirt, distances, points, road, sketch
 
 
@@ -93,6 +95,19 @@ def test_doors_are_the_same_when_sites_are_shared_among_threads(monkeypatch):
     alone = fingerprint()
     monkeypatch.setattr(doors, "_LEAST_SITES_A_PART", 1)
     assert fingerprint() == alone
+
+
+@pytest.mark.parametrize("directions", [16, 32])
+def test_each_point_is_offered_its_nearest_in_every_direction(directions):
+    xy, expected = np.random.default_rng(3).uniform(0, 2000, (300, 2)), set()
+    for here, (dx, dy) in enumerate((xy - xy[:, None]).transpose(0, 2, 1)):
+        order = np.argsort(np.hypot(dx, dy))[1:]
+        direction = np.rint(np.arctan2(dy, dx) / (2 * np.pi) * directions) % directions
+        nearest = order[np.unique(direction[order], return_index=True)[1]]
+        expected |= {(min(here, there), max(here, there)) for there in nearest}
+    no_walls = walls_along(np.zeros(0, object))
+    neighbours = Neighbours(xy, np.ones(len(xy), bool), no_walls, directions, 3000)
+    assert set(zip(*neighbours.all_round(np.arange(len(xy))), strict=True)) == expected
 
 
 @pytest.mark.parametrize("lat", [0.0, 60.0, -35.0])

@@ -8,7 +8,17 @@ import math
 
 import numpy as np
 
-from reachplan.model.kernel import FAR, Flags, Floats, Ints, kernel, new_heap, pop, push
+from reachplan.model.kernel import (
+    FAR,
+    Flags,
+    Floats,
+    Ints,
+    inner_kernel,
+    kernel,
+    new_heap,
+    pop,
+    push,
+)
 from reachplan.spatial.buckets import Buckets, bucket_size, bucketed
 from reachplan.spatial.frame import apart
 from reachplan.spatial.walls import Walls, meets_wall
@@ -16,6 +26,7 @@ from reachplan.spatial.walls import Walls, meets_wall
 _SAME_SPOT_M2 = 0.25
 _MOST_BLOCKED = 40  # a direction is given up after so many points behind a wall
 _MOST_SEARCHED = 400  # nodes, in looking for a way that makes a walk needless
+_ROUGH_TURN = 0.001
 _TICKS = 1000  # in a second
 _ROUNDING_TICKS = _MOST_SEARCHED // 2  # the most that rounding can take off a way
 
@@ -52,7 +63,7 @@ def needed_walks(
     the last `len(acceptable)`. `walking_pace`, in seconds a metre, only steers the search.
     """
     given = len(seconds) - len(acceptable)
-    order = np.append(np.arange(given), given + np.argsort(seconds[given:], kind="stable"))
+    order = np.append(np.arange(given), given + _stable_order(seconds[given:]))
     ticks = np.rint(seconds[order] * _TICKS).astype(np.int64)
     limits = np.append(np.full(given, -1), np.rint(acceptable * _TICKS)).astype(np.int64)[order]
     is_used = np.bincount(ends.ravel(), minlength=len(xy)) > 0
@@ -68,6 +79,13 @@ def needed_walks(
         float(least_pace) * _TICKS,
     )
     return kept[given:]
+
+
+def _stable_order(values: Floats) -> Ints:
+    """As a stable `argsort`, by two of numpy's vectorised sorts, which are quicker."""
+    order = np.argsort(values)
+    rank = np.cumsum(np.diff(values[order], prepend=-np.inf) > 0)
+    return np.asarray(np.sort(rank * len(order) + order) % max(len(order), 1))
 
 
 @kernel
@@ -100,8 +118,7 @@ def _nearest(
                             if nearest[rank, directions] < 0:
                                 nearest[rank, directions] = there
                             continue
-                        turn = math.atan2(dy, dx) / (2 * math.pi) + 1
-                        direction = int(turn * directions + 0.5) % directions
+                        direction = _direction(dx, dy, directions)
                         if squared >= best[direction]:
                             continue
                         if meets_wall(walls, x, y, xy[there, 0], xy[there, 1]):
@@ -113,6 +130,20 @@ def _nearest(
                 if blocked[direction] < _MOST_BLOCKED:
                     worst = max(worst, best[direction])
     return nearest
+
+
+@inner_kernel
+def _direction(dx: float, dy: float, directions: int) -> int:
+    """The nearest of so many, from the east. The slow `atan2` settles only the close calls."""
+    slope = min(abs(dx), abs(dy)) / max(abs(dx), abs(dy))
+    turn = slope * (1 / 8 + 0.0435 * (1 - slope))  # the arctangent, to within _ROUGH_TURN
+    turn = 1 / 4 - turn if abs(dy) > abs(dx) else turn
+    turn = 1 / 2 - turn if dx < 0 else turn
+    place = (1 - turn if dy < 0 else turn) * directions + 0.5
+    direction = int(place)
+    if abs(place - direction - 0.5) > 0.5 - _ROUGH_TURN * directions:
+        return int((math.atan2(dy, dx) / (2 * math.pi) + 1) * directions + 0.5) % directions
+    return direction if direction < directions else 0
 
 
 @kernel

@@ -25,7 +25,7 @@ from reachplan.building.roads.weak import RoadState
 from reachplan.building.sites import sites_of
 from reachplan.building.tables import OFF_NETWORK
 from reachplan.model.facts import Fact, wording
-from reachplan.model.progress import report_step
+from reachplan.model.progress import checkpoint, report_step
 from reachplan.scenario.layers import Floats, Integers
 from reachplan.scenario.scenario import Scenario
 from reachplan.spatial.ground import Ground
@@ -89,7 +89,9 @@ class AnyRoad(AccessModel):
             passed_fragment=never,
         )
         sites = replace(sites, attachment=attachment)
+        checkpoint()
         whole, joined = _without_idle_nodes(whole, joined, whole.segments.nearest_node(asked)[0])
+        checkpoint()
         walk_m, has_row = places.people_walk_m, ~joined.links.is_straight_walk
         return assembled(
             whole, joined, state, sites, people, walk_m, places.square_m, has_row=has_row

@@ -66,6 +66,7 @@ def places_of(
         return ground.frame.to_metres(*reference_of(roads).position(snaps.mark))
 
     homes = standing(people.lon, people.lat, from_home)
+    checkpoint()
     spots, longest = standing(sites.lon, sites.lat, from_site), settings.longest_walk_m
     on = _within_walk(homes, from_home, spots if settings.count_walk else spots[:0], longest)
     attached = _within_walk(spots, from_site, homes if settings.count_walk else homes[:0], longest)
@@ -127,6 +128,7 @@ def _merged(xy: Floats, weight: Floats, size: float, ground: Ground) -> tuple[In
         checkpoint()
         square = _squares(xy[left], size)
         order = np.lexsort((apart(xy[left], centres_of(left, square)[square]), square))
+        checkpoint()
         seed = left[order[np.unique(square[order], return_index=True)[1]]]
         joins = ~ground.is_blocked(xy[left], xy[seed][square])
         centre = centres_of(left[joins], square[joins])

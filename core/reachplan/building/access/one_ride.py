@@ -33,6 +33,7 @@ from reachplan.building.tables import BOARDING, FERRY, OFF_NETWORK
 from reachplan.model.facts import Fact, wording
 from reachplan.model.instance import Instance
 from reachplan.model.kernel import Flags
+from reachplan.model.progress import checkpoint
 from reachplan.scenario.layers import Integers
 from reachplan.scenario.scenario import Scenario
 from reachplan.spatial.doors import find_doors
@@ -82,6 +83,7 @@ class OneRide(ByMinutes):
         may_stop = has_ride & (np.arange(count) < layout.road_node_count)
         attached = layout.site_node != OFF_NETWORK
         places, today = layout.site_node[attached], rows_of(rides, ~rides.needs_upgrade)
+        checkpoint()
         doors = find_doors(
             walks.adjacency(count),
             ~walks.needs_upgrade,

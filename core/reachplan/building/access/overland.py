@@ -24,7 +24,7 @@ from reachplan.building.roads.split_roads import SplitRoads
 from reachplan.building.tables import BOARDING, LAND
 from reachplan.model.facts import wording
 from reachplan.model.kernel import Flags
-from reachplan.model.progress import report_step
+from reachplan.model.progress import checkpoint, report_step
 from reachplan.scenario.layers import Floats, Integers
 from reachplan.scenario.scenario import Scenario
 from reachplan.scenario.settings import ScenarioSettings
@@ -152,8 +152,10 @@ def join_over_land(
     links = stacked(side_ways, *_each_once(parts, areas))
     links = _without_dead_ends(links, first_turn, len(xy))
 
+    checkpoint()
     anchored = _leads_to(links, len(xy), first_place + places.site_count)
     site_node, people_node = places.nodes(first_place, anchored[first_place:first_side])
+    checkpoint()
     lon, lat = ground.frame.to_degrees(xy[first_place:]).T
     return Joined(links, lon, lat, site_node, people_node)
 
@@ -276,6 +278,7 @@ def _is_within(tree: KDTree, xy: Floats, metres: float) -> Flags:
 
 def _without_dead_ends(links: Links, first_turn: int, count: int) -> Links:
     while True:
+        checkpoint()
         idle = np.bincount(np.append(links.u, links.v), minlength=count) == 1
         idle[:first_turn] = False
         if not idle.any():

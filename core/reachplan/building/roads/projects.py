@@ -1,8 +1,10 @@
 """Which stretches of weak road are bought together."""
 
 import math
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -50,30 +52,33 @@ def mark_projects(
     count = int(whole.max(initial=-1)) + 1
     ends = np.column_stack([stretches.u, stretches.v])
     meeting = np.bincount(ends[for_sale | ~is_side_street].ravel(), minlength=ends.max() + 1)
+    begins, metres = stretches.begin.tolist(), (stretches.end - stretches.begin).tolist()
     for chain in _chains(ends, np.flatnonzero(for_sale & ~alone), meeting == 2, sort):
         checkpoint()
-        at = np.array([stretch for stretch, _ in chain])
-        along = np.append(0, np.cumsum(stretches.end[at] - stretches.begin[at]))
+        along = [0.0, *accumulate(metres[stretch] for stretch, _ in chain)]
         cuts = _cuts(along, usual_m)
         for (stretch, forward), start, stop in zip(chain, along, along[1:], strict=False):
-            first = int(np.searchsorted(cuts, start, side="right"))
-            edges = [start, *cuts[(cuts > start) & (cuts < stop)], stop]
+            first = bisect_right(cuts, start)
+            edges = [start, *(cut for cut in cuts if start < cut < stop), stop]
             for part in range(len(edges) - 1):
                 offset = edges[part] - start if forward else stop - edges[part + 1]
-                found.append((stretches.begin[stretch] + offset, count + first + part))
+                found.append((begins[stretch] + offset, count + first + part))
         count += len(cuts) + 1
-    begin, project = np.array(sorted(found)).T
-    return ProjectMarks(begin, project.astype(np.int64))
+    begin, project = np.array(found).T
+    order = np.lexsort((project, begin))
+    return ProjectMarks(begin[order], project[order].astype(np.int64))
 
 
-def _cuts(along: Floats, usual_m: float) -> Floats:
+def _cuts(along: list[float], usual_m: float) -> list[float]:
     """Where to cut a chain whose junctions lie so many metres along it."""
     length = along[-1]
     parts = max(math.ceil(length / usual_m / _OVERLONG), round(length / usual_m), 1)
-    cuts = np.arange(1, parts) * length / parts
-    junction = along[np.abs(along[:, None] - cuts).argmin(axis=0)]
+    if parts == 1:
+        return []
+    cuts, junctions = np.arange(1, parts) * length / parts, np.array(along)
+    junction = junctions[np.abs(junctions[:, None] - cuts).argmin(axis=0)]
     is_near = np.abs(junction - cuts) <= _NEAR_JUNCTION * usual_m
-    return np.asarray(np.where(is_near, junction, cuts))
+    return [*map(float, np.where(is_near, junction, cuts))]
 
 
 def _chains(

@@ -29,13 +29,11 @@ _NO_BETTER = wording(
 
 def instance_alone(built: Built, number: int) -> Instance:
     """The joint purchases and prices, with the people of only one condition, unweighted by it."""
-    condition, demand = built.conditions[number], np.zeros(built.instance.node_count, np.int64)
-    own = condition.built.demand
+    condition = built.conditions[number]
+    own, first = condition.built.demand, condition.first_node
     priority = weights_of(condition.built.districts, condition.built.scenario.settings)
-    on = own.on_network
-    np.add.at(
-        demand, condition.first_node + own.node[on], (own.people * priority[own.district])[on]
-    )
+    points = own.people.astype(np.int64) * priority[own.district]
+    demand = np.pad(own.by_node(points, built.instance.node_count - first), (first, 0))
     return replace(built.instance, demand=demand)
 
 

@@ -113,6 +113,7 @@ def read_ways(source: Any, *steps: Any) -> Iterator[Ways]:
         with path.open("rb") as file:
             while text := file.read(_BATCH_BYTES) + file.readline():
                 yield _parsed(text)
+    pa.default_memory_pool().release_unused()
 
 
 @contextmanager
