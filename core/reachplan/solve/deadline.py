@@ -65,7 +65,8 @@ def in_time(deadline: Deadline, step: Callable[..., Outcome], *arguments: object
         except BaseException as error:
             outcome.set_exception(error)
 
-    threading.Thread(target=run, name="reachplan-step", daemon=True).start()
+    # Not a daemon: one that Python ends inside a library's C++ code aborts the whole process.
+    threading.Thread(target=run, name="reachplan-step", daemon=False).start()
     while not wait([outcome], _PATIENCE_SECONDS).done:
         if deadline.halt[0]:
             raise OutOfTimeError
