@@ -20,6 +20,7 @@ from reachplan.solve.methods import METHODS
 from reachplan.solve.options import SolveOptions
 from tests import brute_force
 from tests.solve.by_areas import bounds_by_areas
+from tests.solve.priced import faults_with_capacity
 from tests.solve.tuning import AS_IF_LARGE, BY_AREAS, NO_RECURSION, tuned
 
 
@@ -105,12 +106,19 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--count", type=int, default=50_000, help="the number of instances")
     parser.add_argument("--seconds", type=float, default=float("inf"), help="stop after this long")
     parser.add_argument("--areas-only", action="store_true", help="check only the bounds by areas")
+    parser.add_argument("--capacity", action="store_true", help="check instances with capacity")
     given = parser.parse_args(arguments)
     logging.disable()  # a fault is in the result's notes
     every_way, began = [*ways("cbc"), *ways("highs")], time.monotonic()
     counts: Counter[str] = Counter()
     seed = given.first
     while seed < given.first + given.count and time.monotonic() - began < given.seconds:
+        if given.capacity:
+            if faults := faults_with_capacity(seed):
+                print(f"Seed {seed}:", *faults)
+            counts.update(instances=1, faults=bool(faults))
+            seed += 1
+            continue
         instance, way = random_case(seed), every_way[seed % len(every_way)]
         fault, met = judge_areas(instance, seed)
         if fault:

@@ -35,7 +35,7 @@ def faults_with_capacity(seed):
     """What is untrue of this seed's instance, in each bound alone and in a run by areas."""
     instance = random_case(seed)
     costs, best = np.array(brute_capacity.best_plans(instance)).T
-    result = solve(instance, SolveOptions(workers=1, time_limit=0.05, params=CAPACITY_BY_AREAS))
+    result = solve(instance, SolveOptions(workers=1, time_limit=0.03, params=CAPACITY_BY_AREAS))
     bounds = bounds_with_capacity(instance, costs, seed) | {"run": result.curve.bounds_at(costs)}
     faults = [
         *result.notes,
