@@ -14,7 +14,7 @@ from reachplan.export.tables import Tables
 from reachplan.model.facts import say
 from reachplan.model.language import number
 
-LEFT, RIGHT, TOP, BOTTOM = 104, 940, 16, 336
+LEFT, RIGHT, TOP, BOTTOM = 120, 940, 16, 336
 
 
 @dataclass(frozen=True)

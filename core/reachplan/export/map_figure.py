@@ -29,6 +29,7 @@ _LETTER_WIDTH, _LINE_HEIGHT = 7.4, 15
 _AREA_FOR_A_NAME = 22_000
 _MOST_NAMES_TRIED = 200
 _AREA_FOR_A_NUMBER = 6_000
+_MARK_SIZES, _MOST_UNDER_MARKS = (3.5, 7), 0.03  # of a panel, so that its people still show
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ class MapFigure:
     lines: dict[str, str]
     people: dict[str, list[tuple[float, str]]]
     existing: list[tuple[float, float]]
+    mark_size: float  # of a facility that has no number
     new: list[Mark]
     projects: list[Mark]
     names: list[Mark]
@@ -102,6 +104,7 @@ def map_figure(tables: Tables, frame: Frame, *, is_overview: bool = False) -> Ma
     most = frame.size.prod() / _AREA_FOR_A_NUMBER / (4 if is_overview else 1)
     new, projects = _work_marks(tables, frame, space, most)
     names = _place_names(tables, frame, space)
+    room = _MOST_UNDER_MARKS * frame.size.prod() / max(shown.sum(), 1)
     metres = _round_down(min(frame.size[0] / 3, 130) / frame.scale * _METRES_PER_DEGREE)
     return MapFigure(
         width=int(frame.size[0]),
@@ -109,6 +112,7 @@ def map_figure(tables: Tables, frame: Frame, *, is_overview: bool = False) -> Ma
         lines={name: frame.path(shapes) for name, shapes in lines.items()},
         people=_dots(tables, frame),
         existing=[(x, y) for x, y in sites[shown & ~is_new].tolist()],
+        mark_size=round(float(np.clip(math.sqrt(room), *_MARK_SIZES)), 1),
         new=new,
         projects=projects,
         names=names,
