@@ -81,10 +81,11 @@ def measure(size: Size, folder: Path, save_to: Path | None) -> dict[str, str]:
     )
     now = stage_ends("Read", now)
     study = Study(built := build(scenario))
-    now = stage_ends("Build", now)
     solution = study.current_solution()
+    now = stage_ends("Build", now)
     solution.improve(SolveOptions(time_limit=size.seconds), Monitor())
     now = stage_ends("Search", now)
+    solution.drop_search_state()  # as the command `plan` does
     summary = solution.summary()
     with tempfile.TemporaryDirectory() as name:
         plan_files(study, summary).write(Path(name))
