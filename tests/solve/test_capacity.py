@@ -8,6 +8,7 @@ from reachplan.model.evaluate import Evaluator
 from reachplan.solve.capacity import undivided
 from reachplan.solve.capacity.area_search import Offer, offers_for
 from reachplan.solve.capacity.division import divide, excerpt
+from reachplan.solve.capacity.facilities import affordable_roads
 from reachplan.solve.capacity.rounds import join
 from reachplan.solve.deadline import Deadline
 from reachplan.solve.engine import solve
@@ -25,7 +26,7 @@ OPEN_SEED = 1  # its curve needs roads, and the LP for its proof
 
 def some_plan(evaluator, seed):
     instance, rng = evaluator.instance, np.random.default_rng(seed)
-    sites, roads = (np.flatnonzero(cost > 0) for cost in (instance.site_cost, instance.road_cost))
+    sites, roads = np.flatnonzero(instance.site_cost > 0), affordable_roads(instance)
     return evaluator.plan(*(each[rng.random(len(each)) < 0.5] for each in (sites, roads)))
 
 

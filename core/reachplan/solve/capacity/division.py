@@ -75,10 +75,10 @@ def divide(
 
 def excerpt(instance: Instance, area: Area) -> Excerpt:
     """All that the area's facilities could ever reach. The upgrades of other areas are free."""
-    everywhere = np.ones(instance.road_count, bool)
-    inside = shortest_routes(instance, area.facilities, everywhere, instance.radius).facility >= 0
+    usable = instance.upgrade_cost <= instance.budget
+    inside = shortest_routes(instance, area.facilities, usable, instance.radius).facility >= 0
     nodes = np.flatnonzero(inside)
-    roads = np.flatnonzero(inside[instance.road_u] & inside[instance.road_v])
+    roads = np.flatnonzero(usable & inside[instance.road_u] & inside[instance.road_v])
     part, within = instance.subset(nodes, roads), inside[area.homes]
     demand = np.zeros(len(nodes), np.int64)
     np.add.at(demand, np.searchsorted(nodes, area.homes[within]), area.people[within])

@@ -89,7 +89,7 @@ class Relaxed:
         weight = 0 if plain.is_proven(context.options.only_budget) else 0.6 * closable
         return {
             "plain": Claim(weight, partial(self._solving_turn, context, seconds)),
-            "plain plans": Claim(0.1, partial(self._trying_turn, context)),
+            "plain plans": Claim(0.05, partial(self._trying_turn, context)),
         }
 
     def _solving_turn(self, context: SolveContext, seconds: float) -> Turn | None:

@@ -81,8 +81,8 @@ class ByAreas:
         seconds *= max(context.curve.instance.node_count / _NODES_A_SECOND, 1)
         plain = {"plain": Claim(0.6, partial(self._relaxing_turn, context.curve))}
         return {
-            "areas": Claim(1, partial(self._area_turn, context)),
-            "joined plans": Claim(0.15, partial(self._evaluating_turn, context)),
+            "areas": Claim(0.4, partial(self._area_turn, context)),
+            "joined plans": Claim(0.08, partial(self._evaluating_turn, context)),
             "prices": self._prices.claim(context),
             **(self._relaxed.claims(context, seconds) if self._relaxed else plain),
         }
