@@ -1,4 +1,4 @@
-"""The gap of the gain where roads matter, for several conditions, and with a second worker."""
+"""The gap of the gain where roads matter, and with a second worker."""
 
 import statistics
 import tempfile
@@ -6,36 +6,24 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from benchmarks.conditions import joint_scenario
 from benchmarks.country import SIZES, make_files
 from benchmarks.measure import Measured, measure
-from benchmarks.regions import comoros, mopti
+from benchmarks.regions import mopti
 from benchmarks.targets import Row, on_two_cores
 from reachplan.building.builder import build
 from reachplan.read.assemble import make_scenario
-from reachplan.scenario.conditions import planned_together
-from reachplan.scenario.scenario import Member
 
 _SAME_GAPS = (15, 12, 10)  # percent of the gain
 
 
 def gains() -> Iterator[Row]:
-    plain = mopti(radius="30min", budget=10e6)
-    clinics = plain.with_settings(service="clinics", site_cost=250e3)
-    hospitals = plain.with_settings(service="hospitals", site_cost=2e6, radius="60min")
-    tiers = planned_together([Member("clinics", clinics), Member("hospitals", hospitals)])
     for work, scenario, gap in (
         ("Mopti, minor roads weak, 20M", mopti(radius="30min", untagged="minor", budget=20e6), 3),
-        ("Mopti, clinics and hospitals, 10M", tiers, 10),
-        ("Mopti, 30% riders, 10M", plain.with_settings(riders_percent=30), 5),
-        ("Comoros, 30% riders, 10M", comoros(radius="30min", budget=10e6, riders_percent=30), 1),
+        ("Mopti, clinics and hospitals, 10M", joint_scenario("Mopti, two tiers"), 10),
     ):
         run = measure(build(scenario).instance, on_two_cores(60))
         yield work, f"gap of the gain {gap}% in 60 s", run.in_full, 100 * run.spare_of_gain <= gap
-    copies = build(planned_together([Member(name, plain) for name in "abc"]))
-    one = measure(build(plain).instance, on_two_cores(60)).gained
-    share = measure(copies.instance, on_two_cores(180)).gained / copies.people_scale / one
-    target = "99% of one copy's gain, in three times its 60 s"
-    yield "Mopti, three equal conditions", target, f"{share:.1%}", share >= 0.99
 
 
 def second_worker() -> Iterator[Row]:
