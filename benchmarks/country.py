@@ -1,6 +1,6 @@
 """Plan a country from its files: the time, the gap, the memory, the outputs and the app.
 
-    python -m benchmarks.country [--keep FOLDER] [--seconds N] [--app] [tenth] [whole]
+    python -m benchmarks.country [--keep FOLDER] [--seconds N] [--places N] [--app] [tenth] [whole]
 
 It needs REACHPLAN_TEST_DATA, whose `tools/make_country.py` makes the files, and for `--app`
 Chromium. Each size is measured in a new process, imports included, within 30 minutes by vehicle.
@@ -28,6 +28,7 @@ class Size(NamedTuple):
     share: float  # of the villages
     budget: int
     seconds: int
+    places: int | None = None  # of each facility and site
 
 
 SIZES = {"tenth": Size(0.1, 20_000_000, 60), "whole": Size(1, 200_000_000, 300)}
@@ -78,6 +79,8 @@ def measure(size: Size, folder: Path, save_to: Path | None) -> dict[str, str]:
         facilities=folder / "clinics.gpkg",
         radius="30min",
         budget=size.budget,
+        existing_capacity=size.places,
+        capacity=size.places,
     )
     now = stage_ends("Read", now)
     study = Study(built := build(scenario))
@@ -114,12 +117,15 @@ def main() -> int:
     parser.add_argument("sizes", nargs="*", help=f"of {', '.join(SIZES)} (default: both)")
     parser.add_argument("--keep", type=Path, help="a folder in which the inputs are made once")
     parser.add_argument("--seconds", type=int, help="of search (default: 60 and 300)")
+    parser.add_argument("--places", type=int, help="a capacity for each facility and site")
     parser.add_argument("--app", action="store_true", help="also time the pages of the dashboard")
     options = parser.parse_args()
     if "REACHPLAN_TEST_DATA" not in os.environ:
         parser.error("set REACHPLAN_TEST_DATA to the folder of real test data")
     for name in options.sizes or SIZES:
-        size = SIZES[name]._replace(seconds=options.seconds or SIZES[name].seconds)
+        size = SIZES[name]._replace(
+            seconds=options.seconds or SIZES[name].seconds, places=options.places
+        )
         with tempfile.TemporaryDirectory() as scratch:
             folder = Path(options.keep or scratch).resolve() / name
             saved = folder / SAVED if options.app else None
