@@ -177,4 +177,18 @@ def test_a_way_that_is_sought_nearby_is_as_short_as_any(haphazard, monkeypatch):
     for limit in (FAR - 1, int(np.median(shortest[homes]))):
         ways = [one_way.way_to(built, home, facilities, usable, limit) for home in homes]
         expected = [length if length <= limit else None for length in shortest[homes]]
-        assert [way and way.arcs.length.sum() for way in ways] == expected
+        assert [way and way.steps.length.sum() for way in ways] == expected
+
+
+def test_a_closure_that_is_searched_locally_cuts_off_whom_a_whole_search_does(haphazard):
+    built, usable, finder = haphazard.built, haphazard.usable, way_finder(haphazard.built)
+    facilities, count = built.sites.node[haphazard.open_sites], built.instance.node_count
+    routes, random = finder.search(facilities, usable, built.radius), np.random.default_rng(0)
+    travelled, lost = routes.last_road[routes.last_road >= 0], 0
+    for size in 10 * [1, 3, 30]:
+        closed = np.isin(np.arange(len(usable)), random.choice(travelled, size))
+        after = finder.search(facilities, usable & ~closed, built.radius)
+        expected = ((routes.facility >= 0) & (after.facility < 0))[:count]
+        assert (finder.cut_off(routes, usable, closed, built.radius) == expected).all()
+        lost += expected.sum()
+    assert lost > 0

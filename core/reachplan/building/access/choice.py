@@ -56,8 +56,7 @@ def access_of(built: Built) -> AccessModel:
 
 @remembered
 def way_finder(built: Built) -> WayFinder:
-    arcs = access_of(built).arcs(built, np.arange(built.instance.road_count))
-    return WayFinder(arcs, built.instance.node_count)
+    return WayFinder(built, access_of(built).first_walk(built))
 
 
 def travel_graph(scenario: Scenario, split_at: Corners = ()) -> tuple[Layout, Wiring]:

@@ -46,17 +46,17 @@ def legs_along(built: Built, point: int, way: Way, site: int, course: Course) ->
 
 
 def _steps(built: Built, way: Way, course: Course) -> Iterator[tuple[Means, float, Floats]]:
-    roads, settings, arcs = built.roads, built.scenario.settings, way.arcs
-    for at, edge in enumerate(arcs.edge.tolist()):
-        length, walked = float(arcs.length[at]), float(arcs.walked_share[at])
+    roads, settings, steps = built.roads, built.scenario.settings, way.steps
+    for at, edge in enumerate(steps.edge.tolist()):
+        length, walked = float(steps.length[at]), float(steps.walked_share[at])
         row = NO_WAY if edge == NO_EDGE else int(built.graph.way[edge])
         if row == NO_WAY:  # a straight walk, a wait, or the last steps to the facility
             if not length:
                 continue
-            ends = [arcs.tail_place[at], arcs.head_place[at]]
+            ends = [steps.tail_place[at], steps.head_place[at]]
             corners, forward = np.column_stack([built.node_lon[ends], built.node_lat[ends]]), False
         else:
-            corners, forward = course(built, row), roads.u[row] == arcs.head_place[at]
+            corners, forward = course(built, row), roads.u[row] == steps.head_place[at]
         if not settings.in_minutes:
             parts = [
                 (Means.FOOT if row == NO_WAY or roads.is_walk[row] else Means.ROAD, length, corners)

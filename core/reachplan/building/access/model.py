@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 
 from reachplan.building.access import rules
 from reachplan.building.access.legs import Leg, legs_along
-from reachplan.building.access.ways import OneWayArcs, Way
+from reachplan.building.access.ways import FirstWalk, Way
 from reachplan.building.built import Built
 from reachplan.building.columns import rows_of, stacked
 from reachplan.building.finding import Finding
@@ -109,9 +109,9 @@ class AccessModel(ABC):
         """Today's instance if nobody rode, where that takes no other build."""
         return None
 
-    def arcs(self, built: Built, edges: Integers) -> OneWayArcs:
-        """The one-way steps along these edges, for a trip of any length out from a facility."""
-        return OneWayArcs.climbing(built, edges)
+    def first_walk(self, built: Built) -> FirstWalk | None:
+        """What a trip of any length needs beside the graph's own edges."""
+        return None
 
     def legs(self, built: Built, point: int, way: Way, site: int) -> tuple[Leg, ...]:
         """In order from the demand point to the site."""

@@ -21,7 +21,7 @@ from scipy.spatial import KDTree
 from reachplan.building.access.by_minutes import ByMinutes
 from reachplan.building.access.homes import Places
 from reachplan.building.access.overland import join_over_land
-from reachplan.building.access.ways import NO_EDGE, OneWayArcs
+from reachplan.building.access.ways import FirstWalk
 from reachplan.building.built import Built
 from reachplan.building.columns import rows_of, stacked
 from reachplan.building.finding import Finding
@@ -69,6 +69,11 @@ class OneRide(ByMinutes):
     @property
     def _wait(self) -> int:
         return round(60 * self.settings.vehicle_wait_min)
+
+    @property
+    def _layer_toll(self) -> int:
+        """One step down and up again is then longer than the radius."""
+        return self.radius // 2 + 1
 
     def _join(
         self, scenario: Scenario, whole: SplitRoads, ground: Ground, places: Places
@@ -126,8 +131,7 @@ class OneRide(ByMinutes):
         )
         site_node = layout.site_node.copy()
         site_node[attached] = hub
-        # One step down and up again is then longer than the radius.
-        toll = layer * (self.radius // 2 + 1)
+        toll = layer * self._layer_toll
         is_through = through[place] & (layer == _RIDING)
         return Wiring(edges, site_node, toll, place, junction[place], is_through)
 
@@ -182,33 +186,13 @@ class OneRide(ByMinutes):
         metres = np.bincount(part[today.u], whole.metres[today.way], count)[part]
         return np.asarray((metres > 0) & (metres >= 1000 * self.settings.through_km - 1e-6))
 
-    def arcs(self, built: Built, edges: Integers) -> OneWayArcs:
-        """Doors reach only as far as the radius, so the walk from a facility gets a whole layer."""
-        arcs = OneWayArcs.climbing(built, edges)
-        graph, first = built.graph, built.instance.node_count
-        layer = graph.toll // (self.radius // 2 + 1)
-        below, above = layer[arcs.tail], layer[arcs.head]
-        through_door = (below == 0) & graph.is_through[arcs.head]
-        kept = rows_of(arcs, (below != _APPROACH) & (above != _APPROACH) & ~through_door)
-        walks = rows_of(arcs, (below == _WALKING) & (above == _WALKING))
-        starts = rows_of(arcs, (below == 0) & (above == _WALKING))
-        del arcs, below, above  # a country's are a gigabyte
-        stops = np.flatnonzero(graph.is_through)
-        place, same = graph.place[stops], np.ones(len(stops), np.int64)
-        return stacked(
-            kept,
-            replace(walks, tail=first + walks.tail, head=first + walks.head),
-            replace(starts, head=first + starts.head),
-            OneWayArcs(
-                first + place,
-                stops,
-                same * self._wait,
-                same * NO_EDGE,
-                np.zeros(len(stops)),
-                place,
-                place,
-            ),
-        )
+    def first_walk(self, built: Built) -> FirstWalk:
+        """To a through road. Doors to other roads stay, since they depend on the site."""
+        graph, u, v = built.graph, built.instance.road_u, built.instance.road_v
+        is_site, is_approach = graph.toll == 0, graph.toll == _APPROACH * self._layer_toll
+        doors = (is_site[u] & graph.is_through[v]) | (is_site[v] & graph.is_through[u])
+        replaced = doors | is_approach[u] | is_approach[v]
+        return FirstWalk(np.flatnonzero(graph.is_through), self._wait, replaced)
 
     def _vehicle_rules(self) -> Iterator[Fact]:
         yield _ONE_RIDE(minutes=DOOR_MINUTES, km=self.settings.through_km)

@@ -12,7 +12,6 @@ from reachplan.building.land.ground import ground_of
 from reachplan.explain.plan.outcome import today_in
 from reachplan.explain.text.names import near_places
 from reachplan.model.errors import InputError
-from reachplan.model.evaluate import Routes
 from reachplan.model.facts import say
 from reachplan.model.kernel import FAR, Floats, Ints
 from reachplan.scenario.edits import NewWay
@@ -52,28 +51,25 @@ def likely_crossings(built: Built) -> list[Crossing]:
     metres, today = apart(banks[:, 0], banks[:, 1]), today_in(built)
     over = np.rint(metres * 3.6 / settings.walk_kmh).astype(np.int64)
 
-    def with_bridge(span: int, before: Ints) -> tuple[int, Ints]:
-        at_bank = (before[nodes[span]] + seconds[span]).min(axis=1).clip(max=FAR)
-        arrival = at_bank[::-1, None] + over[span] + seconds[span]
-        sooner = (arrival <= built.radius) & (arrival < before[nodes[span]])
-        if not sooner.any():
-            return 0, before
-        after, unused = before.copy(), np.zeros_like(before)
-        np.minimum.at(after, nodes[span][sooner], arrival[sooner])
-        finder.go_on(Routes(after, unused, unused), nodes[span][sooner], today.usable, built.radius)
-        gained = (after <= built.radius) & (before > built.radius)
-        return int(built.node_people @ gained[: len(built.node_people)]), after
+    finder, found, radius = way_finder(built), list[Crossing](), built.radius
+    distance = finder.search(built.sites.node[today.open_sites], today.usable, radius).distance
+    nearer_with = finder.trials(distance, today.usable, radius)
 
-    finder, found = way_finder(built), list[Crossing]()
-    distance = finder.search(
-        built.sites.node[today.open_sites], today.usable, built.radius
-    ).distance
-    spans = np.flatnonzero((distance[nodes] + seconds).min(axis=(1, 2)) < built.radius)
+    def with_bridge(span: int) -> tuple[int, Ints, Ints]:
+        """The people gained, the homes that come nearer, and their distances then."""
+        at_bank = (distance[nodes[span]] + seconds[span]).min(axis=1).clip(max=FAR)
+        arrival = at_bank[::-1, None] + over[span] + seconds[span]
+        sooner = (arrival <= radius) & (arrival < distance[nodes[span]])
+        homes, after = nearer_with(nodes[span][sooner], arrival[sooner])
+        return int(built.node_people[homes] @ (distance[homes] > radius)), homes, after
+
+    spans = np.flatnonzero((distance[nodes] + seconds).min(axis=(1, 2)) < radius)
     while len(spans) and len(found) < MOST_CROSSINGS:
-        gains = np.array([with_bridge(span, distance)[0] for span in spans.tolist()])
+        gains = np.array([with_bridge(span)[0] for span in spans.tolist()])
         spans = spans[np.lexsort((metres[spans], -gains))[: min((gains > 0).sum(), _SHORTLIST)]]
         if len(spans):
-            people, distance = with_bridge(spans[0], distance)
+            people, homes, after = with_bridge(spans[0])
+            distance[homes] = after
             ends = ground.frame.to_degrees(banks[spans[0]]).round(6)
             # An edit's name is stored and compared, so it is the same in every language.
             name, (near,) = f"Footbridge {len(found) + 1}", near_places(built, *ends[:1].T)

@@ -9,11 +9,11 @@ from scipy import sparse
 from reachplan.building.access.choice import way_finder
 from reachplan.building.built import Built
 from reachplan.building.graph import NO_WAY
-from reachplan.explain.plan.outcome import Outcome, points_reached, today_in
+from reachplan.explain.plan.outcome import Outcome, today_in
 from reachplan.explain.text.names import near_places
 from reachplan.explain.text.words import counted, sentences
 from reachplan.model.blocks import Blocks, find_blocks
-from reachplan.model.evaluate import Evaluator
+from reachplan.model.evaluate import Evaluator, Routes
 from reachplan.model.facts import phrase, say
 from reachplan.model.instance import NO_SITE, Instance
 from reachplan.model.kernel import Flags, Ints
@@ -106,15 +106,21 @@ def weak_points(built: Built) -> pd.DataFrame:
     return table.reset_index(drop=True)
 
 
+@remembered
+def _ways(outcome: Outcome) -> Routes:
+    built = outcome.built
+    facilities = built.sites.node[outcome.open_sites]
+    return way_finder(built).search(facilities, outcome.usable, built.radius)
+
+
 def _travellers(outcome: Outcome) -> tuple[Ints, Ints]:
     """The people whose shortest way passes each place, and each road. No more can lose it."""
-    built, finder = outcome.built, way_finder(outcome.built)
-    routes = finder.search(built.sites.node[outcome.open_sites], outcome.usable, built.radius)
-    arcs, people = finder.traffic(routes, built.node_people)
-    passing = np.bincount(arcs.tail_place, people, len(built.node_lon)).astype(np.int64)
+    built = outcome.built
+    steps, people = way_finder(built).traffic(_ways(outcome), built.node_people)
+    passing = np.bincount(steps.tail_place, people, len(built.node_lon)).astype(np.int64)
     passing += built.node_people[: len(passing)]
     on_way = np.bincount(
-        np.append(built.graph.way, NO_WAY)[arcs.edge] + 1, people, len(built.roads) + 1
+        np.append(built.graph.way, NO_WAY)[steps.edge] + 1, people, len(built.roads) + 1
     )
     on_road = np.zeros(len(built.scenario.roads) + 1, np.int64)
     np.maximum.at(on_road, built.roads.source, on_way[1:].astype(np.int64))
@@ -147,9 +153,8 @@ def _lost(outcome: Outcome, closed: Flags) -> int:
         cut = replace(today, road_length=np.where(closed, today.radius + 1, today.road_length))
         left = Evaluator(cut).plan(built.sites.node[outcome.new_sites], edges).covered
         return outcome.totals.covered - left
-    facilities = built.sites.node[outcome.open_sites]
-    routes = way_finder(built).search(facilities, outcome.usable & ~closed, built.radius)
-    return int(built.demand.people @ (outcome.reached & ~points_reached(built, routes)))
+    lost = way_finder(built).cut_off(_ways(outcome), outcome.usable, closed, built.radius)
+    return int(built.demand.people @ (outcome.reached & lost[built.demand.node]))
 
 
 def _closing(outcome: Outcome, closed: Flags, junction: int, what: str) -> Dependence:

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from reachplan.building.access.choice import access_of
-from reachplan.building.access.ways import Way, WayFinder
+from reachplan.building.access.choice import way_finder
+from reachplan.building.access.ways import Way
 from reachplan.building.built import Built
-from reachplan.building.columns import rows_of
 from reachplan.model.kernel import FAR, Flags, Ints
 
 FIRST_DEGREES = 0.25  # from the home to each side of the first box
@@ -19,19 +18,13 @@ def way_to(
     Only a box round the home is searched, with every entrance to it as a further facility. No way
     from outside is shorter than its part within, so the box grows only if an entrance is nearest.
     """
-    instance, place = built.instance, built.graph.place
-    lon, lat = built.node_lon, built.node_lat
+    lon, lat, place, finder = built.node_lon, built.node_lat, built.graph.place, way_finder(built)
     away = np.maximum(np.abs(lon - lon[place[node]]), np.abs(lat - lat[place[node]]))
     degrees = FIRST_DEGREES
     while True:
-        inside = away <= degrees
-        within = inside[place]
-        edges = np.flatnonzero(within[instance.road_u] | within[instance.road_v])
-        arcs = access_of(built).arcs(built, edges)
-        arcs = rows_of(arcs, inside[arcs.head_place])
-        finder, near = WayFinder(arcs, instance.node_count), facilities[within[facilities]]
-        entrances = np.unique(arcs.tail[~inside[arcs.tail_place]])
-        routes = finder.search(np.append(near, entrances), usable, limit)
+        inside = (away <= degrees)[place]
+        near = facilities[inside[facilities]]
+        routes = finder.search(np.append(near, finder.entrances(inside)), usable, limit, inside)
         if routes.facility[node] < 0:
             return None
         if routes.facility[node] in near:
