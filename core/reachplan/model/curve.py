@@ -43,7 +43,7 @@ class Curve:
         self.instance = instance
         self.evaluator = evaluator = Evaluator(instance)
         self.revision = 0  # rises with every improvement
-        self._lock = threading.Lock()
+        self._lock, self._everyone = threading.Lock(), int(instance.demand.sum())
         sites = np.flatnonzero((instance.site_cost > 0) & (instance.site_cost <= instance.budget))
         upgrade_cost = instance.upgrade_cost
         roads = np.flatnonzero((upgrade_cost > 0) & (upgrade_cost <= instance.budget))
@@ -78,7 +78,7 @@ class Curve:
         """The most that any plan within this budget could cover."""
         budgets, people = self._state.proven
         step = budgets.searchsorted(budget)
-        return int(people[step] if step < len(people) else self.instance.demand.sum())
+        return int(people[step] if step < len(people) else self._everyone)
 
     def gap_at(self, budget: int) -> float:
         """(bound - covered) / bound, as a fraction."""
@@ -92,7 +92,7 @@ class Curve:
     def bounds_at(self, budgets: ArrayLike) -> Ints:
         """Bounds for many budgets. Past the instance's budget, the bound is everyone."""
         proven = self._state.proven
-        people = np.append(proven.people, self.instance.demand.sum())
+        people = np.append(proven.people, self._everyone)
         return people[np.searchsorted(proven.budgets, np.asarray(budgets))]
 
     def gaps_at(self, budgets: ArrayLike) -> Floats:

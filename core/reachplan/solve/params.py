@@ -87,6 +87,8 @@ class AreaParams(_Params):
     """Demand nodes in an area."""
     fewest_areas: int = 4
     """A network with few homes gets smaller areas."""
+    most_areas: int = 40
+    """One with very many gets larger ones, since each area's turn also passes over every item."""
     largest_core: float = 0.6
     """The share of nodes that shortcuts cannot skip, beyond which none are made."""
     turn_seconds: float = 0.7

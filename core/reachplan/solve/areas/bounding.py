@@ -14,6 +14,7 @@ from reachplan.solve.areas.ledger import (
     Visits,
     add_payments,
     new_ledger,
+    price_lanes,
     rebalance,
     renewed,
     with_cuts,
@@ -136,6 +137,7 @@ def settle(
         for _ in range(_PASSES):
             for ledger in ledgers:
                 rebalance(ledger, market, random.permutation(len(ledger.demand)))
+            price_lanes(market)
         unpaid, towards = _payments(lanes, ledgers)
         centre = market.share.clip(0, 1)
         spending = np.clip(cost @ centre[: len(cost)] / max(prices.budget, 1), 0.5, 2)

@@ -60,5 +60,5 @@ def _areas(mapped: MappedNetwork, centre: Ints, params: AreaParams) -> list[Ints
     """Equal numbers of homes, by their nearest centre, and in no order within it."""
     homes = np.random.default_rng(0).permutation(len(mapped.demand_origin))
     homes = homes[np.argsort(centre[mapped.demand_origin[homes]], kind="stable")]
-    count = max(len(homes) // params.homes, params.fewest_areas)
+    count = min(max(len(homes) // params.homes, params.fewest_areas), params.most_areas)
     return np.array_split(homes, min(count, len(homes)))

@@ -23,7 +23,7 @@ from reachplan.solve.network import Network, firsts
 _LEVEL = 1e-3  # cuts that are bought this much alike are left alone
 _VIOLATED = 0.01
 _ROOM_A_CUT = 500
-_HOMES_BETWEEN_LANES = 500
+_MOST_PRICINGS, _FEWEST_BETWEEN_PRICINGS = 4, 500  # of the lanes in a renewal, and homes
 _MOST_IDLE = 1  # renewals that a cut stays for with nothing paid on it
 
 
@@ -132,6 +132,7 @@ def _renew(
 ) -> None:
     first, members, weights, count = new.first_member, new.members, new.weights, 0
     share, spare = market.share, len(members) - len(old.members)
+    between_pricings = max(len(old.demand) // _MOST_PRICINGS, _FEWEST_BETWEEN_PRICINGS)
     for home in range(len(old.demand)):
         had = 0.0
         for cut in range(old.first_cut[home], old.first_cut[home + 1]):
@@ -150,8 +151,8 @@ def _renew(
         if had == 0:
             new.paid[new.first_cut[home]] = visits.purse[home]
         new.first_cut[home + 1], new.fall[home] = count, old.fall[home]
-        if home % _HOMES_BETWEEN_LANES == 0:
-            _price_lanes(market)
+        if home % between_pricings == 0:
+            price_lanes(market)
         level = _level(new, market, home)
         for attempt in range(0 if halt[0] else visits.tries[home]):
             enough = level - _VIOLATED
@@ -176,11 +177,10 @@ def rebalance(ledger: AreaLedger, market: Market, order: Ints) -> None:
     """Let these homes move their payments, one after another."""
     for home in order:
         _level(ledger, market, home)
-    _price_lanes(market)
 
 
-@inner_lean_kernel
-def _price_lanes(market: Market) -> None:
+@lean_kernel
+def price_lanes(market: Market) -> None:
     """Move payments from each pair of lanes to its project, until that is bought as far as both."""
     share, rate, project, price, _, _ = market
     for pair in range(len(price)):

@@ -24,6 +24,7 @@ from reachplan.solve.turns import Claim, Rota
 _LOWER_BUDGETS = (0.5, 0.2, 0.75, 0.08, 0.35, 0.03)  # of the main one, in the order of their turns
 _MOST_CELLS, _MOST_BOUNDS = 4000, 12_000
 _FEWEST_HOMES_TO_SAMPLE = 1000
+_SHOWN_WEIGHT, _URGENT = 10, 0.2  # in what the curve lacks, and the share of the most that it lacks
 
 
 def suits_areas(instance: Instance, params: AreaParams) -> bool:
@@ -89,17 +90,18 @@ class AreaRun:
         self._lower: list[Bounding] = []
         walk = divided.search.begin(incumbents.plans[-1], multiplier)
         self._searching = Searching(self._findings, walk)
-        self._rota = Rota()
+        self._rota, self._last_cell = Rota(), 0
         self._history: list[tuple[float, float]] = []  # the workers' seconds, and the gap left
 
     def work(self, context: SolveContext, evaluator: NearbyPlans) -> None:
         context.monitor.stage = phrase("Improving plans and proofs")
         for bounding in (self._main, *self._lower):
             bounding.forget_turns()
-        publish = partial(self._publish, context, evaluator)
+        publish = partial(self._publish, context, evaluator, NearbyPlans(context.curve.evaluator))
         self._rota.work(context, self.divided, partial(self._claims, context), publish)
 
     def _claims(self, context: SolveContext) -> dict[str, Claim]:
+        self._offer_bounds(context.curve)
         self._take_stock(context)
         if self.has_stalled:
             return {}
@@ -144,26 +146,43 @@ class AreaRun:
             halfway = next(earlier for when, earlier in self._history if when >= seconds / 2)
             self.has_stalled = halfway - gap <= params.stall_share * halfway
 
-    def _publish(self, context: SolveContext, evaluator: NearbyPlans, deadline: Deadline) -> None:
-        """Offer the bounds, the main plan, and then the plans that the curve lacks most."""
-        curve, findings = context.curve, self._findings
-        today, incumbents = curve.evaluator.covered_today, findings.incumbents
-        curve.offer_bounds(findings.budgets, today + findings.bound)
+    def _offer_bounds(self, curve: Curve) -> None:
+        findings = self._findings
+        curve.offer_bounds(findings.budgets, curve.evaluator.covered_today + findings.bound)
+
+    def _publish(
+        self, context: SolveContext, main: NearbyPlans, lower: NearbyPlans, deadline: Deadline
+    ) -> None:
+        """Offer the bounds, the main plan, and then plans that the curve lacks much.
+
+        A plan takes as long to evaluate as it differs from its evaluator's last, so the lower ones
+        have their own evaluator, and are taken in the order of their budgets.
+        """
+        curve, incumbents = context.curve, self._findings.incumbents
+        self._offer_bounds(curve)
+        today = curve.evaluator.covered_today
         people, budgets = incumbents.people, incumbents.step * np.arange(len(incumbents.people))
         shown = np.searchsorted(people, people[context.shown_budgets // incumbents.step])
         cells = np.flatnonzero(np.diff(people, prepend=0))
-        while True:
-            lacking = today + people - curve.covered_at(budgets)
-            if lacking[shown[0]] > 0:
-                cell = shown[0]
-            else:
-                urgency = lacking[cells] * np.where(np.isin(cells, shown), 10, 1)
-                if deadline.passed or urgency.max(initial=0) <= 0:
-                    return
-                cell = cells[urgency.argmax()]
+        weight = np.where(np.isin(cells, shown), _SHOWN_WEIGHT, 1)
+
+        def offer(cell: int, evaluator: NearbyPlans) -> None:
             bought = sites_and_roads(curve.instance, incumbents.plans[cell])
             if curve.offer_plan(*bought, evaluator=evaluator).covered < today + people[cell]:
                 raise ArithmeticError("The search counted more people than its plan covers.")
+
+        seconds = deadline.remaining
+        if today + people[shown[0]] > curve.covered_at(budgets[shown[0]]):
+            offer(shown[0], main)
+        # The main plan's time does not count against the others', unless the run is over.
+        soon = deadline if context.deadline.passed else context.deadline.within(seconds)
+        while not soon.passed:
+            urgency = (today + people[cells] - curve.covered_at(budgets[cells])) * weight
+            if (most := urgency.max(initial=0)) <= 0:
+                return
+            urgent = cells[urgency >= _URGENT * most]
+            self._last_cell = int(urgent[np.abs(urgent - self._last_cell).argmin()])
+            offer(self._last_cell, lower)
 
 
 def _promise(bounding: Bounding) -> float:
