@@ -1,15 +1,15 @@
 """Who can reach each facility, one facility at a time."""
 
 import threading
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from reachplan.model.dijkstra import Search, search_from
-from reachplan.model.instance import Adjacency, Instance
-from reachplan.model.kernel import FAR, Flags, Heap, Ints, kernel, new_heap
+from reachplan.model.instance import Instance
+from reachplan.model.kernel import FAR, Flags, Ints, kernel, new_heap
 
 NO_GROUP = -1
 _MOST_NODES_KEPT = 8_000_000
@@ -38,24 +38,16 @@ class Catchments:
 
     def of(self, places: Iterable[int], upgraded: Ints) -> Iterator[Catchment]:
         """The catchment of each of these nodes once these roads are upgraded."""
-        instance = self._instance
-        graph, radius, free = instance.adjacency, instance.radius, instance.road_cost == 0
-        usable = free.copy()
+        usable = self._instance.road_cost == 0
         usable[upgraded] = True
-        is_end = np.zeros(instance.node_count, bool)
-        is_end[instance.road_u[upgraded]] = is_end[instance.road_v[upgraded]] = True
-        distance = np.full(instance.node_count, FAR, np.int64)
-        search = Search(distance, found=np.empty_like(distance))
-        heap = new_heap(len(graph.road) + instance.node_count)
-        for place in map(int, places):
-            if (found := self._today.get(place)) is None:
-                alone = Catchment(np.array([place], np.int32), np.zeros(1, np.int64))
-                start = np.array([place], np.int64)
-                found = _widen(graph, free, radius, alone, start, search, heap)
-                self._keep(place, found)
-            if len(upgraded) and len(ends := found.nodes[is_end[found.nodes]].astype(np.int64)):
-                found = _widen(graph, usable, radius, found, ends, search, heap)
-            yield found
+        finder = CatchmentFinder(self._instance, self, usable)
+        finder.note(upgraded)
+        return map(finder.of, map(int, places))
+
+    def today(self, place: int, find: Callable[[int], Catchment]) -> Catchment:
+        if (found := self._today.get(place)) is None:
+            self._keep(place, found := find(place))
+        return found
 
     def _keep(self, place: int, catchment: Catchment) -> None:
         with self._lock:
@@ -64,6 +56,43 @@ class Catchments:
             if place not in self._today:
                 self._today[place] = catchment
                 self._nodes_kept += len(catchment.nodes)
+
+
+class CatchmentFinder:
+    """For one thread, whose owner changes the `usable` roads and then calls `note`."""
+
+    def __init__(self, instance: Instance, shared: Catchments, usable: Flags) -> None:
+        self._instance, self._shared, self._usable = instance, shared, usable
+        self._free = instance.road_cost == 0
+        self._upgrades_at = np.zeros(instance.node_count, np.int64)
+        distance = np.full(instance.node_count, FAR, np.int64)
+        self._search = Search(distance, found=np.empty_like(distance))
+        self._heap = new_heap(2 * instance.road_count + instance.node_count)
+
+    def note(self, changed: Ints) -> None:
+        for ends in (self._instance.road_u, self._instance.road_v):
+            np.add.at(self._upgrades_at, ends[changed], np.where(self._usable[changed], 1, -1))
+
+    def of(self, place: int) -> Catchment:
+        found = self._shared.today(place, self._afresh)
+        ends = found.nodes[self._upgrades_at[found.nodes] > 0].astype(np.int64)
+        return self._widen(self._usable, found, ends) if len(ends) else found
+
+    def _afresh(self, place: int) -> Catchment:
+        alone = Catchment(np.array([place], np.int32), np.zeros(1, np.int64))
+        return self._widen(self._free, alone, np.array([place], np.int64))
+
+    def _widen(self, usable: Flags, known: Catchment, starts: Ints) -> Catchment:
+        """Search from `starts`, over a known catchment. The distances are left all `FAR`."""
+        graph, radius, search = self._instance.adjacency, self._instance.radius, self._search
+        count = len(known.nodes)
+        search.found[:count] = known.nodes
+        search.distance[search.found[:count]] = known.distance
+        count = search_from(graph, usable, radius, search, starts, count, self._heap)
+        nodes = search.found[:count]
+        found = Catchment(nodes.astype(np.int32), search.distance[nodes])
+        search.distance[nodes] = FAR
+        return found
 
 
 def group_alike(sets: Sequence[Index], kind: Ints) -> Ints:
@@ -106,22 +135,3 @@ def _split(
             inside[old] = 0
         group[node] = moved_to[old]
     return count
-
-
-def _widen(
-    graph: Adjacency,
-    usable: Flags,
-    radius: int,
-    known: Catchment,
-    starts: Ints,
-    search: Search,
-    heap: Heap,
-) -> Catchment:
-    """Search from `starts`, over a known catchment. The search's distances are left all `FAR`."""
-    count = len(known.nodes)
-    search.found[:count] = known.nodes
-    search.distance[search.found[:count]] = known.distance
-    nodes = search.found[: search_from(graph, usable, radius, search, starts, count, heap)]
-    found = Catchment(nodes.astype(np.int32), search.distance[nodes])
-    search.distance[nodes] = FAR
-    return found

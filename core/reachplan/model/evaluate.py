@@ -129,7 +129,7 @@ class Evaluator:
         if (instance.site_cost[at] == NO_SITE).any():
             raise InputError(say("A plan opens a facility where none can open."))
         weak = along[instance.road_cost[along] > 0]
-        return self._largest_sizes(at[instance.site_cost[at] > 0]), instance.whole_projects(weak)
+        return self.largest_sizes(at[instance.site_cost[at] > 0]), instance.whole_projects(weak)
 
     def usable(self, upgraded: Ints) -> Flags:
         """For each road, whether it can be travelled once these are upgraded."""
@@ -164,7 +164,8 @@ class Evaluator:
         admissions.spare[:] = places
         return int(instance.demand.sum() - waiting.sum()) + admit_all(admissions)
 
-    def _largest_sizes(self, sites: Ints) -> Ints:
+    def largest_sizes(self, sites: Ints) -> Ints:
+        """These sites, with only the largest of several sizes of one."""
         instance = self.instance
         group, capacity = instance.site_group[sites], instance.capacity[sites]
         if (group == ONE_SIZE).all():

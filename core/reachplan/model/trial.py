@@ -11,14 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reachplan.model.admission import admissions_for, admit_all
 from reachplan.model.assignment import assign
-from reachplan.model.catchments import Index
+from reachplan.model.catchments import CatchmentFinder, Index
 from reachplan.model.evaluate import Evaluator, Plan
-from reachplan.model.instance import ONE_SIZE, Instance
-from reachplan.model.kernel import Ints
+from reachplan.model.instance import ONE_SIZE, UNLIMITED, Instance
+from reachplan.model.kernel import FAR, Flags, Ints
 from reachplan.model.memo import remembered
+from reachplan.model.moving_flow import MovingFlow
 from reachplan.model.shifting import Distances
+
+_Reaches = dict[int, Index | None]  # by facility: its catchment, or None if it is closed
 
 
 class Difference(NamedTuple):
@@ -28,6 +30,7 @@ class Difference(NamedTuple):
     nodes: Ints
     before: Ints  # the distances of those nodes
     catchments: Sequence[Index] = ()  # with capacity, those that it may have changed
+    earlier: _Reaches | None = None  # and as they were
 
 
 class TrialPlan:
@@ -44,7 +47,7 @@ class TrialPlan:
         self.instance = instance = evaluator.instance
         self.bought: set[int] = set()
         self._routes = Distances(instance, instance.road_cost == 0)
-        self._places = _Places(evaluator) if instance.has_capacity else None
+        self._places = _Places(evaluator, self._routes.usable) if instance.has_capacity else None
         self._routes.is_source[:] = instance.site_cost == 0
         self._routes.distance[:] = evaluator.today.distance if distance is None else distance
         self.covered = int(instance.demand @ (self.distance <= instance.radius))
@@ -87,16 +90,19 @@ class TrialPlan:
         """Buy what is not yet bought, and drop what is."""
         sites, roads = self._toggle([*add, *drop])
         nodes, before, _ = self._routes.follow(sites, roads)
-        catchments: list[Index] = []
+        catchments, earlier = list[Index](), None
         if self._places:
-            covered, catchments = self._places.count(*self.sites_and_roads(self.bought), roads)
-            people = covered - self.covered
-            catchments += self._places.around(sites)
+            count = self.instance.node_count
+            earlier, now = self._places.follow(
+                [each for each in self.bought if each < count], roads
+            )
+            people = self._places.flow.served - self.covered
+            catchments = [each for each in now.values() if each is not None]
         else:
             radius, demand = self.instance.radius, self.instance.demand[nodes]
             people = int(demand @ (self.distance[nodes] <= radius) - demand @ (before <= radius))
         self.covered += people
-        return Difference(people, nodes, before, catchments)
+        return Difference(people, nodes, before, catchments, earlier)
 
     def become(self, purchases: set[int]) -> None:
         self.change(add=purchases - self.bought, drop=self.bought - purchases)
@@ -106,7 +112,6 @@ class TrialPlan:
         self, *, add: Collection[int] = (), drop: Collection[int] = ()
     ) -> Iterator[Difference]:
         """A change that is taken back afterwards, with no second search."""
-        known = self._places and dict(self._places.catchments)
         difference = self.change(add=add, drop=drop)
         try:
             yield difference
@@ -115,7 +120,7 @@ class TrialPlan:
             self.distance[difference.nodes] = difference.before
             self.covered -= difference.people
             if self._places:
-                self._places.catchments = known or {}
+                self._places.become(difference.earlier or {})
 
     def gain(self, *, add: Collection[int] = (), drop: Collection[int] = ()) -> int:
         """The people that a change would add. Negative if it loses some."""
@@ -169,45 +174,45 @@ class TrialPlan:
         self.bought.symmetric_difference_update(purchases)
         self._routes.is_source[sites] ^= True
         self._routes.usable[roads] ^= True
+        if self._places:
+            self._places.finder.note(roads)
         return sites, roads
 
 
 class _Places:
     """Counts who gets a place. Only the catchments that hold a changed road are searched again."""
 
-    def __init__(self, evaluator: Evaluator) -> None:
+    def __init__(self, evaluator: Evaluator, usable: Flags) -> None:
         instance, self._evaluator = evaluator.instance, evaluator
-        is_home = instance.demand > 0
-        self._people = instance.demand[is_home]
-        self._home = np.where(is_home, np.cumsum(is_home) - 1, -1).astype(np.int32)
-        self.catchments: dict[int, tuple[Index, Index]] = {}  # its nodes, and its homes by number
+        self.finder = CatchmentFinder(instance, evaluator.catchments, usable)
+        self.flow = MovingFlow(instance.demand)
+        self._standing = set(np.flatnonzero(instance.site_cost == 0).tolist())
 
-    def count(self, sites: Ints, roads: Ints, changed: Ints) -> tuple[int, list[Index]]:
-        """The people with a place once these are bought, and the catchments found anew."""
-        evaluator, instance = self._evaluator, self._evaluator.instance
-        if len(changed):
-            is_end = np.zeros(instance.node_count, bool)
-            is_end[instance.road_u[changed]] = is_end[instance.road_v[changed]] = True
-            self.catchments = {
-                place: known
-                for place, known in self.catchments.items()
-                if not is_end[known[0]].any()
-            }
-        unlimited, limited, places = evaluator.open_facilities(evaluator.purchases(sites, ())[0])
-        facilities = [*unlimited.tolist(), *limited.tolist()]
-        if missing := [place for place in facilities if place not in self.catchments]:
-            for place, found in zip(missing, evaluator.catchments.of(missing, roads), strict=True):
-                homes = self._home[found.nodes]
-                self.catchments[place] = found.nodes, homes[homes >= 0]
-        admissions = admissions_for([self.catchments[each][1] for each in facilities], self._people)
-        admissions.spare[:] = np.append(np.full(len(unlimited), self._people.sum()), places)
-        return admit_all(admissions), [self.catchments[place][0] for place in missing]
+    def follow(self, sites: list[int], changed: Ints) -> tuple[_Reaches, _Reaches]:
+        """Open the bought `sites`, once these roads have changed. Gives what was, and what is."""
+        instance, flow = self._evaluator.instance, self.flow
+        largest = self._evaluator.largest_sizes(np.array(sites, np.int64))
+        wanted = self._standing.union(largest.tolist())
+        touched = flow.reaching(np.union1d(instance.road_u[changed], instance.road_v[changed]))
+        facilities = sorted(touched | wanted.symmetric_difference(flow.open_facilities))
+        was = {each: self._reach(each) for each in facilities}
+        now = {each: self.finder.of(each).nodes if each in wanted else None for each in facilities}
+        self.become(now)
+        return was, now
 
-    def around(self, sites: Ints) -> list[Index]:
-        """The catchments that are known on the spots of these sites."""
-        spot = self._evaluator.instance.spot
-        spots = set(spot[sites].tolist())
-        return [known[0] for place, known in self.catchments.items() if spot[place] in spots]
+    def become(self, reaches: _Reaches) -> None:
+        capacity, flow = self._evaluator.instance.capacity, self.flow
+        for facility, nodes in reaches.items():
+            if (held := self._reach(facility)) is not None:
+                if nodes is not None and np.array_equal(nodes, held):
+                    continue
+                flow.close(facility)
+            if nodes is not None:
+                places = int(capacity[facility])
+                flow.open(facility, FAR if places == UNLIMITED else places, nodes)
+
+    def _reach(self, facility: int) -> Index | None:
+        return self.flow.catchment(facility) if facility in self.flow.open_facilities else None
 
 
 @remembered

@@ -4,6 +4,7 @@ import numpy as np
 
 from reachplan.model.evaluate import Evaluator
 from reachplan.model.instance import CAPACITY, SIZES, Instance
+from reachplan.model.trial import TrialPlan
 from reachplan.solve.capacity.facilities import facilities_of
 from reachplan.solve.capacity.prices import homes_in_reach, priced_bounds, reach_of
 from reachplan.solve.capacity.site_search import SiteSearch
@@ -19,6 +20,7 @@ def exercise_capacity() -> None:
     evaluator, facilities = Evaluator(instance), facilities_of(instance)
     reach = reach_of(facilities, homes_in_reach(facilities.spots, evaluator, deadline), evaluator)
     priced_bounds(reach, facilities, np.ones(1), one)
+    TrialPlan(evaluator).gain(add=[0])
     search = SiteSearch(evaluator, facilities, nothing, 1, deadline)
     search.greedy_order(1, deadline.halt)
     search.improve(1, 1, 0, deadline.halt)
