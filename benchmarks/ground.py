@@ -32,7 +32,9 @@ def compare(name: str, within: float, flags: list[str], settings: dict[str, Any]
         recount = json.loads(subprocess.check_output([*map(str, command), *flags]))
     outcome = summary.outcome
     totals = outcome.totals
-    by_roads = totals.covered - outcome.covered_without(outcome.new_sites[:0], outcome.upgraded)
+    by_roads = outcome.built.heads(
+        outcome.served[outcome.lost_without(outcome.new_sites[:0], outcome.upgraded)]
+    )
     confirmed: int = recount["plan"] - recount["sites"]
     errors = totals.covered_today / recount["today"] - 1, totals.covered / recount["plan"] - 1
     print(

@@ -24,14 +24,18 @@ def test_it_stays_a_maximum_along_a_valley_of_overlapping_catchments(most_places
         rng, count = np.random.default_rng(seed), 60
         people = rng.integers(0, 20, count) * (rng.random(count) < 0.8)
         flow, facilities = MovingFlow(people), {}
-        for facility in rng.integers(count, size=120).tolist():
-            if facilities.pop(facility, None):
-                flow.close(facility)
-            else:
-                near = np.abs(np.arange(count) - facility) <= rng.integers(1, 6)
-                nodes = rng.permutation(np.flatnonzero(near & (rng.random(count) < 0.9)))
+        for facility in rng.integers(count, size=200).tolist():
+            near = np.abs(np.arange(count) - facility) <= rng.integers(1, 6)
+            nodes = rng.permutation(np.flatnonzero(near & (rng.random(count) < 0.9)))
+            if facility not in facilities:
                 facilities[facility] = int(rng.integers(most_places)), nodes.astype(np.int32)
                 flow.open(facility, *facilities[facility])
+            elif rng.random() < 0.5:
+                facilities[facility] = facilities[facility][0], nodes.astype(np.int32)
+                flow.reshape(facility, facilities[facility][1])
+            else:
+                flow.close(facility)
+                del facilities[facility]
             assert flow.served == most_served(people, facilities)
             reaching = {each for each, (_, nodes) in facilities.items() if facility in nodes}
             assert flow.reaching(np.array([facility])) == reaching

@@ -10,8 +10,8 @@ from benchmarks.generators.country import road_network
 from reachplan.explain.text.stop_reason import what_ran
 from reachplan.model.curve import Curve
 from reachplan.model.evaluate import Evaluator
-from reachplan.model.nearby import NearbyPlans
 from reachplan.model.techniques import AREAS
+from reachplan.model.trial import TrialPlan
 from reachplan.solve.areas import method, work
 from reachplan.solve.areas.shortcuts import with_shortcuts
 from reachplan.solve.deadline import Deadline
@@ -93,10 +93,10 @@ def test_auto_by_areas_and_then_exactly_matches_brute_force():
     assert AREAS in techniques
 
 
-def test_nearby_plans_are_those_of_the_evaluator():
+def test_plans_evaluated_by_their_differences_are_those_of_the_evaluator():
     for seed in range(30):
         evaluator = Evaluator(case(seed))
-        nearby, plans = NearbyPlans(evaluator), affordable_plans(evaluator.instance)
+        nearby, plans = TrialPlan(evaluator), affordable_plans(evaluator.instance)
         for rank in np.random.default_rng(seed).integers(len(plans), size=20):
             assert nearby.plan(*plans[rank][1:]) == evaluator.plan(*plans[rank][1:])
 

@@ -28,6 +28,7 @@ from reachplan.model.kernel import Ints
 from reachplan.model.result import ComponentReport, Result, SolveStatistics, Status, StopReason
 from reachplan.model.system_errors import system_cause
 from reachplan.model.text_rows import ROWS_AT_ONCE, TEXT, digits, joined, rows_of
+from reachplan.model.trial import TrialPlan
 
 FORMAT = 1
 FORMAT_WITH_CAPACITY = 2  # so that a reader which would ignore capacity refuses the file
@@ -233,12 +234,13 @@ def result_from_json(document: Any, instance: Instance) -> Result:
     """Read a result. Each plan is evaluated again, so one for another instance is refused."""
     _check_format(document)
     curve = Curve(instance)
+    trial = TrialPlan(curve.evaluator)
     positions = {name: position for position, name in enumerate(instance.node_ids)}
     for position, stored in enumerate(_list(document, "plans")):
         where = f"plans[{position}]"
         sites = [_node(positions, name, where) for name in _list(stored, "sites", where)]
         roads = [_whole(road, "roads", where) for road in _list(stored, "roads", where)]
-        plan = curve.offer_plan(sites, roads)
+        plan = curve.offer_plan(sites, roads, evaluator=trial)
         if (plan.cost, plan.covered) != (stored.get("cost"), stored.get("covered")):
             raise InputError(
                 say("{where} has another cost or coverage on this instance.", where=where)

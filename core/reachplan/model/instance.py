@@ -196,7 +196,16 @@ class Instance:
         """These roads and all that are bought with them, as positions in rising order."""
         chosen = np.zeros(self.road_count, bool)
         chosen[self.lead_road[np.asarray(roads, np.int64)]] = True
-        return np.flatnonzero(chosen[self.lead_road])
+        weak, leads = self.by_project
+        chosen[weak] = chosen[leads]
+        return np.flatnonzero(chosen)
+
+    @cached_property
+    def by_project(self) -> tuple[Ints, Ints]:
+        """The roads that cost something, project by project, and the lead road of each."""
+        weak = np.flatnonzero(self.road_cost > 0)
+        weak = weak[np.argsort(self.lead_road[weak], kind="stable")]
+        return weak, self.lead_road[weak]
 
     @cached_property
     def features(self) -> frozenset[str]:

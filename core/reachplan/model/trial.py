@@ -16,7 +16,6 @@ from reachplan.model.catchments import CatchmentFinder, Index
 from reachplan.model.evaluate import Evaluator, Plan
 from reachplan.model.instance import ONE_SIZE, UNLIMITED, Instance
 from reachplan.model.kernel import FAR, Flags, Ints
-from reachplan.model.memo import remembered
 from reachplan.model.moving_flow import MovingFlow
 from reachplan.model.shifting import Distances
 
@@ -71,7 +70,7 @@ class TrialPlan:
 
     def sites_and_roads(self, purchases: Collection[int]) -> tuple[Ints, Ints]:
         """The nodes of these purchases, and all their roads."""
-        count, (weak, leads) = self.instance.node_count, _by_project(self.instance)
+        count, (weak, leads) = self.instance.node_count, self.instance.by_project
         projects = np.array([each - count for each in purchases if each >= count], np.int64)
         spans = leads.searchsorted([projects, projects + 1]).T.tolist()
         sites = np.array([each for each in purchases if each < count], np.int64)
@@ -203,11 +202,11 @@ class _Places:
     def become(self, reaches: _Reaches) -> None:
         capacity, flow = self._evaluator.instance.capacity, self.flow
         for facility, nodes in reaches.items():
-            if (held := self._reach(facility)) is not None:
-                if nodes is not None and np.array_equal(nodes, held):
-                    continue
+            if nodes is None:
                 flow.close(facility)
-            if nodes is not None:
+            elif facility in flow.open_facilities:
+                flow.reshape(facility, nodes)
+            else:
                 places = int(capacity[facility])
                 flow.open(facility, FAR if places == UNLIMITED else places, nodes)
 
@@ -215,15 +214,8 @@ class _Places:
         return self.flow.catchment(facility) if facility in self.flow.open_facilities else None
 
 
-@remembered
-def _by_project(instance: Instance) -> tuple[Ints, Ints]:
-    """The roads that cost something, project by project, and the first road of each's project."""
-    weak = np.flatnonzero(instance.road_cost > 0)
-    weak = weak[np.argsort(instance.lead_road[weak], kind="stable")]
-    return weak, instance.lead_road[weak]
-
-
 def purchases_of(instance: Instance, sites: Iterable[int], roads: Iterable[int]) -> set[int]:
     """The numbers of these sites, and of these roads' projects."""
-    leads = instance.lead_road[np.fromiter(roads, np.int64)]
+    along = roads if isinstance(roads, np.ndarray) else np.fromiter(roads, np.int64)
+    leads = np.unique(instance.lead_road[along])
     return {*map(int, sites), *(leads + instance.node_count).tolist()}

@@ -11,8 +11,8 @@ from reachplan.model.evaluate import routes_today
 from reachplan.model.facts import phrase
 from reachplan.model.instance import Instance
 from reachplan.model.kernel import Ints
-from reachplan.model.nearby import NearbyPlans
 from reachplan.model.shifting import Distances
+from reachplan.model.trial import TrialPlan
 from reachplan.solve.context import SolveContext
 from reachplan.solve.deadline import Deadline
 from reachplan.solve.purchases import NOTHING
@@ -22,7 +22,7 @@ _MOST_LISTED = 50_000_000  # homes in all the lists, after which the same goes
 _FIRST_PLANS = 12
 
 
-def draw_greedy_curve(context: SolveContext, evaluator: NearbyPlans) -> None:
+def draw_greedy_curve(context: SolveContext, evaluator: TrialPlan) -> None:
     """Offer the curve a few plans of the greedy order, the one for the whole budget first."""
     curve, deadline, workers = context.curve, context.deadline, context.options.workers
     instance, context.monitor.stage = curve.instance, phrase("Drawing a first curve")

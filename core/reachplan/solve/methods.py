@@ -7,8 +7,8 @@ from typing import NamedTuple
 from reachplan.model.errors import InputError
 from reachplan.model.facts import phrase, say
 from reachplan.model.instance import PROJECTS, Instance
-from reachplan.model.nearby import NearbyPlans
 from reachplan.model.techniques import RECURSION
+from reachplan.model.trial import TrialPlan
 from reachplan.solve.areas.method import report_areas, solve_by_areas, suits_areas
 from reachplan.solve.auto.scheduler import Scheduler
 from reachplan.solve.block_dp import BlockProgram
@@ -49,7 +49,7 @@ def auto(context: SolveContext) -> None:
     curve, params, by_areas = context.curve, context.options.params, False
     if uses_local_search(curve.instance, params.search):
         evaluator, by_areas = (
-            NearbyPlans(curve.evaluator),
+            TrialPlan(curve.evaluator),
             suits_areas(curve.instance, params.areas),
         )
         if len(curve.plans) == 1:

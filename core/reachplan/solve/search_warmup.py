@@ -4,7 +4,7 @@ import numpy as np
 
 from reachplan.model.evaluate import Evaluator
 from reachplan.model.instance import NO_SITE, Instance
-from reachplan.model.nearby import NearbyPlans
+from reachplan.model.trial import TrialPlan
 from reachplan.solve.areas.bounding import opening, renew, settle
 from reachplan.solve.areas.lanes import with_lanes
 from reachplan.solve.areas.shortcuts import shortcuts_to
@@ -38,7 +38,7 @@ def _pair() -> Instance:
 
 def exercise_local_search() -> None:
     pair, one, halt = _pair(), np.ones(1, np.int64), Deadline().halt
-    NearbyPlans(Evaluator(pair)).plan([0], [0])
+    TrialPlan(Evaluator(pair)).plan([0], [0])
     mapped = map_network(pair)
     LocalSearch(mapped, Incumbents(3, 1), 0, halt).improve(np.arange(3), 1, halt)
     if covering := covering_of(pair, 0 * one, halt):

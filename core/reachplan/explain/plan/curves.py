@@ -1,5 +1,6 @@
 """A curve in money and real people."""
 
+from functools import cache
 from itertools import chain
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from reachplan.model.curve import Curve
 from reachplan.model.evaluate import Evaluator, Plan
 from reachplan.model.kernel import Floats, Ints
 from reachplan.model.memo import remembered
+from reachplan.model.trial import TrialPlan
 
 _MOST_COUNTS_KEPT = 20_000
 
@@ -83,7 +85,8 @@ def people_covered(built: Built, plans: tuple[Plan, ...]) -> Ints:
 
 
 def _counts(evaluator: Evaluator, known: dict[Plan, int], plans: tuple[Plan, ...]) -> Ints:
-    counts = [known.get(plan) or evaluator.plan(plan.sites, plan.roads).covered for plan in plans]
+    trial = cache(lambda: TrialPlan(evaluator))
+    counts = [known.get(plan) or trial().plan(plan.sites, plan.roads).covered for plan in plans]
     if len(known) > _MOST_COUNTS_KEPT:
         known.clear()
     known.update(zip(plans, counts, strict=True))

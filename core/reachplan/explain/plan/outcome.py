@@ -164,12 +164,6 @@ class Outcome:
     def can_fill_up(self) -> bool:
         return self.built.instance.has_capacity
 
-    def covered_without(self, sites: Ints, roads: Ints) -> int:
-        """The people covered if these new sites and upgrades were left out."""
-        nodes = self.built.sites.node[np.setdiff1d(self.new_sites, sites)]
-        edges = self.built.edges_of(np.setdiff1d(self.upgraded, roads))
-        return self.built.in_people(people_evaluator(self.built).plan(nodes, edges).covered)
-
     def lost_without(self, sites: Ints, roads: Ints) -> Flags:
         """For each demand point, whether it would drop out of reach without these."""
         left = np.setdiff1d(self.new_sites, sites), np.setdiff1d(self.upgraded, roads)

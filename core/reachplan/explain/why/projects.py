@@ -16,11 +16,13 @@ from reachplan.explain.plan.outcome import Outcome, total_money
 from reachplan.explain.text.names import near_places
 from reachplan.explain.text.words import sentences
 from reachplan.explain.works.listing import works_of
+from reachplan.explain.works.order import ledger_of, purchases_in
 from reachplan.model.facts import say
 from reachplan.model.kernel import FAR, Flags, Floats, Ints
 from reachplan.model.language import remembered_by_language
 from reachplan.model.memo import remembered
 from reachplan.model.shifting import Distances
+from reachplan.model.trial import TrialPlan
 from reachplan.scenario.layers import Texts
 
 _MOST_NAMES = 3
@@ -60,8 +62,11 @@ def _by_loss(outcome: Outcome) -> list[tuple[Ints, Ints, int]]:
     losses = list(_lost_points(outcome, groups)) if groups else []
     lost = [built.heads(built.demand.people[points]) for points in losses]
     if outcome.can_fill_up:  # others may take the places that fall free
-        covered = outcome.totals.covered
-        lost = [covered - outcome.covered_without(each[:0], each) for each in groups]
+        ledger, of_road = ledger_of(outcome), built.purchases.of_road
+        bought = ledger.numbers(purchases_in(outcome))
+        trial = TrialPlan(ledger.by_head, bought, outcome.routes.distance)
+        gains = (trial.gain(drop=set(ledger.numbers(of_road[each]))) for each in groups)
+        lost = [outcome.totals.covered - built.in_people(trial.covered + gain) for gain in gains]
     return sorted(zip(groups, losses, lost, strict=True), key=lambda each: -each[2])
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from reachplan.model.curve import Curve
 from reachplan.model.facts import phrase
 from reachplan.model.instance import PROJECTS, Instance
-from reachplan.model.nearby import NearbyPlans
 from reachplan.model.techniques import AREAS
+from reachplan.model.trial import TrialPlan
 from reachplan.solve.areas.bounding import FIRST_FULL_PASS, opening
 from reachplan.solve.areas.division import DividedNetwork, divide
 from reachplan.solve.areas.work import Bounding, Findings, Searching
@@ -36,7 +36,7 @@ def suits_areas(instance: Instance, params: AreaParams) -> bool:
     )
 
 
-def solve_by_areas(context: SolveContext, evaluator: NearbyPlans) -> None:
+def solve_by_areas(context: SolveContext, evaluator: TrialPlan) -> None:
     """Return at the deadline, at a proof, or once branch and cut could use the time better."""
     instance, options = context.curve.instance, context.options
     run: AreaRun | None = context.resume.take(instance, AREAS)
@@ -93,11 +93,11 @@ class AreaRun:
         self._rota, self._last_cell = Rota(), 0
         self._history: list[tuple[float, float]] = []  # the workers' seconds, and the gap left
 
-    def work(self, context: SolveContext, evaluator: NearbyPlans) -> None:
+    def work(self, context: SolveContext, evaluator: TrialPlan) -> None:
         context.monitor.stage = phrase("Improving plans and proofs")
         for bounding in (self._main, *self._lower):
             bounding.forget_turns()
-        publish = partial(self._publish, context, evaluator, NearbyPlans(context.curve.evaluator))
+        publish = partial(self._publish, context, evaluator, TrialPlan(context.curve.evaluator))
         self._rota.work(context, self.divided, partial(self._claims, context), publish)
 
     def _claims(self, context: SolveContext) -> dict[str, Claim]:
@@ -151,7 +151,7 @@ class AreaRun:
         curve.offer_bounds(findings.budgets, curve.evaluator.covered_today + findings.bound)
 
     def _publish(
-        self, context: SolveContext, main: NearbyPlans, lower: NearbyPlans, deadline: Deadline
+        self, context: SolveContext, main: TrialPlan, lower: TrialPlan, deadline: Deadline
     ) -> None:
         """Offer the bounds, the main plan, and then plans that the curve lacks much.
 
@@ -166,7 +166,7 @@ class AreaRun:
         cells = np.flatnonzero(np.diff(people, prepend=0))
         weight = np.where(np.isin(cells, shown), _SHOWN_WEIGHT, 1)
 
-        def offer(cell: int, evaluator: NearbyPlans) -> None:
+        def offer(cell: int, evaluator: TrialPlan) -> None:
             bought = sites_and_roads(curve.instance, incumbents.plans[cell])
             if curve.offer_plan(*bought, evaluator=evaluator).covered < today + people[cell]:
                 raise ArithmeticError("The search counted more people than its plan covers.")

@@ -9,6 +9,7 @@ from reachplan.model.curve import Curve
 from reachplan.model.instance import NO_SITE, Instance
 from reachplan.model.result import Result
 from reachplan.model.tidying import tidy_curve
+from reachplan.model.trial import TrialPlan
 from reachplan.solve import engine
 from reachplan.solve.monitor import Monitor
 from reachplan.solve.options import SolveOptions
@@ -77,8 +78,9 @@ def restricted(instance: Instance, sites: Iterable[int], roads: Iterable[int]) -
 
 def offer_plans(source: Curve, to: Curve) -> None:
     """Try one curve's plans on another with the same nodes and roads."""
+    trial = TrialPlan(to.evaluator)
     for plan in source.plans:
-        to.offer_plan(plan.sites, plan.roads)
+        to.offer_plan(plan.sites, plan.roads, evaluator=trial)
 
 
 def offer_bounds(source: Curve, to: Curve) -> None:
