@@ -14,6 +14,10 @@ from reachplan.model.trial import Difference, TrialPlan
 
 Parts = frozenset[int]
 
+# With capacity, a choice is felt all over the catchments that it changes. In a longer list, the
+# sets there are too many to try at once, so each is tried again only when its turn comes.
+_MOST_PARTS_BY_CATCHMENT = 200
+
 
 class _Step(NamedTuple):
     parts: list[int]
@@ -108,7 +112,8 @@ class _Ranking:
         instance = self._trial.instance
         _, roads = self._trial.sites_and_roads([p for part in chosen for p in self._parts[part]])
         ends = instance.road_u[roads], instance.road_v[roads]
-        nodes = np.concatenate([made.nodes, *ends, *made.catchments])
+        catchments = made.catchments if len(self._parts) <= _MOST_PARTS_BY_CATCHMENT else ()
+        nodes = np.concatenate([made.nodes, *ends, *catchments])
         return set(np.unique(self._zone[nodes]).tolist()) - {-1} | {-2 - part for part in chosen}
 
     def _on_ways(self, routes: Routes) -> set[Parts]:
