@@ -44,6 +44,31 @@ def test_the_figures_come_first_and_only_the_last_budget_is_ranked(app, monkeypa
     assert ranked == [250_000]
 
 
+def test_a_ranking_under_way_gives_way_to_that_of_a_later_budget(app, monkeypatch):
+    begun, go_on, ranked, works_table = threading.Event(), threading.Event(), [], works.works_table
+
+    def held_up(outcome):
+        begun.set()
+        assert go_on.wait(60)
+        table = works_table(outcome)
+        ranked.append(outcome.cost)
+        return table
+
+    monkeypatch.setattr(works, "works_table", held_up)
+    app.set("slider", "Chosen budget", 499_000)
+    assert begun.wait(60)
+    app.set("slider", "Chosen budget", 500_000)
+    monkeypatch.setattr(background, "_FORSAKEN_SECONDS", 0)
+    go_on.set()
+    until(lambda: all(each.name != "reachplan-answer" for each in threading.enumerate()))
+    assert 250_000 not in ranked
+    monkeypatch.setattr(background, "_FORSAKEN_SECONDS", 60)
+    assert len(answered(app).table) == 2
+    assert answered(app.set("slider", "Chosen budget", 499_000)).table["Work"].tolist() == [
+        "Landsend"
+    ]
+
+
 def test_each_slow_answer_is_that_of_a_small_region(app, monkeypatch):
     def seen():
         answered(app)

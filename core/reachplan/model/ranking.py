@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reachplan.model.evaluate import Routes
+from reachplan.model.progress import checkpoint
 from reachplan.model.trial import Difference, TrialPlan
 
 Parts = frozenset[int]
@@ -99,6 +100,7 @@ class _Ranking:
         return Fraction(people, self._costs[part]), is_road
 
     def _try(self, chosen: Parts) -> Fraction:
+        checkpoint()
         with self._trial.trying(add=[p for part in chosen for p in self._parts[part]]) as made:
             value = Fraction(made.people, sum(self._costs[part] for part in chosen))
         for zone in self._zones(made, chosen):

@@ -5,12 +5,14 @@ import time
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future, wait
 from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
 
 import streamlit as st
 
-from reachplan.model.facts import say
+from reachplan.model.facts import as_fact, say
 from reachplan.model.language import in_this_language, remembered_by_language
 from reachplan.model.memory import release_memory
+from reachplan.model.progress import listening, report_step
 from reachplan.ui.server.workspace import Workspace
 from reachplan.ui.widgets.faults import redraw
 from reachplan.ui.widgets.text import plain
@@ -22,27 +24,46 @@ _LOOK_SECONDS = 0.5
 _FORSAKEN_SECONDS = 2.0
 
 
-class _Job:
-    """A workspace's jobs take turns, and one that no page waits for gives up its own."""
+_last_asked: "WeakKeyDictionary[threading.Lock, float]" = WeakKeyDictionary()  # by workspace
 
-    def __init__(self) -> None:
+
+class _GivingWayError(Exception):
+    pass
+
+
+class _Job:
+    """A workspace's jobs take turns, and one that no page waits for gives up its own.
+
+    Once begun, it does so only for another that a page does wait for.
+    """
+
+    def __init__(self, task: str) -> None:
+        self._task = task
         self.answer: Future[Any] = Future()
         self.began = self._asked_at = time.monotonic()
         self._is_under_way = threading.Lock()
 
     def ask(self, work: Callable[[], object], turn: threading.Lock) -> None:
-        self._asked_at = time.monotonic()
+        self._asked_at = _last_asked[turn] = time.monotonic()
         if self._is_under_way.acquire(blocking=False):
             self.began, name = self._asked_at, "reachplan-answer"
             threading.Thread(target=self._run, args=(work, turn), name=name, daemon=True).start()
 
     def _run(self, work: Callable[[], object], turn: threading.Lock) -> None:
+        def give_way(_: object) -> None:
+            if _last_asked[turn] - self._asked_at > _FORSAKEN_SECONDS:
+                raise _GivingWayError
+
         with turn:
             if time.monotonic() - self._asked_at > _FORSAKEN_SECONDS:
                 self._is_under_way.release()
                 return
             try:
-                self.answer.set_result(work())
+                with listening(give_way):
+                    report_step(as_fact(self._task))
+                    self.answer.set_result(work())
+            except _GivingWayError:
+                self._is_under_way.release()
             except Exception as error:
                 self.answer.set_exception(error)
             release_memory()
@@ -77,7 +98,7 @@ def waiting_for(workspace: Workspace, task: str) -> str:
 
 
 def _job_of(owner: object, task: str, *key: Hashable) -> _Job:
-    return _jobs_of(owner).setdefault((task, *key), _Job())
+    return _jobs_of(owner).setdefault((task, *key), _Job(task))
 
 
 @remembered_by_language
