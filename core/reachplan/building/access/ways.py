@@ -33,7 +33,7 @@ class FirstWalk(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Steps:
+class WaySteps:
     """Away from a facility, with true lengths. Each is along an `edge`, or NO_EDGE."""
 
     length: Integers
@@ -48,7 +48,7 @@ class Way(NamedTuple):
 
     facility: int
     length: int
-    steps: Steps
+    steps: WaySteps
 
     @property
     def edges(self) -> Integers:
@@ -167,7 +167,7 @@ class WayFinder:
         steps = self._steps_to(routes, np.concatenate(passed)[:-1])
         return Way(int(routes.facility[node]), int(routes.distance[node]), steps)
 
-    def traffic(self, routes: Routes, people: Integers) -> tuple[Steps, Integers]:
+    def traffic(self, routes: Routes, people: Integers) -> tuple[WaySteps, Integers]:
         """The steps that the `people` at each node take on their way, and how many take each."""
         carried, nodes = np.zeros_like(routes.distance), np.flatnonzero(people)
         moving = people[nodes]
@@ -186,10 +186,10 @@ class WayFinder:
         on_the_walk = instance.node_count + self._graph.place[own]
         return np.where(edge == _AFTER_THE_WALK, on_the_walk, nodes - own + other_end)
 
-    def _steps_to(self, routes: Routes, nodes: Integers) -> Steps:
+    def _steps_to(self, routes: Routes, nodes: Integers) -> WaySteps:
         graph, count = self._graph, self._instance.node_count
         before, edge = self._before(routes, nodes), routes.last_road[nodes].clip(NO_EDGE)
-        return Steps(
+        return WaySteps(
             length=routes.distance[nodes] - routes.distance[before],
             edge=edge,
             walked_share=np.where(edge == NO_EDGE, 0.0, graph.walked_share[edge]),
