@@ -171,7 +171,8 @@ class Planner:
         self.settle()
 
     def field(self, label):
-        return self.page.get_by_label(label, exact=True).and_(self.page.locator("input"))
+        """Only the one on show: a widget that is replaced stays, hidden, until the script ends."""
+        return self.page.get_by_label(label, exact=True).and_(self.page.locator("input:visible"))
 
     def enter(self, label, text):
         self.field(label).fill(text)
@@ -179,7 +180,8 @@ class Planner:
         self.settle()
 
     def choose(self, label, option):
-        self.page.get_by_test_id("stSelectbox").filter(has_text=label).locator("input").click()
+        box = self.page.get_by_test_id("stSelectbox").filter(has_text=label, visible=True)
+        box.locator("input").click()
         self.page.get_by_role("option", name=option, exact=True).click()
         self.settle()
 

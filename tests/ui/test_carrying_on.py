@@ -55,6 +55,7 @@ def test_a_budget_is_typed_stepped_and_clicked_and_no_move_is_dropped(browser, t
             planner.settle()
             planner.click_curve(0.99)
             expect(cost).to_have_text("1,000,000")
+        expect(planner.field("Or type it")).to_have_value("1,000,000")
         planner.enter("Or type it", "2M")
         planner.sees("The curve ends at 1,000,000")
         assert planner.errors == []
@@ -98,6 +99,7 @@ def test_a_server_that_dies_during_a_solve_loses_nothing(browser, tmp_path):
         planner.button("Find the best plan").click()
         planner.sees("Lingering")
         expect(planner.metric("People covered")).not_to_have_text("100")
+        expect(planner.field("Or type it")).not_to_be_empty()  # as it is when first drawn
         planner.enter("Or type it", "260k")
         expect(planner.field("Or type it")).to_have_value("260,000")
         covered = number(planner.metric("People covered"))

@@ -65,6 +65,7 @@ def test_hasty_entries_and_clicks(browser, tmp_path):
         planner.field("Budget").fill("750k")
         planner.button("Find the best plan").click()
         expect(planner.metric("Cost")).to_have_text("750,000")
+        expect(planner.field("Or type it")).to_have_value("750,000")
 
         for typed, cost in (("250k", 250_000), ("500k", 500_000)):
             planner.field("Or type it").fill(typed)
