@@ -44,6 +44,16 @@ def linger(instance, settings, *, monitor, solve=engine.solve, **others):
 
 engine.solve = linger
 """
+# While the file "reloading" is there, no tab counts as gone: a reload can outlast any patience.
+PATIENT_WITH_RELOADS = """
+import os
+from reachplan.ui.server import session
+
+def is_watched(workspace, is_watched=session.is_watched):
+    return os.path.exists("reloading") or is_watched(workspace)
+
+session.is_watched = is_watched
+"""
 SLOW_COMPILER = """
 import time
 from reachplan.solve import warmup
@@ -116,7 +126,8 @@ def test_a_taken_port_and_a_bad_scenario_are_refused_plainly(capsys, tmp_path, m
 @pytest.mark.browser
 def test_five_planners_share_the_cores_and_nothing_else(browser, zeeland):
     limits = {"REACHPLAN_RUNS_AT_ONCE": "2", "REACHPLAN_ABANDON_SECONDS": "8"}
-    with serving("--scenario", zeeland, prelude=LINGERING, environment=limits) as server:
+    prelude = LINGERING + PATIENT_WITH_RELOADS
+    with serving("--scenario", zeeland, prelude=prelude, environment=limits) as server:
         planners = []
         for number in range(1, 6):
             planners.append(planner := Planner(browser, server.url, "scenario"))
@@ -131,9 +142,11 @@ def test_five_planners_share_the_cores_and_nothing_else(browser, zeeland):
             planner.sees(f"you are number {place} in the queue")
 
         first, second, *waiting = planners
-        second.close()
+        (reloading := server.log.with_name("reloading")).touch()
         first.page.reload()
         first.sees("Searching")
+        reloading.unlink()
+        second.close()
         waiting[-1].sees("you are number 2 in the queue")  # once the second is given up
         assert server.log.read_text().count("ENDED") == 1
         first.go("Plan")
