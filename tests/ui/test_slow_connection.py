@@ -8,6 +8,7 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from reachplan.read.examples import load_example
 from reachplan.store.scenario_file import open_scenario
 from tests.ui.driving import until
+from tests.ui.test_browser import open_islands
 
 expect = pytest.importorskip("playwright.sync_api").expect
 pytestmark = pytest.mark.browser
@@ -126,3 +127,33 @@ def test_a_page_that_lags_behind_does_not_send_old_values_back(planner):
     expect(planner.field("Budget")).to_have_value("1,400,000")
     expect(planner.field("Budget")).to_be_focused()
     assert planner.field("Radius (minutes)").input_value() == "30"
+
+
+def test_a_page_that_lags_behind_makes_no_edit_of_its_own_and_stays_connected(planner, tmp_path):
+    late = LateAnswers(planner)
+    planner.visit()
+    open_islands(planner, tmp_path)
+    planner.go("Local knowledge")
+    planner.click_map(3.8, 51.5205)
+    expect(planner.field("Cost of this site")).to_have_value("250,000")
+    with late.held_back():
+        for runs, tab in enumerate(["Sites table", "Roads table"], 1):
+            planner.press(tab)
+            late.await_run(runs)
+    planner.field("Find a road by name or state").wait_for()
+    planner.settle()
+    assert planner.sees("Your edits").inner_text() == "Your edits (0)"
+
+    planner.press("Draw a flood zone")
+    for corner in [(3.51, 51.495), (3.53, 51.51), (3.53, 51.51)]:
+        planner.click_map(*corner)
+    planner.sees("1. Flood zone")
+    planner.settle()
+    with late.held_back():  # the answer to Undo refers to a map that the page had some runs ago
+        planner.page.get_by_test_id("stTopNavLink").filter(has_text="Compare").click()
+        late.await_run(1)
+        planner.button("Undo").click()
+        late.await_run(2)
+    planner.settle()
+    planner.go("Local knowledge")
+    assert planner.sees("Your edits").inner_text() == "Your edits (0)"

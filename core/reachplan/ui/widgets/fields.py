@@ -44,12 +44,15 @@ def bound(
             state[current_key(key)] = value
         else:  # a new widget, since a page that lags behind still sends the old one's value
             replace_widget(key)
-    widget_key = current_key(key)
+    widget_key, known = current_key(key), value
 
+    # Streamlit forgets the value of a widget that has left the page, but keeps its callback. A
+    # page that lags behind still sends that value, which would pass for a change.
     def read() -> None:
-        if current_key(key) == widget_key and widget_key in state:
-            state[f"{key}_used"] = True
-            apply(state[widget_key])
+        nonlocal known
+        if current_key(key) == widget_key and state.get(widget_key, known) != known:
+            known, state[f"{key}_used"] = state[widget_key], True
+            apply(known)
 
     options |= _default(widget, value, options.get("options", ()))
     widget(label, key=widget_key, on_change=guarded(read), **options)
