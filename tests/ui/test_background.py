@@ -31,7 +31,7 @@ def answered(app):
 def test_the_figures_come_first_and_only_the_last_budget_is_ranked(app, monkeypatch):
     ranked, works_table = [], works.works_table
     monkeypatch.setattr(works, "works_table", lambda it: ranked.append(it.cost) or works_table(it))
-    with app.workspace.answering:  # as while another answer takes its time
+    with app.workspace.answering.turn:  # as while another answer takes its time
         app.set("slider", "Chosen budget", 0)
         app.set("slider", "Chosen budget", 499_000)
         assert app.metric("People covered") == "600"

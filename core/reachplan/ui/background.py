@@ -4,8 +4,8 @@ import threading
 import time
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future, wait
+from functools import partial
 from typing import Any, TypeVar
-from weakref import WeakKeyDictionary
 
 import streamlit as st
 
@@ -13,7 +13,7 @@ from reachplan.model.facts import as_fact, say
 from reachplan.model.language import in_this_language, remembered_by_language
 from reachplan.model.memory import release_memory
 from reachplan.model.progress import listening, report_step
-from reachplan.ui.server.workspace import Workspace
+from reachplan.ui.server.workspace import Answering, Workspace
 from reachplan.ui.widgets.faults import redraw
 from reachplan.ui.widgets.text import plain
 
@@ -22,9 +22,6 @@ Answer = TypeVar("Answer")
 _WAIT_SECONDS = 0.05  # for an answer that was at hand after all
 _LOOK_SECONDS = 0.5
 _FORSAKEN_SECONDS = 2.0
-
-
-_last_asked: "WeakKeyDictionary[threading.Lock, float]" = WeakKeyDictionary()  # by workspace
 
 
 class _GivingWayError(Exception):
@@ -43,18 +40,18 @@ class _Job:
         self.began = self._asked_at = time.monotonic()
         self._is_under_way = threading.Lock()
 
-    def ask(self, work: Callable[[], object], turn: threading.Lock) -> None:
-        self._asked_at = _last_asked[turn] = time.monotonic()
+    def ask(self, work: Callable[[], object], answering: Answering) -> None:
+        self._asked_at = answering.asked_at = time.monotonic()
         if self._is_under_way.acquire(blocking=False):
-            self.began, name = self._asked_at, "reachplan-answer"
-            threading.Thread(target=self._run, args=(work, turn), name=name, daemon=True).start()
+            self.began, run = self._asked_at, partial(self._run, work, answering)
+            threading.Thread(target=run, name="reachplan-answer", daemon=True).start()
 
-    def _run(self, work: Callable[[], object], turn: threading.Lock) -> None:
+    def _run(self, work: Callable[[], object], answering: Answering) -> None:
         def give_way(_: object) -> None:
-            if _last_asked[turn] - self._asked_at > _FORSAKEN_SECONDS:
+            if answering.asked_at - self._asked_at > _FORSAKEN_SECONDS:
                 raise _GivingWayError
 
-        with turn:
+        with answering.turn:
             if time.monotonic() - self._asked_at > _FORSAKEN_SECONDS:
                 self._is_under_way.release()
                 return
@@ -107,10 +104,10 @@ def _jobs_of(_owner: object) -> dict[Hashable, _Job]:
 
 
 @st.fragment(run_every=_LOOK_SECONDS)
-def _await(job: _Job, task: str, work: Callable[[], object], turn: threading.Lock) -> None:
+def _await(job: _Job, task: str, work: Callable[[], object], answering: Answering) -> None:
     if job.answer.done():
         redraw()
-    job.ask(work, turn)
+    job.ask(work, answering)
     seconds = time.monotonic() - job.began
     text = say("{task}, {spent:.0f} s so far. You can go on meanwhile.", task=task, spent=seconds)
     st.caption(f":material/hourglass_top: {plain(text)}")

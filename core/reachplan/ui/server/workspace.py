@@ -61,6 +61,14 @@ class Saving:
 
 
 @dataclass(eq=False)
+class Answering:
+    """Slow answers take turns. `asked_at` is when a page last waited for any of them."""
+
+    turn: threading.Lock = field(default_factory=threading.Lock)
+    asked_at: float = 0.0
+
+
+@dataclass(eq=False)
 class Workspace:
     study: Study
     recent: list[Recent] = field(default_factory=list)  # the latest first
@@ -73,7 +81,7 @@ class Workspace:
     sessions: set[str] = field(default_factory=set)  # the browser tabs that have shown it
     seen_at: float = field(default_factory=time.monotonic)
     lock: threading.RLock = field(default_factory=threading.RLock)
-    answering: threading.Lock = field(default_factory=threading.Lock)  # see `ui/background.py`
+    answering: Answering = field(default_factory=Answering)
 
     def __post_init__(self) -> None:
         # The study's state when it was opened, if it can be opened again from the same place.
