@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from reachplan.model.assignment import assign
+from reachplan.model.ceiling import most_coverable
 from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError
 from reachplan.model.evaluate import Evaluator
@@ -45,6 +46,14 @@ def test_people_served_is_the_least_cut():
         plan = some_plan(instance, seed)
         assert has_one_size_each(instance, plan.sites)
         assert plan.covered == served(instance, set(plan.sites), set(plan.roads)), seed
+
+
+@pytest.mark.parametrize("make", [random_capacity, crowded])
+def test_the_most_that_any_budget_covers_is_what_everything_covers(make):
+    for seed in range(200):
+        evaluator = Evaluator(instance := make(seed))
+        sites, roads = np.flatnonzero(instance.site_cost > 0), range(instance.road_count)
+        assert most_coverable(evaluator) == evaluator.plan(sites, roads).covered, seed
 
 
 @pytest.mark.slow

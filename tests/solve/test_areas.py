@@ -9,9 +9,7 @@ import pytest
 from benchmarks.generators.country import road_network
 from reachplan.explain.text.stop_reason import what_ran
 from reachplan.model.curve import Curve
-from reachplan.model.evaluate import Evaluator
 from reachplan.model.techniques import AREAS
-from reachplan.model.trial import TrialPlan
 from reachplan.solve.areas import method, work
 from reachplan.solve.areas.shortcuts import with_shortcuts
 from reachplan.solve.deadline import Deadline
@@ -22,7 +20,6 @@ from reachplan.solve.options import SolveOptions
 from reachplan.solve.purchases import sites_and_roads
 from reachplan.solve.resume import ResumeState
 from tests.brute_force import (
-    affordable_plans,
     assert_exact,
     assert_truthful,
     best_coverage,
@@ -91,14 +88,6 @@ def test_auto_by_areas_and_then_exactly_matches_brute_force():
         assert_exact(result.curve, best_coverage(instance))
         techniques |= {each.technique for each in result.statistics.components}
     assert AREAS in techniques
-
-
-def test_plans_evaluated_by_their_differences_are_those_of_the_evaluator():
-    for seed in range(30):
-        evaluator = Evaluator(case(seed))
-        nearby, plans = TrialPlan(evaluator), affordable_plans(evaluator.instance)
-        for rank in np.random.default_rng(seed).integers(len(plans), size=20):
-            assert nearby.plan(*plans[rank][1:]) == evaluator.plan(*plans[rank][1:])
 
 
 def test_a_plan_comes_before_the_reduction_and_a_cancel_does_not_wait_for_it(monkeypatch):

@@ -10,9 +10,11 @@ import numpy as np
 from reachplan.building.graph import NO_WAY, TravelGraph
 from reachplan.building.purchases import PurchaseTable, purchase_table
 from reachplan.building.tables import DemandTable, RoadTable, SiteTable
+from reachplan.model.evaluate import Evaluator
 from reachplan.model.facts import Fact, wording
 from reachplan.model.instance import NO_PROJECT, Instance
 from reachplan.model.kernel import Flags
+from reachplan.model.memo import remembered
 from reachplan.scenario.layers import AreaLayer, Floats, Integers
 from reachplan.scenario.scenario import Scenario
 
@@ -239,6 +241,12 @@ class Built:
         """The instance's budget for this much money in all. Negative if short of `committed`."""
         steps = (exact(money) - exact(self.committed)) // exact(self.cost_step)
         return min(steps, LARGEST_STEPS) * self.step_units
+
+
+@remembered
+def people_evaluator(built: Built) -> Evaluator:
+    """Counts real people, and takes required sites and upgrades as purchases like any other."""
+    return Evaluator(built.today)
 
 
 def exact(money: float) -> Fraction:

@@ -48,19 +48,17 @@ def tidy_curve(curve: Curve, first: Iterable[int], is_late: Callable[[], bool]) 
             budget = plan.cost - 1
 
 
-def lean_snapshot(
-    curve: Curve, budget: int, distance_in: Callable[[Plan], Ints | None] = lambda _: None
-) -> Curve:
+def lean_snapshot(curve: Curve, budget: int, distances: dict[Plan, Ints] | None = None) -> Curve:
     """A snapshot whose plan for this budget has nothing idle. The curve learns of that plan too.
 
-    A caller that will need the plan's distances anyway can offer them, which saves a search.
+    If that takes a search, the plan's distances by node are left in `distances`.
     """
     still = curve.snapshot()
     plan, known_lean = still.plan_at(budget), _lean_plans(curve.evaluator)
     if plan in known_lean or not plan.cost or still.bound_at(plan.cost - 1) < plan.covered:
         return still  # in the last case, no cheaper plan is as good
     bought = purchases_of(curve.instance, plan.sites, plan.roads)
-    trial = TrialPlan(curve.evaluator, bought, distance_in(plan))
+    trial = TrialPlan(curve.evaluator, bought)
     # One pass is enough: whatever a plan needs, each part of it that covers as many needs too.
     for purchase in _dearest_first(trial, bought):
         if trial.gain(drop=[purchase]) == 0:
@@ -69,6 +67,8 @@ def lean_snapshot(
         for each in (still, curve):
             plan = each.offer_plan(*trial.sites_and_roads(trial.bought), evaluator=trial)
     known_lean.add(plan)
+    if distances is not None:
+        distances[trial.as_plan()] = trial.distance
     return still
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from reachplan.building.access.choice import access_of
-from reachplan.building.built import Built
+from reachplan.building.built import Built, people_evaluator
 from reachplan.building.checks.conditions import only_in
 from reachplan.building.checks.input_check import input_findings
 from reachplan.building.checks.misplaced import misplaced_findings
@@ -17,7 +17,7 @@ from reachplan.building.land.findings import land_findings
 from reachplan.building.money.capacities import capacity_findings
 from reachplan.building.money.protection import flood_findings
 from reachplan.building.tables import NOT_BESIDE
-from reachplan.model.evaluate import Evaluator
+from reachplan.model.ceiling import most_coverable
 from reachplan.model.facts import Fact, say, wording
 from reachplan.model.kernel import Flags
 from reachplan.model.language import number
@@ -216,13 +216,10 @@ def _of_conditions(built: Built, covered_today: int, most: int) -> DataCheck:
 
 @remembered
 def check_data(built: Built) -> DataCheck:
-    today = built.today
-    evaluator = Evaluator(today)
-    everything = evaluator.plan(
-        np.flatnonzero(today.site_cost > 0), np.flatnonzero(today.road_cost)
-    )
+    today, evaluator = built.today, people_evaluator(built)
+    most = most_coverable(evaluator)
     if built.conditions:
-        return _of_conditions(built, evaluator.covered_today, everything.covered)
+        return _of_conditions(built, evaluator.covered_today, most)
     demand, sites = built.demand, built.sites
     lived_in = demand.on_network & (demand.people > 0)
     walks = np.zeros(3)
@@ -248,7 +245,7 @@ def check_data(built: Built) -> DataCheck:
         *land_findings(built.scenario),
         *capacity_findings(built),
     ]
-    in_reach = int(today.demand @ (evaluator.routes().facility >= 0))
+    in_reach = int(today.demand @ (evaluator.today.facility >= 0))
     return DataCheck(
         people_loaded=built.people_loaded,
         demand_points=len(demand),
@@ -256,7 +253,7 @@ def check_data(built: Built) -> DataCheck:
         no_place_today=in_reach - evaluator.covered_today,
         uncovered_today=int(today.demand.sum()) - in_reach,
         off_network=built.people_off_network,
-        most_coverable=everything.covered,
+        most_coverable=most,
         median_walk_m=float(walks[0]),
         walk_95_m=float(walks[1]),
         longest_walk_m=float(walks[2]),

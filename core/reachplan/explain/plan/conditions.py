@@ -11,7 +11,7 @@ from reachplan.explain.plan.other_ways import covered_over
 from reachplan.explain.plan.outcome import Outcome, today_in
 from reachplan.explain.text.words import percent
 from reachplan.model.facts import Fact, wording
-from reachplan.model.kernel import Flags, Ints
+from reachplan.model.kernel import FAR, Flags, Ints
 from reachplan.model.memo import remembered
 from reachplan.scenario.conditions import GROUPS, RIDERS, WALKERS, rounded
 from reachplan.scenario.scenario import Scenario
@@ -147,17 +147,20 @@ def on_foot(outcome: Outcome) -> tuple[int, int]:
     if (walking := _walking_today(built)) is None:
         totals = tried_in(outcome, built.scenario.with_settings(travel_mode="walk")).totals
         return totals.covered_today, totals.covered
-    is_walked, today = walking
-    return today, covered_over(outcome, outcome.usable & is_walked) if outcome.plan else today
+    is_walked, today, distance = walking
+    if outcome.plan is None:
+        return today, today
+    return today, covered_over(outcome, outcome.usable & is_walked, distance=distance.copy())
 
 
 @remembered
-def _walking_today(built: Built) -> tuple[Flags, int] | None:
-    """For each edge whether a walker can take it, and the people who are covered that way."""
+def _walking_today(built: Built) -> tuple[Flags, int, Ints] | None:
+    """For each edge whether a walker can take it, the people covered so, and the distances."""
     if (walking := access_of(built).without_vehicles(built)) is None:
         return None
     is_walked, today = walking.road_length <= walking.radius, today_in(built)
-    return is_walked, covered_over(today, today.usable & is_walked)
+    distance = np.full(walking.node_count, FAR, np.int64)
+    return is_walked, covered_over(today, today.usable & is_walked, distance=distance), distance
 
 
 def _shares_by_group(outcome: Outcome) -> dict[str, tuple[float, float]]:

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from reachplan.building.built import Built, Condition, exact
+from reachplan.building.built import Built, Condition, exact, people_evaluator
 from reachplan.explain.plan.service import Service, service_of
-from reachplan.model.evaluate import Evaluator, Plan, Routes
+from reachplan.model.evaluate import Plan, Routes
 from reachplan.model.facts import say
 from reachplan.model.kernel import Flags, Floats, Ints
 from reachplan.model.memo import remembered
@@ -58,10 +58,13 @@ class Outcome:
 
     `new_sites` and `open_sites` are positions in `built.sites`, and `upgraded` in `built.roads`.
     A flooded facility that the plan protects is among the `new_sites`, as it is paid for.
+    The `node_distance` saves a search, if it is at hand.
     """
 
-    def __init__(self, built: Built, plan: Plan | None = None) -> None:
-        self.built, self.plan = built, plan
+    def __init__(
+        self, built: Built, plan: Plan | None = None, node_distance: Ints | None = None
+    ) -> None:
+        self.built, self.plan, self._node_distance = built, plan, node_distance
         sites, roads = built.sites, built.roads
         new, upgraded = np.zeros(len(sites), bool), np.zeros(len(roads), bool)
         if plan is not None:
@@ -102,6 +105,11 @@ class Outcome:
     def routes(self) -> Routes:
         return self.routes_with(self.new_sites, self.upgraded)
 
+    @property
+    def node_distance(self) -> Ints:
+        """In the instance, to the nearest open facility, or `FAR` if that is out of reach."""
+        return self.routes.distance if self._node_distance is None else self._node_distance
+
     def routes_with(self, sites: Ints, roads: Ints) -> Routes:
         """Routes if these sites were built and these roads upgraded instead."""
         nodes = self.built.sites.node[sites]
@@ -117,7 +125,7 @@ class Outcome:
     @cached_property
     def reached(self) -> Flags:
         """Whether a facility is within reach. This and the next six are for each demand point."""
-        return points_reached(self.built, self.routes)
+        return points_reached(self.built, self.node_distance)
 
     @cached_property
     def served(self) -> Ints | Floats:
@@ -167,7 +175,7 @@ class Outcome:
     def lost_without(self, sites: Ints, roads: Ints) -> Flags:
         """For each demand point, whether it would drop out of reach without these."""
         left = np.setdiff1d(self.new_sites, sites), np.setdiff1d(self.upgraded, roads)
-        return self.reached & ~points_reached(self.built, self.routes_with(*left))
+        return self.reached & ~points_reached(self.built, self.routes_with(*left).distance)
 
     @cached_property
     def _service(self) -> Service:
@@ -228,15 +236,9 @@ def total_money(amounts: Floats) -> float:
     return float(sum(map(exact, amounts.tolist())))
 
 
-def points_reached(built: Built, routes: Routes) -> Flags:
-    """For each demand point, whether these routes reach it."""
-    return built.demand.on_network & (routes.facility[built.demand.node] >= 0)
-
-
-@remembered
-def people_evaluator(built: Built) -> Evaluator:
-    """Counts real people, and takes required sites and upgrades as purchases like any other."""
-    return Evaluator(built.today)
+def points_reached(built: Built, node_distance: Ints) -> Flags:
+    """For each demand point, whether it is within reach at these distances."""
+    return built.demand.on_network & (node_distance[built.demand.node] <= built.instance.radius)
 
 
 @remembered

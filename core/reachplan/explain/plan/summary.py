@@ -1,7 +1,6 @@
 """What does this budget buy, and how good is that plan known to be?"""
 
 from dataclasses import asdict, dataclass
-from functools import cache, partial
 from typing import Any
 
 from reachplan.building.built import Built
@@ -9,7 +8,9 @@ from reachplan.explain.plan.outcome import Outcome
 from reachplan.explain.text.words import percent, percent_at_most, rough_money, sentences
 from reachplan.model.curve import Curve
 from reachplan.model.errors import InputError
+from reachplan.model.evaluate import Plan
 from reachplan.model.facts import phrase, say, wording
+from reachplan.model.kernel import Ints
 from reachplan.model.language import number
 from reachplan.model.tidying import lean_snapshot
 from reachplan.scenario.kinds import checked_number
@@ -189,10 +190,10 @@ def summarise(built: Built, curve: Curve, money: float | None = None) -> Summary
             )
         )
     budget = min(affordable(built, money), built.instance.budget)
-    outcome_of = cache(partial(Outcome, built))
-    curve = lean_snapshot(curve, budget, lambda plan: outcome_of(plan).routes.distance)
+    curve = lean_snapshot(curve, budget, distances := dict[Plan, Ints]())
     plan = curve.plan_at(budget)
-    return Summary(built, curve, money, outcome_of(plan), plan.covered, curve.bound_at(budget))
+    outcome = Outcome(built, plan, distances.get(plan))
+    return Summary(built, curve, money, outcome, plan.covered, curve.bound_at(budget))
 
 
 def new_sites_in_words(outcome: Outcome) -> str:

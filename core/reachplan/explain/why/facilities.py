@@ -14,7 +14,7 @@ from reachplan.explain.plan.outcome import Outcome, points_reached, site_at_node
 from reachplan.explain.text.names import site_labels
 from reachplan.explain.text.words import counted, sentences, travel
 from reachplan.model.errors import InputError
-from reachplan.model.evaluate import Evaluator, Routes, shortest_routes, spread
+from reachplan.model.evaluate import Evaluator, Routes, spread
 from reachplan.model.facts import Fact, phrase, say, wording
 from reachplan.model.instance import UNLIMITED
 from reachplan.model.kernel import FAR, Flags, Ints
@@ -118,10 +118,9 @@ def catchment(outcome: Outcome, site: int) -> ServiceArea:
     points = np.flatnonzero(outcome.facility == site)
     mine = outcome.routes.facility == built.sites.node[site]
     at_u, at_v = mine[built.instance.road_u], mine[built.instance.road_v]
-    without = _routes_without(outcome, mine, np.flatnonzero(at_u != at_v))
     people = int(demand.people[points].sum())
     gained = int(demand.people[points] @ ~outcome.covered_today[points])
-    lost = int(demand.people @ (outcome.covered & ~points_reached(built, without)))
+    lost = int(demand.people @ (outcome.covered & ~_reached_without(outcome, site)))
 
     text = say("It is the nearest facility in reach for {people}.", people=counted(people))
     if len(points):
@@ -143,15 +142,17 @@ def catchment(outcome: Outcome, site: int) -> ServiceArea:
     return ServiceArea(people, gained, lost, points, travelled, _outline(built, site, points), text)
 
 
-def _routes_without(outcome: Outcome, own: Flags, border: Ints) -> Routes:
-    """Other facilities take over one's `own` nodes, across the edges of their `border`."""
-    instance = outcome.built.today
+def _reached_without(outcome: Outcome, site: int) -> Flags:
+    """For each demand point. Other facilities take over the site's nodes, across their border."""
+    built, instance = outcome.built, outcome.built.today
+    own = outcome.routes.facility == built.sites.node[site]
+    border = np.flatnonzero(own[instance.road_u] != own[instance.road_v])
     routes = Routes(*(column.copy() for column in outcome.routes))
     routes.distance[own], routes.facility[own], routes.last_road[own] = FAR, -1, -1
     ends = np.union1d(instance.road_u[border], instance.road_v[border])
     starts = ends[routes.facility[ends] >= 0]
     spread(instance.adjacency, outcome.usable, instance.radius, routes, starts)
-    return routes
+    return points_reached(built, routes.distance)
 
 
 def catchment_in(outcome: Outcome, site: int, number: int) -> ServiceArea:
@@ -184,9 +185,7 @@ def closed_by_flood(built: Built, site: int) -> Fact | None:
 def _in_each_condition(outcome: Outcome, site: int) -> ServiceArea:
     """The figures are weighted means, and the text has the real people of each condition."""
     built, points = outcome.built, np.flatnonzero(outcome.facility == site)
-    others = built.sites.node[outcome.open_sites[outcome.open_sites != site]]
-    without = shortest_routes(built.today, others, outcome.usable, built.instance.radius)
-    lost, people = outcome.covered & ~points_reached(built, without), built.demand.people
+    lost, people = outcome.covered & ~_reached_without(outcome, site), built.demand.people
     said = [_what_it_is(outcome, site)]
     for number, condition in enumerate(built.conditions):
         own, heads = built.condition_of_point == number, condition.built.demand.people

@@ -64,7 +64,7 @@ def _by_loss(outcome: Outcome) -> list[tuple[Ints, Ints, int]]:
     if outcome.can_fill_up:  # others may take the places that fall free
         ledger, of_road = ledger_of(outcome), built.purchases.of_road
         bought = ledger.numbers(purchases_in(outcome))
-        trial = TrialPlan(ledger.by_head, bought, outcome.routes.distance)
+        trial = TrialPlan(ledger.by_head, bought, outcome.node_distance)
         gains = (trial.gain(drop=set(ledger.numbers(of_road[each]))) for each in groups)
         lost = [outcome.totals.covered - built.in_people(trial.covered + gain) for gain in gains]
     return sorted(zip(groups, losses, lost, strict=True), key=lambda each: -each[2])

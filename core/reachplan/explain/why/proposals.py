@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from reachplan.building.built import Built
+from reachplan.building.built import Built, people_evaluator
 from reachplan.building.roads.proposals import proposals_of, roads_met
-from reachplan.explain.plan.outcome import Outcome, people_evaluator, total_money
+from reachplan.explain.plan.outcome import Outcome, total_money
 from reachplan.explain.plan.summary import Summary
 from reachplan.explain.text.labels import named_places
 from reachplan.explain.text.words import distance

@@ -6,8 +6,8 @@ from itertools import accumulate, chain, pairwise
 import numpy as np
 from scipy import sparse
 
-from reachplan.building.built import Built
-from reachplan.explain.plan.outcome import Outcome, people_evaluator
+from reachplan.building.built import Built, people_evaluator
+from reachplan.explain.plan.outcome import Outcome
 from reachplan.model.evaluate import Evaluator
 from reachplan.model.instance import NO_PROJECT, Instance
 from reachplan.model.kernel import Ints

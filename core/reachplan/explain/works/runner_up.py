@@ -47,7 +47,7 @@ def alternative_to(outcome: Outcome, site: int) -> Alternative:
     """For one of the plan's new sites, with the rest of the plan as it is."""
     built, ledger, sites = outcome.built, ledger_of(outcome), outcome.built.sites
     bought, node = ledger.numbers(purchases_in(outcome)), int(sites.node[site])
-    distances = outcome.routes.distance
+    distances = outcome.node_distance
     found = runner_up(TrialPlan(ledger.by_priority, bought, distances), node)
     if found is None:
         return Alternative(None, 0, NO_RUNNER_UP())
