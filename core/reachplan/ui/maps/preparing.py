@@ -26,6 +26,7 @@ def prepare_study(study: Study) -> None:
     prepare(study.built)
     if study.solution:
         outcome = study.solution.summary().outcome
+        _ = outcome.routes, outcome.cost, study.built.instance.features
         headline_notes(outcome)
         standard.plan(outcome.in_condition(0))
         release_memory()
