@@ -43,10 +43,10 @@ def case(seed):
 
 def test_shortcuts_cover_whom_the_instance_covers():
     nodes_saved = 0
-    for seed in range(300):
+    for seed in range(400):
         instance, rng = case(seed), np.random.default_rng(seed)
         whole = map_network(instance)
-        mapped = with_shortcuts(whole, 1, Deadline())
+        mapped = with_shortcuts(whole, 1 if seed < 300 else 0, Deadline())  # 0 makes none
         network, purchases = mapped.network, np.unique(mapped.purchase)
         nodes_saved += len(whole.network.site_item) - len(network.site_item)
         for share in (0.3, 0.6, 1):

@@ -10,7 +10,7 @@ from reachplan.model.instance import Instance
 from reachplan.model.kernel import FAR, Ints
 from reachplan.model.memory import release_memory
 from reachplan.solve.areas.lanes import Lanes, with_lanes
-from reachplan.solve.areas.shortcuts import with_shortcuts
+from reachplan.solve.areas.shortcuts import NO_ARCS, with_shortcuts
 from reachplan.solve.cuts.time_saved import has_slow_ways
 from reachplan.solve.deadline import Deadline
 from reachplan.solve.network import MappedNetwork, map_network
@@ -42,7 +42,8 @@ def divide(
         if not (len(mapped.purchase) and mapped.network.demand.people.any()):
             return None
         search = threads.submit(AreaSearch, mapped, Incumbents(1, 1), 0, deadline.halt)
-        lanes = with_lanes(mapped.network, weighs_time=has_slow_ways(instance))
+        inward = mapped.network._replace(out=NO_ARCS)  # bounds only search back from the homes
+        lanes = with_lanes(inward, weighs_time=has_slow_ways(instance))
         areas = _areas(mapped, nearest.result(), params)
     deadline.check()
     release_memory()

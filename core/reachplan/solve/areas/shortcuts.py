@@ -22,6 +22,7 @@ from reachplan.solve.relevance import fold_dead_ends
 _MOST_GROWTH = 4  # shortcuts for each arc that there was
 _DEPTH = 2  # nodes of the core that a search passes, to find shortcuts that are needless
 _TARGETS_AT_ONCE = 8192
+NO_ARCS = Arcs(*np.zeros((4, 0), np.int64))
 
 Found = tuple[Ints, Ints, Ints]  # tails, heads and lengths
 Map = Callable[[Callable[[Ints], Found], Iterable[Ints]], Iterable[Found]]
@@ -42,7 +43,8 @@ def with_shortcuts(
     _, node, limit, people = network.demand
     node, count = node[peopled], len(network.site_item)
     demand = Demand(firsts(node, count), node, limit[peopled], people[peopled])
-    network = network._replace(demand=demand)
+    # The arcs out are a country's largest arrays, and are quickly made again if they are needed.
+    network = network._replace(demand=demand, out=NO_ARCS)
     mapped = replace(mapped, network=network, demand_origin=mapped.demand_origin[peopled])
 
     head = np.repeat(np.arange(count), np.diff(network.into.first))
@@ -50,7 +52,7 @@ def with_shortcuts(
     core = _core(network, into, head)
     deadline.check()
     if core.sum() > largest_core * count:
-        return mapped
+        return _with_arcs_out(mapped, head)
     useful = np.where(core, network.max_useful_distance, -1)
     np.maximum.at(useful, node, demand.limit)
     targets = np.flatnonzero(core | (useful >= 0))
@@ -68,13 +70,12 @@ def with_shortcuts(
         deadline.check()
         found.append(part)
         if (arcs := arcs + len(part[0])) > _MOST_GROWTH * len(head):
-            return mapped
-    number, none = np.full(count, -1), Arcs(*np.zeros((4, 0), np.int64))
+            return _with_arcs_out(mapped, head)
+    number = np.full(count, -1)
     number[targets] = np.arange(len(targets))
     item = np.append(into.item[weak], np.full(arcs, FREE))
     network = network._replace(
-        into=none,
-        out=none,
+        into=NO_ARCS,
         demand=demand._replace(first=firsts(number[node], len(targets)), node=number[node]),
         distance_today=network.distance_today[targets],
         least_distance=network.least_distance[targets],
@@ -82,7 +83,7 @@ def with_shortcuts(
         site_item=network.site_item[targets],
         site_node=number[network.site_node],
     )
-    # The old arcs go before the new ones come, since each are a country's largest arrays.
+    # The old arcs go before the new ones come, for the same reason.
     mapped = replace(mapped, network=network)
     del into, head, search
     tail, head, length = (np.concatenate(column) for column in zip(*found, strict=True))
@@ -92,6 +93,12 @@ def with_shortcuts(
     into = arcs_at(len(targets), head, tail, length, item)
     out = arcs_at(len(targets), tail, head, length, item)
     return replace(mapped, network=network._replace(into=into, out=out))
+
+
+def _with_arcs_out(mapped: MappedNetwork, head: Ints) -> MappedNetwork:
+    network, into = mapped.network, mapped.network.into
+    out = arcs_at(len(network.site_item), into.other, head, into.length, into.item)
+    return replace(mapped, network=network._replace(out=out))
 
 
 def _paid_on_entry(network: Network, head: Ints) -> Arcs:
