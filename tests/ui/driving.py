@@ -15,6 +15,7 @@ from urllib.parse import urlsplit
 
 from tests.needs import missing
 from tests.osm_standin import OsmStandIn
+from tests.ui.exchange import SLOW_MOTION, Exchange
 
 WINDOW = {"width": 1366, "height": 768}
 PATIENCE_MS = 120_000  # the first solve may have to compile the kernels
@@ -42,6 +43,8 @@ class Server:
 @contextmanager
 def serving(*arguments, environment=None, prelude="", python=sys.executable):
     """Run `reachplan app` in an empty folder. `prelude` is Python to run in the server first."""
+    if os.environ.get("REACHPLAN_TEST_SLOW_MOTION"):
+        prelude += SLOW_MOTION
     with (
         tempfile.TemporaryDirectory(prefix="reachplan app ") as name,
         OsmStandIn(Path(name, "cache")) as osm,
@@ -120,6 +123,7 @@ class Planner:
         self.context.set_default_timeout(PATIENCE_MS)
         self.context.on("request", self._note)
         self.page = self.context.new_page()
+        self._exchange = Exchange(self.page)
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.on("dialog", lambda dialog: (self.errors.append("a dialog"), dialog.dismiss()))
         self.visit(address)
@@ -129,34 +133,49 @@ class Planner:
 
     def visit(self, address=""):
         self.page.goto(f"{self.url}/{address}")
-        self.page.locator("h1").wait_for()
+        self.find("h1").wait_for()
         self.settle()
 
-    def settle(self):
-        """Wait until the script has been at rest for a moment, and its widgets are all drawn.
+    def settle(self, without=None):
+        """Wait until the server has answered, and the page is at rest, `without` such a button."""
+        requests = None
+        while requests != self._exchange.requests:
+            until(lambda: self.page.wait_for_timeout(1) or not self._exchange.is_answer_due)
+            requests = self._exchange.requests
+            self._await_rest(without)
 
-        Each kind of widget has a script of its own, and those arrive in any order.
-        """
+    def _await_rest(self, without):
+        """Each kind of widget has a script of its own, and those arrive in any order."""
         self.page.evaluate("window.restingSince = performance.now()")
         self.page.wait_for_function(
-            """(awaitsWidgets) => {
+            """([awaitsWidgets, without]) => {
                 const app = document.querySelector('[data-testid="stApp"]');
                 const isLoading = [...app.querySelectorAll('[data-testid="stSkeleton"]')].some(
                     (skeleton) => !skeleton.closest(".st-key-map") && skeleton.checkVisibility()
                 );
-                if ((awaitsWidgets && isLoading) || app.dataset.testScriptState !== "notRunning") {
+                const isBusy = app.dataset.testScriptState !== "notRunning"
+                    || [...app.querySelectorAll("button")].some((b) => b.textContent === without);
+                if ((awaitsWidgets && isLoading) || isBusy) {
                     restingSince = performance.now();
                 }
                 return performance.now() - restingSince > 300;
             }""",
-            arg=self.awaits_widgets,
+            arg=[self.awaits_widgets, without],
             polling=20,
         )
 
+    def find(self, selector, has_text=None):
+        """The first on show. While the script runs, the page also holds what it will replace."""
+        return self.page.locator(selector, has_text=has_text).filter(visible=True).first
+
+    def element(self, test_id, has_text=None):
+        """One of Streamlit's own, such as "stAlert"."""
+        return self.find(f'[data-testid="{test_id}"]', has_text)
+
     def go(self, title):
-        self.page.get_by_test_id("stTopNavLink").filter(has_text=title).click()
+        self.element("stTopNavLink", title).click()
         if title != "Start":
-            self.page.locator("h1", has_text=f"{title} ·").wait_for()
+            self.find("h1", f"{title} ·").wait_for()
         self.settle()
 
     def button(self, label):
@@ -171,8 +190,8 @@ class Planner:
         self.settle()
 
     def field(self, label):
-        """Only the one on show: a widget that is replaced stays, hidden, until the script ends."""
-        return self.page.get_by_label(label, exact=True).and_(self.page.locator("input:visible"))
+        inputs = self.page.locator("input:visible")
+        return self.page.get_by_label(label, exact=True).and_(inputs).first
 
     def enter(self, label, text):
         self.field(label).fill(text)
@@ -180,13 +199,12 @@ class Planner:
         self.settle()
 
     def choose(self, label, option):
-        box = self.page.get_by_test_id("stSelectbox").filter(has_text=label, visible=True)
-        box.locator("input").click()
+        self.element("stSelectbox", label).locator("input").click()
         self.page.get_by_role("option", name=option, exact=True).click()
         self.settle()
 
     def upload(self, key, *paths):
-        self.page.locator(f".st-key-upload_{key} input").set_input_files(paths)
+        self.find(f".st-key-upload_{key}").locator("input").set_input_files(paths)
 
     def download(self, label, folder):
         with self.page.expect_download() as download:
@@ -201,13 +219,10 @@ class Planner:
         return found
 
     def metric(self, label):
-        metric = self.page.get_by_test_id("stMetric").filter(has_text=label)
-        return metric.get_by_test_id("stMetricValue")
+        return self.element("stMetric", label).get_by_test_id("stMetricValue")
 
     def await_run(self):
-        self.settle()
-        self.button("Cancel").wait_for(state="detached")
-        self.settle()
+        self.settle(without="Cancel")
 
     def cut_short(self):
         """Cancel the run, unless it has ended already."""
@@ -227,7 +242,7 @@ class Planner:
     @property
     def map(self):
         """The map's element, once it is drawn."""
-        element = self.page.frame_locator(".st-key-map iframe").locator("#map_div[data-drawn]")
+        element = self.find(".st-key-map iframe").content_frame.locator("#map_div[data-drawn]")
         element.wait_for()
         return element
 
@@ -240,13 +255,13 @@ class Planner:
 
     def click_curve(self, fraction):
         """Click this far along the plot of the curve."""
-        plot = self.page.locator(".st-key-curve .nsewdrag").first  # two while one is replaced
+        plot = self.find(".st-key-curve .nsewdrag")
         box = until(plot.bounding_box)
         self.page.mouse.move(box["x"] + fraction * box["width"] - 1, box["y"] + box["height"] / 2)
         self.page.mouse.click(box["x"] + fraction * box["width"], box["y"] + box["height"] / 2)
 
     def click_row(self, table, row):
-        canvas = self.page.locator(f'[class*="st-key-{table}"] canvas').first
+        canvas = self.find(f'[class*="st-key-{table}"] canvas')
         canvas.scroll_into_view_if_needed()
         self.settle()
         box = canvas.bounding_box()

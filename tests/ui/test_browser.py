@@ -105,10 +105,10 @@ def test_clicks_explain_the_plan_and_names_stay_text(planner, tmp_path):
     edit_cell(planner, "road_cost_by_class", 1, 2, "1000")  # tracks
     planner.sees("Name of the study").click()
     planner.enter("Name", MARKDOWN)
-    assert page.locator("h1").inner_text().replace("\u2060", "") == f"Scenario · {MARKDOWN}"
+    assert planner.find("h1").inner_text().replace("\u2060", "") == f"Scenario · {MARKDOWN}"
     assert page.locator("h1 :is(a, strong, .katex)").count() == 0
     planner.solve()
-    expect(page.locator(".xtitle")).to_have_text("Budget (<i>$)")
+    expect(planner.find(".xtitle")).to_have_text("Budget (<i>$)")
 
     card = planner.map.locator(".card")
     planner.click_map(3.76, 51.521)
@@ -211,7 +211,7 @@ def test_local_knowledge_by_map_and_table_is_saved_and_served(planner, browser, 
 
 
 def test_an_area_drawn_on_the_map_is_downloaded(planner, server):
-    planner.page.locator(".st-key-example_zeeland-overview button").click()
+    planner.find(".st-key-example_zeeland-overview button").click()
     planner.sees("316,873")
     planner.press("Download")
     planner.sees("Drawn area or polygon").click()
@@ -219,6 +219,6 @@ def test_an_area_drawn_on_the_map_is_downloaded(planner, server):
     expect(planner.map.locator(".card")).to_contain_text("Click each corner")
     for corner in [(3.45, 51.46), (3.68, 51.46), (3.68, 51.6), (3.45, 51.6), (3.45, 51.46)]:
         planner.click_map(*corner)
-    planner.page.get_by_test_id("stFormSubmitButton").locator("button:enabled:visible").click()
+    planner.element("stFormSubmitButton").locator("button:enabled:visible").click()
     planner.sees("of 180 people")  # the 36 homes of the western island
     assert server.osm.requests

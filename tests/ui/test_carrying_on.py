@@ -40,7 +40,7 @@ def test_a_budget_is_typed_stepped_and_clicked_and_no_move_is_dropped(browser, t
         cost, page = planner.metric("Cost"), planner.page
         planner.enter("Or type it", "600k")
         expect(cost).to_have_text("500,000")
-        page.locator("h1").click()
+        planner.find("h1").click()
         page.keyboard.press("ArrowLeft")
         expect(cost).to_have_text("250,000")
         page.get_by_role("slider").focus()

@@ -13,7 +13,7 @@ def find(planner, name):
 
 
 def press_download(planner):
-    planner.page.get_by_test_id("stFormSubmitButton").get_by_text("Download").click()
+    planner.element("stFormSubmitButton", "Download").get_by_text("Download").click()
 
 
 def shows(planner, lon, lat):
@@ -29,7 +29,7 @@ def test_a_namesake_is_seen_on_the_map_and_chosen(planner):
     assert shows(planner, 3.8, 51.5)
     assert not shows(planner, 3.5, 51.5)
     press_download(planner)
-    planner.page.locator("h1", has_text="Eiland").wait_for()
+    planner.find("h1", "Eiland").wait_for()
     planner.sees("of 120 people")  # the 24 homes of the eastern island
     credit = planner.map.get_by_role("link", name="OpenStreetMap")
     assert credit.get_attribute("href") == "https://www.openstreetmap.org/copyright"

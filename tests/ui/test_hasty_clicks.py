@@ -59,8 +59,8 @@ def test_hasty_entries_and_clicks(browser, tmp_path):
         planner.button("Find the best plan").click()
         planner.sees("2 million")
         planner.settle()
-        expect(page.locator("h1")).to_contain_text("Scenario")
-        expect(page.locator(".st-key-problem")).to_contain_text("2 million")
+        expect(planner.find("h1")).to_contain_text("Scenario")
+        expect(planner.find(".st-key-problem")).to_contain_text("2 million")
 
         planner.field("Budget").fill("750k")
         planner.button("Find the best plan").click()
@@ -79,10 +79,10 @@ def test_hasty_entries_and_clicks(browser, tmp_path):
         planner.go("Local knowledge")
         planner.click_map(3.8, 51.5205)
         double_click(planner, planner.button("Require"))
-        expect(page.get_by_text("Your edits (1)")).to_be_visible()
+        planner.sees("Your edits (1)")
         planner.press("Roads table")
         planner.enter("Find a road by name or state", "Sound")
-        table = page.locator('[class*="st-key-roads_table"] canvas').first
+        table = planner.find('[class*="st-key-roads_table"] canvas')
         box = table.bounding_box()
         page.mouse.click(box["x"] + 20, box["y"] + 50, delay=50)
         for key in ("ArrowRight", "Enter"):

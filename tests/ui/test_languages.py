@@ -123,18 +123,18 @@ class Reader(Planner):
 
     def run(self, label):
         self.press(label)
-        self.button(made_up("Cancel")).wait_for(state="detached")
+        self.settle(without=made_up("Cancel"))
         self.read()
 
     def read_each_tab(self):
-        tabs = self.page.get_by_test_id("stButtonGroup").first.locator("button")
+        tabs = self.element("stButtonGroup").locator("button")
         self.read()
         for at in range(1, tabs.count()):
             tabs.nth(at).click()
             self.read()
 
     def switch_to(self, name):
-        self.page.locator(".st-key-language button:visible").click()
+        self.find(".st-key-language button").click()
         self.page.get_by_text(name, exact=True).click()
         self.settle()
 
@@ -157,10 +157,10 @@ def test_no_english_is_left_and_each_visitor_keeps_their_language(browser, serve
     reader.press("Your files")
     for role, name in (("roads", "islands.osm"), ("demand", "villages.csv")):
         reader.upload(f"{role}_file", tmp_path / name)
-        reader.page.locator("strong", has_text=name).first.wait_for()
+        reader.find("strong", name).wait_for()
         reader.read()
     reader.run("Find the best plan")
-    reader.page.locator(".st-key-curve").wait_for()
+    reader.find(".st-key-curve").wait_for()
     for title in PAGES.values():
         reader.go(title)
         reader.read_each_tab()
@@ -173,7 +173,7 @@ def test_no_english_is_left_and_each_visitor_keeps_their_language(browser, serve
     reader.go("Scenario")
     reader.press("Budget")
     reader.enter(made_up("Budget"), "nonsense?".translate(GREEK))  # refused in a callback
-    assert reader.page.locator(".st-key-problem").inner_text()
+    assert reader.find(".st-key-problem").inner_text()
     left = {text: words for text in sorted(reader.texts - CODES) if (words := latin_words(text))}
     assert not left, "\n".join(f"{sorted(words)} in {text!r}" for text, words in left.items())
     assert len(reader.texts) > 500

@@ -38,7 +38,7 @@ def towns():
 
 
 def open_zeeland(planner):
-    planner.page.locator(".st-key-example_zeeland-overview button").click()
+    planner.find(".st-key-example_zeeland-overview button").click()
     planner.sees("316,873")
 
 
@@ -59,7 +59,7 @@ def between(one, other):
 
 
 def test_a_road_and_a_flood_are_drawn_over_tiles_and_explained(planner, tiles, towns):
-    page, borssele, terneuzen = planner.page, towns["Borssele"], towns["Terneuzen"]
+    borssele, terneuzen = towns["Borssele"], towns["Terneuzen"]
     # As behind a proxy that forbids the Referer, without which OpenStreetMap refuses tiles.
     planner.context.add_init_script(NO_REFERRER)
     tiles[1].clear()
@@ -73,7 +73,7 @@ def test_a_road_and_a_flood_are_drawn_over_tiles_and_explained(planner, tiles, t
     planner.sees("Its end at Terneuzen joins Braakman – Terneuzen.")
     for corner in [towns["Westkapelle"], (3.3, 51.46), (3.3, 51.46)]:
         planner.click_map(*corner)
-    expect(page.get_by_test_id("stAlert")).to_contain_text("joins no road. The nearest is")
+    expect(planner.element("stAlert")).to_contain_text("joins no road. The nearest is")
 
     planner.press("Draw a flood zone")
     crossing_itself = [(3.30, 51.60), (3.42, 51.68), (3.30, 51.68), (3.42, 51.60)]

@@ -21,7 +21,7 @@ def test_from_a_capacity_column_to_a_plan_with_an_extension(planner, tmp_path):
     expect(planner.map.locator(".legend")).to_contain_text("Within reach, no place")
     planner.enter("Budget", "20k")
     planner.press("Facilities")
-    planner.page.locator("summary", has_text="Capacity").click()
+    planner.find("summary", "Capacity").click()
     planner.enter("Extensions of a facility", "25=10k")
     planner.solve()
     assert number(planner.metric("People covered")) == 85
@@ -82,13 +82,13 @@ def test_the_indicators_and_the_next_facilities(planner, tmp_path):
 
 
 def test_zeeland_opens_on_the_dynamic_program_and_shows_its_blocks_and_tables(planner):
-    planner.page.locator(".st-key-example_zeeland-overview button").click()
-    planner.page.locator("h1", has_text="Zeeland").wait_for()
+    planner.find(".st-key-example_zeeland-overview button").click()
+    planner.find("h1", "Zeeland").wait_for()
     planner.go("Plan")
     expect(planner.page.get_by_role("radio", name="Block-cut DP")).to_be_checked()
     planner.button("Find the best plan").click()
     expect(planner.map.locator(".legend")).to_contain_text("Being solved")
-    planner.page.locator(".st-key-progress_tree").wait_for()
+    planner.find(".st-key-progress_tree").wait_for()
     planner.await_run()
     planner.go("Network")
     planner.sees("The block-cut tree dynamic program")
@@ -99,7 +99,7 @@ def test_zeeland_opens_on_the_dynamic_program_and_shows_its_blocks_and_tables(pl
     planner.page.wait_for_timeout(600)
     planner.click_map(*planner.map.evaluate(first_cut))
     planner.choose("Radius at it", "One outside reaches it with 6 km left")
-    expect(planner.page.locator(".st-key-cut_table")).to_contain_text("covered on its far side")
+    expect(planner.find(".st-key-cut_table")).to_contain_text("covered on its far side")
 
 
 def test_ladakh_from_its_four_zips_to_a_plan(planner, shared):
@@ -120,7 +120,7 @@ def test_ladakh_from_its_four_zips_to_a_plan(planner, shared):
     planner.press("Join them")
     planner.go("Scenario")
     planner.press("Data check")
-    facts = planner.page.locator(".facts").first
+    facts = planner.find(".facts")
     assert int(re.search(r"Disconnected parts\s+(\d+)", facts.inner_text())[1]) <= 13
     assert re.search(r"Existing facilities\s+1[34]\d", facts.inner_text())
     planner.button("Find the best plan").click()

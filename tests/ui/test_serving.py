@@ -153,13 +153,13 @@ def test_five_planners_share_the_cores_and_nothing_else(browser, zeeland):
         expect(first.map.locator(".legend")).to_contain_text("Upgraded road")
         first.button("Cancel").click()
         first.sees("Cancelled")
-        assert "1,000,000" in first.page.get_by_test_id("stSliderThumbValue").inner_text()
+        assert "1,000,000" in first.element("stSliderThumbValue").inner_text()
         first.close()
         for number, planner in enumerate(waiting, 3):
             planner.sees("Lingering")
             planner.button("Cancel").click()
             planner.sees("Cancelled")
-            facts = planner.page.locator(".facts")
+            facts = planner.find(".facts")
             expect(facts).to_contain_text(f"Budget{number},000,000 EUR")
             expect(facts).not_to_contain_text("People gained0")
             assert planner.errors == []

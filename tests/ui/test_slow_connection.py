@@ -105,9 +105,9 @@ def test_a_page_that_lags_behind_does_not_send_old_values_back(planner):
     late = LateAnswers(planner)
     planner.visit("plan")
     planner.solve()
-    slider = planner.page.get_by_test_id("stSliderThumbValue")
+    slider = planner.element("stSliderThumbValue")
     expect(slider).to_have_text("1,500,000")
-    planner.page.locator(".st-key-curve .nsewdrag").wait_for()
+    planner.find(".st-key-curve .nsewdrag").wait_for()
     with late.held_back():
         planner.click_curve(0.3)
         late.await_run(1)
@@ -150,7 +150,7 @@ def test_a_page_that_lags_behind_makes_no_edit_of_its_own_and_stays_connected(pl
     planner.sees("1. Flood zone")
     planner.settle()
     with late.held_back():  # the answer to Undo refers to a map that the page had some runs ago
-        planner.page.get_by_test_id("stTopNavLink").filter(has_text="Compare").click()
+        planner.element("stTopNavLink", "Compare").click()
         late.await_run(1)
         planner.button("Undo").click()
         late.await_run(2)
