@@ -1,6 +1,6 @@
 """Plan a country from its files: the time, the gap, the memory, the outputs and the app.
 
-    python -m benchmarks.country [--keep FOLDER] [--seconds N] [--places N] [--app] [tenth] [whole]
+    python -m benchmarks.country [--keep FOLDER] [--seconds N] [--places N] [--app] [SIZE ...]
 
 It needs REACHPLAN_TEST_DATA, whose `tools/make_country.py` makes the files, and for `--app`
 Chromium. Each size is measured in a new process, imports included, within 30 minutes by vehicle.
@@ -22,6 +22,7 @@ import psutil
 
 FIRST_CURVE_SHARE = 0.8  # of the gain that the search ends with
 SAVED = "solved.reachplan"
+_MIDDLE = (85.5, 23.6)  # of Jharkhand
 
 
 class Size(NamedTuple):
@@ -29,16 +30,42 @@ class Size(NamedTuple):
     budget: int
     seconds: int
     places: int | None = None  # of each facility and site
+    region: str = "jharkhand"
+    is_stretched: bool = False
 
 
-SIZES = {"tenth": Size(0.1, 20_000_000, 60), "whole": Size(1, 200_000_000, 300)}
+SIZES = {
+    "tenth": Size(0.1, 20_000_000, 60),
+    "whole": Size(1, 200_000_000, 300),
+    "ladakh": Size(1, 20_000_000, 60, region="ladakh"),
+    "stretched": Size(1, 200_000_000, 300, is_stretched=True),
+}
+USUAL_SIZES = ("tenth", "whole")
 
 
 def make_files(size: Size, folder: Path) -> None:
-    if not (folder / "clinics.gpkg").exists():
-        data = Path(os.environ["REACHPLAN_TEST_DATA"])
-        command = [data / "tools" / "make_country.py", data / "regions" / "jharkhand", folder]
-        subprocess.run([sys.executable, *command, "--share", str(size.share)], check=True)
+    if (folder / "clinics.gpkg").exists():
+        return
+    data = Path(os.environ["REACHPLAN_TEST_DATA"])
+    region, seed = data / "regions" / size.region, "1"
+    if size.is_stretched:
+        region, seed = _stretched(region, folder / "points"), "2"
+    command = [sys.executable, data / "tools" / "make_country.py", region, folder]
+    subprocess.run([*map(str, command), "--share", str(size.share), "--seed", seed], check=True)
+
+
+def _stretched(region: Path, folder: Path) -> Path:
+    """Another state out of this one: turned, 1.4 times as far apart, with three clinics in five."""
+    import geopandas as gpd  # not above, where the measured process would import it untimed
+
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, share in (("villages", 1), ("facilities", 0.6)):
+        points = gpd.read_file(region / f"{name}.zip").cx[-180:180, -90:90]
+        points = points.sample(frac=share, random_state=1).sort_index()
+        points.geometry = points.scale(1.4, 1.4, origin=_MIDDLE).rotate(90, origin=_MIDDLE)
+        points.to_file(shapefile := folder / f"{name}.shp.zip")
+        shapefile.replace(folder / f"{name}.zip")
+    return folder
 
 
 def measure(size: Size, folder: Path, save_to: Path | None) -> dict[str, str]:
@@ -114,7 +141,7 @@ def measure(size: Size, folder: Path, save_to: Path | None) -> dict[str, str]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description="Plan a country from its files.")
-    parser.add_argument("sizes", nargs="*", help=f"of {', '.join(SIZES)} (default: both)")
+    parser.add_argument("sizes", nargs="*", help=f"of {', '.join(SIZES)} (default: the first two)")
     parser.add_argument("--keep", type=Path, help="a folder in which the inputs are made once")
     parser.add_argument("--seconds", type=int, help="of search (default: 60 and 300)")
     parser.add_argument("--places", type=int, help="a capacity for each facility and site")
@@ -122,7 +149,7 @@ def main() -> int:
     options = parser.parse_args()
     if "REACHPLAN_TEST_DATA" not in os.environ:
         parser.error("set REACHPLAN_TEST_DATA to the folder of real test data")
-    for name in options.sizes or SIZES:
+    for name in options.sizes or USUAL_SIZES:
         size = SIZES[name]._replace(
             seconds=options.seconds or SIZES[name].seconds, places=options.places
         )

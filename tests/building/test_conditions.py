@@ -17,6 +17,7 @@ from reachplan.explain.plan.conditions import condition_table, headline_notes, o
 from reachplan.explain.plan.curves import curve_table
 from reachplan.explain.plan.hedging import hedging_table
 from reachplan.explain.plan.outcome import Outcome
+from reachplan.explain.why.facilities import catchment
 from reachplan.model.errors import InputError
 from reachplan.model.evaluate import Evaluator
 from reachplan.scenario.conditions import cases_of, flood_weights, planned_together, rounded
@@ -135,6 +136,19 @@ def test_floods_by_return_period_agree_with_a_count_on_paper(seed):
         assert [each.totals.covered for each in outcome.by_condition] == counts
     assert len({mean for _, mean in scores}) > 2
     assert_curve_is(solution, scores)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_who_loses_a_facility_of_a_joint_plan_is_whom_the_plan_misses_without_it(seed):
+    built = build(Valley(seed).scenario())
+    evaluator, losses = Evaluator(built.instance), set()
+    for chosen, _ in every_plan(built):
+        outcome = Outcome(built, plan := evaluator.plan(*built.plan_parts(chosen)))
+        for site in outcome.new_sites:
+            rest = evaluator.plan(set(plan.sites) - {built.sites.node[site]}, plan.roads)
+            losses.add(lost := built.in_people(plan.covered - rest.covered))
+            assert catchment(outcome, site).lost_without == lost
+    assert len(losses) > 1
 
 
 def far_valley(seed, **settings):

@@ -97,8 +97,10 @@ def test_ctrl_c_still_writes_the_result_so_far(tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
 def test_a_request_to_terminate_or_a_hang_up_still_writes_every_file(tmp_path, name):
+    # Under `nohup`, the command would inherit that the signal is ignored, and rightly keep to it.
+    prelude = f"{ENDLESS}\nimport signal\nsignal.signal(signal.{name}, signal.SIG_DFL)"
     with started(
-        tmp_path, "plan", *NAURU, "--out", "out", "--variants", prelude=ENDLESS
+        tmp_path, "plan", *NAURU, "--out", "out", "--variants", prelude=prelude
     ) as process:
         wait_for(process, "%|")
         stop(process, getattr(signal, name))

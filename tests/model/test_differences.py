@@ -40,12 +40,12 @@ KINDS = {
     "capacity": brute_capacity.random_capacity,
     "joint": joined,
 }
-every_kind = pytest.mark.parametrize("kind", KINDS)
+every_kind = pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)
 
 
 def cases(kind, count):
     for seed in range(count):
-        instance = replace(KINDS[kind](seed), budget=1000)
+        instance = replace(kind(seed), budget=1000)
         evaluator = Evaluator(instance)
         sites = np.flatnonzero(instance.site_cost > 0)
         everything = evaluator.purchases(sites, range(instance.road_count))
@@ -62,9 +62,11 @@ def counted(evaluator, purchases):
     return evaluator.plan(sites, roads)
 
 
-@every_kind
-def test_a_trial_plan_agrees_with_a_fresh_evaluation_after_any_changes(kind):
-    for rng, evaluator, purchases in cases(kind, 60):
+@pytest.mark.parametrize(
+    "make", [*KINDS.values(), brute_force.random_network, brute_force.random_joint]
+)
+def test_a_trial_plan_agrees_with_a_fresh_evaluation_after_any_changes(make):
+    for rng, evaluator, purchases in cases(make, 60):
         trial = TrialPlan(evaluator)
         for _ in range(6):
             trial.become(some(rng, purchases))

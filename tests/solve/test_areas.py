@@ -41,12 +41,13 @@ def case(seed):
     return (random_network, random_joint, random_travel)[seed % 3](seed)
 
 
-def test_shortcuts_cover_whom_the_instance_covers():
+@pytest.mark.parametrize(("largest_core", "seeds"), [(1, range(300)), (0, range(300, 400))])
+def test_a_network_covers_whom_the_instance_covers_with_shortcuts_or_none(largest_core, seeds):
     nodes_saved = 0
-    for seed in range(400):
+    for seed in seeds:
         instance, rng = case(seed), np.random.default_rng(seed)
         whole = map_network(instance)
-        mapped = with_shortcuts(whole, 1 if seed < 300 else 0, Deadline())  # 0 makes none
+        mapped = with_shortcuts(whole, largest_core, Deadline())
         network, purchases = mapped.network, np.unique(mapped.purchase)
         nodes_saved += len(whole.network.site_item) - len(network.site_item)
         for share in (0.3, 0.6, 1):
@@ -57,7 +58,7 @@ def test_shortcuts_cover_whom_the_instance_covers():
             gained = network.demand.people @ (distance[network.demand.node] <= network.demand.limit)
             truth = coverage(instance, set(sites), set(instance.whole_projects(roads)))
             assert mapped.covered_today + gained == truth, seed
-    assert nodes_saved > 200
+    assert nodes_saved > 200 if largest_core else nodes_saved == 0
 
 
 def test_bounds_hold_and_some_meet_the_best_plan():
