@@ -1,6 +1,7 @@
 """In a large region the slow answers follow the page. Five villages are taken for one here."""
 
 import threading
+from concurrent.futures import wait
 from unittest.mock import Mock
 
 import pytest
@@ -67,6 +68,20 @@ def test_a_ranking_under_way_gives_way_to_that_of_a_later_budget(app, monkeypatc
     assert answered(app.set("slider", "Chosen budget", 499_000)).table["Work"].tolist() == [
         "Landsend"
     ]
+
+
+@pytest.mark.parametrize(("longest_pause", "order"), [(60, "page answer"), (0.01, "answer page")])
+def test_an_answer_pauses_while_a_page_is_made_but_not_for_ever(monkeypatch, longest_pause, order):
+    monkeypatch.setattr(workspace, "_LONGEST_PAUSE_SECONDS", longest_pause)
+    monkeypatch.setattr(background, "_WAIT_SECONDS", -1)
+    monkeypatch.setattr(background, "_FORSAKEN_SECONDS", 60)
+    answering, job, ended = workspace.Answering(), background._Job("Counting"), []
+    with answering.paused():
+        job.ask(lambda: ended.append("answer"), answering)
+        wait([job.answer], 0.2 if order == "page answer" else 60)
+        ended.append("page")
+    job.answer.result(60)
+    assert ended == order.split()
 
 
 def test_each_slow_answer_is_that_of_a_small_region(app, monkeypatch):

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections import Counter
 
 import geopandas as gpd
 import pytest
@@ -69,13 +70,20 @@ def test_from_opening_the_app_to_a_plan_in_a_gis(planner, tmp_path):
 
 
 def test_comoros_uploaded(shared, planner, tmp_path):
+    fetched = Counter()
+    planner.page.on("request", lambda request: fetched.update([request.url.rpartition("/")[2]]))
     planner.press("Your files")
     planner.upload("roads_file", shared / "regions/comoros/comores-latest.osm.pbf")
     planner.upload("demand_file", shared / "regions/comoros/com_ppp_2020_UNadj.tif")
     planner.sees("869,595")
+    expect(planner.map.locator(".legend")).to_contain_text("Weak road")
+    planner.settle()
     planner.go("Plan")
     planner.button("Find the best plan").click()
     expect(planner.map.locator(".legend")).to_contain_text("Upgraded road")
+    shapes = planner.map.evaluate("() => [...reachplan.layers.values()].map(l => l.packed.shapes)")
+    files = [each.rpartition("/")[2] for each in shapes if each.startswith(".")]
+    assert {fetched[each] for each in files} == {1}  # for the maps of both pages
     planner.cut_short()
     on_show = number(planner.metric("People covered"))
     assert planner.download("GeoJSON", tmp_path).stat().st_size < 1_000_000

@@ -54,6 +54,17 @@ def is_watched(workspace, is_watched=session.is_watched):
 
 session.is_watched = is_watched
 """
+CONNECTIONS_LOGGED = """
+import socket
+
+def accept(self, accept=socket.socket.accept):
+    connection, address = accept(self)
+    is_prompt = connection.getsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY) > 0
+    print(f"NO DELAY {is_prompt}", flush=True)
+    return connection, address
+
+socket.socket.accept = accept
+"""
 SLOW_COMPILER = """
 import time
 from reachplan.solve import warmup
@@ -78,7 +89,7 @@ def zeeland(tmp_path):
 
 @pytest.mark.browser
 def test_the_server_keeps_to_itself_and_tells_when_it_compiles(browser):
-    with serving(prelude=NO_WAY_OUT + SLOW_COMPILER) as server:
+    with serving(prelude=NO_WAY_OUT + SLOW_COMPILER + CONNECTIONS_LOGGED) as server:
         sockets = psutil.Process(server.process.pid).net_connections()
         assert {each.laddr.ip for each in sockets if each.status == "LISTEN"} == {"127.0.0.1"}
         connection = http.client.HTTPConnection(urlsplit(server.url).netloc)
@@ -98,6 +109,7 @@ def test_the_server_keeps_to_itself_and_tells_when_it_compiles(browser):
         assert server.stop() == 0
         log = server.log.read_text()
         assert not any(word in log for word in ("TRIED", "Email", "statistics", "Traceback")), log
+        assert set(re.findall(r"NO DELAY (True|False)", log)) == {"True"}
 
 
 @pytest.mark.browser
@@ -183,6 +195,7 @@ def test_cancel_and_stopping_the_server_leave_nothing_behind(browser, zeeland):
         planner.sees("Cancelled")
         assert (process.children(recursive=True), list(server.temporary.iterdir())) == ([], [])
 
+        planner.settle()
         planner.button("Keep improving").click()
         children = until(solver_at_work)
         assert server.stop() == 0

@@ -31,7 +31,8 @@ class _GivingWayError(Exception):
 class _Job:
     """A workspace's jobs take turns, and one that no page waits for gives up its own.
 
-    Once begun, it does so only for another that a page does wait for.
+    Once begun, it does so only for another that a page does wait for. It also pauses while a page
+    is made, which it would slow by holding the interpreter.
     """
 
     def __init__(self, task: str) -> None:
@@ -48,6 +49,8 @@ class _Job:
 
     def _run(self, work: Callable[[], object], answering: Answering) -> None:
         def give_way(_: object) -> None:
+            if time.monotonic() - self.began > _WAIT_SECONDS:
+                answering.wait_while_paused()
             if answering.asked_at - self._asked_at > _FORSAKEN_SECONDS:
                 raise _GivingWayError
 

@@ -65,7 +65,8 @@ def show_page(view: Callable[[Workspace], None]) -> None:
                 prepare(workspace.built)
         began = time.monotonic()
         try:
-            view(workspace)
+            with workspace.answering.paused():
+                view(workspace)
         finally:
             st.session_state.page_seconds = time.monotonic() - began
 

@@ -6,9 +6,11 @@ import threading
 import time
 import webbrowser
 from pathlib import Path
+from typing import Any
 
 from streamlit import net_util
 from streamlit.web import cli
+from streamlit.web.server.starlette import starlette_server
 
 from reachplan.model.errors import InputError
 from reachplan.model.facts import say
@@ -49,6 +51,7 @@ def run_app(
     # Streamlit asks a public service for this machine's address when a request comes from
     # another origin, and has no option against that.
     vars(net_util).update(get_external_ip=lambda: None, get_internal_ip=lambda: None)
+    _answer_without_delay()
     options = {
         "server.address": host,
         "server.port": port,
@@ -66,6 +69,22 @@ def run_app(
     finally:
         queue.close()
     return 0
+
+
+def _answer_without_delay() -> None:
+    """Streamlit's socket holds the end of each small answer back for 40 ms, by Nagle's algorithm.
+
+    A page needs dozens of them, many in turn. Connections inherit the option from this socket.
+    """
+    if (bind := getattr(starlette_server, "_bind_socket", None)) is None:
+        return
+
+    def bind_without_delay(*arguments: Any, **named: Any) -> Any:
+        listener = bind(*arguments, **named)
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        return listener
+
+    vars(starlette_server).update(_bind_socket=bind_without_delay)
 
 
 def _free_port(host: str, ports: range | list[int]) -> int:

@@ -24,6 +24,7 @@ from reachplan.study.study import Study
 MOST_KEPT = 12
 LARGE_NODES = 150_000  # from which a search of the whole instance is felt on a page
 PRESENT = phrase("Present scenario")
+_LONGEST_PAUSE_SECONDS = 3.0
 
 PickKind = Literal["site", "road", "point", "proposal"]
 
@@ -66,6 +67,20 @@ class Answering:
 
     turn: threading.Lock = field(default_factory=threading.Lock)
     asked_at: float = 0.0
+    _paused_until: float = 0.0
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """While a page is made. There is a limit, as the page may need what an answer has begun."""
+        self._paused_until = time.monotonic() + _LONGEST_PAUSE_SECONDS
+        try:
+            yield
+        finally:
+            self._paused_until = 0.0
+
+    def wait_while_paused(self) -> None:
+        while time.monotonic() < self._paused_until:
+            time.sleep(0.02)
 
 
 @dataclass(eq=False)

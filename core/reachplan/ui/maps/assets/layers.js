@@ -4,11 +4,13 @@
 (function () {
   const STEPS_A_DEGREE = 100000;
   const SLACK = 4; // pixels by which a click may miss
+  const MOST_CORNERS_KEPT = 6000000; // about 200 MB, and enough for all the maps of one country
 
   // `packed` is the address of the compressed bytes, or those bytes in base64.
+  const isAddress = (packed) => packed.startsWith(".");
+
   async function inflate(packed) {
-    const isAddress = packed.startsWith(".");
-    const source = isAddress ? await fetch(packed) : new Response(Uint8Array.from(atob(packed), (c) => c.charCodeAt(0)));
+    const source = isAddress(packed) ? await fetch(packed) : new Response(Uint8Array.from(atob(packed), (c) => c.charCodeAt(0)));
     if (!source.ok) throw new Error(`A layer of the map could not be fetched: ${source.status}`);
     return new Response(source.body.pipeThrough(new DecompressionStream("deflate")));
   }
@@ -44,17 +46,40 @@
   async function unpackShapes(packed) {
     const bytes = await unpackBytes(packed);
     let first = bytes.indexOf(10) + 1;
-    const { columns, texts, ...shapes } = JSON.parse(new TextDecoder().decode(bytes.subarray(0, first)));
+    const { columns, ...shapes } = JSON.parse(new TextDecoder().decode(bytes.subarray(0, first)));
     for (const [name, count] of Object.entries(columns)) {
       shapes[name] = readColumn(bytes, first, count);
       first += 4 * count;
     }
-    shapes.nameOf = (feature) => texts[shapes.tip[feature]];
     shapes.lon = runningSums(shapes.lon, STEPS_A_DEGREE);
     shapes.lat = runningSums(shapes.lat, STEPS_A_DEGREE);
     Object.assign(shapes, project(shapes.lon, shapes.lat));
     if (shapes.sizes) shapes.feature = runningSums(shapes.feature, 1);
     return shapes;
+  }
+
+  // Each page has a new frame, so the app's own window keeps the large shapes, the latest last.
+  // They are made anew there, or they would keep this whole frame alive. An address is a checksum.
+  async function keptShapes(address) {
+    const kept = (parent.reachplanShapes ??= new parent.Map());
+    let shapes = kept.get(address);
+    if (!shapes) {
+      shapes = await unpackShapes(address);
+      const transfer = Object.values(shapes).filter(ArrayBuffer.isView).map((column) => column.buffer);
+      shapes = parent.structuredClone(shapes, { transfer });
+    }
+    kept.delete(address);
+    kept.set(address, shapes);
+    let corners = 0;
+    for (const [older, { x }] of [...kept].reverse()) {
+      if ((corners += x.length) > MOST_CORNERS_KEPT) kept.delete(older);
+    }
+    return shapes;
+  }
+
+  async function shapesOf(packed) {
+    const shapes = await (isAddress(packed) ? keptShapes(packed) : unpackShapes(packed));
+    return { ...shapes, nameOf: (feature) => shapes.texts[shapes.tip[feature]] };
   }
 
   function eachPath({ shapes, classes }, visit) {
@@ -133,7 +158,7 @@
       this.clickable = packed.clickable;
       if (["shapes", "classes", "styles"].every((part) => packed[part] === before[part])) return;
       const [shapes, given, styles] = await Promise.all([
-        packed.shapes === before.shapes ? this.shapes : unpackShapes(packed.shapes),
+        packed.shapes === before.shapes ? this.shapes : shapesOf(packed.shapes),
         unpackBytes(packed.classes).then((bytes) => new Int8Array(bytes.buffer)),
         unpack(packed.styles),
       ]);
