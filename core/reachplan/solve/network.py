@@ -25,6 +25,9 @@ class Arcs(NamedTuple):
     item: Ints
 
 
+NO_ARCS = Arcs(*np.zeros((4, 0), np.int64))  # for a direction that is not searched
+
+
 class Demand(NamedTuple):
     """People who are covered once their node lies within `limit` of a facility, by node."""
 

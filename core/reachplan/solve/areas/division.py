@@ -10,10 +10,10 @@ from reachplan.model.instance import Instance
 from reachplan.model.kernel import FAR, Ints
 from reachplan.model.memory import release_memory
 from reachplan.solve.areas.lanes import Lanes, with_lanes
-from reachplan.solve.areas.shortcuts import NO_ARCS, with_shortcuts
+from reachplan.solve.areas.shortcuts import with_shortcuts
 from reachplan.solve.cuts.time_saved import has_slow_ways
 from reachplan.solve.deadline import Deadline
-from reachplan.solve.network import MappedNetwork, map_network
+from reachplan.solve.network import NO_ARCS, MappedNetwork, map_network
 from reachplan.solve.params import AreaParams
 from reachplan.solve.search.area_search import AreaSearch
 from reachplan.solve.search.incumbents import Incumbents

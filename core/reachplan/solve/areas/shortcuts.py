@@ -16,13 +16,21 @@ from reachplan.model.instance import Adjacency
 from reachplan.model.kernel import FAR, Flags, Ints, kernel, new_heap, pop, push
 from reachplan.model.memory import release_memory
 from reachplan.solve.deadline import Deadline
-from reachplan.solve.network import FREE, Arcs, Demand, MappedNetwork, Network, arcs_at, firsts
+from reachplan.solve.network import (
+    FREE,
+    NO_ARCS,
+    Arcs,
+    Demand,
+    MappedNetwork,
+    Network,
+    arcs_at,
+    firsts,
+)
 from reachplan.solve.relevance import fold_dead_ends
 
 _MOST_GROWTH = 4  # shortcuts for each arc that there was
 _DEPTH = 2  # nodes of the core that a search passes, to find shortcuts that are needless
 _TARGETS_AT_ONCE = 8192
-NO_ARCS = Arcs(*np.zeros((4, 0), np.int64))
 
 Found = tuple[Ints, Ints, Ints]  # tails, heads and lengths
 Map = Callable[[Callable[[Ints], Found], Iterable[Ints]], Iterable[Found]]
