@@ -95,6 +95,7 @@ class Tables:
     @property
     @remembered_by_language
     def projects(self) -> pd.DataFrame:
+        works_of(self.outcome)  # first: with capacity, two flows at once take too much memory
         ranges = project_ranges(self.summary)[_RANGE_COLUMNS].astype(float)
         table = project_table(self.outcome).join(ranges).reset_index()
         of_road = self.built.purchases.of_road

@@ -12,6 +12,7 @@ from reachplan.model.catchments import Index
 from reachplan.model.kernel import FAR, Ints, inner_lean_kernel, lean_kernel
 
 _NONE = -1
+_FULLEST = 0.75  # the share of the room for arcs that may be in use once the gaps are closed
 
 
 class _Arcs(NamedTuple):
@@ -74,7 +75,7 @@ class MovingFlow:
         return self._open
 
     def catchment(self, facility: int) -> Index:
-        return self._arcs.node[self._span(facility)]
+        return self._arcs.node[self._span(facility)].copy()  # the arcs may move
 
     def reaching(self, nodes: Ints) -> set[int]:
         """The open facilities that have any of these nodes in their catchment."""
@@ -130,14 +131,19 @@ class MovingFlow:
         _link(self._arcs, self._nodes, facility, catchment, flow)
 
     def _make_room(self, more: int) -> None:
-        """Leave the arcs that are no longer in use behind, if there is no room for `more`."""
+        """Close the gaps between the arcs in use, if there is no room for `more`.
+
+        That is done in place while it leaves enough, since a country's arcs take half a gigabyte.
+        """
         if self._used + more <= len(self._arcs.node):
             return
-        old, spans = self._arcs, {each: self._span(each) for each in self._open}
-        self._arcs = _new_arcs(2 * (more + sum(each.stop - each.start for each in spans.values())))
+        old, spans = self._arcs, [(self._span(each), each) for each in self._open]
+        needed = more + sum(span.stop - span.start for span, _ in spans)
+        if needed > _FULLEST * len(old.node):
+            self._arcs = _new_arcs(round(needed / _FULLEST**2))
         self._nodes.first_arc[:], self._nodes.first_used[:], self._used = _NONE, _NONE, 0
-        for facility, span in spans.items():
-            self._append(facility, old.node[span], old.flow[span])
+        for span, facility in sorted(spans, key=lambda each: each[0].start):
+            self._append(facility, old.node[span].copy(), old.flow[span].copy())
 
 
 def _new_arcs(count: int) -> _Arcs:

@@ -46,6 +46,7 @@ def work_order(outcome: Outcome) -> WorkOrder:
         works = _touching(built, purchases)
         order = rank(trial, [ledger.numbers(work) for work in works], routes)
         ranks += [[works[at] for at in positions] for positions in order]
+    del trial  # with capacity, a country's is too large to hold beside the next
     return WorkOrder(ledger, ranks, people_added(outcome, [*chain(*ranks)]))
 
 
