@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reachplan.model.catchments import NO_GROUP, Index, group_alike
-from reachplan.model.kernel import FAR, Flags, Ints, kernel
+from reachplan.model.catchments import NO_GROUP, group_alike
+from reachplan.model.kernel import FAR, Flags, Index, Ints, kernel
 
 UNREACHED = -1
 END_OF_LIST = -1

@@ -5,16 +5,13 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from reachplan.model.dijkstra import Search, search_from
 from reachplan.model.instance import Instance
-from reachplan.model.kernel import FAR, Flags, Ints, kernel, new_heap
+from reachplan.model.kernel import FAR, Flags, Index, Ints, kernel, new_heap
 
 NO_GROUP = -1
 _MOST_NODES_KEPT = 8_000_000
-
-Index = NDArray[np.int32]
 
 
 class Catchment(NamedTuple):

@@ -3,9 +3,8 @@
 import numpy as np
 
 from reachplan.model.admission import admissions_for, admit_all
-from reachplan.model.catchments import Index
 from reachplan.model.evaluate import Evaluator, shortest_routes
-from reachplan.model.kernel import Ints
+from reachplan.model.kernel import Index, Ints
 
 
 def most_coverable(evaluator: Evaluator) -> int:

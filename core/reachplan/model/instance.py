@@ -19,7 +19,7 @@ from scipy.sparse.csgraph import connected_components
 
 from reachplan.model.errors import InputError
 from reachplan.model.facts import phrase, say
-from reachplan.model.kernel import Ints
+from reachplan.model.kernel import Index, Ints
 
 NO_SITE = -1
 NO_PROJECT = -1
@@ -51,11 +51,14 @@ def left_out() -> Ints:
 
 
 class Adjacency(NamedTuple):
-    """The roads at each node: slots `first[v]` up to `first[v + 1]` belong to node `v`."""
+    """The roads at each node: slots `first[v]` up to `first[v + 1]` belong to node `v`.
+
+    These are a country's largest arrays, so positions take 32 bits.
+    """
 
     first: Ints
-    neighbour: Ints
-    road: Ints
+    neighbour: Index
+    road: Index
     length: Ints
 
 
@@ -170,8 +173,8 @@ class Instance:
         ends = np.ones(slots, bool), np.append(self.road_u, self.road_v), np.arange(slots + 1)
         by_node = sparse.csr_array(ends, (slots, self.node_count)).tocsc()  # a counting sort
         del ends
-        neighbour = np.append(self.road_v, self.road_u)[by_node.indices]
-        road = by_node.indices.astype(np.int64) % max(self.road_count, 1)
+        neighbour = np.concatenate([self.road_v, self.road_u], dtype=np.int32)[by_node.indices]
+        road = by_node.indices.astype(np.int32) % max(self.road_count, 1)
         return Adjacency(by_node.indptr.astype(np.int64), neighbour, road, self.road_length[road])
 
     @cached_property

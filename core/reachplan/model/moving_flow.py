@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reachplan.model.catchments import Index
-from reachplan.model.kernel import FAR, Ints, inner_lean_kernel, lean_kernel
+from reachplan.model.kernel import FAR, Index, Ints, inner_lean_kernel, lean_kernel
 
 _NONE = -1
 _FULLEST = 0.75  # the share of the room for arcs that may be in use once the gaps are closed

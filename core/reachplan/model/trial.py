@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from reachplan.model.assignment import assign
-from reachplan.model.catchments import CatchmentFinder, Index
+from reachplan.model.catchments import CatchmentFinder
 from reachplan.model.evaluate import Evaluator, Plan
 from reachplan.model.instance import ONE_SIZE, UNLIMITED, Instance
-from reachplan.model.kernel import FAR, Flags, Ints
+from reachplan.model.kernel import FAR, Flags, Index, Ints
 from reachplan.model.moving_flow import MovingFlow
 from reachplan.model.shifting import Distances
 

@@ -6,11 +6,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from reachplan.model.catchments import Index
 from reachplan.model.evaluate import routes_today
 from reachplan.model.facts import phrase
 from reachplan.model.instance import Instance
-from reachplan.model.kernel import Ints
+from reachplan.model.kernel import Index, Ints
 from reachplan.model.shifting import Distances
 from reachplan.model.trial import TrialPlan
 from reachplan.solve.context import SolveContext

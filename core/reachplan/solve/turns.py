@@ -9,11 +9,13 @@ from typing import Any, NamedTuple
 
 from reachplan.model.curve import FalseBoundError
 from reachplan.model.facts import say
+from reachplan.model.memory import release_memory
 from reachplan.solve.context import SolveContext
 from reachplan.solve.deadline import Deadline, OutOfTimeError, in_time
 from reachplan.solve.executors import shared
 
 _PUBLISHING_SHARE = 0.1  # of one thread's time
+_SECONDS_BETWEEN_RELEASES = 3.0  # of the memory that the turns have worked in
 
 
 class Turn(NamedTuple):
@@ -72,6 +74,7 @@ class Rota:
         deadline, params = context.deadline, context.options.params.scheduling
         sent, next_publishing, grace = shared(context.executor, common), 0.0, None
         running: dict[Future[Any], _UnderWay] = {}
+        next_release = Deadline(_SECONDS_BETWEEN_RELEASES)
         here = ThreadPoolExecutor(thread_name_prefix="reachplan-delegate")
 
         def start(kind: str, turn: Turn) -> None:
@@ -91,6 +94,9 @@ class Rota:
             if grace is None and (began := time.monotonic()) >= next_publishing:
                 publish(deadline.within(0.1))
                 next_publishing = began + (time.monotonic() - began) / _PUBLISHING_SHARE
+            if next_release.passed:
+                release_memory()
+                next_release = Deadline(_SECONDS_BETWEEN_RELEASES)
             for future in wait(running, 0.05, FIRST_COMPLETED).done:
                 kind, turn, began = running.pop(future)
                 self._latest[kind] = time.monotonic() - began

@@ -93,7 +93,7 @@ class WayFinder:
         nodes = np.flatnonzero(inside)
         node, rank = counting(first[nodes + 1] - first[nodes])
         beside = neighbour[first[nodes[node]] + rank]
-        return np.unique(beside[~inside[beside]])
+        return np.unique(beside[~inside[beside]]).astype(np.int64)
 
     def _go_on(
         self,

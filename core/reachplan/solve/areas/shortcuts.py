@@ -138,7 +138,7 @@ def _core(network: Network, into: Arcs, head: Ints) -> Flags:
     back = Routes(*np.full((3, count), FAR))
     back.distance[tails] = latest - network.max_useful_distance[tails]
     spread(
-        Adjacency(into.first, into.other, np.zeros_like(head), into.length),
+        _as_one_road(into.first, into.other, into.length),
         every,
         latest,
         back,
@@ -147,10 +147,14 @@ def _core(network: Network, into: Arcs, head: Ints) -> Flags:
     upstream = back.distance + network.least_distance <= latest
     u, v = (end[upstream[head] & upstream[into.other]] for end in (into.other, head))
     u, v = np.divmod(np.unique(np.append(u * count + v, v * count + u)), count)
-    roads = Adjacency(firsts(u, count), v, np.zeros_like(v), np.zeros_like(v))
+    roads = _as_one_road(firsts(u, count), v, np.zeros_like(v))
     stays = fold_dead_ends(roads, every, every, core).anchor == np.arange(count)
     core |= np.bincount(u[stays[u] & stays[v]], minlength=count) > 2
     return core
+
+
+def _as_one_road(first: Ints, other: Ints, length: Ints) -> Adjacency:
+    return Adjacency(first, other.astype(np.int32), np.zeros(len(other), np.int32), length)
 
 
 @kernel

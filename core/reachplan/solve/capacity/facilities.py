@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from reachplan.model.admission import UNREACHED, Admissions, admit_all, grouped_admissions
-from reachplan.model.catchments import NO_GROUP, Index, group_alike
+from reachplan.model.catchments import NO_GROUP, group_alike
 from reachplan.model.evaluate import Evaluator, shortest_routes
 from reachplan.model.instance import ONE_SIZE, UNLIMITED, Instance
-from reachplan.model.kernel import Ints
+from reachplan.model.kernel import Index, Ints
 from reachplan.solve.deadline import Deadline
 
 

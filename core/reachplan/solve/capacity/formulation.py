@@ -7,9 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from reachplan.model.admission import grouped_admissions
-from reachplan.model.catchments import NO_GROUP, Index, group_alike
+from reachplan.model.catchments import NO_GROUP, group_alike
 from reachplan.model.evaluate import Evaluator, shortest_routes
-from reachplan.model.kernel import Floats, Ints
+from reachplan.model.kernel import Floats, Index, Ints
 from reachplan.solve.capacity.facilities import Facilities, affordable_roads, people_in_need
 from reachplan.solve.capacity.hall import HallCuts, Reach
 from reachplan.solve.capacity.layers import (

@@ -11,8 +11,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from reachplan.model.admission import admit_all, new_admissions
-from reachplan.model.catchments import Index
-from reachplan.model.kernel import Flags, Floats, Ints
+from reachplan.model.kernel import Flags, Floats, Index, Ints
 from reachplan.solve.capacity.facilities import Facilities
 from reachplan.solve.mip.linear import matrix
 

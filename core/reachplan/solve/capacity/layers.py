@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from reachplan.model.catchments import Index
 from reachplan.model.instance import NO_SITE, Instance
-from reachplan.model.kernel import Floats, Ints
+from reachplan.model.kernel import Floats, Index, Ints
 from reachplan.solve.capacity.facilities import Facilities
 from reachplan.solve.cuts.model import CutFormulation
 from reachplan.solve.network import map_network

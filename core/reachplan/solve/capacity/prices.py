@@ -12,9 +12,8 @@ import numpy as np
 from scipy import sparse
 
 from reachplan.model.admission import admissions_for
-from reachplan.model.catchments import Index
 from reachplan.model.evaluate import Evaluator, Plan
-from reachplan.model.kernel import Floats, Ints, kernel
+from reachplan.model.kernel import Floats, Index, Ints, kernel
 from reachplan.solve.capacity.facilities import Facilities, affordable_roads
 from reachplan.solve.context import SolveContext
 from reachplan.solve.deadline import Deadline

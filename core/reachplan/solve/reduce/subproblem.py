@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components
 
 from reachplan.model.evaluate import Plan
 from reachplan.model.instance import LARGEST_NUMBER, NO_PROJECT, NO_SITE, PROJECTS, Instance
-from reachplan.model.kernel import Flags, Ints
+from reachplan.model.kernel import Flags, Index, Ints
 from reachplan.solve.purchases import as_purchases, sites_and_roads
 from reachplan.solve.reduce.aggregation import aggregate_demand
 from reachplan.solve.relevance import find_relevance, fold_dead_ends
@@ -178,7 +178,7 @@ def _select(subproblem: Subproblem, nodes: Ints, roads: Ints) -> Subproblem:
     return Subproblem(selected, subproblem.node_origin[nodes], subproblem.road_origin[roads])
 
 
-def _components(count: int, u: Ints, v: Ints) -> tuple[int, Ints]:
+def _components(count: int, u: Ints | Index, v: Ints | Index) -> tuple[int, Ints]:
     links = sparse.csr_array((np.ones(len(u), bool), (u, v)), (count, count))
     found, labels = connected_components(links, directed=False)
     return int(found), labels.astype(np.int64)
