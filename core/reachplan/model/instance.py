@@ -191,9 +191,10 @@ class Instance:
     @cached_property
     def upgrade_cost(self) -> Ints:
         """For each road, what it takes to use it: the cost of its whole project."""
-        total = np.zeros(self.road_count, np.int64)
-        np.add.at(total, self.lead_road, self.road_cost)
-        return total[self.lead_road]
+        total, (weak, leads) = np.zeros(self.road_count, np.int64), self.by_project
+        np.add.at(total, leads, self.road_cost[weak])
+        total[weak] = total[leads]  # the rest is never written, and so takes no memory
+        return total
 
     def whole_projects(self, roads: ArrayLike) -> Ints:
         """These roads and all that are bought with them, as positions in rising order."""

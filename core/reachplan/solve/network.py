@@ -1,7 +1,7 @@
 """An instance as the kernels see it: one-way arcs, things to buy, and demand still open."""
 
 from dataclasses import dataclass
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,7 +22,7 @@ class Arcs(NamedTuple):
     first: Ints
     other: Ints
     length: Ints
-    item: Ints
+    item: NDArray[np.signedinteger[Any]]
 
 
 NO_ARCS = Arcs(*np.zeros((4, 0), np.int64))  # for a direction that is not searched

@@ -68,9 +68,10 @@ def free_way_beside(arcs: Arcs) -> Ints:
     slots = np.flatnonzero(is_end[arcs.other])
     here, is_free = np.searchsorted(arcs.first, slots, side="right") - 1, arcs.item[slots] == FREE
     pair = np.unique(here * nodes + arcs.other[slots], return_inverse=True)[1]
-    shortest, beside = np.full(len(pair), FAR), np.full(len(arcs.other), FAR)
+    shortest = np.full(len(pair), FAR)
     np.minimum.at(shortest, pair[is_free], arcs.length[slots[is_free]])
-    beside[slots] = shortest[pair]
+    beside = np.zeros(len(arcs.other), np.int64)  # which takes memory only where it is written
+    beside[slots[~is_free]] = shortest[pair[~is_free]]
     return beside
 
 

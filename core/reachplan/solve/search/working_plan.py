@@ -68,7 +68,8 @@ def purchase_graph(mapped: MappedNetwork) -> tuple[PurchaseGraph, Ints]:
     network = mapped.network
     purchase, first, merged = np.unique(mapped.purchase, return_index=True, return_inverse=True)
     merged = np.append(merged, FREE)  # so that FREE, as an index, stays itself
-    out, into = (arcs._replace(item=merged[arcs.item]) for arcs in (network.out, network.into))
+    narrow = merged.astype(np.int32)  # there is one for each arc of a country
+    out, into = (arcs._replace(item=narrow[arcs.item]) for arcs in (network.out, network.into))
     nodes, sites = len(network.site_item), len(network.site_node)
     tail, weak = np.repeat(np.arange(nodes), np.diff(out.first)), out.item != FREE
 
