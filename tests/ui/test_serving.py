@@ -183,6 +183,8 @@ def test_cancel_and_stopping_the_server_leave_nothing_behind(browser, zeeland):
     with serving("--scenario", zeeland) as server:
         process, planner = psutil.Process(server.process.pid), Planner(browser, server.url, "plan")
         planner.press("Advanced")
+        # A budget's turn is a share of this. A short one can end before the solver is started.
+        planner.enter("Time limit (seconds)", "3600")
         planner.choose("Method", "flow-mip")
         planner.page.keyboard.press("Escape")
 
@@ -195,7 +197,6 @@ def test_cancel_and_stopping_the_server_leave_nothing_behind(browser, zeeland):
         planner.sees("Cancelled")
         assert (process.children(recursive=True), list(server.temporary.iterdir())) == ([], [])
 
-        planner.settle()
         planner.button("Keep improving").click()
         children = until(solver_at_work)
         assert server.stop() == 0
