@@ -6,11 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from reachplan.model.kernel import Floats, Ints, kernel
+from reachplan.model.kernel import Floats, Index, Ints, kernel
 
 _LEAST_VIOLATION = 1e-4
 
-_Index = NDArray[np.int32]
 _Value = NDArray[np.float32]
 
 
@@ -82,7 +81,7 @@ class CutPool:
 
 
 @kernel
-def _take(first: Ints, index: _Index, value: _Value, numbers: Ints) -> tuple[Ints, Ints, Floats]:
+def _take(first: Ints, index: Index, value: _Value, numbers: Ints) -> tuple[Ints, Ints, Floats]:
     starts = np.zeros(len(numbers) + 1, np.int64)
     for rank, row in enumerate(numbers):
         starts[rank + 1] = starts[rank] + first[row + 1] - first[row]
@@ -95,7 +94,7 @@ def _take(first: Ints, index: _Index, value: _Value, numbers: Ints) -> tuple[Int
 
 
 @kernel
-def _violated(first: Ints, index: _Index, value: _Value, point: Floats) -> tuple[Ints, Floats]:
+def _violated(first: Ints, index: Index, value: _Value, point: Floats) -> tuple[Ints, Floats]:
     numbers, score, count = np.empty(len(first), np.int64), np.empty(len(first)), 0
     for row in range(len(first) - 1):
         excess = 0.0
@@ -109,7 +108,7 @@ def _violated(first: Ints, index: _Index, value: _Value, point: Floats) -> tuple
 
 @kernel
 def _charge(
-    first: Ints, index: _Index, value: _Value, numbers: Ints, duals: Floats, reduced: Floats
+    first: Ints, index: Index, value: _Value, numbers: Ints, duals: Floats, reduced: Floats
 ) -> float:
     size = 0.0
     for rank, row in enumerate(numbers):
